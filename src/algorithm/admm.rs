@@ -1,0 +1,347 @@
+//! Relaxed ADMM on the dual, with one variable z for each row on each directed link.
+//!
+//! Chang, Hong and Wang (2015) give the dual-consensus form; Bastianello, Carli, Schenato and
+//! Todescato (2021) show that it survives lost messages. With r = Σⱼ zᵢⱼ and s = Σⱼ ρᵢⱼ:
+//!
+//! ```text
+//! xᵢ = argmin over its limits of fᵢ(x) + dist²(aᵢx + r, share) / 2s
+//! λᵢ = excess(aᵢxᵢ + r, share) / s
+//! send 2ρᵢⱼλᵢ − zᵢⱼ to j;  on receipt of q:  zⱼᵢ ← (1 − α) zⱼᵢ + α q
+//! ```
+//!
+//! A numeric `rho` runs exactly this. `auto` adds two things, both on the timetable of `epoch`:
+//!
+//! - z splits into a price ρλ and a flow z − ρλ. Where flows moved more than prices in an epoch, ρ
+//!   was too small. Each agent scales its own factor accordingly, and a link's ρ is the row's base
+//!   value times the factors of its two ends.
+//! - Linear costs make the iterates circle. Halpern's iteration, which pulls z back towards its value
+//!   at the start of the epoch with weight 1/(k + 1), cancels the circling.
+//!
+//! On a faulty network the two ends may briefly differ about ρ, so `auto` sends price and flow
+//! apart. That doubles the messages, but makes the fixed point independent of ρ.
+
+use super::agent::spring;
+use super::block::{vectorised, with_scratch, with_width};
+use super::layout::{Coefficients, PerSlot};
+use super::method::Builder;
+use super::{Block, Extent, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup, epoch};
+use crate::problem::Interval;
+
+pub(super) static METHOD: Method = {
+    let mut method = Method::built_by("admm", "relaxed ADMM on the dual; the default", Builder::Blocks(build))
+        .with_parameters(&[
+            Parameter::positive("rho", "penalty: how far activity moves for a difference in price").shown_as("ρ"),
+            Parameter::between("alpha", 0.0, 1.0, "relaxation: weight of a received message").shown_as("α"),
+        ])
+        .assuming("convex costs; survives loss, delay and sleeping agents");
+    method.survives_faults = true;
+    method.footprint = (4, 4);
+    method
+};
+
+const ABSORB: usize = 0;
+const SOLVE: usize = 1;
+const MESSAGE: usize = 3;
+const PENALTY: usize = 4;
+const FACTOR: usize = 7;
+
+/// A link's ρ stays within the square of these times its base value.
+const FACTORS: Interval = Interval::new(0.015, 70.0);
+/// A row within one agent needs no agreement, so it can be far stiffer than a shared one.
+const LOCAL_STIFFNESS: f64 = 1e3;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Fixed,
+    Adaptive,
+    AdaptiveWithFaults,
+}
+
+struct Admm {
+    fields: Vec<Field>,
+    base_penalties: PerSlot,
+    alpha: f64,
+    mode: Mode,
+}
+
+fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
+    let (layout, fixed) = (setup.layout, setup.explicit("rho", 1.0).is_some());
+    let penalties = setup.per_row("rho", 1.0 / setup.price_per_unit(), 2);
+    let mode = if fixed {
+        Mode::Fixed
+    } else if setup.faulty {
+        Mode::AdaptiveWithFaults
+    } else {
+        Mode::Adaptive
+    };
+    let alpha = setup.number("alpha", if mode == Mode::Adaptive { 1.0 } else { 0.5 });
+
+    let multipliers = Field::per_row("λ");
+    let mut fields = vec![
+        Field::per_variable("x"),
+        if mode == Mode::AdaptiveWithFaults { multipliers.sent_after(SOLVE) } else { multipliers },
+        Field::new("z", Extent::Channel),
+        Field::new(if mode == Mode::AdaptiveWithFaults { "flow" } else { "q" }, Extent::Channel).sent_after(SOLVE),
+        Field::new("ρ", Extent::Channel),
+    ];
+    if !fixed {
+        // A lost factor is soon sent again.
+        let cadence = if setup.faulty { |iteration: u64| iteration.is_multiple_of(4) } else { epoch::is_last };
+        let factor = Field::per_row("ρ factor").sent_after(SOLVE).only_when(cadence);
+        fields.extend([Field::new("z anchor", Extent::Channel), Field::per_row("λ anchor"), factor]);
+    }
+    let base_penalties = PerSlot::new(layout, |place, node, row| {
+        let alone = !fixed && layout.edges(node..node + 1).is_empty() && layout.own_variables(place).len() == 1;
+        if alone { penalties[row] / LOCAL_STIFFNESS } else { penalties[row] }
+    });
+    Box::new(Admm { fields, base_penalties, alpha, mode })
+}
+
+impl Kernel for Admm {
+    fn fields(&self) -> &[Field] {
+        &self.fields
+    }
+
+    fn phases(&self) -> usize {
+        2
+    }
+
+    fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {
+        if phase == ABSORB {
+            return self.absorb(block, state);
+        }
+        with_scratch([block.slots().len(); 2], |[levels, stiffnesses]| {
+            vectorised(
+                #[inline(always)]
+                || with_width!(block.layout.width, width => self.solve(block, state, levels, stiffnesses, width)),
+            );
+        });
+        if self.mode != Mode::Fixed && epoch::is_last(block.iteration) {
+            self.adapt(block, state);
+        }
+    }
+
+    fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
+        let [_, multipliers, z, message, penalties, adaptation @ ..] = state else { return };
+        let base = self.base_penalties.of(block.slots());
+        for_each_channel(block, |slot, _, channel| {
+            z[channel] += (base[slot] - penalties[channel]) * multipliers[slot];
+            penalties[channel] = base[slot];
+            message[channel] = self.price_weight() * base[slot] * multipliers[slot] - z[channel];
+        });
+        if let [anchor, anchored_multipliers, factors] = adaptation {
+            anchor.copy_from_slice(z);
+            anchored_multipliers.copy_from_slice(multipliers);
+            factors.fill(1.0);
+        }
+    }
+
+    fn adapted(&self, state: &[Vec<f64>]) -> Option<(&'static str, f64)> {
+        let penalties = state[PENALTY].iter().step_by(state[PENALTY].len() / 1000 * 2 + 1).copied();
+        crate::problem::median(penalties).filter(|_| self.mode != Mode::Fixed).map(|median| ("rho", median))
+    }
+}
+
+/// Calls `visit(slot, edge, channel)`; the edge is the layout's, the others count from the block's first.
+#[inline(always)]
+fn for_each_channel(block: &Block<'_>, mut visit: impl FnMut(usize, usize, usize)) {
+    let (width, first_edge) = (block.layout.width, block.layout.edges(block.nodes()).start);
+    for (node, edges) in block.node_edges() {
+        for edge in edges {
+            (0..width).for_each(|lane| visit(node * width + lane, first_edge + edge, edge * width + lane));
+        }
+    }
+}
+
+impl Admm {
+    /// How many times ρλ is in a message; the receiver adds the rest itself.
+    fn price_weight(&self) -> f64 {
+        if self.mode == Mode::AdaptiveWithFaults { 1.0 } else { 2.0 }
+    }
+
+    fn absorb(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
+        let [_, multipliers, z, _, penalties, adaptation @ ..] = state else { return };
+        let (inbox, width) = (&block.inboxes[MESSAGE], block.layout.width);
+        let [anchor, anchored_multipliers, _] = adaptation else {
+            return relax(block, z, self.alpha, None);
+        };
+        let age = epoch::age(block.iteration);
+        if self.mode == Mode::AdaptiveWithFaults {
+            let (multipliers, prices) = (block.sent(MULTIPLIERS), &block.inboxes[MULTIPLIERS]);
+            for_each_channel(block, |_, edge, channel| {
+                if inbox.is_fresh(edge) {
+                    let received = inbox.on(edge, width)[channel % width]
+                        + penalties[channel] * prices.on(edge, width)[channel % width];
+                    z[channel] += self.alpha * (received - z[channel]);
+                }
+            });
+            return self.agree_on_penalties(block, multipliers, z, penalties, Some((anchor, anchored_multipliers)));
+        }
+        if age > 0 {
+            return relax(block, z, self.alpha, Some((anchor, 1.0 / (age + 1) as f64)));
+        }
+        // A restart begins from the averaged point, which has shed the fastest oscillation.
+        relax(block, z, self.alpha.min(0.5), None);
+        self.agree_on_penalties(block, multipliers, z, penalties, None);
+        anchor.copy_from_slice(z);
+        anchored_multipliers.copy_from_slice(multipliers);
+    }
+
+    /// Sets each link's ρ from the factors of its ends, and moves z so that the flow stays as it is.
+    fn agree_on_penalties(
+        &self,
+        block: &Block<'_>,
+        multipliers: &[f64],
+        z: &mut [f64],
+        penalties: &mut [f64],
+        mut anchor: Option<(&mut [f64], &[f64])>,
+    ) {
+        let (base, own, width) = (self.base_penalties.of(block.slots()), block.sent(FACTOR), block.layout.width);
+        for_each_channel(block, |slot, edge, channel| {
+            let penalty =
+                base[slot] * (own[slot] * FACTORS.clip(block.inboxes[FACTOR].on(edge, width)[channel % width]));
+            let change = penalty - std::mem::replace(&mut penalties[channel], penalty);
+            z[channel] += change * multipliers[slot];
+            if let Some((anchor, anchored_multipliers)) = &mut anchor {
+                anchor[channel] += change * anchored_multipliers[slot];
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn solve(
+        &self,
+        block: &Block<'_>,
+        state: &mut [&mut [f64]],
+        levels: &mut [f64],
+        stiffnesses: &mut [f64],
+        width: usize,
+    ) {
+        let [x, multipliers, z, message, penalties, ..] = state else { return };
+        let base = self.base_penalties.of(block.slots());
+        for (node, edges) in block.node_edges() {
+            let (levels, sums) = (&mut levels[node * width..][..width], &mut stiffnesses[node * width..][..width]);
+            let channels = edges.start * width..edges.end * width;
+            if edges.is_empty() {
+                // With nobody to talk to, this is the method of multipliers.
+                for lane in 0..width {
+                    sums[lane] = base[node * width + lane];
+                    levels[lane] = sums[lane] * multipliers[node * width + lane];
+                }
+            } else {
+                sum_lanes(&z[channels.clone()], levels);
+                sum_lanes(&penalties[channels], sums);
+            }
+        }
+        stiffnesses.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
+        respond(block, x, levels, stiffnesses, width);
+
+        let (min, max) = block.shares();
+        for ((multiplier, (&level, &stiffness)), (&min, &max)) in
+            multipliers.iter_mut().zip(levels.iter().zip(&*stiffnesses)).zip(min.iter().zip(max))
+        {
+            *multiplier = stiffness * Interval::new(min, max).excess(level);
+        }
+        let weight = self.price_weight();
+        for (node, edges) in block.node_edges() {
+            let (own, channels) = (&multipliers[node * width..][..width], edges.start * width..edges.end * width);
+            let inputs = z[channels.clone()].chunks_exact(width).zip(penalties[channels.clone()].chunks_exact(width));
+            for (message, (z, penalties)) in message[channels].chunks_exact_mut(width).zip(inputs) {
+                (0..width).for_each(|lane| message[lane] = weight * penalties[lane] * own[lane] - z[lane]);
+            }
+        }
+    }
+
+    /// Compares how far flows and prices moved in this epoch, each in the metric of ρ.
+    fn adapt(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
+        let [_, multipliers, z, _, penalties, anchor, anchored_multipliers, factors] = state else { return };
+        let (base, width) = (self.base_penalties.of(block.slots()), block.layout.width);
+        for (node, edges) in block.node_edges().filter(|(_, edges)| !edges.is_empty()) {
+            for (lane, slot) in (node * width..(node + 1) * width).enumerate() {
+                let price_move = multipliers[slot] - anchored_multipliers[slot];
+                let (mut flows, mut prices, mut total) = (0.0, 0.0, 0.0);
+                for channel in edges.clone().map(|edge| edge * width + lane) {
+                    let penalty = penalties[channel];
+                    // Equal floors keep rounding noise from steering ρ once nothing moves.
+                    let noise = (1e-12 * z[channel]).powi(2) / penalty;
+                    flows += (z[channel] - anchor[channel] - penalty * price_move).powi(2) / penalty + noise;
+                    prices += penalty * price_move * price_move + noise;
+                    total += penalty;
+                }
+                let neighbours = total / (edges.len() as f64 * base[slot] * factors[slot]);
+                let smoothed = factors[slot] * (neighbours / factors[slot]).powf(0.125);
+                factors[slot] = FACTORS.clip(smoothed * epoch::rebalance(flows, prices, 0.125, 2.0));
+            }
+        }
+        if self.mode == Mode::AdaptiveWithFaults {
+            anchor.copy_from_slice(z);
+            anchored_multipliers.copy_from_slice(multipliers);
+        }
+    }
+}
+
+/// Moves z towards the fresh messages, and then towards an anchor with the given weight.
+fn relax(block: &Block<'_>, z: &mut [f64], alpha: f64, halpern: Option<(&[f64], f64)>) {
+    let (inbox, edges) = (&block.inboxes[MESSAGE], block.layout.edges(block.nodes()));
+    vectorised(
+        #[inline(always)]
+        || {
+            with_width!(inbox.width, width => for (z, edge) in z.chunks_exact_mut(width).zip(edges) {
+                if inbox.is_fresh(edge) {
+                    let received = inbox.on(edge, width);
+                    (0..width).for_each(|lane| z[lane] += alpha * (received[lane] - z[lane]));
+                }
+            });
+            if let Some((anchor, weight)) = halpern {
+                z.iter_mut().zip(anchor).for_each(|(z, anchor)| *z += weight * (anchor - *z));
+            }
+        },
+    );
+}
+
+#[inline(always)]
+fn sum_lanes(values: &[f64], sums: &mut [f64]) {
+    let width = sums.len();
+    sums.copy_from_slice(&values[..width]);
+    for values in values[width..].chunks_exact(width) {
+        (0..width).for_each(|lane| sums[lane] += values[lane]);
+    }
+}
+
+/// Each agent's local minimisation. Adds its `a·x` to `levels`.
+#[inline(always)]
+fn respond(block: &Block<'_>, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], width: usize) {
+    let (layout, (min, max)) = (block.layout, block.shares());
+    let (first_slot, first_variable) = (block.slots().start, block.variables().start);
+    for place in block.agents.clone() {
+        let own = layout.slots(place..place + 1);
+        let count = if layout.nodes_are_agents() { width } else { own.len() };
+        let slots = own.start - first_slot..own.start - first_slot + count;
+        let (levels, stiffnesses, min, max) =
+            (&mut levels[slots.clone()], &stiffnesses[slots.clone()], &min[slots.clone()], &max[slots]);
+        if let Coefficients::Dense(values) = &layout.coefficients
+            && layout.only_equalities
+            && let variable = &layout.problem.variables()[layout.agent(place)]
+            && variable.cost.extra.is_none()
+        {
+            // Equality rows and a quadratic cost make one parabola.
+            let values = &values[own.start..][..count];
+            let (mut slope, mut curvature) = (variable.cost.linear, 2.0 * variable.cost.quadratic);
+            for slot in 0..count {
+                let weight = values[slot] * stiffnesses[slot];
+                (slope, curvature) = (slope + weight * (levels[slot] - min[slot]), curvature + weight * values[slot]);
+            }
+            if curvature > 0.0 {
+                let best = variable.limits.clip(-slope / curvature);
+                x[place - first_variable] = best;
+                (0..count).for_each(|slot| levels[slot] += values[slot] * best);
+                continue;
+            }
+        }
+        let variables = layout.variables(place..place + 1);
+        let x = &mut x[variables.start - first_variable..variables.end - first_variable];
+        block
+            .only(place)
+            .minimise(x, levels, |slot, level| spring(Interval::new(min[slot], max[slot]), stiffnesses[slot], level));
+    }
+}

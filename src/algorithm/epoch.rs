@@ -1,0 +1,32 @@
+//! The fixed timetable of restarts. Agents need no messages to follow it, only a count of iterations.
+//!
+//! Epochs last 10 iterations or an eighth of the time so far, whichever is more. Slow modes need
+//! long epochs, and growing ones reach any length without knowing the problem.
+
+const SHORTEST: u64 = 10;
+
+const STARTS: [u64; 340] = {
+    let mut starts = [0; 340];
+    let mut epoch = 1;
+    while epoch < starts.len() {
+        let before = starts[epoch - 1];
+        starts[epoch] = before + if before / 8 > SHORTEST { before / 8 } else { SHORTEST };
+        epoch += 1;
+    }
+    starts
+};
+
+/// How many iterations of the present epoch came before `iteration`.
+pub(super) fn age(iteration: u64) -> u64 {
+    iteration - STARTS[STARTS.partition_point(|&start| start <= iteration) - 1]
+}
+
+pub(super) fn is_last(iteration: u64) -> bool {
+    age(iteration + 1) == 0
+}
+
+/// How the ratio of two movements changes a weight: by `ratio^exponent`, within a factor of `most`.
+pub(super) fn rebalance(grow: f64, shrink: f64, exponent: f64, most: f64) -> f64 {
+    let factor = (grow / shrink).powf(exponent);
+    if factor.is_nan() { 1.0 } else { factor.clamp(1.0 / most, most) }
+}

@@ -1,0 +1,27 @@
+//! What an agent has received of one message field.
+
+/// The message on edge `e` is at `values[sources[e] · width..]`. On an ideal network `values` is the
+/// senders' own field, so that nothing is copied.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Inbox<'a> {
+    /// What the agents themselves last sent.
+    pub(crate) sent: &'a [f64],
+    pub(crate) values: &'a [f64],
+    pub(crate) sources: &'a [u32],
+    /// Whether each edge's message is unread. `None` when all arrive at once.
+    pub(crate) fresh: Option<&'a [bool]>,
+    pub(crate) width: usize,
+}
+
+impl<'a> Inbox<'a> {
+    /// `width` is passed again so that callers can make it a constant.
+    #[inline(always)]
+    pub(crate) fn on(&self, edge: usize, width: usize) -> &'a [f64] {
+        &self.values[self.sources[edge] as usize * width..][..width]
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_fresh(&self, edge: usize) -> bool {
+        self.fresh.is_none_or(|fresh| fresh[edge])
+    }
+}

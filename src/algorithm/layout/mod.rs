@@ -1,0 +1,154 @@
+//! Where each agent's numbers sit in the flat state arrays.
+//!
+//! State lives on *nodes* joined by directed *edges*, `width` values to each. When every agent
+//! carries every row, a node is an agent and the width is the number of rows. Otherwise a node is
+//! one agent's copy of one row and the width is 1. Either way a *slot* (agent, row) is at
+//! `node · width + lane`, and a *channel* (link, row) at `edge · width + lane`.
+
+mod build;
+mod per_slot;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(crate) use per_slot::PerSlot;
+
+use super::Extent;
+use crate::problem::{Problem, Variable};
+
+/// The part of a problem that one process runs: all of it, except under MPI.
+pub(crate) struct Layout {
+    pub(crate) problem: Arc<Problem>,
+    /// The problem's number for each agent held here, ascending.
+    agents: Vec<u32>,
+    pub(crate) width: usize,
+    variable_starts: Vec<u32>,
+    node_starts: Vec<u32>,
+    /// The agent and row of each node. Other ranks' boundary nodes (ghosts) follow the own ones.
+    node_agents: Vec<u32>,
+    /// Empty when nodes are whole agents.
+    node_rows: Vec<u32>,
+    pub(super) edge_starts: Vec<u32>,
+    /// The node at the far end of each edge, in the order of the problem's agents.
+    pub(crate) neighbours: Vec<u32>,
+    pub(super) weights: Vec<f64>,
+    /// For each node, where its run of nodes with the same relative neighbours and weights ends.
+    pub(super) stencil_ends: Vec<u32>,
+    pub(super) coefficients: Coefficients,
+    /// Whether no row is an inequality.
+    pub(super) only_equalities: bool,
+    pub(super) share_min: PerSlot,
+    pub(super) share_max: PerSlot,
+    /// Ranges of agents small enough to stay in the first-level cache.
+    pub(crate) blocks: Vec<Range<usize>>,
+}
+
+pub(super) enum Coefficients {
+    /// One for each slot, when every agent has one variable.
+    Dense(Vec<f64>),
+    /// For each variable, its (slot, coefficient) pairs.
+    Sparse { starts: Vec<u32>, entries: Vec<(u32, f64)> },
+}
+
+fn span(starts: &[u32], items: Range<usize>) -> Range<usize> {
+    starts[items.start] as usize..starts[items.end] as usize
+}
+
+fn widened(range: Range<usize>, width: usize) -> Range<usize> {
+    range.start * width..range.end * width
+}
+
+impl Layout {
+    pub(crate) fn agent_count(&self) -> usize {
+        self.agents.len()
+    }
+
+    pub(crate) fn all(&self) -> Range<usize> {
+        0..self.agent_count()
+    }
+
+    /// The problem's number for the agent at `place`.
+    #[inline]
+    pub(crate) fn agent(&self, place: usize) -> usize {
+        self.agents[place] as usize
+    }
+
+    #[inline]
+    pub(crate) fn own_variables(&self, place: usize) -> &[Variable] {
+        &self.problem.variables()[self.problem.agents.columns(self.agent(place))]
+    }
+
+    #[inline]
+    pub(crate) fn variables(&self, agents: Range<usize>) -> Range<usize> {
+        span(&self.variable_starts, agents)
+    }
+
+    #[inline]
+    pub(crate) fn nodes(&self, agents: Range<usize>) -> Range<usize> {
+        span(&self.node_starts, agents)
+    }
+
+    #[inline]
+    pub(crate) fn slots(&self, agents: Range<usize>) -> Range<usize> {
+        widened(self.nodes(agents), self.width)
+    }
+
+    #[inline]
+    pub(crate) fn edges(&self, nodes: Range<usize>) -> Range<usize> {
+        span(&self.edge_starts, nodes)
+    }
+
+    pub(super) fn weighted_degree(&self, node: usize) -> f64 {
+        self.weights[self.edges(node..node + 1)].iter().sum()
+    }
+
+    #[inline]
+    pub(crate) fn nodes_are_agents(&self) -> bool {
+        self.node_rows.is_empty() && !self.node_agents.is_empty()
+    }
+
+    pub(crate) fn node_agent(&self, node: usize) -> usize {
+        self.node_agents[node] as usize
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, node: usize, lane: usize) -> usize {
+        self.node_rows.get(node).map_or(lane, |&row| row as usize)
+    }
+
+    /// The row of each of an agent's slots.
+    pub(crate) fn rows(&self, place: usize) -> impl Iterator<Item = usize> + Clone {
+        self.nodes(place..place + 1).flat_map(move |node| (0..self.width).map(move |lane| self.row(node, lane)))
+    }
+
+    /// The node and lane at which an agent keeps `row`.
+    pub(crate) fn find(&self, place: usize, row: usize) -> Option<(usize, usize)> {
+        let nodes = self.nodes(place..place + 1);
+        if self.nodes_are_agents() {
+            return Some((nodes.start, row));
+        }
+        self.node_rows[nodes.clone()].binary_search(&(row as u32)).ok().map(|offset| (nodes.start + offset, 0))
+    }
+
+    /// The edge from `node` to the problem's agent `other`.
+    pub(crate) fn edge_to(&self, node: usize, other: usize) -> Option<usize> {
+        let edges = self.edges(node..node + 1);
+        let found = self.neighbours[edges.clone()].binary_search_by_key(&other, |&far| self.node_agent(far as usize));
+        found.ok().map(|offset| edges.start + offset)
+    }
+
+    /// The values in one message of a field.
+    pub(crate) fn message_width(&self, extent: Extent) -> usize {
+        if extent == Extent::Estimate { self.problem.variables().len() } else { self.width }
+    }
+
+    /// The part of a field that belongs to `agents`.
+    #[inline]
+    pub(crate) fn part(&self, extent: Extent, agents: Range<usize>) -> Range<usize> {
+        match extent {
+            Extent::Variable => self.variables(agents),
+            Extent::Slot | Extent::Estimate => widened(self.nodes(agents), self.message_width(extent)),
+            Extent::Channel => widened(self.edges(self.nodes(agents)), self.width),
+        }
+    }
+}

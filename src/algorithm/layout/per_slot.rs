@@ -1,0 +1,37 @@
+//! A constant for each slot.
+
+use std::ops::Range;
+
+use super::Layout;
+
+/// Constants that are the same for every node are stored once, repeated to the length of a block,
+/// so that the hot loops read them from cache.
+#[derive(Default)]
+pub(crate) struct PerSlot {
+    values: Vec<f64>,
+    repeating: bool,
+}
+
+impl PerSlot {
+    /// Takes each value from `value(agent's place, node, row)`.
+    pub(crate) fn new(layout: &Layout, value: impl Fn(usize, usize, usize) -> f64) -> Self {
+        let mut values = Vec::with_capacity(layout.slots(layout.all()).len());
+        for place in layout.all() {
+            for node in layout.nodes(place..place + 1) {
+                values.extend((0..layout.width).map(|lane| value(place, node, layout.row(node, lane))));
+            }
+        }
+        let repeating = values.iter().zip(values.iter().skip(layout.width)).all(|(a, b)| a == b);
+        if repeating {
+            values.truncate(layout.blocks.iter().map(|block| layout.slots(block.clone()).len()).max().unwrap_or(0));
+            values.shrink_to_fit();
+        }
+        Self { values, repeating }
+    }
+
+    /// `slots` must be whole nodes within one block.
+    #[inline(always)]
+    pub(crate) fn of(&self, slots: Range<usize>) -> &[f64] {
+        if self.repeating { &self.values[..slots.len()] } else { &self.values[slots] }
+    }
+}

@@ -1,0 +1,44 @@
+//! The one list of algorithms.
+
+use std::sync::{PoisonError, RwLock};
+
+use super::{Method, admm, consensus, dual_subgradient, mismatch, primal_decomposition, tracking_admm};
+use crate::error::{Result, refuse};
+use crate::text::{same_keyword, suggestion};
+
+/// The first is the default.
+static BUILT_IN: [&Method; 6] = [
+    &admm::METHOD,
+    &mismatch::METHOD,
+    &consensus::METHOD,
+    &tracking_admm::METHOD,
+    &dual_subgradient::METHOD,
+    &primal_decomposition::METHOD,
+];
+
+static ADDED: RwLock<Vec<&Method>> = RwLock::new(Vec::new());
+
+/// Adds an algorithm, which scenarios, the commands and the dashboard then know by its name.
+///
+/// # Errors
+/// If the name is taken.
+pub fn register(method: &'static Method) -> Result<()> {
+    let mut added = ADDED.write().unwrap_or_else(PoisonError::into_inner);
+    if BUILT_IN.iter().chain(added.iter()).any(|other| same_keyword(method.name, other.name)) {
+        refuse!("an algorithm named `{}` is already registered", method.name);
+    }
+    added.push(method);
+    Ok(())
+}
+
+pub(crate) fn methods() -> Vec<&'static Method> {
+    [&BUILT_IN[..], &ADDED.read().unwrap_or_else(PoisonError::into_inner)].concat()
+}
+
+pub(crate) fn find(name: &str) -> Result<&'static Method, String> {
+    let methods = methods();
+    let found = methods.iter().find(|method| same_keyword(name, method.name)).copied();
+    found.ok_or_else(|| {
+        format!("unknown algorithm `{name}`; {}", suggestion(name, methods.iter().map(|method| method.name)))
+    })
+}

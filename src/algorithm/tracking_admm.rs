@@ -1,0 +1,77 @@
+//! Tracking-ADMM: Falsone, Notarnicola, Notarstefano and Prandini, Automatica 117, 2020.
+//!
+//! Each agent tracks the mean violation d by dynamic consensus. With δ and ℓ the neighbourhood
+//! averages of d and λ, and v = aᵢx − slack its own part of the violation:
+//!
+//! ```text
+//! x⁺, slack⁺ = argmin f(x) + ℓᵀv⁺ + c/2 ‖v⁺ − v + δ‖²,   slack within the agent's share
+//! d⁺ = δ + v⁺ − v
+//! λ⁺ = ℓ + c d⁺
+//! ```
+//!
+//! The paper has equality rows, whose slack is the share itself. It assumes compact limits.
+
+use super::agent::spring;
+use super::block::with_scratch;
+use super::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter};
+
+pub(super) static METHOD: Method =
+    Method::new("tracking-admm", "ADMM with the violation tracked by dynamic consensus", |setup| {
+        setup.expect_finite_limits();
+        Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", 0.3 * setup.price_per_unit(), -2) }))
+    })
+    .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
+    .assuming("convex costs, finite limits, a reliable network");
+
+const TRACKER: usize = 2;
+
+struct TrackingAdmm {
+    penalties: Vec<f64>,
+}
+
+impl Algorithm for TrackingAdmm {
+    fn fields(&self) -> Vec<Field> {
+        vec![
+            Field::per_variable("x"),
+            Field::per_row("λ").sent_after(1),
+            Field::per_row("d").sent_after(1),
+            Field::per_row("ℓ"),
+            Field::per_row("δ"),
+            Field::per_row("v"),
+        ]
+    }
+
+    fn phases(&self) -> usize {
+        2
+    }
+
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
+        let [x, multipliers, tracker, mixed_multipliers, mixed_tracker, own] = state else { return };
+        if phase == 0 {
+            agent.average(MULTIPLIERS, mixed_multipliers);
+            return agent.average(TRACKER, mixed_tracker);
+        }
+        with_scratch([own.len(); 2], |[levels, penalties]| {
+            for (slot, row) in agent.rows().enumerate() {
+                penalties[slot] = self.penalties[row];
+                levels[slot] = mixed_tracker[slot] - own[slot] + mixed_multipliers[slot] / penalties[slot];
+            }
+            agent.minimise(x, levels, |slot, level| spring(agent.share(slot), penalties[slot], level));
+            for slot in 0..own.len() {
+                multipliers[slot] = penalties[slot] * agent.share(slot).excess(levels[slot]);
+                tracker[slot] = (multipliers[slot] - mixed_multipliers[slot]) / penalties[slot];
+                own[slot] += tracker[slot] - mixed_tracker[slot];
+            }
+        });
+    }
+
+    /// Restores Σd = Σv, which an agent that leaves would break for good.
+    fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
+        let [x, _, tracker, _, _, own] = state else { return };
+        agent.activity(x, own);
+        for slot in 0..own.len() {
+            own[slot] = agent.share(slot).excess(own[slot]);
+            tracker[slot] = own[slot];
+        }
+    }
+}

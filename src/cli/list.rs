@@ -1,0 +1,53 @@
+//! `optop list`
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::Status;
+use super::output::{self, row};
+use crate::algorithm::{Method, methods};
+use crate::scenario::bundled;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// Print the lists as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub(super) fn execute(&self) -> Result<Status> {
+        let scenarios = bundled::summaries();
+        if self.json {
+            let scenarios: Vec<_> = scenarios
+                .iter()
+                .map(|entry| json!({"name": entry.input, "title": entry.title, "description": entry.description}))
+                .collect();
+            let algorithm = |method: &Method| {
+                let parameters = method.parameters.iter().map(
+                    |parameter| json!({"name": parameter.name, "range": parameter.range(), "about": parameter.about}),
+                );
+                json!({"name": method.name, "summary": method.summary, "assumptions": method.assumptions, "parameters": parameters.collect::<Vec<_>>()})
+            };
+            output::json(
+                &json!({"scenarios": scenarios, "algorithms": methods().into_iter().map(algorithm).collect::<Vec<_>>()}),
+            )?;
+            return Ok(Status::Success);
+        }
+        let rows: Vec<_> = scenarios.iter().map(|entry| row!["", entry.input.display(), entry.title]).collect();
+        let mut text = format!(
+            "Bundled scenarios (open one with `optop NAME`)\n{}\nAlgorithms (every parameter defaults to auto)\n",
+            output::table(&rows, 3)
+        );
+        for method in methods() {
+            text += &format!("  {}: {}\n", method.name, method.summary);
+            let assumptions = (!method.assumptions.is_empty()).then(|| row!["    ", "assumes", method.assumptions]);
+            let parameters = method
+                .parameters
+                .iter()
+                .map(|parameter| row!["    ", parameter.name, format!("{} ({})", parameter.about, parameter.range())]);
+            text += &output::table(&parameters.chain(assumptions).collect::<Vec<_>>(), 3);
+        }
+        output::text(&text).map(|()| Status::Success)
+    }
+}

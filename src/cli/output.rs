@@ -1,0 +1,87 @@
+//! Results to stdout and remarks to stderr. A closed pipe is no error; any other failure is.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use unicode_width::UnicodeWidthStr;
+
+use crate::text::{MISSING, printable, significant};
+
+pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        result => result.context("cannot write the output"),
+    }
+}
+
+pub(super) fn text(text: &str) -> Result<()> {
+    print(|out| out.write_all(text.as_bytes()))
+}
+
+/// Numbers that are not finite become `null`.
+pub(super) fn json(value: &impl serde::Serialize) -> Result<()> {
+    print(|out| serde_json::to_writer(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out)))
+}
+
+pub(super) fn csv(rows: &[Vec<String>]) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    rows.iter().try_for_each(|row| writer.write_record(row))?;
+    let bytes = writer.into_inner()?;
+    print(|out| out.write_all(&bytes))
+}
+
+/// To `path`, or to stdout without one.
+pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Result<()> {
+    let Some(path) = path else { return text(contents) };
+    if !force && path.is_file() {
+        bail!("{} already exists; --force replaces it", path.display());
+    }
+    crate::files::save(path, force, |out| out.write_all(contents.as_bytes()))?;
+    remark("note", format!("wrote {}", path.display()));
+    Ok(())
+}
+
+pub(super) fn remark(kind: &str, message: impl AsRef<str>) {
+    // There is nowhere left to report a failure to write to stderr.
+    let _ = writeln!(io::stderr(), "{kind}: {}", printable(message.as_ref()));
+}
+
+/// Aligned columns: the first `words` to the left, the rest to the right.
+pub(super) fn table(rows: &[Vec<String>], words: usize) -> String {
+    let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..columns)
+        .map(|column| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0))
+        .collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
+            let padding = " ".repeat(width - cell.width());
+            if column < words { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
+        });
+        format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A table row from values of any printable types.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+pub(super) use row;
+
+pub(super) fn number(value: Option<f64>, digits: usize) -> String {
+    value.map_or(MISSING.into(), |value| significant(value, digits))
+}
+
+/// Shown on stderr only if that is a terminal. Without a length it counts.
+pub(super) fn progress(length: Option<u64>, what: &str) -> ProgressBar {
+    let shape = if length.is_some() { "{bar:30} {human_pos}/{human_len}" } else { "{spinner} {human_pos}" };
+    let style = ProgressStyle::with_template(&format!("{shape} {what} {{msg}}"))
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    length
+        .map_or_else(ProgressBar::no_length, ProgressBar::new)
+        .with_style(style)
+        .with_finish(indicatif::ProgressFinish::AndClear)
+}

@@ -1,0 +1,120 @@
+//! The result of a run, as `run` and `compare` print it.
+
+use serde::Serialize;
+
+use super::output;
+use crate::cancel::Cancel;
+use crate::problem::{Problem, distance};
+use crate::reference::{self, Optimum, Solution};
+use crate::run::{Outcome, Run};
+
+#[derive(Serialize)]
+pub(super) struct Report {
+    pub(super) outcome: Outcome,
+    pub(super) algorithm: &'static str,
+    pub(super) iterations: u64,
+    pub(super) objective: f64,
+    pub(super) x: Vec<f64>,
+    pub(super) max_violation: f64,
+    pub(super) reals_sent: u64,
+    pub(super) seconds: f64,
+    pub(super) reference: Option<Reference>,
+    pub(super) residuals: Residuals,
+    /// Why the run did not converge.
+    pub(super) message: Option<String>,
+}
+
+#[derive(Serialize)]
+pub(super) struct Reference {
+    pub(super) objective: f64,
+    pub(super) distance: f64,
+}
+
+#[derive(Serialize)]
+pub(super) struct Residuals {
+    pub(super) feasibility: f64,
+    pub(super) stationarity: f64,
+    pub(super) disagreement: f64,
+}
+
+impl Report {
+    /// Under MPI, every rank must call this.
+    pub(super) fn new(run: &Run, outcome: Outcome, optimum: Option<&Optimum>) -> Self {
+        let ((x, reals_sent), metrics, problem) = (run.gather(), run.measure(), run.problem());
+        let behaviour =
+            if outcome == Outcome::Diverged { crate::run::Behaviour::Diverging } else { crate::run::Behaviour::Slow };
+        let advice = || {
+            crate::run::advise(behaviour, run, &metrics, None)
+                .map(|advice| format!("; {}", advice.text))
+                .unwrap_or_default()
+        };
+        let message = match outcome {
+            Outcome::Converged => None,
+            Outcome::Diverged => Some(format!("the iterates grew without bound{}", advice())),
+            Outcome::IterationLimit if run.settings().tolerance == 0.0 => {
+                Some("a tolerance of 0 runs to the iteration limit".into())
+            }
+            Outcome::IterationLimit => {
+                Some(format!("the residual is still {}{}", crate::text::scientific(metrics.residual()), advice()))
+            }
+            Outcome::Infeasible => {
+                Some("the multipliers prove that no point meets the rows; `optop solve` names them".into())
+            }
+            Outcome::Unbounded => Some(reference::UNBOUNDED.into()),
+        };
+        Self {
+            outcome,
+            algorithm: run.situation().algorithm.method.name,
+            iterations: run.iteration(),
+            objective: problem.objective(&x),
+            max_violation: problem.max_violation(&x),
+            reals_sent,
+            seconds: run.seconds(),
+            reference: optimum
+                .map(|optimum| Reference { objective: optimum.objective, distance: distance(&x, &optimum.x) }),
+            residuals: Residuals {
+                feasibility: metrics.feasibility,
+                stationarity: metrics.stationarity,
+                disagreement: metrics.disagreement,
+            },
+            message,
+            x,
+        }
+    }
+
+    /// How far the cost is from the optimal one, relative to it.
+    pub(super) fn cost_error(&self) -> Option<f64> {
+        let optimal = self.reference.as_ref()?.objective;
+        Some((self.objective - optimal).abs() / if optimal == 0.0 { 1.0 } else { optimal.abs() })
+    }
+}
+
+/// The central solution. If the solver gives none, the run goes on without it.
+pub(super) fn central(problem: &Problem) -> Option<Solution> {
+    reference::solve(problem, &Cancel::default()).inspect_err(|error| output::remark("warning", error.to_string())).ok()
+}
+
+/// The outcome and its reason, if there is no optimum to run towards.
+pub(super) fn hopeless(problem: &Problem, solution: &Solution) -> Option<(Outcome, String)> {
+    match solution {
+        Solution::Optimal(_) => None,
+        Solution::Infeasible => {
+            Some((Outcome::Infeasible, reference::explain_infeasibility(problem, &Cancel::default())))
+        }
+        Solution::Unbounded => Some((Outcome::Unbounded, reference::UNBOUNDED.into())),
+    }
+}
+
+/// Each variable's value, for problems small enough to read.
+pub(super) fn variables(problem: &Problem, x: &[f64]) -> String {
+    const MOST: usize = 20;
+    let shown = x.iter().enumerate().take(MOST).map(|(column, &x)| {
+        output::row![problem.agents.label(column), output::number(Some(x), 7), problem.variables()[column].limits]
+    });
+    let rest = if x.len() > MOST {
+        format!("and {} more; --json lists all\n", crate::text::grouped((x.len() - MOST) as u64))
+    } else {
+        String::new()
+    };
+    output::table(&std::iter::once(output::row!["agent", "x", "limits"]).chain(shown).collect::<Vec<_>>(), 1) + &rest
+}

@@ -1,0 +1,192 @@
+//! `optop run`
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, bail};
+
+use super::Status;
+use super::input::{Input, introduce};
+use super::output::{self, number, row};
+use super::report::{self, Report};
+use crate::cancel::Cancel;
+use crate::error::Error;
+use crate::network::Cluster;
+use crate::problem::Problem;
+use crate::reference::Solution;
+use crate::run::{Outcome, Run, Trace, final_problem, split_warnings};
+use crate::scenario::Scenario;
+use crate::text::{grouped, scientific};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write the cost and residuals of every iteration
+    #[arg(long, value_name = "FILE.csv")]
+    trace: Option<PathBuf>,
+    /// Do not solve the problem centrally, which saves time and memory
+    #[arg(long)]
+    no_reference: bool,
+    /// Split the agents over the ranks of mpirun; needs the cargo feature `mpi`
+    #[arg(long)]
+    mpi: bool,
+}
+
+impl Arguments {
+    pub(super) fn execute(&self) -> Result<Status> {
+        if !self.mpi {
+            return self.execute_on(&Cluster::default());
+        }
+        #[cfg(feature = "mpi")]
+        {
+            let (_universe, cluster) = crate::network::Mpi::start()?;
+            let result = self.execute_on(&cluster);
+            // Rank 0 speaks for all, in its messages and in its exit status.
+            if cluster.rank() == 0 { result } else { Ok(Status::Success) }
+        }
+        #[cfg(not(feature = "mpi"))]
+        bail!("this optop was built without MPI; build it with `--features mpi`")
+    }
+
+    fn execute_on(&self, cluster: &Cluster) -> Result<Status> {
+        let speaks = cluster.rank() == 0;
+        let loaded = self.load().map_err(|error| Error::new(format!("{error:#}")));
+        let (scenario, problem) = cluster.agree(loaded)?;
+        let mut run = Run::start_on(problem.clone(), scenario.settings.clone(), cluster.clone().sharing(&problem)?)?;
+        if speaks {
+            introduce(&scenario);
+            let limit = scenario.settings.iteration_limit();
+            let late = scenario
+                .settings
+                .events
+                .last()
+                .filter(|event| event.at > limit)
+                .map(|event| format!("the iteration limit comes before the event at {}", grouped(event.at)));
+            run.warnings()
+                .iter()
+                .cloned()
+                .chain(split_warnings(&problem, &scenario.settings))
+                .chain(late)
+                .for_each(|warning| output::remark("warning", warning));
+        }
+        let last = final_problem(&problem, &scenario.settings);
+        let solution = (speaks && !self.no_reference).then(|| report::central(&last)).flatten();
+        let hopeless = solution.as_ref().and_then(|solution| report::hopeless(&last, solution));
+        let mut stops = [f64::from(hopeless.is_some())];
+        cluster.max(&mut stops);
+
+        let outcome = match &hopeless {
+            Some((outcome, _)) => *outcome,
+            None if stops[0] > 0.0 => Outcome::Infeasible,
+            None => self.iterate(&mut run, cluster)?,
+        };
+        let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
+        if let Some((_, reason)) = hopeless {
+            (report.objective, report.message) = (f64::NAN, Some(reason));
+        }
+        if speaks {
+            if self.json { output::json(&report) } else { output::text(&describe(&report, &run, &scenario)) }?;
+            report.message.iter().for_each(|message| output::remark(&outcome.to_string(), message));
+        }
+        Ok(Status::optimal_if(outcome == Outcome::Converged))
+    }
+
+    fn load(&self) -> Result<(Scenario, Arc<Problem>)> {
+        let scenario = self.input.overrides.load(&self.input.input)?;
+        if let Some(trace) = self.trace.as_ref().and_then(|trace| trace.canonicalize().ok())
+            && scenario.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == trace))
+        {
+            bail!("the trace would replace {}, which is an input", trace.display());
+        }
+        let problem = scenario.running_problem(&Cancel::default())?;
+        Ok((scenario, problem))
+    }
+
+    fn iterate(&self, run: &mut Run, cluster: &Cluster) -> Result<Outcome> {
+        let Some(path) = &self.trace else { return Ok(with_progress(run, cluster, None)?) };
+        // Ranks may not part ways, so a file that cannot be written is reported when all have finished.
+        let mut outcome = None;
+        let saved = if cluster.rank() > 0 {
+            Ok(())
+        } else {
+            crate::files::save(path, true, |out| {
+                let mut trace = Trace::new(out, !self.no_reference);
+                outcome = Some(with_progress(run, cluster, Some(&mut trace)));
+                trace.result
+            })
+        };
+        if cluster.is_alone() && outcome.is_none() {
+            saved.clone()?;
+        }
+        let outcome =
+            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut Trace::new(&mut io::sink(), false))))?;
+        Ok(cluster.agree(saved).map(|()| outcome)?)
+    }
+}
+
+fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut Trace<'_>>) -> Result<Outcome, Error> {
+    let bar = if cluster.is_alone() {
+        output::progress(Some(run.settings().iteration_limit()), "iterations")
+    } else {
+        indicatif::ProgressBar::hidden()
+    };
+    let (mut stride, mut shown) = (1, Instant::now());
+    loop {
+        if let Some(trace) = &mut trace {
+            trace.record(run);
+        }
+        // Alone, there is no reason to go on once the trace cannot be written.
+        let failed = cluster.is_alone()
+            && trace.as_ref().is_some_and(|trace| {
+                trace.result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe)
+            });
+        if let Some(outcome) = run.outcome().or(failed.then_some(Outcome::IterationLimit)) {
+            return Ok(outcome);
+        }
+        let started = Instant::now();
+        run.advance(stride)?;
+        if trace.is_none() && started.elapsed() < Duration::from_millis(50) {
+            stride *= 2;
+        }
+        if !bar.is_hidden() && shown.elapsed() > Duration::from_millis(200) {
+            bar.set_position(run.iteration());
+            bar.set_message(format!("· residual {}", scientific(run.measure().residual())));
+            shown = Instant::now();
+        }
+    }
+}
+
+fn describe(report: &Report, run: &Run, scenario: &Scenario) -> String {
+    let mut rows = vec![
+        row!["outcome", report.outcome],
+        row!["algorithm", report.algorithm],
+        row!["iterations", grouped(report.iterations)],
+    ];
+    if !matches!(report.outcome, Outcome::Converged | Outcome::IterationLimit) {
+        return output::table(&rows, 2);
+    }
+    rows.extend([
+        row!["objective", number(Some(report.objective), 10)],
+        row!["max violation", format!("{} {}", scientific(report.max_violation), scenario.unit)],
+    ]);
+    if let Some(reference) = &report.reference {
+        let caveat = if run.problem().is_strictly_convex() { "" } else { " (the optimal x may not be unique)" };
+        rows.push(row![
+            "central optimum",
+            format!(
+                "{} (relative gap {})",
+                number(Some(reference.objective), 10),
+                scientific(report.cost_error().unwrap_or(f64::NAN))
+            )
+        ]);
+        rows.push(row!["distance to it", format!("{}{caveat}", scientific(reference.distance))]);
+    }
+    rows.extend([row!["reals sent", grouped(report.reals_sent)], row!["seconds", number(Some(report.seconds), 3)]]);
+    format!("{}\n{}", output::table(&rows, 2), report::variables(run.problem(), &report.x))
+}

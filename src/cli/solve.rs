@@ -1,0 +1,83 @@
+//! `optop solve`
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::input::Input;
+use super::output::{self, number, row};
+use super::{Status, report};
+use crate::cancel::Cancel;
+use crate::problem::Problem;
+use crate::reference::{self, Optimum};
+
+const MOST_ROWS: usize = 20;
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    #[command(flatten)]
+    input: Input,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub(super) fn execute(&self) -> Result<Status> {
+        let scenario = self.input.load()?;
+        let problem = scenario.running_problem(&Cancel::default())?;
+        if scenario.settings.events.iter().any(|event| event.change.moves_optimum()) {
+            output::remark("note", "this is the optimum before any event; `optop run` gives the one after the last");
+        }
+        let solution = reference::solve(&problem, &Cancel::default());
+        let (outcome, message) = match &solution {
+            Ok(solution) => (solution.name(), report::hopeless(&problem, solution).map(|(_, reason)| reason)),
+            Err(error) => ("unsolved", Some(error.to_string())),
+        };
+        let optimum = solution.as_ref().ok().and_then(|solution| solution.optimum());
+        if self.json {
+            output::json(&json!({
+                "outcome": outcome,
+                "objective": optimum.map(|optimum| optimum.objective),
+                "x": optimum.map(|optimum| &optimum.x),
+                "multipliers": optimum.map(|optimum| &optimum.multipliers),
+                "message": message,
+            }))?;
+        } else {
+            output::text(&format!(
+                "outcome    {outcome}\n{}",
+                optimum.map(|optimum| describe(&problem, optimum)).unwrap_or_default()
+            ))?;
+        }
+        message.iter().for_each(|message| output::remark(outcome, message));
+        Ok(Status::optimal_if(optimum.is_some()))
+    }
+}
+
+fn describe(problem: &Problem, optimum: &Optimum) -> String {
+    let mut order: Vec<usize> = (0..problem.rows.len()).collect();
+    let crowded = order.len() > MOST_ROWS;
+    if crowded {
+        order.sort_by(|&a, &b| optimum.multipliers[b].abs().total_cmp(&optimum.multipliers[a].abs()));
+    }
+    let mut rows = vec![row!["row", "value", "limits", "multiplier"]];
+    for &index in order.iter().take(MOST_ROWS) {
+        let own = &problem.rows[index];
+        rows.push(row![
+            own.name,
+            number(Some(own.activity(&optimum.x)), 7),
+            own.limits,
+            number(Some(optimum.multipliers[index]), 7)
+        ]);
+    }
+    let rest = if crowded {
+        format!("and {} more with smaller multipliers; --json lists all\n", order.len() - MOST_ROWS)
+    } else {
+        String::new()
+    };
+    format!(
+        "objective  {}\n\n{}\n{}{rest}",
+        number(Some(optimum.objective), 10),
+        report::variables(problem, &optimum.x),
+        output::table(&rows, 1)
+    )
+}

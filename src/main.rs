@@ -1,0 +1,5 @@
+//! The `optop` command.
+
+fn main() -> std::process::ExitCode {
+    optop::main()
+}

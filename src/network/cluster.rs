@@ -1,0 +1,108 @@
+//! The processes that share a run: usually one.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+
+/// What ranks can do together. Every rank must make the same calls in the same order.
+pub(crate) trait Transport: Send + Sync {
+    fn rank(&self) -> usize;
+    fn size(&self) -> usize;
+    /// Sends the first buffer of each pair to its rank, and fills the second from that rank.
+    fn swap(&self, ranks: &mut dyn Iterator<Item = usize>, buffers: &mut [(Vec<f64>, Vec<f64>)]);
+    fn sum(&self, values: &mut [f64]);
+    fn max(&self, values: &mut [f64]);
+    /// Gives every rank the error of the lowest rank that has one.
+    fn first_error(&self, own: Option<String>) -> Option<String>;
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Cluster {
+    transport: Option<Arc<dyn Transport>>,
+    /// The rank of each agent; empty for a single process.
+    ranks: Arc<[u32]>,
+}
+
+impl Cluster {
+    #[cfg(feature = "mpi")]
+    pub(crate) fn new(transport: Arc<dyn Transport>) -> Self {
+        Self { transport: Some(transport), ranks: Arc::default() }
+    }
+
+    /// Splits the agents over the ranks, which must all have read the same problem.
+    pub(crate) fn sharing(mut self, problem: &Problem) -> Result<Self> {
+        if self.is_alone() {
+            return Ok(self);
+        }
+        let limits = problem.rows.iter().map(|row| row.limits.magnitude() + row.norm()).sum();
+        let costs = problem
+            .variables()
+            .iter()
+            .map(|variable| variable.cost.quadratic + variable.cost.linear + variable.limits.magnitude())
+            .sum();
+        let own =
+            [problem.agent_count() as f64, problem.rows.len() as f64, problem.graph.link_count() as f64, limits, costs];
+        let mut largest = own;
+        self.max(&mut largest);
+        let same = own.iter().zip(largest).all(|(own, largest)| largest - own <= 1e-12 * own.abs());
+        self.agree(if same {
+            Ok(())
+        } else {
+            Err(Error::new("the ranks read different problems; give them the same files"))
+        })?;
+        self.ranks = super::partition(&problem.graph, self.size()).into();
+        Ok(self)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.transport.as_ref().map_or(1, |transport| transport.size())
+    }
+
+    pub(crate) fn rank(&self) -> usize {
+        self.transport.as_ref().map_or(0, |transport| transport.rank())
+    }
+
+    pub(crate) fn is_alone(&self) -> bool {
+        self.transport.is_none()
+    }
+
+    pub(super) fn rank_of(&self, agent: usize) -> usize {
+        self.ranks.get(agent).map_or(0, |&rank| rank as usize)
+    }
+
+    /// The agents that this process runs.
+    pub(crate) fn own(&self, agents: usize) -> Vec<u32> {
+        let rank = self.rank();
+        (0..agents as u32).filter(|&agent| self.rank_of(agent as usize) == rank).collect()
+    }
+
+    /// Fails on every rank if it fails on one, so that none is left waiting.
+    pub(crate) fn agree<T>(&self, result: Result<T>) -> Result<T> {
+        let own = result.as_ref().err().map(Error::to_string);
+        self.transport
+            .as_ref()
+            .and_then(|transport| transport.first_error(own))
+            .map_or(result, |message| Err(Error::new(message)))
+    }
+
+    pub(super) fn swap(&self, mut ranks: impl Iterator<Item = usize>, buffers: &mut [(Vec<f64>, Vec<f64>)]) {
+        if let Some(transport) = &self.transport {
+            transport.swap(&mut ranks, buffers);
+        }
+    }
+
+    pub(crate) fn sum(&self, values: &mut [f64]) {
+        if let Some(transport) = &self.transport {
+            transport.sum(values);
+        }
+    }
+
+    /// NaN becomes infinity, because MPI's maximum may drop it.
+    pub(crate) fn max(&self, values: &mut [f64]) {
+        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
+        if let Some(transport) = &self.transport {
+            transport.max(values);
+        }
+    }
+}

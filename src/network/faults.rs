@@ -1,0 +1,59 @@
+//! What can go wrong with a message. Every draw is keyed by the seed, the time and the agents, so
+//! it does not depend on threads, ranks or rewinding.
+
+use crate::random::keyed;
+
+pub(crate) const MOST_DELAY: u64 = 1000;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Faults {
+    /// The chance that all that one agent sends another in a phase is lost.
+    pub(crate) loss: f64,
+    /// A message arrives 0 to `delay` iterations late, each as likely.
+    pub(crate) delay: u64,
+    /// The chance that an agent takes part in an iteration.
+    pub(crate) activation: f64,
+    /// Values are rounded to multiples of this; 0 leaves them exact.
+    pub(crate) quantization: f64,
+}
+
+impl Default for Faults {
+    fn default() -> Self {
+        Self { loss: 0.0, delay: 0, activation: 1.0, quantization: 0.0 }
+    }
+}
+
+impl Faults {
+    pub(crate) fn any(&self) -> bool {
+        *self != Self::default()
+    }
+
+    pub(super) fn is_awake(&self, seed: u64, iteration: u64, agent: usize) -> bool {
+        self.activation >= 1.0 || keyed(&[seed, iteration, agent as u64]) < self.activation
+    }
+
+    /// How late a message will be, or `None` if it is never sent or is lost.
+    pub(super) fn lateness(&self, seed: u64, iteration: u64, phase: usize, from: usize, to: usize) -> Option<u64> {
+        let draw = keyed(&[seed, iteration, from as u64, to as u64, phase as u64]);
+        let arrives = self.is_awake(seed, iteration, from) && draw >= self.loss;
+        arrives.then(|| (((draw - self.loss) / (1.0 - self.loss) * (self.delay + 1) as f64) as u64).min(self.delay))
+    }
+
+    pub(super) fn round(&self, value: f64) -> f64 {
+        let steps = (value / self.quantization).round();
+        if steps.is_finite() { steps * self.quantization } else { value }
+    }
+}
+
+impl std::fmt::Display for Faults {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let parts = [
+            (self.loss > 0.0).then(|| format!("loss {}", self.loss)),
+            (self.delay > 0).then(|| format!("delay {}", self.delay)),
+            (self.activation < 1.0).then(|| format!("activation {}", self.activation)),
+            (self.quantization > 0.0).then(|| format!("quantization {:e}", self.quantization)),
+        ];
+        let parts: Vec<String> = parts.into_iter().flatten().collect();
+        out.write_str(&if parts.is_empty() { "ideal".into() } else { parts.join(", ") })
+    }
+}

@@ -1,0 +1,161 @@
+//! The receiving end of a faulty network: each edge keeps the newest message that reached it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::routes::Routes;
+use super::{Clock, Faults};
+use crate::algorithm::{Field, Inbox, Layout};
+
+/// The directed links into this rank's agents. All edges of a link share its fate.
+struct Links {
+    /// (sending agent, receiver's place).
+    ends: Vec<(u32, u32)>,
+    of_edge: Vec<u32>,
+    /// 0, 1, 2, …: each edge reads its own mailbox.
+    identity: Vec<u32>,
+}
+
+#[derive(Clone, Default)]
+struct Post {
+    values: Vec<f64>,
+    fresh: Vec<bool>,
+    /// The field as it was sent in each of the last `delay + 1` iterations.
+    in_flight: Vec<Vec<f64>>,
+    /// For each link and coming iteration, when the newest message due then was sent.
+    due: Vec<Option<u64>>,
+    /// For each link, when the message in its mailboxes was sent.
+    newest: Vec<Option<u64>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Mailboxes {
+    faults: Faults,
+    seed: u64,
+    links: Arc<Links>,
+    posts: Vec<Post>,
+    awake: Vec<bool>,
+    sending_edges: usize,
+    /// For each link, when the message that arrives now was sent.
+    arriving: Vec<Option<u64>>,
+}
+
+impl Mailboxes {
+    pub(super) fn new(
+        layout: &Layout,
+        routes: &Routes,
+        fields: &[Field],
+        state: &[Vec<f64>],
+        faults: Faults,
+        seed: u64,
+    ) -> Self {
+        let mut links =
+            Links { ends: Vec::new(), of_edge: Vec::new(), identity: (0..layout.neighbours.len() as u32).collect() };
+        for place in layout.all() {
+            let mut known = BTreeMap::new();
+            for edge in layout.edges(layout.nodes(place..place + 1)) {
+                let from = layout.node_agent(layout.neighbours[edge] as usize) as u32;
+                links.of_edge.push(*known.entry(from).or_insert_with(|| {
+                    links.ends.push((from, place as u32));
+                    links.ends.len() as u32 - 1
+                }));
+            }
+        }
+        let depth = faults.delay as usize + 1;
+        let post = |(field, sent): (&Field, &Vec<f64>)| {
+            if field.sent_after.is_none() {
+                return Post::default();
+            }
+            let width = layout.message_width(field.extent);
+            let messages =
+                routes.sources(layout, field).iter().map(|&source| &sent[source as usize * width..][..width]);
+            Post {
+                values: messages.flatten().copied().collect(),
+                fresh: vec![false; layout.neighbours.len()],
+                in_flight: vec![sent.clone(); depth],
+                due: vec![None; links.ends.len() * depth],
+                newest: vec![None; links.ends.len()],
+            }
+        };
+        Self {
+            faults,
+            seed,
+            posts: fields.iter().zip(state).map(post).collect(),
+            awake: vec![true; layout.agent_count()],
+            sending_edges: 0,
+            arriving: vec![None; links.ends.len()],
+            links: Arc::new(links),
+        }
+    }
+
+    pub(super) fn wake(&mut self, layout: &Layout, iteration: u64) {
+        self.sending_edges = 0;
+        for (place, awake) in self.awake.iter_mut().enumerate() {
+            *awake = self.faults.is_awake(self.seed, iteration, layout.agent(place));
+            self.sending_edges += if *awake { layout.edges(layout.nodes(place..place + 1)).len() } else { 0 };
+        }
+    }
+
+    pub(super) fn awake(&self) -> Option<&[bool]> {
+        (self.faults.activation < 1.0).then_some(&self.awake)
+    }
+
+    pub(super) fn sending_edges(&self) -> usize {
+        self.sending_edges
+    }
+
+    pub(super) fn inbox<'a>(&'a self, index: usize, direct: Inbox<'a>) -> Inbox<'a> {
+        let post = &self.posts[index];
+        Inbox { values: &post.values, sources: &self.links.identity, fresh: Some(&post.fresh), ..direct }
+    }
+
+    /// Moves one field's messages on by a phase. `direct` is what an ideal network would show.
+    pub(super) fn deliver(&mut self, layout: &Layout, index: usize, field: &Field, direct: Inbox<'_>, clock: Clock) {
+        let Some(sent_after) = field.sent_after else { return };
+        let (post, links) = (&mut self.posts[index], &*self.links);
+        // A message counts as read once its receiver has been awake in the phase after it.
+        if (sent_after + 1) % clock.phases == clock.phase {
+            for place in layout.all().filter(|&place| self.awake[place]) {
+                post.fresh[layout.edges(layout.nodes(place..place + 1))].fill(false);
+            }
+        }
+        if sent_after != clock.phase {
+            return;
+        }
+        let depth = post.in_flight.len();
+        let turn = |iteration: u64| (iteration % depth as u64) as usize;
+        let sending = field.is_sent(clock.phase, clock.age);
+        if sending {
+            let copy = &mut post.in_flight[turn(clock.iteration)];
+            copy.copy_from_slice(direct.values);
+            if self.faults.quantization > 0.0 {
+                copy.iter_mut().for_each(|value| *value = self.faults.round(*value));
+            }
+        }
+        for (link, (&(from, place), due)) in links.ends.iter().zip(post.due.chunks_exact_mut(depth)).enumerate() {
+            let to = layout.agent(place as usize);
+            if sending
+                && let Some(late) = self.faults.lateness(self.seed, clock.iteration, clock.phase, from as usize, to)
+            {
+                due[turn(clock.iteration + late)] = Some(clock.iteration);
+            }
+            // A message that a newer one has overtaken is dropped.
+            self.arriving[link] = due[turn(clock.iteration)].take().filter(|&sent| Some(sent) > post.newest[link]);
+            post.newest[link] = post.newest[link].max(self.arriving[link]);
+        }
+        for (edge, &link) in links.of_edge.iter().enumerate() {
+            if let Some(sent) = self.arriving[link as usize] {
+                let message = Inbox { values: &post.in_flight[turn(sent)], ..direct }.on(edge, direct.width);
+                post.values[edge * direct.width..][..direct.width].copy_from_slice(message);
+                post.fresh[edge] = true;
+            }
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let bytes = |post: &Post| {
+            8 * (post.values.len() + post.in_flight.iter().map(Vec::len).sum::<usize>()) + 16 * post.due.len()
+        };
+        self.posts.iter().map(bytes).sum()
+    }
+}

@@ -1,0 +1,213 @@
+//! The communication graph, in compressed sparse rows.
+
+use std::ops::Range;
+
+use petgraph::unionfind::UnionFind;
+
+pub(crate) const UNREACHED: u32 = u32::MAX;
+
+/// A two-way link and its weight.
+pub(crate) type Link = (usize, usize, f64);
+
+/// An undirected weighted graph. Each node's neighbours are sorted.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Graph {
+    starts: Vec<u32>,
+    neighbours: Vec<u32>,
+    weights: Vec<f64>,
+}
+
+impl Graph {
+    /// Self-loops are dropped, and of repeated links the first counts.
+    pub(crate) fn new(nodes: usize, links: impl IntoIterator<Item = Link>) -> Self {
+        let distinct = links.into_iter().filter(|link| link.0 != link.1);
+        let mut links: Vec<_> = distinct.map(|(a, b, weight)| (a.min(b) as u32, a.max(b) as u32, weight)).collect();
+        links.sort_by_key(|link| (link.0, link.1));
+        links.dedup_by_key(|link| (link.0, link.1));
+
+        let mut starts = vec![0u32; nodes + 1];
+        for &(a, b, _) in &links {
+            starts[a as usize + 1] += 1;
+            starts[b as usize + 1] += 1;
+        }
+        for node in 0..nodes {
+            starts[node + 1] += starts[node];
+        }
+        let mut next = starts.clone();
+        let (mut neighbours, mut weights) = (vec![0; 2 * links.len()], vec![0.0; 2 * links.len()]);
+        for &(a, b, weight) in &links {
+            for (from, to) in [(a, b), (b, a)] {
+                let place = &mut next[from as usize];
+                (neighbours[*place as usize], weights[*place as usize]) = (to, weight);
+                *place += 1;
+            }
+        }
+        Self { starts, neighbours, weights }
+    }
+
+    pub(crate) fn nodes(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(crate) fn link_count(&self) -> usize {
+        self.neighbours.len() / 2
+    }
+
+    fn span(&self, node: usize) -> Range<usize> {
+        self.starts[node] as usize..self.starts[node + 1] as usize
+    }
+
+    pub(crate) fn degree(&self, node: usize) -> usize {
+        self.span(node).len()
+    }
+
+    pub(crate) fn weighted_degree(&self, node: usize) -> f64 {
+        self.weights[self.span(node)].iter().sum()
+    }
+
+    pub(crate) fn neighbours(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
+        self.neighbours[self.span(node)].iter().map(|&neighbour| neighbour as usize)
+    }
+
+    pub(crate) fn weighted_neighbours(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.neighbours(node).zip(self.weights[self.span(node)].iter().copied())
+    }
+
+    pub(crate) fn are_neighbours(&self, a: usize, b: usize) -> bool {
+        self.neighbours[self.span(a)].binary_search(&(b as u32)).is_ok()
+    }
+
+    /// Each link once, lower end first.
+    pub(crate) fn links(&self) -> impl Iterator<Item = Link> {
+        (0..self.nodes()).flat_map(move |a| {
+            self.weighted_neighbours(a).filter(move |&(b, _)| a < b).map(move |(b, weight)| (a, b, weight))
+        })
+    }
+
+    /// `out = L · values`.
+    pub(crate) fn laplacian_times(&self, values: &[f64], out: &mut [f64]) {
+        for (node, out) in out.iter_mut().enumerate() {
+            *out = self.weighted_neighbours(node).map(|(other, weight)| weight * (values[node] - values[other])).sum();
+        }
+    }
+
+    /// The connected parts, each sorted, in order of their first node.
+    pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
+        let mut sets = UnionFind::<u32>::new(self.nodes());
+        for (a, b, _) in self.links() {
+            sets.union(a as u32, b as u32);
+        }
+        let mut part_of_root = vec![UNREACHED; self.nodes()];
+        let mut parts: Vec<Vec<usize>> = Vec::new();
+        for (node, root) in sets.into_labeling().into_iter().enumerate() {
+            let part = &mut part_of_root[root as usize];
+            if *part == UNREACHED {
+                *part = parts.len() as u32;
+                parts.push(Vec::new());
+            }
+            parts[*part as usize].push(node);
+        }
+        parts
+    }
+
+    /// Breadth-first search from all of `sources` at once.
+    pub(crate) fn search(&self, sources: impl IntoIterator<Item = usize>) -> Search {
+        let unreached = vec![UNREACHED; self.nodes()];
+        let mut search =
+            Search { order: Vec::new(), hops: unreached.clone(), parent: unreached.clone(), source: unreached };
+        for source in sources {
+            if search.hops[source] == UNREACHED {
+                (search.hops[source], search.source[source]) = (0, source as u32);
+                search.order.push(source as u32);
+            }
+        }
+        let mut visited = 0;
+        while let Some(&node) = search.order.get(visited) {
+            visited += 1;
+            for next in self.neighbours(node as usize) {
+                if search.hops[next] == UNREACHED {
+                    search.hops[next] = search.hops[node as usize] + 1;
+                    search.parent[next] = node;
+                    search.source[next] = search.source[node as usize];
+                    search.order.push(next as u32);
+                }
+            }
+        }
+        search
+    }
+
+    /// A search from a node at the rim of the part that holds `node`.
+    pub(crate) fn search_from_rim(&self, node: usize) -> Search {
+        self.search(self.search([node]).order.last().map(|&far| far as usize))
+    }
+
+    /// `members` and the relays that connect them, sorted (Mehlhorn's Steiner-tree heuristic).
+    pub(crate) fn cover(&self, members: &[usize]) -> Vec<usize> {
+        if members.len() < 2 || members.len() == self.nodes() {
+            return members.to_vec();
+        }
+        let search = self.search(members.iter().copied());
+        let mut bridges: Vec<_> = self
+            .links()
+            .filter(|&(a, b, _)| search.source[a] != search.source[b])
+            .map(|(a, b, _)| (search.hops[a] + search.hops[b], a, b))
+            .collect();
+        bridges.sort_unstable();
+        let mut joined = UnionFind::<u32>::new(self.nodes());
+        let mut covered: Vec<bool> = search.hops.iter().map(|&hops| hops == 0).collect();
+        for (_, a, b) in bridges {
+            if joined.union(search.source[a], search.source[b]) {
+                for mut node in [a, b] {
+                    while !covered[node] {
+                        covered[node] = true;
+                        node = search.parent[node] as usize;
+                    }
+                }
+            }
+        }
+        (0..self.nodes()).filter(|&node| covered[node]).collect()
+    }
+}
+
+/// The result of [`Graph::search`]. Nodes that were not reached hold [`UNREACHED`].
+pub(crate) struct Search {
+    pub(crate) order: Vec<u32>,
+    pub(crate) hops: Vec<u32>,
+    pub(crate) parent: Vec<u32>,
+    /// The nearest source.
+    pub(crate) source: Vec<u32>,
+}
+
+impl Search {
+    pub(crate) fn depth(&self) -> usize {
+        self.order.last().map_or(0, |&last| self.hops[last as usize] as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn ring(nodes: usize) -> Graph {
+        Graph::new(nodes, (0..nodes).map(|node| (node, (node + 1) % nodes, 1.0)))
+    }
+
+    #[test]
+    fn the_laplacian_uses_weights() {
+        let graph = Graph::new(3, [(1, 0, 1.0), (1, 2, 0.5), (0, 1, 9.0)]);
+        let mut out = [0.0; 3];
+        graph.laplacian_times(&[1.0, 2.0, 6.0], &mut out);
+        assert_eq!(out, [-1.0, -1.0, 2.0]);
+    }
+
+    #[test]
+    fn a_cover_takes_the_short_way_round() {
+        assert_eq!(ring(10).cover(&[1, 8]), [0, 1, 8, 9]);
+        assert_eq!(ring(10).cover(&[2, 3, 6]), [2, 3, 4, 5, 6]);
+    }
+
+    #[test]
+    fn parts_are_found() {
+        assert_eq!(Graph::new(4, [(0, 2, 1.0)]).parts(), [vec![0, 2], vec![1], vec![3]]);
+    }
+}

@@ -1,0 +1,96 @@
+//! Closed intervals, which may be infinite or a single point.
+
+use crate::text::significant;
+
+/// The limits of a variable or a row. An equality has `min == max`.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Interval {
+    /// The lower end; `-∞` when there is none.
+    pub min: f64,
+    /// The upper end; `∞` when there is none.
+    pub max: f64,
+}
+
+impl Interval {
+    pub(crate) const FREE: Self = Self { min: f64::NEG_INFINITY, max: f64::INFINITY };
+    pub(crate) const ZERO: Self = Self::point(0.0);
+
+    pub(crate) const fn new(min: f64, max: f64) -> Self {
+        Self { min, max }
+    }
+
+    pub(crate) const fn point(value: f64) -> Self {
+        Self { min: value, max: value }
+    }
+
+    /// The nearest point of the interval. NaN stays NaN, so that divergence is not hidden.
+    #[inline(always)]
+    pub fn clip(self, value: f64) -> f64 {
+        let raised = if value < self.min { self.min } else { value };
+        if raised > self.max { self.max } else { raised }
+    }
+
+    /// How far `value` lies above the interval (positive) or below it (negative).
+    #[inline(always)]
+    pub fn excess(self, value: f64) -> f64 {
+        value - self.clip(value)
+    }
+
+    pub(crate) fn is_point(self) -> bool {
+        self.min == self.max
+    }
+
+    pub(crate) fn is_finite(self) -> bool {
+        self.min.is_finite() && self.max.is_finite()
+    }
+
+    pub(crate) fn width(self) -> f64 {
+        self.max - self.min
+    }
+
+    pub(crate) fn contains(self, other: Self) -> bool {
+        self.min <= other.min && other.max <= self.max
+    }
+
+    pub(crate) fn intersect(self, other: Self) -> Self {
+        Self::new(self.min.max(other.min), self.max.min(other.max))
+    }
+
+    pub(crate) fn including(self, value: f64) -> Self {
+        Self::new(self.min.min(value), self.max.max(value))
+    }
+
+    pub(crate) fn shifted(self, offset: f64) -> Self {
+        Self::new(self.min + offset, self.max + offset)
+    }
+
+    pub(crate) fn scaled(self, factor: f64) -> Self {
+        match factor {
+            0.0 => Self::ZERO,
+            _ if factor > 0.0 => Self::new(self.min * factor, self.max * factor),
+            _ => Self::new(self.max * factor, self.min * factor),
+        }
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self::new(self.min + other.min, self.max + other.max)
+    }
+
+    /// The larger magnitude of the finite ends, or 0.
+    pub(crate) fn magnitude(self) -> f64 {
+        [self.min, self.max].into_iter().filter(|end| end.is_finite()).fold(0.0, |size, end| end.abs().max(size))
+    }
+}
+
+impl std::fmt::Display for Interval {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (min, max) = (significant(self.min, 5), significant(self.max, 5));
+        match (self.min.is_finite(), self.max.is_finite()) {
+            _ if self.is_point() => write!(out, "= {min}"),
+            (true, true) => write!(out, "{min} to {max}"),
+            (true, false) => write!(out, ">= {min}"),
+            (false, true) => write!(out, "<= {max}"),
+            (false, false) => write!(out, "free"),
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! Costs, rows, limits and the graph: plain data that the scenario reader has validated.
+
+mod agents;
+mod cost;
+mod graph;
+mod interval;
+mod names;
+mod piecewise;
+mod row;
+mod scales;
+mod scope;
+mod spectrum;
+#[cfg(test)]
+pub(crate) mod testing;
+mod topology;
+mod variable;
+
+pub(crate) use agents::Agents;
+pub use cost::Cost;
+pub(crate) use cost::ExtraTerms;
+pub(crate) use graph::{Graph, Link, UNREACHED};
+pub use interval::Interval;
+pub(crate) use piecewise::Piecewise;
+pub(crate) use row::Row;
+pub(crate) use scales::{Scales, median};
+pub(crate) use scope::Scope;
+pub(crate) use spectrum::Spectrum;
+pub(crate) use topology::Topology;
+pub use variable::Variable;
+
+/// Minimise the sum of the agents' costs, subject to the rows and each variable's limits.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Problem {
+    pub(crate) agents: Agents,
+    pub(crate) rows: Vec<Row>,
+    pub(crate) graph: Graph,
+    /// The agents that have left, sorted. They are fixed at 0 and in no row or link.
+    pub(crate) absent: Vec<usize>,
+}
+
+impl Problem {
+    pub(crate) fn new(agents: Agents, rows: Vec<Row>, graph: Graph) -> Self {
+        Self { agents, rows, graph, absent: Vec::new() }
+    }
+
+    /// The number of agents.
+    pub fn agent_count(&self) -> usize {
+        self.agents.len()
+    }
+
+    /// The number of rows.
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Every agent's variables, in file order.
+    pub fn variables(&self) -> &[Variable] {
+        &self.agents.variables
+    }
+
+    /// The total cost at `x`, which has one value for each variable.
+    pub fn objective(&self, x: &[f64]) -> f64 {
+        self.variables().iter().zip(x).map(|(variable, &x)| variable.cost.value(x)).sum()
+    }
+
+    /// The largest violation of a row, in that row's units. NaN if `x` holds one.
+    pub(crate) fn max_violation(&self, x: &[f64]) -> f64 {
+        self.rows.iter().map(|row| row.violation(x)).fold(0.0, worst)
+    }
+
+    /// `Aᵀ · multipliers`.
+    pub(crate) fn pull(&self, multipliers: &[f64]) -> Vec<f64> {
+        let mut pull = vec![0.0; self.variables().len()];
+        for (row, multiplier) in self.rows.iter().zip(multipliers) {
+            row.entries().for_each(|(column, value)| pull[column] += value * multiplier);
+        }
+        pull
+    }
+
+    pub(crate) fn entry_count(&self) -> usize {
+        self.rows.iter().map(|row| row.columns.len()).sum()
+    }
+
+    pub(crate) fn is_absent(&self, agent: usize) -> bool {
+        self.absent.binary_search(&agent).is_ok()
+    }
+
+    /// The connected parts of the agents that are present.
+    pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
+        self.graph.parts().into_iter().filter(|part| !self.is_absent(part[0])).collect()
+    }
+
+    /// The parts by name, as `{a, b} and {c}`.
+    pub(crate) fn describe_parts(&self, parts: &[Vec<usize>]) -> String {
+        let describe = |part: &Vec<usize>| {
+            format!("{{{}}}", crate::text::listed(part.iter().map(|&agent| self.agents.name(agent)), 4))
+        };
+        crate::text::listed(parts.iter().map(describe), 5)
+    }
+
+    /// Whether every cost that can vary is strictly convex, which makes the optimal x unique.
+    pub(crate) fn is_strictly_convex(&self) -> bool {
+        let curved = |variable: &Variable| variable.cost.curvature(variable.limits.clip(1.0)) > 0.0;
+        self.variables().iter().all(|variable| variable.limits.is_point() || curved(variable))
+    }
+
+    /// Moves every row's limits as if the load grew by the share `change`.
+    pub(crate) fn move_load(&mut self, change: f64) {
+        for row in &mut self.rows {
+            row.limits = row.limits.shifted(row.load * change);
+        }
+    }
+}
+
+/// The Euclidean norm.
+pub(crate) fn norm(values: impl IntoIterator<Item = f64>) -> f64 {
+    values.into_iter().fold(0.0, |sum, value| sum + value * value).sqrt()
+}
+
+/// The Euclidean distance.
+pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
+    norm(a.iter().zip(b).map(|(a, b)| a - b))
+}
+
+/// The larger of two errors. Unlike `f64::max`, NaN wins.
+#[inline]
+pub(crate) fn worst(a: f64, b: f64) -> f64 {
+    if b > a || b.is_nan() { b } else { a }
+}

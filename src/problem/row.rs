@@ -1,0 +1,68 @@
+//! One linear constraint.
+
+use super::{Interval, Variable};
+
+/// `limits.min ≤ Σ coefficient · x ≤ limits.max`, with only nonzero entries, in variable order.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Row {
+    pub(crate) name: String,
+    pub(crate) limits: Interval,
+    /// How far both limits move when the load grows by 100%.
+    pub(crate) load: f64,
+    /// Sparsification leaves this row alone.
+    pub(crate) keep: bool,
+    pub(crate) columns: Vec<u32>,
+    pub(crate) coefficients: Vec<f64>,
+}
+
+impl Row {
+    pub(crate) fn new(name: String, limits: Interval, entries: impl IntoIterator<Item = (usize, f64)>) -> Self {
+        let nonzero = entries.into_iter().filter(|entry| entry.1 != 0.0);
+        let (mut columns, mut coefficients): (Vec<_>, Vec<_>) =
+            nonzero.map(|(column, value)| (column as u32, value)).unzip();
+        debug_assert!(columns.is_sorted());
+        columns.shrink_to_fit();
+        coefficients.shrink_to_fit();
+        Self { name, limits, load: Self::default_load(limits), keep: false, columns, coefficients }
+    }
+
+    /// An equality's right-hand side is taken for a load; an inequality's limits for capacities.
+    pub(crate) fn default_load(limits: Interval) -> f64 {
+        if limits.is_point() { limits.min } else { 0.0 }
+    }
+
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        self.columns.iter().zip(&self.coefficients).map(|(&column, &value)| (column as usize, value))
+    }
+
+    pub(crate) fn coefficient(&self, column: usize) -> f64 {
+        self.columns.binary_search(&(column as u32)).map_or(0.0, |place| self.coefficients[place])
+    }
+
+    /// Keeps the entries for which `wanted(position, column)` holds.
+    pub(crate) fn retain(&mut self, wanted: impl Fn(usize, usize) -> bool) {
+        let kept = self.entries().enumerate().filter(|&(position, (column, _))| wanted(position, column));
+        (self.columns, self.coefficients) = kept.map(|(_, (column, value))| (column as u32, value)).unzip();
+    }
+
+    pub(crate) fn activity(&self, x: &[f64]) -> f64 {
+        self.entries().fold(0.0, |sum, (column, value)| sum + value * x[column])
+    }
+
+    pub(crate) fn violation(&self, x: &[f64]) -> f64 {
+        self.limits.excess(self.activity(x)).abs()
+    }
+
+    /// The values the row can take within the variables' limits.
+    pub(crate) fn reach(&self, variables: &[Variable]) -> Interval {
+        self.entries().fold(Interval::ZERO, |sum, (column, value)| sum.plus(variables[column].limits.scaled(value)))
+    }
+
+    pub(crate) fn norm(&self) -> f64 {
+        super::norm(self.coefficients.iter().copied())
+    }
+
+    pub(crate) fn largest_coefficient(&self) -> f64 {
+        self.coefficients.iter().fold(0.0, |largest, value| value.abs().max(largest))
+    }
+}

@@ -1,0 +1,56 @@
+//! Which agents carry a row's variables, and so which links carry its messages.
+
+use super::{Problem, Row};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Scope {
+    /// Every agent carries every shared row, as in the paper.
+    Network,
+    /// A row lives on a connected subgraph that covers its agents.
+    Support,
+}
+
+impl Problem {
+    /// The agents that appear in `row`, sorted.
+    pub(crate) fn members(&self, row: &Row) -> Vec<usize> {
+        let mut members: Vec<usize> = row.columns.iter().map(|&column| self.agents.owner(column as usize)).collect();
+        members.dedup();
+        members
+    }
+
+    /// Whether `row` couples at least two agents. Other rows cost no messages.
+    pub(crate) fn is_shared(&self, row: &Row) -> bool {
+        let owner = |column: Option<&u32>| column.map(|&column| self.agents.owner(column as usize));
+        owner(row.columns.first()) != owner(row.columns.last())
+    }
+
+    /// The paper's locality: one agent and its neighbours hold all of the row.
+    pub(crate) fn is_local(&self, row: &Row) -> bool {
+        let members = self.members(row);
+        let Some(&first) = members.first() else { return true };
+        let covers = |hub: usize| members.iter().all(|&member| member == hub || self.graph.are_neighbours(hub, member));
+        covers(first) || self.graph.neighbours(first).any(covers)
+    }
+
+    /// The agents that keep state for `row`, sorted.
+    pub(crate) fn carriers(&self, row: &Row, scope: Scope) -> Vec<usize> {
+        match scope {
+            Scope::Network if self.is_shared(row) => (0..self.agents.len()).collect(),
+            _ => self.graph.cover(&self.members(row)),
+        }
+    }
+
+    /// The number of (row, directed link) pairs that carry messages.
+    pub(crate) fn channel_count(&self, scope: Scope) -> u64 {
+        let shared = self.rows.iter().filter(|row| self.is_shared(row));
+        if scope == Scope::Network {
+            return shared.count() as u64 * 2 * self.graph.link_count() as u64;
+        }
+        let within = |carriers: Vec<usize>| {
+            let neighbours = carriers.iter().flat_map(|&agent| self.graph.neighbours(agent));
+            neighbours.filter(|neighbour| carriers.binary_search(neighbour).is_ok()).count() as u64
+        };
+        shared.map(|row| within(self.carriers(row, scope))).sum()
+    }
+}

@@ -1,0 +1,63 @@
+use super::*;
+use crate::problem::testing::{on_a_path, quadratic};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable, distance};
+
+fn solved(problem: &Problem) -> Solution {
+    solve(problem, &Cancel::default()).unwrap()
+}
+
+#[test]
+fn a_dispatch_has_its_closed_form_optimum_and_multiplier() {
+    let solution = solved(&quadratic(&[1.0, 2.0], &[(&[1.0, 1.0], Interval::point(3.0))]));
+    let optimum = solution.optimum().unwrap();
+    assert!(distance(&optimum.x, &[2.0, 1.0]) < 1e-12);
+    assert!((optimum.multipliers[0] + 4.0).abs() < 1e-10);
+}
+
+#[test]
+fn every_cost_term_meets_a_linear_rival_at_its_slope() {
+    let none = ExtraTerms::default;
+    let piecewise = Piecewise::new(vec![(0.0, 5.0), (1.5, 6.0), (4.0, 20.0)]).ok();
+    for (terms, rival, expected) in [
+        (ExtraTerms { piecewise, ..none() }, 2.0, 1.5),
+        (ExtraTerms { exp: Some((2.0, 0.5)), ..none() }, std::f64::consts::E, 2.0),
+        (ExtraTerms { log: Some(3.0), ..none() }, -1.0, 3.0),
+        (ExtraTerms { power: Some((1.0, 3.0)), ..none() }, 12.0, 2.0),
+        (ExtraTerms { power: Some((2.0, 1.0)), ..none() }, 1.0, 0.0),
+        (ExtraTerms { power: Some((-4.0, 0.5)), ..none() }, -1.0, 4.0),
+        (ExtraTerms { power: Some((9.0, -1.0)), ..none() }, -1.0, 3.0),
+    ] {
+        let costs = [Cost::default().with_terms(terms), Cost::polynomial(0.0, rival, 0.0)];
+        let variables = costs.map(|cost| Variable::new(cost, Interval::FREE)).to_vec();
+        let problem = on_a_path(variables, &[(&[1.0, 1.0], Interval::point(5.0))]);
+        let x = solved(&problem).optimum().unwrap().x[0];
+        assert!((x - expected).abs() < 1e-3, "{:?}: {x}", problem.variables()[0]);
+    }
+}
+
+#[test]
+fn huge_limits_that_stand_for_none_do_not_blur_the_answer() {
+    let variable = |slope| Variable::new(Cost::polynomial(0.0, slope, 0.0), Interval::new(0.0, 1e15));
+    let problem = on_a_path(vec![variable(1.0), variable(2.0)], &[(&[1.0, 1.0], Interval::point(3.0))]);
+    assert!((solved(&problem).optimum().unwrap().objective - 3.0).abs() < 1e-7);
+}
+
+#[test]
+fn a_conflict_names_only_the_rows_in_it() {
+    let rows: [(&[f64], _); 4] = [
+        (&[0.0, 1.0, 1.0], Interval::point(1.0)),
+        (&[1.0, 1.0, 0.0], Interval::point(3.0)),
+        (&[1.0, 0.0, 1.0], Interval::new(-9.0, 9.0)),
+        (&[2.0, 2.0, 0.0], Interval::new(0.0, 1.0)),
+    ];
+    let problem = quadratic(&[1.0; 3], &rows);
+    assert_eq!(solved(&problem), Solution::Infeasible);
+    assert!(explain_infeasibility(&problem, &Cancel::default()).starts_with("rows `r1`, `r3` cannot"));
+}
+
+#[test]
+fn a_falling_ray_is_unbounded() {
+    let variable = |slope| Variable::new(Cost::polynomial(0.0, slope, 0.0), Interval::FREE);
+    let problem = on_a_path(vec![variable(1.0), variable(2.0)], &[(&[1.0, 1.0], Interval::point(3.0))]);
+    assert_eq!(solved(&problem), Solution::Unbounded);
+}

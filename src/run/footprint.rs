@@ -1,0 +1,45 @@
+//! Refuses a run that cannot fit, before anything is allocated.
+
+use crate::algorithm::Selection;
+use crate::error::{Result, refuse};
+use crate::network::Faults;
+use crate::problem::{Problem, Scope};
+use crate::text::grouped;
+
+const MOST_ESTIMATED_VARIABLES: usize = 2000;
+
+pub(super) fn check(problem: &Problem, algorithm: &Selection, faults: Faults, ranks: usize) -> Result<()> {
+    let (method, variables) = (algorithm.method, problem.variables().len());
+    if method.estimates_x && variables > MOST_ESTIMATED_VARIABLES {
+        refuse!(
+            "{} keeps an estimate of all {} variables in every agent, and is limited to {}; use admm or mismatch",
+            method.name,
+            grouped(variables as u64),
+            grouped(MOST_ESTIMATED_VARIABLES as u64)
+        );
+    }
+    let (agents, edges) = (problem.agent_count() as f64, 2.0 * problem.graph.link_count() as f64);
+    let shared = problem.rows.iter().filter(|row| problem.is_shared(row)).count();
+    let whole = algorithm.scope == Scope::Network && shared == problem.rows.len();
+    let (slots, channels) = match algorithm.scope {
+        _ if method.estimates_x => (agents * (variables + problem.rows.len()) as f64, edges * variables as f64),
+        Scope::Network => (agents * shared as f64 + problem.rows.len() as f64, edges * shared as f64),
+        Scope::Support => (problem.entry_count() as f64, problem.channel_count(Scope::Support) as f64),
+    };
+    let (per_slot, per_channel) = (method.footprint.0 as f64 + 3.0, method.footprint.1 as f64);
+    let index_bytes = if whole || method.estimates_x { 20.0 * edges } else { 20.0 * (channels + slots) };
+    let sent = if per_channel > 0.0 { channels + slots } else { slots };
+    let mail = if faults.any() { 16.0 * (channels + (faults.delay + 1) as f64 * (sent + 2.0 * edges)) } else { 0.0 };
+    let state = 8.0 * (per_slot * slots + per_channel * channels) + index_bytes + mail + 64.0 * variables as f64;
+    if channels.max(slots) > f64::from(u32::MAX) {
+        refuse!(
+            "links × rows is {channels:.1e}, over the limit of 2³²; sparsify the rows and use `algorithm.scope: support`"
+        );
+    }
+    let own = 100.0 * variables as f64 + 12.0 * (problem.entry_count() as f64 + edges);
+    crate::memory::check(
+        &format!("{} on this problem", method.name),
+        own + state / ranks as f64,
+        "use fewer rows or links, or `algorithm.scope: support`",
+    )
+}

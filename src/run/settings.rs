@@ -1,0 +1,54 @@
+//! How a problem is to be run.
+
+use super::{Change, Event};
+use crate::algorithm::Selection;
+use crate::network::Faults;
+
+pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// Counted from the last event.
+pub(crate) const DEFAULT_ITERATIONS: u64 = 200_000;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Settings {
+    pub(crate) algorithm: Selection,
+    /// 0 runs to the iteration limit.
+    pub(crate) tolerance: f64,
+    pub(crate) max_iterations: Option<u64>,
+    pub(crate) faults: Faults,
+    /// In order of time.
+    pub(crate) events: Vec<Event>,
+    pub(crate) seed: u64,
+}
+
+impl Settings {
+    pub(crate) fn new(algorithm: Selection) -> Self {
+        Self {
+            algorithm,
+            tolerance: DEFAULT_TOLERANCE,
+            max_iterations: None,
+            faults: Faults::default(),
+            events: Vec::new(),
+            seed: 0,
+        }
+    }
+
+    pub(crate) fn iteration_limit(&self) -> u64 {
+        self.max_iterations.unwrap_or(self.events.last().map_or(0, |event| event.at).saturating_add(DEFAULT_ITERATIONS))
+    }
+
+    /// Takes a change of parameters or faults as the setting from the start. False for other changes.
+    pub(crate) fn adopt(&mut self, change: Change) -> bool {
+        match change {
+            Change::Parameter { index, value } => self.algorithm.values[index] = value,
+            Change::Network(faults) => self.faults = faults,
+            _ => return false,
+        }
+        true
+    }
+
+    /// The same run with another algorithm or other parameters, which later edits must not undo.
+    pub(crate) fn with_algorithm(&self, algorithm: Selection) -> Self {
+        let kept = self.events.iter().filter(|event| !matches!(event.change, Change::Parameter { .. }));
+        Self { algorithm, events: kept.cloned().collect(), ..self.clone() }
+    }
+}

@@ -1,0 +1,272 @@
+//! A run: the engine, its events and its verdict.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::engine::{Engine, Origin};
+use super::{Change, Event, Metrics, Settings, Situation, Traffic};
+use crate::algorithm::{Extent, Value, X};
+use crate::error::Result;
+use crate::network::Cluster;
+use crate::problem::Problem;
+
+/// Why a run ended.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outcome {
+    /// Feasibility, stationarity and agreement are all within the tolerance.
+    Converged,
+    /// The iterations ran out first.
+    IterationLimit,
+    /// The iterates grew without bound.
+    Diverged,
+    /// No point meets all rows and limits.
+    Infeasible,
+    /// The cost has no minimum.
+    Unbounded,
+}
+
+impl std::fmt::Display for Outcome {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(match self {
+            Self::Converged => "converged",
+            Self::IterationLimit => "iteration-limit",
+            Self::Diverged => "diverged",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+        })
+    }
+}
+
+/// An algorithm at work on a problem. It is deterministic, and a clone continues exactly as the original.
+#[derive(Clone)]
+pub struct Run {
+    base: Arc<Problem>,
+    settings: Arc<Settings>,
+    situation: Situation,
+    /// How many of the events have happened.
+    happened: usize,
+    cluster: Cluster,
+    pub(super) engine: Engine,
+    iteration: u64,
+    reals_sent: u64,
+    busy: Duration,
+    outcome: Option<Outcome>,
+}
+
+impl Run {
+    pub(crate) fn start(problem: Arc<Problem>, settings: Settings) -> Result<Self> {
+        Self::start_on(problem, settings, Cluster::default())
+    }
+
+    pub(crate) fn start_on(problem: Arc<Problem>, settings: Settings, cluster: Cluster) -> Result<Self> {
+        let situation = Situation::after(&settings, 0);
+        let origin = Origin { iteration: 0, seed: settings.seed, cluster: &cluster, previous: None };
+        let engine = Engine::new(problem.clone(), &situation, &origin)?;
+        let settings = Arc::new(settings);
+        let (iteration, reals_sent, busy, outcome) = (0, 0, Duration::ZERO, None);
+        let mut run = Self {
+            base: problem,
+            settings,
+            situation,
+            happened: 0,
+            cluster,
+            engine,
+            iteration,
+            reals_sent,
+            busy,
+            outcome,
+        };
+        run.apply_due_events()?;
+        run.outcome = (run.settings.iteration_limit() == 0).then_some(Outcome::IterationLimit);
+        Ok(run)
+    }
+
+    /// Runs up to `iterations` more, and stops early once there is an outcome.
+    ///
+    /// # Errors
+    /// If an event leads to a problem that the algorithm refuses.
+    pub fn advance(&mut self, iterations: u64) -> Result<()> {
+        let started = Instant::now();
+        let limit = self.settings.iteration_limit();
+        let target = self.iteration.saturating_add(iterations).min(limit);
+        while self.outcome.is_none() && self.iteration < target {
+            let check = self.next_check().min(limit);
+            let end = target.min(check).min(self.next_event().unwrap_or(u64::MAX));
+            self.reals_sent += self.engine.advance(self.iteration..end);
+            self.iteration = end;
+            if end == check {
+                self.outcome = self.verdict();
+            }
+            if self.outcome.is_none_or(|outcome| outcome != Outcome::Diverged) {
+                self.apply_due_events()?;
+            }
+        }
+        self.busy += started.elapsed();
+        Ok(())
+    }
+
+    /// Runs until there is an outcome.
+    ///
+    /// # Errors
+    /// As for [`Self::advance`].
+    pub fn finish(&mut self) -> Result<Outcome> {
+        self.advance(u64::MAX)?;
+        Ok(self.outcome.unwrap_or(Outcome::IterationLimit))
+    }
+
+    /// Checks thin out as the run goes on, so that they cost little and overshoot by at most 3%.
+    /// They fall on the same iterations however the run is stepped.
+    fn next_check(&self) -> u64 {
+        let next = self.iteration + 1;
+        let spacing = if self.settings.tolerance > 0.0 { (next / 32).clamp(1, 256) } else { next.min(4096) };
+        next.next_multiple_of(1 << spacing.ilog2())
+    }
+
+    fn next_event(&self) -> Option<u64> {
+        self.settings.events.get(self.happened).map(|event| event.at)
+    }
+
+    fn verdict(&self) -> Option<Outcome> {
+        let metrics = self.measure();
+        let settled = self.next_event().is_none();
+        if metrics.has_blown_up() {
+            Some(Outcome::Diverged)
+        } else if settled && metrics.infeasible {
+            Some(Outcome::Infeasible)
+        } else if settled && self.settings.tolerance > 0.0 && metrics.residual() <= self.settings.tolerance {
+            Some(Outcome::Converged)
+        } else {
+            (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit)
+        }
+    }
+
+    fn apply_due_events(&mut self) -> Result<()> {
+        while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
+            let mut situation = self.situation.clone();
+            situation.apply(event.change);
+            let problem = match event.change {
+                Change::Parameter { .. } | Change::Network(_) => self.problem().clone(),
+                _ => situation.problem(&self.base),
+            };
+            let origin = Origin {
+                iteration: self.iteration,
+                seed: self.settings.seed,
+                cluster: &self.cluster,
+                previous: Some(&self.engine),
+            };
+            self.engine = Engine::new(problem, &situation, &origin)?;
+            self.situation = situation;
+            self.happened += 1;
+        }
+        Ok(())
+    }
+
+    /// Continues under `settings`, which may differ only in what has not happened yet.
+    pub(super) fn reschedule(&mut self, settings: Arc<Settings>) -> Result<()> {
+        if Arc::ptr_eq(&self.settings, &settings) {
+            return Ok(());
+        }
+        self.settings = settings;
+        self.outcome = (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit);
+        self.apply_due_events()
+    }
+
+    /// How many iterations are done.
+    pub fn iteration(&self) -> u64 {
+        self.iteration
+    }
+
+    /// `None` while the run can go on.
+    pub fn outcome(&self) -> Option<Outcome> {
+        self.outcome
+    }
+
+    /// The agents' variables, in file order.
+    pub fn x(&self) -> &[f64] {
+        &self.engine.state[X]
+    }
+
+    /// The total cost at [`Self::x`].
+    pub fn objective(&self) -> f64 {
+        self.measure().objective
+    }
+
+    /// How many real numbers the agents have sent, lost ones included.
+    pub fn reals_sent(&self) -> u64 {
+        self.reals_sent
+    }
+
+    /// x and the reals sent, collected from every rank.
+    pub(crate) fn gather(&self) -> (Vec<f64>, u64) {
+        let layout = &self.engine.layout;
+        let mut values = vec![0.0; self.base.variables().len() + 1];
+        let columns = layout.all().flat_map(|place| self.base.agents.columns(layout.agent(place)));
+        columns.zip(self.x()).for_each(|(column, &x)| values[column] = x);
+        values[self.base.variables().len()] = self.reals_sent as f64;
+        self.cluster.sum(&mut values);
+        let reals = values.pop().unwrap_or(0.0) as u64;
+        (values, reals)
+    }
+
+    /// The time spent iterating.
+    pub(crate) fn seconds(&self) -> f64 {
+        self.busy.as_secs_f64()
+    }
+
+    pub(crate) fn measure(&self) -> Metrics {
+        self.engine.measure(&self.cluster, None)
+    }
+
+    /// Also gives each agent's own worst residual.
+    pub(crate) fn measure_agents(&self) -> (Metrics, Vec<f64>) {
+        let mut residuals = vec![0.0; self.engine.layout.agent_count()];
+        (self.engine.measure(&self.cluster, Some(&mut residuals)), residuals)
+    }
+
+    /// The problem after the events so far.
+    pub(crate) fn problem(&self) -> &Arc<Problem> {
+        &self.engine.layout.problem
+    }
+
+    pub(crate) fn settings(&self) -> &Arc<Settings> {
+        &self.settings
+    }
+
+    pub(crate) fn situation(&self) -> &Situation {
+        &self.situation
+    }
+
+    pub(crate) fn past_events(&self) -> &[Event] {
+        &self.settings.events[..self.happened]
+    }
+
+    /// What `auto` stands for now, for each parameter.
+    pub(crate) fn automatic_values(&self) -> Vec<Value> {
+        let mut values = self.engine.automatic.clone();
+        if let Some((name, value)) = self.engine.kernel.adapted(&self.engine.state)
+            && let Ok(index) = self.situation.algorithm.method.parameter_index(name)
+        {
+            values[index] = Value::Number(value);
+        }
+        values
+    }
+
+    /// Assumptions that the problem breaks.
+    pub(crate) fn warnings(&self) -> &[String] {
+        &self.engine.warnings
+    }
+
+    /// The reals that an iteration sends with all agents awake, without the rare adaptation messages.
+    pub(crate) fn traffic(&self) -> Traffic {
+        let regular =
+            || self.engine.kernel.fields().iter().filter(|field| field.sent_after.is_some() && field.cadence.is_none());
+        let estimates = regular().filter(|field| field.extent == Extent::Estimate).count() as u64;
+        Traffic { per_channel: regular().count() as u64 - estimates, estimates }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.engine.bytes()
+    }
+}

@@ -1,0 +1,112 @@
+//! A run that can go back in time: checkpoints under a memory cap, and exact replay between them.
+
+use std::sync::Arc;
+
+use super::{Change, Event, History, Run, Settings};
+use crate::error::Result;
+use crate::problem::Problem;
+
+const CHECKPOINT_BYTES: usize = 256 << 20;
+const MOST_CHECKPOINTS: usize = 256;
+/// How much longer a run may go on after an edit at its iteration limit.
+const EXTENSION: u64 = 10_000;
+
+pub(crate) struct Timeline {
+    problem: Arc<Problem>,
+    /// The settings without the edits.
+    script: Settings,
+    edits: Vec<Event>,
+    pub(crate) run: Run,
+    pub(crate) history: History,
+    checkpoints: Vec<Run>,
+    spacing: u64,
+    most_bytes: usize,
+}
+
+impl Timeline {
+    pub(crate) fn new(problem: Arc<Problem>, settings: Settings) -> Result<Self> {
+        Self::with_cap(problem, settings, CHECKPOINT_BYTES)
+    }
+
+    pub(super) fn with_cap(problem: Arc<Problem>, settings: Settings, most_bytes: usize) -> Result<Self> {
+        let run = Run::start(problem.clone(), settings.clone())?;
+        Ok(Self {
+            problem,
+            script: settings,
+            edits: Vec::new(),
+            run,
+            history: History::default(),
+            checkpoints: Vec::new(),
+            spacing: 8,
+            most_bytes,
+        })
+    }
+
+    /// Advances by one iteration. The caller measures it for the history.
+    pub(crate) fn step(&mut self) -> Result<()> {
+        self.keep_checkpoint();
+        self.run.advance(1)
+    }
+
+    fn keep_checkpoint(&mut self) {
+        let (now, room) = (self.run.iteration(), (self.most_bytes / self.run.bytes().max(1)).min(MOST_CHECKPOINTS));
+        if room == 0
+            || !now.is_multiple_of(self.spacing)
+            || self.checkpoints.last().is_some_and(|last| last.iteration() >= now)
+        {
+            return;
+        }
+        while self.checkpoints.len() >= room && now.is_multiple_of(self.spacing) {
+            self.spacing *= 2;
+            let spacing = self.spacing;
+            self.checkpoints.retain(|checkpoint| checkpoint.iteration().is_multiple_of(spacing));
+        }
+        if now.is_multiple_of(self.spacing) {
+            self.checkpoints.push(self.run.clone());
+        }
+    }
+
+    /// Jumps to the latest known state at or before `iteration`. Stepping from there reaches it.
+    pub(crate) fn approach(&mut self, iteration: u64) -> Result<()> {
+        let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= iteration);
+        if (checkpoint.map_or(0, Run::iteration)..=iteration).contains(&self.run.iteration()) {
+            return Ok(());
+        }
+        let settings = self.run.settings().clone();
+        let mut run =
+            checkpoint.cloned().map_or_else(|| Run::start(self.problem.clone(), Settings::clone(&settings)), Ok)?;
+        run.reschedule(settings)?;
+        self.run = run;
+        Ok(())
+    }
+
+    /// Makes `change` an event of this very iteration. Edits that lay ahead are dropped.
+    pub(crate) fn edit(&mut self, change: Change) -> Result<()> {
+        let at = self.run.iteration();
+        let edits: Vec<Event> =
+            self.edits.iter().filter(|edit| edit.at <= at).cloned().chain([Event { at, change }]).collect();
+        let mut settings = self.script.clone();
+        settings.events.extend(edits.iter().cloned());
+        settings.events.sort_by_key(|event| event.at);
+        settings.max_iterations = settings.max_iterations.map(|most| if most <= at { at + EXTENSION } else { most });
+        let mut run = self.run.clone();
+        run.reschedule(Arc::new(settings))?;
+        self.script.max_iterations = run.settings().max_iterations;
+        (self.run, self.edits) = (run, edits);
+        self.checkpoints.retain(|checkpoint| checkpoint.iteration() <= at);
+        self.history.forget_after(at);
+        Ok(())
+    }
+
+    /// The settings for a fresh start: edits to parameters and faults stay, the others go.
+    pub(crate) fn folded(&self) -> Settings {
+        let mut settings = self.script.clone();
+        self.edits.iter().for_each(|edit| _ = settings.adopt(edit.change));
+        settings
+    }
+
+    #[cfg(test)]
+    pub(super) fn checkpoint_bytes(&self) -> usize {
+        self.checkpoints.iter().map(Run::bytes).sum()
+    }
+}

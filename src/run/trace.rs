@@ -1,0 +1,55 @@
+//! A run as CSV, one line for each iteration.
+
+use std::io::{self, Write};
+
+use super::Run;
+use crate::cancel::Cancel;
+use crate::problem::distance;
+use crate::reference::{self, Optimum};
+use crate::text::cell;
+
+pub(crate) struct Trace<'a> {
+    out: &'a mut dyn Write,
+    /// The first failure to write, after which nothing more is written.
+    pub(crate) result: io::Result<()>,
+    with_reference: bool,
+    /// The optimum as of this many events that move it.
+    optimum: Option<(usize, Option<Optimum>)>,
+}
+
+impl<'a> Trace<'a> {
+    pub(crate) fn new(out: &'a mut dyn Write, with_reference: bool) -> Self {
+        let result = writeln!(
+            out,
+            "iteration,reals_sent,objective,max_violation,feasibility,stationarity,disagreement,distance"
+        );
+        Self { out, result, with_reference, optimum: None }
+    }
+
+    pub(crate) fn record(&mut self, run: &Run) {
+        let (metrics, (x, reals), problem) = (run.measure(), run.gather(), run.problem());
+        let moves = run.past_events().iter().filter(|event| event.change.moves_optimum()).count();
+        if self.with_reference && self.optimum.as_ref().is_none_or(|known| known.0 != moves) {
+            self.optimum = Some((
+                moves,
+                reference::solve(problem, &Cancel::default()).ok().and_then(|solution| solution.optimum().cloned()),
+            ));
+        }
+        let away = self
+            .optimum
+            .as_ref()
+            .and_then(|known| known.1.as_ref())
+            .map_or(f64::NAN, |optimum| distance(&x, &optimum.x));
+        let values = [
+            metrics.objective,
+            problem.max_violation(&x),
+            metrics.feasibility,
+            metrics.stationarity,
+            metrics.disagreement,
+            away,
+        ];
+        if self.result.is_ok() {
+            self.result = writeln!(self.out, "{},{reals},{}", run.iteration(), values.map(cell).join(","));
+        }
+    }
+}

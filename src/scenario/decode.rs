@@ -1,0 +1,55 @@
+//! The one place that turns a file into text.
+
+use std::io::Read;
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::error::{Error, Result, refuse};
+
+/// Reads UTF-8, UTF-16 or Windows-1252, and ends every line with `\n`.
+pub(super) fn read(path: &Path, most_bytes: u64) -> Result<String> {
+    let name = path.display();
+    let failed = |error: std::io::Error| Error::new(format!("cannot read {name}: {error}"));
+    let file = std::fs::File::open(path).map_err(failed)?;
+    let mut bytes = Vec::new();
+    // A pipe or device does not know its length, so the read is capped as well.
+    let length = file.metadata().map_err(failed)?.len();
+    if length > most_bytes || file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > most_bytes {
+        refuse!("{name} is larger than the limit of {} MB for such a file", most_bytes >> 20);
+    }
+    let text = decode(bytes);
+    if text.contains('\0') {
+        refuse!("{name} is not a text file; optop reads YAML scenarios, MATPOWER .m cases and CSV tables");
+    }
+    Ok(text)
+}
+
+fn decode(bytes: Vec<u8>) -> String {
+    let unmarked = match bytes[..] {
+        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
+        [0, 1..=255, 0, ..] => Some(UTF_16BE),
+        _ => None,
+    };
+    let text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked) {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    // Ctrl-Z ends old DOS files; no-break spaces come with text pasted from a web page.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
+    text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_common_encoding_gives_the_same_text() {
+        let little: Vec<u8> = "name: café\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = "\u{feff}name: café\n".encode_utf16().flat_map(u16::to_be_bytes).collect();
+        for bytes in [little, big, "\u{feff}name: café\r".into(), b"name: caf\xe9\n".into()] {
+            assert_eq!(decode(bytes), "name: café\n");
+        }
+    }
+}

@@ -1,0 +1,208 @@
+//! Checks the agents and rows that a scenario spells out.
+
+use std::collections::{HashMap, HashSet};
+
+use super::document::{AgentSpec, Coefficients, CostSpec, Limit, RowSpec};
+use super::limits::{NAME_BYTES, check_size};
+use super::tree::{Checked, Fault, Within};
+use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Variable};
+use crate::text::{counted, suggestion};
+
+pub(super) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
+    if specs.is_empty() {
+        return Err("there must be at least one agent".into());
+    }
+    let (mut agents, mut taken) = (Agents::default(), HashSet::new());
+    for (index, spec) in specs.iter().enumerate() {
+        let name = fresh_name(spec.name.as_deref(), format!("a{}", index + 1), &mut taken).within(index)?;
+        let variables = variables(spec).within(index)?;
+        // `car.h1` must not be another agent's name either.
+        if let Some((own, _)) =
+            variables.iter().find(|(own, _)| !own.is_empty() && !taken.insert(format!("{name}.{own}")))
+        {
+            return Err(Fault::at(index, format!("duplicate name `{name}.{own}`")));
+        }
+        agents.push(&name, variables.iter().map(|(name, variable)| (name.as_str(), variable.clone())));
+    }
+    Ok(agents)
+}
+
+fn fresh_name(given: Option<&str>, default: String, taken: &mut HashSet<String>) -> Checked<String> {
+    let name = given.map_or(default, str::to_owned);
+    if name.is_empty() || name.len() > NAME_BYTES {
+        return Err(Fault::at("name", format!("a name must have 1 to {NAME_BYTES} bytes")));
+    }
+    if !taken.insert(name.clone()) {
+        return Err(Fault::at("name", format!("duplicate name `{name}`")));
+    }
+    Ok(name)
+}
+
+fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
+    let Some(specs) = &spec.variables else { return Ok(vec![(String::new(), variable(spec)?)]) };
+    if spec.cost.is_some() || spec.min.is_some() || spec.max.is_some() || spec.start.is_some() {
+        return Err("with `variables`, give cost, min, max and start on each variable, not on the agent".into());
+    }
+    if specs.is_empty() {
+        return Err(Fault::at("variables", "there must be at least one variable"));
+    }
+    let mut taken = HashSet::new();
+    let mut named = |index: usize, spec: &AgentSpec| -> Checked<_> {
+        if spec.variables.is_some() {
+            return Err(Fault::at("variables", "a variable cannot have variables of its own"));
+        }
+        Ok((fresh_name(spec.name.as_deref(), format!("x{}", index + 1), &mut taken)?, variable(spec)?))
+    };
+    specs.iter().enumerate().map(|(index, spec)| named(index, spec).within(index).within("variables")).collect()
+}
+
+fn variable(spec: &AgentSpec) -> Checked<Variable> {
+    let cost = cost(spec.cost.as_ref().unwrap_or(&CostSpec::default())).within("cost")?;
+    let mut variable = Variable::new(cost, interval(spec.min, spec.max, Interval::FREE)?);
+    let limits = variable.limits;
+    if limits.min > limits.max || (limits.max == 0.0 && !variable.cost.slope(0.0).is_finite()) {
+        return Err(Fault::at("max", "a log or power cost is defined only above 0, so `max` must be above 0"));
+    }
+    variable.start = spec.start;
+    if !variable.cost.value(variable.initial()).is_finite() {
+        return Err(Fault::at("cost", format!("the cost overflows at the start, x = {}", variable.initial())));
+    }
+    Ok(variable)
+}
+
+/// The given ends, and `default`'s for those that are missing.
+pub(super) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval) -> Checked<Interval> {
+    let limits = Interval::new(min.map_or(default.min, |min| min.0), max.map_or(default.max, |max| max.0));
+    if limits.min > limits.max {
+        return Err(Fault::at("min", format!("min ({}) is above max ({})", limits.min, limits.max)));
+    }
+    if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
+        return Err(Fault::at("min", "no number lies within these limits; for none, use min: -.inf or max: .inf"));
+    }
+    Ok(limits)
+}
+
+fn cost(spec: &CostSpec) -> Checked<Cost> {
+    let convex = |key: &str, holds: bool, rule: &str| {
+        if holds { Ok(()) } else { Err(Fault::at(key, format!("the cost is not convex: {rule}"))) }
+    };
+    let (quadratic, log) = (spec.quadratic.unwrap_or(0.0), spec.log.unwrap_or(0.0));
+    convex("quadratic", quadratic >= 0.0, "`quadratic` must be 0 or more")?;
+    convex("log", log >= 0.0, "`log` is w in −w·ln x and must be 0 or more")?;
+    let mut cost = Cost::polynomial(quadratic, spec.linear.unwrap_or(0.0), spec.constant.unwrap_or(0.0));
+    let mut terms = ExtraTerms { log: (log > 0.0).then_some(log), ..ExtraTerms::default() };
+    terms.piecewise = spec.piecewise.clone().map(Piecewise::new).transpose().within("piecewise")?;
+    if let Some(exp) = &spec.exp {
+        let scale = exp.scale.unwrap_or(1.0);
+        convex("exp", scale >= 0.0, "`scale` must be 0 or more")?;
+        if scale * exp.rate == 0.0 { cost.constant += scale } else { terms.exp = Some((scale, exp.rate)) }
+    }
+    if let Some(power) = &spec.power {
+        let (scale, exponent) = (power.scale.unwrap_or(1.0), power.exponent);
+        let holds = if 0.0 < exponent && exponent < 1.0 { scale <= 0.0 } else { scale >= 0.0 };
+        convex("power", holds, "`scale` must be 0 or more, but 0 or less for an exponent between 0 and 1")?;
+        if scale * exponent == 0.0 { cost.constant += scale } else { terms.power = Some((scale, exponent)) }
+    }
+    Ok(cost.with_terms(terms))
+}
+
+/// Looks names up, and suggests the nearest.
+pub(super) struct Directory {
+    what: &'static str,
+    places: HashMap<String, usize>,
+}
+
+impl Directory {
+    pub(super) fn new(what: &'static str, names: impl Iterator<Item = String>) -> Self {
+        Self { what, places: names.zip(0..).collect() }
+    }
+
+    pub(super) fn of_agents(agents: &Agents) -> Self {
+        Self::new("agent", (0..agents.len()).map(|agent| agents.name(agent).to_owned()))
+    }
+
+    pub(super) fn find(&self, name: &str) -> Result<usize, String> {
+        // YAML reads the name `1.50` as a number in a value, but leaves it alone in a key.
+        let as_value = || self.places.get(&super::yaml::parse(name).ok()?.text()?);
+        self.places.get(name).or_else(as_value).copied().ok_or_else(|| {
+            let mut known: Vec<(&String, &usize)> = self.places.iter().collect();
+            known.sort_by_key(|entry| entry.1);
+            format!("unknown {} `{name}`; {}", self.what, suggestion(name, known.iter().map(|entry| entry.0.as_str())))
+        })
+    }
+}
+
+pub(super) fn rows(specs: &[RowSpec], agents: &Agents) -> Checked<Vec<Row>> {
+    let count = agents.variables.len();
+    let dense = specs.iter().filter(|spec| matches!(spec.coefficients, Coefficients::Scalar(_))).count();
+    check_size(agents.len(), specs.len(), dense as f64 * count as f64, 0.0)?;
+    let variables = Directory::new(
+        if agents.all_scalar() { "agent" } else { "variable" },
+        (0..count).map(|column| agents.label(column)),
+    );
+    let (owners, mut taken) = (Directory::of_agents(agents), HashSet::new());
+    let mut row = |index: usize, spec: &RowSpec| -> Checked<Row> {
+        let name = fresh_name(spec.name.as_deref(), format!("row{}", index + 1), &mut taken)?;
+        let entries = entries(&spec.coefficients, agents, &variables, &owners).within("coefficients")?;
+        let mut row = Row::new(name, row_limits(spec.equals, spec.min, spec.max, Interval::FREE)?, entries);
+        (row.keep, row.load) = (spec.keep.unwrap_or(false), spec.load.unwrap_or(row.load));
+        Ok(row)
+    };
+    specs.iter().enumerate().map(|(index, spec)| row(index, spec).within(index)).collect()
+}
+
+pub(super) fn row_limits(
+    equals: Option<f64>,
+    min: Option<Limit>,
+    max: Option<Limit>,
+    default: Interval,
+) -> Checked<Interval> {
+    match (equals, min.or(max)) {
+        (Some(value), None) => Ok(Interval::point(value)),
+        (None, Some(_)) => interval(min, max, default),
+        (Some(_), Some(_)) => Err(Fault::at("equals", "give `equals`, or `min` and `max`, not both")),
+        (None, None) => Err("a constraint needs `equals`, `min` or `max`".into()),
+    }
+}
+
+fn entries(
+    coefficients: &Coefficients,
+    agents: &Agents,
+    variables: &Directory,
+    owners: &Directory,
+) -> Checked<Vec<(usize, f64)>> {
+    let count = agents.variables.len();
+    let mut entries: Vec<(usize, f64)> = match coefficients {
+        Coefficients::Scalar(value) => (0..count).map(|column| (column, *value)).collect(),
+        Coefficients::List(values) if values.len() == count => values.iter().copied().enumerate().collect(),
+        Coefficients::List(values) => {
+            let hint = if values.len() > count { " (a decimal comma splits a number in two)" } else { "" };
+            let noun = if agents.all_scalar() { "agent" } else { "variable" };
+            return Err(format!(
+                "the row has {}, but needs one for each of the {}{hint}",
+                counted(values.len(), "coefficient"),
+                counted(count, noun)
+            )
+            .into());
+        }
+        Coefficients::Map(values) => {
+            let mut entries = Vec::new();
+            for (name, &value) in values {
+                // An agent's name stands for all of its variables.
+                match owners.places.get(name) {
+                    Some(&agent) => entries.extend(agents.columns(agent).map(|column| (column, value))),
+                    None => entries.push((variables.find(name).within(name.as_str())?, value)),
+                }
+            }
+            entries
+        }
+    };
+    entries.sort_by_key(|entry| entry.0);
+    if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        return Err(format!("`{}` is given twice", agents.label(pair[0].0)).into());
+    }
+    match entries.iter().find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / super::limits::MAGNITUDE) {
+        Some(entry) => Err(format!("the coefficient {:e} is too small to compute with; write 0", entry.1).into()),
+        None => Ok(entries),
+    }
+}

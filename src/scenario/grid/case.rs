@@ -1,0 +1,220 @@
+//! The live buses, generators and branches of a MATPOWER case, checked.
+
+use std::collections::HashMap;
+
+use super::matlab::{CaseError, Matrix, Workspace};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable};
+use crate::scenario::limits::MAGNITUDE;
+
+const REFERENCE_BUS: f64 = 3.0;
+const ISOLATED_BUS: f64 = 4.0;
+
+pub(super) struct Bus {
+    pub(super) number: u64,
+    /// Demand and shunt conductance, in MW.
+    pub(super) load: f64,
+    pub(super) is_reference: bool,
+}
+
+pub(super) struct Generator {
+    pub(super) bus: usize,
+    pub(super) variable: Variable,
+}
+
+pub(super) struct Branch {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    /// Infinite where x = 0.
+    pub(super) susceptance: f64,
+    /// The phase shift in radians, times the base power.
+    pub(super) shift: f64,
+    pub(super) limit: Option<f64>,
+    pub(super) line: Option<usize>,
+}
+
+pub(super) struct Case {
+    pub(super) buses: Vec<Bus>,
+    pub(super) generators: Vec<Generator>,
+    pub(super) branches: Vec<Branch>,
+    pub(super) warnings: Vec<String>,
+}
+
+/// One row of one of the case's matrices.
+#[derive(Clone, Copy)]
+struct Record<'a> {
+    table: &'static str,
+    matrix: &'a Matrix,
+    index: usize,
+}
+
+impl Record<'_> {
+    fn error(self, message: impl std::fmt::Display) -> CaseError {
+        (self.matrix.line(self.index), format!("{} row {}: {message}", self.table, self.index + 1))
+    }
+
+    /// Columns count from 1, as in MATPOWER's manual.
+    fn limit(self, column: usize, name: &str) -> Result<f64, CaseError> {
+        match self.matrix.row(self.index).get(column - 1) {
+            None => Err(self.error(format!("{name} (column {column}) is missing"))),
+            Some(value) if value.is_nan() => Err(self.error(format!("{name} is NaN"))),
+            Some(value) => Ok(if value.abs() < MAGNITUDE { *value } else { f64::INFINITY.copysign(*value) }),
+        }
+    }
+
+    fn number(self, column: usize, name: &str) -> Result<f64, CaseError> {
+        self.limit(column, name).and_then(|value| {
+            if value.is_finite() { Ok(value) } else { Err(self.error(format!("{name} must be finite"))) }
+        })
+    }
+
+    /// The live bus that a column names, or `None` for an isolated one.
+    fn bus(self, column: usize, name: &str, places: &HashMap<u64, Option<usize>>) -> Result<Option<usize>, CaseError> {
+        let number = self.number(column, name)?;
+        let place = places.get(&(number as u64)).filter(|_| number >= 0.0 && number.fract() == 0.0);
+        place.copied().ok_or_else(|| self.error(format!("there is no bus {number}")))
+    }
+}
+
+impl Case {
+    pub(super) fn parse(text: &str) -> Result<Self, CaseError> {
+        if text.trim().is_empty() {
+            return Err((None, "the file is empty".into()));
+        }
+        let workspace = Workspace::run(text)?;
+        let records = |table: &'static str, consequence: &str| match workspace.field(table) {
+            Some(matrix) => Ok((0..matrix.rows).map(|index| Record { table, matrix, index }).collect::<Vec<_>>()),
+            None => Err((None, format!("the case has no `{table}` matrix, {consequence}"))),
+        };
+        let mut case = Self { buses: Vec::new(), generators: Vec::new(), branches: Vec::new(), warnings: Vec::new() };
+        let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
+        let base = workspace
+            .field("baseMVA")
+            .and_then(|base| base.scalar().ok())
+            .filter(|base| *base > 0.0 && *base < MAGNITUDE);
+        let base = base.ok_or((None, "the case needs `baseMVA`, a number above 0".into()))?;
+        case.read_branches(&records("branch", "so it has no grid")?, &places, base)?;
+        let costs = records("gencost", "so there is nothing to minimise: it is a power-flow case")?;
+        case.read_generators(&records("gen", "so it has no agents")?, &costs, &places)?;
+        for (field, what) in [
+            ("dcline", "DC lines"),
+            ("A", "user constraints"),
+            ("N", "user costs"),
+            ("if", "interface limits"),
+            ("reserves", "reserves"),
+        ] {
+            if workspace.mentions(field) {
+                case.warnings.push(format!("the case has {what} (`{field}`), which are not modelled"));
+            }
+        }
+        Ok(case)
+    }
+
+    fn read_buses(&mut self, records: &[Record<'_>]) -> Result<HashMap<u64, Option<usize>>, CaseError> {
+        let mut places = HashMap::new();
+        for record in records {
+            let (number, kind) = (record.number(1, "the bus number")?, record.number(2, "the bus type")?);
+            if number < 0.0 || number.fract() != 0.0 {
+                return Err(record.error(format!("the bus number {number} is not a whole number")));
+            }
+            let live = kind != ISOLATED_BUS;
+            if places.insert(number as u64, live.then_some(self.buses.len())).is_some() {
+                return Err(record.error(format!("bus {number} is listed twice")));
+            }
+            if live {
+                let load = record.number(3, "Pd")? + record.number(5, "Gs")?;
+                self.buses.push(Bus { number: number as u64, load, is_reference: kind == REFERENCE_BUS });
+            }
+        }
+        Ok(places)
+    }
+
+    fn read_branches(
+        &mut self,
+        records: &[Record<'_>],
+        places: &HashMap<u64, Option<usize>>,
+        base: f64,
+    ) -> Result<(), CaseError> {
+        for record in records {
+            let ends = (record.bus(1, "fbus", places)?, record.bus(2, "tbus", places)?);
+            let ((Some(from), Some(to)), true) = (ends, record.number(11, "status")? != 0.0) else { continue };
+            let (tap, rate) = (record.number(9, "the tap ratio")?, record.limit(6, "rateA")?);
+            if rate < 0.0 {
+                return Err(record.error("rateA is negative; 0 means no limit"));
+            }
+            self.branches.push(Branch {
+                from,
+                to,
+                susceptance: 1.0 / (record.number(4, "x")? * if tap == 0.0 { 1.0 } else { tap }),
+                shift: record.number(10, "the phase shift")?.to_radians() * base,
+                limit: (rate > 0.0 && rate.is_finite()).then_some(rate),
+                line: record.matrix.line(record.index),
+            });
+        }
+        Ok(())
+    }
+
+    fn read_generators(
+        &mut self,
+        records: &[Record<'_>],
+        costs: &[Record<'_>],
+        places: &HashMap<u64, Option<usize>>,
+    ) -> Result<(), CaseError> {
+        if costs.len() < records.len() {
+            return Err((
+                costs.first().and_then(|cost| cost.matrix.line(0)),
+                format!("gencost has {} rows, but there are {} generators", costs.len(), records.len()),
+            ));
+        }
+        for (record, cost_record) in records.iter().zip(costs) {
+            let (Some(bus), true) = (record.bus(1, "the bus", places)?, record.number(8, "status")? > 0.0) else {
+                continue;
+            };
+            let limits = Interval::new(record.limit(10, "Pmin")?, record.limit(9, "Pmax")?);
+            if limits.min > limits.max || (limits.is_point() && !limits.is_finite()) {
+                return Err(record.error(format!("Pmin ({}) is above Pmax ({})", limits.min, limits.max)));
+            }
+            self.generators.push(Generator { bus, variable: Variable::new(cost(*cost_record, limits)?, limits) });
+        }
+        if self.generators.is_empty() { Err((None, "no generator is in service".into())) } else { Ok(()) }
+    }
+}
+
+fn cost(record: Record<'_>, limits: Interval) -> Result<Cost, CaseError> {
+    let (model, count) = (record.number(1, "the cost model")?, record.number(4, "NCOST")?);
+    if (model != 1.0 && model != 2.0) || count < 0.0 || count.fract() != 0.0 {
+        return Err(record.error("the model must be 1 (piecewise linear) or 2 (polynomial), and NCOST a whole number"));
+    }
+    let length = (count as usize).saturating_mul(if model == 1.0 { 2 } else { 1 });
+    let mut values: Vec<f64> =
+        (0..length).map(|place| record.number(5 + place, "a value that NCOST announces")).collect::<Result<_, _>>()?;
+    if model == 1.0 {
+        let curve = Piecewise::new(values.chunks_exact(2).map(|point| (point[0], point[1])).collect())
+            .map_err(|message| record.error(message))?;
+        return Ok(Cost::default().with_terms(ExtraTerms { piecewise: Some(curve), ..ExtraTerms::default() }));
+    }
+    values.reverse();
+    values.resize(values.len().max(3), 0.0);
+    if values[2] < 0.0 && !limits.is_point() {
+        return Err(record.error(format!("the cost is not convex: its quadratic term is {}", values[2])));
+    }
+    // A fixed generator's cost is a constant, however it bends.
+    let concave = values[2].min(0.0);
+    let constant = values[0] + if concave < 0.0 { concave * limits.min * limits.min } else { 0.0 };
+    let higher: Vec<(f64, f64)> = values
+        .iter()
+        .zip(0..)
+        .skip(3)
+        .filter(|(value, _)| **value != 0.0)
+        .map(|(&value, power)| (value, f64::from(power)))
+        .collect();
+    let power = match higher[..] {
+        [] => None,
+        [term] if term.0 > 0.0 && limits.min >= 0.0 => Some(term),
+        _ => {
+            return Err(record
+                .error("beyond the quadratic, a cost may have only one term, which must be positive, with Pmin ≥ 0"));
+        }
+    };
+    Ok(Cost::polynomial(values[2] - concave, values[1], constant)
+        .with_terms(ExtraTerms { power, ..ExtraTerms::default() }))
+}

@@ -1,0 +1,75 @@
+//! The DC power flow: one sparse factorisation of the susceptance matrix, then a solve per injection.
+
+use clarabel::algebra::CscMatrix;
+use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
+
+use super::case::Case;
+
+const SINGULAR: &str =
+    "the susceptance matrix is singular, so the case has no DC power flow; check negative reactances";
+
+pub(super) struct FlowSolver<'a> {
+    case: &'a Case,
+    /// Whether each bus is its island's slack, whose angle is 0.
+    slack: Vec<bool>,
+    factors: QDLDLFactorisation<f64>,
+}
+
+impl<'a> FlowSolver<'a> {
+    pub(super) fn new(case: &'a Case, islands: &[Vec<usize>]) -> Result<Self, String> {
+        let count = case.buses.len();
+        let mut slack = vec![false; count];
+        for island in islands {
+            slack[island.iter().copied().find(|&bus| case.buses[bus].is_reference).unwrap_or(island[0])] = true;
+        }
+        // Negative reactances can make a pivot vanish. A slight lift avoids that, and `flows` refines it away.
+        let factor = |lift: f64| {
+            let mut entries: Vec<(usize, usize, f64)> =
+                (0..count).map(|bus| (bus, bus, if slack[bus] { 1.0 } else { 0.0 })).collect();
+            for branch in case.branches.iter().filter(|branch| branch.from != branch.to) {
+                let (ends, own) = ([branch.from, branch.to], branch.susceptance + lift * branch.susceptance.abs());
+                entries.extend(ends.into_iter().filter(|&bus| !slack[bus]).map(|bus| (bus, bus, own)));
+                entries.extend(
+                    (!slack[ends[0]] && !slack[ends[1]])
+                        .then(|| (ends[0].min(ends[1]), ends[0].max(ends[1]), -branch.susceptance)),
+                );
+            }
+            let column = |pick: fn(&(usize, usize, f64)) -> usize| entries.iter().map(pick).collect();
+            let upper = CscMatrix::new_from_triplets(
+                count,
+                count,
+                column(|entry| entry.0),
+                column(|entry| entry.1),
+                entries.iter().map(|entry| entry.2).collect(),
+            );
+            QDLDLFactorisation::new(
+                &upper,
+                Some(QDLDLSettingsBuilder::default().regularize_enable(false).build().ok()?),
+            )
+            .ok()
+        };
+        let factors = factor(0.0).or_else(|| factor(1e-9)).ok_or(SINGULAR)?;
+        Ok(Self { case, slack, factors })
+    }
+
+    /// The flow on each branch, with each island's slack bus taking up the balance.
+    pub(super) fn flows(&mut self, injections: &[f64]) -> Result<Vec<f64>, String> {
+        let size = injections.iter().map(|injection| injection.abs()).sum::<f64>();
+        let (mut flows, mut unbalanced) = (vec![0.0; self.case.branches.len()], injections.to_vec());
+        for _ in 0..20 {
+            unbalanced.iter_mut().zip(&self.slack).filter(|(_, slack)| **slack).for_each(|(rest, _)| *rest = 0.0);
+            if unbalanced.iter().all(|rest| rest.abs() <= 1e-12 * size) {
+                return Ok(flows);
+            }
+            let mut angles = unbalanced.clone();
+            self.factors.solve(&mut angles);
+            for (flow, branch) in flows.iter_mut().zip(&self.case.branches) {
+                let more = branch.susceptance * (angles[branch.from] - angles[branch.to]);
+                *flow += more;
+                unbalanced[branch.from] -= more;
+                unbalanced[branch.to] += more;
+            }
+        }
+        Err(SINGULAR.into())
+    }
+}

@@ -1,0 +1,88 @@
+//! Checks a scenario's `graph`.
+
+use std::collections::HashMap;
+
+use super::document::{GraphKind, GraphSpec};
+use super::explicit::Directory;
+use super::limits::{MAGNITUDE, check_size};
+use super::reader::parse_number;
+use super::tree::{Checked, Fault, Within};
+use crate::problem::{Agents, Graph, Link, Topology};
+
+pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Graph> {
+    let Some(edges) = &spec.edges else {
+        return Ok(topology(spec, agents.len())?.generate(agents.len(), seed));
+    };
+    if spec.kind.is_some() || spec.degree.is_some() || spec.rewire.is_some() || spec.columns.is_some() {
+        return Err("give `edges` or a generated `kind`, not both".into());
+    }
+    let (directory, mut weights) = (Directory::of_agents(agents), HashMap::new());
+    let mut link = |edge: &[String]| -> Checked<Link> {
+        let (a, b, weight) = match edge {
+            [a, b] => (a, b, 1.0),
+            [a, b, weight] => (a, b, parse_number(weight).within(2)?),
+            [_, _, whole, rest] if format!("{whole}.{rest}").parse::<f64>().is_ok() => {
+                return Err(format!("`{whole},{rest}` looks like a decimal comma; write {whole}.{rest}").into());
+            }
+            _ => {
+                return Err(
+                    format!("a link is [agent, agent] or [agent, agent, weight], not {} values", edge.len()).into()
+                );
+            }
+        };
+        let (from, to) = (directory.find(a).within(0)?, directory.find(b).within(1)?);
+        if from == to {
+            return Err(format!("`{a}` is linked to itself").into());
+        }
+        if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
+            return Err(Fault::at(2, format!("a link's weight must be finite and above 0, not {weight}")));
+        }
+        // Listing a link in both directions is common, and harmless if the weights agree.
+        if weights.insert((from.min(to), from.max(to)), weight).is_some_and(|earlier| earlier != weight) {
+            return Err(format!("the link between `{a}` and `{b}` is given twice, with different weights").into());
+        }
+        Ok((from, to, weight))
+    };
+    let links: Checked<Vec<Link>> = edges.iter().enumerate().map(|(index, edge)| link(edge).within(index)).collect();
+    Ok(Graph::new(agents.len(), links.within("edges")?))
+}
+
+fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
+    let kind = spec.kind.unwrap_or(GraphKind::Ring);
+    let unused = [
+        (
+            "degree",
+            spec.degree.is_some() && !matches!(kind, GraphKind::Random | GraphKind::Geometric | GraphKind::SmallWorld),
+            "random, geometric and small-world",
+        ),
+        ("rewire", spec.rewire.is_some() && kind != GraphKind::SmallWorld, "small-world"),
+        ("columns", spec.columns.is_some() && kind != GraphKind::Lattice, "lattice"),
+    ];
+    if let Some((key, _, kinds)) = unused.into_iter().find(|entry| entry.1) {
+        return Err(Fault::at(key, format!("`{key}` applies only to {kinds} graphs")));
+    }
+    let (degree, rewire) =
+        (spec.degree.unwrap_or(if kind == GraphKind::Geometric { 8.0 } else { 4.0 }), spec.rewire.unwrap_or(0.1));
+    let columns = spec.columns.unwrap_or_else(|| (nodes as f64).sqrt().ceil() as usize);
+    for (key, holds, rule) in [
+        ("degree", degree >= 1.0, "1 or more"),
+        ("rewire", (0.0..=1.0).contains(&rewire), "from 0 to 1"),
+        ("columns", columns >= 1, "1 or more"),
+    ] {
+        if !holds {
+            return Err(Fault::at(key, format!("must be {rule}")));
+        }
+    }
+    let topology = match kind {
+        GraphKind::Ring => Topology::Ring,
+        GraphKind::Path => Topology::Path,
+        GraphKind::Star => Topology::Star,
+        GraphKind::Complete => Topology::Complete,
+        GraphKind::Lattice => Topology::Lattice { columns },
+        GraphKind::Random => Topology::Random { degree },
+        GraphKind::Geometric => Topology::Geometric { degree },
+        GraphKind::SmallWorld => Topology::SmallWorld { degree, rewire },
+    };
+    check_size(nodes, 0, 0.0, topology.link_estimate(nodes))?;
+    Ok(topology)
+}

@@ -1,0 +1,275 @@
+//! From YAML, MATPOWER cases, tables and generators to a validated problem and its run settings.
+//!
+//! Text becomes a tree (`yaml`, `table`, `overrides`), the tree a typed document (`reader`), and the
+//! document a problem (`explicit`, `links`, `grid`, `generated`) with settings (`settings`).
+
+pub(crate) mod bundled;
+mod decode;
+mod document;
+mod explicit;
+mod generated;
+mod grid;
+mod limits;
+mod links;
+mod overrides;
+mod reader;
+pub(crate) mod scaling;
+mod schema;
+mod settings;
+mod source;
+mod summary;
+mod table;
+mod tree;
+mod write;
+mod yaml;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use document::{Document, GraphSpec, SparsifySpec, VERSION};
+pub(crate) use schema::schema;
+use source::Source;
+pub(crate) use summary::Summary;
+use tree::{Checked, Fault, Node, Within};
+
+use crate::cancel::Cancel;
+use crate::error::Result;
+use crate::problem::{Agents, Graph, Problem, Row, Scope};
+use crate::run::{self, Run};
+use crate::sparsify::{self, Plan};
+use crate::text::printable;
+use crate::{algorithm, reference};
+
+/// Changes to a scenario as it is loaded, like the command line's `--set`.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// Each as errors name it, and as `key=value`.
+    assignments: Vec<(String, String)>,
+}
+
+impl Options {
+    /// Sets the scenario key `path`, such as `algorithm.rho`, to a value written in YAML.
+    #[must_use]
+    pub fn set(self, path: &str, value: impl std::fmt::Display) -> Self {
+        self.assign(format!("--set {path}={value}"), format!("{path}={value}"))
+    }
+
+    pub(crate) fn without(&self, flag: &str) -> Self {
+        Self { assignments: self.assignments.iter().filter(|(own, _)| !own.starts_with(flag)).cloned().collect() }
+    }
+
+    pub(crate) fn assign(mut self, flag: String, assignment: String) -> Self {
+        self.assignments.push((flag, assignment));
+        self
+    }
+}
+
+/// A problem and how to run it.
+#[derive(Debug, Clone)]
+pub struct Scenario {
+    pub(crate) name: String,
+    pub(crate) description: String,
+    pub(crate) unit: String,
+    /// Before sparsification and events.
+    pub(crate) problem: Arc<Problem>,
+    pub(crate) settings: run::Settings,
+    pub(crate) sparsify: sparsify::Settings,
+    /// The scope, if the scenario chose one.
+    pub(crate) scope: Option<Scope>,
+    /// How the problem came about.
+    pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    /// How the problem differs from the grid case that it came from.
+    pub(crate) changed: Option<String>,
+    /// The files that were read.
+    pub(crate) files: Vec<PathBuf>,
+    /// The keys that generate a `random` problem.
+    recipe: Option<String>,
+}
+
+/// A problem before `graph` is applied.
+#[derive(Default)]
+struct Draft {
+    agents: Agents,
+    rows: Vec<Row>,
+    graph: Option<Graph>,
+    notes: Vec<String>,
+    warnings: Vec<String>,
+    changed: Option<String>,
+}
+
+impl Scenario {
+    /// Loads a YAML scenario, a MATPOWER `.m` case, or a bundled scenario by its name.
+    ///
+    /// # Errors
+    /// If the input is unreadable or invalid. The message gives the file, line and key.
+    pub fn load(input: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        Self::from_source(Source::open(input.as_ref())?, options)
+    }
+
+    /// Reads a scenario from YAML text. Files that it names are relative to the working directory.
+    ///
+    /// # Errors
+    /// As for [`Self::load`].
+    pub fn from_yaml(text: &str, options: &Options) -> Result<Self> {
+        Self::from_source(Source::from_text("scenario".into(), text.into())?, options)
+    }
+
+    /// The scenario's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The problem as written, before sparsification and events.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// A run at iteration 0.
+    ///
+    /// # Errors
+    /// If the algorithm refuses the problem, or it would not fit in memory.
+    pub fn start(&self) -> Result<Run> {
+        Run::start(self.running_problem(&Cancel::default())?, self.settings.clone())
+    }
+
+    /// The problem that runs: sparsified, if the scenario picks a point of the sweep.
+    pub(crate) fn running_problem(&self, cancel: &Cancel) -> Result<Arc<Problem>> {
+        let Some(amount) = self.sparsify.amount else { return Ok(self.problem.clone()) };
+        let solution = self.sparsify.needs_optimum().then(|| reference::solve(&self.problem, cancel)).transpose()?;
+        let plan =
+            Plan::new(self.problem.clone(), &self.sparsify, solution.as_ref().and_then(|solution| solution.optimum()))?;
+        Ok(Arc::new(plan.apply(plan.count(amount))))
+    }
+
+    /// The scope of a sparsified run.
+    pub(crate) fn sparse_scope(&self) -> Scope {
+        self.scope.unwrap_or(Scope::Support)
+    }
+
+    /// Picks the point of the sweep that runs, or the original problem.
+    pub(crate) fn set_sparsify(&mut self, sparsify: sparsify::Settings) {
+        self.sparsify = sparsify;
+        self.settings.algorithm.scope =
+            if sparsify.amount.is_some() { self.sparse_scope() } else { self.scope.unwrap_or(Scope::Network) };
+    }
+
+    /// The settings with another algorithm. The scenario's own keeps its parameters.
+    pub(crate) fn settings_for(&self, method: &'static algorithm::Method) -> run::Settings {
+        let own = &self.settings.algorithm;
+        if method.name == own.method.name {
+            self.settings.clone()
+        } else {
+            self.settings.with_algorithm(algorithm::Selection::new(method, own.scope))
+        }
+    }
+
+    fn from_source(mut source: Source, options: &Options) -> Result<Self> {
+        source.complete(options)?;
+        let document = read_document(&source.root).map_err(|fault| source.explain(fault))?;
+        let recipe = document.random.as_ref().map(|_| write::recipe(&source.root));
+        source.root = Node::Null;
+        let grid = match &document.grid {
+            Some(spec) => {
+                let file = source.resolve(&spec.case);
+                let text = decode::read(&file, limits::CASE_BYTES);
+                let text = text.map_err(|error| {
+                    if spec.case.is_empty() { error } else { source.explain(Fault::at("grid", error.to_string())) }
+                })?;
+                Some(
+                    grid::draft(&text, spec, document.events.as_deref().unwrap_or_default())
+                        .map_err(|error| source::located(file.display(), error))?,
+                )
+            }
+            None => None,
+        };
+        let mut scenario = Self::build(&document, grid).map_err(|fault| source.explain(fault))?;
+        if scenario.name.is_empty() {
+            scenario.name = printable(&source.stem());
+        }
+        Ok(Self { files: source.files, recipe, ..scenario })
+    }
+
+    fn build(document: &Document, grid: Option<Draft>) -> Checked<Self> {
+        let seed = document.seed.unwrap_or(0);
+        let draft = match (grid, &document.random, &document.agents) {
+            (Some(grid), ..) => grid,
+            (_, Some(spec), _) => generated::random(spec, seed).within("random").map(|(agents, rows)| Draft {
+                agents,
+                rows,
+                ..Draft::default()
+            })?,
+            (_, _, specs) => {
+                let agents = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
+                let rows = explicit::rows(document.constraints.as_deref().unwrap_or_default(), &agents)
+                    .within("constraints")?;
+                Draft { agents, rows, ..Draft::default() }
+            }
+        };
+        let graph = match (&document.graph, draft.graph) {
+            (None, Some(graph)) => graph,
+            (spec, _) => {
+                links::graph(spec.as_ref().unwrap_or(&GraphSpec::default()), &draft.agents, seed).within("graph")?
+            }
+        };
+        let problem = Problem::new(draft.agents, draft.rows, graph);
+        if document.graph.as_ref().is_some_and(|graph| graph.edges.is_some())
+            && let parts = problem.parts()
+            && parts.len() > 1
+        {
+            return Err(Fault::at(
+                "graph",
+                format!("the graph is not connected; its {} parts are {}", parts.len(), problem.describe_parts(&parts)),
+            ));
+        }
+        let sparsify =
+            settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
+                .within("sparsify")?;
+        let (settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
+        Ok(Self {
+            name: document.name.clone().unwrap_or_default(),
+            description: document.description.clone().unwrap_or_default(),
+            unit: document.unit.clone().unwrap_or_else(|| if document.grid.is_some() { "MW" } else { "" }.into()),
+            problem: Arc::new(problem),
+            settings,
+            sparsify,
+            scope,
+            notes: draft.notes,
+            warnings: draft.warnings,
+            changed: draft.changed,
+            files: Vec::new(),
+            recipe: None,
+        })
+    }
+}
+
+fn read_document(root: &Node) -> Checked<Document> {
+    // A later version may have keys that this one does not know, so its number is checked first.
+    let version = root.get("version").map(Option::<u64>::deserialize).transpose().within("version")?.flatten();
+    if let Some(version) = version.filter(|&version| version != VERSION) {
+        return Err(Fault::at("version", format!("this optop reads scenarios of version {VERSION}, not {version}")));
+    }
+    let document = Document::deserialize(root)?;
+    let sources = [
+        ("agents", document.agents.is_some()),
+        ("grid", document.grid.is_some()),
+        ("random", document.random.is_some()),
+    ];
+    match sources.iter().filter(|source| source.1).map(|source| source.0).collect::<Vec<_>>()[..] {
+        [] => Err("a scenario needs `agents`, `grid` or `random`".into()),
+        [first, second, ..] => Err(Fault::at(second, format!("give `{first}` or `{second}`, not both"))),
+        [only] if only != "agents" && document.constraints.is_some() => Err(Fault::at(
+            "constraints",
+            format!("`{only}` makes its own constraints; `optop convert` writes them out to edit"),
+        )),
+        _ if document.grid.as_ref().and_then(|grid| grid.min_quadratic).is_some_and(|least| least < 0.0) => {
+            Err(Fault::at("min_quadratic", "must be 0 or more")).within("grid")
+        }
+        _ => Ok(document),
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,107 @@
+//! `--set path.to.key=VALUE`, and the shorthands that it must see through.
+
+use super::limits::NESTING;
+use super::tree::{Node, Step};
+use super::yaml;
+use crate::text::{same_keyword, suggestion};
+
+/// `algorithm: admm` stands for `algorithm: {name: admm}`, and so on.
+const SHORTHANDS: [(&str, &str); 4] =
+    [("algorithm", "name"), ("graph", "kind"), ("grid", "case"), ("sparsify", "strategy")];
+
+pub(super) fn expand_shorthands(root: &mut Node) {
+    for (outer, inner) in SHORTHANDS {
+        if let Some(node) = root.get_mut(outer).filter(|node| matches!(node, Node::Text(_))) {
+            *node = Node::Map(vec![(inner.into(), std::mem::take(node))]);
+        }
+    }
+}
+
+/// Applies one assignment and returns the path that it set.
+pub(super) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, String> {
+    let (keys, text) = assignment.split_once('=').ok_or("expected KEY=VALUE, such as algorithm.rho=0.5")?;
+    let value = yaml::parse(text).map_err(|(_, message)| format!("the value is not valid YAML: {message}"))?;
+    let keys = keys.trim().replace('[', ".").replace(']', "");
+    let mut keys: Vec<&str> = keys.split('.').collect();
+    if keys.iter().any(|key| key.is_empty()) || keys.len() > NESTING {
+        return Err("expected a path of keys before `=`, such as stop.tolerance".into());
+    }
+    // In `coefficients.car.h1`, the rest is one name.
+    let name;
+    if let Some(place) =
+        keys.iter().position(|key| same_keyword(key, "coefficients")).filter(|place| place + 1 < keys.len())
+    {
+        name = keys.split_off(place + 1).join(".");
+        keys.push(&name);
+    }
+    make_room(root, &keys, &value);
+    let (mut node, mut path) = (&mut *root, Vec::new());
+    for key in keys {
+        let by_name = path.last().is_some_and(|step: &Step| step.matches(&"coefficients".into()));
+        let step;
+        (node, step) = child(node, key, by_name)?;
+        path.push(step);
+    }
+    *node = value;
+    expand_shorthands(root);
+    Ok(path)
+}
+
+/// Removes what the new value replaces: another algorithm's parameters, or a rival key.
+fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
+    let [outer, inner] = keys[..] else { return };
+    let is = |a: &str, b: &str| same_keyword(outer, a) && same_keyword(inner, b);
+    let current = root.get("algorithm").and_then(|algorithm| algorithm.get("name")).and_then(Node::text);
+    if is("algorithm", "name") && !same_keyword(&value.text().unwrap_or_default(), current.as_deref().unwrap_or("admm"))
+    {
+        if let Some(Node::Map(entries)) = root.get_mut("algorithm") {
+            entries.retain(|(key, _)| same_keyword(key, "scope"));
+        }
+        if let Some(Node::List(events)) = root.get_mut("events") {
+            events.retain(|event| event.get("algorithm").is_none());
+        }
+    }
+    let rivals: &[&str] = match () {
+        () if is("graph", "kind") => &["edges"],
+        () if is("graph", "edges") => &["kind", "degree", "rewire", "columns"],
+        () if is("sparsify", "zeroed") => &["threshold"],
+        () if is("sparsify", "threshold") => &["zeroed"],
+        () => &[],
+    };
+    if let Some(Node::Map(entries)) = root.get_mut(outer) {
+        entries.retain(|(key, _)| !rivals.iter().any(|rival| same_keyword(key, rival)));
+    }
+}
+
+/// A map's value, made if it is missing; or a list's item, by its name or its number from 0.
+fn child<'a>(node: &'a mut Node, key: &str, exact: bool) -> Result<(&'a mut Node, Step), String> {
+    if *node == Node::Null {
+        *node = Node::Map(Vec::new());
+    }
+    match node {
+        Node::Map(entries) => {
+            let place =
+                entries.iter().position(|(other, _)| if exact { other == key } else { same_keyword(other, key) });
+            let place = place.unwrap_or_else(|| {
+                entries.push((key.into(), Node::Null));
+                entries.len() - 1
+            });
+            Ok((&mut entries[place].1, key.into()))
+        }
+        Node::List(items) => {
+            let names: Vec<Option<String>> = items.iter().map(|item| item.get("name").and_then(Node::text)).collect();
+            let named = names.iter().position(|name| name.as_deref() == Some(key));
+            match named.or_else(|| key.parse().ok().filter(|&index| index < items.len())) {
+                Some(index) => Ok((&mut items[index], index.into())),
+                None if names.iter().all(Option::is_none) || key.parse::<usize>().is_ok() => {
+                    Err(format!("no item `{key}`: the list has {}, numbered from 0", items.len()))
+                }
+                None => Err(format!(
+                    "no item is named `{key}`; {}",
+                    suggestion(key, names.iter().flatten().map(String::as_str))
+                )),
+            }
+        }
+        single => Err(format!("cannot set `{key}` inside {}", single.describe())),
+    }
+}

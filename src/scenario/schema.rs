@@ -1,0 +1,79 @@
+//! The JSON Schema of a scenario, from the document's types and the registry of algorithms.
+
+use std::borrow::Cow;
+use std::marker::PhantomData;
+
+use schemars::generate::SchemaSettings;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde_json::{Map, Value, json};
+
+use super::document::Document;
+use crate::algorithm::{Kind, Method, methods};
+use crate::problem::Scope;
+
+pub(crate) fn schema() -> Value {
+    SchemaSettings::draft07().into_generator().into_root_schema_for::<Document>().to_value()
+}
+
+/// A name, which YAML may read as a number.
+pub(super) struct Name;
+
+impl JsonSchema for Name {
+    fn schema_name() -> Cow<'static, str> {
+        "Name".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"type": ["string", "number", "boolean"]})
+    }
+}
+
+/// A `T`, or the text that the reader expands to one: a shorthand or the name of a CSV file.
+pub(super) struct OrText<T>(PhantomData<T>);
+
+impl<T: JsonSchema> JsonSchema for OrText<T> {
+    fn inline_schema() -> bool {
+        true
+    }
+
+    fn schema_name() -> Cow<'static, str> {
+        format!("{}OrText", T::schema_name()).into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({"anyOf": [generator.subschema_for::<T>(), {"type": "string"}]})
+    }
+}
+
+pub(super) struct AlgorithmSchema;
+
+impl JsonSchema for AlgorithmSchema {
+    fn schema_name() -> Cow<'static, str> {
+        "Algorithm".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        let scope = generator.subschema_for::<Scope>();
+        let names: Vec<&str> = methods().iter().map(|method| method.name).collect();
+        let with_parameters = |method: &Method| {
+            let mut keys = Map::from_iter([
+                ("name".into(), json!({"const": method.name, "description": method.summary})),
+                ("scope".into(), json!(scope)),
+            ]);
+            for parameter in method.parameters {
+                let values = match parameter.kind {
+                    Kind::Positive => json!({"type": "number", "exclusiveMinimum": 0}),
+                    Kind::Between(low, high) => json!({"type": "number", "exclusiveMinimum": low, "maximum": high}),
+                    Kind::Choice(choices) => json!({"enum": choices}),
+                };
+                keys.insert(
+                    parameter.name.into(),
+                    json!({"description": parameter.about, "anyOf": [values, {"const": "auto"}]}),
+                );
+            }
+            json!({"type": "object", "properties": keys, "additionalProperties": false})
+        };
+        let forms: Vec<Value> = methods().into_iter().map(with_parameters).chain([json!({"enum": names})]).collect();
+        json_schema!({"anyOf": forms})
+    }
+}

@@ -1,0 +1,186 @@
+//! Checks how a scenario is to be run: algorithm, stopping, network, sparsification and events.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::document::{Document, EventSpec, NetworkSpec, SparsifySpec};
+use super::explicit::{Directory, row_limits};
+use super::limits::EVENTS;
+use super::tree::{Checked, Fault, Within};
+use crate::algorithm::{self, Selection};
+use crate::network::{Faults, MOST_DELAY};
+use crate::problem::{Interval, Problem, Scope};
+use crate::run::{Change, Event, Settings};
+use crate::sparsify::{self, Amount};
+use crate::text::same_keyword;
+
+fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
+    if holds { Ok(()) } else { Err(Fault::at(key, format!("must be {rule}"))) }
+}
+
+pub(super) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Checked<sparsify::Settings> {
+    let total = sparsify::candidate_count(problem);
+    let rule = format!("at most {total}, the number of entries in shared rows that are not marked `keep`");
+    require("zeroed", spec.zeroed.is_none_or(|zeroed| zeroed <= total), &rule)?;
+    require("threshold", spec.threshold.is_none_or(|threshold| threshold >= 0.0), "0 or more")?;
+    if spec.zeroed.is_some() && spec.threshold.is_some() {
+        return Err("give `zeroed` or `threshold`, not both".into());
+    }
+    let amount = spec.zeroed.map(Amount::Count).or(spec.threshold.map(Amount::Threshold));
+    Ok(sparsify::Settings {
+        strategy: spec.strategy.unwrap_or_default(),
+        anchor: spec.anchor.unwrap_or(false),
+        amount,
+        seed,
+    })
+}
+
+/// Also returns the scope, if the scenario chose one.
+pub(super) fn run(document: &Document, problem: &Problem, sparsified: bool) -> Checked<(Settings, Option<Scope>)> {
+    let (algorithm, scope) =
+        selection(document.algorithm.as_ref().unwrap_or(&BTreeMap::new()), sparsified).within("algorithm")?;
+    let mut settings = Settings { seed: document.seed.unwrap_or(0), ..Settings::new(algorithm) };
+    if let Some(stop) = &document.stop {
+        settings.tolerance = stop.tolerance.unwrap_or(settings.tolerance);
+        settings.max_iterations = stop.max_iterations;
+        require("tolerance", settings.tolerance >= 0.0, "0 or more").within("stop")?;
+    }
+    if let Some(network) = &document.network {
+        settings.faults = faults(network, Faults::default()).within("network")?;
+    }
+    if let Some(specs) = document.events.as_deref().filter(|specs| !specs.is_empty()) {
+        settings.events = events(specs, problem, &settings).within("events")?;
+    }
+    Ok((settings, scope))
+}
+
+fn selection(keys: &BTreeMap<String, String>, sparsified: bool) -> Checked<(Selection, Option<Scope>)> {
+    let value =
+        |keyword: &str| keys.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value.as_str());
+    let method = value("name").map_or_else(|| Ok(algorithm::methods()[0]), algorithm::find).within("name")?;
+    let scope = match value("scope") {
+        Some(text) if same_keyword(text, "network") => Some(Scope::Network),
+        Some(text) if same_keyword(text, "support") => Some(Scope::Support),
+        Some(text) if !same_keyword(text, "auto") => {
+            return Err(Fault::at("scope", format!("must be `network` or `support`, not `{text}`")));
+        }
+        _ => None,
+    };
+    let mut selection =
+        Selection::new(method, scope.unwrap_or(if sparsified { Scope::Support } else { Scope::Network }));
+    for (key, text) in keys.iter().filter(|(key, _)| !same_keyword(key, "name") && !same_keyword(key, "scope")) {
+        selection.set(key, text).within(key.as_str())?;
+    }
+    Ok((selection, scope))
+}
+
+fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
+    let faults = Faults {
+        loss: spec.loss.unwrap_or(before.loss),
+        delay: spec.delay.unwrap_or(before.delay),
+        activation: spec.activation.unwrap_or(before.activation),
+        quantization: spec.quantization.unwrap_or(before.quantization),
+    };
+    require("loss", (0.0..=1.0).contains(&faults.loss), "a chance from 0 to 1")?;
+    require("delay", faults.delay <= MOST_DELAY, &format!("at most {MOST_DELAY} iterations"))?;
+    require("activation", faults.activation > 0.0 && faults.activation <= 1.0, "a chance above 0, at most 1")?;
+    require("quantization", faults.quantization >= 0.0, "0 or more")?;
+    Ok(faults)
+}
+
+/// Follows the events in order of time, to check each against what came before.
+struct Script<'a> {
+    problem: &'a Problem,
+    agents: Directory,
+    rows: Directory,
+    algorithm: &'a Selection,
+    faults: Faults,
+    limits: Vec<Interval>,
+    /// The agents that have left or joined.
+    moved: BTreeSet<usize>,
+    latecomers: Vec<usize>,
+}
+
+fn events(specs: &[EventSpec], problem: &Problem, settings: &Settings) -> Checked<Vec<Event>> {
+    if specs.len() > EVENTS {
+        return Err(format!("there are more than the limit of {EVENTS} events").into());
+    }
+    let mut script = Script {
+        problem,
+        agents: Directory::of_agents(&problem.agents),
+        rows: Directory::new("constraint", problem.rows.iter().map(|row| row.name.clone())),
+        algorithm: &settings.algorithm,
+        faults: settings.faults,
+        limits: problem.rows.iter().map(|row| row.limits).collect(),
+        moved: BTreeSet::new(),
+        latecomers: Vec::new(),
+    };
+    let mut order: Vec<usize> = (0..specs.len()).collect();
+    order.sort_by_key(|&index| specs[index].at);
+    let mut events = Vec::new();
+    for index in order {
+        events.extend(
+            script
+                .changes(&specs[index])
+                .within(index)?
+                .into_iter()
+                .map(|change| Event { at: specs[index].at, change }),
+        );
+    }
+    Ok(script.latecomers.iter().map(|&agent| Event { at: 0, change: Change::Leave(agent) }).chain(events).collect())
+}
+
+impl Script<'_> {
+    fn changes(&mut self, spec: &EventSpec) -> Checked<Vec<Change>> {
+        let mut changes = Vec::new();
+        if let Some(name) = &spec.constraint {
+            let row = self.rows.find(name).within("constraint")?;
+            // An end that is not given stays, unless the row was an equality.
+            let before = if self.limits[row].is_point() { Interval::FREE } else { self.limits[row] };
+            self.limits[row] = row_limits(spec.equals, spec.min, spec.max, before)?;
+            changes.push(Change::Limits { row, limits: self.limits[row] });
+        } else if spec.equals.is_some() || spec.min.is_some() || spec.max.is_some() {
+            return Err("name the row whose limits change with `constraint`".into());
+        }
+        if let Some(load) = spec.load {
+            require("load", load >= 0.0, "0 or more")?;
+            changes.push(Change::Load(load));
+        }
+        for (key, name, joins) in [("leave", &spec.leave, false), ("join", &spec.join, true)] {
+            changes.extend(name.as_ref().map(|name| self.presence(name, joins).within(key)).transpose()?);
+        }
+        for (key, ends, restores) in [("cut", &spec.cut, false), ("restore", &spec.restore, true)] {
+            changes.extend(ends.as_ref().map(|ends| self.link(ends, restores).within(key)).transpose()?);
+        }
+        for (name, text) in spec.algorithm.iter().flatten() {
+            let method = self.algorithm.method;
+            let change = method
+                .parameter_index(name)
+                .and_then(|index| Ok(Change::Parameter { index, value: method.parameters[index].parse(text)? }));
+            changes.push(change.within(name.as_str()).within("algorithm")?);
+        }
+        if let Some(network) = &spec.network {
+            self.faults = faults(network, self.faults).within("network")?;
+            changes.push(Change::Network(self.faults));
+        }
+        if changes.is_empty() {
+            return Err("an event needs one of: constraint, load, leave, join, cut, restore, algorithm, network".into());
+        }
+        Ok(changes)
+    }
+
+    fn presence(&mut self, name: &str, joins: bool) -> Result<Change, String> {
+        let agent = self.agents.find(name)?;
+        if self.moved.insert(agent) && joins {
+            self.latecomers.push(agent);
+        }
+        Ok(if joins { Change::Join(agent) } else { Change::Leave(agent) })
+    }
+
+    fn link(&self, (first, second): &(String, String), restores: bool) -> Result<Change, String> {
+        let (a, b) = (self.agents.find(first)?, self.agents.find(second)?);
+        if !self.problem.graph.are_neighbours(a, b) {
+            return Err(format!("the graph has no link between `{first}` and `{second}`"));
+        }
+        Ok(if restores { Change::Restore(a, b) } else { Change::Cut(a, b) })
+    }
+}

@@ -1,0 +1,160 @@
+//! Gathers a scenario's tree from its file, its tables and the command line, and remembers where
+//! each part came from, so that an error can name the place.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super::table::{self, Table};
+use super::tree::{Fault, Node, Step};
+use super::{Options, bundled, decode, limits, overrides, yaml};
+use crate::error::{Error, Result, refuse};
+use crate::text::suggestion;
+
+/// A part of the tree that did not come from the scenario's own text.
+struct Graft {
+    path: Vec<Step>,
+    label: String,
+    /// For a table, the line of each item.
+    lines: Vec<usize>,
+}
+
+pub(super) struct Source {
+    pub(super) root: Node,
+    /// What errors call the input.
+    label: String,
+    text: String,
+    folder: PathBuf,
+    /// Every file that was read.
+    pub(super) files: Vec<PathBuf>,
+    grafts: Vec<Graft>,
+}
+
+pub(super) fn located(label: impl std::fmt::Display, (line, message): (Option<usize>, String)) -> Error {
+    Error::new(match line {
+        Some(line) => format!("{label}:{line}: {message}"),
+        None => format!("{label}: {message}"),
+    })
+}
+
+impl Source {
+    /// `input` is a YAML file, a MATPOWER case, or a bundled scenario's name.
+    pub(super) fn open(input: &Path) -> Result<Self> {
+        let label = input.display().to_string();
+        if !input.exists() || input.is_dir() {
+            return match bundled::find(&label) {
+                Some(text) => Self::from_text(label, text.into()),
+                None if input.is_dir() => refuse!("{label} is a folder; name a scenario or a case file in it"),
+                None if input.extension().is_some() || label.contains('/') => {
+                    refuse!("cannot read {label}: no such file")
+                }
+                None => refuse!(
+                    "`{label}` is neither a file nor a bundled scenario; {}",
+                    suggestion(&label, bundled::names())
+                ),
+            };
+        }
+        let folder = input.parent().unwrap_or(Path::new("")).to_owned();
+        if input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m")) {
+            let grid = Node::Map(vec![("case".into(), Node::Text(String::new()))]);
+            let root = Node::Map(vec![("grid".into(), grid)]);
+            return Ok(Self {
+                root,
+                label,
+                text: String::new(),
+                folder,
+                files: vec![input.into()],
+                grafts: Vec::new(),
+            });
+        }
+        Ok(Self {
+            folder,
+            files: vec![input.into()],
+            ..Self::from_text(label, decode::read(input, limits::YAML_BYTES)?)?
+        })
+    }
+
+    pub(super) fn from_text(label: String, text: String) -> Result<Self> {
+        let mut root = yaml::parse(&text).map_err(|error| located(&label, error))?;
+        if root == Node::Null {
+            refuse!("{label}: the file is empty; `optop new` writes a starter scenario");
+        }
+        overrides::expand_shorthands(&mut root);
+        Ok(Self { root, label, text, folder: PathBuf::new(), files: Vec::new(), grafts: Vec::new() })
+    }
+
+    /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
+    pub(super) fn complete(&mut self, options: &Options) -> Result<()> {
+        self.read_tables()?;
+        for (flag, assignment) in &options.assignments {
+            if flag.starts_with("--model") && self.root.get("grid").is_none() {
+                refuse!("{flag} applies to grid cases, and {} has no `grid`", self.label);
+            }
+            let path =
+                overrides::apply(&mut self.root, assignment).map_err(|message| located(flag, (None, message)))?;
+            self.grafts.push(Graft { path, label: flag.clone(), lines: Vec::new() });
+        }
+        self.read_tables()
+    }
+
+    fn read_tables(&mut self) -> Result<()> {
+        for (keys, table) in
+            [(&["agents"][..], Table::Agents), (&["constraints"], Table::Rows), (&["graph", "edges"], Table::Links)]
+        {
+            let Some(Node::Text(name)) = keys.iter().try_fold(&self.root, |node, key| node.get(key)) else { continue };
+            let path: Vec<Step> = keys.iter().map(|&key| key.into()).collect();
+            let file = self.resolve(&name.clone());
+            let text = decode::read(&file, limits::YAML_BYTES)
+                .map_err(|error| self.explain(Fault { path: path.clone(), message: error.to_string() }))?;
+            let agents: HashSet<String> = match self.root.get("agents") {
+                Some(Node::List(agents)) => agents.iter().filter_map(|agent| agent.get("name")?.text()).collect(),
+                _ => HashSet::new(),
+            };
+            let (list, lines) = table::parse(&text, table, &|name| agents.contains(name))
+                .map_err(|error| located(file.display(), error))?;
+            if let Some(node) = keys.iter().try_fold(&mut self.root, |node, key| node.get_mut(key)) {
+                *node = list;
+            }
+            self.grafts.push(Graft { path, label: file.display().to_string(), lines });
+        }
+        Ok(())
+    }
+
+    /// A file that the scenario names. An empty name stands for the input itself.
+    pub(super) fn resolve(&mut self, name: &str) -> PathBuf {
+        if let ("", [input, ..]) = (name, &self.files[..]) {
+            return input.clone();
+        }
+        let written = self.folder.join(name);
+        let file = if written.exists() { written } else { self.folder.join(name.replace('\\', "/")) };
+        self.files.push(file.clone());
+        file
+    }
+
+    /// The input's file name without its extension.
+    pub(super) fn stem(&self) -> String {
+        Path::new(&self.label).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(super) fn explain(&self, fault: Fault) -> Error {
+        let message =
+            if fault.path.is_empty() { fault.message.clone() } else { format!("{}: {}", fault.place(), fault.message) };
+        // An unknown key can lie on the way to what `--set` named, as well as inside it.
+        let reaches = |graft: &&Graft| {
+            let long_enough = graft.path.len() <= fault.path.len()
+                || (graft.lines.is_empty() && fault.message.starts_with("unknown key"));
+            long_enough && graft.path.iter().zip(&fault.path).all(|(a, b)| a.matches(b))
+        };
+        match self.grafts.iter().rfind(reaches) {
+            Some(graft) => {
+                let line = if let Some(Step::Index(item)) = fault.path.get(graft.path.len()) {
+                    graft.lines.get(*item).copied()
+                } else {
+                    None
+                };
+                located(&graft.label, (line, message))
+            }
+            None if self.text.is_empty() => located(&self.label, (None, message)),
+            None => located(&self.label, (yaml::line_of(&self.text, &fault.path), message)),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! What a list of scenarios shows about each, without building its problem.
+
+use std::path::{Path, PathBuf};
+
+use super::tree::Node;
+use super::{decode, yaml};
+use crate::text::printable;
+
+/// Larger files are listed without being read.
+const MOST_READ: u64 = 1 << 20;
+const MOST_LISTED: usize = 200;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Summary {
+    /// What [`Scenario::load`](super::Scenario::load) takes.
+    pub(crate) input: PathBuf,
+    pub(crate) title: String,
+    pub(crate) description: String,
+}
+
+impl Summary {
+    /// `None` unless the text looks like a scenario.
+    pub(super) fn of_yaml(input: PathBuf, text: &str) -> Option<Self> {
+        let root = yaml::parse(text).ok()?;
+        let text = |key: &str| printable(root.get(key).and_then(Node::text).unwrap_or_default().trim());
+        ["agents", "grid", "random"].iter().any(|key| root.get(key).is_some()).then(|| Self {
+            input,
+            title: text("name"),
+            description: text("description"),
+        })
+    }
+
+    /// The scenarios and grid cases in `folder`.
+    pub(crate) fn in_folder(folder: &Path) -> Vec<Self> {
+        let entries = folder.read_dir().into_iter().flatten().flatten();
+        let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+        paths.sort();
+        paths.into_iter().filter_map(Self::of_file).take(MOST_LISTED).collect()
+    }
+
+    fn of_file(input: PathBuf) -> Option<Self> {
+        let extension = input.extension()?.to_ascii_lowercase();
+        let is_case = extension == "m";
+        if !is_case && extension != "yaml" && extension != "yml" {
+            return None;
+        }
+        let plain = |input, title: &str, description: &str| {
+            Some(Self { input, title: title.into(), description: description.into() })
+        };
+        match decode::read(&input, MOST_READ) {
+            Ok(text) if !is_case => Self::of_yaml(input, &text),
+            Ok(text) if !text.contains("gencost") => None,
+            _ if is_case => plain(
+                input,
+                "MATPOWER case",
+                "Opens as economic dispatch; start optop with --model dcopf for line limits.",
+            ),
+            _ => plain(input, "A large file", ""),
+        }
+    }
+}

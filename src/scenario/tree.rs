@@ -1,0 +1,125 @@
+//! A scenario as nested values, before any key has a meaning, and complaints about places in it.
+
+use crate::text::same_keyword;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) enum Node {
+    #[default]
+    Null,
+    Integer(i128),
+    Number(f64),
+    Text(String),
+    List(Vec<Node>),
+    Map(Vec<(String, Node)>),
+}
+
+impl Node {
+    /// A single value as text.
+    pub(super) fn text(&self) -> Option<String> {
+        match self {
+            Self::Null => Some("null".into()),
+            Self::Integer(number) => Some(number.to_string()),
+            Self::Number(number) => Some(format!("{number:?}")),
+            Self::Text(text) => Some(text.clone()),
+            Self::List(_) | Self::Map(_) => None,
+        }
+    }
+
+    pub(super) fn describe(&self) -> String {
+        match self {
+            Self::Null => "nothing".into(),
+            Self::List(_) => "a list".into(),
+            Self::Map(_) => "a map".into(),
+            _ => format!("`{}`", self.text().unwrap_or_default().chars().take(60).collect::<String>()),
+        }
+    }
+
+    pub(super) fn get(&self, keyword: &str) -> Option<&Self> {
+        let Self::Map(entries) = self else { return None };
+        entries.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
+    }
+
+    pub(super) fn get_mut(&mut self, keyword: &str) -> Option<&mut Self> {
+        let Self::Map(entries) = self else { return None };
+        entries.iter_mut().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Step {
+    Key(String),
+    Index(usize),
+}
+
+impl Step {
+    pub(super) fn matches(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Key(a), Self::Key(b)) => same_keyword(a, b),
+            _ => self == other,
+        }
+    }
+}
+
+impl From<&str> for Step {
+    fn from(key: &str) -> Self {
+        Self::Key(key.into())
+    }
+}
+
+impl From<usize> for Step {
+    fn from(index: usize) -> Self {
+        Self::Index(index)
+    }
+}
+
+/// What is wrong, and the keys that lead to it. Its file and line are looked up only when it is shown.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{message}")]
+pub(super) struct Fault {
+    pub(super) path: Vec<Step>,
+    pub(super) message: String,
+}
+
+pub(super) type Checked<T> = Result<T, Fault>;
+
+impl Fault {
+    pub(super) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
+        Self { path: vec![step.into()], message: message.into() }
+    }
+
+    /// The path as `agents[2].cost`.
+    pub(super) fn place(&self) -> String {
+        let step = |step: &Step| match step {
+            Step::Key(key) => format!(".{}", key.chars().take(60).collect::<String>()),
+            Step::Index(index) => format!("[{index}]"),
+        };
+        self.path.iter().map(step).collect::<String>().trim_start_matches('.').into()
+    }
+}
+
+impl From<String> for Fault {
+    fn from(message: String) -> Self {
+        Self { path: Vec::new(), message }
+    }
+}
+
+impl From<&str> for Fault {
+    fn from(message: &str) -> Self {
+        message.to_owned().into()
+    }
+}
+
+/// Adds the enclosing key to an error on its way out.
+pub(super) trait Within<T> {
+    fn within(self, step: impl Into<Step>) -> Checked<T>;
+}
+
+impl<T, E: Into<Fault>> Within<T> for Result<T, E> {
+    fn within(self, step: impl Into<Step>) -> Checked<T> {
+        self.map_err(|error| {
+            let mut fault = error.into();
+            fault.path.insert(0, step.into());
+            fault
+        })
+    }
+}

@@ -1,0 +1,255 @@
+//! Writes a scenario as self-contained YAML. Numbers keep every bit, so it runs exactly as before.
+
+use super::Scenario;
+use super::document::VERSION;
+use super::limits::{VALUES, YAML_BYTES};
+use super::tree::Node;
+use crate::algorithm::Value;
+use crate::error::{Result, refuse};
+use crate::network::Faults;
+use crate::problem::{Cost, Interval, Problem, Row, Variable};
+use crate::run::{Change, DEFAULT_TOLERANCE};
+use crate::sparsify::Amount;
+
+/// A generated problem with more values than this is written as its recipe.
+const MOST_SPELLED_OUT: usize = 1_000_000;
+
+fn number(value: f64) -> String {
+    match value {
+        f64::INFINITY => ".inf".into(),
+        f64::NEG_INFINITY => "-.inf".into(),
+        _ => format!("{value:?}").trim_end_matches(".0").into(),
+    }
+}
+
+/// Quoted unless YAML is sure to read it back as the same text.
+fn text(value: &str) -> String {
+    let plain = value.starts_with(char::is_alphabetic)
+        && value.chars().all(|letter| letter.is_alphanumeric() || " ._-".contains(letter))
+        && !value.ends_with(' ')
+        && !["true", "false", "null", "yes", "no", "on", "off", "y", "n"].contains(&value.to_lowercase().as_str());
+    if plain { value.into() } else { serde_json::Value::from(value).to_string() }
+}
+
+fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+    let given: Vec<String> =
+        entries.into_iter().filter_map(|(key, value)| Some(format!("{key}: {}", value?))).collect();
+    format!("{{{}}}", given.join(", "))
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
+}
+
+fn nonzero(value: f64) -> Option<String> {
+    (value != 0.0).then(|| number(value))
+}
+
+fn finite(value: f64) -> Option<String> {
+    value.is_finite().then(|| number(value))
+}
+
+fn cost(cost: &Cost) -> String {
+    let extra = cost.extra.as_deref().cloned().unwrap_or_default();
+    let pair =
+        |keys: [&'static str; 2], (a, b): (f64, f64)| map(keys.into_iter().zip([Some(number(a)), Some(number(b))]));
+    map([
+        ("quadratic", nonzero(cost.quadratic)),
+        ("linear", nonzero(cost.linear)),
+        ("constant", nonzero(cost.constant)),
+        (
+            "piecewise",
+            extra.piecewise.map(|curve| list(curve.points().iter().map(|&(x, y)| list([number(x), number(y)])))),
+        ),
+        ("exp", extra.exp.map(|term| pair(["scale", "rate"], term))),
+        ("log", extra.log.map(number)),
+        ("power", extra.power.map(|term| pair(["scale", "exponent"], term))),
+    ])
+}
+
+fn variable(name: &str, variable: &Variable) -> String {
+    let Interval { min, max } = variable.limits;
+    map([
+        ("name", Some(text(name))),
+        ("cost", Some(cost(&variable.cost))),
+        ("min", finite(min)),
+        ("max", finite(max)),
+        ("start", variable.start.map(number)),
+    ])
+}
+
+/// With `both`, an infinite end is written too.
+fn limits(limits: Interval, both: bool) -> [(&'static str, Option<String>); 3] {
+    let end = |value: f64| {
+        (!limits.is_point() && (both || value.is_finite() || limits == Interval::FREE)).then(|| number(value))
+    };
+    [("equals", limits.is_point().then(|| number(limits.min))), ("min", end(limits.min)), ("max", end(limits.max))]
+}
+
+fn is_listed(row: &Row, variables: usize) -> bool {
+    2 * row.columns.len() > variables
+}
+
+fn row(problem: &Problem, row: &Row) -> String {
+    let count = problem.variables().len();
+    let coefficients = match row.coefficients[..] {
+        [first, ..] if row.columns.len() == count && row.coefficients.iter().all(|&value| value == first) => {
+            number(first)
+        }
+        _ if is_listed(row, count) => list((0..count).map(|column| number(row.coefficient(column)))),
+        _ => {
+            let names: Vec<String> = row.entries().map(|(column, _)| text(&problem.agents.label(column))).collect();
+            map(names.iter().zip(&row.coefficients).map(|(name, &value)| (name.as_str(), Some(number(value)))))
+        }
+    };
+    let rest = [
+        ("keep", row.keep.then(|| "true".into())),
+        ("load", (row.load != Row::default_load(row.limits)).then(|| number(row.load))),
+        ("coefficients", Some(coefficients)),
+    ];
+    map([("name", Some(text(&row.name)))].into_iter().chain(limits(row.limits, false)).chain(rest))
+}
+
+fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
+    let agents = &problem.agents;
+    lines.push("agents:".into());
+    for agent in 0..agents.len() {
+        let columns = agents.columns(agent);
+        if agents.variable_name(columns.start).is_empty() {
+            lines.push(format!("  - {}", variable(agents.name(agent), &agents.variables[columns.start])));
+        } else {
+            lines.extend([format!("  - name: {}", text(agents.name(agent))), "    variables:".into()]);
+            lines.extend(columns.map(|column| {
+                format!("      - {}", variable(agents.variable_name(column), &agents.variables[column]))
+            }));
+        }
+    }
+    lines.push(if problem.rows.is_empty() { "constraints: []" } else { "constraints:" }.into());
+    lines.extend(problem.rows.iter().map(|own| format!("  - {}", row(problem, own))));
+    lines.extend(["graph:".into(), if problem.graph.link_count() == 0 { "  edges: []" } else { "  edges:" }.into()]);
+    for (a, b, weight) in problem.graph.links() {
+        lines.push(format!(
+            "    - {}",
+            list(
+                [text(agents.name(a)), text(agents.name(b))].into_iter().chain((weight != 1.0).then(|| number(weight)))
+            )
+        ));
+    }
+}
+
+fn value(value: Value) -> Option<String> {
+    Some(value.number().map_or_else(|| value.to_string(), number))
+}
+
+fn faults(faults: Faults) -> String {
+    let values = [faults.loss, faults.delay as f64, faults.activation, faults.quantization];
+    map(["loss", "delay", "activation", "quantization"].into_iter().zip(values.map(finite)))
+}
+
+impl Scenario {
+    /// Fails for a problem so large that the file could not be read again.
+    pub(crate) fn to_yaml(&self) -> Result<String> {
+        let (problem, run) = (&*self.problem, &self.settings);
+        let mut lines: Vec<String> = self.notes.iter().map(|note| format!("# {note}")).collect();
+        lines.extend([format!("version: {VERSION}"), format!("name: {}", text(&self.name))]);
+        let changed = self.changed.as_ref().map(|change| format!("The case was changed: {change}."));
+        let description = [self.description.clone(), changed.unwrap_or_default()].join(" ");
+        for (key, value) in [("description", description.trim()), ("unit", &self.unit)] {
+            lines.extend((!value.is_empty()).then(|| format!("{key}: {}", text(value))));
+        }
+        lines.push(format!("seed: {}", run.seed));
+        let count = problem.variables().len();
+        let entries: usize =
+            problem.rows.iter().map(|row| 12 + if is_listed(row, count) { count } else { 2 * row.columns.len() }).sum();
+        let size = 17 * count + entries + 4 * problem.graph.link_count();
+        match &self.recipe {
+            Some(recipe) if size > MOST_SPELLED_OUT => lines.push(recipe.clone()),
+            _ if size > VALUES => {
+                refuse!("this problem has about {size} values, and a scenario file may hold {VALUES}")
+            }
+            _ => problem_lines(problem, &mut lines),
+        }
+        let named = [
+            ("name", Some(run.algorithm.method.name.into())),
+            ("scope", self.scope.map(|scope| format!("{scope:?}").to_lowercase())),
+        ];
+        lines.push(format!(
+            "algorithm: {}",
+            map(named.into_iter().chain(run.algorithm.explicit().map(|(name, own)| (name, value(own)))))
+        ));
+        if run.tolerance != DEFAULT_TOLERANCE || run.max_iterations.is_some() {
+            lines.push(format!(
+                "stop: {}",
+                map([
+                    ("tolerance", finite(run.tolerance)),
+                    ("max_iterations", run.max_iterations.map(|most| most.to_string()))
+                ])
+            ));
+        }
+        let amount = self.sparsify.amount.map(|amount| match amount {
+            Amount::Count(count) => ("zeroed", Some(count.to_string())),
+            Amount::Threshold(threshold) => ("threshold", Some(number(threshold))),
+        });
+        let strategy = [
+            ("strategy", Some(self.sparsify.strategy.name().into())),
+            ("anchor", Some(self.sparsify.anchor.to_string())),
+        ];
+        lines.push(format!("sparsify: {}", map(strategy.into_iter().chain(amount))));
+        lines.extend(run.faults.any().then(|| format!("network: {}", faults(run.faults))));
+        lines.extend((!run.events.is_empty()).then(|| "events:".into()));
+        for event in &run.events {
+            lines.push(format!(
+                "  - {}",
+                map([("at", Some(event.at.to_string()))].into_iter().chain(self.change(event.change)))
+            ));
+        }
+        let text = lines.join("\n") + "\n";
+        if text.len() as u64 > YAML_BYTES {
+            refuse!(
+                "this problem takes {} MB as YAML, and a scenario file may have {}",
+                text.len() >> 20,
+                YAML_BYTES >> 20
+            );
+        }
+        Ok(text)
+    }
+
+    fn change(&self, change: Change) -> Vec<(&'static str, Option<String>)> {
+        let name = |agent: usize| text(self.problem.agents.name(agent));
+        let (key, written) = match change {
+            Change::Limits { row, limits: new } => {
+                return [("constraint", Some(text(&self.problem.rows[row].name)))]
+                    .into_iter()
+                    .chain(limits(new, true))
+                    .collect();
+            }
+            Change::Load(factor) => ("load", number(factor)),
+            Change::Cut(a, b) => ("cut", list([name(a), name(b)])),
+            Change::Restore(a, b) => ("restore", list([name(a), name(b)])),
+            Change::Leave(agent) => ("leave", name(agent)),
+            Change::Join(agent) => ("join", name(agent)),
+            Change::Parameter { index, value: new } => {
+                ("algorithm", map([(self.settings.algorithm.method.parameters[index].name, value(new))]))
+            }
+            Change::Network(new) => ("network", faults(new)),
+        };
+        vec![(key, Some(written))]
+    }
+}
+
+/// The `random` and `graph` keys as they were given.
+pub(super) fn recipe(root: &Node) -> String {
+    fn flow(node: &Node) -> String {
+        match node {
+            Node::List(items) => list(items.iter().map(flow)),
+            Node::Map(entries) => map(entries.iter().map(|(key, value)| (key.as_str(), Some(flow(value))))),
+            Node::Text(own) => text(own),
+            single => single.text().unwrap_or_default(),
+        }
+    }
+    ["random", "graph"]
+        .into_iter()
+        .filter_map(|key| Some(format!("{key}: {}", flow(root.get(key)?))))
+        .collect::<Vec<_>>()
+        .join("\n")
+}

@@ -1,0 +1,293 @@
+//! YAML text to a [`Node`]. This is the only file that knows serde_yaml, which is archived upstream.
+
+use std::cell::Cell;
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+
+use super::limits::{NESTING, VALUES};
+use super::tree::{Node, Step};
+use crate::text::grouped;
+
+/// A message, and the line that it is about.
+pub(super) type SyntaxError = (Option<usize>, String);
+
+pub(super) fn parse(text: &str) -> Result<Node, SyntaxError> {
+    check_extent(text)?;
+    let budget = Cell::new(VALUES);
+    let mut documents = serde_yaml::Deserializer::from_str(text);
+    let builder = Builder { budget: &budget, depth: 0 };
+    let first = documents
+        .next()
+        .map_or(Ok(Node::Null), |document| builder.deserialize(document))
+        .map_err(|error| explain(text, &error))?;
+    match documents.next().map(|document| builder.deserialize(document)) {
+        None | Some(Ok(Node::Null)) => Ok(first),
+        Some(Ok(_)) => Err((None, "the file holds several YAML documents; keep one scenario in a file".into())),
+        Some(Err(error)) => Err(explain(text, &error)),
+    }
+}
+
+/// The parser holds a whole file in memory and is quadratic in nesting, so both are checked first.
+fn check_extent(text: &str) -> Result<(), SyntaxError> {
+    let (mut depth, mut values) = (0usize, 0);
+    for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#')) {
+        let mut before = b' ';
+        for byte in line.bytes() {
+            depth =
+                (depth + usize::from(matches!(byte, b'[' | b'{'))).saturating_sub(matches!(byte, b']' | b'}').into());
+            // Brackets in quotes and comments are counted too, hence the margin.
+            if depth > 8 * NESTING {
+                return Err((Some(index + 1), too_deep()));
+            }
+            values += usize::from(matches!((before, byte), (_, b',' | b'[' | b'{') | (b'-' | b'?', b' ')));
+            before = byte;
+        }
+        values += usize::from(line.trim_end().ends_with([':', '-']) || line.contains(": "));
+        if values > VALUES {
+            return Err((None, too_many()));
+        }
+    }
+    Ok(())
+}
+
+fn too_deep() -> String {
+    format!("values are nested deeper than the limit of {NESTING} levels")
+}
+
+fn too_many() -> String {
+    format!("the file holds more than the limit of {} values, counting what aliases repeat", grouped(VALUES as u64))
+}
+
+fn explain(text: &str, error: &serde_yaml::Error) -> SyntaxError {
+    let mut message = error.to_string();
+    if message.contains("repetition limit") {
+        return (None, format!("aliases expand too far: {}", too_many()));
+    }
+    if let Some(location) = error.location() {
+        message = message.replacen(&format!(" at line {} column {}", location.line(), location.column()), "", 1);
+    }
+    let mut line = error.location().map(|location| location.line());
+    if message.contains("control characters") {
+        line = text
+            .lines()
+            .position(|line| line.chars().any(|letter| letter.is_control() && letter != '\t'))
+            .map(|index| index + 1);
+    }
+    let indented_by_tab = |line: &str| {
+        line.chars().take_while(|letter| letter.is_whitespace() || *letter == '-').any(|letter| letter == '\t')
+    };
+    if line.and_then(|line| text.lines().nth(line.saturating_sub(1))).is_some_and(indented_by_tab)
+        || message.contains("tab character")
+    {
+        message = "this line is indented with a tab; YAML allows only spaces".into();
+    }
+    (line, message)
+}
+
+#[derive(Clone, Copy)]
+struct Builder<'a> {
+    budget: &'a Cell<usize>,
+    depth: usize,
+}
+
+impl Builder<'_> {
+    fn spend<E: de::Error>(self, values: usize) -> Result<(), E> {
+        self.budget.set(self.budget.get().checked_sub(values).ok_or_else(|| E::custom(too_many()))?);
+        Ok(())
+    }
+
+    fn deeper<E: de::Error>(self) -> Result<Self, E> {
+        if self.depth < NESTING { Ok(Self { depth: self.depth + 1, ..self }) } else { Err(E::custom(too_deep())) }
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for Builder<'_> {
+    type Value = Node;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        self.spend(1)?;
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Builder<'_> {
+    type Value = Node;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a plain value, a list or a map, without a `!tag`")
+    }
+
+    fn visit_unit<E>(self) -> Result<Node, E> {
+        Ok(Node::Null)
+    }
+
+    fn visit_none<E>(self) -> Result<Node, E> {
+        Ok(Node::Null)
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Node, E> {
+        Ok(Node::Text(value.to_string()))
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Node, E> {
+        Ok(Node::Integer(value.into()))
+    }
+
+    fn visit_u64<E>(self, value: u64) -> Result<Node, E> {
+        Ok(Node::Integer(value.into()))
+    }
+
+    fn visit_i128<E>(self, value: i128) -> Result<Node, E> {
+        Ok(Node::Integer(value))
+    }
+
+    fn visit_u128<E>(self, value: u128) -> Result<Node, E> {
+        Ok(i128::try_from(value).map_or(Node::Number(value as f64), Node::Integer))
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Node, E> {
+        Ok(Node::Number(value))
+    }
+
+    fn visit_str<E: de::Error>(self, value: &str) -> Result<Node, E> {
+        self.spend(value.len() / 32)?;
+        Ok(Node::Text(value.into()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+        let (inner, mut items) = (self.deeper()?, Vec::new());
+        while let Some(item) = access.next_element_seed(inner)? {
+            items.push(item);
+        }
+        Ok(Node::List(items))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
+        let (inner, mut seen) = (self.deeper()?, HashSet::new());
+        let (mut entries, mut merged) = (Vec::<(String, Node)>::new(), Vec::new());
+        while let Some(key) = access.next_key_seed(Key { seen: &seen, builder: inner })? {
+            match access.next_value_seed(inner)? {
+                Node::List(maps) if key == "<<" => merged.extend(maps),
+                map if key == "<<" => merged.push(map),
+                Node::Null if key.starts_with(|letter: char| letter.is_ascii_digit()) && !entries.is_empty() => {
+                    let whole = entries[entries.len() - 1].1.text().unwrap_or_default();
+                    return Err(de::Error::custom(format!(
+                        "`{whole},{key}` looks like a decimal comma; write {whole}.{key}"
+                    )));
+                }
+                value => {
+                    seen.insert(key.clone());
+                    entries.push((key, value));
+                }
+            }
+        }
+        for source in merged {
+            let Node::Map(defaults) = source else {
+                return Err(de::Error::custom("`<<` merges a map or a list of maps"));
+            };
+            entries.extend(defaults.into_iter().filter(|(key, _)| seen.insert(key.clone())));
+        }
+        Ok(Node::Map(entries))
+    }
+}
+
+/// Rejects a repeated key while the parser still knows its line.
+struct Key<'a> {
+    seen: &'a HashSet<String>,
+    builder: Builder<'a>,
+}
+
+impl<'de> DeserializeSeed<'de> for Key<'_> {
+    type Value = String;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<String, D::Error> {
+        deserializer.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for Key<'_> {
+    type Value = String;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a name as the key")
+    }
+
+    fn visit_str<E: de::Error>(self, key: &str) -> Result<String, E> {
+        self.builder.spend(key.len() / 32)?;
+        if self.seen.contains(key) { Err(E::custom(format!("duplicate key `{key}`"))) } else { Ok(key.into()) }
+    }
+}
+
+/// The line of the value at `path`, or of the nearest value around it that is in the text.
+///
+/// The parser reveals positions only in errors, so this walks to the place and fails there on purpose.
+pub(super) fn line_of(text: &str, path: &[Step]) -> Option<usize> {
+    let document = serde_yaml::Deserializer::from_str(text).next()?;
+    Seek(path).deserialize(document).err()?.location().map(|location| location.line())
+}
+
+struct Seek<'a>(&'a [Step]);
+
+impl<'de> DeserializeSeed<'de> for Seek<'_> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        deserializer.deserialize_any(self)
+    }
+}
+
+impl<'de> Visitor<'de> for Seek<'_> {
+    type Value = ();
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("to stop here")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        if let [Step::Index(index), rest @ ..] = self.0 {
+            for _ in 0..*index {
+                access.next_element::<IgnoredAny>()?;
+            }
+            access.next_element_seed(Seek(rest))?;
+        }
+        Err(de::Error::custom("here"))
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
+        if let [wanted, rest @ ..] = self.0 {
+            while let Some(found) = access.next_key_seed(SeekKey { wanted, last: rest.is_empty() })? {
+                if found { access.next_value_seed(Seek(rest))? } else { _ = access.next_value::<IgnoredAny>()? }
+            }
+        }
+        Err(de::Error::custom("here"))
+    }
+}
+
+/// Stops at the key itself, whose value may begin on a later line.
+struct SeekKey<'a> {
+    wanted: &'a Step,
+    last: bool,
+}
+
+impl<'de> DeserializeSeed<'de> for SeekKey<'_> {
+    type Value = bool;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<bool, D::Error> {
+        deserializer.deserialize_str(self)
+    }
+}
+
+impl Visitor<'_> for SeekKey<'_> {
+    type Value = bool;
+
+    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str("a key")
+    }
+
+    fn visit_str<E: de::Error>(self, key: &str) -> Result<bool, E> {
+        let found = self.wanted.matches(&key.into());
+        if found && self.last { Err(E::custom("here")) } else { Ok(found) }
+    }
+}

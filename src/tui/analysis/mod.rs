@@ -1,0 +1,46 @@
+//! Slow work for the panes. Each piece is a [`Task`](super::task::Task) that can be cancelled.
+
+mod placement;
+mod race;
+mod sweeps;
+
+use std::sync::Arc;
+
+pub(super) use placement::place;
+pub(super) use race::{Curve, race};
+pub(super) use sweeps::{SweepState, Sweeps};
+
+use super::task::{Task, Waker};
+use crate::problem::Topology;
+use crate::run::{Settings, Trial, tune};
+use crate::scenario::Scenario;
+use crate::scenario::scaling::{ALGORITHMS, Experiment, MOST_ITERATIONS, Measurement, SIZES, STEP};
+
+pub(super) fn figure(waker: &Waker) -> Task<Vec<Measurement>> {
+    Task::spawn(waker, |worker| {
+        let experiment = Experiment { topology: Topology::Ring, seed: 0, step: STEP, most_iterations: MOST_ITERATIONS };
+        let cases = SIZES.into_iter().flat_map(|agents| ALGORITHMS.map(|name| (agents, name)));
+        for (agents, name) in cases.take_while(|_| !worker.cancel.requested()) {
+            let measured = experiment.measure(agents, name);
+            worker.publish(|measurements: &mut Vec<Measurement>| measurements.extend(measured));
+        }
+    })
+}
+
+#[derive(Default)]
+pub(super) struct SearchState {
+    pub(super) trials: usize,
+    pub(super) best: Option<Result<Trial, String>>,
+}
+
+pub(super) fn search(waker: &Waker, scenario: Arc<Scenario>, settings: Settings) -> Task<SearchState> {
+    Task::spawn(waker, move |worker| {
+        let count = |_: &Trial| worker.publish(|state: &mut SearchState| state.trials += 1);
+        let trials = scenario
+            .running_problem(&worker.cancel)
+            .and_then(|problem| tune(&problem, &settings, &worker.cancel, &count));
+        worker.publish(|state| {
+            state.best = Some(trials.map(|mut trials| trials.swap_remove(0)).map_err(|error| error.to_string()))
+        });
+    })
+}

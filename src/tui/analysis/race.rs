@@ -1,0 +1,49 @@
+//! Runs every algorithm side by side, slowly enough at first to watch.
+
+use std::time::{Duration, Instant};
+
+use crate::algorithm::methods;
+use crate::run::{History, Outcome, Run, Sample};
+use crate::scenario::Scenario;
+use crate::tui::task::{Task, Waker};
+
+/// Counted from the last event, unless the scenario sets a lower limit.
+const MOST_ITERATIONS: u64 = 20_000;
+const ROUND: Duration = Duration::from_millis(60);
+
+/// A run's history under a name, to compare others with.
+#[derive(Clone)]
+pub(in crate::tui) struct Curve {
+    pub(in crate::tui) label: String,
+    pub(in crate::tui) history: History,
+    pub(in crate::tui) outcome: Option<Outcome>,
+}
+
+pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>> {
+    Task::spawn(waker, move |worker| {
+        let Ok(problem) = scenario.running_problem(&worker.cancel) else { return };
+        let finish = scenario.settings.events.last().map_or(0, |event| event.at).saturating_add(MOST_ITERATIONS);
+        let entrant = |method: &'static crate::algorithm::Method| {
+            let curve = Curve { label: method.name.into(), history: History::default(), outcome: None };
+            Some((Run::start(problem.clone(), scenario.settings_for(method)).ok()?, curve))
+        };
+        let mut field: Vec<(Run, Curve)> = methods().into_iter().filter_map(entrant).collect();
+        let mut target = 0;
+        while target < finish && field.iter().any(|(run, _)| run.outcome().is_none()) && !worker.cancel.requested() {
+            let started = Instant::now();
+            target = (target + 1 + target / 10).min(finish);
+            for (run, curve) in &mut field {
+                while run.iteration() < target
+                    && run.outcome().is_none()
+                    && !worker.cancel.requested()
+                    && run.advance(1).is_ok()
+                {
+                    curve.history.record(&Sample::new(run, &run.measure(), [None; 2]));
+                }
+                curve.outcome = run.outcome();
+            }
+            worker.publish(|curves| *curves = field.iter().map(|(_, curve)| curve.clone()).collect());
+            std::thread::sleep(ROUND.saturating_sub(started.elapsed()));
+        }
+    })
+}

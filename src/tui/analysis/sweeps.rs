@@ -1,0 +1,88 @@
+//! The sparsification sweeps of one problem, started when first shown.
+
+use std::sync::Arc;
+
+use crate::reference;
+use crate::run::Traffic;
+use crate::scenario::Scenario;
+use crate::sparsify::{Plan, Point, Settings, Strategy, Sweep};
+use crate::tui::task::{Task, Waker, Worker};
+
+const STEPS: usize = 40;
+/// Each point of a problem with more entries takes seconds.
+const LARGE: usize = 50_000;
+const STEPS_WHEN_LARGE: usize = 8;
+
+#[derive(Default)]
+pub(in crate::tui) struct SweepState {
+    pub(in crate::tui) plan: Option<Arc<Plan>>,
+    /// Each count of zeroed entries, and its point once that is solved.
+    pub(in crate::tui) points: Vec<(usize, Option<Point>)>,
+    /// Why there is no sweep.
+    pub(in crate::tui) failure: Option<String>,
+}
+
+#[derive(Default)]
+pub(in crate::tui) struct Sweeps {
+    tasks: Vec<((Strategy, bool), Task<SweepState>)>,
+    /// The messages of the algorithm that runs.
+    pub(in crate::tui) traffic: Option<Traffic>,
+}
+
+impl Sweeps {
+    pub(in crate::tui) fn get(&self, strategy: Strategy, anchor: bool) -> Option<&Task<SweepState>> {
+        self.tasks.iter().find(|(key, _)| *key == (strategy, anchor)).map(|(_, task)| task)
+    }
+
+    pub(in crate::tui) fn ensure(&mut self, strategy: Strategy, anchor: bool, scenario: &Arc<Scenario>, waker: &Waker) {
+        if self.get(strategy, anchor).is_none() {
+            let (scenario, settings) = (scenario.clone(), Settings { strategy, anchor, ..scenario.sparsify });
+            let task = Task::spawn(waker, move |worker| {
+                if let Err(failure) = sweep(&scenario, &settings, worker) {
+                    worker.publish(|state| state.failure = Some(failure));
+                }
+            });
+            self.tasks.push(((strategy, anchor), task));
+        }
+    }
+
+    pub(in crate::tui) fn is_working(&self) -> bool {
+        self.tasks.iter().any(|(_, task)| task.is_working())
+    }
+
+    pub(in crate::tui) fn cancel(&self) {
+        self.tasks.iter().for_each(|(_, task)| task.cancel());
+    }
+
+    pub(in crate::tui) fn forget_cancelled(&mut self) {
+        self.tasks.retain(|(_, task)| !task.is_cancelled());
+    }
+}
+
+fn sweep(scenario: &Scenario, settings: &Settings, worker: &Worker<SweepState>) -> Result<(), String> {
+    if crate::sparsify::candidate_count(&scenario.problem) == 0 {
+        return Err(if scenario.unit == "MW" && !scenario.problem.rows.is_empty() && scenario.problem.rows.iter().all(|row| row.keep) {
+            "Nothing to zero: a grid keeps its balance rows. Line limits make the dense rows; open the case with --model dcopf, or press O for congested-grid."
+        } else {
+            "Nothing to zero: every row is marked keep or lies within one agent."
+        }
+        .into());
+    }
+    let solution = reference::solve(&scenario.problem, &worker.cancel).map_err(|error| error.to_string())?;
+    let optimum =
+        solution.optimum().ok_or_else(|| format!("No sweep: the original problem is {}.", solution.name()))?;
+    let sweep = Sweep::new(scenario.problem.clone(), optimum.clone(), settings, scenario.sparse_scope())
+        .map_err(|error| error.to_string())?;
+    let mut counts = sweep.counts(if scenario.problem.entry_count() > LARGE { STEPS_WHEN_LARGE } else { STEPS });
+    counts.extend(settings.amount.map(|amount| sweep.plan.count(amount)));
+    counts.sort_unstable();
+    counts.dedup();
+    worker.publish(|state| {
+        (state.plan, state.points) = (Some(sweep.plan.clone()), counts.iter().map(|&count| (count, None)).collect())
+    });
+    for (place, &count) in counts.iter().enumerate().take_while(|_| !worker.cancel.requested()) {
+        let point = sweep.point(count, &worker.cancel);
+        worker.publish(|state| state.points[place].1 = Some(point));
+    }
+    Ok(())
+}

@@ -1,0 +1,164 @@
+//! Opening, reloading, saving and exporting.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use super::prompt::Question;
+use super::{App, Overlay};
+use crate::cancel::Cancel;
+use crate::error::Result;
+use crate::files::save;
+use crate::run::Trace;
+use crate::scenario::{Options, Scenario, Summary, bundled};
+use crate::tui::commands::Action;
+use crate::tui::engine::Order;
+use crate::tui::task::Task;
+use crate::tui::{charts, svg};
+
+#[derive(Clone, Copy)]
+pub(super) enum Export {
+    Session,
+    Trace,
+    Charts,
+}
+
+impl Export {
+    pub(super) fn noun(self) -> &'static str {
+        match self {
+            Self::Session => "session",
+            Self::Trace => "trace",
+            Self::Charts => "charts",
+        }
+    }
+}
+
+/// The input, and the state in which its files were last read.
+pub(super) struct Watched {
+    input: PathBuf,
+    options: Options,
+    files: Vec<(PathBuf, Stamp)>,
+}
+
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    let metadata = path.metadata().ok().filter(std::fs::Metadata::is_file)?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+impl App {
+    pub(super) fn open_picker(&mut self) {
+        let nearby = Summary::in_folder(Path::new(".")).into_iter();
+        self.overlay = Some(Overlay::Picker(0, bundled::summaries().into_iter().chain(nearby).collect()));
+    }
+
+    pub(super) fn open(&mut self, input: PathBuf) {
+        // `--model` on the command line is meant for the cases among the choices.
+        let is_case = input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m"));
+        let options = if is_case { self.options.clone() } else { self.options.without("--model") };
+        match Scenario::load(&input, &options) {
+            Ok(scenario) => {
+                self.engine.order(Order::Break(None));
+                self.start(scenario, Some((input, options)), Some(!self.start_paused));
+            }
+            Err(error) => self.complain(error),
+        }
+    }
+
+    pub(super) fn start(&mut self, scenario: Scenario, origin: Option<(PathBuf, Options)>, playing: Option<bool>) {
+        let files = scenario.files.iter().map(|file| (file.clone(), stamp(file))).collect();
+        (self.watched, self.broken) = (origin.map(|(input, options)| Watched { input, options, files }), None);
+        self.engine.order(Order::Start { scenario: Box::new(scenario), playing });
+    }
+
+    /// True if a file has changed.
+    pub(super) fn reload_if_saved(&mut self) -> bool {
+        let Some(watched) = &mut self.watched else { return false };
+        let mut changed = false;
+        for (file, known) in &mut watched.files {
+            let now = stamp(file);
+            changed |= std::mem::replace(known, now) != now;
+        }
+        if changed {
+            let (input, options) = (watched.input.clone(), watched.options.clone());
+            match Scenario::load(&input, &options) {
+                Ok(scenario) => {
+                    self.tell(format!("reloaded {}", input.display()));
+                    self.start(scenario, Some((input, options)), None);
+                }
+                Err(error) => (self.broken, self.notice) = (Some(error.to_string()), None),
+            }
+        }
+        changed
+    }
+
+    pub(super) fn ask_for_file(&mut self, action: Action) {
+        let (export, ending) = match action {
+            Action::Save => (Export::Session, "session.yaml"),
+            Action::ExportTrace => (Export::Trace, "trace.csv"),
+            _ => (Export::Charts, "charts.svg"),
+        };
+        let stem = self
+            .watched
+            .as_ref()
+            .and_then(|watched| watched.input.file_stem())
+            .map_or("optop".into(), |stem| stem.to_string_lossy());
+        let suggestion = format!("{}-{ending}", stem.trim_end_matches("-session"));
+        self.ask(Question::File(export), &suggestion);
+    }
+
+    /// Writes in the background; [`Self::finish_export`] reports how it went.
+    pub(super) fn export(&mut self, export: Export, path: PathBuf, overwrite: bool) {
+        let Some(workspace) = &self.workspace else { return };
+        if self.export.is_some() {
+            return self.complain("another file is still being written; X cancels that");
+        }
+        let mut scenario = Scenario::clone(&workspace.snapshot.scenario);
+        scenario.settings = (*workspace.snapshot.settings).clone();
+        let iterations = workspace.snapshot.history.last_iteration().unwrap_or(0);
+        let figure = self.figure.as_ref().filter(|_| matches!(self.overlay, Some(Overlay::Figure)));
+        let charts =
+            figure.map_or_else(|| charts::of_workspace(workspace), |figure| charts::figure(&figure.read()).into());
+        self.tell(format!("writing {}…", path.display()));
+        self.export = Some(Task::spawn(&self.waker, move |worker| {
+            let write = |text: String| save(&path, overwrite, |out| out.write_all(text.as_bytes()));
+            let result = match export {
+                Export::Session => scenario.to_yaml().and_then(write),
+                Export::Charts => write(svg::document(&scenario.name, &charts)),
+                Export::Trace => save(&path, overwrite, |out| replay(&scenario, iterations, out, &worker.cancel)),
+            };
+            worker.publish(|saved| *saved = Some(result.map(|()| path.clone())));
+        }));
+    }
+
+    pub(super) fn finish_export(&mut self) {
+        let Some(result) = self.export.as_ref().and_then(|export| export.read().take()) else { return };
+        self.export = None;
+        match result {
+            Ok(path) => self.tell(format!("saved {}", path.display())),
+            Err(error) => self.complain(error),
+        }
+    }
+
+    /// Quitting must not cut a file short.
+    pub(super) fn await_export(&mut self) -> Result<()> {
+        let Some(export) = self.export.take() else { return Ok(()) };
+        export.wait();
+        export.read().take().transpose().map(|_| ())
+    }
+}
+
+/// The chart keeps only ranges of iterations, so the exact trace comes from running again.
+fn replay(scenario: &Scenario, iterations: u64, out: &mut dyn io::Write, cancel: &Cancel) -> io::Result<()> {
+    let (mut run, mut trace) = (scenario.start().map_err(io::Error::other)?, Trace::new(out, true));
+    trace.record(&run);
+    while run.iteration() < iterations && run.outcome().is_none() && trace.result.is_ok() {
+        if cancel.requested() {
+            return Err(io::Error::other("cancelled"));
+        }
+        run.advance(1).map_err(io::Error::other)?;
+        trace.record(&run);
+    }
+    trace.result
+}

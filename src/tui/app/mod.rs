@@ -1,0 +1,259 @@
+//! The dashboard's state, and how messages change it. Nothing here draws.
+
+mod actions;
+mod editor;
+mod files;
+mod mouse;
+mod prompt;
+mod table;
+mod workspace;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::time::Instant;
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
+
+pub(super) use editor::Setting;
+use files::Watched;
+pub(super) use prompt::Prompt;
+pub(super) use table::{AGENT_SORTS, ROW_SORTS, Table};
+pub(super) use workspace::Workspace;
+
+use super::commands::{self, Context};
+use super::demo::{Demo, TOUR};
+use super::engine::{Engine, Order, Reply, Snapshot, Subject};
+use super::task::{Task, Waker};
+use super::view::Drawn;
+use super::{Launch, Look, Message};
+use crate::error::Result;
+use crate::scenario::scaling::Measurement;
+use crate::scenario::{Options, Summary};
+
+/// What only the event loop can do.
+pub(super) enum Request {
+    Quit(Result<()>),
+    Signal(i32),
+    Repaint,
+}
+
+/// What lies over the panes. Each holds its cursor or scroll position.
+pub(super) enum Overlay {
+    Help(usize),
+    Inspector(usize),
+    Editor(usize),
+    Links(usize),
+    Figure,
+    Picker(usize, Vec<Summary>),
+}
+
+/// Shown in place of the diagnosis until the next key.
+pub(super) struct Notice {
+    pub(super) text: String,
+    pub(super) is_error: bool,
+}
+
+pub(super) struct App {
+    pub(super) look: Look,
+    /// `None` until a scenario has started.
+    pub(super) workspace: Option<Workspace>,
+    pub(super) overlay: Option<Overlay>,
+    pub(super) prompt: Option<Prompt>,
+    pub(super) notice: Option<Notice>,
+    /// Why the file on disk is not what runs. It stays until the file is mended.
+    pub(super) broken: Option<String>,
+    pub(super) figure: Option<Task<Vec<Measurement>>>,
+    pub(super) demo: Option<Demo>,
+    /// Where the last frame put things.
+    pub(super) drawn: Drawn,
+    engine: Engine,
+    waker: Waker,
+    options: Options,
+    watched: Option<Watched>,
+    start_paused: bool,
+    /// A demo's actions, waiting for its scenario to start.
+    queued: &'static [commands::Action],
+    export: Option<Task<Option<Result<PathBuf>>>>,
+    subject: Subject,
+    /// Where a drag in the graph last was.
+    dragged_from: Option<(u16, u16)>,
+}
+
+impl App {
+    pub(super) fn new(launch: Launch, messages: Sender<Message>) -> Self {
+        let own = messages.clone();
+        let mut app = Self {
+            look: launch.look,
+            workspace: None,
+            overlay: None,
+            prompt: None,
+            notice: None,
+            broken: None,
+            figure: None,
+            demo: None,
+            drawn: Drawn::default(),
+            engine: Engine::spawn(messages),
+            waker: Arc::new(move || _ = own.send(Message::Progress)),
+            options: launch.options,
+            watched: None,
+            start_paused: launch.paused,
+            queued: &[],
+            export: None,
+            subject: Subject::default(),
+            dragged_from: None,
+        };
+        match launch.scenario {
+            Some(scenario) => {
+                app.start(scenario, launch.input.map(|input| (input, app.options.clone())), Some(!launch.paused))
+            }
+            None if launch.demo => app.visit(0),
+            None => app.open_picker(),
+        }
+        app
+    }
+
+    pub(super) fn is_moving(&self) -> bool {
+        self.workspace.as_ref().is_some_and(|workspace| workspace.snapshot.is_moving())
+    }
+
+    pub(super) fn ask_for_snapshot(&self) {
+        self.engine.order(Order::Look);
+    }
+
+    pub(super) fn context(&self) -> Context {
+        match (&self.overlay, &self.workspace) {
+            (Some(Overlay::Editor(_)), _) => Context::Editor,
+            (None, Some(workspace)) => Context::In(workspace.focus),
+            _ => Context::List,
+        }
+    }
+
+    fn tell(&mut self, text: impl ToString) {
+        self.notice = Some(Notice { text: text.to_string(), is_error: false });
+    }
+
+    fn complain(&mut self, text: impl ToString) {
+        self.notice = Some(Notice { text: text.to_string(), is_error: true });
+    }
+
+    pub(super) fn handle(&mut self, message: Message) -> Option<Request> {
+        let request = match message {
+            Message::Input(Event::Key(key)) if key.kind != KeyEventKind::Release => self.press(key),
+            Message::Input(Event::Mouse(mouse)) => {
+                self.point(mouse);
+                None
+            }
+            Message::Input(_) => None,
+            Message::Engine(reply) => self.receive(reply),
+            Message::Progress => {
+                self.finish_export();
+                None
+            }
+            Message::Signal(signal) => Some(Request::Signal(signal)),
+        };
+        if let Some(workspace) = &self.workspace {
+            let inspected = matches!(self.overlay, Some(Overlay::Inspector(_))).then(|| workspace.agent());
+            let subject = Subject { row: workspace.row().unwrap_or(0), inspected };
+            if std::mem::replace(&mut self.subject, subject) != subject {
+                self.engine.order(Order::Watch(subject));
+            }
+        }
+        request
+    }
+
+    fn press(&mut self, key: KeyEvent) -> Option<Request> {
+        self.notice = None;
+        if key.modifiers.contains(KeyModifiers::CONTROL) {
+            match key.code {
+                KeyCode::Char('c') => {
+                    // Cancelling removes the unfinished file and leaves the old one.
+                    self.export.iter().for_each(Task::cancel);
+                    return Some(Request::Quit(self.await_export()));
+                }
+                KeyCode::Char('z') => return Some(Request::Signal(signal_hook::consts::SIGTSTP)),
+                KeyCode::Char('l') => return Some(Request::Repaint),
+                _ => {}
+            }
+        }
+        if self.prompt.is_some() {
+            self.type_key(key);
+            return None;
+        }
+        if let Some(demo) = &self.demo {
+            match key.code {
+                KeyCode::Enter => self.visit(demo.place + 1),
+                KeyCode::Esc => self.demo = None,
+                _ => return self.act(commands::action(key, self.context())?),
+            }
+            return None;
+        }
+        self.act(commands::action(key, self.context())?)
+    }
+
+    fn receive(&mut self, reply: Reply) -> Option<Request> {
+        match reply {
+            Reply::Snapshot { snapshot, .. } => self.show(*snapshot),
+            Reply::Notice(text) => self.tell(text),
+            Reply::Failure(error) if self.workspace.is_none() && self.overlay.is_none() => {
+                return Some(Request::Quit(Err(error)));
+            }
+            Reply::Failure(error) => self.complain(error),
+        }
+        None
+    }
+
+    fn show(&mut self, snapshot: Snapshot) {
+        let known = self.workspace.as_ref().map(|workspace| &workspace.snapshot);
+        let is_new = known.is_none_or(|known| !Arc::ptr_eq(&known.scenario.problem, &snapshot.scenario.problem));
+        let warning =
+            snapshot.warnings.iter().find(|warning| known.is_none_or(|known| !known.warnings.contains(warning)));
+        if let Some(remark) = warning
+            .or(snapshot.scenario.warnings.iter().chain(&snapshot.scenario.notes).find(|_| is_new))
+            .filter(|_| self.notice.is_none())
+        {
+            self.notice = Some(Notice { text: remark.clone(), is_error: false });
+        }
+        match self.workspace.take() {
+            Some(mut workspace) if !is_new => {
+                workspace.update(snapshot);
+                self.workspace = Some(workspace);
+            }
+            previous => {
+                self.workspace = Some(Workspace::new(snapshot, previous.filter(|_| self.demo.is_none()), &self.waker));
+                self.overlay =
+                    self.overlay.take().filter(|overlay| matches!(overlay, Overlay::Help(_) | Overlay::Inspector(_)));
+                for &action in std::mem::take(&mut self.queued) {
+                    self.act(action);
+                }
+            }
+        }
+    }
+
+    /// Looks at the files and the demo's clock. True if the screen changes.
+    pub(super) fn tick(&mut self, now: Instant) -> bool {
+        let held = self.workspace.as_ref().is_some_and(|workspace| !workspace.snapshot.controls.playing);
+        match &mut self.demo {
+            Some(demo) if held => demo.since = now,
+            Some(demo) if demo.is_due(now) => {
+                let next = demo.place + 1;
+                self.visit(next);
+                return true;
+            }
+            _ => {}
+        }
+        self.reload_if_saved()
+    }
+
+    fn visit(&mut self, place: usize) {
+        let place = place % TOUR.len();
+        (self.demo, self.overlay, self.notice) = (Some(Demo { place, since: Instant::now() }), None, None);
+        match TOUR[place].scenario {
+            Some(name) => {
+                self.queued = TOUR[place].actions;
+                self.open(name.into());
+            }
+            None => TOUR[place].actions.iter().for_each(|&action| _ = self.act(action)),
+        }
+    }
+}

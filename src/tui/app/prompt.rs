@@ -1,0 +1,113 @@
+//! A line of input in the footer.
+
+use std::path::PathBuf;
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+
+use super::files::Export;
+use super::{App, Setting};
+use crate::run::Breakpoint;
+use crate::tui::commands::Pane;
+use crate::tui::engine::Order;
+
+const MOST_BYTES: usize = 1000;
+
+#[derive(Clone)]
+pub(super) enum Question {
+    Iteration,
+    Breakpoint,
+    Search,
+    Value(Setting),
+    File(Export),
+    Overwrite(Export, PathBuf),
+}
+
+pub(in crate::tui) struct Prompt {
+    question: Question,
+    pub(in crate::tui) text: String,
+    /// A suggested answer goes at the first letter typed.
+    pub(in crate::tui) suggested: bool,
+}
+
+impl Prompt {
+    /// The question, and a line of help.
+    pub(in crate::tui) fn wording(&self) -> (String, String) {
+        let usual = "enter accepts, esc cancels";
+        match &self.question {
+            Question::Iteration => ("go to iteration".into(), usual.into()),
+            Question::Breakpoint => ("break when (or `clear`)".into(), Breakpoint::SYNTAX.into()),
+            Question::Search => ("search".into(), "enter keeps the filter, esc clears it".into()),
+            Question::Value(setting) => (setting.describe().0.into(), format!("{}; {usual}", setting.describe().1)),
+            Question::File(export) => (format!("save the {} as", export.noun()), usual.into()),
+            Question::Overwrite(_, path) => {
+                ("overwrite it? (y/n)".into(), format!("{} already exists", path.display()))
+            }
+        }
+    }
+}
+
+impl App {
+    pub(super) fn ask(&mut self, question: Question, suggestion: &str) {
+        self.prompt = Some(Prompt { question, text: suggestion.into(), suggested: !suggestion.is_empty() });
+    }
+
+    pub(super) fn type_key(&mut self, key: KeyEvent) {
+        let Some(mut prompt) = self.prompt.take() else { return };
+        if let Question::Overwrite(export, path) = prompt.question {
+            return if matches!(key.code, KeyCode::Char('y' | 'Y')) {
+                self.export(export, path, true)
+            } else {
+                self.tell("not saved")
+            };
+        }
+        let suggested = std::mem::take(&mut prompt.suggested);
+        match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
+            (KeyCode::Esc, _) | (KeyCode::Char('u'), true) => prompt.text.clear(),
+            (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => _ = prompt.text.pop(),
+            (KeyCode::Char(letter), false) if suggested => prompt.text = letter.into(),
+            (KeyCode::Char(letter), false) if prompt.text.len() < MOST_BYTES => prompt.text.push(letter),
+            (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => {
+                if let Err(complaint) = self.answer(prompt.question.clone(), prompt.text.trim()) {
+                    self.complain(complaint);
+                    self.prompt = Some(prompt);
+                }
+                return;
+            }
+            _ => {}
+        }
+        if let (Question::Search, Some(workspace)) = (&prompt.question, &mut self.workspace) {
+            workspace.focused_table().filter.clone_from(&prompt.text);
+            if workspace.focus == Pane::Residuals {
+                (workspace.row_picked, workspace.views[Pane::Residuals as usize]) = (true, 1);
+            }
+            workspace.arrange_tables();
+        }
+        self.prompt = (key.code != KeyCode::Esc).then_some(prompt);
+    }
+
+    fn answer(&mut self, question: Question, text: &str) -> Result<(), String> {
+        match question {
+            _ if text.is_empty() => {}
+            Question::Iteration => self.engine.order(Order::GoTo(
+                text.replace([',', '_'], "")
+                    .parse()
+                    .map_err(|_| format!("`{text}` is no iteration; type a whole number"))?,
+            )),
+            Question::Breakpoint if text.eq_ignore_ascii_case("clear") => self.engine.order(Order::Break(None)),
+            Question::Breakpoint => self.engine.order(Order::Break(Some(Breakpoint::parse(text)?))),
+            Question::Value(setting) => {
+                let value = setting.parse(text)?;
+                self.edit(move |run| setting.change(value, run.situation().faults));
+            }
+            Question::File(export) => {
+                let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+                match home.unwrap_or_else(|| text.into()) {
+                    path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),
+                    path => self.export(export, path, false),
+                }
+            }
+            Question::Search | Question::Overwrite(..) => {}
+        }
+        Ok(())
+    }
+}

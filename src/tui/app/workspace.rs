@@ -1,0 +1,202 @@
+//! The panes' state for one problem: selection, views, and the analyses that belong to it.
+
+use std::sync::Arc;
+
+use super::Table;
+use crate::run::Traffic;
+use crate::sparsify::{Amount, Strategy};
+use crate::tui::analysis::{self, Curve, SearchState, SweepState, Sweeps};
+use crate::tui::commands::Pane;
+use crate::tui::engine::Snapshot;
+use crate::tui::task::{Task, Waker};
+
+const MOST_PINS: usize = 5;
+const MOST_MAGNIFICATION: f64 = 400.0;
+
+pub(in crate::tui) struct Workspace {
+    pub(in crate::tui) snapshot: Snapshot,
+    pub(in crate::tui) focus: Pane,
+    pub(in crate::tui) zoomed: bool,
+    /// For each pane, which of its views shows.
+    pub(in crate::tui) views: [usize; 4],
+    /// Of the variables and of the rows.
+    pub(in crate::tui) agents: Table,
+    pub(in crate::tui) rows: Table,
+    /// Whether the user has picked a row, which then lights its agents.
+    pub(in crate::tui) row_picked: bool,
+    pub(in crate::tui) by_reals: bool,
+    pub(in crate::tui) pins: Vec<Curve>,
+    pub(in crate::tui) race: Option<Task<Vec<Curve>>>,
+    pub(in crate::tui) search: Option<Task<SearchState>>,
+    pub(in crate::tui) placement: Task<Vec<[f64; 2]>>,
+    pub(in crate::tui) centre: [f64; 2],
+    pub(in crate::tui) magnification: f64,
+    pub(in crate::tui) shade_by_residual: bool,
+    pub(in crate::tui) sweeps: Sweeps,
+    pub(in crate::tui) strategy: Strategy,
+    pub(in crate::tui) anchor: bool,
+    pub(in crate::tui) overlay_strategies: bool,
+    /// The count of zeroed entries that the user has moved to.
+    cursor: Option<usize>,
+    waker: Waker,
+}
+
+impl Workspace {
+    /// After a reload, `previous` passes on how the user was looking at the file.
+    pub(super) fn new(snapshot: Snapshot, previous: Option<Self>, waker: &Waker) -> Self {
+        let scenario = snapshot.scenario.clone();
+        let mut workspace = Self {
+            focus: Pane::Agents,
+            zoomed: false,
+            views: [0; 4],
+            agents: Table::default(),
+            rows: Table::default(),
+            row_picked: false,
+            by_reals: false,
+            pins: Vec::new(),
+            race: None,
+            search: None,
+            placement: place(&snapshot, waker),
+            centre: [0.5; 2],
+            magnification: 1.0,
+            shade_by_residual: false,
+            sweeps: Sweeps::default(),
+            strategy: scenario.sparsify.strategy,
+            anchor: scenario.sparsify.anchor,
+            overlay_strategies: false,
+            cursor: None,
+            waker: waker.clone(),
+            snapshot,
+        };
+        if let Some(old) = previous
+            .filter(|old| !scenario.files.is_empty() && old.snapshot.scenario.files.first() == scenario.files.first())
+        {
+            (workspace.focus, workspace.zoomed, workspace.views, workspace.pins) =
+                (old.focus, old.zoomed, old.views, old.pins);
+        }
+        workspace.agents.selected =
+            scenario.problem.variables().iter().position(|variable| !variable.limits.is_point()).unwrap_or(0);
+        workspace.restarted();
+        workspace.arrange_tables();
+        workspace
+    }
+
+    pub(super) fn update(&mut self, snapshot: Snapshot) {
+        let restarted = !Arc::ptr_eq(&self.snapshot.scenario, &snapshot.scenario);
+        if self.snapshot.situation.algorithm.method.name != snapshot.situation.algorithm.method.name {
+            self.search = None;
+        }
+        self.snapshot = snapshot;
+        if restarted {
+            self.restarted();
+        }
+        self.arrange_tables();
+    }
+
+    /// A restart takes up again what was cancelled.
+    fn restarted(&mut self) {
+        self.sweeps.traffic = Traffic::declared(&self.snapshot.situation.algorithm).ok();
+        self.sweeps.forget_cancelled();
+        self.start_sweeps();
+        if self.placement.is_cancelled() {
+            self.placement = place(&self.snapshot, &self.waker);
+        }
+    }
+
+    pub(super) fn start_sweeps(&mut self) {
+        for strategy in
+            Strategy::ALL.into_iter().filter(|&strategy| self.overlay_strategies || strategy == self.strategy)
+        {
+            self.sweeps.ensure(strategy, self.anchor, &self.snapshot.scenario, &self.waker);
+        }
+    }
+
+    pub(super) fn arrange_tables(&mut self) {
+        self.agents.arrange_agents(&self.snapshot);
+        self.rows.arrange_rows(&self.snapshot);
+    }
+
+    pub(in crate::tui) fn agent(&self) -> usize {
+        self.snapshot.problem.agents.owner(self.agents.selected)
+    }
+
+    pub(super) fn select_agent(&mut self, agent: usize) {
+        self.agents.selected = self.snapshot.problem.agents.columns(agent).start;
+    }
+
+    pub(in crate::tui) fn row(&self) -> Option<usize> {
+        (self.row_picked && self.rows.selected < self.snapshot.problem.rows.len()).then_some(self.rows.selected)
+    }
+
+    pub(in crate::tui) fn view(&self, pane: Pane) -> usize {
+        self.views[pane as usize]
+    }
+
+    pub(super) fn focused_table(&mut self) -> &mut Table {
+        if self.focus == Pane::Residuals { &mut self.rows } else { &mut self.agents }
+    }
+
+    pub(super) fn pin(&mut self) {
+        let label = self.snapshot.algorithm_label();
+        self.pins.push(Curve { label, history: self.snapshot.history.clone(), outcome: self.snapshot.outcome });
+        self.pins.drain(..self.pins.len().saturating_sub(MOST_PINS));
+    }
+
+    pub(super) fn pan(&mut self, by: [f64; 2]) {
+        let margin = 0.5 / self.magnification;
+        self.centre = [0, 1].map(|axis| {
+            (self.centre[axis] + by[axis] / self.magnification).clamp(margin.min(0.25), 1.0 - margin.min(0.25))
+        });
+    }
+
+    /// Closes in on the selected agent.
+    pub(super) fn magnify(&mut self, factor: f64) {
+        let first = self.magnification == 1.0;
+        self.magnification = (self.magnification * factor).clamp(1.0, MOST_MAGNIFICATION);
+        if self.magnification < 1.01 {
+            (self.magnification, self.centre) = (1.0, [0.5; 2]);
+        } else if first {
+            self.centre = self.placement.read().get(self.agent()).copied().unwrap_or(self.centre);
+            self.pan([0.0; 2]);
+        }
+    }
+
+    /// The place in the sweep nearest to the cursor. That starts at the running point, or halfway.
+    pub(in crate::tui) fn cursor(&self, sweep: &SweepState) -> Option<usize> {
+        let plan = sweep.plan.as_ref()?;
+        let wanted = self
+            .cursor
+            .or(self.snapshot.scenario.sparsify.amount.map(|amount| plan.count(amount)))
+            .unwrap_or(plan.total() / 2);
+        (0..sweep.points.len()).min_by_key(|&place| sweep.points[place].0.abs_diff(wanted))
+    }
+
+    /// Moves the cursor to the place that `to(place, places)` gives, and returns its count.
+    pub(super) fn move_cursor(&mut self, to: impl FnOnce(usize, usize) -> usize) -> Option<Amount> {
+        let sweep = self.sweeps.get(self.strategy, self.anchor)?.read();
+        let place = to(self.cursor(&sweep)?, sweep.points.len()).min(sweep.points.len() - 1);
+        self.cursor = Some(sweep.points[place].0);
+        self.cursor.map(Amount::Count)
+    }
+
+    pub(in crate::tui) fn is_working(&self) -> bool {
+        let optional =
+            self.race.as_ref().is_some_and(Task::is_working) || self.search.as_ref().is_some_and(Task::is_working);
+        optional || self.snapshot.working || self.placement.is_working() || self.sweeps.is_working()
+    }
+
+    pub(super) fn cancel_work(&mut self) {
+        self.placement.cancel();
+        self.sweeps.cancel();
+        self.race.iter().for_each(Task::cancel);
+        self.search.take_if(|search| search.is_working());
+    }
+}
+
+fn place(snapshot: &Snapshot, waker: &Waker) -> Task<Vec<[f64; 2]>> {
+    let problem = snapshot.scenario.problem.clone();
+    Task::spawn(waker, move |worker| {
+        let points = analysis::place(&problem.graph, &worker.cancel);
+        worker.publish(|placement| *placement = points);
+    })
+}

@@ -1,0 +1,213 @@
+//! The charts' contents, shared by the panes and the SVG export.
+
+use super::analysis::SweepState;
+use super::app::Workspace;
+use super::engine::Snapshot;
+use super::theme::Ink;
+use super::widgets::{Axis, Chart, Trace};
+use crate::problem::Interval;
+use crate::run::{History, Outcome, Series};
+use crate::scenario::scaling::{ALGORITHMS, Measurement, SIZES};
+use crate::sparsify::{Point, Strategy};
+use crate::text::{compact, scientific};
+
+/// Label, brief label, marker and colour of each of [`Series::SHOWN`].
+const SERIES: [(&str, &str, char, usize); 5] = [
+    ("violation", "viol", 'v', 0),
+    ("stationarity", "stat", 's', 3),
+    ("disagreement", "disagr", 'd', 1),
+    ("‖x−x*‖", "‖x−x*‖", 'x', 2),
+    ("to original", "orig", 'o', 4),
+];
+
+/// Brief label, marker and colour of each bound.
+pub(super) const BOUNDS: [(&str, char, usize); 5] =
+    [("5.1", '1', 0), ("5.2", '2', 3), ("printed", 'p', 6), ("sharp", 's', 2), ("anch", 'a', 4)];
+pub(super) const ERROR_INK: Ink = Ink::Series(1);
+
+fn trace(
+    label: impl Into<String>,
+    brief: impl Into<String>,
+    marker: char,
+    ink: Ink,
+    points: Vec<(f64, Option<Interval>)>,
+) -> Trace {
+    Trace { label: label.into(), brief: brief.into(), detail: String::new(), marker, ink, points }
+}
+
+pub(super) fn of_workspace(workspace: &Workspace) -> Vec<Chart> {
+    [Some(residuals(workspace)), sweep(workspace)].into_iter().flatten().collect()
+}
+
+pub(super) fn residuals(workspace: &Workspace) -> Chart {
+    let snapshot = &workspace.snapshot;
+    let along = |iteration: u64, reals: u64| if workspace.by_reals { reals as f64 } else { iteration as f64 };
+    let points = |history: &History, series: Series| {
+        // Agents agree before they begin, which is not worth a line from the floor.
+        let buckets = history.buckets().iter().filter(|bucket| {
+            bucket.first > 0
+                || bucket.range(series).is_some_and(|range| range.min > 0.0)
+                || history.buckets().len() == 1
+        });
+        buckets.map(|bucket| (along(bucket.last, bucket.reals), bucket.range(series))).collect::<Vec<_>>()
+    };
+    let race = workspace.race.as_ref().map(|race| race.read());
+    let comparing = race.is_some() || !workspace.pins.is_empty();
+    let mut traces = Vec::new();
+    if comparing {
+        let raced = race
+            .iter()
+            .flat_map(|curves| curves.iter())
+            .map(|curve| (curve, curve.label.chars().next().unwrap_or('?')));
+        for (index, (curve, marker)) in workspace.pins.iter().zip('1'..).chain(raced).enumerate() {
+            let ending = match curve.outcome {
+                Some(Outcome::Converged) => format!(
+                    "✓{}",
+                    compact(points(&curve.history, Series::Residual).last().map_or(0.0, |point| point.0))
+                ),
+                Some(Outcome::Diverged) => "✗".into(),
+                _ => String::new(),
+            };
+            let brief =
+                if marker.is_ascii_digit() { curve.label.rsplit(' ').next() } else { curve.label.split('-').next() };
+            let own = points(&curve.history, Series::Residual);
+            traces.push(Trace {
+                detail: ending,
+                ..trace(&curve.label, brief.unwrap_or(""), marker, Ink::Series(index), own)
+            });
+        }
+        traces.reverse();
+        if race.is_none() {
+            traces.push(trace(
+                snapshot.algorithm_label(),
+                "now",
+                '◆',
+                Ink::Strong,
+                points(&snapshot.history, Series::Residual),
+            ));
+        }
+    } else {
+        for (series, (label, brief, marker, colour)) in Series::SHOWN.into_iter().zip(SERIES).rev() {
+            let (own, now) = (points(&snapshot.history, series), snapshot.sample.value(series));
+            if own.iter().any(|point| point.1.is_some()) {
+                traces.push(Trace { detail: scientific(now), ..trace(label, brief, marker, Ink::Series(colour), own) });
+            }
+        }
+    }
+    let ends = || traces.iter().filter_map(|trace| Some(trace.points.last()?.0));
+    let (shortest, longest) = (ends().fold(f64::INFINITY, f64::min), ends().fold(0.0, f64::max));
+    let x = if race.is_some() || longest > 20.0 * shortest.max(50.0) {
+        Axis::logarithmic(
+            [along(1, snapshot.problem.graph.link_count().max(1) as u64), longest.max(100.0)].into_iter(),
+            1.0,
+        )
+    } else {
+        Axis::up_to(longest)
+    };
+    let tolerance = snapshot.settings.tolerance;
+    let y = Axis::logarithmic(Chart::values(&traces).chain([tolerance, 1.0]), (tolerance * 0.1).max(1e-16));
+    let title = if comparing { "Largest relative residual" } else { "Relative residuals" };
+    let mut chart = Chart {
+        y,
+        level: (tolerance > 0.0).then_some(tolerance),
+        ..Chart::new(
+            title,
+            if workspace.by_reals { ["reals", "reals sent"] } else { ["iter", "iterations"] },
+            x,
+            traces,
+            0.0,
+        )
+    };
+    if race.is_none() {
+        annotate(&mut chart, snapshot, &along);
+    }
+    chart
+}
+
+/// Marks the events so far, and the present if the user has stepped back.
+fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> f64) {
+    let (buckets, sample) = (snapshot.history.buckets(), &snapshot.sample);
+    for event in &snapshot.settings.events {
+        if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at)) {
+            chart.marks.push((along(event.at, bucket.reals), '▼', Ink::Strong));
+        }
+    }
+    chart.cursor =
+        (Some(sample.iteration) < snapshot.history.last_iteration()).then(|| along(sample.iteration, sample.reals));
+}
+
+/// `None` until the sweep has begun.
+pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
+    let along = |state: &SweepState, count: usize| {
+        100.0 * count as f64 / state.plan.as_ref().map_or(1, |plan| plan.total()).max(1) as f64
+    };
+    let points = |state: &SweepState, value: &dyn Fn(&Point) -> Option<f64>| {
+        state
+            .points
+            .iter()
+            .map(|(count, point)| (along(state, *count), point.as_ref().and_then(value).map(Interval::point)))
+            .collect::<Vec<_>>()
+    };
+    let mut traces = Vec::new();
+    for strategy in Strategy::ALL.into_iter().rev().filter(|_| workspace.overlay_strategies) {
+        let (name, index) = (strategy.name(), strategy as usize);
+        let errors =
+            workspace.sweeps.get(strategy, workspace.anchor).map(|task| points(&task.read(), &|point| point.error));
+        traces.extend(
+            errors
+                .map(|errors| trace(name, &name[..4], name.chars().next().unwrap_or('?'), Ink::Series(index), errors)),
+        );
+    }
+    let state = workspace.sweeps.get(workspace.strategy, workspace.anchor)?.read();
+    let cursor = along(&state, state.points[workspace.cursor(&state)?].0);
+    let solved = || state.points.iter().filter_map(|(_, point)| point.as_ref());
+    if !workspace.overlay_strategies {
+        // The printed 5.2 is no bound, so it is listed but not drawn.
+        for (index, (brief, marker, colour)) in BOUNDS.into_iter().enumerate().rev().filter(|(index, _)| *index != 2) {
+            if let Some((_, label, _)) = solved().map(|point| point.bounds.all()[index]).find(|bound| bound.2.is_ok()) {
+                traces.push(trace(
+                    label,
+                    brief,
+                    marker,
+                    Ink::Series(colour),
+                    points(&state, &|point| point.bounds.all()[index].2.as_ref().ok().copied()),
+                ));
+            }
+        }
+        traces.push(trace("error", "error", 'e', ERROR_INK, points(&state, &|point| point.error)));
+    }
+    let floor = 1e-5 * Chart::values(&traces).fold(0.0, f64::max);
+    let title = format!("Sparsification error ‖x₁−x₂‖{}", if workspace.anchor { ", anchored" } else { "" });
+    let marks = solved()
+        .filter(|point| point.error.is_none())
+        .map(|point| (along(&state, point.zeroed), '×', Ink::Bad))
+        .collect();
+    Some(Chart {
+        marks,
+        cursor: Some(cursor),
+        ..Chart::new(title, ["zero%", "entries zeroed, %"], Axis::linear(Interval::new(0.0, 100.0)), traces, floor)
+    })
+}
+
+/// The two panels of the paper's Figure 1.
+pub(super) fn figure(measurements: &[Measurement]) -> [Chart; 2] {
+    let panel = |title: &str, value: fn(&Measurement) -> u64| {
+        let traces = ALGORITHMS.into_iter().zip(0..).map(|(name, index)| {
+            let own = measurements.iter().filter(|measured| measured.algorithm == name);
+            let points =
+                own.map(|measured| (measured.agents as f64, Some(Interval::point(value(measured) as f64)))).collect();
+            trace(name, name, name.chars().next().unwrap_or('?'), Ink::Series(index), points)
+        });
+        Chart::new(
+            title,
+            ["n", "agents"],
+            Axis::linear(Interval::new(SIZES[0] as f64, SIZES[3] as f64)),
+            traces.collect(),
+            1.0,
+        )
+    };
+    [
+        panel("(a) iterations to 0.1% of the distance", |measured| measured.iterations),
+        panel("(b) reals sent in an iteration", |measured| measured.reals_per_iteration),
+    ]
+}

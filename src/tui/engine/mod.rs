@@ -1,0 +1,255 @@
+//! The thread that runs the algorithm. It never waits for the screen: the screen asks for snapshots.
+
+mod central;
+mod pace;
+mod session;
+mod snapshot;
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant};
+
+pub(super) use central::Central;
+use pace::Pace;
+use session::Session;
+pub(super) use snapshot::{Snapshot, Subject};
+
+use super::Message;
+use super::task::Waker;
+use crate::error::{Error, Result};
+use crate::run::{Breakpoint, Change, Run};
+use crate::scenario::Scenario;
+
+/// The longest that an order waits, unless a single iteration takes longer.
+const SLICE: Duration = Duration::from_millis(4);
+
+/// Orders that depend on the state are functions of it, so that quick keys never act on a stale snapshot.
+pub(super) enum Order {
+    /// Replaces the run; if that fails, the old one goes on.
+    Start {
+        scenario: Box<Scenario>,
+        playing: Option<bool>,
+    },
+    /// Starts again, from the scenario with the edited parameters, as changed by the function.
+    Restart(Box<dyn FnOnce(&mut Scenario) + Send>),
+    NextAlgorithm,
+    Edit(Box<dyn FnOnce(&Run) -> Change + Send>),
+    Play,
+    TogglePlay,
+    Step(i64),
+    GoTo(u64),
+    Speed(i32),
+    /// `None` clears all.
+    Break(Option<Breakpoint>),
+    Watch(Subject),
+    CancelWork,
+    /// Asks for a snapshot.
+    Look,
+    Quit,
+}
+
+pub(super) enum Reply {
+    Snapshot { snapshot: Box<Snapshot>, routine: bool },
+    Notice(String),
+    Failure(Error),
+}
+
+impl Reply {
+    /// Whether it only answers [`Order::Look`].
+    pub(super) fn is_routine(&self) -> bool {
+        matches!(self, Self::Snapshot { routine: true, .. })
+    }
+}
+
+/// The drawing thread's handle on the engine.
+pub(super) struct Engine(Sender<Order>);
+
+impl Engine {
+    pub(super) fn spawn(messages: Sender<Message>) -> Self {
+        let (orders, inbox) = mpsc::channel();
+        let own = orders.clone();
+        let waker: Waker = Arc::new(move || _ = own.send(Order::Look));
+        let controls = Controls::default();
+        std::thread::spawn(move || Driver { session: None, controls, messages, waker }.serve(&inbox));
+        Self(orders)
+    }
+
+    pub(super) fn order(&self, order: Order) {
+        // The engine ends only by a panic, which ends the process too.
+        let _ = self.0.send(order);
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.order(Order::Quit);
+    }
+}
+
+/// What outlasts a restart.
+#[derive(Clone, Default)]
+pub(super) struct Controls {
+    pub(super) playing: bool,
+    pub(super) pace: Pace,
+    pub(super) breakpoints: Vec<Breakpoint>,
+    /// The iteration that a step or jump is on its way to.
+    pub(super) goal: Option<u64>,
+    pub(super) subject: Subject,
+}
+
+struct Driver {
+    session: Option<Session>,
+    controls: Controls,
+    messages: Sender<Message>,
+    waker: Waker,
+}
+
+impl Driver {
+    fn serve(mut self, inbox: &Receiver<Order>) {
+        loop {
+            let first = match self.idle_time() {
+                Some(wait) => inbox.recv_timeout(wait).ok(),
+                None => inbox.recv().ok(),
+            };
+            let (mut looked, mut changed) = (false, false);
+            for order in first.into_iter().chain(inbox.try_iter()) {
+                match order {
+                    Order::Quit => return,
+                    Order::Look => looked = true,
+                    order => {
+                        changed = true;
+                        let result = self.obey(order).and_then(|()| self.seek());
+                        self.report(result);
+                    }
+                }
+            }
+            if self.is_moving() {
+                let result = if self.controls.goal.is_some() { self.seek() } else { self.play() };
+                self.report(result);
+                changed |= !self.is_moving();
+            }
+            if let Some(session) = self.session.as_mut().filter(|_| looked || changed) {
+                let snapshot = Box::new(session.snapshot(&self.controls));
+                self.reply(Reply::Snapshot { snapshot, routine: !changed });
+            }
+        }
+    }
+
+    fn reply(&self, reply: Reply) {
+        let _ = self.messages.send(Message::Engine(reply));
+    }
+
+    fn report(&mut self, result: Result<()>) {
+        if let Err(error) = result {
+            self.reply(Reply::Failure(error));
+        }
+    }
+
+    fn is_moving(&self) -> bool {
+        self.controls.goal.is_some()
+            || (self.controls.playing && self.session.as_ref().is_some_and(|session| session.run().outcome().is_none()))
+    }
+
+    /// `None` while there is nothing to do.
+    fn idle_time(&self) -> Option<Duration> {
+        self.is_moving().then(|| if self.controls.goal.is_some() { Duration::ZERO } else { self.controls.pace.wait() })
+    }
+
+    fn start(&mut self, scenario: Scenario) -> Result<()> {
+        let session = Session::new(scenario, self.session.as_mut(), &self.waker)?;
+        self.session = Some(session);
+        self.controls.goal = None;
+        self.controls.pace.resume();
+        Ok(())
+    }
+
+    fn obey(&mut self, order: Order) -> Result<()> {
+        if let Order::Start { scenario, playing } = order {
+            self.start(*scenario)?;
+            self.controls.playing = playing.unwrap_or(self.controls.playing);
+            return Ok(());
+        }
+        let Some(session) = &mut self.session else { return Ok(()) };
+        let (controls, now) = (&mut self.controls, session.run().iteration());
+        let finished = session.run().outcome().is_some();
+        match order {
+            Order::Restart(change) => {
+                let mut scenario = session.folded();
+                change(&mut scenario);
+                self.start(scenario)?;
+            }
+            Order::NextAlgorithm => self.next_algorithm(),
+            Order::Edit(make) => {
+                let (change, mut scenario) = (make(session.run()), session.folded());
+                // Nothing is worth keeping of a run that has not begun or has blown up.
+                if (now == 0 || session.is_ruined()) && scenario.settings.adopt(change) {
+                    return self.start(scenario);
+                }
+                session.edit(change)?;
+                controls.pace.resume();
+            }
+            Order::TogglePlay | Order::Step(1..) if finished && controls.goal.is_none() => {
+                self.reply(Reply::Notice("the run has ended; r starts it again, b steps back".into()));
+            }
+            Order::Play => controls.playing = true,
+            Order::TogglePlay => {
+                controls.playing = !controls.playing && controls.goal.is_none();
+                controls.goal = None;
+                controls.pace.resume();
+            }
+            Order::Step(steps) => {
+                (controls.playing, controls.goal) =
+                    (false, Some(controls.goal.unwrap_or(now).saturating_add_signed(steps)))
+            }
+            Order::GoTo(iteration) => (controls.playing, controls.goal) = (false, Some(iteration)),
+            Order::Speed(direction) => controls.pace.shift(direction, now),
+            Order::Break(Some(breakpoint)) => controls.breakpoints.push(breakpoint),
+            Order::Break(None) => controls.breakpoints.clear(),
+            Order::Watch(subject) => controls.subject = subject,
+            Order::CancelWork => session.cancel_work(),
+            Order::Start { .. } | Order::Look | Order::Quit => {}
+        }
+        Ok(())
+    }
+
+    /// Passes over algorithms that refuse the problem, and says why.
+    fn next_algorithm(&mut self) {
+        let Some(scenario) = self.session.as_ref().map(Session::folded) else { return };
+        let methods = crate::algorithm::methods();
+        let current =
+            methods.iter().position(|method| method.name == scenario.settings.algorithm.method.name).unwrap_or(0);
+        for method in methods.iter().cycle().skip(current + 1).take(methods.len()) {
+            let mut next = scenario.clone();
+            next.settings = scenario.settings_for(method);
+            match self.start(next) {
+                Ok(()) => return,
+                Err(error) => self.reply(Reply::Notice(format!("skipped: {error}"))),
+            }
+        }
+    }
+
+    /// Works towards the goal for one slice.
+    fn seek(&mut self) -> Result<()> {
+        let (Some(session), Some(goal)) = (&mut self.session, self.controls.goal.take()) else { return Ok(()) };
+        let arrived = session.seek(goal, Instant::now() + SLICE)?;
+        self.controls.goal = (!arrived).then_some(goal);
+        Ok(())
+    }
+
+    /// Runs the iterations that are due, for at most one slice.
+    fn play(&mut self) -> Result<()> {
+        let Some(session) = &mut self.session else { return Ok(()) };
+        let (controls, deadline) = (&mut self.controls, Instant::now() + SLICE);
+        while session.run().outcome().is_none()
+            && Instant::now() < deadline
+            && controls.pace.take_turn(session.run().iteration())
+        {
+            if let Some(hit) = session.step(&controls.breakpoints).inspect_err(|_| controls.playing = false)? {
+                controls.playing = false;
+                self.reply(Reply::Notice(format!("break: {hit}")));
+                break;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,166 @@
+//! One run in the dashboard: its timeline, measured at every iteration against the right optimum.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::central::{Cache, Central};
+use super::{Controls, Snapshot};
+use crate::cancel::Cancel;
+use crate::error::{Result, refuse};
+use crate::problem::Spectrum;
+use crate::run::{Behaviour, Breakpoint, Change, Diagnosis, Metrics, Outcome, Run, Sample, Timeline, Transition};
+use crate::scenario::Scenario;
+use crate::tui::task::Waker;
+
+pub(super) struct Session {
+    scenario: Arc<Scenario>,
+    timeline: Timeline,
+    optima: Cache<Central>,
+    /// The optima before sparsification.
+    originals: Cache<Central>,
+    spectra: Cache<Option<Arc<Spectrum>>>,
+    /// This iteration's sample, if it has been measured.
+    sample: Option<Sample>,
+}
+
+impl Session {
+    /// Takes over what `previous` knows of the same problem.
+    pub(super) fn new(scenario: Scenario, previous: Option<&mut Self>, waker: &Waker) -> Result<Self> {
+        let timeline = Timeline::new(scenario.running_problem(&Cancel::default())?, scenario.settings.clone())?;
+        let (mut optima, mut originals, mut spectra) = (Cache::new(waker), Cache::new(waker), Cache::new(waker));
+        if let Some(previous) = previous.filter(|previous| Arc::ptr_eq(&previous.scenario.problem, &scenario.problem)) {
+            (originals, spectra) = (previous.originals.hand_over(), previous.spectra.hand_over());
+            if previous.scenario.sparsify == scenario.sparsify {
+                optima = previous.optima.hand_over();
+            }
+        }
+        let mut session = Self { scenario: Arc::new(scenario), timeline, optima, originals, spectra, sample: None };
+        session.observe(&session.run().measure());
+        Ok(session)
+    }
+
+    pub(super) fn run(&self) -> &Run {
+        &self.timeline.run
+    }
+
+    /// The scenario for a fresh start with the edited parameters and faults.
+    pub(super) fn folded(&self) -> Scenario {
+        let mut scenario = Scenario::clone(&self.scenario);
+        scenario.settings = self.timeline.folded();
+        scenario
+    }
+
+    pub(super) fn is_ruined(&self) -> bool {
+        Diagnosis::new(self.run(), &self.run().measure(), &self.timeline.history, None).behaviour
+            == Behaviour::Diverging
+    }
+
+    pub(super) fn edit(&mut self, change: Change) -> Result<()> {
+        if self.run().outcome() == Some(Outcome::Diverged) {
+            refuse!("the run has diverged; step back with b or restart with r first");
+        }
+        self.sample = None;
+        self.timeline.edit(change)
+    }
+
+    pub(super) fn cancel_work(&self) {
+        self.optima.cancel();
+        self.originals.cancel();
+        self.spectra.cancel();
+    }
+
+    fn changes(&self, matters: fn(&Change) -> bool) -> Vec<Change> {
+        self.run().past_events().iter().map(|event| event.change).filter(matters).collect()
+    }
+
+    /// The optimum of the problem that runs and, if that is sparsified, of the original.
+    fn centrals(&mut self) -> (Central, Option<Central>) {
+        let (key, run) = (self.changes(Change::moves_optimum), &self.timeline.run);
+        let original = self
+            .scenario
+            .sparsify
+            .amount
+            .map(|_| self.originals.central(key.clone(), || run.situation().problem(&self.scenario.problem)));
+        (self.optima.central(key, || run.problem().clone()), original)
+    }
+
+    fn observe(&mut self, metrics: &Metrics) -> Sample {
+        let (own, original) = self.centrals();
+        let optima = [Some(&own), original.as_ref()].map(|central| Some(central?.optimum()?.x.as_slice()));
+        let sample = Sample::new(self.run(), metrics, optima);
+        self.timeline.history.record(&sample);
+        *self.sample.insert(sample)
+    }
+
+    /// Runs one iteration, and says which breakpoint it hit.
+    pub(super) fn step(&mut self, breakpoints: &[Breakpoint]) -> Result<Option<String>> {
+        let before = self.sample.unwrap_or_else(|| self.observe(&self.run().measure()));
+        let previous_x = if breakpoints.contains(&Breakpoint::Limit) { self.run().x().to_vec() } else { Vec::new() };
+        self.timeline.step()?;
+        let after = self.observe(&self.run().measure());
+        let transition = Transition {
+            run: self.run(),
+            history: &self.timeline.history,
+            samples: [&before, &after],
+            previous_x: &previous_x,
+        };
+        Ok(breakpoints.iter().find_map(|breakpoint| breakpoint.check(&transition)))
+    }
+
+    /// Moves towards iteration `goal` until `deadline`. True on arrival, or if the run ends first.
+    pub(super) fn seek(&mut self, goal: u64, deadline: Instant) -> Result<bool> {
+        self.sample = self.sample.filter(|_| goal == self.run().iteration() + 1);
+        self.timeline.approach(goal)?;
+        while self.run().iteration() < goal && self.run().outcome().is_none() {
+            if Some(self.run().iteration()) < self.timeline.history.last_iteration() {
+                self.sample = None;
+                self.timeline.step()?;
+            } else {
+                self.step(&[])?;
+            }
+            if Instant::now() >= deadline {
+                break;
+            }
+        }
+        Ok(self.run().iteration() >= goal || self.run().outcome().is_some())
+    }
+
+    pub(super) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
+        let (metrics, residuals) = self.run().measure_agents();
+        let sample = self.observe(&metrics);
+        let (central, original) = self.centrals();
+        let rewirings = self.changes(|change| {
+            matches!(change, Change::Cut(..) | Change::Restore(..) | Change::Leave(_) | Change::Join(_))
+        });
+        let run = &self.timeline.run;
+        let spectrum = self.spectra.spectrum(rewirings, || run.problem().clone());
+        let problem = run.problem();
+        let subject = controls.subject;
+        Snapshot {
+            scenario: self.scenario.clone(),
+            problem: problem.clone(),
+            settings: run.settings().clone(),
+            folded: self.timeline.folded(),
+            situation: run.situation().clone(),
+            controls: controls.clone(),
+            outcome: run.outcome(),
+            x: run.x().to_vec(),
+            columns: run.columns(subject.row),
+            inspection: subject
+                .inspected
+                .filter(|&agent| agent < problem.agent_count())
+                .map(|agent| (agent, run.inspect(agent))),
+            automatic: run.automatic_values(),
+            warnings: run.warnings().to_vec(),
+            diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),
+            history: self.timeline.history.clone(),
+            working: self.optima.is_working() || self.originals.is_working() || self.spectra.is_working(),
+            metrics,
+            residuals,
+            sample,
+            central,
+            original,
+            spectrum,
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Everything that the panes show of a run, copied at one iteration.
+
+use std::sync::Arc;
+
+use super::{Central, Controls};
+use crate::algorithm::Value;
+use crate::problem::{Interval, Problem, Spectrum};
+use crate::run::{Columns, Diagnosis, History, Inspection, Metrics, Outcome, Sample, Settings, Situation};
+use crate::scenario::Scenario;
+
+/// What the screen wants details of.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(in crate::tui) struct Subject {
+    pub(in crate::tui) row: usize,
+    pub(in crate::tui) inspected: Option<usize>,
+}
+
+pub(in crate::tui) struct Snapshot {
+    /// As the run started.
+    pub(in crate::tui) scenario: Arc<Scenario>,
+    /// After sparsification and the events so far.
+    pub(in crate::tui) problem: Arc<Problem>,
+    /// With the edits as events, which replays this run.
+    pub(in crate::tui) settings: Arc<Settings>,
+    /// With the edits to parameters and faults as settings, for a fresh start.
+    pub(in crate::tui) folded: Settings,
+    pub(in crate::tui) situation: Situation,
+    pub(in crate::tui) controls: Controls,
+    pub(in crate::tui) outcome: Option<Outcome>,
+    pub(in crate::tui) x: Vec<f64>,
+    pub(in crate::tui) columns: Columns,
+    /// Each agent's own worst residual.
+    pub(in crate::tui) residuals: Vec<f64>,
+    pub(in crate::tui) inspection: Option<(usize, Inspection)>,
+    pub(in crate::tui) metrics: Metrics,
+    pub(in crate::tui) sample: Sample,
+    pub(in crate::tui) history: History,
+    pub(in crate::tui) diagnosis: Diagnosis,
+    pub(in crate::tui) automatic: Vec<Value>,
+    pub(in crate::tui) warnings: Vec<String>,
+    pub(in crate::tui) central: Central,
+    /// Before sparsification, if the run is sparsified.
+    pub(in crate::tui) original: Option<Central>,
+    pub(in crate::tui) spectrum: Option<Arc<Spectrum>>,
+    /// Whether the optimum or the spectrum is still being computed.
+    pub(in crate::tui) working: bool,
+}
+
+impl Snapshot {
+    pub(in crate::tui) fn is_moving(&self) -> bool {
+        self.controls.goal.is_some() || (self.controls.playing && self.outcome.is_none())
+    }
+
+    /// NaN while there is no optimum.
+    pub(in crate::tui) fn optimal_x(&self, column: usize) -> f64 {
+        self.central.optimum().map_or(f64::NAN, |optimum| optimum.x[column])
+    }
+
+    /// The range that the finite values of x cover, with 0.
+    pub(in crate::tui) fn spread(&self) -> Interval {
+        let values = self.central.optimum().map_or(&self.x, |optimum| &optimum.x);
+        values.iter().copied().filter(|x| x.is_finite()).fold(Interval::ZERO, Interval::including).scaled(1.25)
+    }
+
+    /// A variable's limits, with `spread` standing in for those that it lacks.
+    pub(in crate::tui) fn range(&self, column: usize, spread: Interval) -> Interval {
+        let limits = self.problem.variables()[column].limits;
+        let reach = spread.width().max(1e-9);
+        let min = if limits.min.is_finite() { limits.min } else { spread.min.min(limits.max - reach) };
+        Interval::new(min, if limits.max.is_finite() { limits.max } else { spread.max.max(min + reach) })
+    }
+
+    /// The algorithm and the parameters that are not on `auto`, such as `admm ρ=0.42`.
+    pub(in crate::tui) fn algorithm_label(&self) -> String {
+        let selection = &self.situation.algorithm;
+        let shown =
+            selection.method.parameters.iter().zip(&selection.values).filter(|(_, value)| **value != Value::Auto);
+        shown.fold(selection.method.name.into(), |label, (parameter, value)| match value {
+            Value::Choice(choice) => format!("{label} {choice}"),
+            _ => format!("{label} {}={value}", parameter.symbol),
+        })
+    }
+}

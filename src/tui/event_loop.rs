@@ -1,0 +1,93 @@
+//! The drawing thread: sleeps until there is news, and draws no more than the link can carry.
+
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use crossterm::event::Event;
+
+use super::app::{App, Request};
+use super::terminal::{Screen, Terminal};
+use super::{Launch, Message, view};
+use crate::error::{Error, Result};
+
+const DEFAULT_FPS: u32 = 10;
+/// Without `--fps`, frames thin out to stay below this many bytes a second.
+const BYTE_RATE: f64 = 16_000.0;
+/// How often files and the demo's clock are looked at.
+const TICK: Duration = Duration::from_millis(500);
+/// A key's answer from the engine is drawn at once if it comes within this time.
+const ANSWER_TIME: Duration = Duration::from_millis(250);
+
+pub(crate) fn launch(launch: Launch) -> Result<()> {
+    let (sender, messages) = mpsc::channel();
+    let terminal = Terminal::open(&sender)?;
+    let fps = launch.fps;
+    let mut app = App::new(launch, sender);
+    draw_until_quit(&mut app, &terminal, &messages, fps)
+        .map_err(|error| Error::new(format!("the terminal failed: {error}")))?
+}
+
+fn draw_until_quit(
+    app: &mut App,
+    terminal: &Terminal,
+    messages: &Receiver<Message>,
+    fps: Option<u32>,
+) -> std::io::Result<Result<()>> {
+    let period = Duration::from_secs(1) / fps.unwrap_or(DEFAULT_FPS);
+    let (mut screen, start) = (Screen::default(), Instant::now());
+    let (mut next_frame, mut next_tick, mut answer_by) = (start, start + TICK, start);
+    // `stale` frames wait for their turn, `urgent` ones do not.
+    let (mut stale, mut urgent, mut asked) = (true, true, false);
+    loop {
+        let now = Instant::now();
+        if now >= next_tick {
+            stale |= app.tick(now);
+            next_tick = now + TICK;
+        }
+        if now >= next_frame && app.is_moving() && !asked {
+            app.ask_for_snapshot();
+            asked = true;
+        }
+        if urgent || (stale && now >= next_frame && (!asked || now >= next_frame + period)) {
+            let (frame, drawn) = view::draw(app, Screen::area());
+            app.drawn = drawn;
+            let bytes = screen.present(frame)?;
+            let airtime = Duration::from_secs_f64(if fps.is_some() { 0.0 } else { bytes as f64 / BYTE_RATE });
+            next_frame = now + period.max(airtime);
+            (stale, urgent) = (false, false);
+        }
+        let wake = match (stale, asked) {
+            (true, true) => next_frame + period,
+            (true, false) => next_frame,
+            (false, false) if app.is_moving() => next_frame,
+            (false, _) => next_tick,
+        };
+        let first = messages.recv_timeout(wake.min(next_tick).saturating_duration_since(Instant::now())).ok();
+        for message in first.into_iter().chain(messages.try_iter().take(256)) {
+            match &message {
+                Message::Input(event) => {
+                    if matches!(event, Event::Resize(..)) {
+                        screen.forget();
+                    }
+                    (urgent, answer_by) = (true, Instant::now() + ANSWER_TIME);
+                }
+                Message::Engine(reply) => {
+                    urgent |= !reply.is_routine() && Instant::now() < answer_by;
+                    asked = false;
+                }
+                Message::Progress | Message::Signal(_) => {}
+            }
+            stale = true;
+            match app.handle(message) {
+                None => {}
+                Some(Request::Quit(result)) => return Ok(result),
+                Some(Request::Repaint) => screen.forget(),
+                Some(Request::Signal(signal)) => {
+                    terminal.yield_to(signal)?;
+                    screen.forget();
+                    urgent = true;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! The dashboard. A key becomes an action (`commands`), an action changes the state (`app`), and the
+//! state is drawn (`view`). The run (`engine`) and all slow analysis (`analysis`) have their own threads.
+
+mod analysis;
+mod app;
+mod charts;
+mod commands;
+mod demo;
+mod engine;
+mod event_loop;
+mod svg;
+mod task;
+mod terminal;
+mod theme;
+mod view;
+mod widgets;
+
+use std::path::PathBuf;
+
+pub(crate) use event_loop::launch;
+pub(crate) use theme::{Colours, Look};
+
+use crate::error::Result;
+use crate::scenario::{Options, Scenario};
+
+/// How the dashboard starts.
+#[derive(Default)]
+pub(crate) struct Launch {
+    /// Without one, the picker or the demo opens.
+    pub(crate) scenario: Option<Scenario>,
+    /// Where the scenario came from, so that it can be reloaded.
+    pub(crate) input: Option<PathBuf>,
+    pub(crate) options: Options,
+    pub(crate) look: Look,
+    pub(crate) paused: bool,
+    pub(crate) demo: bool,
+    pub(crate) fps: Option<u32>,
+}
+
+/// What wakes the drawing thread.
+enum Message {
+    Input(crossterm::event::Event),
+    Engine(engine::Reply),
+    /// Background work has something new to show.
+    Progress,
+    /// Leave the terminal as it was found, then let this signal take its course.
+    Signal(i32),
+}
+
+/// Opens the dashboard on `scenario`, and returns when the user quits.
+///
+/// # Errors
+/// If there is no terminal, or the scenario's algorithm refuses its problem.
+pub fn watch(scenario: Scenario) -> Result<()> {
+    launch(Launch {
+        scenario: Some(scenario),
+        look: Look { colours: Colours::detect(), ..Look::default() },
+        ..Launch::default()
+    })
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,75 @@
+//! Charts as one SVG picture, one below the other.
+
+use super::theme::Look;
+use super::widgets::Chart;
+use crate::text::printable;
+
+const WIDTH: f64 = 900.0;
+const HEIGHT: f64 = 380.0;
+/// The plot's left, top, width and height within a chart.
+const PLOT: [f64; 4] = [70.0, 50.0, 590.0, 280.0];
+
+pub(super) fn document(name: &str, charts: &[Chart]) -> String {
+    let height = HEIGHT * charts.len() as f64;
+    let groups = charts.iter().zip(0..).map(|(own, index)| {
+        format!("<g transform=\"translate(0 {})\">\n{}</g>\n", HEIGHT * f64::from(index), chart(name, own))
+    });
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
+         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}</svg>\n",
+        groups.collect::<String>()
+    )
+}
+
+fn text(x: f64, y: f64, anchor: &str, colour: &str, content: &str) -> String {
+    let escaped =
+        printable(content).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{escaped}</text>\n")
+}
+
+fn place([x, y]: [f64; 2]) -> (f64, f64) {
+    (PLOT[0] + x * PLOT[2], PLOT[1] + y * PLOT[3])
+}
+
+fn line(points: &[[f64; 2]], colour: &str, dashes: &str) -> String {
+    // Repeating the last point lets a lone one show as a dot.
+    let coordinates: String =
+        points.iter().chain(points.last()).map(|&point| place(point)).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+    format!(
+        "<polyline points=\"{coordinates}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\" stroke-linejoin=\"round\" stroke-linecap=\"round\" stroke-dasharray=\"{dashes}\"/>\n"
+    )
+}
+
+fn chart(name: &str, chart: &Chart) -> String {
+    let look = Look { light: true, ..Look::default() };
+    let mut out = text(PLOT[0], 26.0, "start", "black", &format!("{name}: {}", chart.title));
+    for (share, label) in chart.y.ticks(10) {
+        out += &line(&[[0.0, 1.0 - share], [1.0, 1.0 - share]], "#e8e8e8", "none");
+        out += &text(PLOT[0] - 8.0, place([0.0, 1.0 - share]).1 + 4.0, "end", "#444", &label);
+    }
+    for (share, label) in chart.x.ticks(8) {
+        out += &line(&[[share, 0.0], [share, 1.0]], "#e8e8e8", "none");
+        out += &text(place([share, 1.0]).0, PLOT[1] + PLOT[3] + 18.0, "middle", "#444", &label);
+    }
+    out += &text(place([0.5, 1.0]).0, HEIGHT - 12.0, "middle", "#444", chart.x_label[1]);
+    out.extend(
+        chart.level.map(|level| chart.position(0.0, level)[1]).map(|y| line(&[[0.0, y], [1.0, y]], "#888", "4 4")),
+    );
+    for &(x, glyph, ink) in &chart.marks {
+        out += &text(place([chart.x.share(x), 0.0]).0, PLOT[1] - 3.0, "middle", &look.hex(ink), &glyph.to_string());
+    }
+    for (trace, index) in chart.traces.iter().zip((0..chart.traces.len()).rev()) {
+        let (colour, strokes) = (look.hex(trace.ink), chart.strokes(trace));
+        out.extend(strokes.iter().map(|stroke| line(stroke, &colour, "none")));
+        let end = strokes.last().and_then(|stroke| stroke.last()).map(|&end| place(end));
+        out.extend(end.map(|(x, y)| text(x + 4.0, y + 4.0, "start", &colour, &trace.marker.to_string())));
+        out += &text(
+            PLOT[0] + PLOT[2] + 30.0,
+            PLOT[1] + 12.0 + 20.0 * index as f64,
+            "start",
+            &colour,
+            &format!("{}: {} {}", trace.marker, trace.label, trace.detail),
+        );
+    }
+    out
+}

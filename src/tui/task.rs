@@ -1,0 +1,96 @@
+//! Work on a thread of its own, whose result can be read while it grows.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use crate::cancel::Cancel;
+
+/// Tells whoever shows a task that there is news.
+pub(super) type Waker = Arc<dyn Fn() + Send + Sync>;
+
+#[derive(Default)]
+struct Shared<T> {
+    value: Mutex<T>,
+    finished: Mutex<bool>,
+    signal: Condvar,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Dropping a task cancels it.
+pub(super) struct Task<T> {
+    shared: Arc<Shared<T>>,
+    cancel: Cancel,
+}
+
+/// The working end of a [`Task`].
+pub(super) struct Worker<T> {
+    shared: Arc<Shared<T>>,
+    waker: Waker,
+    pub(super) cancel: Cancel,
+}
+
+impl<T: Default + Send + 'static> Task<T> {
+    pub(super) fn spawn(waker: &Waker, work: impl FnOnce(&Worker<T>) + Send + 'static) -> Self {
+        let task = Self { shared: Arc::default(), cancel: Cancel::default() };
+        let worker = Worker { shared: task.shared.clone(), waker: waker.clone(), cancel: task.cancel.clone() };
+        std::thread::spawn(move || {
+            yield_to_keys();
+            work(&worker);
+        });
+        task
+    }
+
+    pub(super) fn read(&self) -> MutexGuard<'_, T> {
+        locked(&self.shared.value)
+    }
+
+    pub(super) fn is_working(&self) -> bool {
+        !*locked(&self.shared.finished) && !self.is_cancelled()
+    }
+
+    pub(super) fn is_cancelled(&self) -> bool {
+        self.cancel.requested()
+    }
+
+    pub(super) fn cancel(&self) {
+        if self.is_working() {
+            self.cancel.request();
+        }
+    }
+
+    pub(super) fn wait(&self) {
+        drop(self.shared.signal.wait_while(locked(&self.shared.finished), |finished| !*finished));
+    }
+}
+
+impl<T> Drop for Task<T> {
+    fn drop(&mut self) {
+        self.cancel.request();
+    }
+}
+
+impl<T> Worker<T> {
+    /// Does nothing once the task is cancelled, because the work may have been cut short.
+    pub(super) fn publish(&self, update: impl FnOnce(&mut T)) {
+        if !self.cancel.requested() {
+            update(&mut locked(&self.shared.value));
+            (self.waker)();
+        }
+    }
+}
+
+impl<T> Drop for Worker<T> {
+    fn drop(&mut self) {
+        *locked(&self.shared.finished) = true;
+        self.shared.signal.notify_all();
+        (self.waker)();
+    }
+}
+
+/// Lowers this thread's priority. Elsewhere than on Linux that would lower the whole process's.
+fn yield_to_keys() {
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(5);
+}

@@ -1,0 +1,89 @@
+//! Sends only the cells that changed, in as few bytes as it can.
+//!
+//! crossterm would write even the basic colours as 256-colour codes, and both colours on any change.
+
+use std::fmt::Write;
+
+use ratatui::buffer::{Buffer, Cell};
+use ratatui::layout::Rect;
+use ratatui::style::{Color, Modifier};
+use unicode_width::UnicodeWidthStr;
+
+/// No real screen is larger; a wrong report must not allocate gigabytes.
+const LARGEST: (u16, u16) = (1000, 400);
+
+#[derive(Default)]
+pub(in crate::tui) struct Screen {
+    shown: Option<Buffer>,
+}
+
+impl Screen {
+    pub(in crate::tui) fn area() -> Rect {
+        let (width, height) = crossterm::terminal::window_size().map_or((80, 24), |size| (size.columns, size.rows));
+        Rect::new(0, 0, width.min(LARGEST.0), height.min(LARGEST.1))
+    }
+
+    /// The next frame is sent whole.
+    pub(in crate::tui) fn forget(&mut self) {
+        self.shown = None;
+    }
+
+    /// Returns the bytes sent.
+    pub(in crate::tui) fn present(&mut self, frame: Buffer) -> std::io::Result<usize> {
+        let mut out = String::new();
+        let shown = self.shown.take().filter(|shown| shown.area == frame.area).unwrap_or_else(|| {
+            out.push_str("\x1b[0m\x1b[2J");
+            Buffer::empty(frame.area)
+        });
+        let (mut cursor, mut pen) = (None, Cell::EMPTY);
+        for (x, y, cell) in shown.diff(&frame) {
+            let _ = match cursor {
+                Some(at) if at == (x, y) => Ok(()),
+                Some((from, row)) if row == y && from < x => write!(out, "\x1b[{}C", x - from),
+                _ => write!(out, "\x1b[{};{}H", y + 1, x + 1),
+            };
+            let unseen = cell.symbol() == " "
+                && cell.bg == pen.bg
+                && cell.modifier == pen.modifier
+                && !cell.modifier.contains(Modifier::REVERSED);
+            if !unseen {
+                change_pen(&mut out, &mut pen, cell);
+            }
+            out.push_str(cell.symbol());
+            // Terminals disagree about wide characters, so the position after one is not assumed.
+            cursor = (cell.symbol().width() == 1).then_some((x + 1, y));
+        }
+        change_pen(&mut out, &mut pen, &Cell::EMPTY);
+        self.shown = Some(frame);
+        super::send(out.as_bytes()).map(|()| out.len())
+    }
+}
+
+fn change_pen(out: &mut String, pen: &mut Cell, cell: &Cell) {
+    let mut codes = Vec::new();
+    if !cell.modifier.contains(pen.modifier) {
+        codes.push("0".to_owned());
+        *pen = Cell::EMPTY;
+    }
+    let modifiers =
+        [(Modifier::BOLD, "1"), (Modifier::DIM, "2"), (Modifier::UNDERLINED, "4"), (Modifier::REVERSED, "7")];
+    codes.extend(
+        modifiers
+            .iter()
+            .filter(|(modifier, _)| (cell.modifier - pen.modifier).contains(*modifier))
+            .map(|(_, code)| (*code).to_owned()),
+    );
+    for (before, colour, base) in [(pen.fg, cell.fg, 30), (pen.bg, cell.bg, 40)] {
+        codes.extend((before != colour).then(|| match colour {
+            Color::Rgb(red, green, blue) => format!("{};2;{red};{green};{blue}", base + 8),
+            Color::Indexed(index @ 0..8) => (base + index).to_string(),
+            Color::Indexed(index @ 8..16) => (base + 52 + index).to_string(),
+            Color::Indexed(index) => format!("{};5;{index}", base + 8),
+            _ => (base + 9).to_string(),
+        }));
+    }
+    if !codes.is_empty() {
+        let _ = write!(out, "\x1b[{}m", codes.join(";"));
+    }
+    (pen.fg, pen.bg, pen.modifier) = (cell.fg, cell.bg, cell.modifier);
+}

@@ -1,0 +1,133 @@
+//! Colours by role. The series follow Okabe and Ito's colour-blind safe palette, darkened for light
+//! backgrounds, and the ramp runs from blue to yellow, which every kind of colour vision tells apart.
+
+use ratatui::style::{Color, Modifier, Style};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Colours {
+    None,
+    Basic,
+    Indexed,
+    #[default]
+    True,
+}
+
+impl Colours {
+    pub(crate) fn detect() -> Self {
+        let variable = |name| std::env::var(name).unwrap_or_default();
+        match (variable("COLORTERM").as_str(), variable("TERM")) {
+            (_, term) if !variable("NO_COLOR").is_empty() || term == "dumb" || term.starts_with("vt") => Self::None,
+            ("truecolor" | "24bit", _) => Self::True,
+            (_, term)
+                if term.contains("256") || term.contains("direct") || term.contains("kitty") || term == "alacritty" =>
+            {
+                Self::Indexed
+            }
+            _ => Self::Basic,
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Look {
+    pub(crate) light: bool,
+    pub(crate) colours: Colours,
+    pub(crate) ascii: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Ink {
+    Plain,
+    Strong,
+    Dim,
+    /// Lines that should recede behind everything else.
+    Faint,
+    Accent,
+    Good,
+    Warning,
+    Bad,
+    Series(usize),
+    /// From 0 to 1.
+    Ramp(f64),
+}
+
+/// As 0xRRGGBB and as one of the 16 basic colours.
+type Swatch = (u32, u8);
+
+const DARK_SERIES: [Swatch; 7] =
+    [(0xe69f00, 3), (0x56b4e9, 14), (0x1fbf92, 2), (0xdd8ab8, 13), (0xf0e442, 11), (0xff7a33, 9), (0x8d9bff, 12)];
+const LIGHT_SERIES: [Swatch; 7] =
+    [(0xb36b00, 3), (0x0072b2, 4), (0x00805d, 2), (0xb0457f, 5), (0x6e6500, 0), (0xc94100, 1), (0x4b3fbf, 6)];
+const DARK_RAMP: [Swatch; 5] = [(0x5f87ff, 12), (0x3fb4d9, 6), (0x5fcf9f, 2), (0xbfdc55, 3), (0xffe433, 11)];
+const LIGHT_RAMP: [Swatch; 5] = [(0x2f3fa8, 4), (0x1f74a8, 6), (0x1f8a6b, 2), (0x7d8a00, 3), (0xc27a00, 1)];
+
+impl Look {
+    fn swatch(self, ink: Ink) -> Option<Swatch> {
+        let pick = |dark: Swatch, light: Swatch| Some(if self.light { light } else { dark });
+        let series = |index: usize| pick(DARK_SERIES[index % 7], LIGHT_SERIES[index % 7]);
+        match ink {
+            Ink::Plain | Ink::Strong => self.light.then_some((0x1c1c1c, 0)),
+            Ink::Dim => pick((0x949494, 7), (0x626262, 8)),
+            Ink::Faint => pick((0x585858, 8), (0xb2b2b2, 7)),
+            Ink::Accent => series(1),
+            Ink::Good => series(2),
+            Ink::Warning => series(0),
+            Ink::Bad => series(5),
+            Ink::Series(index) => series(index),
+            Ink::Ramp(level) => pick(DARK_RAMP[five_levels(level)], LIGHT_RAMP[five_levels(level)]),
+        }
+    }
+
+    /// For pictures, which have every colour.
+    pub(super) fn hex(self, ink: Ink) -> String {
+        format!("#{:06x}", self.swatch(ink).map_or(0, |swatch| swatch.0))
+    }
+
+    fn reduce(self, (rgb, basic): Swatch) -> Color {
+        let [_, red, green, blue] = rgb.to_be_bytes();
+        let cube = |level: u8| level.saturating_sub(35) / 40;
+        match self.colours {
+            Colours::None => Color::Reset,
+            Colours::Basic => Color::Indexed(basic),
+            Colours::Indexed if red == green && green == blue && red < 0xf0 => {
+                Color::Indexed(232 + red.saturating_sub(8) / 10)
+            }
+            Colours::Indexed => Color::Indexed(16 + 36 * cube(red) + 6 * cube(green) + cube(blue)),
+            Colours::True => Color::Rgb(red, green, blue),
+        }
+    }
+
+    pub(super) fn colour(self, ink: Ink) -> Color {
+        self.swatch(ink).map_or(Color::Reset, |swatch| self.reduce(swatch))
+    }
+
+    pub(super) fn style(self, ink: Ink) -> Style {
+        let style = Style::new().fg(self.colour(ink));
+        match ink {
+            Ink::Strong | Ink::Bad => style.add_modifier(Modifier::BOLD),
+            Ink::Faint if self.colours == Colours::None => style.add_modifier(Modifier::DIM),
+            _ => style,
+        }
+    }
+
+    /// The dark theme keeps the terminal's own background.
+    pub(super) fn paper(self) -> Style {
+        self.style(Ink::Plain).bg(if self.light { self.reduce((0xffffff, 15)) } else { Color::Reset })
+    }
+
+    pub(super) fn selected(self) -> Style {
+        match self.colours {
+            Colours::None | Colours::Basic => Style::new().add_modifier(Modifier::BOLD),
+            _ => Style::new().bg(self.reduce(if self.light { (0xe4e4e4, 7) } else { (0x303030, 8) })),
+        }
+    }
+}
+
+/// 0 to 4 for a level from 0 to 1. Only the very ends get 0 and 4, so that they mean "at a limit".
+pub(super) fn five_levels(level: f64) -> usize {
+    match level {
+        _ if level >= 0.999 => 4,
+        _ if level > 0.001 => 1 + (level * 3.0) as usize,
+        _ => 0,
+    }
+}

@@ -1,0 +1,147 @@
+//! The laid-out graph. Agents that fall on one cell are averaged.
+
+use ratatui::layout::{Margin, Rect};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Scene, Target};
+use crate::tui::app::Workspace;
+use crate::tui::theme::{Ink, five_levels};
+use crate::tui::widgets::{Canvas, Painter};
+
+const GLYPHS: [char; 5] = ['○', '◔', '◑', '◕', '●'];
+/// Cells for each visible agent, below which links and then names would only be clutter.
+const CELLS_FOR_LINKS: usize = 3;
+const CELLS_FOR_NAMES: usize = 20;
+
+#[derive(Clone, Copy, Default)]
+struct Spot {
+    agent: usize,
+    count: usize,
+    level: f64,
+    lit: bool,
+}
+
+pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
+    let (snapshot, places) = (&workspace.snapshot, workspace.placement.read());
+    if places.is_empty() {
+        return scene.painter.placeholder(
+            area,
+            if workspace.placement.is_cancelled() { "the layout was cancelled" } else { "laying out the graph…" },
+        );
+    }
+    scene.drawn.targets.push((area, Target::Graph));
+    let (problem, selected) = (&snapshot.problem, workspace.agent());
+    let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
+    let mut canvas = Canvas::new(plot);
+    let position = |agent: usize| {
+        [0, 1].map(|axis| 0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification)
+    };
+
+    let members = workspace.row().map(|row| problem.members(&problem.rows[row]));
+    let spread = snapshot.spread();
+    let level = |agent: usize| {
+        if workspace.shade_by_residual {
+            let settled = snapshot.settings.tolerance.clamp(1e-12, 1e-2).ln();
+            return (1.0 - snapshot.residuals[agent].ln() / settled).clamp(0.0, 1.0);
+        }
+        let share = |column: usize| {
+            Some(snapshot.range(column, spread))
+                .filter(|range| !range.is_point())
+                .map_or(0.0, |range| (snapshot.x[column] - range.min) / range.width())
+        };
+        let columns = problem.agents.columns(agent);
+        (columns.clone().map(share).sum::<f64>() / columns.len() as f64).clamp(0.0, 1.0)
+    };
+    let (mut spots, mut visible) = (vec![Spot::default(); plot.area() as usize], Vec::new());
+    for agent in 0..places.len() {
+        let Some((x, y)) = canvas.cell(position(agent)) else { continue };
+        let spot = &mut spots[usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x)];
+        let lit = members.as_ref().is_some_and(|members| members.binary_search(&agent).is_ok());
+        *spot = Spot { agent, count: spot.count + 1, level: spot.level + level(agent), lit: spot.lit || lit };
+        visible.push(agent);
+    }
+
+    // Links end at the middle of a node's cell, so that they meet its glyph.
+    let centred = |agent: usize| {
+        let [x, y] = position(agent);
+        [(x, 2.0, plot.width), (y, 4.0, plot.height)].map(|(share, dots, cells)| {
+            let last = (dots * f64::from(cells) - 1.0).max(1.0);
+            (((share * last + 0.5) / dots).floor() * dots + (dots - 1.0) / 2.0) / last
+        })
+    };
+    if visible.len() * CELLS_FOR_LINKS <= spots.len() {
+        for &a in &visible {
+            let onward = problem.graph.neighbours(a).filter(|&b| a < b || visible.binary_search(&b).is_err());
+            onward.take(64).for_each(|b| canvas.line(centred(a), centred(b), Ink::Faint));
+        }
+    }
+    problem
+        .graph
+        .neighbours(selected)
+        .take(256)
+        .for_each(|other| canvas.line(centred(selected), centred(other), Ink::Accent));
+    let painter = &mut scene.painter;
+    canvas.paint(painter);
+    for (x, y) in snapshot
+        .situation
+        .cut
+        .iter()
+        .filter_map(|&(a, b)| canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis]))))
+    {
+        painter.glyph(x, y, '×', painter.look.style(Ink::Bad));
+    }
+    for (cell, spot) in plot.positions().zip(&spots).filter(|(_, spot)| spot.count > 0) {
+        let level = spot.level / spot.count as f64;
+        let (glyph, style) = match () {
+            () if spot.count == 1 && problem.is_absent(spot.agent) => ('×', painter.look.style(Ink::Bad)),
+            () if spot.lit => ('◆', painter.look.style(Ink::Warning)),
+            () => (
+                GLYPHS[five_levels(level)],
+                painter.look.style(if members.is_some() { Ink::Dim } else { Ink::Ramp(level) }),
+            ),
+        };
+        painter.glyph(cell.x, cell.y, glyph, style.not_dim());
+        // Sparse nodes are easier to hit with a cell to spare on each side.
+        let slack = u16::from(visible.len() * CELLS_FOR_LINKS <= spots.len());
+        scene
+            .drawn
+            .targets
+            .push((Rect::new(cell.x.saturating_sub(slack), cell.y, 1 + 2 * slack, 1), Target::Agent(spot.agent)));
+    }
+
+    let mut taken: Vec<Rect> = Vec::new();
+    let named =
+        visible.iter().copied().filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= spots.len());
+    for agent in std::iter::once(selected).chain(named) {
+        let Some((x, y)) = canvas.cell(position(agent)) else { continue };
+        let covers_node = |label: Rect| {
+            label.intersection(plot).positions().any(|cell| {
+                spots[usize::from(cell.y - plot.y) * usize::from(plot.width) + usize::from(cell.x - plot.x)].count > 0
+            })
+        };
+        let free = |label: Rect| !covers_node(label) && !taken.iter().any(|other| other.intersects(label));
+        taken.extend(name(painter, area, (x, y), problem.agents.name(agent), agent == selected, free));
+    }
+}
+
+/// Writes a name beside its node, on the side with fewer links. The selected one is always written.
+fn name(
+    painter: &mut Painter,
+    area: Rect,
+    (x, y): (u16, u16),
+    text: &str,
+    selected: bool,
+    free: impl Fn(Rect) -> bool,
+) -> Option<Rect> {
+    let width = text.width().min(14) as u16;
+    let middle = x.saturating_sub(width / 2);
+    let sides = [(x + 2, y), (x.saturating_sub(width + 1), y), (middle, y.saturating_sub(1)), (middle, y + 1)]
+        .map(|(x, y)| Rect::new(x, y, width, 1));
+    let inside =
+        sides.into_iter().filter(|label| area.intersection(*label) == *label && !label.contains((x, y).into()));
+    let clutter = |label: &Rect| label.positions().filter(|cell| !painter.is_blank(cell.x, cell.y)).count();
+    let label = inside.filter(|&label| selected || free(label)).min_by_key(|label| (!free(*label), clutter(label)))?;
+    let style = if selected { painter.look.style(Ink::Accent).reversed() } else { painter.look.style(Ink::Dim) };
+    painter.styled(label, text, style.not_dim());
+    Some(Rect { x: label.x.saturating_sub(1), width: width + 2, ..label })
+}

@@ -1,0 +1,110 @@
+//! One agent in full: its cost curve, its state, and its last messages.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Scene, cost_curve, padded};
+use crate::problem::Problem;
+use crate::run::{Inspection, Subject, Values};
+use crate::text::{listed, short, significant};
+use crate::tui::app::Workspace;
+use crate::tui::theme::Ink;
+use crate::tui::widgets::{Piece, below, fit, row};
+
+const LABEL_WIDTH: usize = 18;
+const VALUE_WIDTH: usize = 10;
+
+pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll: usize) {
+    let (snapshot, agent, column) = (&workspace.snapshot, workspace.agent(), workspace.agents.selected);
+    let (problem, painter) = (&snapshot.problem, &mut scene.painter);
+    let (inside, _) = painter.frame(area, &format!(" Inspector: {}", problem.agents.name(agent)), true);
+    let (inner, variable) = (padded(inside), &problem.variables()[column]);
+    let [curve, details] = if inner.width >= 110 {
+        Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)]).spacing(2).areas(inner)
+    } else {
+        Layout::vertical([Constraint::Length(inner.height * 9 / 20), Constraint::Fill(1)]).areas(inner)
+    };
+    cost_curve::draw(painter, curve, snapshot, column);
+    let facts = [
+        ("limits", variable.limits.to_string()),
+        ("marginal cost", short(variable.cost.slope(snapshot.x[column]))),
+        ("price", short(snapshot.columns.prices[column])),
+    ];
+    painter.line(
+        details,
+        &facts
+            .into_iter()
+            .flat_map(|(name, value)| [(format!("{name} "), Ink::Dim), (format!("{value}   "), Ink::Plain)])
+            .collect::<Vec<_>>(),
+    );
+    let neighbours = listed(problem.graph.neighbours(agent).map(|other| problem.agents.name(other)), 6);
+    painter.footnote(
+        inside,
+        &if neighbours.is_empty() { "no neighbours".into() } else { format!("neighbours: {neighbours}") },
+        Ink::Dim,
+    );
+
+    let Some((_, inspection)) = snapshot.inspection.as_ref().filter(|inspected| inspected.0 == agent) else { return };
+    let lines = lines(problem, inspection, usize::from(details.width).saturating_sub(LABEL_WIDTH) / VALUE_WIDTH);
+    let list = below(details, 1);
+    for (index, line) in scene.scrolled(inside, list, scroll, lines.len()) {
+        scene.painter.line(row(line, 0), &lines[index]);
+    }
+}
+
+/// A table with a column for each row or variable, in as many parts as it takes.
+fn lines(problem: &Problem, inspection: &Inspection, per_line: usize) -> Vec<Vec<Piece>> {
+    let other = |values: &Values| values.neighbour.map_or("", |agent| problem.agents.name(agent));
+    let state =
+        inspection.state.iter().map(|values| (format!("{} {}", values.field, other(values)), Ink::Plain, values));
+    let messages = inspection.messages.iter().flat_map(|exchange| {
+        let (field, to) = (exchange.sent.field, other(&exchange.sent));
+        [
+            (format!("{field} → {to}"), Ink::Accent, &exchange.sent),
+            (format!("{field} ← {to}"), Ink::Warning, &exchange.received),
+        ]
+    });
+    // The agent's own values first, then what it sent and received, then its bookkeeping for each link.
+    let (own, per_link): (Vec<_>, Vec<_>) = state.partition(|entry| entry.2.neighbour.is_none());
+    let entries: Vec<(String, Ink, &Values)> = own.into_iter().chain(messages).chain(per_link).collect();
+    let mut subjects: Vec<Subject> = entries.iter().flat_map(|entry| &entry.2.values).map(|value| value.0).collect();
+    subjects.sort_unstable();
+    subjects.dedup();
+    let padding = |text: &str, width: usize| " ".repeat(width.saturating_sub(text.width()));
+    let cell = |text: &str, ink: Ink| {
+        let text = fit(text, VALUE_WIDTH - 1);
+        (format!("{}{text}", padding(&text, VALUE_WIDTH)), ink)
+    };
+    let label = |text: &str, ink: Ink| {
+        let text = fit(text, LABEL_WIDTH - 1);
+        (format!("{text}{}", padding(&text, LABEL_WIDTH)), ink)
+    };
+    let mut lines = Vec::new();
+    for part in subjects.chunks(per_line.max(1)) {
+        let name = |subject: &Subject| match *subject {
+            Subject::Variable(column) => problem.agents.label(column),
+            Subject::Row(row) => problem.rows[row].name.clone(),
+        };
+        lines.push(
+            std::iter::once(label("→ sent ← received", Ink::Dim))
+                .chain(part.iter().map(|subject| cell(&name(subject), Ink::Strong)))
+                .collect(),
+        );
+        for (title, ink, values) in &entries {
+            let found: Vec<Option<f64>> = part
+                .iter()
+                .map(|subject| values.values.iter().find(|value| value.0 == *subject).map(|value| value.1))
+                .collect();
+            if found.iter().any(Option::is_some) {
+                let cells = found.iter().map(|value| {
+                    cell(
+                        &value.map_or(String::new(), |value| significant(value, if value.abs() < 0.1 { 3 } else { 5 })),
+                        Ink::Plain,
+                    )
+                });
+                lines.push(std::iter::once(label(title, *ink)).chain(cells).collect());
+            }
+        }
+    }
+    lines
+}

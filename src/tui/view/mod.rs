@@ -1,0 +1,176 @@
+//! Draws the state. Drawing changes nothing; it only reports where it put things.
+
+mod agents;
+mod bars;
+mod cost_curve;
+mod editor;
+mod figure;
+mod graph;
+mod help;
+mod inspector;
+mod laplacian;
+mod links;
+mod pattern;
+mod picker;
+mod residuals;
+mod sparsification;
+
+use ratatui::buffer::Buffer;
+use ratatui::layout::{Constraint, Layout, Margin, Rect};
+
+use super::app::{App, Overlay, Workspace};
+use super::commands::Pane;
+use super::terminal::to_ascii;
+use super::theme::Ink;
+use super::widgets::{Painter, below, row};
+
+/// With less room than this, only the focused pane shows.
+const FOUR_PANES: (u16, u16) = (64, 16);
+
+/// What a click can land on.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Target {
+    Pane(Pane),
+    View(Pane, usize),
+    Variable(usize),
+    Agent(usize),
+    Row(usize),
+    Graph,
+    Sweep,
+    /// A line of a list, counted from the selected one.
+    Choice {
+        offset: isize,
+    },
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Drawn {
+    /// Later ones lie on top.
+    pub(super) targets: Vec<(Rect, Target)>,
+    /// The first visible line of the agents' table, the rows' table and an open list.
+    first_lines: [usize; 3],
+    /// How far the open overlay can scroll.
+    pub(super) most_scroll: usize,
+}
+
+/// One frame in the making.
+struct Scene {
+    painter: Painter,
+    drawn: Drawn,
+}
+
+pub(super) fn draw(app: &App, area: Rect) -> (Buffer, Drawn) {
+    let drawn = Drawn { first_lines: app.drawn.first_lines, ..Drawn::default() };
+    let mut scene = Scene { painter: Painter::new(area, app.look), drawn };
+    let body = bars::draw(&mut scene.painter, app, area);
+    match (&app.overlay, &app.workspace) {
+        (Some(Overlay::Picker(place, entries)), _) => picker::draw(&mut scene, body, entries, *place),
+        (Some(Overlay::Help(scroll)), workspace) => help::draw(&mut scene, body, workspace.as_ref(), *scroll),
+        (Some(Overlay::Figure), _) => figure::draw(&mut scene.painter, body, app.figure.as_ref()),
+        (_, None) => scene.painter.placeholder(body, "preparing the run…"),
+        (Some(Overlay::Inspector(scroll)), Some(workspace)) => inspector::draw(&mut scene, body, workspace, *scroll),
+        (Some(Overlay::Editor(place)), Some(workspace)) => {
+            // The residuals stay in view, since they are what an edit is judged by.
+            let [top, bottom] =
+                Layout::vertical([Constraint::Fill(1), Constraint::Length(editor::height(workspace))]).areas(body);
+            pane(&mut scene, top, workspace, Pane::Residuals, false);
+            editor::draw(&mut scene, bottom, workspace, *place);
+        }
+        (Some(Overlay::Links(place)), Some(workspace)) => {
+            panes(&mut scene, body, workspace);
+            links::draw(&mut scene, body, workspace, *place);
+        }
+        (None, Some(workspace)) => panes(&mut scene, body, workspace),
+    }
+    if app.look.ascii {
+        to_ascii(&mut scene.painter.buffer);
+    }
+    (scene.painter.buffer, scene.drawn)
+}
+
+fn halves(area: Rect) -> [Rect; 2] {
+    Layout::horizontal([Constraint::Fill(1); 2]).areas(area)
+}
+
+fn panes(scene: &mut Scene, body: Rect, workspace: &Workspace) {
+    if workspace.zoomed || body.width < FOUR_PANES.0 || body.height < FOUR_PANES.1 {
+        return pane(scene, body, workspace, workspace.focus, true);
+    }
+    let lines: [Rect; 2] = Layout::vertical([Constraint::Fill(1); 2]).areas(body);
+    for (area, which) in lines.into_iter().flat_map(halves).zip(Pane::ALL) {
+        pane(scene, area, workspace, which, which == workspace.focus);
+    }
+}
+
+fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, focused: bool) {
+    let (inside, mut top) = scene.painter.frame(area, &format!("{} {pane:?}", pane as usize + 1), focused);
+    scene.drawn.targets.push((area, Target::Pane(pane)));
+    for (index, name) in pane.views().iter().enumerate() {
+        let (text, ink) = if index == workspace.view(pane) {
+            (format!("[{name}] "), Ink::Plain)
+        } else {
+            (format!("{name} "), Ink::Dim)
+        };
+        let rest = scene.painter.styled(top, &text, scene.painter.look.style(ink).not_dim());
+        scene.drawn.targets.push((Rect { width: top.width - rest.width, ..top }, Target::View(pane, index)));
+        top = rest;
+    }
+    match pane {
+        _ if inside.is_empty() => {}
+        Pane::Agents => agents::draw(scene, inside, top, workspace),
+        Pane::Residuals => residuals::draw(scene, inside, top, workspace),
+        Pane::Laplacian => laplacian::draw(scene, inside, workspace),
+        Pane::Sparsification => sparsification::draw(scene, inside, workspace),
+    }
+}
+
+/// A blank column on each side, where there is room for it.
+fn padded(area: Rect) -> Rect {
+    area.inner(Margin::new((area.width > 44).into(), 0))
+}
+
+/// Which of [`Drawn::first_lines`] a list scrolls by.
+#[derive(Clone, Copy)]
+enum List {
+    Agents,
+    Rows,
+    Overlay,
+}
+
+impl Scene {
+    /// Scrolls to `selected`, marks it, and returns each visible position with its line.
+    fn list(&mut self, area: Rect, list: List, selected: Option<usize>, count: usize) -> Vec<(usize, Rect)> {
+        let first = &mut self.drawn.first_lines[list as usize];
+        *first = super::widgets::first_visible(*first, selected.unwrap_or(0), area.height.into(), count);
+        let lines: Vec<(usize, Rect)> =
+            (*first..count).zip((0..area.height.into()).map(|index| row(area, index))).collect();
+        for &(position, line) in &lines {
+            if Some(position) == selected {
+                self.painter.tint(line, self.painter.look.selected());
+                self.painter.text(line, "▸", Ink::Accent);
+            }
+            if let (List::Overlay, Some(selected)) = (list, selected) {
+                self.drawn.targets.push((line, Target::Choice { offset: position as isize - selected as isize }));
+            }
+        }
+        lines.into_iter().map(|(position, line)| (position, indented(line))).collect()
+    }
+
+    /// Shows lines from `scroll` on, and says so in the border if there are more.
+    fn scrolled(&mut self, inside: Rect, area: Rect, scroll: usize, count: usize) -> Vec<(usize, Rect)> {
+        self.drawn.most_scroll = count.saturating_sub(area.height.into());
+        if self.drawn.most_scroll > 0 {
+            self.painter.right(
+                row(below(Rect { height: inside.height + 1, ..inside }, inside.height.into()), 0),
+                " ↑↓ scroll ",
+                Ink::Dim,
+            );
+        }
+        (scroll.min(self.drawn.most_scroll)..count).zip((0..area.height.into()).map(|index| row(area, index))).collect()
+    }
+}
+
+/// Leaves the first column to the selection mark.
+fn indented(area: Rect) -> Rect {
+    Rect { x: area.x + area.width.min(1), width: area.width.saturating_sub(1), ..area }
+}

@@ -1,0 +1,64 @@
+//! The pattern of A with the zeroed entries marked. A large matrix is summed into bins.
+
+use ratatui::layout::Rect;
+
+use crate::sparsify::Plan;
+use crate::tui::app::Workspace;
+use crate::tui::theme::Ink;
+use crate::tui::widgets::{Painter, below, row};
+
+/// A longer row is sampled.
+const MOST_ENTRIES: usize = 4000;
+
+pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, plan: &Plan, zeroed: usize) {
+    let (problem, grid) = (&plan.problem, below(area, 1));
+    let (rows, columns) = (problem.rows.len(), problem.variables().len());
+    let label_width = if rows <= grid.height.into() && area.width > 30 { (area.width / 4).min(12) } else { 1 };
+    let room = usize::from(area.width.saturating_sub(label_width));
+    let (height, width) = (rows.min(grid.height.into()), columns.min(room));
+    if height == 0 || width == 0 {
+        return;
+    }
+    let legend = [("A: ".into(), Ink::Dim), ("■ kept ".into(), Ink::Accent), ("× zeroed ".into(), Ink::Warning)];
+    let rest = painter.line(area, &legend);
+    if height < rows || width < columns {
+        painter.text(rest, "▪ some of each", Ink::Dim);
+    }
+    let mut bins = vec![[false; 2]; height * width];
+    for (index, own) in problem.rows.iter().enumerate() {
+        for (position, (column, _)) in own.entries().enumerate().step_by(own.columns.len() / MOST_ENTRIES + 1) {
+            bins[index * height / rows * width + column * width / columns]
+                [usize::from(plan.is_zeroed(index, position, zeroed))] = true;
+        }
+    }
+    let (pitch, selected) = ((room / width).min(2), workspace.agents.selected * width / columns);
+    for line in 0..height {
+        let picked = workspace.row().is_some_and(|picked| picked * height / rows == line);
+        let label = if label_width > 1 {
+            &problem.rows[line].name
+        } else if picked {
+            "▸"
+        } else {
+            ""
+        };
+        painter.text(
+            Rect { width: (label_width - 1).max(1), ..row(grid, line) },
+            label,
+            if picked { Ink::Warning } else { Ink::Dim },
+        );
+        for column in 0..width {
+            let (glyph, ink) = match bins[line * width + column] {
+                [true, false] => ('■', Ink::Accent),
+                [false, true] => ('×', Ink::Warning),
+                [true, true] => ('▪', Ink::Dim),
+                [false, false] => ('·', Ink::Faint),
+            };
+            let style = if column == selected || picked {
+                painter.look.style(ink).patch(painter.look.selected())
+            } else {
+                painter.look.style(ink)
+            };
+            painter.glyph(grid.x + label_width + (column * pitch) as u16, grid.y + line as u16, glyph, style);
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Pane 2: the residuals' history, and each row's residual now.
+
+use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
+
+use super::agents::{arrangement, within};
+use super::{List, Scene, Target, indented, padded};
+use crate::text::short;
+use crate::tui::app::{ROW_SORTS, Workspace};
+use crate::tui::charts;
+use crate::tui::commands::Pane;
+use crate::tui::engine::Snapshot;
+use crate::tui::theme::Ink;
+use crate::tui::widgets::{Column, Grid, below, row};
+
+/// The chart keeps this many lines before the rows get any.
+const CHART_LINES: u16 = 10;
+
+pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) {
+    let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
+    scene.painter.right(top, &arrangement(table, ROW_SORTS[table.sort].0), Ink::Dim);
+    let (note, ink) = worst_row(snapshot, workspace.row());
+    scene.painter.footnote(area, &note, ink);
+    if workspace.view(Pane::Residuals) == 1 {
+        return rows(scene, area, workspace);
+    }
+    let spare = area.height.saturating_sub(CHART_LINES).min(area.height / 3).min(table.order.len().min(99) as u16 + 1);
+    let lines = if spare >= 2 { spare } else { 0 };
+    charts::residuals(workspace).draw(&mut scene.painter, padded(Rect { height: area.height - lines, ..area }));
+    if lines > 0 {
+        rows(scene, below(area, (area.height - lines).into()), workspace);
+    }
+}
+
+/// The picked row, or else the one that is violated most.
+fn worst_row(snapshot: &Snapshot, picked: Option<usize>) -> (String, Ink) {
+    let states = &snapshot.metrics.rows;
+    let worst =
+        (0..states.len()).max_by(|&a, &b| states[a].relative_violation.total_cmp(&states[b].relative_violation));
+    let Some(index) = picked.or(worst) else { return ("no rows".into(), Ink::Dim) };
+    let (row, unit) = (&snapshot.problem.rows[index], &snapshot.scenario.unit);
+    let excess = row.limits.excess(states[index].activity);
+    let amount = format!("{} {unit}", short(excess.abs()));
+    let how = if excess == 0.0 {
+        "met".into()
+    } else {
+        format!("{} {}", amount.trim_end(), if excess > 0.0 { "over" } else { "under" })
+    };
+    match picked {
+        Some(_) => (format!("◆ {}: {how}", row.name), Ink::Warning),
+        None if excess == 0.0 => ("every row is met".into(), Ink::Dim),
+        None => (format!("worst row: {}, {how}", row.name), Ink::Dim),
+    }
+}
+
+fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
+    let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
+    if table.order.is_empty() {
+        return scene.painter.placeholder(
+            area,
+            if table.filter.is_empty() { "There are no rows." } else { "No row matches the search; esc clears it." },
+        );
+    }
+    let lines = scene.list(below(area, 1), List::Rows, workspace.row().map(|_| table.position()), table.order.len());
+    let longest = lines
+        .iter()
+        .map(|&(position, _)| snapshot.problem.rows[table.order[position]].name.width())
+        .max()
+        .unwrap_or(0)
+        .clamp(5, 30) as u16;
+    let grid = Grid::new(
+        vec![
+            Column::words("row", longest.min(11), 0, longest.saturating_sub(11) + 1),
+            Column::number("value", 7, 2),
+            Column::number("limits", 17, 3),
+            Column::number("residual", 8, 0),
+            Column::number("mult.", 7, 1),
+        ],
+        area.width.saturating_sub(2),
+    );
+    grid.heading(&mut scene.painter, indented(row(area, 0)));
+    for (position, line) in lines {
+        let index = table.order[position];
+        let (row, state) = (&snapshot.problem.rows[index], snapshot.metrics.rows[index]);
+        let broken = state.relative_violation > snapshot.settings.tolerance.max(1e-12);
+        let number = |value: f64, column: usize| within(value, grid.cell(line, column).width.min(8));
+        let cells = [
+            (row.name.clone(), Ink::Plain),
+            (number(state.activity, 1), Ink::Plain),
+            (row.limits.to_string(), Ink::Dim),
+            (number(row.limits.excess(state.activity), 3), if broken { Ink::Warning } else { Ink::Dim }),
+            (number(state.multiplier, 4), Ink::Accent),
+        ];
+        cells
+            .iter()
+            .enumerate()
+            .for_each(|(column, (text, ink))| grid.write(&mut scene.painter, line, column, text, *ink));
+        scene.drawn.targets.push((line, Target::Row(index)));
+    }
+}

@@ -1,0 +1,139 @@
+//! A chart as data, which both the terminal and the SVG export draw.
+
+use crate::problem::Interval;
+use crate::text::{compact, short};
+use crate::tui::theme::Ink;
+
+#[derive(Debug, Clone, Copy)]
+pub(in crate::tui) struct Axis {
+    /// In powers of ten, on a logarithmic axis.
+    range: Interval,
+    logarithmic: bool,
+}
+
+impl Axis {
+    pub(in crate::tui) fn linear(range: Interval) -> Self {
+        let usable = range.is_finite() && range.width() > 0.0;
+        Self { range: if usable { range } else { Interval::new(0.0, 1.0) }, logarithmic: false }
+    }
+
+    /// From 0 to a round number, so that a growing curve seldom moves what is already drawn.
+    pub(in crate::tui) fn up_to(most: f64) -> Self {
+        let unit = 10f64.powf(most.max(10.0).log10().floor());
+        let round =
+            [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0].into_iter().map(|step| step * unit).find(|&end| end >= most);
+        Self::linear(Interval::new(0.0, round.unwrap_or(most)))
+    }
+
+    /// Whole decades around the positive `values`, but none below `floor`.
+    pub(in crate::tui) fn logarithmic(values: impl Iterator<Item = f64>, floor: f64) -> Self {
+        let powers = values.filter(|value| value.is_finite() && *value > 0.0).map(|value| value.max(floor).log10());
+        let range = powers
+            .map(Interval::point)
+            .reduce(|range, power| range.including(power.min))
+            .unwrap_or(Interval::new(-1.0, 0.0));
+        let min = (range.min + 1e-9).floor();
+        Self { range: Interval::new(min, range.max.ceil().max(min + 1.0)), logarithmic: true }
+    }
+
+    /// From 0 to 1. Values beyond the ends, and zero on a logarithmic axis, lie at the end.
+    pub(in crate::tui) fn share(&self, value: f64) -> f64 {
+        let along = if self.logarithmic { value.max(0.0).log10() } else { value };
+        ((along - self.range.min) / self.range.width()).clamp(0.0, 1.0)
+    }
+
+    /// At most `most` round values, as their shares and labels.
+    pub(in crate::tui) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        let least_step = self.range.width() / (most.max(2) - 1) as f64;
+        let unit = 10f64.powf(least_step.log10().floor());
+        let round =
+            [1.0, 2.0, 2.5, 5.0, 10.0].into_iter().map(|step| step * unit).find(|&step| step >= least_step * 0.999);
+        let step = if self.logarithmic { least_step.ceil() } else { round.unwrap_or(least_step) };
+        let first = if self.logarithmic {
+            self.range.max - (self.range.width() / step).floor() * step
+        } else {
+            (self.range.min / step).ceil() * step
+        };
+        let values =
+            (0..=most).map(|tick| first + tick as f64 * step).filter(|&value| value <= self.range.max + 1e-6 * step);
+        let label = |value: f64| match value {
+            _ if self.logarithmic && (self.range.min < -1.0 || self.range.max > 12.0) && value != 0.0 => {
+                format!("1e{value}")
+            }
+            _ if self.logarithmic => compact(10f64.powf(value)),
+            _ if value.abs() < 1e-9 * step => "0".into(),
+            _ if (0.0..1e15).contains(&value) => compact(value),
+            _ => short(value),
+        };
+        values.map(|value| ((value - self.range.min) / self.range.width(), label(value))).collect()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::tui) struct Trace {
+    pub(in crate::tui) label: String,
+    /// The label where there is little room.
+    pub(in crate::tui) brief: String,
+    /// Follows the label where there is plenty of room.
+    pub(in crate::tui) detail: String,
+    /// Stands at the end of the curve and in the legend, so that colour is not the only key.
+    pub(in crate::tui) marker: char,
+    pub(in crate::tui) ink: Ink,
+    /// Each x with the lowest and highest y there. `None` breaks the curve.
+    pub(in crate::tui) points: Vec<(f64, Option<Interval>)>,
+}
+
+#[derive(Debug, Clone)]
+pub(in crate::tui) struct Chart {
+    pub(in crate::tui) title: String,
+    /// In five cells, and in full.
+    pub(in crate::tui) x_label: [&'static str; 2],
+    pub(in crate::tui) x: Axis,
+    pub(in crate::tui) y: Axis,
+    /// Later ones are drawn on top, and listed first.
+    pub(in crate::tui) traces: Vec<Trace>,
+    /// Signs along the top edge.
+    pub(in crate::tui) marks: Vec<(f64, char, Ink)>,
+    pub(in crate::tui) cursor: Option<f64>,
+    pub(in crate::tui) level: Option<f64>,
+}
+
+impl Chart {
+    /// With a logarithmic y axis that fits the traces, down to `floor`.
+    pub(in crate::tui) fn new(
+        title: impl Into<String>,
+        x_label: [&'static str; 2],
+        x: Axis,
+        traces: Vec<Trace>,
+        floor: f64,
+    ) -> Self {
+        let y = Axis::logarithmic(Self::values(&traces), floor);
+        Self { title: title.into(), x_label, x, y, traces, marks: Vec::new(), cursor: None, level: None }
+    }
+
+    pub(in crate::tui) fn values(traces: &[Trace]) -> impl Iterator<Item = f64> {
+        traces
+            .iter()
+            .flat_map(|trace| &trace.points)
+            .filter_map(|point| point.1)
+            .flat_map(|range| [range.min, range.max])
+    }
+
+    /// From the top left, as shares of the plot.
+    pub(in crate::tui) fn position(&self, x: f64, y: f64) -> [f64; 2] {
+        [self.x.share(x), 1.0 - self.y.share(y)]
+    }
+
+    /// A trace as unbroken lines, each passing through the whole range of every point.
+    pub(in crate::tui) fn strokes(&self, trace: &Trace) -> Vec<Vec<[f64; 2]>> {
+        let stroke = |points: &[(f64, Option<Interval>)]| {
+            let ends = points
+                .iter()
+                .filter_map(|&(x, range)| Some([self.position(x, range?.max), self.position(x, range?.min)]));
+            let mut stroke: Vec<[f64; 2]> = ends.flatten().collect();
+            stroke.dedup();
+            stroke
+        };
+        trace.points.split(|point| point.1.is_none()).filter(|points| !points.is_empty()).map(stroke).collect()
+    }
+}

@@ -1,0 +1,12 @@
+//! Drawing tools that know nothing of optimization. All clip to their area, however small.
+
+mod canvas;
+mod chart;
+mod painter;
+mod plot;
+mod table;
+
+pub(super) use canvas::Canvas;
+pub(super) use chart::{Axis, Chart, Trace};
+pub(super) use painter::{Painter, Piece, below, fit, row, wrap};
+pub(super) use table::{Column, Grid, first_visible};

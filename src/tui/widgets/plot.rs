@@ -1,0 +1,103 @@
+//! Draws a [`Chart`] in the terminal.
+
+use ratatui::layout::Rect;
+use unicode_width::UnicodeWidthStr;
+
+use super::{Canvas, Chart, Painter, Trace, below, row};
+use crate::tui::theme::Ink;
+
+const LABEL_WIDTH: u16 = 6;
+
+impl Chart {
+    /// Returns the area of the plot itself.
+    pub(in crate::tui) fn draw(&self, painter: &mut Painter, area: Rect) -> Rect {
+        let area = self.legend(painter, area);
+        if area.height < 2 || area.width < LABEL_WIDTH + 4 {
+            return Rect::default();
+        }
+        let plot = Rect::new(area.x + LABEL_WIDTH, area.y, area.width - LABEL_WIDTH - 1, area.height - 1);
+        let mut canvas = Canvas::new(plot);
+        self.axes(painter, &canvas, area, plot);
+        let faint = painter.look.style(Ink::Faint);
+        if let Some((_, y)) = self.level.and_then(|level| canvas.cell(self.position(0.0, level))) {
+            (plot.left()..plot.right()).for_each(|x| painter.glyph(x, y, '┄', faint));
+        }
+        let column = |x: f64| canvas.cell([self.x.share(x), 0.0]).map(|(x, _)| x);
+        let (cursor, marks): (_, Vec<_>) =
+            (self.cursor.and_then(column), self.marks.iter().map(|mark| column(mark.0)).collect());
+        for y in plot.top()..plot.bottom() {
+            cursor.iter().for_each(|&x| painter.glyph(x, y, '│', painter.look.style(Ink::Dim)));
+        }
+        let mut ends = Vec::new();
+        for trace in &self.traces {
+            let strokes = self.strokes(trace);
+            for stroke in &strokes {
+                stroke
+                    .iter()
+                    .zip(stroke.iter().skip(1).chain(stroke.last()))
+                    .for_each(|(&from, &to)| canvas.line(from, to, trace.ink));
+            }
+            ends.push(strokes.last().and_then(|stroke| canvas.cell(*stroke.last()?)));
+        }
+        canvas.paint(painter);
+        for (x, &(_, glyph, ink)) in marks.into_iter().zip(&self.marks) {
+            x.iter().for_each(|&x| painter.glyph(x, plot.y, glyph, painter.look.style(ink)));
+        }
+        for (trace, (x, y)) in self.traces.iter().zip(ends).filter_map(|(trace, end)| Some((trace, end?))) {
+            painter.glyph(x + 1, y, trace.marker, painter.look.style(trace.ink).bold());
+        }
+        plot
+    }
+
+    /// Takes the fullest labels that fit in the lines that can be spared. Returns the area below.
+    fn legend(&self, painter: &mut Painter, area: Rect) -> Rect {
+        let flow = |text: fn(&Trace) -> String| {
+            let (mut line, mut used) = (0, 0);
+            let mut entries = Vec::new();
+            for trace in self.traces.iter().rev().filter(|trace| !trace.label.is_empty()) {
+                let text = text(trace);
+                if used > 0 && used + 1 + text.trim_end().width() > area.width.into() {
+                    (line, used) = (line + 1, 0);
+                }
+                used += 1 + text.width();
+                entries.push((line, trace, text));
+            }
+            entries
+        };
+        let lines = |entries: &[(usize, &Trace, String)]| entries.last().map_or(0, |last| last.0 + 1);
+        let fuller: [fn(&Trace) -> String; 3] = [
+            |trace| format!(" {}  ", format!("{} {}", trace.label, trace.detail).trim_end()),
+            |trace| format!(" {}  ", trace.label),
+            |trace| format!(" {}  ", trace.brief),
+        ];
+        let fitting =
+            fuller.into_iter().map(flow).find(|entries| lines(entries) <= usize::from(area.height / 7).max(1));
+        let entries = fitting.unwrap_or_else(|| flow(|trace| format!(" {} ", trace.brief)));
+        for group in entries.chunk_by(|a, b| a.0 == b.0) {
+            group.iter().fold(row(area, group[0].0), |rest, (_, trace, text)| {
+                let rest = painter.styled(rest, &trace.marker.to_string(), painter.look.style(trace.ink).reversed());
+                painter.text(rest, if text.width() > rest.width.into() { text.trim_end() } else { text }, trace.ink)
+            });
+        }
+        below(area, lines(&entries))
+    }
+
+    fn axes(&self, painter: &mut Painter, canvas: &Canvas, area: Rect, plot: Rect) {
+        let faint = painter.look.style(Ink::Faint);
+        (plot.top()..plot.bottom()).for_each(|y| painter.glyph(plot.x - 1, y, '│', faint));
+        for (share, label) in self.y.ticks((usize::from(plot.height) + 2) / 2) {
+            if let Some((_, y)) = canvas.cell([0.0, 1.0 - share]) {
+                painter.right(Rect::new(area.x, y, LABEL_WIDTH - 1, 1), &label, Ink::Dim);
+                painter.glyph(plot.x - 1, y, '┤', faint);
+            }
+        }
+        let line = Rect { y: plot.bottom(), height: 1, ..area };
+        painter.right(Rect { width: LABEL_WIDTH - 1, ..line }, self.x_label[0], Ink::Dim);
+        for (share, label) in self.x.ticks(usize::from(plot.width) / 9 + 1) {
+            let Some((x, _)) = canvas.cell([share, 0.0]) else { continue };
+            let width = label.width() as u16;
+            let x = x.saturating_sub(width / 2).min(line.right().saturating_sub(width)).max(plot.x);
+            painter.text(Rect { x, width, ..line }.intersection(line), &label, Ink::Dim);
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! Columns that drop out, least important first, as the room shrinks.
+
+use ratatui::layout::Rect;
+
+use super::Painter;
+use crate::tui::theme::Ink;
+
+pub(in crate::tui) struct Column {
+    pub(in crate::tui) title: String,
+    pub(in crate::tui) width: u16,
+    /// Higher ones are dropped first; 0 never is.
+    pub(in crate::tui) rank: u8,
+    /// How much wider it may grow when there is room to spare.
+    pub(in crate::tui) growth: u16,
+    pub(in crate::tui) left: bool,
+}
+
+impl Column {
+    pub(in crate::tui) fn number(title: impl Into<String>, width: u16, rank: u8) -> Self {
+        Self { title: title.into(), width, rank, growth: 2, left: false }
+    }
+
+    pub(in crate::tui) fn words(title: impl Into<String>, width: u16, rank: u8, growth: u16) -> Self {
+        Self { title: title.into(), width, rank, growth, left: true }
+    }
+}
+
+/// Columns fitted to a width. Dropped ones have width 0.
+pub(in crate::tui) struct Grid(Vec<Column>);
+
+impl Grid {
+    pub(in crate::tui) fn new(mut columns: Vec<Column>, width: u16) -> Self {
+        let needed = |columns: &[Column]| {
+            columns
+                .iter()
+                .filter(|column| column.width > 0)
+                .map(|column| column.width + 1)
+                .sum::<u16>()
+                .saturating_sub(1)
+        };
+        while needed(&columns) > width {
+            let Some(least) = columns
+                .iter_mut()
+                .filter(|column| column.width > 0 && column.rank > 0)
+                .max_by_key(|column| column.rank)
+            else {
+                break;
+            };
+            least.width = 0;
+        }
+        let mut spare = width.saturating_sub(needed(&columns));
+        for round in 0..columns.iter().map(|column| column.growth).max().unwrap_or(0) {
+            for column in columns.iter_mut().filter(|column| column.width > 0 && column.growth > round) {
+                column.width += spare.min(1);
+                spare -= spare.min(1);
+            }
+        }
+        Self(columns)
+    }
+
+    pub(in crate::tui) fn shows(&self, column: usize) -> bool {
+        self.0[column].width > 0
+    }
+
+    /// The part of `line` that a column takes.
+    pub(in crate::tui) fn cell(&self, line: Rect, column: usize) -> Rect {
+        let offset: u16 =
+            self.0[..column].iter().filter(|column| column.width > 0).map(|column| column.width + 1).sum();
+        Rect { x: line.x + offset, width: self.0[column].width, ..line }.intersection(line)
+    }
+
+    pub(in crate::tui) fn write(&self, painter: &mut Painter, line: Rect, column: usize, text: &str, ink: Ink) {
+        let cell = self.cell(line, column);
+        if self.0[column].left { _ = painter.text(cell, text, ink) } else { painter.right(cell, text, ink) }
+    }
+
+    pub(in crate::tui) fn heading(&self, painter: &mut Painter, line: Rect) {
+        self.0.iter().enumerate().for_each(|(index, column)| self.write(painter, line, index, &column.title, Ink::Dim));
+    }
+}
+
+/// Scrolls from `before` just far enough to show `selected`.
+pub(in crate::tui) fn first_visible(before: usize, selected: usize, visible: usize, count: usize) -> usize {
+    before.max((selected + 1).saturating_sub(visible)).min(selected).min(count.saturating_sub(visible))
+}
