@@ -21,10 +21,10 @@
 //! apart. That doubles the messages, but makes the fixed point independent of ρ.
 
 use super::agent::spring;
-use super::block::{vectorised, with_scratch, with_width};
+use super::block::{map_lanes, vectorised, with_scratch, with_width};
 use super::layout::{Coefficients, PerSlot};
 use super::method::Builder;
-use super::{Block, Extent, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup, epoch};
+use super::{Array, Block, Extent, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup, epoch};
 use crate::problem::Interval;
 
 pub(super) static METHOD: Method = {
@@ -136,7 +136,7 @@ impl Kernel for Admm {
         }
     }
 
-    fn adapted(&self, state: &[Vec<f64>]) -> Option<(&'static str, f64)> {
+    fn adapted(&self, state: &[Array]) -> Option<(&'static str, f64)> {
         let penalties = state[PENALTY].iter().step_by(state[PENALTY].len() / 1000 * 2 + 1).copied();
         crate::problem::median(penalties).filter(|_| self.mode != Mode::Fixed).map(|median| ("rho", median))
     }
@@ -247,7 +247,7 @@ impl Admm {
             let (own, channels) = (&multipliers[node * width..][..width], edges.start * width..edges.end * width);
             let inputs = z[channels.clone()].chunks_exact(width).zip(penalties[channels.clone()].chunks_exact(width));
             for (message, (z, penalties)) in message[channels].chunks_exact_mut(width).zip(inputs) {
-                (0..width).for_each(|lane| message[lane] = weight * penalties[lane] * own[lane] - z[lane]);
+                map_lanes(message, [penalties, own, z], move |_, [penalty, own, z]| weight * penalty * own - z);
             }
         }
     }
@@ -269,8 +269,8 @@ impl Admm {
                     total += penalty;
                 }
                 let neighbours = total / (edges.len() as f64 * base[slot] * factors[slot]);
-                let smoothed = factors[slot] * (neighbours / factors[slot]).powf(0.125);
-                factors[slot] = FACTORS.clip(smoothed * epoch::rebalance(flows, prices, 0.125, 2.0));
+                let smoothed = factors[slot] * epoch::rebalance(neighbours, factors[slot], f64::INFINITY);
+                factors[slot] = FACTORS.clip(smoothed * epoch::rebalance(flows, prices, 2.0));
             }
         }
         if self.mode == Mode::AdaptiveWithFaults {
@@ -286,15 +286,18 @@ fn relax(block: &Block<'_>, z: &mut [f64], alpha: f64, halpern: Option<(&[f64], 
     vectorised(
         #[inline(always)]
         || {
-            with_width!(inbox.width, width => for (z, edge) in z.chunks_exact_mut(width).zip(edges) {
-                if inbox.is_fresh(edge) {
-                    let received = inbox.on(edge, width);
-                    (0..width).for_each(|lane| z[lane] += alpha * (received[lane] - z[lane]));
+            let (anchor, weight) = halpern.unwrap_or_default();
+            with_width!(inbox.width, width => for (place, (z, edge)) in z.chunks_exact_mut(width).zip(edges).enumerate() {
+                let received = inbox.on(edge, width);
+                if halpern.is_some() {
+                    map_lanes(z, [received, &anchor[place * width..][..width]], move |z, [received, anchor]| {
+                        let relaxed = z + alpha * (received - z);
+                        relaxed + weight * (anchor - relaxed)
+                    });
+                } else if inbox.is_fresh(edge) {
+                    map_lanes(z, [received], move |z, [received]| z + alpha * (received - z));
                 }
             });
-            if let Some((anchor, weight)) = halpern {
-                z.iter_mut().zip(anchor).for_each(|(z, anchor)| *z += weight * (anchor - *z));
-            }
         },
     );
 }
@@ -302,9 +305,15 @@ fn relax(block: &Block<'_>, z: &mut [f64], alpha: f64, halpern: Option<(&[f64], 
 #[inline(always)]
 fn sum_lanes(values: &[f64], sums: &mut [f64]) {
     let width = sums.len();
-    sums.copy_from_slice(&values[..width]);
-    for values in values[width..].chunks_exact(width) {
-        (0..width).for_each(|lane| sums[lane] += values[lane]);
+    // Adding up in registers spares a store and a load for each link.
+    let (fours, rest) = sums.as_chunks_mut::<4>();
+    for (group, sums) in fours.iter_mut().enumerate() {
+        *sums = values
+            .chunks_exact(width)
+            .fold([0.0; 4], |sums, link| std::array::from_fn(|lane| sums[lane] + link[4 * group + lane]));
+    }
+    for (sum, lane) in rest.iter_mut().zip(width / 4 * 4..) {
+        *sum = values.chunks_exact(width).map(|link| link[lane]).sum();
     }
 }
 

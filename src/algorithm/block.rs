@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 use super::layout::Coefficients;
-use super::{Inbox, Layout};
+use super::{Array, Inbox, Layout, zeros};
 use crate::problem::{Interval, Variable};
 
 /// Passes over an agent's variables in one local minimisation. The next iteration resumes from there.
@@ -43,14 +43,15 @@ pub(super) fn vectorised(work: impl FnOnce()) {
 
 /// Lends `N` buffers of this thread, which grow on first use and then never allocate.
 pub(super) fn with_scratch<const N: usize>(lengths: [usize; N], work: impl FnOnce([&mut [f64]; N])) {
-    thread_local!(static SCRATCH: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
+    thread_local!(static SCRATCH: RefCell<Array> = RefCell::new(zeros(0)));
     SCRATCH.with_borrow_mut(|scratch| {
-        let needed = lengths.iter().sum();
+        let padded = |length: usize| length.next_multiple_of(8);
+        let needed = lengths.into_iter().map(padded).sum();
         if scratch.len() < needed {
             scratch.resize(needed, 0.0);
         }
         let mut rest = &mut scratch[..];
-        work(lengths.map(|length| rest.split_off_mut(..length).unwrap_or_default()));
+        work(lengths.map(|length| &mut rest.split_off_mut(..padded(length)).unwrap_or_default()[..length]));
     });
 }
 
@@ -151,11 +152,16 @@ impl<'a> Block<'a> {
             out.fill(0.0);
             return self.for_each_entry(|variable, slot, value| out[slot] += value * x[variable]);
         };
-        with_width!(self.layout.width, width => {
-            for ((out, values), x) in out.chunks_exact_mut(width).zip(coefficients.chunks_exact(width)).zip(x) {
-                (0..width).for_each(|lane| out[lane] = values[lane] * x);
+        match self.layout.width {
+            1 => scale_rows::<1>(coefficients, x, out),
+            2 => scale_rows::<2>(coefficients, x, out),
+            4 => scale_rows::<4>(coefficients, x, out),
+            width => {
+                for ((out, values), x) in out.chunks_exact_mut(width).zip(coefficients.chunks_exact(width)).zip(x) {
+                    out.iter_mut().zip(values).for_each(|(out, value)| *out = value * x);
+                }
             }
-        });
+        }
     }
 
     /// Each variable's `aᵢᵀλᵢ`.
@@ -168,34 +174,6 @@ impl<'a> Block<'a> {
         with_width!(self.layout.width, width => {
             for ((out, values), multipliers) in out.iter_mut().zip(coefficients.chunks_exact(width)).zip(multipliers.chunks_exact(width)) {
                 *out = (1..width).fold(values[0] * multipliers[0], |sum, lane| sum + values[lane] * multipliers[lane]);
-            }
-        });
-    }
-
-    /// `Σⱼ wᵢⱼ (own − received)` of a message field.
-    #[inline(always)]
-    pub(super) fn laplacian(&self, field: usize, out: &mut [f64]) {
-        let (layout, inbox, nodes) = (self.layout, &self.inboxes[field], self.nodes());
-        with_width!(inbox.width, width => {
-            let mut node = nodes.start;
-            while node < nodes.end {
-                let edges = layout.edges(node..node + 1);
-                let streams = inbox.fresh.is_none() && edges.len() <= 4;
-                let end = if streams { (layout.stencil_ends[node] as usize).min(nodes.end) } else { node + 1 };
-                let out = &mut out[(node - nodes.start) * width..(end - nodes.start) * width];
-                let own = &inbox.sent[node * width..end * width];
-                let (sources, weights) = (&inbox.sources[edges.clone()], &layout.weights[edges.clone()]);
-                match edges.len() {
-                    2 if end > node + 1 => stencil::<2>(inbox, sources, weights, own, out),
-                    3 if end > node + 1 => stencil::<3>(inbox, sources, weights, own, out),
-                    4 if end > node + 1 => stencil::<4>(inbox, sources, weights, own, out),
-                    _ => {
-                        gather(inbox, sources, weights, &own[..width], &mut out[..width]);
-                        node += 1;
-                        continue;
-                    }
-                }
-                node = end;
             }
         });
     }
@@ -248,34 +226,29 @@ impl<'a> Block<'a> {
     }
 }
 
-/// Nodes whose neighbours lie at the same offsets: a few plain streams, with no index to load.
+/// A whole row is loaded before any of it is stored, which makes it one vector operation.
 #[inline(always)]
-fn stencil<const DEGREE: usize>(inbox: &Inbox<'_>, sources: &[u32], weights: &[f64], own: &[f64], out: &mut [f64]) {
-    let length = out.len();
-    let own = &own[..length];
-    let mut streams = [own; DEGREE];
-    let mut factors = [0.0; DEGREE];
-    for edge in 0..DEGREE {
-        streams[edge] = &inbox.values[sources[edge] as usize * inbox.width..][..length];
-        factors[edge] = weights[edge];
-    }
-    for place in 0..length {
-        let mut sum = factors[0] * (own[place] - streams[0][place]);
-        for edge in 1..DEGREE {
-            sum += factors[edge] * (own[place] - streams[edge][place]);
-        }
-        out[place] = sum;
+fn scale_rows<const WIDTH: usize>(values: &[f64], factors: &[f64], out: &mut [f64]) {
+    for ((out, &row), &factor) in
+        out.as_chunks_mut::<WIDTH>().0.iter_mut().zip(values.as_chunks::<WIDTH>().0).zip(factors)
+    {
+        *out = row.map(|value| value * factor);
     }
 }
 
+/// `out[k] = update(out[k], inputs[k])`, four at a time so that short slices vectorise too.
 #[inline(always)]
-fn gather(inbox: &Inbox<'_>, sources: &[u32], weights: &[f64], own: &[f64], out: &mut [f64]) {
-    let width = out.len();
-    out.fill(0.0);
-    for (&source, weight) in sources.iter().zip(weights) {
-        let received = &inbox.values[source as usize * width..][..width];
-        for lane in 0..width {
-            out[lane] += weight * (own[lane] - received[lane]);
-        }
+pub(super) fn map_lanes<const IN: usize>(
+    out: &mut [f64],
+    inputs: [&[f64]; IN],
+    update: impl Fn(f64, [f64; IN]) -> f64,
+) {
+    let (fours, rest) = out.as_chunks_mut::<4>();
+    for (group, out) in fours.iter_mut().enumerate() {
+        let loaded: [[f64; 4]; IN] = std::array::from_fn(|input| inputs[input].as_chunks::<4>().0[group]);
+        *out = std::array::from_fn(|lane| update(out[lane], std::array::from_fn(|input| loaded[input][lane])));
+    }
+    for (out, lane) in rest.iter_mut().zip(4 * fours.len()..) {
+        *out = update(*out, std::array::from_fn(|input| inputs[input][lane]));
     }
 }

@@ -25,7 +25,7 @@ pub(super) static METHOD: Method =
         setup.expect_finite_limits();
         Ok(Box::new(DualSubgradient {
             steps: setup.per_row("step", setup.price_per_unit(), -2),
-            decay: setup.number("decay", 0.7),
+            decay: setup.number("decay", 0.55),
         }))
     })
     .with_parameters(&[Parameter::positive("step", "the first step on the prices").shown_as("c"), DECAY])

@@ -25,8 +25,8 @@ pub(super) fn is_last(iteration: u64) -> bool {
     age(iteration + 1) == 0
 }
 
-/// How the ratio of two movements changes a weight: by `ratio^exponent`, within a factor of `most`.
-pub(super) fn rebalance(grow: f64, shrink: f64, exponent: f64, most: f64) -> f64 {
-    let factor = (grow / shrink).powf(exponent);
+/// How the ratio of two movements changes a weight: by its eighth root, within a factor of `most`.
+pub(super) fn rebalance(grow: f64, shrink: f64, most: f64) -> f64 {
+    let factor = (grow / shrink).sqrt().sqrt().sqrt();
     if factor.is_nan() { 1.0 } else { factor.clamp(1.0 / most, most) }
 }

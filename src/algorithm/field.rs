@@ -6,6 +6,15 @@ pub(crate) const MULTIPLIERS: usize = 1;
 /// Lets the engine hand out state without allocating.
 pub(crate) const MOST_FIELDS: usize = 12;
 
+/// Aligned to cache lines, because a vector load that straddles two takes twice as long.
+pub(crate) type Array = aligned_vec::AVec<f64, aligned_vec::ConstAlign<64>>;
+
+pub(crate) fn zeros(length: usize) -> Array {
+    let mut array = Array::with_capacity(64, length);
+    array.resize(length, 0.0);
+    array
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Extent {
     Variable,

@@ -11,6 +11,7 @@ mod dual_subgradient;
 mod epoch;
 mod field;
 mod inbox;
+mod laplacian;
 mod layout;
 mod method;
 mod mismatch;
@@ -23,7 +24,7 @@ mod tracking_admm;
 pub use agent::Agent;
 pub(crate) use block::Block;
 pub use field::Field;
-pub(crate) use field::{Extent, MOST_FIELDS, MULTIPLIERS, X};
+pub(crate) use field::{Array, Extent, MOST_FIELDS, MULTIPLIERS, X, zeros};
 pub(crate) use inbox::Inbox;
 pub(crate) use layout::Layout;
 pub use method::Method;
@@ -64,7 +65,7 @@ pub(crate) trait Kernel: Send + Sync {
     fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]);
 
     /// A parameter that the agents adapt: its name and typical value now.
-    fn adapted(&self, _state: &[Vec<f64>]) -> Option<(&'static str, f64)> {
+    fn adapted(&self, _state: &[Array]) -> Option<(&'static str, f64)> {
         None
     }
 }

@@ -50,8 +50,8 @@ fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
     let stiffness = |size: &f64| setup.price_per_unit() / (CORNER * size * size);
     Ok(Box::new(PrimalDecomposition {
         stiffnesses: setup.row_sizes().iter().map(stiffness).collect(),
-        steps: setup.per_row("step", 0.2 / (setup.price_per_unit() * degree.max(1e-9)), 2),
-        decay: setup.number("decay", 0.7),
+        steps: setup.per_row("step", 0.5 / (setup.price_per_unit() * degree.max(1e-9)), 2),
+        decay: setup.number("decay", 0.55),
         penalties,
     }))
 }

@@ -18,7 +18,7 @@ use super::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter};
 pub(super) static METHOD: Method =
     Method::new("tracking-admm", "ADMM with the violation tracked by dynamic consensus", |setup| {
         setup.expect_finite_limits();
-        Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", 0.3 * setup.price_per_unit(), -2) }))
+        Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", 0.05 * setup.price_per_unit(), -2) }))
     })
     .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
     .assuming("convex costs, finite limits, a reliable network");

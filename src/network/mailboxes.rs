@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::routes::Routes;
 use super::{Clock, Faults};
-use crate::algorithm::{Field, Inbox, Layout};
+use crate::algorithm::{Array, Field, Inbox, Layout};
 
 /// The directed links into this rank's agents. All edges of a link share its fate.
 struct Links {
@@ -45,7 +45,7 @@ impl Mailboxes {
         layout: &Layout,
         routes: &Routes,
         fields: &[Field],
-        state: &[Vec<f64>],
+        state: &[Array],
         faults: Faults,
         seed: u64,
     ) -> Self {
@@ -62,7 +62,7 @@ impl Mailboxes {
             }
         }
         let depth = faults.delay as usize + 1;
-        let post = |(field, sent): (&Field, &Vec<f64>)| {
+        let post = |(field, sent): (&Field, &Array)| {
             if field.sent_after.is_none() {
                 return Post::default();
             }
@@ -72,7 +72,7 @@ impl Mailboxes {
             Post {
                 values: messages.flatten().copied().collect(),
                 fresh: vec![false; layout.neighbours.len()],
-                in_flight: vec![sent.clone(); depth],
+                in_flight: vec![sent.to_vec(); depth],
                 due: vec![None; links.ends.len() * depth],
                 newest: vec![None; links.ends.len()],
             }

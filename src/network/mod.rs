@@ -21,7 +21,7 @@ pub(crate) use mpi::Mpi;
 use partition::partition;
 use routes::Routes;
 
-use crate::algorithm::{Field, Inbox, Layout};
+use crate::algorithm::{Array, Field, Inbox, Layout};
 
 #[derive(Clone)]
 pub(crate) struct Network {
@@ -51,14 +51,7 @@ impl Network {
     }
 
     /// Starts from the messages that stand in `state`, as if all had just arrived.
-    pub(crate) fn open(
-        &mut self,
-        layout: &Layout,
-        fields: &[Field],
-        state: &mut [Vec<f64>],
-        faults: Faults,
-        seed: u64,
-    ) {
+    pub(crate) fn open(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], faults: Faults, seed: u64) {
         for (field, values) in fields.iter().zip(&mut *state).filter(|(field, _)| field.sent_after.is_some()) {
             self.cross_ranks(layout, field, values);
         }
@@ -84,7 +77,7 @@ impl Network {
     }
 
     /// Carries what was sent in `phase`. Returns the reals that this rank's agents sent, lost or not.
-    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Vec<f64>], clock: Clock) -> u64 {
+    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], clock: Clock) -> u64 {
         let mut reals = 0;
         for (index, (field, values)) in fields.iter().zip(state).enumerate() {
             if field.is_sent(clock.phase, clock.age) {

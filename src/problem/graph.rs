@@ -1,6 +1,7 @@
 //! The communication graph, in compressed sparse rows.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use petgraph::unionfind::UnionFind;
 
@@ -13,8 +14,9 @@ pub(crate) type Link = (usize, usize, f64);
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Graph {
     starts: Vec<u32>,
-    neighbours: Vec<u32>,
-    weights: Vec<f64>,
+    /// Shared, so that a run of the whole problem need not copy them.
+    pub(crate) neighbours: Arc<Vec<u32>>,
+    pub(crate) weights: Arc<Vec<f64>>,
 }
 
 impl Graph {
@@ -42,7 +44,7 @@ impl Graph {
                 *place += 1;
             }
         }
-        Self { starts, neighbours, weights }
+        Self { starts, neighbours: neighbours.into(), weights: weights.into() }
     }
 
     pub(crate) fn nodes(&self) -> usize {

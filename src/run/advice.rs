@@ -29,21 +29,20 @@ pub(crate) fn advise(
     metrics: &Metrics,
     spectrum: Option<&Spectrum>,
 ) -> Option<Advice> {
-    use Behaviour::{Diverging, Oscillating, Slow, Stalled};
+    use Behaviour::{Diverging, Oscillating, Slow, Split, Stalled};
     let unstable = matches!(behaviour, Diverging | Oscillating);
-    if !unstable && !matches!(behaviour, Slow | Stalled) {
+    if !unstable && !matches!(behaviour, Slow | Stalled | Split) {
         return None;
     }
     let (situation, problem) = (run.situation(), run.problem());
     let (method, faults) = (situation.algorithm.method, situation.faults);
-    let tampered = !situation.cut.is_empty() || !problem.absent.is_empty();
-    if behaviour != Diverging && tampered && problem.parts().len() > 1 {
-        let mend = situation
-            .cut
-            .first()
-            .map(|&(a, b)| Change::Restore(a, b))
-            .or(problem.absent.first().map(|&agent| Change::Join(agent)));
-        return advice("the graph is split, so prices cannot agree; reconnect it", mend.map(Remedy::Edit));
+    let parts = situation.parts_if_split(problem);
+    if behaviour != Diverging && !parts.is_empty() {
+        let part = |agent: usize| parts.iter().position(|part| part.binary_search(&agent).is_ok());
+        let bridge = situation.cut.iter().find(|&&(a, b)| part(a).zip(part(b)).is_some_and(|(a, b)| a != b));
+        let mend =
+            bridge.map(|&(a, b)| Change::Restore(a, b)).or(problem.absent.first().map(|&agent| Change::Join(agent)));
+        return advice("parts that cannot talk cannot agree; reconnect them", mend.map(Remedy::Edit));
     }
     if behaviour != Diverging && faults.quantization > 0.0 {
         let finer = Change::Network(Faults { quantization: faults.quantization * 1e-3, ..faults });

@@ -22,6 +22,7 @@ pub(crate) enum Behaviour {
     Oscillating,
     Diverging,
     Infeasible,
+    Split,
 }
 
 #[derive(Debug, Clone)]
@@ -53,6 +54,7 @@ impl std::fmt::Display for Diagnosis {
 fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, String) {
     let (now, since) = (run.iteration(), run.past_events().last().map_or(0, |event| event.at));
     let (age, tolerance) = (now - since, run.settings().tolerance);
+    let parts = run.situation().parts_if_split(run.problem());
     match run.outcome() {
         Some(Outcome::Converged) => {
             return (Behaviour::Converged, format!("converged: all residuals are below {}", scientific(tolerance)));
@@ -60,6 +62,9 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
         Some(Outcome::Diverged) => return (Behaviour::Diverging, "diverged".into()),
         _ if metrics.infeasible => {
             return (Behaviour::Infeasible, "infeasible: the prices prove that no point meets the rows".into());
+        }
+        _ if !parts.is_empty() => {
+            return (Behaviour::Split, format!("the graph is split into {}", run.problem().describe_parts(&parts)));
         }
         _ if is_diverging(history, since, now, metrics.size) => return (Behaviour::Diverging, "diverging".into()),
         _ if metrics.residual() <= tolerance.max(1e-13) && age > 0 => {
@@ -85,7 +90,7 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
         }
         () if age < PATIENCE => unclear,
         () if turning && later > 0.7 * earlier => (Behaviour::Oscillating, "oscillating".into()),
-        () if later < 0.97 * earlier => (Behaviour::Slow, format!("slow, about {} left", rounded(left))),
+        () if later < 0.97 * earlier => (Behaviour::Slow, format!("slow, {} or more left", rounded(left))),
         () => (Behaviour::Stalled, format!("stalled at {}", short(metrics.residual()))),
     }
 }

@@ -4,13 +4,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Situation, footprint};
-use crate::algorithm::{Block, Extent, Inbox, Kernel, Layout, MOST_FIELDS, Setup, Value, X};
+use crate::algorithm::{Array, Block, Extent, Inbox, Kernel, Layout, MOST_FIELDS, Setup, Value, X, zeros};
 use crate::error::Result;
 use crate::network::{Clock, Cluster, Network};
 use crate::problem::{Problem, Scales};
 
-/// Below this many channels and slots, handing work to another thread costs more than it saves.
-const PARALLEL_SIZE: usize = 60_000;
+/// Below this many channels and state values, handing work to another thread costs more than it saves.
+const PARALLEL_SIZE: usize = 250_000;
 
 type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
 
@@ -19,7 +19,7 @@ type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
 pub(super) struct Engine {
     pub(super) layout: Arc<Layout>,
     pub(super) kernel: Arc<dyn Kernel>,
-    pub(super) state: Vec<Vec<f64>>,
+    pub(super) state: Vec<Array>,
     pub(super) network: Network,
     pub(super) scales: Scales,
     /// Each row's largest coefficient, or 1.
@@ -28,7 +28,7 @@ pub(super) struct Engine {
     pub(super) warnings: Vec<String>,
     /// The iteration at which this engine took over.
     born: u64,
-    threaded: bool,
+    pub(super) threaded: bool,
 }
 
 /// What an engine starts from.
@@ -56,9 +56,9 @@ impl Engine {
         let Setup { automatic, warnings, .. } = setup;
 
         let network = Network::new(&layout, kernel.fields(), origin.cluster);
-        let state = kernel.fields().iter().map(|field| vec![0.0; network.length(&layout, field)]).collect();
-        let size = layout.part(Extent::Channel, layout.all()).len()
-            + kernel.fields().iter().map(|field| layout.part(field.extent, layout.all()).len()).max().unwrap_or(0);
+        let state: Vec<Array> = kernel.fields().iter().map(|field| zeros(network.length(&layout, field))).collect();
+        let size =
+            layout.part(Extent::Channel, layout.all()).len() + state.iter().map(|values| values.len()).sum::<usize>();
         let threaded = origin.cluster.is_alone() && size >= PARALLEL_SIZE && rayon::current_num_threads() > 1;
         let row_sizes = layout
             .problem

@@ -96,6 +96,12 @@ impl Situation {
         }
     }
 
+    /// The parts of `problem`, which is the present one, if there are several.
+    pub(super) fn parts_if_split(&self, problem: &Problem) -> Vec<Vec<usize>> {
+        let whole = self.cut.is_empty() && self.absent.is_empty();
+        Some(if whole { Vec::new() } else { problem.parts() }).filter(|parts| parts.len() > 1).unwrap_or_default()
+    }
+
     /// `base` as it now stands. Agents, variables and rows keep their numbers.
     pub(crate) fn problem(&self, base: &Arc<Problem>) -> Arc<Problem> {
         if self.load == 1.0 && self.cut.is_empty() && self.absent.is_empty() && self.limits.is_empty() {
@@ -144,8 +150,8 @@ pub(crate) fn split_warnings(base: &Arc<Problem>, settings: &Settings) -> Vec<St
         };
         if last_at_once && settings.events.iter().any(rewires) {
             let problem = situation.problem(base);
-            let parts = problem.parts();
-            if parts.len() > 1 {
+            let parts = situation.parts_if_split(&problem);
+            if !parts.is_empty() {
                 let (at, named) = (grouped(event.at), problem.describe_parts(&parts));
                 warnings.push(format!(
                     "at iteration {at} the graph splits into {named}; parts that cannot talk cannot agree"

@@ -72,8 +72,8 @@ impl Engine {
             let (mut stationarity, mut disagreement, mut size) = (0.0, 0.0, 0.0);
             for (column, variable) in layout.variables(place..place + 1).zip(layout.own_variables(place)) {
                 let x = self.state[X][column];
-                stationarity =
-                    worst(stationarity, (x - variable.proximal(pulls[column], x, x_size / price)).abs() / x_size);
+                let moved = (x - variable.proximal(pulls[column], x, x_size / price)).abs();
+                stationarity = worst(stationarity, moved / x_size.max(moved));
                 size = worst(
                     size,
                     x.abs() / self.scales.x.max(variable.limits.clip(x).abs().min(variable.limits.magnitude())),

@@ -1,1 +1,257 @@
+//! The dashboard without a terminal: real keys in, real frames out.
 
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use crossterm::event::{Event, KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
+use ratatui::layout::Rect;
+
+use super::app::App;
+use super::commands::COMMANDS;
+use super::demo::TOUR;
+use super::{Launch, Look, Message, view};
+use crate::scenario::{Options, Scenario};
+
+struct Dashboard {
+    app: App,
+    messages: Receiver<Message>,
+    size: (u16, u16),
+}
+
+impl Dashboard {
+    fn launch(launch: Launch) -> Self {
+        let (sender, messages) = mpsc::channel();
+        Self { app: App::new(Launch { paused: true, ..launch }, sender), messages, size: (120, 36) }
+    }
+
+    fn open(input: impl AsRef<std::path::Path>) -> Self {
+        let scenario = Scenario::load(&input, &Options::default()).unwrap();
+        let mut dashboard =
+            Self::launch(Launch { scenario: Some(scenario), input: Some(input.as_ref().into()), ..Launch::default() });
+        dashboard.expect("iter 0").settle();
+        dashboard
+    }
+
+    fn screen(&mut self) -> String {
+        let (frame, drawn) = view::draw(&self.app, Rect::new(0, 0, self.size.0, self.size.1));
+        self.app.drawn = drawn;
+        let line = |cells: &[ratatui::buffer::Cell]| {
+            cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned()
+        };
+        frame.content.chunks(usize::from(self.size.0).max(1)).map(line).collect::<Vec<_>>().join("\n")
+    }
+
+    #[track_caller]
+    fn until(&mut self, what: &str, done: impl Fn(&mut Self) -> bool) -> &mut Self {
+        let deadline = Instant::now() + Duration::from_secs(20);
+        while !done(self) {
+            assert!(Instant::now() < deadline, "never saw {what}:\n{}", self.screen());
+            let first = self.messages.recv_timeout(Duration::from_millis(20)).ok();
+            for message in first.into_iter().chain(self.messages.try_iter()).collect::<Vec<_>>() {
+                self.app.handle(message);
+            }
+            self.app.tick(Instant::now());
+        }
+        self
+    }
+
+    #[track_caller]
+    fn expect(&mut self, text: &str) -> &mut Self {
+        self.until(text, |dashboard| dashboard.screen().contains(text))
+    }
+
+    fn settle(&mut self) -> &mut Self {
+        self.until("the end of background work", |dashboard| !dashboard.app.workspace.as_ref().unwrap().is_working())
+    }
+
+    /// `\n`, `\t`, `⎋` and the arrows stand for their keys.
+    fn keys(&mut self, keys: &str) -> &mut Self {
+        for key in keys.chars() {
+            let code = match key {
+                '\n' => KeyCode::Enter,
+                '\t' => KeyCode::Tab,
+                '⎋' => KeyCode::Esc,
+                '←' => KeyCode::Left,
+                '→' => KeyCode::Right,
+                '↓' => KeyCode::Down,
+                _ => KeyCode::Char(key),
+            };
+            self.app.handle(Message::Input(Event::Key(code.into())));
+        }
+        self
+    }
+
+    fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
+        self.screen();
+        self.app.handle(Message::Input(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE })));
+        self
+    }
+}
+
+#[test]
+fn the_screen_at_three_sizes() {
+    let mut dashboard = Dashboard::open("dense-constraints");
+    dashboard.keys("g60\n").expect("paused · iter 60");
+    for size in [(80, 24), (120, 36), (200, 56)] {
+        dashboard.size = size;
+        insta::assert_snapshot!(format!("screen_{}x{}", size.0, size.1), dashboard.screen());
+    }
+}
+
+#[test]
+fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
+    let views =
+        ["", "2v↓", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z", "zi", "t", "c", "?", "F", "⎋pR", "1/zzz", "⎋B", "⎋O"];
+    for name in ["ev-charging", "step-too-large"] {
+        let mut dashboard = Dashboard::open(name);
+        dashboard.app.look = Look { ascii: true, ..Look::default() };
+        dashboard
+            .keys("g9999\n")
+            .until("the end", |dashboard| dashboard.app.workspace.as_ref().unwrap().snapshot.outcome.is_some());
+        for keys in views {
+            dashboard
+                .keys(keys)
+                .until("the inspection", |dashboard| keys != "zi" || dashboard.screen().contains("received"));
+            for width in [0, 1, 2, 3, 7, 11, 20, 39, 64, 80, 161, 120] {
+                for height in [0, 1, 2, 3, 4, 5, 8, 13, 19, 24, 61, 36] {
+                    dashboard.size = (width, height);
+                    let screen = dashboard.screen();
+                    assert!(
+                        screen.is_ascii() && !screen.contains("NaN") && !screen.contains("inf "),
+                        "after `{keys}`:\n{screen}"
+                    );
+                    assert!(
+                        !screen.replace("? help", "").replace("? this", "").contains('?') || width < 80,
+                        "a symbol lacks a stand-in:\n{screen}"
+                    );
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn stepping_back_shows_the_same_state() {
+    let mut dashboard = Dashboard::open("rough-network");
+    let x = |dashboard: &mut Dashboard| dashboard.app.workspace.as_ref().unwrap().snapshot.x.clone();
+    let before = x(dashboard.keys("NN]d").expect("left").keys("N").expect("iter 30"));
+    dashboard.keys("g420\n").expect("iter 420").keys("g31\n").expect("iter 31").keys("b").expect("iter 30");
+    assert_eq!(x(&mut dashboard), before);
+}
+
+#[test]
+fn a_diverging_run_is_fixed_with_one_key() {
+    let mut dashboard = Dashboard::open("step-too-large");
+    dashboard.keys("Bdiverge\n++++++++++++ ").expect("break: divergence begins");
+    dashboard
+        .keys("p⎋")
+        .expect("step 0.29 is too large; try 0.21")
+        .keys("f")
+        .expect("✓ converged")
+        .expect("mismatch h=0.21");
+}
+
+#[test]
+fn parameters_can_be_typed_nudged_and_searched() {
+    let mut dashboard = Dashboard::open("example-4-4");
+    dashboard.keys("t\n-3\n").expect("`step` must be `auto` or a number above 0").keys("⎋\n0.1\n→").expect("h=0.15");
+    dashboard.keys("s").expect("y takes it").keys("++++++++++++y").expect("✓ converged");
+}
+
+#[test]
+fn selection_is_shared_and_follows_search_sort_and_mouse() {
+    let mut dashboard = Dashboard::open("bandwidth");
+    dashboard.keys("2↓↓").expect("◆ backbone").expect("◆call").keys("1/MU\n").expect("/MU 1/1").expect("▸music");
+    dashboard.keys("⎋").mouse(MouseEventKind::Down(MouseButton::Left), 4, 7).expect("▸game");
+    dashboard.mouse(MouseEventKind::ScrollDown, 4, 7).expect("▸mail");
+    dashboard.keys("g999\n").expect("✓ converged").keys("s").expect("↓x 6/8");
+}
+
+#[test]
+fn cutting_the_only_bridge_is_reported_and_mended() {
+    let mut dashboard = Dashboard::open("bottleneck");
+    dashboard
+        .keys("N↓↓↓↓c↓↓")
+        .expect("Links of west5")
+        .keys("\n")
+        .expect("the graph is split")
+        .keys("f")
+        .expect("13 links");
+}
+
+#[test]
+fn a_point_of_the_sweep_runs_against_both_optima() {
+    let mut dashboard = Dashboard::open("dense-constraints");
+    dashboard.keys("4→→++++++++++++\n").expect("▶ 20 of 36 zeroed").expect("✓ converged").expect("orig x*");
+    let sample = dashboard.app.workspace.as_ref().unwrap().snapshot.sample;
+    assert!(
+        sample.value(crate::run::Series::Distance) < 1e-4 && sample.value(crate::run::Series::OriginalDistance) > 1e-2
+    );
+}
+
+#[test]
+fn a_broken_edit_keeps_the_run_and_a_good_one_reloads() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s.yaml");
+    let starter = crate::scenario::bundled::STARTER;
+    std::fs::write(&path, starter).unwrap();
+    let mut dashboard = Dashboard::open(&path);
+    dashboard.keys("N").expect("iter 10");
+    std::fs::write(&path, starter.replace("max: 80", "maxx: 80")).unwrap();
+    dashboard.expect("unknown key `maxx`").keys("n").expect("iter 11").expect("not reloaded");
+    std::fs::write(&path, starter.replace("Three generators", "Renamed")).unwrap();
+    dashboard.expect("Renamed").expect("iter 0");
+}
+
+#[test]
+fn saving_asks_before_it_overwrites_and_the_files_hold_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str| folder.path().join(name).display().to_string();
+    std::fs::write(file("s.yaml"), crate::scenario::bundled::STARTER.replace("Three generators", "<b>&</b>")).unwrap();
+    std::fs::write(file("old.yaml"), "precious").unwrap();
+    let mut dashboard = Dashboard::open(file("s.yaml"));
+    dashboard
+        .keys("N>]N")
+        .expect("iter 20")
+        .keys(&format!("w{}\n", file("old.yaml")))
+        .expect("overwrite it?")
+        .keys("n")
+        .expect("not saved");
+    assert_eq!(std::fs::read_to_string(file("old.yaml")).unwrap(), "precious");
+    for (key, name, confirm) in [('w', "old.yaml", "y"), ('e', "t.csv", ""), ('E', "c.svg", "")] {
+        dashboard.keys(&format!("{key}{}\n{confirm}", file(name))).expect(&format!("saved {}", file(name)));
+    }
+    let mut replay = Scenario::load(file("old.yaml"), &Options::default()).unwrap().start().unwrap();
+    replay.advance(20).unwrap();
+    assert_eq!(replay.x(), dashboard.app.workspace.as_ref().unwrap().snapshot.x);
+    assert_eq!(std::fs::read_to_string(file("t.csv")).unwrap().lines().count(), 22);
+    let svg = std::fs::read_to_string(file("c.svg")).unwrap();
+    assert!(
+        svg.contains("&lt;b&gt;&amp;&lt;/b&gt;: Relative residuals")
+            && svg.contains("<polyline")
+            && !svg.contains("NaN")
+    );
+}
+
+#[test]
+fn the_picker_opens_a_scenario_and_the_demo_visits_all() {
+    let mut dashboard = Dashboard::launch(Launch::default());
+    dashboard.keys("↓").expect("Fifteen generators on a ring").keys("\n").expect("mismatch h=0.2");
+    let bundled = crate::scenario::bundled::summaries();
+    assert!(bundled.iter().all(|entry| TOUR.iter().any(|stop| stop.scenario == entry.input.to_str())));
+    let mut demo = Dashboard::launch(Launch { demo: true, ..Launch::default() });
+    demo.expect("1/12").expect("1 Agents").keys("\n\n").expect("3/12").expect("tracking");
+}
+
+#[test]
+fn the_manual_lists_every_key() {
+    let manual = include_str!("../../docs/dashboard.md");
+    for command in COMMANDS.iter().filter(|command| !command.help.is_empty()) {
+        assert!(
+            manual.contains(&format!("`{}` | {}", command.label, command.help)),
+            "{}: {}",
+            command.label,
+            command.help
+        );
+    }
+}

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Coefficients, Layout, PerSlot};
+use crate::algorithm::zeros;
 use crate::problem::{Interval, Problem, Scope};
 
-const BLOCK_SLOTS: usize = 512;
+const BLOCK_SLOTS: usize = 1024;
 
 /// The rows that each agent carries, unless all carry all.
 type Carried = Option<Vec<Vec<u32>>>;
@@ -25,10 +26,11 @@ impl Layout {
             node_agents: Vec::new(),
             node_rows: Vec::new(),
             edge_starts: vec![0],
-            neighbours: Vec::new(),
-            weights: Vec::new(),
+            neighbours: Arc::default(),
+            weights: Arc::default(),
+            degrees: Vec::new(),
             stencil_ends: Vec::new(),
-            coefficients: Coefficients::Dense(Vec::new()),
+            coefficients: Coefficients::Dense(zeros(0)),
             share_min: PerSlot::default(),
             share_max: PerSlot::default(),
             blocks: Vec::new(),
@@ -61,28 +63,31 @@ impl Layout {
     fn add_edges(&mut self, carried: &Carried, places: &[Option<u32>]) {
         let problem = self.problem.clone();
         let own_nodes = self.node_agents.len();
-        let mut to_ghosts = Vec::new();
+        let (mut neighbours, mut weights, mut to_ghosts) = (Vec::new(), Vec::new(), Vec::new());
         for node in 0..own_nodes {
             let row = self.row(node, 0);
             for (other, weight) in problem.graph.weighted_neighbours(self.node_agent(node)) {
                 let position = carried.as_ref().map_or(Ok(0), |carried| carried[other].binary_search(&(row as u32)));
                 let Ok(position) = position else { continue };
                 if places[other].is_none() {
-                    to_ghosts.push((self.neighbours.len(), (other as u32, row as u32)));
+                    to_ghosts.push((neighbours.len(), (other as u32, row as u32)));
                 }
-                self.neighbours
-                    .push(places[other].map_or(0, |place| self.node_starts[place as usize] + position as u32));
-                self.weights.push(weight);
+                neighbours.push(places[other].map_or(0, |place| self.node_starts[place as usize] + position as u32));
+                weights.push(weight);
             }
-            self.edge_starts.push(self.neighbours.len() as u32);
+            self.edge_starts.push(neighbours.len() as u32);
+            self.degrees.push(weights[self.edges(node..node + 1)].iter().sum());
         }
         let ghosts: Vec<(u32, u32)> =
             to_ghosts.iter().map(|edge| edge.1).collect::<BTreeSet<_>>().into_iter().collect();
         for (edge, ghost) in to_ghosts {
-            self.neighbours[edge] = (own_nodes + ghosts.partition_point(|&other| other < ghost)) as u32;
+            neighbours[edge] = (own_nodes + ghosts.partition_point(|&other| other < ghost)) as u32;
         }
         self.node_agents.extend(ghosts.iter().map(|ghost| ghost.0));
         self.node_rows.extend(ghosts.iter().filter(|_| carried.is_some()).map(|ghost| ghost.1));
+        self.neighbours =
+            if neighbours == *problem.graph.neighbours { problem.graph.neighbours.clone() } else { neighbours.into() };
+        self.weights = if weights == *problem.graph.weights { problem.graph.weights.clone() } else { weights.into() };
     }
 
     fn find_stencils(&mut self) {
@@ -121,7 +126,7 @@ impl Layout {
             })
         });
         self.coefficients = if agents.all_scalar() {
-            let mut dense = vec![0.0; self.slots(self.all()).len()];
+            let mut dense = zeros(self.slots(self.all()).len());
             entries.for_each(|(_, slot, value)| dense[slot] = value);
             Coefficients::Dense(dense)
         } else {
@@ -143,7 +148,7 @@ impl Layout {
         let mut member = vec![false; self.slots(self.all()).len()];
         match &self.coefficients {
             Coefficients::Dense(values) => {
-                member.iter_mut().zip(values).for_each(|(member, &value)| *member = value != 0.0)
+                member.iter_mut().zip(values.iter()).for_each(|(member, &value)| *member = value != 0.0)
             }
             Coefficients::Sparse { entries, .. } => entries.iter().for_each(|entry| member[entry.0 as usize] = true),
         }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub(crate) use per_slot::PerSlot;
 
-use super::Extent;
+use super::{Array, Extent};
 use crate::problem::{Problem, Variable};
 
 /// The part of a problem that one process runs: all of it, except under MPI.
@@ -30,8 +30,10 @@ pub(crate) struct Layout {
     node_rows: Vec<u32>,
     pub(super) edge_starts: Vec<u32>,
     /// The node at the far end of each edge, in the order of the problem's agents.
-    pub(crate) neighbours: Vec<u32>,
-    pub(super) weights: Vec<f64>,
+    pub(crate) neighbours: Arc<Vec<u32>>,
+    pub(super) weights: Arc<Vec<f64>>,
+    /// The sum of each node's weights.
+    pub(super) degrees: Vec<f64>,
     /// For each node, where its run of nodes with the same relative neighbours and weights ends.
     pub(super) stencil_ends: Vec<u32>,
     pub(super) coefficients: Coefficients,
@@ -45,7 +47,7 @@ pub(crate) struct Layout {
 
 pub(super) enum Coefficients {
     /// One for each slot, when every agent has one variable.
-    Dense(Vec<f64>),
+    Dense(Array),
     /// For each variable, its (slot, coefficient) pairs.
     Sparse { starts: Vec<u32>, entries: Vec<(u32, f64)> },
 }
@@ -96,10 +98,6 @@ impl Layout {
     #[inline]
     pub(crate) fn edges(&self, nodes: Range<usize>) -> Range<usize> {
         span(&self.edge_starts, nodes)
-    }
-
-    pub(super) fn weighted_degree(&self, node: usize) -> f64 {
-        self.weights[self.edges(node..node + 1)].iter().sum()
     }
 
     #[inline]

@@ -3,13 +3,19 @@
 use std::ops::Range;
 
 use super::Layout;
+use crate::algorithm::{Array, zeros};
 
 /// Constants that are the same for every node are stored once, repeated to the length of a block,
 /// so that the hot loops read them from cache.
-#[derive(Default)]
 pub(crate) struct PerSlot {
-    values: Vec<f64>,
+    values: Array,
     repeating: bool,
+}
+
+impl Default for PerSlot {
+    fn default() -> Self {
+        Self { values: zeros(0), repeating: false }
+    }
 }
 
 impl PerSlot {
@@ -24,9 +30,8 @@ impl PerSlot {
         let repeating = values.iter().zip(values.iter().skip(layout.width)).all(|(a, b)| a == b);
         if repeating {
             values.truncate(layout.blocks.iter().map(|block| layout.slots(block.clone()).len()).max().unwrap_or(0));
-            values.shrink_to_fit();
         }
-        Self { values, repeating }
+        Self { values: Array::from_slice(64, &values), repeating }
     }
 
     /// `slots` must be whole nodes within one block.

@@ -17,7 +17,7 @@ mod tuned;
 
 use super::block::{vectorised, with_scratch};
 use super::method::Builder;
-use super::{Block, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup};
+use super::{Array, Block, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup};
 use crate::problem::{Interval, Problem, Variable};
 
 pub(super) static METHOD: Method = {
@@ -59,12 +59,18 @@ pub(super) fn descend(variable: &Variable, x: f64, price: f64, step: f64, exact:
     variable.limits.clip(x - step * (variable.cost.slope(x) + price))
 }
 
+/// One step of a multiplier: the proximal step of its share's interval.
+#[inline(always)]
+fn ascend(multiplier: f64, step: f64, level: f64, share: Interval) -> f64 {
+    Interval::new(step * share.min, step * share.max).excess(multiplier + step * level)
+}
+
 struct Mismatch {
     fields: Vec<Field>,
     step: f64,
     extrapolation: f64,
     /// When all costs are quadratic: 2q, c, min and max in arrays of their own, which vectorise.
-    quadratics: Option<[Vec<f64>; 4]>,
+    quadratics: Option<[Array; 4]>,
 }
 
 fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
@@ -82,7 +88,7 @@ fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
         [|v| 2.0 * v.cost.quadratic, |v| v.cost.linear, |v| v.limits.min, |v| v.limits.max];
     let quadratics = variables()
         .all(|variable| variable.cost.extra.is_none())
-        .then(|| columns.map(|column| variables().map(column).collect()));
+        .then(|| columns.map(|column| Array::from_iter(64, variables().map(column))));
     let fields = SHARED_FIELDS.into_iter().chain([Field::per_variable("x ahead")]).collect();
     Box::new(Mismatch { fields, step, extrapolation, quadratics })
 }
@@ -112,20 +118,36 @@ impl Kernel for Mismatch {
 
     fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {
         let [x, multipliers, y, y_ahead, x_ahead] = state else { return };
-        with_scratch([block.slots().len(), block.slots().len().max(x.len())], |[spread, coupling]| {
+        let (step, reach, (min, max)) = (self.step, self.step * self.extrapolation, block.shares());
+        with_scratch([if phase == PRIMAL { x.len() } else { multipliers.len() }], |[coupling]| {
             vectorised(
                 #[inline(always)]
                 || {
                     if phase == PRIMAL {
-                        block.pull(block.sent(MULTIPLIERS), &mut coupling[..x.len()]);
-                        self.move_x(block, x, x_ahead, coupling);
-                        block.laplacian(MULTIPLIERS, spread);
-                        self.move_y(y, y_ahead, spread);
-                    } else {
-                        block.activity(x_ahead, &mut coupling[..spread.len()]);
-                        block.laplacian(AHEAD, spread);
-                        self.move_multipliers(block, multipliers, coupling, spread);
+                        block.with_laplacian(MULTIPLIERS, [y, y_ahead], [], move |spread, [y, _], []| {
+                            [y - step * spread, y - reach * spread]
+                        });
+                        block.pull(block.sent(MULTIPLIERS), coupling);
+                        return self.move_x(block, x, x_ahead, coupling);
                     }
+                    block.activity(x_ahead, coupling);
+                    if block.layout.only_equalities {
+                        // The same arithmetic as in `ascend`, without the comparisons.
+                        return block.with_laplacian(
+                            AHEAD,
+                            [multipliers],
+                            [coupling, min],
+                            move |spread, [old], [activity, share]| [old + step * (activity + spread) - step * share],
+                        );
+                    }
+                    block.with_laplacian(
+                        AHEAD,
+                        [multipliers],
+                        [coupling, min, max],
+                        move |spread, [old], [activity, min, max]| {
+                            [ascend(old, step, activity + spread, Interval::new(min, max))]
+                        },
+                    );
                 },
             );
         });
@@ -158,29 +180,6 @@ impl Mismatch {
             let next = Interval::new(min[index], max[index])
                 .clip(old - step * (curvatures[index] * old + slopes[index] + prices[index]));
             (x[index], ahead[index]) = (next, old + extrapolation * (next - old));
-        }
-    }
-
-    #[inline(always)]
-    fn move_y(&self, y: &mut [f64], ahead: &mut [f64], spread: &[f64]) {
-        let (step, reach) = (self.step, self.step * self.extrapolation);
-        for ((y, ahead), spread) in y.iter_mut().zip(ahead).zip(spread) {
-            (*y, *ahead) = (*y - step * spread, *y - reach * spread);
-        }
-    }
-
-    #[inline(always)]
-    fn move_multipliers(&self, block: &Block<'_>, multipliers: &mut [f64], activities: &[f64], spread: &[f64]) {
-        let (step, (min, max)) = (self.step, block.shares());
-        let terms = multipliers.iter_mut().zip(activities.iter().zip(spread));
-        if block.layout.only_equalities {
-            // The same arithmetic as below, without the comparisons.
-            return terms.zip(min).for_each(|((multiplier, (activity, spread)), share)| {
-                *multiplier = *multiplier + step * (activity + spread) - step * share
-            });
-        }
-        for ((multiplier, (activity, spread)), (min, max)) in terms.zip(min.iter().zip(max)) {
-            *multiplier = Interval::new(step * min, step * max).excess(*multiplier + step * (activity + spread));
         }
     }
 }

@@ -9,7 +9,7 @@
 use super::super::block::{vectorised, with_scratch};
 use super::super::layout::PerSlot;
 use super::super::{Block, Field, Kernel, MULTIPLIERS, Setup, epoch};
-use super::{AHEAD, DUAL, PRIMAL, SHARED_FIELDS};
+use super::{AHEAD, DUAL, PRIMAL, SHARED_FIELDS, ascend};
 use crate::problem::{Interval, median};
 
 const WEIGHT: usize = 8;
@@ -103,7 +103,7 @@ impl Tuned {
     }
 
     fn degree(&self, block: &Block<'_>, slot: usize) -> f64 {
-        block.layout.weighted_degree(block.nodes().start + slot / block.layout.width)
+        block.layout.degrees[block.nodes().start + slot / block.layout.width]
     }
 
     fn adapt(&self, block: &Block<'_>, state: &mut [&mut [f64]], primal_moves: &mut [f64]) {
@@ -126,46 +126,37 @@ impl Tuned {
             let dual_move = (multipliers[slot] - dual_anchor[slot]).powi(2) / dual_steps[slot];
             let noise = (1e-12 * multipliers[slot]).powi(2) / dual_steps[slot];
             let pulls = (neighbours / weight).powf(TOWARDS_NEIGHBOURS) * (first[slot] / weight).powf(TOWARDS_START);
-            let factor = pulls * epoch::rebalance(dual_move + noise, primal_moves[slot] + noise, 0.125, 3.0);
+            let factor = pulls * epoch::rebalance(dual_move + noise, primal_moves[slot] + noise, 3.0);
             weights[slot] = (weight * factor).clamp(1e-4 * first[slot], 1e4 * first[slot]);
         }
     }
 
     #[inline(always)]
-    fn primal(&self, block: &Block<'_>, state: &mut [&mut [f64]], spread: &mut [f64], prices: &mut [f64]) {
+    fn primal(&self, block: &Block<'_>, state: &mut [&mut [f64]], prices: &mut [f64]) {
         let [x, _, y, ahead, iterate, _, y_anchor, _, _, x_steps, y_steps, _] = state else { return };
         block.pull(block.sent(MULTIPLIERS), prices);
         for (index, variable) in block.each_variable().enumerate() {
             x[index] = variable.proximal(prices[index], iterate[index], x_steps[index]);
         }
-        block.laplacian(MULTIPLIERS, spread);
         let blend = self.blend(block.iteration);
-        for ((y, ahead), ((spread, step), &anchor)) in
-            y.iter_mut().zip(&mut **ahead).zip(spread.iter().zip(&**y_steps).zip(&**y_anchor))
-        {
-            let next = *y - step * spread;
-            (*y, *ahead) = (blend.of(*y, next, anchor), 2.0 * next - *y);
-        }
+        block.with_laplacian(MULTIPLIERS, [y, ahead], [y_steps, y_anchor], move |spread, [old, _], [step, anchor]| {
+            let next = old - step * spread;
+            [blend.of(old, next, anchor), 2.0 * next - old]
+        });
     }
 
     #[inline(always)]
-    fn dual(&self, block: &Block<'_>, state: &mut [&mut [f64]], [spread, activities, ahead]: [&mut [f64]; 3]) {
+    fn dual(&self, block: &Block<'_>, state: &mut [&mut [f64]], activities: &mut [f64], ahead: &mut [f64]) {
         let [x, multipliers, _, _, iterate, x_anchor, _, anchor, _, _, _, steps] = state else { return };
         let (blend, (min, max)) = (self.blend(block.iteration), block.shares());
         for ((ahead, iterate), (&x, &anchor)) in ahead.iter_mut().zip(&mut **iterate).zip(x.iter().zip(&**x_anchor)) {
             (*ahead, *iterate) = (2.0 * x - *iterate, blend.of(*iterate, x, anchor));
         }
         block.activity(ahead, activities);
-        block.laplacian(AHEAD, spread);
-        let count = multipliers.len();
-        let (min, max, steps, anchor, spread, activities) =
-            (&min[..count], &max[..count], &steps[..count], &anchor[..count], &spread[..count], &activities[..count]);
-        for (slot, multiplier) in multipliers.iter_mut().enumerate() {
-            let step = steps[slot];
-            let next = Interval::new(step * min[slot], step * max[slot])
-                .excess(*multiplier + step * (activities[slot] + spread[slot]));
-            *multiplier = blend.of(*multiplier, next, anchor[slot]);
-        }
+        let inputs = [&*activities, steps, anchor, min, max];
+        block.with_laplacian(AHEAD, [multipliers], inputs, move |spread, [old], [activity, step, anchor, min, max]| {
+            [blend.of(old, ascend(old, step, activity + spread, Interval::new(min, max)), anchor)]
+        });
     }
 }
 
@@ -179,24 +170,23 @@ impl Kernel for Tuned {
     }
 
     fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {
-        let slots = block.slots().len();
-        with_scratch([slots, slots, block.variables().len()], |[spread, per_slot, per_variable]| {
+        with_scratch([block.slots().len(), block.variables().len()], |[per_slot, per_variable]| {
             if phase == PRIMAL {
                 if self.restarts && epoch::age(block.iteration) == 0 {
-                    block.laplacian(WEIGHT, spread);
-                    self.restart(block, state, [block.sent(MULTIPLIERS), block.sent(WEIGHT)], spread);
+                    block.laplacian(WEIGHT, per_slot);
+                    self.restart(block, state, [block.sent(MULTIPLIERS), block.sent(WEIGHT)], per_slot);
                 }
                 return vectorised(
                     #[inline(always)]
-                    || self.primal(block, state, spread, per_variable),
+                    || self.primal(block, state, per_variable),
                 );
             }
             vectorised(
                 #[inline(always)]
-                || self.dual(block, state, [spread, per_slot, per_variable]),
+                || self.dual(block, state, per_slot, per_variable),
             );
             if self.restarts && epoch::is_last(block.iteration) {
-                self.adapt(block, state, spread);
+                self.adapt(block, state, per_slot);
             }
         });
     }

@@ -92,7 +92,14 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
         (0, Some(format!("iter {}", grouped(snapshot.sample.iteration))), Ink::Strong),
         (6, gap, Ink::Plain),
         (7, Some(format!("{} reals sent", compact(snapshot.sample.reals as f64))), Ink::Plain),
-        (4, situation.faults.any().then(|| fit(&situation.faults.to_string(), (area.width / 3).into())), Ink::Warning),
+        (
+            4,
+            situation
+                .faults
+                .any()
+                .then(|| if area.width > 130 { situation.faults.to_string() } else { "faults".into() }),
+            Ink::Warning,
+        ),
         (4, (situation.load != 1.0).then(|| format!("load {:.0}%", 100.0 * situation.load)), Ink::Warning),
         (
             4,
@@ -137,12 +144,6 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     if let Central::Hopeless(name, reason) = &snapshot.central {
         return (format!("{name}: {reason}"), Ink::Bad);
     }
-    if snapshot.spectrum.as_ref().is_some_and(|spectrum| spectrum.connectivity == 0.0)
-        && let parts = problem.parts()
-        && parts.len() > 1
-    {
-        return (format!("the graph is split into {}; f reconnects it", problem.describe_parts(&parts)), Ink::Bad);
-    }
     let now = snapshot.sample.iteration;
     let recent = snapshot.settings.events.iter().rfind(|event| event.at <= now);
     if let Some(event) = recent.filter(|_| diagnosis.behaviour == Behaviour::Starting) {
@@ -164,7 +165,7 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
         Behaviour::Starting | Behaviour::Converging => Ink::Dim,
         Behaviour::Converged => Ink::Good,
         Behaviour::Slow | Behaviour::Stalled | Behaviour::Oscillating => Ink::Warning,
-        Behaviour::Diverging | Behaviour::Infeasible => Ink::Bad,
+        Behaviour::Diverging | Behaviour::Infeasible | Behaviour::Split => Ink::Bad,
     };
     (format!("{diagnosis}{fix}"), ink)
 }

@@ -1,0 +1,113 @@
+//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads and scale.
+//!
+//! `OPTOP_BASELINES` names the folder that holds `mismatch_numpy.py`.
+
+mod support;
+
+use std::process::Command;
+use std::time::Instant;
+
+use support::{number, optop};
+
+const ROUNDS: usize = 7;
+const MISMATCH: &str = "--algorithm mismatch --set algorithm.step=0.05";
+const METHODS: [(&str, &str); 3] = [("mismatch", MISMATCH), ("mismatch auto", "--algorithm mismatch"), ("admm", "")];
+/// What a `mismatch` step reads and writes for each agent with 4 rows; the manual derives it.
+const BYTES_PER_STEP: f64 = 384.0;
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+/// Runs the measurements in turn, so that a busy spell of the machine hits all alike.
+fn in_turn<const N: usize>(rounds: usize, measurements: [&dyn Fn() -> f64; N]) -> [f64; N] {
+    let results: Vec<[f64; N]> = (0..rounds).map(|_| measurements.map(|measure| measure())).collect();
+    std::array::from_fn(|index| median(results.iter().map(|round| round[index]).collect()))
+}
+
+fn lattice(agents: usize, iterations: usize, flags: &str) -> String {
+    let problem = format!(
+        "--set agents=null --set constraints=null --set random.agents={agents} --set random.constraints=4 --set graph=lattice"
+    );
+    format!("run bandwidth {problem} --no-reference --tolerance 0 --max-iterations {iterations} {flags}")
+}
+
+/// Nanoseconds for each agent and step.
+fn step_time(agents: usize, method: &str, threads: usize) -> f64 {
+    let iterations = (20_000_000 / agents).max(64);
+    number(&optop(&lattice(agents, iterations, &format!("{method} --threads {threads}")), &[])["seconds"]) * 1e9
+        / (agents * iterations) as f64
+}
+
+/// In megabytes, from GNU time.
+fn peak_memory(agents: usize, method: &str) -> f64 {
+    let timed = Command::new("/usr/bin/time")
+        .args(["-f", "%M", env!("CARGO_BIN_EXE_optop")])
+        .args(lattice(agents, 20, method).split_whitespace())
+        .arg("--json")
+        .output();
+    let kilobytes =
+        timed.ok().and_then(|output| String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<f64>().ok());
+    kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6
+}
+
+/// Bytes a nanosecond for `a += b / 2` over arrays that together have this many bytes.
+fn bandwidth(bytes: usize) -> f64 {
+    let (mut a, b) = (vec![1.0f64; bytes / 16], vec![1.0f64; bytes / 16]);
+    let (passes, started) = ((2_000_000_000 / bytes).max(4), Instant::now());
+    for _ in 0..passes {
+        pulp::Arch::new().dispatch(|| a.iter_mut().zip(&b).for_each(|(a, b)| *a += 0.5 * b));
+        std::hint::black_box(&mut a);
+    }
+    1.5 * (bytes * passes) as f64 / started.elapsed().as_nanos() as f64
+}
+
+fn numpy(folder: &str, environment: &[(&str, &str)]) -> f64 {
+    let output = Command::new("python3")
+        .arg(format!("{folder}/mismatch_numpy.py"))
+        .envs(environment.iter().copied())
+        .output()
+        .unwrap();
+    let printed = String::from_utf8_lossy(&output.stdout).split(' ').next().and_then(|word| word.parse().ok());
+    printed.unwrap_or_else(|| panic!("the baseline failed: {}", String::from_utf8_lossy(&output.stderr)))
+}
+
+fn main() {
+    if let Ok(folder) = std::env::var("OPTOP_BASELINES") {
+        // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
+        let hoarding = [("MALLOC_TRIM_THRESHOLD_", "100000000"), ("MALLOC_MMAP_THRESHOLD_", "100000000")];
+        let [plain, tuned, own] = in_turn(
+            ROUNDS,
+            [&|| numpy(&folder, &[]), &|| numpy(&folder, &hoarding), &|| step_time(10_000, MISMATCH, 1)],
+        );
+        println!(
+            "10,000 agents, ns per agent-step: optop {own:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
+            plain / own,
+            tuned / own
+        );
+    } else {
+        println!("OPTOP_BASELINES is not set, so NumPy is left out\n");
+    }
+    for agents in [10_000, 1_000_000] {
+        let [time, available] = in_turn(3, [&|| step_time(agents, MISMATCH, 1), &|| bandwidth(176 * agents)]);
+        println!(
+            "{agents} agents: the step moves {:.1} GB/s; a plain loop over as much memory {available:.1} GB/s",
+            BYTES_PER_STEP / time
+        );
+    }
+    println!(
+        "\n| method | agents | ns, 1 thread | ns, 2 threads | speed-up | peak MB |\n| --- | --: | --: | --: | --: | --: |"
+    );
+    for (name, method) in METHODS {
+        for agents in [1000, 10_000, 100_000, 1_000_000] {
+            let rounds = if agents < 1_000_000 { 5 } else { 1 };
+            let [one, two] = in_turn(rounds, [&|| step_time(agents, method, 1), &|| step_time(agents, method, 2)]);
+            println!(
+                "| {name} | {agents} | {one:.1} | {two:.1} | {:.2} | {:.0} |",
+                one / two,
+                peak_memory(agents, method)
+            );
+        }
+    }
+}

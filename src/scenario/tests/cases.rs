@@ -1,0 +1,94 @@
+//! MATPOWER files and the DC model.
+
+use super::*;
+use crate::cancel::Cancel;
+use crate::problem::{Interval, distance};
+
+fn case(text: &str, options: &Options) -> Result<Scenario, String> {
+    load(&[("q.m", text.as_bytes())], options)
+}
+
+#[test]
+fn quirks_has_matpowers_optima() {
+    for (options, expected) in [(Options::default(), 3_182.480_001), (dcopf(), 3_682.683_111)] {
+        let solution = crate::reference::solve(&case(QUIRKS, &options).unwrap().problem, &Cancel::default()).unwrap();
+        assert!((solution.optimum().unwrap().objective / expected - 1.0).abs() < 1e-7);
+    }
+}
+
+/// Three equal lines, with generators at buses 1 and 2 and 90 MW of load at bus 3.
+const TRIANGLE: &str = "function mpc = triangle
+mpc.baseMVA = 100;
+mpc.bus = [1 3 0 0 0; 2 2 0 0 0; 3 1 90 0 0];
+mpc.gen = [1 0 0 0 0 1 100 1 100 0; 2 0 0 0 0 1 100 1 100 0];
+mpc.branch = [1 2 0 0.1 0 500 0 0 0 0 1; 1 3 0 0.1 0 0 0 0 0 0 1; 2 3 0 0.1 0 50 0 0 0 0 1];
+mpc.gencost = [2 0 0 2 10 0; 2 0 0 2 5 0];
+";
+
+#[test]
+fn shift_factors_match_a_triangle_by_hand() {
+    let scenario = case(TRIANGLE, &dcopf().set("grid.min_quadratic", 0.01)).unwrap();
+    // A third of what bus 2 sends to the slack takes line 2-3, and so does a third of the load.
+    let line = &scenario.problem.rows[1];
+    assert_eq!((line.name.as_str(), &line.columns[..], scenario.problem.rows.len()), ("line 2-3", &[1][..], 2));
+    assert!(
+        distance(
+            &[line.coefficients[0], line.limits.min, line.limits.max, line.load],
+            &[1.0 / 3.0, -80.0, 20.0, -30.0]
+        ) < 1e-9
+    );
+    assert!(scenario.notes[0].starts_with("dropped 1 of 2 line rows") && scenario.problem.rows[0].keep);
+    assert_eq!(scenario.changed.unwrap(), "2 quadratic terms raised to 0.01");
+}
+
+#[test]
+fn rescaling_statements_are_evaluated() {
+    for (statements, load) in [
+        ("define_constants;\nmpc.bus(:, PD) = mpc.bus(:, PD) * 2^-1;", 45.0),
+        (
+            "[~, ~, ~, ~, I, T, P, Q] = idx_bus; pf = 0.6;\nmpc.bus(:, [P Q]) = mpc.bus(:, [P, Q]) * sin(acos(pf));",
+            72.0,
+        ),
+        ("k = mpc.bus(3, 3) / sqrt(9) - -2^2;\nmpc.bus(end, 3) = k;", 34.0),
+        ("mpc.bus(1:2, 3) = [1 - 2, -3];", 86.0),
+        ("fixed = 0;\nif fixed\n k = find(x); mpc.bus(k, 3) = 0;\nelse\n mpc.bus(3, 3) = 7;\nend", 7.0),
+        ("%{\nmpc.bus(3, 3) = 0;\n%}\nmpc.notes = {'a = b;', \"%\"}; disp('done')\nreturn\nmpc.bus(3, 3) = 0;", 90.0),
+    ] {
+        let limits = case(&format!("{TRIANGLE}{statements}\n"), &Options::default()).unwrap().problem.rows[0].limits;
+        assert!(Interval::new(load - 1e-9, load + 1e-9).contains(limits), "{statements}: {limits}");
+    }
+}
+
+#[test]
+fn anything_else_that_could_change_the_data_is_refused_by_line() {
+    for statement in [
+        "mpc = scale_load(2, mpc);",
+        "mpc.gen(2, :) = [];",
+        "for k = 1:3",
+        "eval('x')",
+        "mpc.bus(:, 3) = rand(3, 1);",
+        "mpc.bus(9, 3) = 1;",
+        "x = ones(3, 1); mpc.bus(:, 3) = x;",
+        "mpc.bus(:, 3) += 1;",
+    ] {
+        let error = case(&format!("{TRIANGLE}{statement}\n"), &Options::default()).unwrap_err();
+        assert!(error.starts_with("q.m:7: cannot evaluate"), "{error}");
+    }
+}
+
+#[test]
+fn unusable_cases_get_a_message() {
+    for (from, to, expected) in [
+        ("mpc.gencost", "mpc.other", "q.m: the case has no `gencost` matrix"),
+        ("1 3 0 0.1", "1 3 0 0", "q.m:5: branch 1-3 has x = 0"),
+        ("2 3 0 0.1", "2 4 0 0.1", "q.m:5: branch row 3: there is no bus 4"),
+        ("3 1 90 0 0", "3 1 NaN 0 0", "q.m:3: bus row 3: Pd is NaN"),
+        ("3 1 90 0 0", "3 1 90,5 0 0", "q.m:3: cannot evaluate `mpc.bus = [1 3 0 0 0`: this row has 6 values"),
+        ("2 3 0 0.1", "2 3 0 -0.2", "q.m: the susceptance matrix is singular"),
+    ] {
+        let error = case(&TRIANGLE.replace(from, to), &dcopf()).unwrap_err();
+        assert!(error.starts_with(expected), "{error}");
+    }
+    let with_dc_line = case(&format!("{TRIANGLE}mpc.dcline = [1 2 1];"), &dcopf()).unwrap();
+    assert!(with_dc_line.warnings[0].contains("DC lines"));
+}

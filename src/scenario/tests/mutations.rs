@@ -1,0 +1,96 @@
+//! Damaged input gives an error or a working run, never a panic. `OPTOP_FUZZ_CASES` makes it a long run.
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::*;
+use crate::cancel::Cancel;
+use crate::problem::testing::seeded_cases;
+
+#[rustfmt::skip]
+const TOKENS: [&str; 44] = [
+    "[", "]", "{", "}", "(", ")", ":", ",", ";", "\n", " ", "-", "'", "\"", "%", "...", "=", "*", "^", "/", ".", "&a ", "*a", "<<: ", "é", "\t",
+    "0", "1", "-1", "1e99", "1e-99", "1e308", "99999999999999999999", "Inf", "NaN", "null", "[]", "{}", "end", "if ", "mpc.bus", "gas", "auto", "0.5",
+];
+#[rustfmt::skip]
+const KEYS: [&str; 36] = [
+    "agents", "agents.0", "agents.coal.min", "agents.1.max", "agents.2.start", "agents.0.cost.quadratic", "agents.0.cost.log", "agents.1.cost.exp.rate",
+    "agents.1.cost.power.exponent", "agents.2.cost.piecewise.1.0", "agents.0.variables", "constraints", "constraints.0.equals", "constraints.0.coefficients",
+    "constraints.1.min", "constraints.1.coefficients.gas", "graph", "graph.edges.1.2", "graph.degree", "algorithm.rho", "algorithm.alpha", "algorithm.step",
+    "algorithm.scope", "stop.tolerance", "stop.max_iterations", "sparsify.zeroed", "sparsify.threshold", "sparsify.anchor", "network.loss", "network.delay",
+    "network.activation", "network.quantization", "events", "seed", "", "a..b",
+];
+const EVENTS: [&str; 4] = [
+    "[{at: 2, leave: gas}]",
+    "[{at: 0, leave: gas, load: 0}, {at: 1, leave: coal}, {at: 1, leave: hydro}]",
+    "[{at: 3, cut: [gas, coal]}]",
+    "[]",
+];
+
+fn cases() -> u32 {
+    std::env::var("OPTOP_FUZZ_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(600)
+}
+
+/// Each edit replaces a few characters with a token.
+fn edits() -> impl Strategy<Value = Vec<(Index, usize, &'static str)>> {
+    prop::collection::vec((any::<Index>(), 0usize..5, select(&TOKENS[..])), 1..4)
+}
+
+fn damaged(text: &str, edits: &[(Index, usize, &str)]) -> String {
+    let lines = text.lines().filter(|line| !line.starts_with(['%', '#']));
+    let mut letters: Vec<char> = lines.flat_map(|line| line.chars().chain(['\n'])).collect();
+    for (place, length, token) in edits {
+        let start = place.index(letters.len());
+        letters.splice(start..(start + length).min(letters.len()), token.chars());
+    }
+    letters.into_iter().collect()
+}
+
+/// An error must say something; a scenario must be solvable, steppable and writable.
+fn exercise(loaded: Result<Scenario, String>) -> Result<(), TestCaseError> {
+    let scenario = match loaded {
+        Ok(scenario) => scenario,
+        Err(message) => {
+            prop_assert!(message.len() > 10);
+            return Ok(());
+        }
+    };
+    if let Ok(solution) = crate::reference::solve(&scenario.problem, &Cancel::default()) {
+        prop_assert!(solution.optimum().is_none_or(|optimum| optimum.x.iter().all(|x| x.is_finite())));
+    }
+    if let Ok(mut run) = scenario.start() {
+        prop_assert!(run.advance(25).is_ok());
+        prop_assert!(run.outcome() != Some(crate::Outcome::Converged) || run.x().iter().all(|x| x.is_finite()));
+    }
+    prop_assert!(scenario.to_yaml().is_ok());
+    Ok(())
+}
+
+proptest! {
+    #![proptest_config(seeded_cases(cases()))]
+
+    #[test]
+    fn damaged_case_files(edits in edits()) {
+        exercise(load(&[("q.m", damaged(QUIRKS, &edits).as_bytes())], &dcopf()))?;
+    }
+
+    #[test]
+    fn damaged_scenarios(edits in edits()) {
+        exercise(yaml(&damaged(bundled::STARTER, &edits)))?;
+    }
+
+    #[test]
+    fn damaged_tables(edits in edits()) {
+        let table = damaged("Plants\nname;quadratic;min;max\na;0,5;0;10\n\"b\";1;;20\n", &edits);
+        exercise(load(&[("s.yaml", b"{agents: a.csv, constraints: [{coefficients: 1, equals: 3}]}"), ("a.csv", table.as_bytes())], &Options::default()))?;
+    }
+
+    #[test]
+    fn odd_assignments(
+        assignments in prop::collection::vec((select(&KEYS[..]), select(&TOKENS[25..]), select(&TOKENS[..]), 0..8), 1..4), events in select(&EVENTS[..]), algorithm: Index,
+    ) {
+        let start = Options::default().set("algorithm", algorithm.get(&crate::algorithm::methods()).name).set("events", events);
+        let options = assignments.iter().fold(start, |options, (key, value, noise, roll)| options.set(key, if *roll == 0 { noise } else { value }));
+        exercise(Scenario::from_yaml(bundled::STARTER, &options).map_err(|error| error.to_string()))?;
+    }
+}

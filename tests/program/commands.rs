@@ -1,0 +1,179 @@
+//! Each command's result, exit status and behaviour under bad input and output.
+
+use std::io::Read;
+use std::process::Stdio;
+
+use super::{json, number, optop};
+
+/// Returns stdout and stderr.
+#[track_caller]
+fn texts(arguments: &[&str], status: i32) -> [String; 2] {
+    let output = optop(arguments).assert().code(status).get_output().clone();
+    [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap())
+}
+
+#[test]
+fn every_bundled_scenario_runs_from_any_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let listed = json(&["list"], 0);
+    for name in listed["scenarios"].as_array().unwrap().iter().map(|entry| entry["name"].as_str().unwrap()) {
+        let (status, outcome) = match name {
+            "step-too-large" => (1, "diverged"),
+            "bottleneck" => (1, "iteration-limit"),
+            _ => (0, "converged"),
+        };
+        let run = optop(&["run", name, "--max-iterations", "9000"]).current_dir(&folder).assert().code(status);
+        assert!(String::from_utf8_lossy(&run.get_output().stdout).contains(outcome), "{name}");
+    }
+}
+
+#[test]
+fn problems_without_an_optimum_exit_with_1_and_say_why() {
+    let infeasible = ["bandwidth", "--set", "constraints.uplink={name: uplink, coefficients: {call: 1}, min: 60}"];
+    let unbounded = ["example-4-4", "--set", "agents.0.cost={linear: 1}", "--set", "agents.1.cost={linear: 2}"];
+    for command in ["run", "solve"] {
+        let result = json(&[&[command][..], &infeasible].concat(), 1);
+        assert!(result["outcome"] == "infeasible" && result["objective"].is_null());
+        assert!(result["message"].as_str().unwrap().starts_with("rows `uplink`, `wireless` cannot hold together"));
+        assert_eq!(json(&[&[command][..], &unbounded].concat(), 1)["outcome"], "unbounded");
+    }
+    let [stdout, stderr] = texts(&["run", "step-too-large", "--set", "algorithm.step=1e300"], 1);
+    assert!(
+        stdout.contains("diverged") && !stdout.contains("NaN") && stderr.contains("is too large"),
+        "{stdout}{stderr}"
+    );
+}
+
+#[test]
+fn bad_input_exits_with_2_and_prints_no_result() {
+    for (arguments, cause) in [
+        (&["run", "missing.yaml"][..], "cannot read missing.yaml"),
+        (&["run", "bandwith"], "did you mean `bandwidth`?"),
+        (&["run", "bandwidth", "--tolerance", "-1"], "--tolerance -1: stop.tolerance: must be 0 or more"),
+        (&["run", "bandwidth", "--model", "dcopf"], "applies to grid cases"),
+        (&["run", "bandwidth", "--set", "nonsense"], "expected KEY=VALUE"),
+        (&["run", "ev-charging", "--algorithm", "primal-decomposition"], "one variable an agent"),
+        (&["run", "bandwidth", "--trace", "/no/such/folder/t.csv"], "cannot write"),
+        (&["bandwidth"], "use `optop run INPUT`"),
+    ] {
+        let [stdout, stderr] = texts(arguments, 2);
+        assert!(stdout.is_empty() && stderr.contains(cause), "{arguments:?}: {stderr}");
+    }
+}
+
+#[test]
+fn a_run_that_cannot_fit_is_refused_by_name() {
+    let arguments = ["run", "/dev/stdin", "--no-reference"];
+    let refusal = optop(&arguments)
+        .write_stdin("{random: {agents: 400, constraints: 50}, graph: complete}")
+        .env("OPTOP_MEMORY_MB", "100")
+        .assert()
+        .code(2);
+    assert!(String::from_utf8_lossy(&refusal.get_output().stderr).contains("but OPTOP_MEMORY_MB is 100 MB"));
+}
+
+#[test]
+fn a_tolerance_of_0_runs_to_the_limit_and_the_trace_has_every_iteration() {
+    let folder = tempfile::tempdir().unwrap();
+    let trace = folder.path().join("trace.csv");
+    let result = json(
+        &["run", "example-4-4", "--tolerance", "0", "--max-iterations", "50", "--trace", trace.to_str().unwrap()],
+        1,
+    );
+    assert_eq!(
+        (&result["outcome"], &result["iterations"], &result["reals_sent"]),
+        (&"iteration-limit".into(), &50.into(), &(50 * 2 * 30).into())
+    );
+    let text = std::fs::read_to_string(trace).unwrap();
+    let last: Vec<f64> = text.lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
+    assert_eq!((text.lines().count(), last[7]), (52, number(&result["reference"]["distance"])));
+    assert!(json(&["run", "bandwidth", "--no-reference"], 0)["reference"].is_null());
+}
+
+#[test]
+fn sparsifying_saves_the_messages_that_it_promises() {
+    let sweep = json(&["sparsify", "dense-constraints"], 0);
+    let points = sweep["points"].as_array().unwrap();
+    assert!(points.len() == 37 && points[1]["why_not"].as_object().unwrap().is_empty(), "every bound applies here");
+    let sparsest = &json(&["sparsify", "dense-constraints", "--max-error", "0.5"], 0)["points"][0];
+    assert_eq!(Some(sparsest), points.iter().rfind(|point| number(&point["error"]) <= 0.5));
+
+    let zeroed = format!("sparsify.zeroed={}", sparsest["zeroed"]);
+    assert_eq!(&json(&["sparsify", "dense-constraints", "--set", &zeroed], 0)["points"][0], sparsest);
+    let run = json(&["run", "dense-constraints", "--set", &zeroed, "--set", "algorithm.rho=0.2"], 0);
+    assert_eq!(number(&run["reals_sent"]) / number(&run["iterations"]), number(&sparsest["reals_per_iteration"]));
+    assert!(number(&sparsest["reals_per_iteration"]) < 0.5 * number(&sweep["dense_reals_per_iteration"]));
+}
+
+#[test]
+fn check_counts_what_each_reformulation_would_send() {
+    let summary = json(&["check", "example-4-4"], 0);
+    assert_eq!(summary["non_local_rows"][0], "demand");
+    assert!((number(&summary["lambda_2"]) - (2.0 - 2.0 * (std::f64::consts::TAU / 15.0).cos())).abs() < 1e-9);
+    let reals = |name: &str| number(&summary["reals_per_iteration"][name]["network"]);
+    assert_eq!([reals("consensus"), reals("mismatch")], [2.0 * 15.0 * 30.0, 2.0 * 30.0]);
+}
+
+#[test]
+fn scaling_shows_quadratic_and_linear_message_volume() {
+    let runs = &json(&["scaling", "--agents", "5,15"], 0)["runs"];
+    assert_eq!([0, 1, 2, 3].map(|index| number(&runs[index]["reals_per_iteration"])), [100.0, 20.0, 900.0, 60.0]);
+}
+
+#[test]
+fn compare_has_a_line_for_each_algorithm_and_tune_prints_yaml_to_paste() {
+    let [table, _] = texts(&["compare", "ev-charging", "--max-iterations", "500", "--csv"], 0);
+    assert!(
+        table.lines().count() == 7
+            && table.contains("admm,converged")
+            && table.contains("primal-decomposition,refused"),
+        "{table}"
+    );
+    let [advice, _] = texts(&["tune", "step-too-large"], 0);
+    let best = advice.lines().last().unwrap().replacen(": ", "=", 1);
+    assert_eq!(json(&["run", "step-too-large", "--set", &best], 0)["outcome"], "converged");
+}
+
+#[test]
+fn new_and_convert_write_working_files_and_never_overwrite_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let [starter, converted] =
+        ["my starter.yaml", "grid.yaml"].map(|name| folder.path().join(name).display().to_string());
+    texts(&["new", &starter], 0);
+    assert!(texts(&["new", &starter], 2)[1].contains("already exists"));
+    assert!(texts(&["run", &starter, "--trace", &starter], 2)[1].contains("which is an input"));
+    assert_eq!(json(&["run", &starter], 0)["outcome"], "converged");
+    let case = format!("{}/tests/data/quirks.m", super::ROOT);
+    texts(&["convert", &case, "--model", "dcopf", "-o", &converted], 0);
+    assert_eq!(json(&["run", &converted], 0)["x"], json(&["run", &case, "--model", "dcopf"], 0)["x"]);
+}
+
+#[test]
+fn generated_help_covers_the_commands_and_the_format() {
+    assert!(texts(&["completions", "zsh"], 0)[0].contains("--max-error"));
+    assert!(texts(&["man"], 0)[0].contains("OPTOP SPARSIFY"));
+    let schema: serde_json::Value = serde_json::from_str(&texts(&["schema"], 0)[0]).unwrap();
+    assert!(
+        schema["definitions"]["CostSpec"]["properties"]["piecewise"].is_object()
+            && schema["additionalProperties"] == false
+    );
+}
+
+#[test]
+fn a_closed_pipe_is_no_error_and_a_full_disk_is_a_clear_one() {
+    let large =
+        ["convert", "example-4-4", "--set", "agents=null", "--set", "constraints=null", "--set", "random.agents=5000"];
+    let command = || {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_optop"));
+        command.args(large).stderr(Stdio::piped());
+        command
+    };
+    let mut child = command().stdout(Stdio::piped()).spawn().unwrap();
+    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    let closed = child.wait_with_output().unwrap();
+    assert!(closed.status.success() && closed.stderr.is_empty());
+    if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
+        let failed = command().stdout(full).output().unwrap();
+        assert!(failed.status.code() == Some(2) && String::from_utf8_lossy(&failed.stderr).contains("No space left"));
+    }
+}

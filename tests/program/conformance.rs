@@ -1,0 +1,68 @@
+//! Public grid cases against MATPOWER's optima. They are read from the folder that `OPTOP_CASES`
+//! names; without it, only the project's own case is used.
+
+use super::{ROOT, json, number};
+
+struct Case {
+    path: String,
+    buses: u32,
+    /// Of `dispatch` and of `dcopf`.
+    costs: [(&'static str, f64); 2],
+}
+
+fn cases() -> Vec<Case> {
+    let folder = std::env::var("OPTOP_CASES").unwrap_or_else(|_| format!("{ROOT}/tests/data"));
+    let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
+    let case = |line: &str| {
+        let cells: Vec<&str> = line.split('\t').collect();
+        let costs = [("dispatch", cells[2].parse().unwrap()), ("dcopf", cells[3].parse().unwrap())];
+        Case { path: format!("{folder}/{}.m", cells[0]), buses: cells[1].parse().unwrap(), costs }
+    };
+    table.lines().skip(1).map(case).collect()
+}
+
+/// Returns the iterations.
+#[track_caller]
+fn assert_converges(case: &Case, (model, cost): (&str, f64), more: &[&str]) -> f64 {
+    let run = json(&[&["run", &case.path, "--model", model], more].concat(), 0);
+    let load: f64 = run["x"].as_array().unwrap().iter().map(number).sum();
+    assert!((number(&run["objective"]) / cost - 1.0).abs() < 1e-4, "{} {model}", case.path);
+    assert!(number(&run["max_violation"]) < 1e-5 * load, "{} {model}", case.path);
+    number(&run["iterations"])
+}
+
+#[test]
+fn the_central_optimum_matches_matpower() {
+    for case in cases() {
+        for (model, cost) in case.costs {
+            let found = number(&json(&["solve", &case.path, "--model", model], 0)["objective"]);
+            assert!((found / cost - 1.0).abs() < 1e-6, "{} {model}: {found}", case.path);
+        }
+    }
+}
+
+#[test]
+fn admm_converges_untuned_and_beats_hand_picked_penalties() {
+    let hand_picked = [
+        ("118_ieee.m", "dispatch", 400.0),
+        ("2383wp_k.m", "dispatch", 340.0),
+        ("39_epri.m", "dcopf", 570.0),
+        ("118_ieee.m", "dcopf", 3230.0),
+        ("300_ieee.m", "dcopf", 10130.0),
+    ];
+    for case in cases() {
+        for model in case.costs.into_iter().filter(|(model, _)| *model == "dispatch" || case.buses <= 300) {
+            let iterations = assert_converges(&case, model, &[]);
+            let rival = hand_picked.iter().find(|rival| case.path.ends_with(rival.0) && rival.1 == model.0);
+            assert!(rival.is_none_or(|rival| iterations < rival.2), "{}: {iterations}", case.path);
+        }
+    }
+}
+
+#[test]
+fn dispatch_converges_on_a_bad_network_and_with_mismatch() {
+    for case in cases().iter().filter(|case| case.buses <= 300) {
+        assert_converges(case, case.costs[0], &["--set", "network={loss: 0.3, delay: 2, activation: 0.7}"]);
+        assert_converges(case, case.costs[0], &["--algorithm", "mismatch"]);
+    }
+}

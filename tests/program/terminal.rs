@@ -1,0 +1,147 @@
+//! The dashboard on a real pseudo-terminal: keys, resizing, signals and hang-up.
+
+use std::io::Read;
+use std::time::{Duration, Instant};
+
+use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+use rustix::process::{Pid, Signal, kill_process};
+
+use super::pty::{Pty, optop};
+
+fn paused(more: &[&str]) -> Pty {
+    let mut pty = Pty::spawn(optop(&[&["dense-constraints", "--paused"], more].concat()), 80, 24);
+    pty.expect("iter 0");
+    pty
+}
+
+fn is_cooked(pty: &Pty) -> bool {
+    let flags = format!("{:?}", pty.master.get_termios().unwrap().local_flags);
+    flags.contains("ICANON") && flags.contains("ECHO")
+}
+
+#[track_caller]
+fn assert_restored(pty: &mut Pty) {
+    let sane = |screen: &vt100::Screen| {
+        !screen.alternate_screen()
+            && !screen.hide_cursor()
+            && screen.mouse_protocol_mode() == vt100::MouseProtocolMode::None
+    };
+    pty.until("a restored terminal", sane);
+}
+
+#[test]
+fn a_person_steps_runs_pauses_and_quits() {
+    let mut pty = paused(&[]);
+    for title in ["1 Agents", "2 Residuals", "3 Laplacian", "4 Sparsification"] {
+        pty.expect(title);
+    }
+    assert!(!is_cooked(&pty));
+    pty.keys("nnn").expect("iter 3").keys("b").expect("iter 2").keys("\x1b[<0;4;6M").expect("▸cedar");
+    pty.keys("- ").expect("running 5/s").keys(" ").expect("paused").keys("++++++++++++ ").expect("converged");
+    pty.keys("a").expect("mismatch").keys("?").expect("step back").keys("q");
+    assert_restored(&mut pty);
+    assert!(pty.child.wait().unwrap().success() && is_cooked(&pty));
+}
+
+#[test]
+fn paused_and_settled_it_writes_nothing() {
+    let mut pty = paused(&[]);
+    pty.expect("error 0.399");
+    let silent = (0..30).any(|_| pty.listen(Duration::from_millis(1200)) == 0);
+    assert!(silent);
+}
+
+#[test]
+fn any_resize_is_safe() {
+    let mut pty = paused(&[]);
+    for (step, (columns, lines)) in (1..).zip([(0, 0), (1, 1), (300, 2), (2, 90), (30, 10)]) {
+        pty.resize(columns, lines).keys("n").listen(Duration::from_millis(60));
+        pty.resize(100, 30).expect(&format!("iter {step}")).expect("4 Sparsification");
+    }
+    assert!(pty.child.try_wait().unwrap().is_none());
+}
+
+#[test]
+fn ctrl_c_and_signals_leave_a_sane_terminal() {
+    for signal in [None, Some(Signal::TERM), Some(Signal::INT)] {
+        let mut pty = paused(&[]);
+        match signal {
+            None => _ = pty.keys("g\x03"),
+            Some(signal) => {
+                kill_process(Pid::from_raw(pty.child.process_id().unwrap() as i32).unwrap(), signal).unwrap()
+            }
+        }
+        assert_restored(&mut pty);
+        assert_eq!(pty.child.wait().unwrap().success(), signal.is_none());
+        assert!(is_cooked(&pty));
+    }
+}
+
+#[test]
+fn ctrl_z_returns_to_the_shell_and_fg_comes_back() {
+    let mut shell = CommandBuilder::new("sh");
+    shell.arg("-i");
+    let mut pty = Pty::spawn(shell, 80, 24);
+    pty.keys(&format!("'{}' bandwidth --paused\n", env!("CARGO_BIN_EXE_optop")))
+        .expect("iter 0")
+        .keys("n")
+        .expect("iter 1")
+        .keys("\x1a");
+    assert_restored(&mut pty);
+    pty.expect("Stopped")
+        .keys("echo $((6 * 7))\n")
+        .expect("42")
+        .keys("fg\n")
+        .expect("iter 1")
+        .keys("n")
+        .expect("iter 2")
+        .keys("q");
+    assert_restored(&mut pty);
+}
+
+#[test]
+fn a_dropped_connection_ends_it_even_without_sighup() {
+    for controlling in [true, false] {
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut command = optop(&["bottleneck"]);
+        command.set_controlling_tty(controlling);
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 2000]).unwrap();
+        drop(pair);
+        let deadline = Instant::now() + Duration::from_secs(30);
+        while child.try_wait().unwrap().is_none() {
+            assert!(Instant::now() < deadline, "it outlived its terminal");
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}
+
+#[test]
+fn it_writes_only_what_the_terminal_can_show() {
+    let codes = |pty: &mut Pty| {
+        pty.keys("N3v").expect("iter 10").expect("degrees");
+        let text = String::from_utf8_lossy(&pty.bytes).into_owned();
+        let styles = text
+            .split("\x1b[")
+            .filter_map(|rest| Some(rest.split_once('m')?.0))
+            .filter(|style| style.bytes().all(|byte| byte.is_ascii_digit() || byte == b';'));
+        styles
+            .flat_map(|style| style.split(';').map(|code| code.parse::<u8>().unwrap()))
+            .max()
+            .zip(Some(text.contains("38;")))
+    };
+    let mut command = optop(&["dense-constraints", "--paused", "--ascii"]);
+    command.env("NO_COLOR", "1");
+    let mut plain = Pty::spawn(command, 80, 24);
+    assert_eq!(codes(plain.expect("iter 0")), Some((7, false)), "no code beyond reverse video");
+    assert!(plain.bytes.is_ascii());
+    assert!(matches!(codes(&mut paused(&["--colors", "16", "--theme", "light"])), Some((30..=107, false))));
+    assert!(matches!(codes(&mut paused(&["--colors", "256"])), Some((_, true))));
+}
+
+#[test]
+fn a_refused_problem_restores_the_terminal_and_says_why() {
+    let mut pty = Pty::spawn(optop(&["ev-charging", "--algorithm", "primal-decomposition"]), 120, 24);
+    assert_restored(pty.expect("error: primal-decomposition handles one variable"));
+    assert_eq!(pty.child.wait().unwrap().exit_code(), 2);
+}
