@@ -98,8 +98,7 @@ impl<'a> Block<'a> {
     /// What these agents last sent in a message field with one message for all neighbours.
     #[inline(always)]
     pub(super) fn sent(&self, field: usize) -> &'a [f64] {
-        let (inbox, nodes) = (&self.inboxes[field], self.nodes());
-        &inbox.sent[nodes.start * inbox.width..nodes.end * inbox.width]
+        self.inboxes[field].sent_by(self.nodes())
     }
 
     /// The block's nodes with their edges, both counted from the block's first.

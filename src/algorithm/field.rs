@@ -62,6 +62,11 @@ impl Field {
         self
     }
 
+    /// Outside the phase that sends it, a message is being read by the neighbours.
+    pub(crate) fn is_writable(&self, phase: usize) -> bool {
+        self.sent_after.is_none_or(|sent| sent == phase)
+    }
+
     pub(crate) fn is_sent(&self, phase: usize, iteration: u64) -> bool {
         self.sent_after == Some(phase) && self.cadence.is_none_or(|cadence| cadence(iteration))
     }

@@ -11,13 +11,27 @@ pub(crate) struct Inbox<'a> {
     /// Whether each edge's message is unread. `None` when all arrive at once.
     pub(crate) fresh: Option<&'a [bool]>,
     pub(crate) width: usize,
+    /// Where `sent` and `values` begin in the whole field; a thread may see only its own stretch.
+    pub(crate) offset: usize,
 }
 
 impl<'a> Inbox<'a> {
     /// `width` is passed again so that callers can make it a constant.
     #[inline(always)]
     pub(crate) fn on(&self, edge: usize, width: usize) -> &'a [f64] {
-        &self.values[self.sources[edge] as usize * width..][..width]
+        &self.values[self.sources[edge] as usize * width - self.offset..][..width]
+    }
+
+    /// The values from message number `source` on.
+    #[inline(always)]
+    pub(crate) fn starting_at(&self, source: u32) -> &'a [f64] {
+        &self.values[source as usize * self.width - self.offset..]
+    }
+
+    /// What `nodes` last sent to all their neighbours.
+    #[inline(always)]
+    pub(crate) fn sent_by(&self, nodes: std::ops::Range<usize>) -> &'a [f64] {
+        &self.sent[nodes.start * self.width - self.offset..nodes.end * self.width - self.offset]
     }
 
     #[inline(always)]

@@ -41,7 +41,7 @@ impl Block<'_> {
             let (edges, length) = (layout.edges(node..node + 1), (end - node) * inbox.width);
             let (sources, weights) = (&inbox.sources[edges.clone()], &layout.weights[edges]);
             let mut span = Span {
-                own: &inbox.sent[node * inbox.width..][..length],
+                own: inbox.sent_by(node..end),
                 degree: layout.degrees[node],
                 outputs: std::array::from_fn(|index| outputs[index].split_off_mut(..length).unwrap_or_default()),
                 inputs: std::array::from_fn(|index| inputs[index].split_off(..length).unwrap_or_default()),
@@ -76,7 +76,7 @@ fn load<const N: usize>(values: &[f64], place: usize) -> [f64; N] {
 fn gather<const N: usize>(inbox: &Inbox<'_>, sources: &[u32], weights: &[f64], place: usize) -> [f64; N] {
     let mut sums = [0.0; N];
     for (&source, weight) in sources.iter().zip(weights) {
-        let received: [f64; N] = load(inbox.values, source as usize * inbox.width + place);
+        let received: [f64; N] = load(inbox.values, source as usize * inbox.width + place - inbox.offset);
         for lane in 0..N {
             sums[lane] += weight * received[lane];
         }
@@ -97,7 +97,7 @@ impl<const OUT: usize, const IN: usize> Span<'_, OUT, IN> {
         let length = self.own.len() / LANES * LANES;
         let mut streams = [self.own; DEGREE];
         for edge in 0..DEGREE {
-            streams[edge] = &inbox.values[sources[edge] as usize * inbox.width..][..length];
+            streams[edge] = &inbox.starting_at(sources[edge])[..length];
         }
         let mut whole = Span {
             own: &self.own[..length],

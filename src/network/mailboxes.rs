@@ -66,9 +66,8 @@ impl Mailboxes {
             if field.sent_after.is_none() {
                 return Post::default();
             }
-            let width = layout.message_width(field.extent);
-            let messages =
-                routes.sources(layout, field).iter().map(|&source| &sent[source as usize * width..][..width]);
+            let direct = routes.inbox(layout, field, sent);
+            let messages = (0..direct.sources.len()).map(|edge| direct.on(edge, direct.width));
             Post {
                 values: messages.flatten().copied().collect(),
                 fresh: vec![false; layout.neighbours.len()],

@@ -71,36 +71,27 @@ impl Network {
     }
 
     pub(crate) fn inbox<'a>(&'a self, layout: &'a Layout, index: usize, field: &Field, sent: &'a [f64]) -> Inbox<'a> {
-        let width = layout.message_width(field.extent);
-        let direct = Inbox { sent, values: sent, sources: self.routes.sources(layout, field), fresh: None, width };
+        let direct = self.routes.inbox(layout, field, sent);
         self.mailboxes.as_ref().map_or(direct, |mailboxes| mailboxes.inbox(index, direct))
     }
 
-    /// Carries what was sent in `phase`. Returns the reals that this rank's agents sent, lost or not.
-    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], clock: Clock) -> u64 {
-        let mut reals = 0;
+    /// The reals that this rank's agents send after a phase, lost or not.
+    pub(crate) fn volume(&self, layout: &Layout, fields: &[Field], phase: usize, age: u64) -> u64 {
+        let edges = self.mailboxes.as_ref().map_or(layout.neighbours.len(), Mailboxes::sending_edges);
+        let sent = fields.iter().filter(|field| field.is_sent(phase, age));
+        sent.map(|field| (edges * layout.message_width(field.extent)) as u64).sum()
+    }
+
+    /// Carries what was sent in the phase that has just ended.
+    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], clock: Clock) {
         for (index, (field, values)) in fields.iter().zip(state).enumerate() {
             if field.is_sent(clock.phase, clock.age) {
                 self.cross_ranks(layout, field, values);
-                let edges = self.mailboxes.as_ref().map_or(layout.neighbours.len(), Mailboxes::sending_edges);
-                reals += (edges * layout.message_width(field.extent)) as u64;
             }
             if let Some(mailboxes) = &mut self.mailboxes {
-                mailboxes.deliver(
-                    layout,
-                    index,
-                    field,
-                    Inbox {
-                        values,
-                        sources: self.routes.sources(layout, field),
-                        width: layout.message_width(field.extent),
-                        ..Inbox::default()
-                    },
-                    clock,
-                );
+                mailboxes.deliver(layout, index, field, self.routes.inbox(layout, field, values), clock);
             }
         }
-        reals
     }
 
     fn cross_ranks(&mut self, layout: &Layout, field: &Field, values: &mut [f64]) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Cluster;
-use crate::algorithm::{Extent, Field, Layout};
+use crate::algorithm::{Extent, Field, Inbox, Layout};
 
 /// The places of the messages exchanged with one other rank, in an order that both ends agree on.
 #[derive(Default)]
@@ -64,8 +64,10 @@ impl Routes {
         self.node_borders.len()
     }
 
-    pub(super) fn sources<'a>(&'a self, layout: &'a Layout, field: &Field) -> &'a [u32] {
-        if field.extent == Extent::Channel { &self.opposites } else { &layout.neighbours }
+    /// What an ideal network shows of a field.
+    pub(super) fn inbox<'a>(&'a self, layout: &'a Layout, field: &Field, sent: &'a [f64]) -> Inbox<'a> {
+        let sources = if field.extent == Extent::Channel { &self.opposites } else { &*layout.neighbours };
+        Inbox { sent, values: sent, sources, fresh: None, width: layout.message_width(field.extent), offset: 0 }
     }
 
     pub(super) fn borders(&self, field: &Field) -> &[Border] {

@@ -78,7 +78,8 @@ impl Interval {
 
     /// The larger magnitude of the finite ends, or 0.
     pub(crate) fn magnitude(self) -> f64 {
-        [self.min, self.max].into_iter().filter(|end| end.is_finite()).fold(0.0, |size, end| end.abs().max(size))
+        let size = |end: f64| if end.is_finite() { end.abs() } else { 0.0 };
+        size(self.min).max(size(self.max))
     }
 }
 

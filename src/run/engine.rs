@@ -3,16 +3,16 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Situation, footprint};
-use crate::algorithm::{Array, Block, Extent, Inbox, Kernel, Layout, MOST_FIELDS, Setup, Value, X, zeros};
+use super::phase::{Parts, Phase};
+use super::wavefront::{Wave, Wavefront};
+use super::{Situation, footprint, team};
+use crate::algorithm::{Array, Block, Extent, Kernel, Layout, Setup, Value, X, zeros};
 use crate::error::Result;
 use crate::network::{Clock, Cluster, Network};
 use crate::problem::{Problem, Scales};
 
-/// Below this many channels and state values, handing work to another thread costs more than it saves.
-const PARALLEL_SIZE: usize = 250_000;
-
-type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
+/// With fewer channels and state values than this, a thread costs more than it saves.
+const SIZE_PER_THREAD: usize = 125_000;
 
 /// A clone is a checkpoint: only the state and the mail are copied.
 #[derive(Clone)]
@@ -28,7 +28,9 @@ pub(super) struct Engine {
     pub(super) warnings: Vec<String>,
     /// The iteration at which this engine took over.
     born: u64,
-    pub(super) threaded: bool,
+    pub(super) threads: usize,
+    /// The plan, and how many phases each block has done of the present wave.
+    pub(super) waves: Option<(Arc<Wavefront>, Vec<usize>)>,
 }
 
 /// What an engine starts from.
@@ -59,7 +61,12 @@ impl Engine {
         let state: Vec<Array> = kernel.fields().iter().map(|field| zeros(network.length(&layout, field))).collect();
         let size =
             layout.part(Extent::Channel, layout.all()).len() + state.iter().map(|values| values.len()).sum::<usize>();
-        let threaded = origin.cluster.is_alone() && size >= PARALLEL_SIZE && rayon::current_num_threads() > 1;
+        let threads =
+            if origin.cluster.is_alone() { (size / SIZE_PER_THREAD).clamp(1, rayon::current_num_threads()) } else { 1 };
+        let direct = origin.cluster.is_alone() && !faults.any();
+        let bytes = 8 * (state.iter().map(|values| values.len()).sum::<usize>() + layout.slots(layout.all()).len());
+        let waves = direct.then(|| Wavefront::plan(&layout, kernel.phases(), bytes, threads)).flatten();
+        let waves = waves.map(|plan| (Arc::new(plan), vec![0; layout.blocks.len()]));
         let row_sizes = layout
             .problem
             .rows
@@ -76,7 +83,8 @@ impl Engine {
             automatic,
             warnings,
             born: origin.iteration,
-            threaded,
+            threads,
+            waves,
         };
         engine.start(origin);
         engine.network.open(&engine.layout, engine.kernel.fields(), &mut engine.state, faults, origin.seed);
@@ -139,10 +147,23 @@ impl Engine {
 
     /// Runs `iterations` and returns the reals sent.
     pub(super) fn advance(&mut self, iterations: Range<u64>) -> u64 {
-        let threaded = self.threaded;
-        let run = || iterations.map(|iteration| self.step(iteration)).sum();
-        // Inside the pool, a phase is handed over without waking a sleeping thread.
-        if threaded { rayon::scope(|_| run()) } else { run() }
+        let (stride, mut reals) = (self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations), 0);
+        team::standing_by(self.threads, &mut || {
+            for start in iterations.clone().step_by(stride as usize) {
+                reals += self.wave(start..iterations.end.min(start + stride)).unwrap_or_else(|| self.step(start));
+            }
+        });
+        reals
+    }
+
+    /// `None` if this engine does not run in waves.
+    fn wave(&mut self, iterations: Range<u64>) -> Option<u64> {
+        let ((plan, done), layout, kernel) = (self.waves.as_mut()?, &*self.layout, &*self.kernel);
+        let first = Phase { layout, kernel, network: &self.network, age: iterations.start - self.born, number: 0 };
+        let stages = (iterations.end - iterations.start) as usize * kernel.phases();
+        Wave { plan, first, stages }.run(parts(&mut self.state), self.threads, done);
+        let phases = (0..stages).map(|stage| first.later(stage));
+        Some(phases.map(|phase| self.network.volume(layout, kernel.fields(), phase.number, phase.age)).sum())
     }
 
     fn step(&mut self, iteration: u64) -> u64 {
@@ -151,23 +172,14 @@ impl Engine {
         self.network.wake(layout, iteration);
         let mut reals = 0;
         for phase in 0..phases {
-            let mut inboxes = [Inbox::default(); MOST_FIELDS];
-            let mut parts = Parts::default();
-            for (index, (field, values)) in kernel.fields().iter().zip(&mut self.state).enumerate() {
-                match field.sent_after {
-                    Some(sent) if sent != phase => inboxes[index] = self.network.inbox(layout, index, field, values),
-                    _ => parts[index] = &mut values[layout.part(field.extent, layout.all())],
-                }
-            }
-            let whole = Block { layout, agents: layout.all(), iteration: age, inboxes: &inboxes };
-            let work = Phase { kernel, whole, phase, awake: self.network.awake() };
-            work.run(&layout.blocks, parts, if self.threaded { 4 * rayon::current_num_threads() } else { 1 });
-            reals += self.network.exchange(
-                layout,
-                kernel.fields(),
-                &mut self.state,
-                Clock { iteration, age, phase, phases },
+            Phase { layout, kernel, network: &self.network, age, number: phase }.run(
+                &layout.blocks,
+                &mut parts(&mut self.state),
+                0,
+                self.threads,
             );
+            reals += self.network.volume(layout, kernel.fields(), phase, age);
+            self.network.exchange(layout, kernel.fields(), &mut self.state, Clock { iteration, age, phase, phases });
         }
         reals
     }
@@ -177,49 +189,8 @@ impl Engine {
     }
 }
 
-/// One phase of one iteration. Agents within it are independent, so any split gives the same result.
-struct Phase<'a> {
-    kernel: &'a dyn Kernel,
-    whole: Block<'a>,
-    phase: usize,
-    awake: Option<&'a [bool]>,
-}
-
-impl Phase<'_> {
-    fn run(&self, blocks: &[Range<usize>], mut parts: Parts<'_>, pieces: usize) {
-        if pieces > 1 && blocks.len() > 1 {
-            let (first, second) = blocks.split_at(blocks.len() / 2);
-            let first_parts = self.take(&mut parts, first[0].start..second[0].start);
-            rayon::join(|| self.run(first, first_parts, pieces / 2), || self.run(second, parts, pieces / 2));
-            return;
-        }
-        for block in blocks {
-            let mut start = block.start;
-            while start < block.end {
-                let (length, awake) = self.awake.map_or((block.end - start, true), |awake| {
-                    (awake[start..block.end].iter().take_while(|&&other| other == awake[start]).count(), awake[start])
-                });
-                let agents = start..start + length;
-                let mut own = self.take(&mut parts, agents.clone());
-                if awake {
-                    self.kernel.update(
-                        self.phase,
-                        &Block { agents, ..self.whole.clone() },
-                        &mut own[..self.kernel.fields().len()],
-                    );
-                }
-                start += length;
-            }
-        }
-    }
-
-    /// Splits the state of `agents` off the front. Fields that are not writable stay empty.
-    fn take<'a>(&self, parts: &mut Parts<'a>, agents: Range<usize>) -> Parts<'a> {
-        let mut taken = Parts::default();
-        for ((taken, rest), field) in taken.iter_mut().zip(parts).zip(self.kernel.fields()) {
-            *taken =
-                rest.split_off_mut(..self.whole.layout.part(field.extent, agents.clone()).len()).unwrap_or_default();
-        }
-        taken
-    }
+fn parts(state: &mut [Array]) -> Parts<'_> {
+    let mut parts = Parts::default();
+    parts.iter_mut().zip(state).for_each(|(part, values)| *part = values);
+    parts
 }

@@ -9,12 +9,15 @@ mod footprint;
 mod history;
 mod inspect;
 mod monitor;
+mod phase;
 mod settings;
 mod stepper;
+mod team;
 mod timeline;
 mod trace;
 mod traffic;
 mod tune;
+mod wavefront;
 
 pub(crate) use advice::{Remedy, advise};
 pub(crate) use breakpoint::{Breakpoint, Transition};

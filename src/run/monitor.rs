@@ -69,7 +69,7 @@ impl Engine {
 
         let mut worsts = [0.0; 3];
         for place in layout.all().filter(|&place| !problem.is_absent(layout.agent(place))) {
-            let (mut stationarity, mut disagreement, mut size) = (0.0, 0.0, 0.0);
+            let (mut stationarity, mut size) = (0.0, 0.0);
             for (column, variable) in layout.variables(place..place + 1).zip(layout.own_variables(place)) {
                 let x = self.state[X][column];
                 let moved = (x - variable.proximal(pulls[column], x, x_size / price)).abs();
@@ -79,14 +79,16 @@ impl Engine {
                     x.abs() / self.scales.x.max(variable.limits.clip(x).abs().min(variable.limits.magnitude())),
                 );
             }
+            let (mut largest, mut farthest) = (0.0, 0.0);
             for (row, multiplier) in layout.rows(place).zip(&self.state[MULTIPLIERS][layout.slots(place..place + 1)]) {
-                size = worst(size, multiplier.abs() * sizes[row] / self.scales.price);
-                if totals.estimate.is_empty() {
-                    disagreement =
-                        worst(disagreement, (multiplier - totals.multipliers[row]).abs() * sizes[row] / price);
-                }
+                largest = worst(largest, multiplier.abs() * sizes[row]);
+                farthest = worst(farthest, (multiplier - totals.multipliers[row]).abs() * sizes[row]);
             }
-            for (own, mean) in self.estimate(place).iter().zip(&totals.estimate) {
+            let mut size = worst(size, largest / self.scales.price);
+            let mut disagreement = if totals.estimate.is_empty() { farthest / price } else { 0.0 };
+            for (own, mean) in
+                totals.estimate.first().map_or(&[][..], |_| self.estimate(place)).iter().zip(&totals.estimate)
+            {
                 disagreement = worst(disagreement, (own - mean).abs() / x_size);
                 size = worst(size, own.abs() / self.scales.x);
             }
@@ -172,7 +174,7 @@ impl Engine {
         let mut spread = Vec::new();
         for agents in &layout.blocks {
             spread.clear();
-            agents.clone().flat_map(|place| layout.rows(place)).for_each(|row| spread.push(multipliers[row]));
+            agents.clone().for_each(|place| spread.extend(layout.rows(place).map(|row| multipliers[row])));
             self.block(agents).pull(&spread, &mut pulls[layout.variables(agents.clone())]);
         }
         // Every feasible x has  min over the limits of λᵀAx  ≤  λᵀAx  ≤  max over the rows' limits of λᵀb.

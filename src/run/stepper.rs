@@ -10,6 +10,9 @@ use crate::error::Result;
 use crate::network::Cluster;
 use crate::problem::Problem;
 
+/// With more matrix entries than this, even the first iterations are not checked one by one.
+const LARGE: usize = 20_000;
+
 /// Why a run ended.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -116,11 +119,17 @@ impl Run {
         Ok(self.outcome.unwrap_or(Outcome::IterationLimit))
     }
 
-    /// Checks thin out as the run goes on, so that they cost little and overshoot by at most 3%.
+    /// Checks thin out as the run goes on, so that they cost little and overshoot by about 3%.
     /// They fall on the same iterations however the run is stepped.
     fn next_check(&self) -> u64 {
         let next = self.iteration + 1;
-        let spacing = if self.settings.tolerance > 0.0 { (next / 32).clamp(1, 256) } else { next.min(4096) };
+        let (least, least_unwatched) = if self.base.entry_count() > LARGE { (16, 512) } else { (1, 1) };
+        // Without a tolerance, a check can only find divergence.
+        let spacing = if self.settings.tolerance > 0.0 {
+            (next / 32).clamp(least, 256)
+        } else {
+            next.clamp(least_unwatched, 4096)
+        };
         next.next_multiple_of(1 << spacing.ilog2())
     }
 

@@ -35,7 +35,7 @@ fn draw_until_quit(
 ) -> std::io::Result<Result<()>> {
     let period = Duration::from_secs(1) / fps.unwrap_or(DEFAULT_FPS);
     let (mut screen, start) = (Screen::default(), Instant::now());
-    let (mut next_frame, mut next_tick, mut answer_by) = (start, start + TICK, start);
+    let (mut next_frame, mut next_tick, mut answer_by) = (start, start + TICK, start + ANSWER_TIME);
     // `stale` frames wait for their turn, `urgent` ones do not.
     let (mut stale, mut urgent, mut asked) = (true, true, false);
     loop {

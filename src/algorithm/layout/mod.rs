@@ -115,8 +115,10 @@ impl Layout {
     }
 
     /// The row of each of an agent's slots.
+    #[inline]
     pub(crate) fn rows(&self, place: usize) -> impl Iterator<Item = usize> + Clone {
-        self.nodes(place..place + 1).flat_map(move |node| (0..self.width).map(move |lane| self.row(node, lane)))
+        let (slots, whole) = (self.slots(place..place + 1), self.nodes_are_agents());
+        (0..slots.len()).map(move |slot| if whole { slot } else { self.node_rows[slots.start + slot] as usize })
     }
 
     /// The node and lane at which an agent keeps `row`.

@@ -40,19 +40,27 @@ fn rescaling_costs_rows_or_units_hardly_changes_the_iterations() {
 }
 
 #[test]
-fn threads_do_not_change_a_bit() {
-    for algorithm in ["admm", "mismatch", "{name: mismatch, step: 0.05}"] {
-        let text = format!("{{random: {{agents: 9000, constraints: 4}}, graph: lattice, algorithm: {algorithm}}}");
+fn neither_threads_nor_waves_change_a_bit() {
+    let problems = [
+        ("admm", "lattice", "density: 1"),
+        ("mismatch", "ring", "density: 1"),
+        ("{name: mismatch, step: 0.05}", "lattice", "density: 1"),
+        ("{name: tracking-admm, scope: support}", "path", "density: 0.9"),
+    ];
+    for (algorithm, graph, density) in problems {
+        let text =
+            format!("{{random: {{agents: 24000, constraints: 4, {density}}}, graph: {graph}, algorithm: {algorithm}}}");
         let scenario = Scenario::from_yaml(&text, &Options::default()).unwrap();
-        let results = [1, 3].map(|threads| {
+        let results = [(1, false), (3, false), (1, true), (2, true)].map(|(threads, waves)| {
             rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
                 let mut run = scenario.start().unwrap();
-                assert_eq!(run.engine.threaded, threads > 1);
-                run.advance(12).unwrap();
+                run.engine.waves.take_if(|_| !waves);
+                assert_eq!((run.engine.threads, run.engine.waves.is_some()), (threads, waves), "{algorithm}");
+                run.advance(13).unwrap();
                 bits(&run)
             })
         });
-        assert!(results[0] == results[1], "{algorithm}");
+        assert!(results.iter().all(|bits| *bits == results[0]), "{algorithm}");
     }
 }
 

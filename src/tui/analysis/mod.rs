@@ -36,9 +36,12 @@ pub(super) struct SearchState {
 pub(super) fn search(waker: &Waker, scenario: Arc<Scenario>, settings: Settings) -> Task<SearchState> {
     Task::spawn(waker, move |worker| {
         let count = |_: &Trial| worker.publish(|state: &mut SearchState| state.trials += 1);
-        let trials = scenario
-            .running_problem(&worker.cancel)
-            .and_then(|problem| tune(&problem, &settings, &worker.cancel, &count));
+        // In the shared pool, long trials would hold up the engine's steps.
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads()).build();
+        let trials =
+            pool.map_err(|error| crate::Error::new(format!("cannot start the search: {error}"))).and_then(|pool| {
+                pool.install(|| tune(&scenario.running_problem(&worker.cancel)?, &settings, &worker.cancel, &count))
+            });
         worker.publish(|state| {
             state.best = Some(trials.map(|mut trials| trials.swap_remove(0)).map_err(|error| error.to_string()))
         });

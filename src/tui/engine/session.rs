@@ -19,7 +19,8 @@ pub(super) struct Session {
     /// The optima before sparsification.
     originals: Cache<Central>,
     spectra: Cache<Option<Arc<Spectrum>>>,
-    /// This iteration's sample, if it has been measured.
+    /// This iteration's metrics and each agent's residual, if they have been measured.
+    measured: Option<(Metrics, Vec<f64>)>,
     sample: Option<Sample>,
 }
 
@@ -34,8 +35,9 @@ impl Session {
                 optima = previous.optima.hand_over();
             }
         }
-        let mut session = Self { scenario: Arc::new(scenario), timeline, optima, originals, spectra, sample: None };
-        session.observe(&session.run().measure());
+        let mut session =
+            Self { scenario: Arc::new(scenario), timeline, optima, originals, spectra, measured: None, sample: None };
+        session.observe();
         Ok(session)
     }
 
@@ -59,7 +61,7 @@ impl Session {
         if self.run().outcome() == Some(Outcome::Diverged) {
             refuse!("the run has diverged; step back with b or restart with r first");
         }
-        self.sample = None;
+        self.forget();
         self.timeline.edit(change)
     }
 
@@ -84,20 +86,26 @@ impl Session {
         (self.optima.central(key, || run.problem().clone()), original)
     }
 
-    fn observe(&mut self, metrics: &Metrics) -> Sample {
+    fn forget(&mut self) {
+        (self.measured, self.sample) = (None, None);
+    }
+
+    fn observe(&mut self) -> Sample {
         let (own, original) = self.centrals();
+        let (metrics, _) = self.measured.get_or_insert_with(|| self.timeline.run.measure_agents());
         let optima = [Some(&own), original.as_ref()].map(|central| Some(central?.optimum()?.x.as_slice()));
-        let sample = Sample::new(self.run(), metrics, optima);
+        let sample = Sample::new(&self.timeline.run, metrics, optima);
         self.timeline.history.record(&sample);
         *self.sample.insert(sample)
     }
 
     /// Runs one iteration, and says which breakpoint it hit.
     pub(super) fn step(&mut self, breakpoints: &[Breakpoint]) -> Result<Option<String>> {
-        let before = self.sample.unwrap_or_else(|| self.observe(&self.run().measure()));
+        let before = self.sample.unwrap_or_else(|| self.observe());
         let previous_x = if breakpoints.contains(&Breakpoint::Limit) { self.run().x().to_vec() } else { Vec::new() };
+        self.forget();
         self.timeline.step()?;
-        let after = self.observe(&self.run().measure());
+        let after = self.observe();
         let transition = Transition {
             run: self.run(),
             history: &self.timeline.history,
@@ -109,11 +117,13 @@ impl Session {
 
     /// Moves towards iteration `goal` until `deadline`. True on arrival, or if the run ends first.
     pub(super) fn seek(&mut self, goal: u64, deadline: Instant) -> Result<bool> {
-        self.sample = self.sample.filter(|_| goal == self.run().iteration() + 1);
+        if goal != self.run().iteration() + 1 {
+            self.forget();
+        }
         self.timeline.approach(goal)?;
         while self.run().iteration() < goal && self.run().outcome().is_none() {
             if Some(self.run().iteration()) < self.timeline.history.last_iteration() {
-                self.sample = None;
+                self.forget();
                 self.timeline.step()?;
             } else {
                 self.step(&[])?;
@@ -126,8 +136,8 @@ impl Session {
     }
 
     pub(super) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
-        let (metrics, residuals) = self.run().measure_agents();
-        let sample = self.observe(&metrics);
+        let sample = self.observe();
+        let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
         let rewirings = self.changes(|change| {
             matches!(change, Change::Cut(..) | Change::Restore(..) | Change::Leave(_) | Change::Join(_))

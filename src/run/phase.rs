@@ -1,0 +1,87 @@
+//! Runs one phase on the agents that are awake. They are independent, so any split gives the same result.
+
+use std::ops::Range;
+
+use super::team;
+use crate::algorithm::{Block, Inbox, Kernel, Layout, MOST_FIELDS};
+use crate::network::Network;
+
+/// The part of each field that belongs to a stretch of agents.
+pub(super) type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
+
+#[derive(Clone, Copy)]
+pub(super) struct Phase<'a> {
+    pub(super) layout: &'a Layout,
+    pub(super) kernel: &'a dyn Kernel,
+    pub(super) network: &'a Network,
+    /// Iterations since the last event.
+    pub(super) age: u64,
+    pub(super) number: usize,
+}
+
+impl Phase<'_> {
+    /// The phase that comes `steps` after this one.
+    pub(super) fn later(self, steps: usize) -> Self {
+        let (total, phases) = (self.number + steps, self.kernel.phases());
+        Self { age: self.age + (total / phases) as u64, number: total % phases, ..self }
+    }
+
+    /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours too.
+    pub(super) fn run(self, blocks: &[Range<usize>], state: &mut Parts<'_>, first_agent: usize, threads: usize) {
+        let ([first, ..], [.., last]) = (blocks, blocks) else { return };
+        let (mut inboxes, mut parts) = ([Inbox::default(); MOST_FIELDS], Parts::default());
+        for (index, (field, values)) in self.kernel.fields().iter().zip(state).enumerate() {
+            let offset = self.layout.part(field.extent, 0..first_agent).end;
+            if field.is_writable(self.number) {
+                let own = self.layout.part(field.extent, first.start..last.end);
+                parts[index] = &mut values[own.start - offset..own.end - offset];
+            } else {
+                inboxes[index] = Inbox { offset, ..self.network.inbox(self.layout, index, field, values) };
+            }
+        }
+        // More pieces than threads even out cores that differ in speed.
+        self.divide(blocks, &mut parts, &inboxes, if threads > 1 { 4 * threads } else { 1 });
+    }
+
+    fn divide(self, blocks: &[Range<usize>], parts: &mut Parts<'_>, inboxes: &[Inbox<'_>], pieces: usize) {
+        let update = |agents: Range<usize>, parts: &mut Parts<'_>| {
+            let block = Block { layout: self.layout, agents, iteration: self.age, inboxes };
+            self.kernel.update(self.number, &block, &mut parts[..self.kernel.fields().len()]);
+        };
+        match (blocks, self.network.awake()) {
+            ([block], None) => update(block.clone(), parts),
+            ([block], Some(awake)) => {
+                let mut start = block.start;
+                for alike in awake[block.clone()].chunk_by(|a, b| a == b) {
+                    let agents = start..start + alike.len();
+                    start = agents.end;
+                    let mut own = self.split_off(parts, agents.clone());
+                    if alike[0] {
+                        update(agents, &mut own);
+                    }
+                }
+            }
+            _ => {
+                let (first, second) = blocks.split_at(blocks.len() / 2);
+                let mut first_parts = self.split_off(parts, first[0].start..second[0].start);
+                let mut front = || self.divide(first, &mut first_parts, inboxes, pieces / 2);
+                let mut back = || self.divide(second, parts, inboxes, pieces / 2);
+                if pieces > 1 {
+                    team::join(front, back);
+                } else {
+                    front();
+                    back();
+                }
+            }
+        }
+    }
+
+    /// Splits the state of `agents` off the front. Fields that are empty stay empty.
+    pub(super) fn split_off<'a>(self, parts: &mut Parts<'a>, agents: Range<usize>) -> Parts<'a> {
+        let mut taken = Parts::default();
+        for ((taken, rest), field) in taken.iter_mut().zip(parts).zip(self.kernel.fields()) {
+            *taken = rest.split_off_mut(..self.layout.part(field.extent, agents.clone()).len()).unwrap_or_default();
+        }
+        taken
+    }
+}
