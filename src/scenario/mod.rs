@@ -16,6 +16,7 @@ mod reader;
 pub(crate) mod scaling;
 mod schema;
 mod settings;
+mod sheet;
 mod source;
 mod summary;
 mod table;

@@ -1,7 +1,7 @@
 //! Gathers a scenario's tree from its file, its tables and the command line, and remembers where
 //! each part came from, so that an error can name the place.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::table::{self, Table};
@@ -29,7 +29,10 @@ pub(super) struct Source {
     grafts: Vec<Graft>,
 }
 
-pub(super) fn located(label: impl std::fmt::Display, (line, message): (Option<usize>, String)) -> Error {
+/// A message, and the line that it is about.
+pub(super) type LineError = (Option<usize>, String);
+
+pub(super) fn located(label: impl std::fmt::Display, (line, message): LineError) -> Error {
     Error::new(match line {
         Some(line) => format!("{label}:{line}: {message}"),
         None => format!("{label}: {message}"),
@@ -105,12 +108,16 @@ impl Source {
             let file = self.resolve(&name.clone());
             let text = decode::read(&file, limits::YAML_BYTES)
                 .map_err(|error| self.explain(Fault { path: path.clone(), message: error.to_string() }))?;
-            let agents: HashSet<String> = match self.root.get("agents") {
-                Some(Node::List(agents)) => agents.iter().filter_map(|agent| agent.get("name")?.text()).collect(),
-                _ => HashSet::new(),
-            };
-            let (list, lines) = table::parse(&text, table, &|name| agents.contains(name))
-                .map_err(|error| located(file.display(), error))?;
+            let listed = if let Some(Node::List(agents)) = self.root.get("agents") { &agents[..] } else { &[] };
+            let names = listed.iter().filter_map(|agent| agent.get("name")?.text());
+            // Exact names come last, so that they win over those that differ only in case.
+            let agents: HashMap<String, String> = names
+                .clone()
+                .map(|name| (name.to_lowercase(), name))
+                .chain(names.map(|name| (name.clone(), name)))
+                .collect();
+            let agent = |name: &str| agents.get(name).or_else(|| agents.get(&name.to_lowercase())).cloned();
+            let (list, lines) = table::parse(&text, table, &agent).map_err(|error| located(file.display(), error))?;
             if let Some(node) = keys.iter().try_fold(&mut self.root, |node, key| node.get_mut(key)) {
                 *node = list;
             }

@@ -7,13 +7,11 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
 use super::limits::{NESTING, VALUES};
+use super::source::LineError;
 use super::tree::{Node, Step};
 use crate::text::grouped;
 
-/// A message, and the line that it is about.
-pub(super) type SyntaxError = (Option<usize>, String);
-
-pub(super) fn parse(text: &str) -> Result<Node, SyntaxError> {
+pub(super) fn parse(text: &str) -> Result<Node, LineError> {
     check_extent(text)?;
     let budget = Cell::new(VALUES);
     let mut documents = serde_yaml::Deserializer::from_str(text);
@@ -30,7 +28,7 @@ pub(super) fn parse(text: &str) -> Result<Node, SyntaxError> {
 }
 
 /// The parser holds a whole file in memory and is quadratic in nesting, so both are checked first.
-fn check_extent(text: &str) -> Result<(), SyntaxError> {
+fn check_extent(text: &str) -> Result<(), LineError> {
     let (mut depth, mut values) = (0usize, 0);
     for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#')) {
         let mut before = b' ';
@@ -60,7 +58,7 @@ fn too_many() -> String {
     format!("the file holds more than the limit of {} values, counting what aliases repeat", grouped(VALUES as u64))
 }
 
-fn explain(text: &str, error: &serde_yaml::Error) -> SyntaxError {
+fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
     let mut message = error.to_string();
     if message.contains("repetition limit") {
         return (None, format!("aliases expand too far: {}", too_many()));

@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::matlab::{CaseError, Matrix, Workspace};
+use super::matlab::{Matrix, Workspace};
 use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable};
 use crate::scenario::limits::MAGNITUDE;
+use crate::scenario::source::LineError;
 
 const REFERENCE_BUS: f64 = 3.0;
 const ISOLATED_BUS: f64 = 4.0;
@@ -48,12 +49,12 @@ struct Record<'a> {
 }
 
 impl Record<'_> {
-    fn error(self, message: impl std::fmt::Display) -> CaseError {
+    fn error(self, message: impl std::fmt::Display) -> LineError {
         (self.matrix.line(self.index), format!("{} row {}: {message}", self.table, self.index + 1))
     }
 
     /// Columns count from 1, as in MATPOWER's manual.
-    fn limit(self, column: usize, name: &str) -> Result<f64, CaseError> {
+    fn limit(self, column: usize, name: &str) -> Result<f64, LineError> {
         match self.matrix.row(self.index).get(column - 1) {
             None => Err(self.error(format!("{name} (column {column}) is missing"))),
             Some(value) if value.is_nan() => Err(self.error(format!("{name} is NaN"))),
@@ -61,14 +62,14 @@ impl Record<'_> {
         }
     }
 
-    fn number(self, column: usize, name: &str) -> Result<f64, CaseError> {
+    fn number(self, column: usize, name: &str) -> Result<f64, LineError> {
         self.limit(column, name).and_then(|value| {
             if value.is_finite() { Ok(value) } else { Err(self.error(format!("{name} must be finite"))) }
         })
     }
 
     /// The live bus that a column names, or `None` for an isolated one.
-    fn bus(self, column: usize, name: &str, places: &HashMap<u64, Option<usize>>) -> Result<Option<usize>, CaseError> {
+    fn bus(self, column: usize, name: &str, places: &HashMap<u64, Option<usize>>) -> Result<Option<usize>, LineError> {
         let number = self.number(column, name)?;
         let place = places.get(&(number as u64)).filter(|_| number >= 0.0 && number.fract() == 0.0);
         place.copied().ok_or_else(|| self.error(format!("there is no bus {number}")))
@@ -76,7 +77,7 @@ impl Record<'_> {
 }
 
 impl Case {
-    pub(super) fn parse(text: &str) -> Result<Self, CaseError> {
+    pub(super) fn parse(text: &str) -> Result<Self, LineError> {
         if text.trim().is_empty() {
             return Err((None, "the file is empty".into()));
         }
@@ -109,7 +110,7 @@ impl Case {
         Ok(case)
     }
 
-    fn read_buses(&mut self, records: &[Record<'_>]) -> Result<HashMap<u64, Option<usize>>, CaseError> {
+    fn read_buses(&mut self, records: &[Record<'_>]) -> Result<HashMap<u64, Option<usize>>, LineError> {
         let mut places = HashMap::new();
         for record in records {
             let (number, kind) = (record.number(1, "the bus number")?, record.number(2, "the bus type")?);
@@ -133,7 +134,7 @@ impl Case {
         records: &[Record<'_>],
         places: &HashMap<u64, Option<usize>>,
         base: f64,
-    ) -> Result<(), CaseError> {
+    ) -> Result<(), LineError> {
         for record in records {
             let ends = (record.bus(1, "fbus", places)?, record.bus(2, "tbus", places)?);
             let ((Some(from), Some(to)), true) = (ends, record.number(11, "status")? != 0.0) else { continue };
@@ -158,7 +159,7 @@ impl Case {
         records: &[Record<'_>],
         costs: &[Record<'_>],
         places: &HashMap<u64, Option<usize>>,
-    ) -> Result<(), CaseError> {
+    ) -> Result<(), LineError> {
         if costs.len() < records.len() {
             return Err((
                 costs.first().and_then(|cost| cost.matrix.line(0)),
@@ -179,7 +180,7 @@ impl Case {
     }
 }
 
-fn cost(record: Record<'_>, limits: Interval) -> Result<Cost, CaseError> {
+fn cost(record: Record<'_>, limits: Interval) -> Result<Cost, LineError> {
     let (model, count) = (record.number(1, "the cost model")?, record.number(4, "NCOST")?);
     if (model != 1.0 && model != 2.0) || count < 0.0 || count.fract() != 0.0 {
         return Err(record.error("the model must be 1 (piecewise linear) or 2 (polynomial), and NCOST a whole number"));

@@ -4,17 +4,17 @@ use std::collections::HashMap;
 
 use super::case::Case;
 use super::flows::FlowSolver;
-use super::matlab::CaseError;
 use super::numbered;
 use crate::problem::{Interval, Row};
 use crate::scenario::document::EventSpec;
 use crate::scenario::limits::check_size;
+use crate::scenario::source::LineError;
 
 /// Smaller shift factors are rounding noise around an exact zero.
 const NOISE: f64 = 1e-10;
 
 /// The rows, and how many limited lines there are in all. `events` widen what counts as possible.
-pub(super) fn rows(case: &Case, islands: &[Vec<usize>], events: &[EventSpec]) -> Result<(Vec<Row>, usize), CaseError> {
+pub(super) fn rows(case: &Case, islands: &[Vec<usize>], events: &[EventSpec]) -> Result<(Vec<Row>, usize), LineError> {
     let whole = |message: String| (None, message);
     let mut solver = FlowSolver::new(case, islands).map_err(whole)?;
     let load_flows = solver.flows(&case.buses.iter().map(|bus| -bus.load).collect::<Vec<_>>()).map_err(whole)?;

@@ -8,14 +8,14 @@ mod matlab;
 use std::collections::HashMap;
 
 use case::Case;
-use matlab::CaseError;
 
 use super::Draft;
 use super::document::{EventSpec, GridSpec, Model};
+use super::source::LineError;
 use crate::problem::{Graph, Interval, Link, Row, UNREACHED};
 use crate::text::{counted, grouped};
 
-pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, CaseError> {
+pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, LineError> {
     let mut case = Case::parse(text)?;
     let mut draft = Draft { warnings: std::mem::take(&mut case.warnings), ..Draft::default() };
     let (mut names, mut raised, least) = (HashMap::new(), 0, spec.min_quadratic.unwrap_or(0.0));

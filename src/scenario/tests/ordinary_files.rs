@@ -55,8 +55,8 @@ const TABLES: &[u8] = b"{agents: a.csv, constraints: c.csv, graph: {edges: e.csv
 fn tables_as_a_spreadsheet_saves_them() {
     let agents =
         "Our plants;;;;\n\nName;Quadratic;Linear;Min;Max\ncafé;0,5;8;0;1000\n;;;;\n7;0,5;8;0;\nno;1,25;;0;1000\n";
-    let rows = "name,café,7,no,equals\r\nsum,1,1.5,0,10\r\n";
-    for links in ["café\t7\n7\tno\t0.5\n", "sep=;\nfrom;to;weight\ncafé;7;\n7;no;0,5\n"] {
+    let rows = ",CAFÉ,7,no,equals,Remarks\r\nsum,1,1.5,0,10,checked\r\n";
+    for links in ["café\t7\n7\tno\t0.5\n", "sep=;\nweight;from;to\n;café;7\n0,5;7;no\n"] {
         assert_clean(&[
             ("s.yaml", TABLES),
             ("a.csv", agents.as_bytes()),
@@ -74,6 +74,8 @@ fn errors_in_a_table_name_its_line() {
             "name,max\na,\"1,250\"\n",
             "a.csv:2: column `max`: `1,250` could hold a decimal mark or a thousands separator",
         ),
+        ("name;max\na;1.250\n", "a.csv:2: column `max`: `1.250` could hold"),
+        ("name,max\na,1\nTotal,1\n", "a.csv:3: this looks like a line of totals"),
         ("name,max\na,1,5\n", "a.csv:2: this line has 3 cells, but the heading has 2"),
     ] {
         let error =

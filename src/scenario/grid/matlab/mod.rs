@@ -14,9 +14,7 @@ pub(super) use matrix::Matrix;
 use scanner::Scanner;
 
 use crate::scenario::limits::NESTING;
-
-/// A message, and the line that it is about.
-pub(in crate::scenario) type CaseError = (Option<usize>, String);
+use crate::scenario::source::LineError;
 
 const GRID_FIELDS: [&str; 5] = ["baseMVA", "bus", "gen", "branch", "gencost"];
 const PRINTING: [&str; 7] = ["disp", "display", "fprintf", "warning", "clc", "format", "endfunction"];
@@ -69,7 +67,7 @@ pub(super) struct Workspace<'a> {
 }
 
 impl<'a> Workspace<'a> {
-    pub(super) fn run(text: &'a str) -> Result<Self, CaseError> {
+    pub(super) fn run(text: &'a str) -> Result<Self, LineError> {
         let mut workspace = Self {
             scanner: Scanner::new(text),
             variables: HashMap::new(),
