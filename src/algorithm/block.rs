@@ -6,12 +6,10 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
+use super::descent::Descent;
 use super::layout::Coefficients;
 use super::{Array, Inbox, Layout, zeros};
 use crate::problem::{Interval, Variable};
-
-/// Passes over an agent's variables in one local minimisation. The next iteration resumes from there.
-const MOST_SWEEPS: usize = 40;
 
 /// Compiles `body` once for each common width, so that its inner loops unroll.
 macro_rules! with_width {
@@ -183,43 +181,23 @@ impl<'a> Block<'a> {
     pub(super) fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
         let variables = self.layout.own_variables(self.agents.start);
         let slots = self.slots();
-        let add_row = |(slope, curvature): (f64, f64), slot: usize, level: f64, value: f64| {
-            let (price, rate) = price(slot, level);
-            (slope + value * price, curvature + value * value * rate)
-        };
         match &self.layout.coefficients {
             Coefficients::Dense(values) => {
                 let values = &values[slots];
                 let best = variables[0].minimise(x[0], |x| {
                     let rows = levels.iter().zip(values).enumerate();
-                    rows.fold((0.0, 0.0), |sum, (slot, (level, &value))| add_row(sum, slot, level + value * x, value))
+                    rows.fold((0.0, 0.0), |(slope, curvature), (slot, (level, &value))| {
+                        let (price, rate) = price(slot, level + value * x);
+                        (slope + value * price, curvature + value * value * rate)
+                    })
                 });
                 x[0] = best;
                 levels.iter_mut().zip(values).for_each(|(level, value)| *level += value * best);
             }
             Coefficients::Sparse { starts, entries } => {
                 self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
-                let mut first_move = None;
-                for _ in 0..MOST_SWEEPS {
-                    let mut largest_move = 0.0f64;
-                    for ((variable, x), bounds) in
-                        variables.iter().zip(&mut *x).zip(starts[self.variables().start..].windows(2))
-                    {
-                        let column = entries[bounds[0] as usize..bounds[1] as usize].iter();
-                        let column = column.map(|&(slot, value)| (slot as usize - slots.start, value));
-                        let old = *x;
-                        *x = variable.minimise(old, |x| {
-                            column.clone().fold((0.0, 0.0), |sum, (slot, value)| {
-                                add_row(sum, slot, levels[slot] + value * (x - old), value)
-                            })
-                        });
-                        column.for_each(|(slot, value)| levels[slot] += value * (*x - old));
-                        largest_move = largest_move.max((*x - old).abs());
-                    }
-                    if largest_move <= 1e-4 * *first_move.get_or_insert(largest_move) {
-                        break;
-                    }
-                }
+                let starts = &starts[self.variables().start..];
+                Descent { variables, starts, entries, first_slot: slots.start, price }.run(x, levels);
             }
         }
     }

@@ -7,6 +7,7 @@ mod admm;
 mod agent;
 mod block;
 mod consensus;
+mod descent;
 mod dual_subgradient;
 mod epoch;
 mod field;

@@ -116,6 +116,25 @@ impl Cost {
         self.kinks().next().is_none() && self.curvature(limits.clip(0.0)).is_finite()
     }
 
+    /// How fast the cost rises in the end, on the way to the infinite `end`.
+    pub(crate) fn final_rate(&self, end: f64) -> f64 {
+        let none = ExtraTerms::default();
+        let extra = self.extra.as_deref().unwrap_or(&none);
+        let power = extra.power.unwrap_or_default();
+        if self.quadratic > 0.0 || power.1 > 1.0 || extra.exp.is_some_and(|(_, rate)| rate * end > 0.0) {
+            return f64::INFINITY;
+        }
+        let straight = self.linear + extra.piecewise.as_ref().map_or(0.0, |curve| curve.slopes(end).max);
+        straight * end.signum() + if power.1 == 1.0 { power.0 } else { 0.0 }
+    }
+
+    /// Whether a term falls without end as x grows, though ever more slowly.
+    pub(crate) fn creeps_down(&self) -> bool {
+        self.extra
+            .as_deref()
+            .is_some_and(|extra| extra.log.is_some() || extra.power.is_some_and(|(scale, _)| scale < 0.0))
+    }
+
     /// Where the cost is defined.
     pub(crate) fn domain(&self) -> Interval {
         match self.extra.as_deref() {

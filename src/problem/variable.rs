@@ -62,7 +62,7 @@ impl Variable {
             if residual.is_nan() {
                 return f64::NAN;
             }
-            if residual.abs() <= 1e-13 * slope.abs() {
+            if residual.is_finite() && residual.abs() <= 1e-13 * slope.abs() {
                 return x;
             }
             if residual > 0.0 {
@@ -101,6 +101,18 @@ impl Variable {
             x = next;
         }
         if bracket.is_finite() { x } else { f64::INFINITY.copysign(x) }
+    }
+
+    /// The stretch around `x` without a limit or kink; just `x` if it lies on one.
+    pub(crate) fn smooth_piece(&self, x: f64) -> Interval {
+        let piece = self.cost.kinks().fold(self.limits, |piece, kink| {
+            if kink <= x {
+                Interval::new(piece.min.max(kink), piece.max)
+            } else {
+                Interval::new(piece.min, piece.max.min(kink))
+            }
+        });
+        if piece.min < x && x < piece.max { piece } else { Interval::point(x) }
     }
 
     /// The middle kink on the way, so that many kinks are searched by halving.

@@ -1,7 +1,7 @@
 //! Which rows make a problem infeasible.
 
 use super::Solution;
-use super::conic::Goal;
+use super::program::Goal;
 use crate::cancel::Cancel;
 use crate::problem::Problem;
 use crate::text::listed;

@@ -1,21 +1,17 @@
-//! The problem as a scaled cone program for clarabel.
+//! Gets a verdict from the cone solver, and checks it.
 
-use clarabel::algebra::CscMatrix;
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
+use clarabel::solver::SolverStatus;
 
-use super::{Optimum, Solution};
+use super::Solution;
+use super::program::{Attempt, DISTANT, Goal, Program};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, refuse};
-use crate::problem::{ExtraTerms, Interval, Problem, Scales};
+use crate::problem::{Problem, Scales};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Goal {
-    Optimum,
-    AnyFeasiblePoint,
-}
-
-/// A limit this many times the typical size upsets the solver, and is left out until it is broken.
-const DISTANT: f64 = 1e5;
+const ATTEMPTS: [Attempt; 5] =
+    [(1e-10, true, 0.99), (1e-8, false, 0.99), (1e-10, true, 0.8), (1e-10, false, 0.6), (1e-7, true, 0.99)];
+const GOOD_GAP: f64 = 1e-8;
+const ACCEPTABLE_GAP: f64 = 1e-6;
 
 /// Solves with the rows numbered `rows` only.
 pub(super) fn solve(problem: &Problem, rows: &[usize], goal: Goal, cancel: &Cancel) -> Result<Solution> {
@@ -30,7 +26,10 @@ pub(super) fn solve(problem: &Problem, rows: &[usize], goal: Goal, cancel: &Canc
             return Ok(Solution::Infeasible);
         }
     }
-    let attempt = |horizon: f64| Program::new(problem, &binding, goal, scales, horizon).solve(problem, cancel);
+    let attempt = |horizon: f64| {
+        let program = Program::new(problem, &binding, goal, scales, horizon);
+        verdict(&program, problem, &binding, cancel)
+    };
     let near = DISTANT * scales.x;
     if problem.variables().iter().any(|variable| variable.limits.magnitude() > near)
         && let Ok(Solution::Optimal(optimum)) = attempt(near)
@@ -41,202 +40,43 @@ pub(super) fn solve(problem: &Problem, rows: &[usize], goal: Goal, cancel: &Canc
     attempt(f64::INFINITY)
 }
 
-/// Minimise `½ uᵀPu + qᵀu` subject to `b − Au` in the cones. The first variables are x / scale.
-#[derive(Default)]
-struct Program {
-    x_scale: f64,
-    cost_scale: f64,
-    quadratic: Vec<f64>,
-    linear: Vec<f64>,
-    triplets: (Vec<usize>, Vec<usize>, Vec<f64>),
-    right: Vec<f64>,
-    cones: Vec<SupportedConeT<f64>>,
-    /// The place of each variable in the program; fixed variables have none.
-    places: Vec<Option<usize>>,
-    /// (problem row, program row, factor): how duals add up to a row's multiplier.
-    duals: Vec<(usize, usize, f64)>,
-}
-
-impl Program {
-    fn new(problem: &Problem, rows: &[usize], goal: Goal, scales: Scales, horizon: f64) -> Self {
-        let mut program = Self { x_scale: scales.x, cost_scale: scales.x * scales.price, ..Self::default() };
-        let weight = if goal == Goal::Optimum { 1.0 / scales.price } else { 0.0 };
-        for variable in problem.variables() {
-            let place = (!variable.limits.is_point()).then(|| {
-                let place = program.variable(variable.cost.linear * weight);
-                program.quadratic[place] = 2.0 * variable.cost.quadratic * scales.x * weight;
-                let min = if variable.limits.min < -horizon { f64::NEG_INFINITY } else { variable.limits.min };
-                let max = if variable.limits.max > horizon { f64::INFINITY } else { variable.limits.max };
-                program.within(&[(place, 1.0)], Interval::new(min, max).scaled(1.0 / scales.x));
-                place
-            });
-            program.places.push(place);
-        }
-        for &index in rows {
-            let row = &problem.rows[index];
-            let (mut entries, mut fixed) = (Vec::new(), 0.0);
-            let size = row.largest_coefficient();
-            for (column, value) in row.entries() {
-                match program.places[column] {
-                    Some(place) => entries.push((place, value / size)),
-                    None => fixed += value * problem.variables()[column].limits.min,
-                }
-            }
-            let reach = row.reach(problem.variables());
-            let mut limits = row.limits;
-            if !limits.is_point() {
-                limits.min = if limits.min < reach.min { f64::NEG_INFINITY } else { limits.min };
-                limits.max = if limits.max > reach.max { f64::INFINITY } else { limits.max };
-            }
-            for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / (size * scales.x))) {
-                program.duals.push((index, place, sign * scales.price / size));
-            }
-        }
-        for (column, variable) in problem.variables().iter().enumerate().filter(|_| goal == Goal::Optimum) {
-            if let (Some(place), Some(extra)) = (program.places[column], &variable.cost.extra) {
-                program.epigraphs(place, extra);
-            }
-        }
-        program
+/// Tries the solver's settings in turn. With curved cones it can claim any status wrongly, so each is checked.
+fn verdict(program: &Program, problem: &Problem, rows: &[usize], cancel: &Cancel) -> Result<Solution> {
+    use SolverStatus::{
+        AlmostDualInfeasible, AlmostPrimalInfeasible, AlmostSolved, DualInfeasible, PrimalInfeasible, Solved,
+    };
+    if program.linear.is_empty() {
+        return Ok(Solution::Optimal(program.optimum(problem, &[], &[])));
     }
-
-    fn variable(&mut self, linear: f64) -> usize {
-        self.quadratic.push(0.0);
-        self.linear.push(linear);
-        self.linear.len() - 1
-    }
-
-    /// Adds the slack `offset + Σ coefficient · u`.
-    fn slack(&mut self, offset: f64, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
-        for (place, value) in entries {
-            self.triplets.0.push(self.right.len());
-            self.triplets.1.push(place);
-            self.triplets.2.push(-value);
-        }
-        self.right.push(offset);
-        self.right.len() - 1
-    }
-
-    fn nonnegative(&mut self, offset: f64, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
-        match self.cones.last_mut() {
-            Some(SupportedConeT::NonnegativeConeT(size)) => *size += 1,
-            _ => self.cones.push(SupportedConeT::NonnegativeConeT(1)),
-        }
-        self.slack(offset, entries)
-    }
-
-    /// Returns the program rows used, each with the sign of its dual.
-    fn within(&mut self, entries: &[(usize, f64)], limits: Interval) -> Vec<(usize, f64)> {
-        let negated = || entries.iter().map(|&(place, value)| (place, -value));
-        if limits.is_point() {
-            self.cones.push(SupportedConeT::ZeroConeT(1));
-            return vec![(self.slack(limits.max, negated()), 1.0)];
-        }
-        let above = limits.max.is_finite().then(|| (self.nonnegative(limits.max, negated()), 1.0));
-        let below = limits.min.is_finite().then(|| (self.nonnegative(-limits.min, entries.iter().copied()), -1.0));
-        above.into_iter().chain(below).collect()
-    }
-
-    /// Each slack is a constant or a multiple of one variable.
-    fn cone(&mut self, cone: SupportedConeT<f64>, slacks: [(Option<usize>, f64); 3]) {
-        self.cones.push(cone);
-        for (place, value) in slacks {
-            self.slack(if place.is_some() { 0.0 } else { value }, place.map(|place| (place, value)));
-        }
-    }
-
-    /// Gives each extra term a variable that bounds it.
-    fn epigraphs(&mut self, place: usize, extra: &ExtraTerms) {
-        use SupportedConeT::{ExponentialConeT, PowerConeT};
-        let (size, unit) = (self.x_scale, self.cost_scale);
-        let (u, one) = ((Some(place), 1.0), (None, 1.0));
-        if let Some(curve) = &extra.piecewise {
-            let top = self.variable(1.0);
-            let base = curve.points()[0].1;
-            for ((x, cost), slope) in curve.segments() {
-                self.nonnegative((slope * x - cost + base) / unit, [(top, 1.0), (place, -slope * size / unit)]);
-            }
-        }
-        if let Some((scale, rate)) = extra.exp {
-            let top = self.variable(scale / unit);
-            self.cone(ExponentialConeT(), [(Some(place), rate * size), one, (Some(top), 1.0)]);
-        }
-        if let Some(weight) = extra.log {
-            let logarithm = self.variable(-weight / unit);
-            self.cone(ExponentialConeT(), [(Some(logarithm), 1.0), one, u]);
-        }
-        if let Some((scale, exponent)) = extra.power {
-            let power = self.variable(scale * size.powf(exponent) / unit);
-            let t = (Some(power), 1.0);
-            match exponent {
-                1.0 => {
-                    [1.0, -1.0].into_iter().for_each(|sign| _ = self.nonnegative(0.0, [(power, 1.0), (place, sign)]))
-                }
-                _ if exponent > 1.0 => self.cone(PowerConeT(1.0 / exponent), [t, one, u]),
-                _ if exponent > 0.0 => self.cone(PowerConeT(exponent), [u, one, t]),
-                _ => self.cone(PowerConeT(1.0 / (1.0 - exponent)), [t, u, one]),
-            }
-        }
-    }
-
-    fn solve(mut self, problem: &Problem, cancel: &Cancel) -> Result<Solution> {
-        let count = self.linear.len();
-        if self.right.is_empty() {
-            // clarabel needs a constraint.
-            self.nonnegative(1.0, []);
-        }
-        if count == 0 {
-            return Ok(self.optimum(problem, &[], &[]));
-        }
-        let (rows, columns, values) = std::mem::take(&mut self.triplets);
-        if ![&values, &self.right, &self.linear, &self.quadratic].into_iter().flatten().all(|value| value.is_finite()) {
-            refuse!("the central solver cannot scale this problem: its numbers span too wide a range");
-        }
-        let a = CscMatrix::new_from_triplets(self.right.len(), count, rows, columns, values);
-        let p = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), self.quadratic.clone());
-        let mut status = SolverStatus::Unsolved;
-        for (tolerance, equilibrate_enable) in [(1e-10, true), (1e-8, false), (1e-7, true)] {
-            let settings = DefaultSettings {
-                verbose: false,
-                equilibrate_enable,
-                tol_feas: tolerance,
-                tol_gap_abs: tolerance,
-                tol_gap_rel: tolerance,
-                reduced_tol_feas: 100.0 * tolerance,
-                reduced_tol_gap_abs: 100.0 * tolerance,
-                reduced_tol_gap_rel: 100.0 * tolerance,
-                ..DefaultSettings::default()
-            };
-            let mut solver = DefaultSolver::new(&p, &self.linear, &a, &self.right, &self.cones, settings)
-                .map_err(|error| Error::new(format!("the central solver refused the problem: {error}")))?;
-            let flag = cancel.clone();
-            solver.set_termination_callback(move |_: &DefaultInfo<f64>| flag.requested());
-            solver.solve();
-            status = solver.solution.status;
-            match status {
-                SolverStatus::Solved | SolverStatus::AlmostSolved => {
-                    return Ok(self.optimum(problem, &solver.solution.x, &solver.solution.z));
-                }
-                SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
+    let (trusted, mut status, mut best) = (!program.curved, SolverStatus::Unsolved, (ACCEPTABLE_GAP, None));
+    for attempt in ATTEMPTS {
+        let answer = program.solve(attempt, cancel)?;
+        status = answer.status;
+        match status {
+            _ if cancel.requested() => refuse!("cancelled"),
+            PrimalInfeasible | AlmostPrimalInfeasible => {
+                if trusted || solve(problem, rows, Goal::AnyFeasiblePoint, cancel)? == Solution::Infeasible {
                     return Ok(Solution::Infeasible);
                 }
-                SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => return Ok(Solution::Unbounded),
-                _ if cancel.requested() => refuse!("cancelled"),
-                _ => {}
+            }
+            DualInfeasible | AlmostDualInfeasible if trusted => return Ok(Solution::Unbounded),
+            DualInfeasible | AlmostDualInfeasible => {}
+            _ => {
+                let optimum = program.optimum(problem, &answer.x, &answer.z);
+                let gap =
+                    if trusted && matches!(status, Solved | AlmostSolved) { 0.0 } else { optimum.gap(problem, rows) };
+                if gap < best.0 {
+                    best = (gap, Some(optimum));
+                }
+                if gap <= GOOD_GAP {
+                    break;
+                }
             }
         }
-        refuse!(
-            "the central solver stopped without an answer ({status:?}); the problem may be barely feasible or have no minimum"
-        )
     }
-
-    fn optimum(&self, problem: &Problem, primal: &[f64], dual: &[f64]) -> Solution {
-        let values = self.places.iter().map(|place| place.map_or(0.0, |place| primal[place] * self.x_scale));
-        let x: Vec<f64> = problem.variables().iter().zip(values).map(|(variable, x)| variable.limits.clip(x)).collect();
-        let mut multipliers = vec![0.0; problem.rows.len()];
-        for &(row, place, factor) in &self.duals {
-            multipliers[row] += factor * dual[place];
-        }
-        Solution::Optimal(Optimum { objective: problem.objective(&x), x, multipliers })
-    }
+    best.1.map(Solution::Optimal).ok_or_else(|| {
+        Error::new(format!(
+            "the central solver found no answer that checks out ({status:?}); the problem may be barely feasible, have no minimum, or mix very different scales"
+        ))
+    })
 }

@@ -3,10 +3,14 @@
 mod conflict;
 mod conic;
 mod polish;
+mod program;
+mod recession;
+
+use program::Goal;
 
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Scales, worst};
 
 pub(crate) use conflict::explain_infeasibility;
 
@@ -16,6 +20,26 @@ pub(crate) struct Optimum {
     pub(crate) x: Vec<f64>,
     /// One for each row, signed as in the paper: `f′(x) + Aᵀν = 0` away from the limits.
     pub(crate) multipliers: Vec<f64>,
+}
+
+impl Optimum {
+    /// How far this is from meeting `rows` and from optimality, relative to the sizes of the terms.
+    fn gap(&self, problem: &Problem, rows: &[usize]) -> f64 {
+        let scales = Scales::of(problem);
+        let (mut gain, mut size, mut violation) = (0.0, 1e-3 * scales.x * scales.price, 0.0);
+        for ((variable, pull), &x) in problem.variables().iter().zip(problem.pull(&self.multipliers)).zip(&self.x) {
+            let better = variable.proximal(pull, x, x.abs().max(scales.x) / scales.price);
+            gain += variable.cost.value(x) - variable.cost.value(better) + pull * (x - better);
+            size += (variable.cost.slope(better) * better).abs();
+        }
+        for (row, multiplier) in rows.iter().map(|&index| (&problem.rows[index], self.multipliers[index])) {
+            let terms: f64 = row.entries().map(|(column, value)| (value * self.x[column]).abs()).sum();
+            violation = worst(violation, row.violation(&self.x) / terms.max(row.norm() * scales.x));
+            let pushed_against = if multiplier > 0.0 { row.limits.max } else { row.limits.min };
+            gain += if multiplier == 0.0 { 0.0 } else { (multiplier * (pushed_against - row.activity(&self.x))).abs() };
+        }
+        worst(violation, gain.abs() / size)
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -52,16 +76,18 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
     let bytes = 1200.0 * problem.variables().len() as f64 + 160.0 * problem.entry_count() as f64;
     crate::memory::check("the central optimum", bytes, "`optop run --no-reference` does without it")?;
     let rows: Vec<usize> = (0..problem.rows.len()).collect();
-    Ok(match solve_lazily(problem, &rows, conic::Goal::Optimum, cancel)? {
+    let falls = problem.variables().iter().any(|variable| variable.cost.extra.is_some())
+        && recession::has_falling_ray(problem, cancel)?;
+    Ok(match if falls { Solution::Unbounded } else { solve_lazily(problem, &rows, Goal::Optimum, cancel)? } {
         Solution::Optimal(rough) => Solution::Optimal(polish::refine(problem, &rough).unwrap_or(rough)),
-        // The solver's certificate is a falling ray, which an infeasible problem can have too.
+        // An infeasible problem can have a falling ray too.
         Solution::Unbounded if !conflict::feasible(problem, &rows, cancel) => Solution::Infeasible,
         other => other,
     })
 }
 
 /// Of many inequality rows few bind, so they join only once an answer violates them.
-fn solve_lazily(problem: &Problem, rows: &[usize], goal: conic::Goal, cancel: &Cancel) -> Result<Solution> {
+fn solve_lazily(problem: &Problem, rows: &[usize], goal: Goal, cancel: &Cancel) -> Result<Solution> {
     let (mut active, mut waiting): (Vec<usize>, Vec<usize>) =
         rows.iter().partition(|&&index| problem.rows[index].limits.is_point());
     if waiting.iter().map(|&index| problem.rows[index].columns.len()).sum::<usize>() < LAZY_ENTRIES {

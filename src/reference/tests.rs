@@ -61,3 +61,18 @@ fn a_falling_ray_is_unbounded() {
     let problem = on_a_path(vec![variable(1.0), variable(2.0)], &[(&[1.0, 1.0], Interval::point(3.0))]);
     assert_eq!(solved(&problem), Solution::Unbounded);
 }
+
+#[test]
+fn a_cost_that_falls_ever_more_slowly_is_unbounded_unless_another_rises() {
+    let none = ExtraTerms::default;
+    for terms in [ExtraTerms { log: Some(1.0), ..none() }, ExtraTerms { power: Some((-1.0, 0.5)), ..none() }] {
+        let verdict = |slope: f64, row: Interval| {
+            let costs = [Cost::default().with_terms(terms.clone()), Cost::polynomial(0.0, slope, 0.0)];
+            let variables = costs.map(|cost| Variable::new(cost, Interval::FREE)).to_vec();
+            solved(&on_a_path(variables, &[(&[1.0, -1.0], row), (&[1.0, -1.0], Interval::ZERO)])).name()
+        };
+        assert_eq!(verdict(0.0, Interval::ZERO), "unbounded");
+        assert_eq!(verdict(0.01, Interval::ZERO), "optimal");
+        assert_eq!(verdict(0.0, Interval::point(1.0)), "infeasible");
+    }
+}

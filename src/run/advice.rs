@@ -60,6 +60,9 @@ pub(crate) fn advise(
     if let Some(found) = blame_parameter(run, unstable) {
         return Some(found);
     }
+    if behaviour == Diverging && !problem.variables().iter().all(|variable| variable.limits.is_finite()) {
+        return advice("the cost may have no minimum; give every variable a min and a max", None);
+    }
     let bottleneck = spectrum.filter(|spectrum| {
         spectrum.connectivity < 0.02 * spectrum.largest() && metrics.disagreement >= 0.3 * metrics.residual()
     });

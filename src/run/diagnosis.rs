@@ -83,7 +83,8 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
     let decade = (age / 4) as f64 / (earlier / later).log10();
     let left = decade * (metrics.residual() / tolerance.max(1e-13)).log10();
     let pace = || format!("10× every {} iterations, about {} left", rounded(decade), rounded(left));
-    let turning = history.turns(half..=now) >= 4;
+    // Rounding makes a run jitter at its floor, which is no oscillation of the method.
+    let turning = history.turns(half..=now) >= 4 && run.situation().faults.quantization == 0.0;
     match () {
         () if later < 0.9 * earlier && (left <= SLOW.max(2.0 * age as f64) || age < PATIENCE) => {
             (Behaviour::Converging, format!("converging {}", pace()))

@@ -15,8 +15,11 @@ use crate::problem::{Interval, median};
 const WEIGHT: usize = 8;
 /// Exponents of the pulls on ω, towards the neighbours' mean and back towards its first value.
 /// Without the second, a weight that shrinks can freeze its multiplier and keep shrinking.
-const TOWARDS_NEIGHBOURS: f64 = 0.4;
+const DOWN_TO_NEIGHBOURS: f64 = 0.4;
+const UP_TO_NEIGHBOURS: f64 = 0.1;
 const TOWARDS_START: f64 = 0.09;
+/// Weights rise warily: many agents whose prices creep would outvote one whose y has far to go.
+const MOST_GROWTH: f64 = 1.3;
 
 pub(super) struct Tuned {
     fields: Vec<Field>,
@@ -125,8 +128,9 @@ impl Tuned {
             }
             let dual_move = (multipliers[slot] - dual_anchor[slot]).powi(2) / dual_steps[slot];
             let noise = (1e-12 * multipliers[slot]).powi(2) / dual_steps[slot];
-            let pulls = (neighbours / weight).powf(TOWARDS_NEIGHBOURS) * (first[slot] / weight).powf(TOWARDS_START);
-            let factor = pulls * epoch::rebalance(dual_move + noise, primal_moves[slot] + noise, 3.0);
+            let exponent = if neighbours > weight { UP_TO_NEIGHBOURS } else { DOWN_TO_NEIGHBOURS };
+            let pulls = (neighbours / weight).powf(exponent) * (first[slot] / weight).powf(TOWARDS_START);
+            let factor = pulls * epoch::rebalance(dual_move + noise, primal_moves[slot] + noise, 3.0).min(MOST_GROWTH);
             weights[slot] = (weight * factor).clamp(1e-4 * first[slot], 1e4 * first[slot]);
         }
     }

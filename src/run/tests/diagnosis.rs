@@ -74,7 +74,7 @@ fn stalled_by_rounded_messages() {
         "dense-constraints",
         &[("network.quantization", "1e-4"), ("algorithm.rho", "0.2")],
         1000,
-        Behaviour::Oscillating,
+        Behaviour::Stalled,
         "finer quantization",
     );
 }

@@ -1,6 +1,7 @@
 mod diagnosis;
 mod exactness;
 mod faults;
+mod hard_problems;
 mod invariance;
 mod locality;
 mod rewinding;

@@ -1,0 +1,172 @@
+//! The local minimisation of an agent with several variables.
+//!
+//! Sweeps over single variables find which of them rest on a limit or a kink, but crawl where rows
+//! tie variables together, as a battery's hours are. A Newton step on the others follows each sweep.
+
+use std::cell::RefCell;
+
+use crate::problem::{Cost, Interval, Variable};
+
+/// The next iteration resumes from wherever these end.
+const MOST_ROUNDS: usize = 40;
+/// Keeps a Newton step finite where costs are linear, relative to each variable's curvature.
+const DAMPING: f64 = 1e-7;
+
+/// Minimise the variables' costs plus `Σₖ φₖ(levelₖ)`, where the levels move with x.
+pub(super) struct Descent<'a, Price> {
+    pub(super) variables: &'a [Variable],
+    /// Where each variable's (slot, coefficient) pairs begin and end in `entries`.
+    pub(super) starts: &'a [u32],
+    pub(super) entries: &'a [(u32, f64)],
+    pub(super) first_slot: usize,
+    /// (slot, level) ↦ the slope and curvature of φ.
+    pub(super) price: Price,
+}
+
+impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
+    /// `levels` must already include `a·x`.
+    pub(super) fn run(&self, x: &mut [f64], levels: &mut [f64]) {
+        thread_local!(static ROOM: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
+        if x.len() == 1 {
+            self.sweep(x, levels);
+            return;
+        }
+        ROOM.with_borrow_mut(|room| {
+            room.resize(room.len().max(6 * x.len() + 2 * levels.len()), 0.0);
+            let mut first_move = None;
+            for _ in 0..MOST_ROUNDS {
+                let moved = self.sweep(x, levels).max(self.newton(x, levels, room));
+                let rounding = 1e-13 * x.iter().fold(0.0, |largest, x| x.abs().max(largest));
+                if moved <= rounding.max(1e-4 * *first_move.get_or_insert(moved)) {
+                    break;
+                }
+            }
+        });
+    }
+
+    fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
+        let own = &self.entries[self.starts[index] as usize..self.starts[index + 1] as usize];
+        own.iter().map(|&(slot, value)| (slot as usize - self.first_slot, value))
+    }
+
+    /// The rows' slope and curvature along one variable, once that has moved by `step`.
+    fn along(&self, index: usize, step: f64, levels: &[f64]) -> (f64, f64) {
+        self.column(index).fold((0.0, 0.0), |(slope, curvature), (slot, value)| {
+            let (price, rate) = (self.price)(slot, levels[slot] + value * step);
+            (slope + value * price, curvature + value * value * rate)
+        })
+    }
+
+    /// Returns how far the variable moved.
+    fn place(&self, index: usize, new: f64, x: &mut [f64], levels: &mut [f64]) -> f64 {
+        let step = new - std::mem::replace(&mut x[index], new);
+        if step != 0.0 {
+            self.column(index).for_each(|(slot, value)| levels[slot] += value * step);
+        }
+        step.abs()
+    }
+
+    /// Returns the largest move.
+    fn sweep(&self, x: &mut [f64], levels: &mut [f64]) -> f64 {
+        (0..x.len()).fold(0.0, |largest, index| {
+            let old = x[index];
+            let best = self.variables[index].minimise(old, |x| self.along(index, x - old, levels));
+            self.place(index, best, x, levels).max(largest)
+        })
+    }
+
+    /// Goes along Newton's direction for as long as that pays, up to the first limit or kink.
+    fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> f64 {
+        let (direction, room) = room.split_at_mut(x.len());
+        self.find_direction(x, levels, direction, room);
+        let shifts = &mut room[..levels.len()];
+        self.spread(direction, shifts);
+        let moving =
+            || direction.iter().enumerate().filter(|(_, step)| **step != 0.0).map(|(index, &step)| (index, step));
+        let longest = moving().fold(f64::INFINITY, |longest, (index, step)| {
+            let piece = self.variables[index].smooth_piece(x[index]);
+            longest.min((if step > 0.0 { piece.max } else { piece.min } - x[index]) / step)
+        });
+        let line = |length: f64| {
+            let own = moving().map(|(index, step)| {
+                let (cost, at) = (&self.variables[index].cost, x[index] + length * step);
+                ((cost.slope(at), cost.curvature(at)), step)
+            });
+            let rows = shifts
+                .iter()
+                .enumerate()
+                .map(|(slot, &shift)| ((self.price)(slot, levels[slot] + length * shift), shift));
+            own.chain(rows).fold((0.0, 0.0), |sum, ((slope, curvature), step)| {
+                (sum.0 + slope * step, sum.1 + curvature * step * step)
+            })
+        };
+        let fall = line(0.0).0;
+        if !(fall < 0.0 && longest > 0.0) {
+            return 0.0;
+        }
+        let length =
+            Variable::new(Cost::polynomial(0.0, fall, 0.0), Interval::new(0.0, longest)).minimise(1.0, |length| {
+                let (slope, curvature) = line(length);
+                // A slope this much flatter than the first one is as good as none.
+                (if slope.abs() < -1e-6 * fall { -fall } else { slope - fall }, curvature)
+            });
+        if !length.is_finite() {
+            return 0.0;
+        }
+        moving().fold(0.0, |largest, (index, step)| {
+            let new = self.variables[index].smooth_piece(x[index]).clip(x[index] + length * step);
+            self.place(index, new, x, levels).max(largest)
+        })
+    }
+
+    /// `shifts = a · steps`.
+    fn spread(&self, steps: &[f64], shifts: &mut [f64]) {
+        shifts.fill(0.0);
+        for (index, step) in steps.iter().enumerate().filter(|(_, step)| **step != 0.0) {
+            self.column(index).for_each(|(slot, value)| shifts[slot] += value * step);
+        }
+    }
+
+    /// Conjugate gradients on the variables that are free to move, scaled by their curvatures.
+    fn find_direction(&self, x: &[f64], levels: &[f64], direction: &mut [f64], mut room: &mut [f64]) {
+        let mut take = |length: usize| room.split_off_mut(..length).unwrap_or_default();
+        let [mobility, own_curvature, residual, search, image] = [x.len(); 5].map(&mut take);
+        let [rates, shifts] = [levels.len(); 2].map(take);
+        rates.iter_mut().enumerate().for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
+        for (index, variable) in self.variables.iter().enumerate() {
+            (mobility[index], own_curvature[index], residual[index]) = (0.0, 0.0, 0.0);
+            if !variable.smooth_piece(x[index]).is_point() {
+                let ((slope, rate), own) = (self.along(index, 0.0, levels), variable.cost.curvature(x[index]));
+                if (own + rate).is_normal() {
+                    (mobility[index], own_curvature[index]) = (1.0 / (own + rate), own + DAMPING * (own + rate));
+                    residual[index] = -slope - variable.cost.slope(x[index]);
+                }
+            }
+        }
+        direction.fill(0.0);
+        search.fill(0.0);
+        let (mut first_size, mut last_size) = (None, f64::INFINITY);
+        for _ in 0..2 * x.len() {
+            let size: f64 =
+                residual.iter().zip(&*mobility).map(|(residual, mobility)| residual * residual * mobility).sum();
+            if !size.is_normal() || size <= 1e-14 * *first_size.get_or_insert(size) {
+                break;
+            }
+            (0..x.len())
+                .for_each(|index| search[index] = mobility[index] * residual[index] + size / last_size * search[index]);
+            self.spread(search, shifts);
+            shifts.iter_mut().zip(&*rates).for_each(|(shift, rate)| *shift *= rate);
+            let mut curvature = 0.0;
+            for index in 0..x.len() {
+                let rows = || self.column(index).map(|(slot, value)| value * shifts[slot]).sum::<f64>();
+                image[index] = if mobility[index] > 0.0 { own_curvature[index] * search[index] + rows() } else { 0.0 };
+                curvature += search[index] * image[index];
+            }
+            for index in 0..x.len() {
+                direction[index] += size / curvature * search[index];
+                residual[index] -= size / curvature * image[index];
+            }
+            last_size = size;
+        }
+    }
+}
