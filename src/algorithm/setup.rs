@@ -76,9 +76,16 @@ impl<'a> Setup<'a> {
         }
     }
 
+    /// For each row, how much smaller its variables are than typical ones; nearly always 1.
+    pub(super) fn narrowness(&self) -> Vec<f64> {
+        let problem = self.problem();
+        problem.rows.iter().map(|row| self.scales.size_in(row, problem.variables()) / self.scales.x).collect()
+    }
+
     /// For each row the user's number, or `automatic · size^power`, which follows the row's units.
     pub(super) fn per_row(&mut self, name: &str, automatic: f64, power: i32) -> Vec<f64> {
-        let scaled: Vec<f64> = self.row_sizes().iter().map(|size| automatic * size.powi(power)).collect();
+        let sizes = self.row_sizes().into_iter().zip(self.narrowness());
+        let scaled: Vec<f64> = sizes.map(|(size, narrow)| automatic * (size * narrow.sqrt()).powi(power)).collect();
         match self.explicit(name, median(scaled.iter().copied()).unwrap_or(automatic)) {
             Some(number) => vec![number; scaled.len()],
             None => scaled,

@@ -100,7 +100,8 @@ impl Variable {
             last_moves = [last_moves[1], (next - x).abs()];
             x = next;
         }
-        if bracket.is_finite() { x } else { f64::INFINITY.copysign(x) }
+        // Steps that grow have gone astronomically far by now; those that creep towards 0 have not.
+        if bracket.is_finite() || x.abs() < 1e100 { x } else { f64::INFINITY.copysign(x) }
     }
 
     /// The stretch around `x` without a limit or kink; just `x` if it lies on one.

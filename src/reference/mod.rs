@@ -4,13 +4,14 @@ mod conflict;
 mod conic;
 mod polish;
 mod program;
+mod quality;
 mod recession;
 
 use program::Goal;
 
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::problem::{Problem, Scales, worst};
+use crate::problem::Problem;
 
 pub(crate) use conflict::explain_infeasibility;
 
@@ -20,26 +21,6 @@ pub(crate) struct Optimum {
     pub(crate) x: Vec<f64>,
     /// One for each row, signed as in the paper: `f′(x) + Aᵀν = 0` away from the limits.
     pub(crate) multipliers: Vec<f64>,
-}
-
-impl Optimum {
-    /// How far this is from meeting `rows` and from optimality, relative to the sizes of the terms.
-    fn gap(&self, problem: &Problem, rows: &[usize]) -> f64 {
-        let scales = Scales::of(problem);
-        let (mut gain, mut size, mut violation) = (0.0, 1e-3 * scales.x * scales.price, 0.0);
-        for ((variable, pull), &x) in problem.variables().iter().zip(problem.pull(&self.multipliers)).zip(&self.x) {
-            let better = variable.proximal(pull, x, x.abs().max(scales.x) / scales.price);
-            gain += variable.cost.value(x) - variable.cost.value(better) + pull * (x - better);
-            size += (variable.cost.slope(better) * better).abs();
-        }
-        for (row, multiplier) in rows.iter().map(|&index| (&problem.rows[index], self.multipliers[index])) {
-            let terms: f64 = row.entries().map(|(column, value)| (value * self.x[column]).abs()).sum();
-            violation = worst(violation, row.violation(&self.x) / terms.max(row.norm() * scales.x));
-            let pushed_against = if multiplier > 0.0 { row.limits.max } else { row.limits.min };
-            gain += if multiplier == 0.0 { 0.0 } else { (multiplier * (pushed_against - row.activity(&self.x))).abs() };
-        }
-        worst(violation, gain.abs() / size)
-    }
 }
 
 #[derive(Debug, Clone, PartialEq)]

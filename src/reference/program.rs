@@ -15,62 +15,99 @@ pub(super) enum Goal {
 }
 
 /// A limit this many times the typical size upsets the solver, and is left out until it is broken.
-pub(super) const DISTANT: f64 = 1e5;
+const DISTANT: f64 = 1e5;
 
 /// The solver's tolerance, whether it equilibrates, and how far it steps towards a cone's boundary.
 pub(super) type Attempt = (f64, bool, f64);
 
+/// The units in which the solver sees the problem.
+pub(super) struct Scaling {
+    pub(super) sizes: Vec<f64>,
+    pub(super) cost: f64,
+}
+
+impl Scaling {
+    pub(super) fn of(problem: &Problem) -> Self {
+        let scales = Scales::of(problem);
+        Self {
+            sizes: problem.variables().iter().map(|variable| scales.size_of(variable)).collect(),
+            cost: scales.x * scales.price,
+        }
+    }
+
+    /// The units that suit a point near `x`, where the costs vary by about `total`.
+    pub(super) fn around(&self, x: &[f64], total: f64) -> Self {
+        Self {
+            sizes: self.sizes.iter().zip(x).map(|(size, x)| x.abs().max(1e-2 * size)).collect(),
+            cost: total / x.len() as f64,
+        }
+    }
+
+    pub(super) fn has_distant_limits(&self, problem: &Problem) -> bool {
+        problem
+            .variables()
+            .iter()
+            .zip(&self.sizes)
+            .any(|(variable, size)| !variable.limits.is_point() && variable.limits.magnitude() > DISTANT * size)
+    }
+
+    pub(super) fn is_near(&self, x: &[f64]) -> bool {
+        x.iter().zip(&self.sizes).all(|(x, size)| x.abs() < DISTANT * size)
+    }
+}
+
 /// Minimise `½ uᵀPu + qᵀu` subject to `b − Au` in the cones. The first variables are x / scale.
 #[derive(Default)]
 pub(super) struct Program {
-    x_scale: f64,
     cost_scale: f64,
     quadratic: Vec<f64>,
-    pub(super) linear: Vec<f64>,
+    linear: Vec<f64>,
     triplets: (Vec<usize>, Vec<usize>, Vec<f64>),
     right: Vec<f64>,
     cones: Vec<SupportedConeT<f64>>,
-    /// Whether there are exponential or power cones.
-    pub(super) curved: bool,
-    /// The place of each variable in the program; fixed variables have none.
-    places: Vec<Option<usize>>,
+    /// Each variable's place in the program, and its unit. Fixed variables have none.
+    places: Vec<Option<(usize, f64)>>,
     /// (problem row, program row, factor): how duals add up to a row's multiplier.
     duals: Vec<(usize, usize, f64)>,
 }
 
 impl Program {
-    pub(super) fn new(problem: &Problem, rows: &[usize], goal: Goal, scales: Scales, horizon: f64) -> Self {
-        let mut program = Self { x_scale: scales.x, cost_scale: scales.x * scales.price, ..Self::default() };
-        let weight = if goal == Goal::Optimum { 1.0 / scales.price } else { 0.0 };
-        for variable in problem.variables() {
+    /// With `only_near`, distant limits are left out.
+    pub(super) fn new(problem: &Problem, rows: &[usize], goal: Goal, scaling: &Scaling, only_near: bool) -> Self {
+        let mut program = Self { cost_scale: scaling.cost, ..Self::default() };
+        let horizon = if only_near { DISTANT } else { f64::INFINITY };
+        for (variable, &size) in problem.variables().iter().zip(&scaling.sizes) {
             let place = (!variable.limits.is_point()).then(|| {
+                let (weight, limits) =
+                    (if goal == Goal::Optimum { size / scaling.cost } else { 0.0 }, variable.limits.scaled(1.0 / size));
                 let place = program.variable(variable.cost.linear * weight);
-                program.quadratic[place] = 2.0 * variable.cost.quadratic * scales.x * weight;
-                let min = if variable.limits.min < -horizon { f64::NEG_INFINITY } else { variable.limits.min };
-                let max = if variable.limits.max > horizon { f64::INFINITY } else { variable.limits.max };
-                program.within(&[(place, 1.0)], Interval::new(min, max).scaled(1.0 / scales.x));
-                place
+                program.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
+                let min = if limits.min < -horizon { f64::NEG_INFINITY } else { limits.min };
+                let max = if limits.max > horizon { f64::INFINITY } else { limits.max };
+                program.within(&[(place, 1.0)], Interval::new(min, max));
+                (place, size)
             });
             program.places.push(place);
         }
         for &index in rows {
             let row = &problem.rows[index];
             let (mut entries, mut fixed) = (Vec::new(), 0.0);
-            let size = row.largest_coefficient();
             for (column, value) in row.entries() {
                 match program.places[column] {
-                    Some(place) => entries.push((place, value / size)),
+                    Some((place, size)) => entries.push((place, value * size)),
                     None => fixed += value * problem.variables()[column].limits.min,
                 }
             }
+            let size = entries.iter().fold(0.0, |largest, entry| entry.1.abs().max(largest));
+            entries.iter_mut().for_each(|entry| entry.1 /= size);
             let reach = row.reach(problem.variables());
             let mut limits = row.limits;
             if !limits.is_point() {
                 limits.min = if limits.min < reach.min { f64::NEG_INFINITY } else { limits.min };
                 limits.max = if limits.max > reach.max { f64::INFINITY } else { limits.max };
             }
-            for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / (size * scales.x))) {
-                program.duals.push((index, place, sign * scales.price / size));
+            for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / size)) {
+                program.duals.push((index, place, sign * scaling.cost / size));
             }
         }
         for (column, variable) in problem.variables().iter().enumerate().filter(|_| goal == Goal::Optimum) {
@@ -125,14 +162,13 @@ impl Program {
     /// Each slack is a constant plus, if any, a multiple of one variable.
     fn cone(&mut self, cone: SupportedConeT<f64>, slacks: [(f64, Option<(usize, f64)>); 3]) {
         self.cones.push(cone);
-        self.curved = true;
         slacks.into_iter().for_each(|(offset, entry)| _ = self.slack(offset, entry));
     }
 
     /// Gives each extra term a variable that bounds it, and that is about 1 where the term has the typical slope.
-    fn epigraphs(&mut self, place: usize, extra: &ExtraTerms, limits: Interval) {
+    fn epigraphs(&mut self, (place, size): (usize, f64), extra: &ExtraTerms, limits: Interval) {
         use SupportedConeT::{ExponentialConeT, PowerConeT};
-        let (size, unit) = (self.x_scale, self.cost_scale);
+        let unit = self.cost_scale;
         let (price, one, plain) = (unit / size, (1.0, None), |place: usize| (0.0, Some((place, 1.0))));
         let likely = |length: f64| {
             length
@@ -200,11 +236,14 @@ impl Program {
         let flag = cancel.clone();
         solver.set_termination_callback(move |_: &DefaultInfo<f64>| flag.requested());
         solver.solve();
+        if cancel.requested() {
+            refuse!("cancelled");
+        }
         Ok(solver.solution)
     }
 
     pub(super) fn optimum(&self, problem: &Problem, primal: &[f64], dual: &[f64]) -> Optimum {
-        let values = self.places.iter().map(|place| place.map_or(0.0, |place| primal[place] * self.x_scale));
+        let values = self.places.iter().map(|place| place.map_or(0.0, |(place, size)| primal[place] * size));
         let x: Vec<f64> = problem.variables().iter().zip(values).map(|(variable, x)| variable.limits.clip(x)).collect();
         let mut multipliers = vec![0.0; problem.rows.len()];
         for &(row, place, factor) in &self.duals {

@@ -80,7 +80,7 @@ pub(crate) fn advise(
         if problem.is_strictly_convex() {
             "the rows may be nearly dependent; give it time"
         } else {
-            "linear costs cause plateaus; give it time"
+            "flat or straight costs cause plateaus; give it time"
         },
         None,
     )

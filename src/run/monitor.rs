@@ -6,7 +6,7 @@
 use super::engine::Engine;
 use crate::algorithm::{Block, Extent, MULTIPLIERS, X};
 use crate::network::Cluster;
-use crate::problem::{Interval, Row, worst};
+use crate::problem::{Interval, Row, Scales, worst};
 
 /// Sizes may fall this far below the problem's typical ones, for optima at which x or the price is 0.
 const SMALLEST_SIZE: f64 = 1e-3;
@@ -72,8 +72,9 @@ impl Engine {
             let (mut stationarity, mut size) = (0.0, 0.0);
             for (column, variable) in layout.variables(place..place + 1).zip(layout.own_variables(place)) {
                 let x = self.state[X][column];
-                let moved = (x - variable.proximal(pulls[column], x, x_size / price)).abs();
-                stationarity = worst(stationarity, moved / x_size.max(moved));
+                let own_size = Scales { x: x_size, price }.size_of(variable);
+                let moved = (x - variable.proximal(pulls[column], x, own_size / price)).abs();
+                stationarity = worst(stationarity, moved / own_size.max(moved));
                 size = worst(
                     size,
                     x.abs() / self.scales.x.max(variable.limits.clip(x).abs().min(variable.limits.magnitude())),
@@ -101,7 +102,11 @@ impl Engine {
         let (mut feasibility, mut rows) = (0.0, Vec::with_capacity(problem.rows.len()));
         for (index, row) in problem.rows.iter().enumerate() {
             let (activity, multiplier) = (totals.activities[index], totals.multipliers[index]);
-            let scale = totals.magnitudes[index].max(row.limits.clip(activity).abs()).max(sizes[index] * x_size);
+            // A row whose terms vanish needs another yardstick, but large variables elsewhere must not excuse it.
+            let typical = sizes[index] * Scales { x: x_size, price }.size_in(row, problem.variables());
+            let limit = row.limits.magnitude();
+            let least = if limit > 0.0 { limit.max(1e-4 * typical).min(typical) } else { typical };
+            let scale = totals.magnitudes[index].max(row.limits.clip(activity).abs()).max(least);
             let relative_violation = row.limits.excess(activity).abs() / scale;
             // Zero only if the row is at the limit that its multiplier pushes against, or that is 0.
             let complementarity =

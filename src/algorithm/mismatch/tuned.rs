@@ -50,6 +50,7 @@ impl Blend {
 impl Tuned {
     pub(super) fn new(setup: &Setup<'_>) -> Self {
         let (layout, sizes, restarts) = (setup.layout, setup.row_sizes(), !setup.faulty);
+        let narrowness = setup.narrowness();
         let weights = Field::per_row("ω").sent_after(DUAL).only_when(if restarts { epoch::is_last } else { |_| false });
         let extra = [
             Field::per_variable("x iterate"),
@@ -64,7 +65,9 @@ impl Tuned {
         Self {
             fields: SHARED_FIELDS.into_iter().chain(extra).collect(),
             row_sizes: PerSlot::new(layout, |_, _, row| sizes[row]),
-            first_weights: PerSlot::new(layout, |_, _, row| setup.price_per_unit() / (sizes[row] * sizes[row])),
+            first_weights: PerSlot::new(layout, |_, _, row| {
+                setup.price_per_unit() / (sizes[row] * sizes[row] * narrowness[row])
+            }),
             link_scale: 1.0 / median(layout.problem.graph.links().take(4096).map(|link| link.2)).unwrap_or(1.0),
             free_step: 1e3 / setup.price_per_unit(),
             restarts,

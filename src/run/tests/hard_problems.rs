@@ -65,3 +65,48 @@ fn batteries_with_linear_costs_and_a_row_for_each_hour_converge_quickly() {
     let problem = Problem::new(agents, rows, Topology::Ring.generate(4, 0));
     assert_reaches_optimum(&mut start(&problem, Settings { max_iterations: Some(2000), ..settings("admm") }));
 }
+
+fn written(text: &str) -> Scenario {
+    Scenario::from_yaml(text, &Options::default()).unwrap()
+}
+
+#[test]
+fn steep_costs_with_loose_or_no_limits_have_the_right_optimum() {
+    for (agents, row, expected) in [
+        (
+            "{cost: {quadratic: 1, linear: -4}, min: 0, max: 5}, {cost: {exp: {rate: 1}}, min: -100, max: 100}",
+            "1, min: -50, max: 100",
+            -4.0,
+        ),
+        (
+            "{cost: {power: {scale: -0.01, exponent: 0.5}}, max: 1e6}, {cost: {linear: -30}, min: -5, max: 5}",
+            "[0, 1], max: 10",
+            -160.0,
+        ),
+        ("{cost: {power: {exponent: 4}}, start: 3}, {cost: {quadratic: 1}}", "[0, 1], equals: 2", 4.0),
+    ] {
+        let scenario = written(&format!("{{agents: [{agents}], constraints: [{{coefficients: {row}}}]}}"));
+        assert!((optimum(&scenario.problem).objective - expected).abs() < 1e-5, "{agents}");
+        assert_reaches_optimum(&mut scenario.start().unwrap());
+    }
+}
+
+#[test]
+fn huge_variables_elsewhere_do_not_excuse_a_small_row() {
+    let with_limit = |max: f64| {
+        let (large, small) = ("min: 0, max: 2e8", format!("min: 0, max: {max}"));
+        let agents = format!(
+            "[{{cost: {{linear: 1}}, {large}}}, {{cost: {{linear: 2}}, {large}}}, {{cost: {{quadratic: 1}}, {small}}}, {{cost: {{quadratic: 2}}, {small}}}]"
+        );
+        let rows = "[{coefficients: [0, 0, 1, 1], equals: 1}, {coefficients: [1, 1, 0, 0], equals: 1e8}]";
+        written(&format!("{{agents: {agents}, constraints: {rows}}}")).problem
+    };
+    assert_eq!(reference::solve(&with_limit(0.4), &Cancel::default()).unwrap().name(), "infeasible");
+    for algorithm in ["admm", "mismatch"] {
+        let mut run = start(&with_limit(5.0), settings(algorithm));
+        assert_reaches_optimum(&mut run);
+        assert!(crate::problem::distance(&run.x()[2..], &[2.0 / 3.0, 1.0 / 3.0]) < 1e-4, "{algorithm}: {:?}", run.x());
+        let mut hopeless = start(&with_limit(0.4), Settings { max_iterations: Some(2000), ..settings(algorithm) });
+        assert_ne!(hopeless.finish().unwrap(), Outcome::Converged);
+    }
+}
