@@ -103,7 +103,8 @@ pub(crate) fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a 
         .into_iter()
         .map(|word| (strsim::osa_distance(&lowered, &word.to_lowercase()), word))
         .filter(|&(distance, word)| {
-            distance <= word.len().max(3) / 3 + 1 && distance < word.len() || lowered.starts_with(word)
+            let length = word.chars().count();
+            distance <= length.max(3) / 3 + 1 && distance < length || lowered.starts_with(word)
         })
         .min_by_key(|&(distance, _)| distance);
     match nearest {
@@ -137,6 +138,7 @@ mod tests {
     fn suggestions_name_the_nearest_word_or_all() {
         assert_eq!(suggestion("quadratc", ["linear", "quadratic"]), "did you mean `quadratic`?");
         assert_eq!(suggestion("zzzzzz", ["min", "max"]), "expected one of: min, max");
+        assert_eq!(suggestion("coal", ["水力发电"]), "expected one of: 水力发电");
     }
 
     #[test]

@@ -18,7 +18,7 @@ mod tune;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// A terminal dashboard and debugger for distributed optimization.
 ///
@@ -81,10 +81,19 @@ impl Status {
     }
 }
 
+/// clap takes an unknown first word for the dashboard's input, and then blames the second.
+fn misspelt_command() -> Option<clap::Error> {
+    let (mut command, first) = (Cli::command(), std::env::args_os().nth(1)?.into_string().ok()?);
+    let near = |name: &&str| strsim::osa_distance(&first.to_lowercase(), name) <= 1 + name.len() / 5;
+    let meant = command.get_subcommands().map(clap::Command::get_name).find(near).filter(|&name| name != first)?;
+    let message = format!("there is no command `{}`; did you mean `{meant}`?", crate::text::printable(&first));
+    Some(command.error(clap::error::ErrorKind::InvalidSubcommand, message))
+}
+
 /// Runs the `optop` command line with this process's arguments, and every registered algorithm.
 #[must_use]
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| misspelt_command().unwrap_or(error).exit());
     let result = match cli.command {
         None => cli.dashboard.execute(),
         Some(Command::Run(arguments)) => arguments.execute(),

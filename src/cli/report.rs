@@ -82,10 +82,10 @@ impl Report {
         }
     }
 
-    /// How far the cost is from the optimal one, relative to it.
+    /// How far the cost is from the optimal one, relative to it, or to 1 if that is 0 but for rounding.
     pub(super) fn cost_error(&self) -> Option<f64> {
         let optimal = self.reference.as_ref()?.objective;
-        Some((self.objective - optimal).abs() / if optimal == 0.0 { 1.0 } else { optimal.abs() })
+        Some((self.objective - optimal).abs() / if optimal.abs() < 1e-9 { 1.0 } else { optimal.abs() })
     }
 }
 

@@ -82,7 +82,12 @@ impl Arguments {
         cluster.max(&mut stops);
 
         let outcome = match &hopeless {
-            Some((outcome, _)) => *outcome,
+            Some((outcome, _)) => {
+                self.trace.iter().for_each(|path| {
+                    output::remark("note", format!("no iteration ran, so {} was not written", path.display()))
+                });
+                *outcome
+            }
             None if stops[0] > 0.0 => Outcome::Infeasible,
             None => self.iterate(&mut run, cluster)?,
         };

@@ -122,9 +122,7 @@ impl Directory {
     }
 
     pub(super) fn find(&self, name: &str) -> Result<usize, String> {
-        // YAML reads the name `1.50` as a number in a value, but leaves it alone in a key.
-        let as_value = || self.places.get(&super::yaml::parse(name).ok()?.text()?);
-        self.places.get(name).or_else(as_value).copied().ok_or_else(|| {
+        self.places.get(name).copied().ok_or_else(|| {
             let mut known: Vec<(&String, &usize)> = self.places.iter().collect();
             known.sort_by_key(|entry| entry.1);
             format!("unknown {} `{name}`; {}", self.what, suggestion(name, known.iter().map(|entry| entry.0.as_str())))

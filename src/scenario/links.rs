@@ -25,9 +25,11 @@ pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Gra
                 return Err(format!("`{whole},{rest}` looks like a decimal comma; write {whole}.{rest}").into());
             }
             _ => {
-                return Err(
-                    format!("a link is [agent, agent] or [agent, agent, weight], not {} values", edge.len()).into()
-                );
+                return Err(format!(
+                    "a link is [agent, agent] or [agent, agent, weight], not {}",
+                    crate::text::counted(edge.len(), "value")
+                )
+                .into());
             }
         };
         let (from, to) = (directory.find(a).within(0)?, directory.find(b).within(1)?);

@@ -82,6 +82,8 @@ pub struct Scenario {
     /// How the problem came about.
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    /// How many line limits were left out because they cannot bind under the scenario's own events.
+    pub(crate) dropped_lines: usize,
     /// How the problem differs from the grid case that it came from.
     pub(crate) changed: Option<String>,
     /// The files that were read.
@@ -98,6 +100,7 @@ struct Draft {
     graph: Option<Graph>,
     notes: Vec<String>,
     warnings: Vec<String>,
+    dropped_lines: usize,
     changed: Option<String>,
 }
 
@@ -239,6 +242,7 @@ impl Scenario {
             scope,
             notes: draft.notes,
             warnings: draft.warnings,
+            dropped_lines: draft.dropped_lines,
             changed: draft.changed,
             files: Vec::new(),
             recipe: None,

@@ -34,6 +34,13 @@ pub(super) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
         name = keys.split_off(place + 1).join(".");
         keys.push(&name);
     }
+    if let [outer, _, ..] = keys[..]
+        && ["agents", "constraints"].iter().any(|own| same_keyword(outer, own))
+        && let Some(maker) =
+            ["grid", "random"].into_iter().find(|key| root.get(key).is_some_and(|node| *node != Node::Null))
+    {
+        return Err(format!("`{maker}` makes its own {outer}; `optop convert` writes them out to edit"));
+    }
     make_room(root, &keys, &value);
     let (mut node, mut path) = (&mut *root, Vec::new());
     for key in keys {

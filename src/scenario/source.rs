@@ -77,6 +77,9 @@ impl Source {
     }
 
     pub(super) fn from_text(label: String, text: String) -> Result<Self> {
+        if text.lines().any(|line| line.starts_with("mpc.bus")) {
+            refuse!("{label}: this looks like a MATPOWER case; give it a name that ends in .m");
+        }
         let mut root = yaml::parse(&text).map_err(|error| located(&label, error))?;
         if root == Node::Null {
             refuse!("{label}: the file is empty; `optop new` writes a starter scenario");

@@ -9,13 +9,17 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 use super::limits::{NESTING, VALUES};
 use super::source::LineError;
 use super::tree::{Node, Step};
-use crate::text::grouped;
+use crate::text::{grouped, same_keyword};
+
+/// Keys that hold names, and within how many lists.
+const NAME_KEYS: [(&str, usize); 7] =
+    [("name", 0), ("constraint", 0), ("leave", 0), ("join", 0), ("cut", 1), ("restore", 1), ("edges", 2)];
 
 pub(super) fn parse(text: &str) -> Result<Node, LineError> {
     check_extent(text)?;
     let budget = Cell::new(VALUES);
     let mut documents = serde_yaml::Deserializer::from_str(text);
-    let builder = Builder { budget: &budget, depth: 0 };
+    let builder = Builder { budget: &budget, depth: 0, names_at: None };
     let first = documents
         .next()
         .map_or(Ok(Node::Null), |document| builder.deserialize(document))
@@ -88,12 +92,19 @@ fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
 struct Builder<'a> {
     budget: &'a Cell<usize>,
     depth: usize,
+    /// The depth at which values are names, and so must stay as written: `1.10` is not `1.1`.
+    names_at: Option<usize>,
 }
 
 impl Builder<'_> {
     fn spend<E: de::Error>(self, values: usize) -> Result<(), E> {
         self.budget.set(self.budget.get().checked_sub(values).ok_or_else(|| E::custom(too_many()))?);
         Ok(())
+    }
+
+    fn under(self, key: &str) -> Self {
+        let lists = NAME_KEYS.iter().find(|(keyword, _)| same_keyword(key, keyword)).map(|(_, lists)| lists);
+        Self { names_at: lists.map(|lists| self.depth + lists), ..self }
     }
 
     fn deeper<E: de::Error>(self) -> Result<Self, E> {
@@ -106,7 +117,11 @@ impl<'de> DeserializeSeed<'de> for Builder<'_> {
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
         self.spend(1)?;
-        deserializer.deserialize_any(self)
+        if self.names_at == Some(self.depth) {
+            deserializer.deserialize_option(self)
+        } else {
+            deserializer.deserialize_any(self)
+        }
     }
 }
 
@@ -114,7 +129,11 @@ impl<'de> Visitor<'de> for Builder<'_> {
     type Value = Node;
 
     fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("a plain value, a list or a map, without a `!tag`")
+        out.write_str(if self.names_at == Some(self.depth) {
+            "a name"
+        } else {
+            "a plain value, a list or a map, without a `!tag`"
+        })
     }
 
     fn visit_unit<E>(self) -> Result<Node, E> {
@@ -123,6 +142,10 @@ impl<'de> Visitor<'de> for Builder<'_> {
 
     fn visit_none<E>(self) -> Result<Node, E> {
         Ok(Node::Null)
+    }
+
+    fn visit_some<D: Deserializer<'de>>(self, deserializer: D) -> Result<Node, D::Error> {
+        deserializer.deserialize_str(self)
     }
 
     fn visit_bool<E>(self, value: bool) -> Result<Node, E> {
@@ -166,7 +189,7 @@ impl<'de> Visitor<'de> for Builder<'_> {
         let (inner, mut seen) = (self.deeper()?, HashSet::new());
         let (mut entries, mut merged) = (Vec::<(String, Node)>::new(), Vec::new());
         while let Some(key) = access.next_key_seed(Key { seen: &seen, builder: inner })? {
-            match access.next_value_seed(inner)? {
+            match access.next_value_seed(inner.under(&key))? {
                 Node::List(maps) if key == "<<" => merged.extend(maps),
                 map if key == "<<" => merged.push(map),
                 Node::Null if key.starts_with(|letter: char| letter.is_ascii_digit()) && !entries.is_empty() => {

@@ -182,7 +182,8 @@ fn cutting_the_only_bridge_is_reported_and_mended() {
 #[test]
 fn a_point_of_the_sweep_runs_against_both_optima() {
     let mut dashboard = Dashboard::open("dense-constraints");
-    dashboard.keys("4→→++++++++++++\n").expect("▶ 20 of 36 zeroed").expect("✓ converged").expect("orig x*");
+    dashboard.keys("R").expect("a race").keys("4→→++++++++++++\n").expect("▶ 20 of 36 zeroed");
+    assert!(!dashboard.expect("✓ converged").expect("orig x*").screen().contains("a race"));
     let sample = dashboard.app.workspace.as_ref().unwrap().snapshot.sample;
     assert!(
         sample.value(crate::run::Series::Distance) < 1e-4 && sample.value(crate::run::Series::OriginalDistance) > 1e-2

@@ -54,6 +54,7 @@ fn bad_input_exits_with_2_and_prints_no_result() {
         (&["run", "bandwidth", "--set", "nonsense"], "expected KEY=VALUE"),
         (&["run", "ev-charging", "--algorithm", "primal-decomposition"], "one variable an agent"),
         (&["run", "bandwidth", "--trace", "/no/such/folder/t.csv"], "cannot write"),
+        (&["rnu", "bandwidth"], "did you mean `run`?"),
         (&["bandwidth"], "use `optop run INPUT`"),
     ] {
         let [stdout, stderr] = texts(arguments, 2);

@@ -45,7 +45,8 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
     }
     if dcopf {
         let (rows, limited) = lines::rows(&case, &islands, events)?;
-        let dropped = grouped((limited - rows.len()) as u64);
+        draft.dropped_lines = limited - rows.len();
+        let dropped = grouped(draft.dropped_lines as u64);
         draft.notes.push(format!(
             "dropped {dropped} of {}, which cannot bind within the generators' limits",
             counted(limited, "line row")

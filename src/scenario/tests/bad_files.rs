@@ -12,6 +12,8 @@ fn mistakes_are_named() {
             "  - {name: oil, cost: {quadratc: 1}}",
             "4: agents[2].cost.quadratc: unknown key `quadratc`; did you mean `quadratic`?",
         ),
+        ("  - {name: [oil]}", "4: agents[2].name: invalid type: sequence, expected a name"),
+        ("mpc.bus = [1 3 0];", " this looks like a MATPOWER case"),
         ("  - {name: gas}", "4: agents[2].name: duplicate name `gas`"),
         ("  - name: oil\n    max: 1\n    max: 2", "6: agents[2]: duplicate key `max`"),
         ("  - {name: oil, max: 1,5}", "4: agents[2]: `1,5` looks like a decimal comma; write 1.5"),

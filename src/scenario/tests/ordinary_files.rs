@@ -134,3 +134,14 @@ fn degenerate_problems_are_valid_and_converge() {
         }
     }
 }
+
+#[test]
+fn names_that_look_like_values_stay_as_written() {
+    let text = "{agents: [{name: 1.1}, {name: 1.10}, {name: True}, {name: 1e3}], graph: {edges: [[1.1, 1.10, 2], [1.10, True], [True, 1e3]]},
+        constraints: [{name: 0x10, coefficients: {1.10: 1}, max: 1}], events: [{at: 1, leave: 1e3}, {at: 2, cut: [1.1, 1.10]}, {at: 3, constraint: 0x10, max: 2}]}";
+    let scenario = yaml(text).unwrap();
+    for problem in [yaml(&scenario.to_yaml().unwrap()).unwrap().problem, scenario.problem] {
+        assert_eq!([0, 1, 2, 3].map(|agent| problem.agents.name(agent)), ["1.1", "1.10", "True", "1e3"]);
+        assert_eq!((problem.rows[0].name.as_str(), &problem.rows[0].columns[..]), ("0x10", &[1][..]));
+    }
+}

@@ -5,6 +5,7 @@ use super::{App, Overlay, Request, Setting, Workspace};
 use crate::network::Faults;
 use crate::run::{Change, Remedy, Run};
 use crate::sparsify::{self, Amount, Strategy};
+use crate::text::counted;
 use crate::tui::analysis;
 use crate::tui::commands::{Action, Pane};
 use crate::tui::engine::Order;
@@ -87,7 +88,7 @@ impl App {
 
     fn act_on_run(&mut self, action: Action) {
         let Some(workspace) = &mut self.workspace else { return };
-        let agent = workspace.agent();
+        let (agent, dropped) = (workspace.agent(), workspace.snapshot.scenario.dropped_lines);
         match action {
             Action::Play => self.engine.order(Order::TogglePlay),
             Action::Step(steps) => self.engine.order(Order::Step(steps)),
@@ -148,6 +149,12 @@ impl App {
             }
             _ => workspace.look_around(action),
         }
+        if dropped > 0 && matches!(action, Action::Load(_) | Action::Drop) {
+            self.tell(format!(
+                "this ignores {}; an event in the scenario would not",
+                counted(dropped, "dropped line limit")
+            ));
+        }
     }
 
     fn apply_fix(&mut self) {
@@ -204,6 +211,7 @@ impl Workspace {
             Action::Overlay => self.overlay_strategies = !self.overlay_strategies,
             Action::Back if !self.focused_table().filter.is_empty() => self.focused_table().filter.clear(),
             Action::Back if self.zoomed => self.zoomed = false,
+            Action::Back if self.race.is_some() => self.race = None,
             Action::Back => self.row_picked = false,
             _ => {}
         }

@@ -102,6 +102,9 @@ impl App {
             Question::File(export) => {
                 let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
                 match home.unwrap_or_else(|| text.into()) {
+                    path if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m")) => {
+                        return Err("a name that ends in .m would be read as a MATPOWER case".into());
+                    }
                     path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),
                     path => self.export(export, path, false),
                 }

@@ -93,8 +93,9 @@ impl Workspace {
         self.arrange_tables();
     }
 
-    /// A restart takes up again what was cancelled.
+    /// A restart takes up again what was cancelled, and gives the chart back to the live run.
     fn restarted(&mut self) {
+        self.race = None;
         self.sweeps.traffic = Traffic::declared(&self.snapshot.situation.algorithm).ok();
         self.sweeps.forget_cancelled();
         self.start_sweeps();

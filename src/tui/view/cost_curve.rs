@@ -26,6 +26,8 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, colum
             &format!("fixed at {}, which costs {}", significant(x, 5), significant(cost.value(x), 5)),
         );
     }
+    // A diverging x may be far outside; the curve follows it.
+    let range = if x.abs() < 1e100 { range.including(x) } else { range };
     let samples = (0..=SAMPLES).map(|step| range.min + range.width() * f64::from(step) / f64::from(SAMPLES));
     let points = samples.map(|x| (x, Some(Interval::point(cost.value(x))).filter(|value| value.is_finite()))).collect();
     let traces = vec![Trace {

@@ -9,7 +9,7 @@ use crate::run::{Inspection, Subject, Values};
 use crate::text::{listed, short, significant};
 use crate::tui::app::Workspace;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Piece, below, fit, row};
+use crate::tui::widgets::{Piece, abridge, below, row};
 
 const LABEL_WIDTH: usize = 18;
 const VALUE_WIDTH: usize = 10;
@@ -72,11 +72,11 @@ fn lines(problem: &Problem, inspection: &Inspection, per_line: usize) -> Vec<Vec
     subjects.dedup();
     let padding = |text: &str, width: usize| " ".repeat(width.saturating_sub(text.width()));
     let cell = |text: &str, ink: Ink| {
-        let text = fit(text, VALUE_WIDTH - 1);
+        let text = abridge(text, VALUE_WIDTH - 1);
         (format!("{}{text}", padding(&text, VALUE_WIDTH)), ink)
     };
     let label = |text: &str, ink: Ink| {
-        let text = fit(text, LABEL_WIDTH - 1);
+        let text = abridge(text, LABEL_WIDTH - 1);
         (format!("{text}{}", padding(&text, LABEL_WIDTH)), ink)
     };
     let mut lines = Vec::new();

@@ -11,7 +11,7 @@ use crate::tui::charts;
 use crate::tui::commands::Pane;
 use crate::tui::engine::Snapshot;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Column, Grid, below, row};
+use crate::tui::widgets::{Column, Grid, abridge, below, row};
 
 /// The chart keeps this many lines before the rows get any.
 const CHART_LINES: u16 = 10;
@@ -19,7 +19,10 @@ const CHART_LINES: u16 = 10;
 pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) {
     let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
     scene.painter.right(top, &arrangement(table, ROW_SORTS[table.sort].0), Ink::Dim);
-    let (note, ink) = worst_row(snapshot, workspace.row());
+    let (note, ink) = match (&workspace.race, workspace.view(Pane::Residuals)) {
+        (Some(_), 0) => ("a race; R returns to the live run".into(), Ink::Dim),
+        _ => worst_row(snapshot, workspace.row(), usize::from(area.width).saturating_sub(2)),
+    };
     scene.painter.footnote(area, &note, ink);
     if workspace.view(Pane::Residuals) == 1 {
         return rows(scene, area, workspace);
@@ -33,7 +36,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
 }
 
 /// The picked row, or else the one that is violated most.
-fn worst_row(snapshot: &Snapshot, picked: Option<usize>) -> (String, Ink) {
+fn worst_row(snapshot: &Snapshot, picked: Option<usize>, room: usize) -> (String, Ink) {
     let states = &snapshot.metrics.rows;
     let worst =
         (0..states.len()).max_by(|&a, &b| states[a].relative_violation.total_cmp(&states[b].relative_violation));
@@ -46,10 +49,11 @@ fn worst_row(snapshot: &Snapshot, picked: Option<usize>) -> (String, Ink) {
     } else {
         format!("{} {}", amount.trim_end(), if excess > 0.0 { "over" } else { "under" })
     };
+    let name = |others: usize| abridge(&row.name, room.saturating_sub(others + how.width()).max(6));
     match picked {
-        Some(_) => (format!("◆ {}: {how}", row.name), Ink::Warning),
+        Some(_) => (format!("◆ {}: {how}", name(4)), Ink::Warning),
         None if excess == 0.0 => ("every row is met".into(), Ink::Dim),
-        None => (format!("worst row: {}, {how}", row.name), Ink::Dim),
+        None => (format!("worst: {}, {how}", name(9)), Ink::Dim),
     }
 }
 

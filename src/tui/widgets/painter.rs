@@ -41,6 +41,19 @@ pub(in crate::tui) fn fit(text: &str, width: usize) -> String {
     kept.chain((width > 0).then_some('…')).collect()
 }
 
+/// A name cut to `width` cells in its middle, since similar names mostly differ at the end.
+pub(in crate::tui) fn abridge(name: &str, width: usize) -> String {
+    if name.width() <= width {
+        return name.into();
+    }
+    let tail = name
+        .char_indices()
+        .map(|(start, _)| &name[start..])
+        .find(|tail| tail.width() <= (width / 2).min(width.saturating_sub(2)))
+        .unwrap_or("");
+    fit(name, width - tail.width()) + tail
+}
+
 /// Breaks at blanks.
 pub(in crate::tui) fn wrap(text: &str, width: u16) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();

@@ -43,8 +43,14 @@ impl Chart {
         for (x, &(_, glyph, ink)) in marks.into_iter().zip(&self.marks) {
             x.iter().for_each(|&x| painter.glyph(x, plot.y, glyph, painter.look.style(ink)));
         }
-        for (trace, (x, y)) in self.traces.iter().zip(ends).filter_map(|(trace, end)| Some((trace, end?))) {
-            painter.glyph(x + 1, y, trace.marker, painter.look.style(trace.ink).bold());
+        let mut taken = Vec::new();
+        for (trace, (x, y)) in self.traces.iter().zip(ends).rev().filter_map(|(trace, end)| Some((trace, end?))) {
+            // Curves that end together get their markers side by side.
+            let Some(x) = (x + 1..area.right()).chain((plot.x..=x).rev()).find(|&x| !taken.contains(&(x, y))) else {
+                continue;
+            };
+            taken.push((x, y));
+            painter.glyph(x, y, trace.marker, painter.look.style(trace.ink).bold());
         }
         plot
     }
@@ -85,7 +91,7 @@ impl Chart {
     fn axes(&self, painter: &mut Painter, canvas: &Canvas, area: Rect, plot: Rect) {
         let faint = painter.look.style(Ink::Faint);
         (plot.top()..plot.bottom()).for_each(|y| painter.glyph(plot.x - 1, y, '│', faint));
-        for (share, label) in self.y.ticks((usize::from(plot.height) + 2) / 2) {
+        for (share, label) in self.y.ticks(usize::from(plot.height).div_ceil(2)) {
             if let Some((_, y)) = canvas.cell([0.0, 1.0 - share]) {
                 painter.right(Rect::new(area.x, y, LABEL_WIDTH - 1, 1), &label, Ink::Dim);
                 painter.glyph(plot.x - 1, y, '┤', faint);

@@ -2,7 +2,7 @@
 
 use ratatui::layout::Rect;
 
-use super::Painter;
+use super::{Painter, abridge};
 use crate::tui::theme::Ink;
 
 pub(in crate::tui) struct Column {
@@ -71,7 +71,11 @@ impl Grid {
 
     pub(in crate::tui) fn write(&self, painter: &mut Painter, line: Rect, column: usize, text: &str, ink: Ink) {
         let cell = self.cell(line, column);
-        if self.0[column].left { _ = painter.text(cell, text, ink) } else { painter.right(cell, text, ink) }
+        if self.0[column].left {
+            _ = painter.text(cell, &abridge(text, cell.width.into()), ink)
+        } else {
+            painter.right(cell, text, ink)
+        }
     }
 
     pub(in crate::tui) fn heading(&self, painter: &mut Painter, line: Rect) {
