@@ -29,7 +29,7 @@ BLOCKS = {"█": (0.0, 1.0), "▀": (0.0, 0.5), "▄": (0.5, 1.0)}
 
 # Keys to press, and how many seconds to watch after them.
 Script = list[tuple[str, float]]
-TOUR: Script = [("", 10), ("", 1), ("4z", 1.5), ("\x1b[C" * 5, 1.5), ("z1jji", 2.5), ("\x1b", 0.4), ("2R", 6), ("", 1)]
+TOUR: Script = [("", 8), ("", 2), ("4z", 1.5), ("\x1b[C" * 5, 1.5), ("z1jji", 2.5), ("\x1b", 0.4), ("2R", 6), ("", 1)]
 
 
 def colour(name: str, default: str) -> str:
@@ -94,7 +94,10 @@ def main() -> None:
     still = pictures[round(TOUR[0][1] / FRAME_SECONDS)]
     still.save(ASSETS / "dashboard.png", optimize=True)
     # With one palette for all, a frame stores only what has changed.
-    palette = still.quantize(128, Image.Quantize.MAXCOVERAGE)
+    samples = Image.new("RGB", (still.width, 2 * still.height))
+    samples.paste(still)
+    samples.paste(pictures[-1], (0, still.height))
+    palette = samples.quantize(255, Image.Quantize.MAXCOVERAGE, kmeans=1)
     first, *rest = (picture.quantize(palette=palette, dither=Image.Dither.NONE) for picture in pictures)
     first.save(ASSETS / "tour.gif", save_all=True, append_images=rest, duration=1000 * FRAME_SECONDS, loop=0)
 
