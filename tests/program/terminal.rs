@@ -62,6 +62,14 @@ fn any_resize_is_safe() {
 }
 
 #[test]
+fn a_key_that_arrives_with_a_resize_is_not_held_back() {
+    let mut pty = paused(&[]);
+    for step in 1..=60 {
+        pty.resize(100 + step % 2, 30).keys("n").expect(&format!("iter {step} "));
+    }
+}
+
+#[test]
 fn ctrl_c_and_signals_leave_a_sane_terminal() {
     for signal in [None, Some(Signal::TERM), Some(Signal::INT)] {
         let mut pty = paused(&[]);

@@ -46,8 +46,11 @@ impl Axis {
     pub(in crate::tui) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
         let least_step = self.range.width() / (most.max(2) - 1) as f64;
         let unit = 10f64.powf(least_step.log10().floor());
-        let round =
-            [1.0, 2.0, 2.5, 5.0, 10.0].into_iter().map(|step| step * unit).find(|&step| step >= least_step * 0.999);
+        // There is no iteration 2.5.
+        let round = [1.0, 2.0, 2.5, 5.0, 10.0]
+            .into_iter()
+            .map(|step| step * unit)
+            .find(|&step| step >= least_step * 0.999 && step != 2.5);
         let step = if self.logarithmic { least_step.ceil() } else { round.unwrap_or(least_step) };
         let first = if self.logarithmic {
             self.range.max - (self.range.width() / step).floor() * step
