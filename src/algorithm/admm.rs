@@ -60,6 +60,7 @@ enum Mode {
 struct Admm {
     fields: Vec<Field>,
     base_penalties: PerSlot,
+    caps: Vec<f64>,
     alpha: f64,
     mode: Mode,
 }
@@ -94,7 +95,7 @@ fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
         let alone = !fixed && layout.edges(node..node + 1).is_empty() && layout.own_variables(place).len() == 1;
         if alone { penalties[row] / LOCAL_STIFFNESS } else { penalties[row] }
     });
-    Box::new(Admm { fields, base_penalties, alpha, mode })
+    Box::new(Admm { fields, base_penalties, caps: setup.multiplier_caps(), alpha, mode })
 }
 
 impl Kernel for Admm {
@@ -124,8 +125,12 @@ impl Kernel for Admm {
     fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
         let [_, multipliers, z, message, penalties, adaptation @ ..] = state else { return };
         let base = self.base_penalties.of(block.slots());
+        let carried = multipliers.to_vec();
+        if self.mode != Mode::Fixed {
+            block.cap(multipliers, &self.caps);
+        }
         for_each_channel(block, |slot, _, channel| {
-            z[channel] += (base[slot] - penalties[channel]) * multipliers[slot];
+            z[channel] += base[slot] * multipliers[slot] - penalties[channel] * carried[slot];
             penalties[channel] = base[slot];
             message[channel] = self.price_weight() * base[slot] * multipliers[slot] - z[channel];
         });

@@ -93,6 +93,12 @@ impl<'a> Block<'a> {
         Interval::new(min[slot], max[slot])
     }
 
+    /// Cuts each slot's value to ± its row's cap.
+    pub(super) fn cap(&self, values: &mut [f64], caps: &[f64]) {
+        let rows = self.agents.clone().flat_map(|place| self.layout.rows(place));
+        values.iter_mut().zip(rows).for_each(|(value, row)| *value = Interval::new(-caps[row], caps[row]).clip(*value));
+    }
+
     /// What these agents last sent in a message field with one message for all neighbours.
     #[inline(always)]
     pub(super) fn sent(&self, field: usize) -> &'a [f64] {

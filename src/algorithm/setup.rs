@@ -76,6 +76,12 @@ impl<'a> Setup<'a> {
         }
     }
 
+    /// For each row, the largest multiplier worth keeping across an event. While a problem is infeasible
+    /// multipliers grow without bound, and would take longer still to come back.
+    pub(super) fn multiplier_caps(&self) -> Vec<f64> {
+        self.row_sizes().iter().map(|size| 100.0 * self.scales.price / size).collect()
+    }
+
     /// For each row, how much smaller its variables are than typical ones; nearly always 1.
     pub(super) fn narrowness(&self) -> Vec<f64> {
         let problem = self.problem();

@@ -207,7 +207,7 @@ pub(super) fn figure(measurements: &[Measurement]) -> [Chart; 2] {
         )
     };
     [
-        panel("(a) iterations to 0.1% of the distance", |measured| measured.iterations),
+        panel("(a) iterations to 0.1% distance", |measured| measured.iterations),
         panel("(b) reals sent in an iteration", |measured| measured.reals_per_iteration),
     ]
 }

@@ -25,6 +25,7 @@ pub(super) struct Tuned {
     fields: Vec<Field>,
     row_sizes: PerSlot,
     first_weights: PerSlot,
+    caps: Vec<f64>,
     /// Undoes the scale of the link weights.
     link_scale: f64,
     /// The step of a variable that is in no row.
@@ -68,6 +69,7 @@ impl Tuned {
             first_weights: PerSlot::new(layout, |_, _, row| {
                 setup.price_per_unit() / (sizes[row] * sizes[row] * narrowness[row])
             }),
+            caps: setup.multiplier_caps(),
             link_scale: 1.0 / median(layout.problem.graph.links().take(4096).map(|link| link.2)).unwrap_or(1.0),
             free_step: 1e3 / setup.price_per_unit(),
             restarts,
@@ -200,6 +202,7 @@ impl Kernel for Tuned {
 
     fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
         let [x, multipliers, y, ahead, iterate, _, _, _, weights, ..] = state else { return };
+        block.cap(multipliers, &self.caps);
         let (first, multipliers) = (self.first_weights.of(block.slots()), multipliers.to_vec());
         weights.copy_from_slice(first);
         iterate.copy_from_slice(x);

@@ -110,3 +110,12 @@ fn huge_variables_elsewhere_do_not_excuse_a_small_row() {
         assert_ne!(hopeless.finish().unwrap(), Outcome::Converged);
     }
 }
+
+#[test]
+fn a_long_infeasible_spell_is_soon_forgotten() {
+    for algorithm in ["admm", "mismatch"] {
+        let events = ("events", "[{at: 100, load: 3}, {at: 5000, load: 1}]");
+        let scenario = bundled("congested-grid", &[("algorithm", algorithm), events, ("stop.max_iterations", "9000")]);
+        assert_reaches_optimum(&mut scenario.start().unwrap());
+    }
+}

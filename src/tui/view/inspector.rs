@@ -12,7 +12,8 @@ use crate::tui::theme::Ink;
 use crate::tui::widgets::{Piece, abridge, below, row};
 
 const LABEL_WIDTH: usize = 18;
-const VALUE_WIDTH: usize = 10;
+/// Columns widen within these bounds to fit their names.
+const VALUE_WIDTHS: (usize, usize) = (10, 14);
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll: usize) {
     let (snapshot, agent, column) = (&workspace.snapshot, workspace.agent(), workspace.agents.selected);
@@ -45,7 +46,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
     );
 
     let Some((_, inspection)) = snapshot.inspection.as_ref().filter(|inspected| inspected.0 == agent) else { return };
-    let lines = lines(problem, inspection, usize::from(details.width).saturating_sub(LABEL_WIDTH) / VALUE_WIDTH);
+    let lines = lines(problem, inspection, usize::from(details.width).saturating_sub(LABEL_WIDTH));
     let list = below(details, 1);
     for (index, line) in scene.scrolled(inside, list, scroll, lines.len()) {
         scene.painter.line(row(line, 0), &lines[index]);
@@ -53,7 +54,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
 }
 
 /// A table with a column for each row or variable, in as many parts as it takes.
-fn lines(problem: &Problem, inspection: &Inspection, per_line: usize) -> Vec<Vec<Piece>> {
+fn lines(problem: &Problem, inspection: &Inspection, room: usize) -> Vec<Vec<Piece>> {
     let other = |values: &Values| values.neighbour.map_or("", |agent| problem.agents.name(agent));
     let state =
         inspection.state.iter().map(|values| (format!("{} {}", values.field, other(values)), Ink::Plain, values));
@@ -70,21 +71,23 @@ fn lines(problem: &Problem, inspection: &Inspection, per_line: usize) -> Vec<Vec
     let mut subjects: Vec<Subject> = entries.iter().flat_map(|entry| &entry.2.values).map(|value| value.0).collect();
     subjects.sort_unstable();
     subjects.dedup();
+    let name = |subject: &Subject| match *subject {
+        Subject::Variable(column) => problem.agents.label(column),
+        Subject::Row(row) => problem.rows[row].name.clone(),
+    };
+    let longest = subjects.iter().map(|subject| name(subject).width()).max().unwrap_or(0);
+    let width = (longest + 1).clamp(VALUE_WIDTHS.0, VALUE_WIDTHS.1);
     let padding = |text: &str, width: usize| " ".repeat(width.saturating_sub(text.width()));
     let cell = |text: &str, ink: Ink| {
-        let text = abridge(text, VALUE_WIDTH - 1);
-        (format!("{}{text}", padding(&text, VALUE_WIDTH)), ink)
+        let text = abridge(text, width - 1);
+        (format!("{}{text}", padding(&text, width)), ink)
     };
     let label = |text: &str, ink: Ink| {
         let text = abridge(text, LABEL_WIDTH - 1);
         (format!("{text}{}", padding(&text, LABEL_WIDTH)), ink)
     };
     let mut lines = Vec::new();
-    for part in subjects.chunks(per_line.max(1)) {
-        let name = |subject: &Subject| match *subject {
-            Subject::Variable(column) => problem.agents.label(column),
-            Subject::Row(row) => problem.rows[row].name.clone(),
-        };
+    for part in subjects.chunks((room / width).max(1)) {
         lines.push(
             std::iter::once(label("→ sent ← received", Ink::Dim))
                 .chain(part.iter().map(|subject| cell(&name(subject), Ink::Strong)))
