@@ -9,6 +9,7 @@ description: >
   Line limits make dense rows, and congestion splits the price from plant to plant. Press 4, then o:
   sensitivity zeroes most entries for free. Enter runs a point. Quadratic terms of 0.01 were added to the case.
 unit: MW
+dropped_lines: 21
 agents:
   - {name: g30, cost: {quadratic: 0.01, linear: 6.724778}, min: 0, max: 1040}
   - {name: g31, cost: {quadratic: 0.01, linear: 14.707625}, min: 0, max: 646}

@@ -54,6 +54,9 @@ impl Report {
             Outcome::IterationLimit if run.settings().tolerance == 0.0 => {
                 Some("a tolerance of 0 runs to the iteration limit".into())
             }
+            Outcome::IterationLimit if run.past_events().len() < run.settings().events.len() => {
+                Some("the limit comes before the last event; raise --max-iterations".into())
+            }
             Outcome::IterationLimit => {
                 Some(format!("the residual is still {}{}", crate::text::scientific(metrics.residual()), advice()))
             }
@@ -108,7 +111,10 @@ pub(super) fn hopeless(problem: &Problem, solution: &Solution) -> Option<(Outcom
 /// Each variable's value, for problems small enough to read.
 pub(super) fn variables(problem: &Problem, x: &[f64]) -> String {
     const MOST: usize = 20;
+    let largest = x.iter().fold(0.0, |largest, x| x.abs().max(largest));
     let shown = x.iter().enumerate().take(MOST).map(|(column, &x)| {
+        // Beside the others, this is a solver's way of saying 0.
+        let x = if x.abs() < 1e-8 * largest.min(problem.variables()[column].limits.width()) { 0.0 } else { x };
         output::row![problem.agents.label(column), output::number(Some(x), 7), problem.variables()[column].limits]
     });
     let rest = if x.len() > MOST {

@@ -93,7 +93,8 @@ impl Arguments {
         };
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
         if let Some((_, reason)) = hopeless {
-            (report.objective, report.message) = (f64::NAN, Some(reason));
+            let when = if Arc::ptr_eq(&last, &problem) { "" } else { "after the events, " };
+            (report.objective, report.message) = (f64::NAN, Some(format!("{when}{reason}")));
         }
         if speaks {
             if self.json { output::json(&report) } else { output::text(&describe(&report, &run, &scenario)) }?;

@@ -62,12 +62,8 @@ fn describe(problem: &Problem, optimum: &Optimum) -> String {
     let mut rows = vec![row!["row", "value", "limits", "multiplier"]];
     for &index in order.iter().take(MOST_ROWS) {
         let own = &problem.rows[index];
-        rows.push(row![
-            own.name,
-            number(Some(own.activity(&optimum.x)), 7),
-            own.limits,
-            number(Some(optimum.multipliers[index]), 7)
-        ]);
+        let (value, limits) = own.reading(own.activity(&optimum.x));
+        rows.push(row![own.name, number(Some(value), 7), limits, number(Some(optimum.multipliers[index]), 7)]);
     }
     let rest = if crowded {
         format!("and {} more with smaller multipliers; --json lists all\n", order.len() - MOST_ROWS)

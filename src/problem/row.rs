@@ -49,6 +49,14 @@ impl Row {
         self.entries().fold(0.0, |sum, (column, value)| sum + value * x[column])
     }
 
+    /// The row's value and limits as people read them. A line's limits have the load's own flow taken
+    /// off, so it is shown about their middle: as its real flow, within its rating.
+    pub(crate) fn reading(&self, activity: f64) -> (f64, Interval) {
+        let is_line = self.name.starts_with("line ") && self.limits.is_finite() && !self.limits.is_point();
+        let middle = if is_line { self.limits.min.midpoint(self.limits.max) } else { 0.0 };
+        (activity - middle, self.limits.shifted(-middle))
+    }
+
     pub(crate) fn violation(&self, x: &[f64]) -> f64 {
         self.limits.excess(self.activity(x)).abs()
     }

@@ -20,7 +20,12 @@ pub(crate) fn explain_infeasibility(problem: &Problem, cancel: &Cancel) -> Strin
         let reach = row.reach(problem.variables());
         let gap = reach.intersect(row.limits).width();
         if gap < -1e-9 * row.limits.magnitude() {
-            return format!("row `{}` must be {}, but within the agents' limits it is {reach}", row.name, row.limits);
+            let (shift, limits) = row.reading(0.0);
+            return format!(
+                "row `{}` must be {limits}, but within the agents' limits it is {}",
+                row.name,
+                reach.shifted(shift)
+            );
         }
     }
     let names = conflict(problem, cancel).into_iter().map(|index| format!("`{}`", problem.rows[index].name));

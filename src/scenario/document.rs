@@ -36,6 +36,8 @@ pub(super) struct Document {
     /// The rows, or a CSV file that holds the matrix.
     #[schemars(with = "Option<OrText<Vec<RowSpec>>>")]
     pub(super) constraints: Option<Vec<RowSpec>>,
+    /// Written by `optop convert`: how many line limits were left out as slack. Load changes then warn.
+    pub(super) dropped_lines: Option<u64>,
     /// A MATPOWER case, in place of agents and constraints.
     #[schemars(with = "Option<OrText<GridSpec>>")]
     pub(super) grid: Option<GridSpec>,
@@ -241,6 +243,8 @@ pub(super) struct EventSpec {
     pub(super) equals: Option<f64>,
     pub(super) min: Option<Limit>,
     pub(super) max: Option<Limit>,
+    /// In place of those: how far the row may lie from the middle of its limits, as a line's rating does.
+    pub(super) rating: Option<f64>,
     /// The load as a multiple of the scenario's.
     pub(super) load: Option<f64>,
     #[schemars(with = "Option<Name>")]

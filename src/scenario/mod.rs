@@ -40,7 +40,7 @@ use crate::error::Result;
 use crate::problem::{Agents, Graph, Problem, Row, Scope};
 use crate::run::{self, Run};
 use crate::sparsify::{self, Plan};
-use crate::text::printable;
+use crate::text::{counted, printable};
 use crate::{algorithm, reference};
 
 /// Changes to a scenario as it is loaded, like the command line's `--set`.
@@ -82,8 +82,10 @@ pub struct Scenario {
     /// How the problem came about.
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
-    /// How many line limits were left out because they cannot bind under the scenario's own events.
-    pub(crate) dropped_lines: usize,
+    /// How many line limits were left out because they cannot bind.
+    dropped_lines: usize,
+    /// The events that were allowed for in leaving them out.
+    foreseen: Vec<run::Change>,
     /// How the problem differs from the grid case that it came from.
     pub(crate) changed: Option<String>,
     /// The files that were read.
@@ -148,6 +150,19 @@ impl Scenario {
         Ok(Arc::new(plan.apply(plan.count(amount))))
     }
 
+    /// A caveat, if `events` could overload a line whose limit was left out.
+    pub(crate) fn unchecked_lines(&self, events: &[run::Event]) -> Option<String> {
+        let risky = |change: &run::Change| {
+            matches!(change, run::Change::Load(_) | run::Change::Leave(_)) && !self.foreseen.contains(change)
+        };
+        (self.dropped_lines > 0 && events.iter().any(|event| risky(&event.change))).then(|| {
+            format!(
+                "{} dropped as slack may now bind unchecked; put the event in a scenario with `grid` to check them",
+                counted(self.dropped_lines, "line limit")
+            )
+        })
+    }
+
     /// The scope of a sparsified run.
     pub(crate) fn sparse_scope(&self) -> Scope {
         self.scope.unwrap_or(Scope::Support)
@@ -193,6 +208,7 @@ impl Scenario {
         if scenario.name.is_empty() {
             scenario.name = printable(&source.stem());
         }
+        scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
         Ok(Self { files: source.files, recipe, ..scenario })
     }
 
@@ -232,6 +248,7 @@ impl Scenario {
             settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
                 .within("sparsify")?;
         let (settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
+        let foreseen = settings.events.iter().map(|event| event.change).filter(|_| document.grid.is_some()).collect();
         Ok(Self {
             name: document.name.clone().unwrap_or_default(),
             description: document.description.clone().unwrap_or_default(),
@@ -242,7 +259,8 @@ impl Scenario {
             scope,
             notes: draft.notes,
             warnings: draft.warnings,
-            dropped_lines: draft.dropped_lines,
+            dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
+            foreseen,
             changed: draft.changed,
             files: Vec::new(),
             recipe: None,

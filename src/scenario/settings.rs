@@ -95,6 +95,7 @@ struct Script<'a> {
     algorithm: &'a Selection,
     faults: Faults,
     limits: Vec<Interval>,
+    load: f64,
     /// The agents that have left or joined.
     moved: BTreeSet<usize>,
     latecomers: Vec<usize>,
@@ -111,6 +112,7 @@ fn events(specs: &[EventSpec], problem: &Problem, settings: &Settings) -> Checke
         algorithm: &settings.algorithm,
         faults: settings.faults,
         limits: problem.rows.iter().map(|row| row.limits).collect(),
+        load: 1.0,
         moved: BTreeSet::new(),
         latecomers: Vec::new(),
     };
@@ -136,13 +138,26 @@ impl Script<'_> {
             let row = self.rows.find(name).within("constraint")?;
             // An end that is not given stays, unless the row was an equality.
             let before = if self.limits[row].is_point() { Interval::FREE } else { self.limits[row] };
-            self.limits[row] = row_limits(spec.equals, spec.min, spec.max, before)?;
+            self.limits[row] = match spec.rating {
+                None => row_limits(spec.equals, spec.min, spec.max, before)?,
+                Some(rating) => {
+                    require("rating", rating >= 0.0, "0 or more")?;
+                    let alone = spec.equals.is_none() && spec.min.is_none() && spec.max.is_none();
+                    require("rating", alone && self.limits[row].is_finite(), "given alone, for a row with two limits")?;
+                    Interval::new(-rating, rating).shifted(self.limits[row].min.midpoint(self.limits[row].max))
+                }
+            };
             changes.push(Change::Limits { row, limits: self.limits[row] });
-        } else if spec.equals.is_some() || spec.min.is_some() || spec.max.is_some() {
+        } else if spec.equals.or(spec.rating).is_some() || spec.min.is_some() || spec.max.is_some() {
             return Err("name the row whose limits change with `constraint`".into());
         }
         if let Some(load) = spec.load {
             require("load", load >= 0.0, "0 or more")?;
+            let change = load - std::mem::replace(&mut self.load, load);
+            self.limits
+                .iter_mut()
+                .zip(&self.problem.rows)
+                .for_each(|(limits, row)| *limits = limits.shifted(row.load * change));
             changes.push(Change::Load(load));
         }
         for (key, name, joins) in [("leave", &spec.leave, false), ("join", &spec.join, true)] {

@@ -158,6 +158,7 @@ impl Scenario {
             lines.extend((!value.is_empty()).then(|| format!("{key}: {}", text(value))));
         }
         lines.push(format!("seed: {}", run.seed));
+        lines.extend((self.dropped_lines > 0).then(|| format!("dropped_lines: {}", self.dropped_lines)));
         let count = problem.variables().len();
         let entries: usize =
             problem.rows.iter().map(|row| 12 + if is_listed(row, count) { count } else { 2 * row.columns.len() }).sum();

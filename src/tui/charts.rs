@@ -127,6 +127,7 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
 /// Marks the events so far, and the present if the user has stepped back.
 fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> f64) {
     let (buckets, sample) = (snapshot.history.buckets(), &snapshot.sample);
+    chart.mark_label = "event".into();
     for event in &snapshot.settings.events {
         if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at)) {
             chart.marks.push((along(event.at, bucket.reals), '▼', Ink::Strong));
@@ -184,6 +185,7 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         .collect();
     Some(Chart {
         marks,
+        mark_label: format!("no optimum with {}", workspace.strategy.name()),
         cursor: Some(cursor),
         ..Chart::new(title, ["zero%", "entries zeroed, %"], Axis::linear(Interval::new(0.0, 100.0)), traces, floor)
     })

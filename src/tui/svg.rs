@@ -4,7 +4,7 @@ use super::theme::Look;
 use super::widgets::Chart;
 use crate::text::printable;
 
-const WIDTH: f64 = 900.0;
+const WIDTH: f64 = 940.0;
 const HEIGHT: f64 = 380.0;
 /// The plot's left, top, width and height within a chart.
 const PLOT: [f64; 4] = [70.0, 50.0, 590.0, 280.0];
@@ -45,6 +45,9 @@ fn chart(name: &str, chart: &Chart) -> String {
     let mut out = text(PLOT[0], 26.0, "start", "black", &format!("{name}: {}", chart.title));
     for (share, label) in chart.y.ticks(10) {
         out += &line(&[[0.0, 1.0 - share], [1.0, 1.0 - share]], "#e8e8e8", "none");
+        // Smaller values, and 0, are drawn on the floor.
+        let floored = share == 0.0 && Chart::values(&chart.traces).any(|value| chart.y.share(value) == 0.0);
+        let label = if floored { format!("≤ {label}") } else { label };
         out += &text(PLOT[0] - 8.0, place([0.0, 1.0 - share]).1 + 4.0, "end", "#444", &label);
     }
     for (share, label) in chart.x.ticks(8) {
@@ -58,18 +61,25 @@ fn chart(name: &str, chart: &Chart) -> String {
     for &(x, glyph, ink) in &chart.marks {
         out += &text(place([chart.x.share(x), 0.0]).0, PLOT[1] - 3.0, "middle", &look.hex(ink), &glyph.to_string());
     }
+    let legend = |line: usize, colour: &str, content: &str| {
+        text(PLOT[0] + PLOT[2] + 45.0, PLOT[1] + 12.0 + 20.0 * line as f64, "start", colour, content)
+    };
+    if let Some(&(_, glyph, ink)) = chart.marks.first() {
+        out += &legend(chart.traces.len(), &look.hex(ink), &format!("{glyph}: {}", chart.mark_label));
+    }
+    let mut ends: Vec<(f64, f64)> = Vec::new();
     for (trace, index) in chart.traces.iter().zip((0..chart.traces.len()).rev()) {
         let (colour, strokes) = (look.hex(trace.ink), chart.strokes(trace));
         out.extend(strokes.iter().map(|stroke| line(stroke, &colour, "none")));
         let end = strokes.last().and_then(|stroke| stroke.last()).map(|&end| place(end));
-        out.extend(end.map(|(x, y)| text(x + 4.0, y + 4.0, "start", &colour, &trace.marker.to_string())));
-        out += &text(
-            PLOT[0] + PLOT[2] + 30.0,
-            PLOT[1] + 12.0 + 20.0 * index as f64,
-            "start",
-            &colour,
-            &format!("{}: {} {}", trace.marker, trace.label, trace.detail),
-        );
+        if let Some((mut x, y)) = end {
+            while ends.iter().any(|other| (other.0 - x).abs() < 8.0 && (other.1 - y).abs() < 11.0) {
+                x += 9.0;
+            }
+            ends.push((x, y));
+            out += &text(x + 4.0, y + 4.0, "start", &colour, &trace.marker.to_string());
+        }
+        out += &legend(index, &colour, &format!("{}: {} {}", trace.marker, trace.label, trace.detail));
     }
     out
 }

@@ -87,6 +87,7 @@ impl Case {
             None => Err((None, format!("the case has no `{table}` matrix, {consequence}"))),
         };
         let mut case = Self { buses: Vec::new(), generators: Vec::new(), branches: Vec::new(), warnings: Vec::new() };
+        case.warnings.clone_from(&workspace.warnings);
         let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
         let base = workspace
             .field("baseMVA")
@@ -164,6 +165,13 @@ impl Case {
             return Err((
                 costs.first().and_then(|cost| cost.matrix.line(0)),
                 format!("gencost has {} rows, but there are {} generators", costs.len(), records.len()),
+            ));
+        }
+        if ![1, 2].map(|times| times * records.len()).contains(&costs.len()) {
+            self.warnings.push(format!(
+                "gencost has {} rows for {} generators; if one was removed without its cost, the later ones have the wrong costs",
+                costs.len(),
+                records.len()
             ));
         }
         for (record, cost_record) in records.iter().zip(costs) {

@@ -51,6 +51,11 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
             "dropped {dropped} of {}, which cannot bind within the generators' limits",
             counted(limited, "line row")
         ));
+        let shifted =
+            events.iter().filter(|event| event.rating.is_none()).filter_map(|event| event.constraint.as_ref());
+        draft.warnings.extend(shifted.filter(|name| name.starts_with("line ")).take(1).map(|name| {
+            format!("the event limits only the generators' part of the flow on `{name}`; `rating` limits all of it")
+        }));
         draft.rows.extend(rows);
     }
     Ok(draft)

@@ -92,3 +92,35 @@ fn unusable_cases_get_a_message() {
     let with_dc_line = case(&format!("{TRIANGLE}mpc.dcline = [1 2 1];"), &dcopf()).unwrap();
     assert!(with_dc_line.warnings[0].contains("DC lines"));
 }
+
+#[test]
+fn edits_that_may_not_do_what_was_meant_get_a_warning() {
+    for (statement, expected) in [
+        ("mpc.gencost = mpc.gencost([1 2 1], :);", "gencost has 3 rows for 2 generators"),
+        ("mpc.Bus(3, 3) = 0;", "line 7 changes `mpc.Bus`, which is not part of the case"),
+    ] {
+        let warnings = case(&format!("{TRIANGLE}{statement}\n"), &Options::default()).unwrap().warnings;
+        assert!(warnings.iter().any(|warning| warning.starts_with(expected)), "{warnings:?}");
+    }
+}
+
+#[test]
+fn a_converted_grid_warns_of_dropped_lines_when_the_load_moves() {
+    let event = "[{at: 5, load: 1.01}]";
+    assert!(case(TRIANGLE, &dcopf().set("events", event)).unwrap().warnings.is_empty());
+    let converted = case(TRIANGLE, &dcopf()).unwrap().to_yaml().unwrap();
+    assert!(yaml(&converted).unwrap().warnings.is_empty());
+    assert!(yaml(&format!("{converted}events: {event}")).unwrap().warnings[0].starts_with("1 line limit dropped"));
+}
+
+#[test]
+fn a_rating_limits_the_real_flow_at_any_load() {
+    let name = case(TRIANGLE, &dcopf()).unwrap().problem.rows[1].name.clone();
+    let events = format!("[{{at: 1, load: 0.9}}, {{at: 2, constraint: {name}, rating: 45}}]");
+    let derated = case(TRIANGLE, &dcopf().set("events", events)).unwrap();
+    let row = crate::run::final_problem(&derated.problem, &derated.settings).rows[1].clone();
+    let written = case(&format!("{TRIANGLE}mpc.bus(3, 3) = 81; mpc.branch(:, 6) = 45;"), &dcopf()).unwrap();
+    let expected = written.problem.rows.iter().find(|own| own.name == name).unwrap().limits;
+    assert!((row.limits.min - expected.min).abs() + (row.limits.max - expected.max).abs() < 1e-9, "{row:?}");
+    assert!((row.reading(0.0).1.max - 45.0).abs() < 1e-9);
+}

@@ -5,7 +5,6 @@ use super::{App, Overlay, Request, Setting, Workspace};
 use crate::network::Faults;
 use crate::run::{Change, Remedy, Run};
 use crate::sparsify::{self, Amount, Strategy};
-use crate::text::counted;
 use crate::tui::analysis;
 use crate::tui::commands::{Action, Pane};
 use crate::tui::engine::Order;
@@ -88,7 +87,7 @@ impl App {
 
     fn act_on_run(&mut self, action: Action) {
         let Some(workspace) = &mut self.workspace else { return };
-        let (agent, dropped) = (workspace.agent(), workspace.snapshot.scenario.dropped_lines);
+        let agent = workspace.agent();
         match action {
             Action::Play => self.engine.order(Order::TogglePlay),
             Action::Step(steps) => self.engine.order(Order::Step(steps)),
@@ -148,12 +147,6 @@ impl App {
                 self.tell("background work is cancelled; r takes it up again");
             }
             _ => workspace.look_around(action),
-        }
-        if dropped > 0 && matches!(action, Action::Load(_) | Action::Drop) {
-            self.tell(format!(
-                "this ignores {}; an event in the scenario would not",
-                counted(dropped, "dropped line limit")
-            ));
         }
     }
 

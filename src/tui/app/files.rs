@@ -84,7 +84,7 @@ impl App {
             let (input, options) = (watched.input.clone(), watched.options.clone());
             match Scenario::load(&input, &options) {
                 Ok(scenario) => {
-                    self.tell(format!("reloaded {}", input.display()));
+                    self.tell(format!("reloaded {}; the run starts again, without keyboard edits", input.display()));
                     self.start(scenario, Some((input, options)), None);
                 }
                 Err(error) => (self.broken, self.notice) = (Some(error.to_string()), None),

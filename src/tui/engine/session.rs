@@ -161,7 +161,7 @@ impl Session {
                 .filter(|&agent| agent < problem.agent_count())
                 .map(|agent| (agent, run.inspect(agent))),
             automatic: run.automatic_values(),
-            warnings: run.warnings().to_vec(),
+            warnings: run.warnings().iter().cloned().chain(self.scenario.unchecked_lines(run.past_events())).collect(),
             diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),
             history: self.timeline.history.clone(),
             working: self.optima.is_working() || self.originals.is_working() || self.spectra.is_working(),

@@ -72,7 +72,7 @@ fn matrix(painter: &mut Painter, area: Rect, workspace: &Workspace) {
         .filter(|&&value| value > 0.0)
         .map(|&value| Interval::point(value))
         .reduce(|range, value| range.including(value.min));
-    let range = range.unwrap_or(Interval::point(1.0));
+    let Some(range) = range else { return painter.placeholder(area, "There are no links, so L is 0.") };
     let level =
         |value: f64| if range.is_point() { 1.0 } else { (value / range.min).ln() / (range.max / range.min).ln() };
     let (side, selected, look) = (bins * zoom, bin(workspace.agent()), painter.look);
@@ -97,6 +97,7 @@ fn matrix(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let lines = [
         vec![("█".into(), Ink::Ramp(1.0)), (format!(" {}", short(range.max)), Ink::Dim)],
         vec![("█".into(), Ink::Ramp(0.0)), (format!(" {}", short(range.min)), Ink::Dim)],
+        vec![("of |L|".into(), Ink::Dim)],
         vec![("diagonal:".into(), Ink::Dim)],
         vec![(" degrees".into(), Ink::Dim)],
         vec![(if bins < nodes { format!("{}:1 bins", nodes.div_ceil(bins)) } else { String::new() }, Ink::Dim)],

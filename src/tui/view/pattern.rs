@@ -22,13 +22,13 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, pla
     let legend = [("A: ".into(), Ink::Dim), ("■ kept ".into(), Ink::Accent), ("× zeroed ".into(), Ink::Warning)];
     let rest = painter.line(area, &legend);
     if height < rows || width < columns {
-        painter.text(rest, "▪ some of each", Ink::Dim);
+        painter.text(rest, "◔◑◕ part kept", Ink::Dim);
     }
-    let mut bins = vec![[false; 2]; height * width];
+    let mut bins = vec![[0u32; 2]; height * width];
     for (index, own) in problem.rows.iter().enumerate() {
         for (position, (column, _)) in own.entries().enumerate().step_by(own.columns.len() / MOST_ENTRIES + 1) {
             bins[index * height / rows * width + column * width / columns]
-                [usize::from(plan.is_zeroed(index, position, zeroed))] = true;
+                [usize::from(plan.is_zeroed(index, position, zeroed))] += 1;
         }
     }
     let (pitch, selected) = ((room / width).min(2), workspace.agents.selected * width / columns);
@@ -48,10 +48,12 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, pla
         );
         for column in 0..width {
             let (glyph, ink) = match bins[line * width + column] {
-                [true, false] => ('■', Ink::Accent),
-                [false, true] => ('×', Ink::Warning),
-                [true, true] => ('▪', Ink::Dim),
-                [false, false] => ('·', Ink::Faint),
+                [0, 0] => ('·', Ink::Faint),
+                [_, 0] => ('■', Ink::Accent),
+                [0, _] => ('×', Ink::Warning),
+                [kept, gone] if kept > 2 * gone => ('◕', Ink::Accent),
+                [kept, gone] if gone > 2 * kept => ('◔', Ink::Warning),
+                _ => ('◑', Ink::Dim),
             };
             let style = if column == selected || picked {
                 painter.look.style(ink).patch(painter.look.selected())

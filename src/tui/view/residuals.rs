@@ -88,10 +88,11 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         let (row, state) = (&snapshot.problem.rows[index], snapshot.metrics.rows[index]);
         let broken = state.relative_violation > snapshot.settings.tolerance.max(1e-12);
         let number = |value: f64, column: usize| within(value, grid.cell(line, column).width.min(8));
+        let (value, limits) = row.reading(state.activity);
         let cells = [
             (row.name.clone(), Ink::Plain),
-            (number(state.activity, 1), Ink::Plain),
-            (row.limits.to_string(), Ink::Dim),
+            (number(value, 1), Ink::Plain),
+            (limits.to_string(), Ink::Dim),
             (number(row.limits.excess(state.activity), 3), if broken { Ink::Warning } else { Ink::Dim }),
             (number(state.multiplier, 4), Ink::Accent),
         ];

@@ -97,6 +97,7 @@ pub(in crate::tui) struct Chart {
     pub(in crate::tui) traces: Vec<Trace>,
     /// Signs along the top edge.
     pub(in crate::tui) marks: Vec<(f64, char, Ink)>,
+    pub(in crate::tui) mark_label: String,
     pub(in crate::tui) cursor: Option<f64>,
     pub(in crate::tui) level: Option<f64>,
 }
@@ -111,7 +112,17 @@ impl Chart {
         floor: f64,
     ) -> Self {
         let y = Axis::logarithmic(Self::values(&traces), floor);
-        Self { title: title.into(), x_label, x, y, traces, marks: Vec::new(), cursor: None, level: None }
+        Self {
+            title: title.into(),
+            x_label,
+            x,
+            y,
+            traces,
+            marks: Vec::new(),
+            mark_label: String::new(),
+            cursor: None,
+            level: None,
+        }
     }
 
     pub(in crate::tui) fn values(traces: &[Trace]) -> impl Iterator<Item = f64> {

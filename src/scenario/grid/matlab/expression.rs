@@ -176,7 +176,9 @@ impl Workspace<'_> {
     /// After `(`: rows and columns, counted from 0.
     pub(super) fn subscripts(&mut self, matrix: &Matrix) -> Result<(Vec<usize>, Vec<usize>), String> {
         let rows = self.subscript(matrix.rows)?;
-        self.expect(",").map_err(|_| "a matrix needs two subscripts, as in mpc.bus(:, PD)")?;
+        self.expect(",").map_err(
+            |_| "expected two subscripts of numbers or `:`, as in mpc.bus(:, PD); comparisons are not evaluated",
+        )?;
         let columns = self.subscript(matrix.columns)?;
         self.spend(rows.len().saturating_mul(columns.len()))?;
         self.expect(")").map(|()| (rows, columns))
@@ -195,7 +197,7 @@ impl Workspace<'_> {
             if valid {
                 Ok(number as usize - 1)
             } else {
-                Err(format!("subscript {number} is not between 1 and {count}"))
+                Err(format!("subscript {number} is not between 1 and {count}; to add rows, write them into the matrix"))
             }
         };
         numbers?.values.iter().map(place).collect()

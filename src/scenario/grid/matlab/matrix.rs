@@ -59,6 +59,9 @@ impl Matrix {
     }
 
     pub(super) fn assign(&mut self, rows: &[usize], columns: &[usize], new: &Self) -> Result<(), String> {
+        if new.values.is_empty() && !rows.is_empty() && !columns.is_empty() {
+            return Err("rows cannot be deleted; set their status to 0 instead".into());
+        }
         let vectors = rows.len().min(columns.len()) == 1
             && new.rows.min(new.columns) == 1
             && new.values.len() == rows.len() * columns.len();

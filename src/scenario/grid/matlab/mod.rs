@@ -64,6 +64,7 @@ pub(super) struct Workspace<'a> {
     /// How many more numbers may be computed, which bounds time and memory.
     budget: usize,
     depth: usize,
+    pub(super) warnings: Vec<String>,
 }
 
 impl<'a> Workspace<'a> {
@@ -74,6 +75,7 @@ impl<'a> Workspace<'a> {
             returned: "mpc".into(),
             budget: 2 * text.len() + 1_000_000,
             depth: 0,
+            warnings: Vec::new(),
         };
         let mut branches = Vec::new();
         let mut in_function = false;
@@ -175,6 +177,12 @@ impl<'a> Workspace<'a> {
         }
         if !assigns || ["for", "while", "switch"].contains(&name) {
             return Err("only assignments and `if` are understood, and this could change the data".into());
+        }
+        let misspelt = GRID_FIELDS
+            .iter()
+            .any(|field| name.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(field)));
+        if misspelt && !self.variables.contains_key(name) && { after_name }.eat("(") && self.warnings.is_empty() {
+            self.warnings.push(format!("line {} changes `{name}`, which is not part of the case", after_name.line));
         }
         let value = self.assigned_value(name);
         if let Err(reason) = &value {
