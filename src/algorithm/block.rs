@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::descent::Descent;
+use super::descent::{Descent, add_row};
 use super::layout::Coefficients;
 use super::{Array, Inbox, Layout, zeros};
 use crate::problem::{Interval, Variable};
@@ -192,9 +192,8 @@ impl<'a> Block<'a> {
                 let values = &values[slots];
                 let best = variables[0].minimise(x[0], |x| {
                     let rows = levels.iter().zip(values).enumerate();
-                    rows.fold((0.0, 0.0), |(slope, curvature), (slot, (level, &value))| {
-                        let (price, rate) = price(slot, level + value * x);
-                        (slope + value * price, curvature + value * value * rate)
+                    rows.fold((0.0, 0.0), |sum, (slot, (level, &value))| {
+                        add_row(sum, price(slot, level + value * x), value)
                     })
                 });
                 x[0] = best;

@@ -12,6 +12,12 @@ const MOST_ROUNDS: usize = 40;
 /// Keeps a Newton step finite where costs are linear, relative to each variable's curvature.
 const DAMPING: f64 = 1e-7;
 
+/// Adds a row's slope and curvature to those along a variable with this coefficient in it.
+#[inline(always)]
+pub(super) fn add_row((slope, curvature): (f64, f64), (price, rate): (f64, f64), value: f64) -> (f64, f64) {
+    (slope + value * price, curvature + value * value * rate)
+}
+
 /// Minimise the variables' costs plus `Σₖ φₖ(levelₖ)`, where the levels move with x.
 pub(super) struct Descent<'a, Price> {
     pub(super) variables: &'a [Variable],
@@ -51,10 +57,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     /// The rows' slope and curvature along one variable, once that has moved by `step`.
     fn along(&self, index: usize, step: f64, levels: &[f64]) -> (f64, f64) {
-        self.column(index).fold((0.0, 0.0), |(slope, curvature), (slot, value)| {
-            let (price, rate) = (self.price)(slot, levels[slot] + value * step);
-            (slope + value * price, curvature + value * value * rate)
-        })
+        self.column(index)
+            .fold((0.0, 0.0), |sum, (slot, value)| add_row(sum, (self.price)(slot, levels[slot] + value * step), value))
     }
 
     /// Returns how far the variable moved.

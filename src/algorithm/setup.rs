@@ -1,5 +1,7 @@
 //! The one moment at which an algorithm may use global facts: choosing its parameters.
 
+use std::sync::OnceLock;
+
 use super::{Kind, Layout, Selection, Value};
 use crate::problem::{Problem, Row, Scales, Variable, median};
 
@@ -10,6 +12,8 @@ pub struct Setup<'a> {
     /// Whether messages may be lost, late or rounded.
     pub(super) faulty: bool,
     selection: &'a Selection,
+    /// Kept, since each row's size may take a search of the graph.
+    row_sizes: OnceLock<Vec<f64>>,
     /// What `auto` chose, or would have, for each parameter.
     pub(crate) automatic: Vec<Value>,
     pub(crate) warnings: Vec<String>,
@@ -19,7 +23,7 @@ impl<'a> Setup<'a> {
     pub(crate) fn new(layout: &'a Layout, selection: &'a Selection, scales: Scales, faulty: bool) -> Self {
         let default = |kind| if let Kind::Choice([first, ..]) = kind { Value::Choice(first) } else { Value::Auto };
         let automatic = selection.method.parameters.iter().map(|parameter| default(parameter.kind)).collect();
-        Self { layout, scales, faulty, selection, automatic, warnings: Vec::new() }
+        Self { layout, scales, faulty, selection, row_sizes: OnceLock::new(), automatic, warnings: Vec::new() }
     }
 
     /// The problem as it stands after the events so far.
@@ -36,7 +40,8 @@ impl<'a> Setup<'a> {
     pub fn row_sizes(&self) -> Vec<f64> {
         let problem = self.problem();
         let size = |row: &Row| row.norm() / (problem.carriers(row, self.selection.scope).len() as f64).sqrt();
-        problem.rows.iter().map(|row| if row.columns.is_empty() { 1.0 } else { size(row) }).collect()
+        let sizes = || problem.rows.iter().map(|row| if row.columns.is_empty() { 1.0 } else { size(row) }).collect();
+        self.row_sizes.get_or_init(sizes).clone()
     }
 
     /// The user's value for a numeric parameter, or `automatic`.

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::output;
 use crate::cancel::Cancel;
-use crate::problem::{Problem, distance};
+use crate::problem::{Problem, distance, relative_gap};
 use crate::reference::{self, Optimum, Solution};
 use crate::run::{Outcome, Run};
 
@@ -85,10 +85,8 @@ impl Report {
         }
     }
 
-    /// How far the cost is from the optimal one, relative to it, or to 1 if that is 0 but for rounding.
     pub(super) fn cost_error(&self) -> Option<f64> {
-        let optimal = self.reference.as_ref()?.objective;
-        Some((self.objective - optimal).abs() / if optimal.abs() < 1e-9 { 1.0 } else { optimal.abs() })
+        Some(relative_gap(self.objective, self.reference.as_ref()?.objective))
     }
 }
 

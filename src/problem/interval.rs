@@ -76,6 +76,15 @@ impl Interval {
         Self::new(self.min + other.min, self.max + other.max)
     }
 
+    pub(crate) fn middle(self) -> f64 {
+        self.min.midpoint(self.max)
+    }
+
+    /// The larger magnitude of the ends, which may be infinite.
+    pub(crate) fn farthest(self) -> f64 {
+        self.min.abs().max(self.max.abs())
+    }
+
     /// The larger magnitude of the finite ends, or 0.
     pub(crate) fn magnitude(self) -> f64 {
         let size = |end: f64| if end.is_finite() { end.abs() } else { 0.0 };

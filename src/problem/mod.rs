@@ -122,6 +122,11 @@ pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
     norm(a.iter().zip(b).map(|(a, b)| a - b))
 }
 
+/// How far `cost` is from `optimal`, relative to it, or to 1 if that is 0 but for rounding.
+pub(crate) fn relative_gap(cost: f64, optimal: f64) -> f64 {
+    (cost - optimal).abs() / if optimal.abs() < 1e-9 { 1.0 } else { optimal.abs() }
+}
+
 /// The larger of two errors. Unlike `f64::max`, NaN wins.
 #[inline]
 pub(crate) fn worst(a: f64, b: f64) -> f64 {

@@ -16,6 +16,9 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    /// How the name of a grid's line row begins.
+    pub(crate) const LINE_PREFIX: &str = "line ";
+
     pub(crate) fn new(name: String, limits: Interval, entries: impl IntoIterator<Item = (usize, f64)>) -> Self {
         let nonzero = entries.into_iter().filter(|entry| entry.1 != 0.0);
         let (mut columns, mut coefficients): (Vec<_>, Vec<_>) =
@@ -52,8 +55,8 @@ impl Row {
     /// The row's value and limits as people read them. A line's limits have the load's own flow taken
     /// off, so it is shown about their middle: as its real flow, within its rating.
     pub(crate) fn reading(&self, activity: f64) -> (f64, Interval) {
-        let is_line = self.name.starts_with("line ") && self.limits.is_finite() && !self.limits.is_point();
-        let middle = if is_line { self.limits.min.midpoint(self.limits.max) } else { 0.0 };
+        let is_line = self.name.starts_with(Self::LINE_PREFIX) && self.limits.is_finite() && !self.limits.is_point();
+        let middle = if is_line { self.limits.middle() } else { 0.0 };
         (activity - middle, self.limits.shifted(-middle))
     }
 

@@ -50,7 +50,7 @@ impl Scales {
 
     /// The typical size, or less for a variable whose limits are far narrower.
     pub(crate) fn size_of(self, variable: &Variable) -> f64 {
-        let room = variable.limits.min.abs().max(variable.limits.max.abs());
+        let room = variable.limits.farthest();
         if room > 0.0 { self.x.min(NARROW * room) } else { self.x }
     }
 

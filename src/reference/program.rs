@@ -170,11 +170,8 @@ impl Program {
         use SupportedConeT::{ExponentialConeT, PowerConeT};
         let unit = self.cost_scale;
         let (price, one, plain) = (unit / size, (1.0, None), |place: usize| (0.0, Some((place, 1.0))));
-        let likely = |length: f64| {
-            length
-                .clamp(size / DISTANT, size * DISTANT)
-                .clamp(limits.clip(0.0).abs(), limits.min.abs().max(limits.max.abs()))
-        };
+        let likely =
+            |length: f64| length.clamp(size / DISTANT, size * DISTANT).clamp(limits.clip(0.0).abs(), limits.farthest());
         if let Some(curve) = &extra.piecewise {
             let top = self.variable(1.0);
             let base = curve.points()[0].1;

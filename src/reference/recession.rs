@@ -35,8 +35,16 @@ pub(super) fn has_falling_ray(problem: &Problem, cancel: &Cancel) -> Result<bool
         Interval::new(f64::NEG_INFINITY, 0.0),
         sides.iter().map(|side| side.2).enumerate(),
     )];
+    let sides_of = |column: usize| {
+        let first = sides.partition_point(|side| side.0 < column);
+        (first..)
+            .zip(&sides[first..])
+            .take_while(move |(_, side)| side.0 == column)
+            .map(|(index, side)| (index, side.1))
+    };
     for row in &problem.rows {
-        let entries = sides.iter().map(|&(column, sign, _)| sign * row.coefficient(column)).enumerate();
+        let entries =
+            row.entries().flat_map(|(column, value)| sides_of(column).map(move |(index, sign)| (index, sign * value)));
         rows.push(Row::new(String::new(), Interval::new(level(row.limits.min), level(row.limits.max)), entries));
     }
     let all: Vec<usize> = (0..rows.len()).collect();

@@ -59,12 +59,12 @@ impl Engine {
 
         let network = Network::new(&layout, kernel.fields(), origin.cluster);
         let state: Vec<Array> = kernel.fields().iter().map(|field| zeros(network.length(&layout, field))).collect();
-        let size =
-            layout.part(Extent::Channel, layout.all()).len() + state.iter().map(|values| values.len()).sum::<usize>();
+        let values: usize = state.iter().map(|values| values.len()).sum();
+        let size = layout.part(Extent::Channel, layout.all()).len() + values;
         let threads =
             if origin.cluster.is_alone() { (size / SIZE_PER_THREAD).clamp(1, rayon::current_num_threads()) } else { 1 };
         let direct = origin.cluster.is_alone() && !faults.any();
-        let bytes = 8 * (state.iter().map(|values| values.len()).sum::<usize>() + layout.slots(layout.all()).len());
+        let bytes = 8 * (values + layout.slots(layout.all()).len());
         let waves = direct.then(|| Wavefront::plan(&layout, kernel.phases(), bytes, threads)).flatten();
         let waves = waves.map(|plan| (Arc::new(plan), vec![0; layout.blocks.len()]));
         let row_sizes = layout

@@ -66,13 +66,14 @@ impl Engine {
         let (pulls, mean_pull, infeasible) = self.pulls(&totals.multipliers, cluster);
         let x_size = totals.mean_x.max(SMALLEST_SIZE * self.scales.x);
         let price = mean_pull.max(SMALLEST_SIZE * self.scales.price);
+        let present = Scales { x: x_size, price };
 
         let mut worsts = [0.0; 3];
         for place in layout.all().filter(|&place| !problem.is_absent(layout.agent(place))) {
             let (mut stationarity, mut size) = (0.0, 0.0);
             for (column, variable) in layout.variables(place..place + 1).zip(layout.own_variables(place)) {
                 let x = self.state[X][column];
-                let own_size = Scales { x: x_size, price }.size_of(variable);
+                let own_size = present.size_of(variable);
                 let moved = (x - variable.proximal(pulls[column], x, own_size / price)).abs();
                 stationarity = worst(stationarity, moved / own_size.max(moved));
                 size = worst(
@@ -86,12 +87,14 @@ impl Engine {
                 farthest = worst(farthest, (multiplier - totals.multipliers[row]).abs() * sizes[row]);
             }
             let mut size = worst(size, largest / self.scales.price);
-            let mut disagreement = if totals.estimate.is_empty() { farthest / price } else { 0.0 };
-            for (own, mean) in
-                totals.estimate.first().map_or(&[][..], |_| self.estimate(place)).iter().zip(&totals.estimate)
-            {
-                disagreement = worst(disagreement, (own - mean).abs() / x_size);
-                size = worst(size, own.abs() / self.scales.x);
+            let mut disagreement = 0.0;
+            if totals.estimate.is_empty() {
+                disagreement = farthest / price;
+            } else {
+                for (own, mean) in self.estimate(place).iter().zip(&totals.estimate) {
+                    disagreement = worst(disagreement, (own - mean).abs() / x_size);
+                    size = worst(size, own.abs() / self.scales.x);
+                }
             }
             if let Some(each) = &mut each_agent {
                 each[place] = worst(stationarity, disagreement);
@@ -103,7 +106,7 @@ impl Engine {
         for (index, row) in problem.rows.iter().enumerate() {
             let (activity, multiplier) = (totals.activities[index], totals.multipliers[index]);
             // A row whose terms vanish needs another yardstick, but large variables elsewhere must not excuse it.
-            let typical = sizes[index] * Scales { x: x_size, price }.size_in(row, problem.variables());
+            let typical = sizes[index] * present.size_in(row, problem.variables());
             let limit = row.limits.magnitude();
             let least = if limit > 0.0 { limit.max(1e-4 * typical).min(typical) } else { typical };
             let scale = totals.magnitudes[index].max(row.limits.clip(activity).abs()).max(least);

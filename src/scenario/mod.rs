@@ -32,6 +32,7 @@ use serde::Deserialize;
 use document::{Document, GraphSpec, SparsifySpec, VERSION};
 pub(crate) use schema::schema;
 use source::Source;
+pub(crate) use source::is_case;
 pub(crate) use summary::Summary;
 use tree::{Checked, Fault, Node, Within};
 

@@ -144,7 +144,7 @@ impl Script<'_> {
                     require("rating", rating >= 0.0, "0 or more")?;
                     let alone = spec.equals.is_none() && spec.min.is_none() && spec.max.is_none();
                     require("rating", alone && self.limits[row].is_finite(), "given alone, for a row with two limits")?;
-                    Interval::new(-rating, rating).shifted(self.limits[row].min.midpoint(self.limits[row].max))
+                    Interval::new(-rating, rating).shifted(self.limits[row].middle())
                 }
             };
             changes.push(Change::Limits { row, limits: self.limits[row] });

@@ -39,6 +39,11 @@ pub(super) fn located(label: impl std::fmt::Display, (line, message): LineError)
     })
 }
 
+/// Whether the name is that of a MATPOWER case.
+pub(crate) fn is_case(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m"))
+}
+
 impl Source {
     /// `input` is a YAML file, a MATPOWER case, or a bundled scenario's name.
     pub(super) fn open(input: &Path) -> Result<Self> {
@@ -57,7 +62,7 @@ impl Source {
             };
         }
         let folder = input.parent().unwrap_or(Path::new("")).to_owned();
-        if input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m")) {
+        if is_case(input) {
             let grid = Node::Map(vec![("case".into(), Node::Text(String::new()))]);
             let root = Node::Map(vec![("grid".into(), grid)]);
             return Ok(Self {

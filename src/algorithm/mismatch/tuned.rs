@@ -14,7 +14,7 @@ use crate::problem::{Interval, median};
 
 const WEIGHT: usize = 8;
 /// Exponents of the pulls on ω, towards the neighbours' mean and back towards its first value.
-/// Without the second, a weight that shrinks can freeze its multiplier and keep shrinking.
+/// Without the last, a weight that shrinks can freeze its multiplier and keep shrinking.
 const DOWN_TO_NEIGHBOURS: f64 = 0.4;
 const UP_TO_NEIGHBOURS: f64 = 0.1;
 const TOWARDS_START: f64 = 0.09;

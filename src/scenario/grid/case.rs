@@ -86,8 +86,12 @@ impl Case {
             Some(matrix) => Ok((0..matrix.rows).map(|index| Record { table, matrix, index }).collect::<Vec<_>>()),
             None => Err((None, format!("the case has no `{table}` matrix, {consequence}"))),
         };
-        let mut case = Self { buses: Vec::new(), generators: Vec::new(), branches: Vec::new(), warnings: Vec::new() };
-        case.warnings.clone_from(&workspace.warnings);
+        let mut case = Self {
+            buses: Vec::new(),
+            generators: Vec::new(),
+            branches: Vec::new(),
+            warnings: workspace.warnings.clone(),
+        };
         let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
         let base = workspace
             .field("baseMVA")

@@ -10,7 +10,7 @@ use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::files::save;
 use crate::run::Trace;
-use crate::scenario::{Options, Scenario, Summary, bundled};
+use crate::scenario::{Options, Scenario, Summary, bundled, is_case};
 use crate::tui::commands::Action;
 use crate::tui::engine::Order;
 use crate::tui::task::Task;
@@ -55,8 +55,7 @@ impl App {
 
     pub(super) fn open(&mut self, input: PathBuf) {
         // `--model` on the command line is meant for the cases among the choices.
-        let is_case = input.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m"));
-        let options = if is_case { self.options.clone() } else { self.options.without("--model") };
+        let options = if is_case(&input) { self.options.clone() } else { self.options.without("--model") };
         match Scenario::load(&input, &options) {
             Ok(scenario) => {
                 self.engine.order(Order::Break(None));

@@ -7,6 +7,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use super::files::Export;
 use super::{App, Setting};
 use crate::run::Breakpoint;
+use crate::scenario::is_case;
 use crate::tui::commands::Pane;
 use crate::tui::engine::Order;
 
@@ -102,7 +103,7 @@ impl App {
             Question::File(export) => {
                 let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
                 match home.unwrap_or_else(|| text.into()) {
-                    path if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m")) => {
+                    path if is_case(&path) => {
                         return Err("a name that ends in .m would be read as a MATPOWER case".into());
                     }
                     path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),

@@ -146,6 +146,7 @@ impl Session {
         let spectrum = self.spectra.spectrum(rewirings, || run.problem().clone());
         let problem = run.problem();
         let subject = controls.subject;
+        let caveat = self.scenario.unchecked_lines(run.past_events());
         Snapshot {
             scenario: self.scenario.clone(),
             problem: problem.clone(),
@@ -161,7 +162,8 @@ impl Session {
                 .filter(|&agent| agent < problem.agent_count())
                 .map(|agent| (agent, run.inspect(agent))),
             automatic: run.automatic_values(),
-            warnings: run.warnings().iter().cloned().chain(self.scenario.unchecked_lines(run.past_events())).collect(),
+            lines_unchecked: caveat.is_some(),
+            warnings: run.warnings().iter().cloned().chain(caveat).collect(),
             diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),
             history: self.timeline.history.clone(),
             working: self.optima.is_working() || self.originals.is_working() || self.spectra.is_working(),

@@ -38,6 +38,8 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) diagnosis: Diagnosis,
     pub(in crate::tui) automatic: Vec<Value>,
     pub(in crate::tui) warnings: Vec<String>,
+    /// An event so far could overload a line whose row was dropped.
+    pub(in crate::tui) lines_unchecked: bool,
     pub(in crate::tui) central: Central,
     /// Before sparsification, if the run is sparsified.
     pub(in crate::tui) original: Option<Central>,

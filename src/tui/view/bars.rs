@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::indented;
+use crate::problem::relative_gap;
 use crate::run::{Behaviour, Outcome};
 use crate::text::{compact, grouped, scientific};
 use crate::tui::app::{App, Overlay, Prompt};
@@ -75,20 +76,17 @@ fn state(snapshot: &Snapshot) -> Piece {
 
 fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     let (scenario, situation) = (&snapshot.scenario, &snapshot.situation);
-    let gap = snapshot.central.optimum().map(|optimum| {
-        let gap = (snapshot.metrics.objective - optimum.objective).abs()
-            / if optimum.objective.abs() < 1e-9 { 1.0 } else { optimum.objective.abs() };
-        format!("gap {}", scientific(gap))
-    });
-    let events = &snapshot.settings.events;
-    let past = &events[..events.partition_point(|event| event.at <= snapshot.sample.iteration)];
+    let gap = snapshot
+        .central
+        .optimum()
+        .map(|optimum| format!("gap {}", scientific(relative_gap(snapshot.metrics.objective, optimum.objective))));
     let breaks = &snapshot.controls.breakpoints;
     let (state, state_ink) = state(snapshot);
     // Higher ranks go first when the line is too long.
     let items = [
         (5, Some(fit(&scenario.name, 30)), Ink::Strong),
         (2, scenario.changed.as_ref().map(|_| "costs changed".into()), Ink::Warning),
-        (2, scenario.unchecked_lines(past).map(|_| "lines unchecked".into()), Ink::Warning),
+        (2, snapshot.lines_unchecked.then(|| "lines unchecked".into()), Ink::Warning),
         (1, Some(snapshot.algorithm_label()), Ink::Plain),
         (3, scenario.sparsify.amount.map(|_| "sparsified".into()), Ink::Warning),
         (0, Some(state), state_ink),
