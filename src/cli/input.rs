@@ -8,7 +8,8 @@ use clap::{Args, ValueHint};
 use super::output;
 use crate::scenario::{Options, Scenario};
 
-pub(super) const INPUT_HELP: &str = "A YAML scenario, a MATPOWER .m case, or a bundled scenario's name";
+pub(super) const INPUT_HELP: &str =
+    "A YAML scenario, a MATPOWER .m case, an MPS or QPS program, or a bundled scenario's name";
 
 #[derive(Args)]
 pub(super) struct Input {

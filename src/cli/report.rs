@@ -69,19 +69,21 @@ impl Report {
             outcome,
             algorithm: run.situation().algorithm.method.name,
             iterations: run.iteration(),
-            objective: problem.objective(&x),
+            objective: problem.reported(problem.objective(&x)),
             max_violation: problem.max_violation(&x),
             reals_sent,
             seconds: run.seconds(),
-            reference: optimum
-                .map(|optimum| Reference { objective: optimum.objective, distance: distance(&x, &optimum.x) }),
+            reference: optimum.map(|optimum| Reference {
+                objective: problem.reported(optimum.objective),
+                distance: distance(&x, &optimum.x),
+            }),
             residuals: Residuals {
                 feasibility: metrics.feasibility,
                 stationarity: metrics.stationarity,
                 disagreement: metrics.disagreement,
             },
             message,
-            x,
+            x: problem.agents.in_file_order(&x),
         }
     }
 

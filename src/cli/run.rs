@@ -96,8 +96,9 @@ impl Arguments {
             let when = if Arc::ptr_eq(&last, &problem) { "" } else { "after the events, " };
             (report.objective, report.message) = (f64::NAN, Some(format!("{when}{reason}")));
         }
+        let (x, _) = run.gather();
         if speaks {
-            if self.json { output::json(&report) } else { output::text(&describe(&report, &run, &scenario)) }?;
+            if self.json { output::json(&report) } else { output::text(&describe(&report, &x, &run, &scenario)) }?;
             report.message.iter().for_each(|message| output::remark(&outcome.to_string(), message));
         }
         Ok(Status::optimal_if(outcome == Outcome::Converged))
@@ -168,7 +169,7 @@ fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut Trace<
     }
 }
 
-fn describe(report: &Report, run: &Run, scenario: &Scenario) -> String {
+fn describe(report: &Report, x: &[f64], run: &Run, scenario: &Scenario) -> String {
     let mut rows = vec![
         row!["outcome", report.outcome],
         row!["algorithm", report.algorithm],
@@ -194,5 +195,5 @@ fn describe(report: &Report, run: &Run, scenario: &Scenario) -> String {
         rows.push(row!["distance to it", format!("{}{caveat}", scientific(reference.distance))]);
     }
     rows.extend([row!["reals sent", grouped(report.reals_sent)], row!["seconds", number(Some(report.seconds), 3)]]);
-    format!("{}\n{}", output::table(&rows, 2), report::variables(run.problem(), &report.x))
+    format!("{}\n{}", output::table(&rows, 2), report::variables(run.problem(), x))
 }

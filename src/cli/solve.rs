@@ -37,8 +37,8 @@ impl Arguments {
         if self.json {
             output::json(&json!({
                 "outcome": outcome,
-                "objective": optimum.map(|optimum| optimum.objective),
-                "x": optimum.map(|optimum| &optimum.x),
+                "objective": optimum.map(|optimum| problem.reported(optimum.objective)),
+                "x": optimum.map(|optimum| problem.agents.in_file_order(&optimum.x)),
                 "multipliers": optimum.map(|optimum| &optimum.multipliers),
                 "message": message,
             }))?;
@@ -72,7 +72,7 @@ fn describe(problem: &Problem, optimum: &Optimum) -> String {
     };
     format!(
         "objective  {}\n\n{}\n{}{rest}",
-        number(Some(optimum.objective), 10),
+        number(Some(problem.reported(optimum.objective)), 10),
         report::variables(problem, &optimum.x),
         output::table(&rows, 1)
     )

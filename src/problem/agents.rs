@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::Variable;
 use super::names::Names;
+use super::{Row, Variable};
 
 /// The agents in file order. Each owns a range of the variables.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -14,6 +14,8 @@ pub(crate) struct Agents {
     /// Empty for the only, unnamed variable of an agent.
     variable_names: Names,
     pub(crate) variables: Vec<Variable>,
+    /// The variable for each column of a program whose blocks are not consecutive; otherwise empty.
+    file_order: Vec<usize>,
 }
 
 impl Agents {
@@ -41,6 +43,26 @@ impl Agents {
 
     pub(crate) fn owner(&self, column: usize) -> usize {
         self.owners[column] as usize
+    }
+
+    /// The agents that appear in `row`, sorted.
+    pub(crate) fn owners_of(&self, row: &Row) -> Vec<usize> {
+        let mut owners: Vec<usize> = row.columns.iter().map(|&column| self.owner(column as usize)).collect();
+        owners.dedup();
+        owners
+    }
+
+    pub(crate) fn set_file_order(&mut self, variables: Vec<usize>) {
+        self.file_order = if variables.is_sorted() { Vec::new() } else { variables };
+    }
+
+    /// One value for each variable, in the order of the file that they came from.
+    pub(crate) fn in_file_order(&self, values: &[f64]) -> Vec<f64> {
+        if self.file_order.is_empty() {
+            values.to_vec()
+        } else {
+            self.file_order.iter().map(|&at| values[at]).collect()
+        }
     }
 
     pub(crate) fn all_scalar(&self) -> bool {

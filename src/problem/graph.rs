@@ -47,6 +47,13 @@ impl Graph {
         Self { starts, neighbours: neighbours.into(), weights: weights.into() }
     }
 
+    /// With one more link from each connected part to the next.
+    pub(crate) fn joined(nodes: usize, mut links: Vec<Link>) -> Self {
+        let parts = Self::new(nodes, links.iter().copied()).parts();
+        links.extend(parts.windows(2).map(|pair| (pair[0][0], pair[1][0], 1.0)));
+        Self::new(nodes, links)
+    }
+
     pub(crate) fn nodes(&self) -> usize {
         self.starts.len() - 1
     }
@@ -143,9 +150,19 @@ impl Graph {
         self.search(self.search([node]).order.last().map(|&far| far as usize))
     }
 
+    /// Whether the links among `members`, which are sorted, connect them.
+    fn connects(&self, members: &[usize]) -> bool {
+        let (mut sets, mut parts) = (UnionFind::<usize>::new(members.len()), members.len());
+        for (place, &member) in members.iter().enumerate() {
+            let fellows = self.neighbours(member).filter_map(|other| members.binary_search(&other).ok());
+            parts -= fellows.filter(|&other| sets.union(place, other)).count();
+        }
+        parts == 1
+    }
+
     /// `members` and the relays that connect them, sorted (Mehlhorn's Steiner-tree heuristic).
     pub(crate) fn cover(&self, members: &[usize]) -> Vec<usize> {
-        if members.len() < 2 || members.len() == self.nodes() {
+        if members.len() < 2 || members.len() == self.nodes() || self.connects(members) {
             return members.to_vec();
         }
         let search = self.search(members.iter().copied());

@@ -36,11 +36,13 @@ pub struct Problem {
     pub(crate) graph: Graph,
     /// The agents that have left, sorted. They are fixed at 0 and in no row or link.
     pub(crate) absent: Vec<usize>,
+    /// Whether people read minus the cost as the objective, as for a program that maximises.
+    pub(crate) negates_objective: bool,
 }
 
 impl Problem {
     pub(crate) fn new(agents: Agents, rows: Vec<Row>, graph: Graph) -> Self {
-        Self { agents, rows, graph, absent: Vec::new() }
+        Self { agents, rows, graph, absent: Vec::new(), negates_objective: false }
     }
 
     /// The number of agents.
@@ -61,6 +63,11 @@ impl Problem {
     /// The total cost at `x`, which has one value for each variable.
     pub fn objective(&self, x: &[f64]) -> f64 {
         self.variables().iter().zip(x).map(|(variable, &x)| variable.cost.value(x)).sum()
+    }
+
+    /// A total cost as the objective that people read.
+    pub(crate) fn reported(&self, cost: f64) -> f64 {
+        if self.negates_objective { 0.0 - cost } else { cost }
     }
 
     /// The largest violation of a row, in that row's units. NaN if `x` holds one.

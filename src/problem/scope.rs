@@ -12,13 +12,6 @@ pub(crate) enum Scope {
 }
 
 impl Problem {
-    /// The agents that appear in `row`, sorted.
-    pub(crate) fn members(&self, row: &Row) -> Vec<usize> {
-        let mut members: Vec<usize> = row.columns.iter().map(|&column| self.agents.owner(column as usize)).collect();
-        members.dedup();
-        members
-    }
-
     /// Whether `row` couples at least two agents. Other rows cost no messages.
     pub(crate) fn is_shared(&self, row: &Row) -> bool {
         let owner = |column: Option<&u32>| column.map(|&column| self.agents.owner(column as usize));
@@ -27,7 +20,7 @@ impl Problem {
 
     /// The paper's locality: one agent and its neighbours hold all of the row.
     pub(crate) fn is_local(&self, row: &Row) -> bool {
-        let members = self.members(row);
+        let members = self.agents.owners_of(row);
         let Some(&first) = members.first() else { return true };
         let covers = |hub: usize| members.iter().all(|&member| member == hub || self.graph.are_neighbours(hub, member));
         covers(first) || self.graph.neighbours(first).any(covers)
@@ -37,7 +30,7 @@ impl Problem {
     pub(crate) fn carriers(&self, row: &Row, scope: Scope) -> Vec<usize> {
         match scope {
             Scope::Network if self.is_shared(row) => (0..self.agents.len()).collect(),
-            _ => self.graph.cover(&self.members(row)),
+            _ => self.graph.cover(&self.agents.owners_of(row)),
         }
     }
 

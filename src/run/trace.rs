@@ -41,7 +41,7 @@ impl<'a> Trace<'a> {
             .and_then(|known| known.1.as_ref())
             .map_or(f64::NAN, |optimum| distance(&x, &optimum.x));
         let values = [
-            metrics.objective,
+            problem.reported(metrics.objective),
             problem.max_violation(&x),
             metrics.feasibility,
             metrics.stationarity,

@@ -4,23 +4,38 @@ use std::io::Read;
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use flate2::read::MultiGzDecoder;
 
 use crate::error::{Error, Result, refuse};
 
-/// Reads UTF-8, UTF-16 or Windows-1252, and ends every line with `\n`.
+const GZIP: [u8; 2] = [0x1f, 0x8b];
+
+/// Reads UTF-8, UTF-16 or Windows-1252, compressed with gzip or not, and ends every line with `\n`.
 pub(super) fn read(path: &Path, most_bytes: u64) -> Result<String> {
     let name = path.display();
     let failed = |error: std::io::Error| Error::new(format!("cannot read {name}: {error}"));
     let file = std::fs::File::open(path).map_err(failed)?;
-    let mut bytes = Vec::new();
+    let too_large = |when: &str| {
+        Error::new(format!("{name} is larger than the limit of {} MB for such a file{when}", most_bytes >> 20))
+    };
     // A pipe or device does not know its length, so the read is capped as well.
-    let length = file.metadata().map_err(failed)?.len();
-    if length > most_bytes || file.take(most_bytes + 1).read_to_end(&mut bytes).map_err(failed)? as u64 > most_bytes {
-        refuse!("{name} is larger than the limit of {} MB for such a file", most_bytes >> 20);
+    let capped = |source: &mut dyn Read, when: &str| {
+        let mut bytes = Vec::new();
+        let length = source.take(most_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
+        if length as u64 > most_bytes { Err(too_large(when)) } else { Ok(bytes) }
+    };
+    if file.metadata().map_err(failed)?.len() > most_bytes {
+        return Err(too_large(""));
+    }
+    let mut bytes = capped(&mut &file, "")?;
+    if bytes.starts_with(&GZIP) {
+        bytes = capped(&mut MultiGzDecoder::new(&bytes[..]), ", once decompressed")?;
     }
     let text = decode(bytes);
     if text.contains('\0') {
-        refuse!("{name} is not a text file; optop reads YAML scenarios, MATPOWER .m cases and CSV tables");
+        refuse!(
+            "{name} is not a text file; optop reads YAML scenarios, MATPOWER .m cases, MPS programs and CSV tables"
+        );
     }
     Ok(text)
 }
@@ -43,6 +58,17 @@ fn decode(bytes: Vec<u8>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_limit_holds_after_decompression() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut packed = flate2::write::GzEncoder::new(file.as_file(), flate2::Compression::fast());
+        std::io::copy(&mut std::io::repeat(b' ').take(2 << 20), &mut packed).unwrap();
+        packed.finish().unwrap();
+        assert!(
+            read(file.path(), 1 << 20).unwrap_err().to_string().ends_with("1 MB for such a file, once decompressed")
+        );
+    }
 
     #[test]
     fn every_common_encoding_gives_the_same_text() {

@@ -41,6 +41,11 @@ pub(super) struct Document {
     /// A MATPOWER case, in place of agents and constraints.
     #[schemars(with = "Option<OrText<GridSpec>>")]
     pub(super) grid: Option<GridSpec>,
+    /// An MPS or QPS file, in place of agents and constraints.
+    #[schemars(with = "Option<OrText<ProgramSpec>>")]
+    pub(super) program: Option<ProgramSpec>,
+    /// Reports minus the total cost as the objective. `optop convert` writes it for a program that maximises.
+    pub(super) negate_objective: Option<bool>,
     /// A generated problem, in place of agents and constraints.
     pub(super) random: Option<RandomSpec>,
     /// Who talks to whom.
@@ -145,6 +150,20 @@ pub(super) struct GridSpec {
     /// Raises smaller quadratic terms to this, which changes the problem.
     #[schemars(range(min = 0))]
     pub(super) min_quadratic: Option<f64>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(super) struct ProgramSpec {
+    /// An MPS or QPS file, relative to the scenario. It may be compressed with gzip.
+    pub(super) file: String,
+    /// Deals consecutive columns to this many agents; by default each column is an agent.
+    #[schemars(range(min = 1))]
+    pub(super) agents: Option<usize>,
+    /// In place of `agents`: a .dec file, each of whose blocks is an agent.
+    pub(super) blocks: Option<String>,
+    /// Lets integer columns take any value within their bounds, which changes the problem.
+    pub(super) relax: Option<bool>,
 }
 
 /// How a grid case becomes a problem.

@@ -1,7 +1,7 @@
-//! From YAML, MATPOWER cases, tables and generators to a validated problem and its run settings.
+//! From YAML, MATPOWER cases, MPS files, tables and generators to a validated problem and its run settings.
 //!
 //! Text becomes a tree (`yaml`, `table`, `overrides`), the tree a typed document (`reader`), and the
-//! document a problem (`explicit`, `links`, `grid`, `generated`) with settings (`settings`).
+//! document a problem (`explicit`, `links`, `grid`, `mps`, `generated`) with settings (`settings`).
 
 pub(crate) mod bundled;
 mod decode;
@@ -11,6 +11,7 @@ mod generated;
 mod grid;
 mod limits;
 mod links;
+mod mps;
 mod overrides;
 mod reader;
 pub(crate) mod scaling;
@@ -87,7 +88,7 @@ pub struct Scenario {
     dropped_lines: usize,
     /// The events that were allowed for in leaving them out.
     foreseen: Vec<run::Change>,
-    /// How the problem differs from the grid case that it came from.
+    /// How the problem differs from the case or program that it came from.
     pub(crate) changed: Option<String>,
     /// The files that were read.
     pub(crate) files: Vec<PathBuf>,
@@ -105,10 +106,13 @@ struct Draft {
     warnings: Vec<String>,
     dropped_lines: usize,
     changed: Option<String>,
+    negates_objective: bool,
+    /// The scope that suits `graph`, if not the usual one.
+    scope: Option<Scope>,
 }
 
 impl Scenario {
-    /// Loads a YAML scenario, a MATPOWER `.m` case, or a bundled scenario by its name.
+    /// Loads a YAML scenario, a MATPOWER `.m` case, an MPS or QPS program, or a bundled scenario by its name.
     ///
     /// # Errors
     /// If the input is unreadable or invalid. The message gives the file, line and key.
@@ -191,21 +195,8 @@ impl Scenario {
         let document = read_document(&source.root).map_err(|fault| source.explain(fault))?;
         let recipe = document.random.as_ref().map(|_| write::recipe(&source.root));
         source.root = Node::Null;
-        let grid = match &document.grid {
-            Some(spec) => {
-                let file = source.resolve(&spec.case);
-                let text = decode::read(&file, limits::CASE_BYTES);
-                let text = text.map_err(|error| {
-                    if spec.case.is_empty() { error } else { source.explain(Fault::at("grid", error.to_string())) }
-                })?;
-                Some(
-                    grid::draft(&text, spec, document.events.as_deref().unwrap_or_default())
-                        .map_err(|error| source::located(file.display(), error))?,
-                )
-            }
-            None => None,
-        };
-        let mut scenario = Self::build(&document, grid).map_err(|fault| source.explain(fault))?;
+        let imported = import(&document, &mut source)?;
+        let mut scenario = Self::build(&document, imported).map_err(|fault| source.explain(fault))?;
         if scenario.name.is_empty() {
             scenario.name = printable(&source.stem());
         }
@@ -213,10 +204,10 @@ impl Scenario {
         Ok(Self { files: source.files, recipe, ..scenario })
     }
 
-    fn build(document: &Document, grid: Option<Draft>) -> Checked<Self> {
+    fn build(document: &Document, imported: Option<Draft>) -> Checked<Self> {
         let seed = document.seed.unwrap_or(0);
-        let draft = match (grid, &document.random, &document.agents) {
-            (Some(grid), ..) => grid,
+        let draft = match (imported, &document.random, &document.agents) {
+            (Some(imported), ..) => imported,
             (_, Some(spec), _) => generated::random(spec, seed).within("random").map(|(agents, rows)| Draft {
                 agents,
                 rows,
@@ -235,7 +226,8 @@ impl Scenario {
                 links::graph(spec.as_ref().unwrap_or(&GraphSpec::default()), &draft.agents, seed).within("graph")?
             }
         };
-        let problem = Problem::new(draft.agents, draft.rows, graph);
+        let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
+        let problem = Problem { negates_objective, ..Problem::new(draft.agents, draft.rows, graph) };
         if document.graph.as_ref().is_some_and(|graph| graph.edges.is_some())
             && let parts = problem.parts()
             && parts.len() > 1
@@ -248,7 +240,9 @@ impl Scenario {
         let sparsify =
             settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
                 .within("sparsify")?;
-        let (settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
+        let (mut settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
+        let scope = scope.or(draft.scope);
+        settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
         let foreseen = settings.events.iter().map(|event| event.change).filter(|_| document.grid.is_some()).collect();
         Ok(Self {
             name: document.name.clone().unwrap_or_default(),
@@ -269,6 +263,19 @@ impl Scenario {
     }
 }
 
+/// The problem, if it comes from a file in another format.
+fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
+    if let Some(spec) = &document.grid {
+        let (file, text) = source.read_named("grid", &spec.case)?;
+        let events = document.events.as_deref().unwrap_or_default();
+        return grid::draft(&text, spec, events).map(Some).map_err(|error| source::located(file.display(), error));
+    }
+    let Some(spec) = &document.program else { return Ok(None) };
+    let (file, text) = source.read_named("program", &spec.file)?;
+    let blocks = spec.blocks.as_ref().map(|name| source.read_named("program", name)).transpose()?;
+    mps::draft(spec, (&file, &text), blocks.as_ref().map(|(file, text)| (file.as_path(), text.as_str()))).map(Some)
+}
+
 fn read_document(root: &Node) -> Checked<Document> {
     // A later version may have keys that this one does not know, so its number is checked first.
     let version = root.get("version").map(Option::<u64>::deserialize).transpose().within("version")?.flatten();
@@ -279,10 +286,16 @@ fn read_document(root: &Node) -> Checked<Document> {
     let sources = [
         ("agents", document.agents.is_some()),
         ("grid", document.grid.is_some()),
+        ("program", document.program.is_some()),
         ("random", document.random.is_some()),
     ];
+    match document.program.as_ref().map(|program| (program.agents, &program.blocks)) {
+        Some((Some(0), _)) => return Err(Fault::at("agents", "there must be at least one agent")).within("program"),
+        Some((Some(_), Some(_))) => return Err(Fault::at("program", "give `agents` or `blocks`, not both")),
+        _ => {}
+    }
     match sources.iter().filter(|source| source.1).map(|source| source.0).collect::<Vec<_>>()[..] {
-        [] => Err("a scenario needs `agents`, `grid` or `random`".into()),
+        [] => Err("a scenario needs `agents`, `grid`, `program` or `random`".into()),
         [first, second, ..] => Err(Fault::at(second, format!("give `{first}` or `{second}`, not both"))),
         [only] if only != "agents" && document.constraints.is_some() => Err(Fault::at(
             "constraints",

@@ -6,8 +6,8 @@ use super::yaml;
 use crate::text::{same_keyword, suggestion};
 
 /// `algorithm: admm` stands for `algorithm: {name: admm}`, and so on.
-const SHORTHANDS: [(&str, &str); 4] =
-    [("algorithm", "name"), ("graph", "kind"), ("grid", "case"), ("sparsify", "strategy")];
+const SHORTHANDS: [(&str, &str); 5] =
+    [("algorithm", "name"), ("graph", "kind"), ("grid", "case"), ("program", "file"), ("sparsify", "strategy")];
 
 pub(super) fn expand_shorthands(root: &mut Node) {
     for (outer, inner) in SHORTHANDS {
@@ -37,7 +37,7 @@ pub(super) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
     if let [outer, _, ..] = keys[..]
         && ["agents", "constraints"].iter().any(|own| same_keyword(outer, own))
         && let Some(maker) =
-            ["grid", "random"].into_iter().find(|key| root.get(key).is_some_and(|node| *node != Node::Null))
+            ["grid", "program", "random"].into_iter().find(|key| root.get(key).is_some_and(|node| *node != Node::Null))
     {
         return Err(format!("`{maker}` makes its own {outer}; `optop convert` writes them out to edit"));
     }
@@ -71,6 +71,8 @@ fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
     let rivals: &[&str] = match () {
         () if is("graph", "kind") => &["edges"],
         () if is("graph", "edges") => &["kind", "degree", "rewire", "columns"],
+        () if is("program", "agents") => &["blocks"],
+        () if is("program", "blocks") => &["agents"],
         () if is("sparsify", "zeroed") => &["threshold"],
         () if is("sparsify", "threshold") => &["zeroed"],
         () => &[],

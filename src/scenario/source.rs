@@ -44,8 +44,14 @@ pub(crate) fn is_case(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m"))
 }
 
+/// Whether the name is that of an MPS or QPS file, compressed or not.
+pub(super) fn is_program(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_ascii_lowercase();
+    [".mps", ".qps"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+}
+
 impl Source {
-    /// `input` is a YAML file, a MATPOWER case, or a bundled scenario's name.
+    /// `input` is a YAML file, a MATPOWER case, a program, or a bundled scenario's name.
     pub(super) fn open(input: &Path) -> Result<Self> {
         let label = input.display().to_string();
         if !input.exists() || input.is_dir() {
@@ -62,9 +68,10 @@ impl Source {
             };
         }
         let folder = input.parent().unwrap_or(Path::new("")).to_owned();
-        if is_case(input) {
-            let grid = Node::Map(vec![("case".into(), Node::Text(String::new()))]);
-            let root = Node::Map(vec![("grid".into(), grid)]);
+        if is_case(input) || is_program(input) {
+            let mut root =
+                Node::Map(vec![(if is_case(input) { "grid" } else { "program" }.into(), Node::Text("".into()))]);
+            overrides::expand_shorthands(&mut root);
             return Ok(Self {
                 root,
                 label,
@@ -84,6 +91,9 @@ impl Source {
     pub(super) fn from_text(label: String, text: String) -> Result<Self> {
         if text.lines().any(|line| line.starts_with("mpc.bus")) {
             refuse!("{label}: this looks like a MATPOWER case; give it a name that ends in .m");
+        }
+        if text.lines().any(|line| line.trim_end() == "ENDATA") {
+            refuse!("{label}: this looks like an MPS file; give it a name that ends in .mps");
         }
         let mut root = yaml::parse(&text).map_err(|error| located(&label, error))?;
         if root == Node::Null {
@@ -135,7 +145,7 @@ impl Source {
     }
 
     /// A file that the scenario names. An empty name stands for the input itself.
-    pub(super) fn resolve(&mut self, name: &str) -> PathBuf {
+    fn resolve(&mut self, name: &str) -> PathBuf {
         if let ("", [input, ..]) = (name, &self.files[..]) {
             return input.clone();
         }
@@ -145,9 +155,19 @@ impl Source {
         file
     }
 
+    /// The path and text of the case or program that the scenario names under `key`.
+    pub(super) fn read_named(&mut self, key: &str, name: &str) -> Result<(PathBuf, String)> {
+        let file = self.resolve(name);
+        match decode::read(&file, limits::CASE_BYTES) {
+            Ok(text) => Ok((file, text)),
+            Err(error) if name.is_empty() => Err(error),
+            Err(error) => Err(self.explain(Fault::at(key, error.to_string()))),
+        }
+    }
+
     /// The input's file name without its extension.
     pub(super) fn stem(&self) -> String {
-        Path::new(&self.label).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        Path::new(self.label.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
     pub(super) fn explain(&self, fault: Fault) -> Error {

@@ -23,14 +23,14 @@ impl Summary {
     pub(super) fn of_yaml(input: PathBuf, text: &str) -> Option<Self> {
         let root = yaml::parse(text).ok()?;
         let text = |key: &str| printable(root.get(key).and_then(Node::text).unwrap_or_default().trim());
-        ["agents", "grid", "random"].iter().any(|key| root.get(key).is_some()).then(|| Self {
+        ["agents", "grid", "program", "random"].iter().any(|key| root.get(key).is_some()).then(|| Self {
             input,
             title: text("name"),
             description: text("description"),
         })
     }
 
-    /// The scenarios and grid cases in `folder`.
+    /// The scenarios, grid cases and programs in `folder`.
     pub(crate) fn in_folder(folder: &Path) -> Vec<Self> {
         let entries = folder.read_dir().into_iter().flatten().flatten();
         let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
@@ -39,6 +39,10 @@ impl Summary {
     }
 
     fn of_file(input: PathBuf) -> Option<Self> {
+        if super::source::is_program(&input) {
+            let description = "Opens with each column as an agent; --set program.agents=N makes N blocks.".into();
+            return Some(Self { input, title: "MPS program".into(), description });
+        }
         let extension = input.extension()?.to_ascii_lowercase();
         let is_case = extension == "m";
         if !is_case && extension != "yaml" && extension != "yml" {

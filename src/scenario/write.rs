@@ -152,13 +152,14 @@ impl Scenario {
         let (problem, run) = (&*self.problem, &self.settings);
         let mut lines: Vec<String> = self.notes.iter().map(|note| format!("# {note}")).collect();
         lines.extend([format!("version: {VERSION}"), format!("name: {}", text(&self.name))]);
-        let changed = self.changed.as_ref().map(|change| format!("The case was changed: {change}."));
+        let changed = self.changed.as_ref().map(|change| format!("The input was changed: {change}."));
         let description = [self.description.clone(), changed.unwrap_or_default()].join(" ");
         for (key, value) in [("description", description.trim()), ("unit", &self.unit)] {
             lines.extend((!value.is_empty()).then(|| format!("{key}: {}", text(value))));
         }
         lines.push(format!("seed: {}", run.seed));
         lines.extend((self.dropped_lines > 0).then(|| format!("dropped_lines: {}", self.dropped_lines)));
+        lines.extend(problem.negates_objective.then(|| "negate_objective: true".into()));
         let count = problem.variables().len();
         let entries: usize =
             problem.rows.iter().map(|row| 12 + if is_listed(row, count) { count } else { 2 * row.columns.len() }).sum();

@@ -144,7 +144,7 @@ impl Layout {
     fn add_shares(&mut self) {
         let rows = self.problem.rows.iter();
         let shares: Vec<Interval> =
-            rows.map(|row| row.limits.scaled(1.0 / self.problem.members(row).len().max(1) as f64)).collect();
+            rows.map(|row| row.limits.scaled(1.0 / self.problem.agents.owners_of(row).len().max(1) as f64)).collect();
         let mut member = vec![false; self.slots(self.all()).len()];
         match &self.coefficients {
             Coefficients::Dense(values) => {

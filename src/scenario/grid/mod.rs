@@ -101,7 +101,5 @@ fn communication_graph(case: &Case, grid: &Graph) -> Graph {
     let nearest = grid.search(case.generators.iter().map(|generator| generator.bus)).source;
     let powered = grid.links().filter(|&(a, _, _)| nearest[a] != UNREACHED);
     links.extend(powered.map(|(a, b, _)| (holders[&nearest[a]], holders[&nearest[b]], 1.0)));
-    let islands = Graph::new(case.generators.len(), links.iter().copied()).parts();
-    links.extend(islands.windows(2).map(|pair| (pair[0][0], pair[1][0], 1.0)));
-    Graph::new(case.generators.len(), links)
+    Graph::joined(case.generators.len(), links)
 }

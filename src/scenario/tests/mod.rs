@@ -2,6 +2,7 @@ mod bad_files;
 mod cases;
 mod mutations;
 mod ordinary_files;
+mod programs;
 
 use super::{Options, Scenario, bundled};
 use crate::error::Result;

@@ -75,6 +75,11 @@ proptest! {
     }
 
     #[test]
+    fn damaged_programs(edits in edits()) {
+        exercise(load(&[("p.mps", damaged(programs::EVERYTHING, &edits).as_bytes())], &Options::default()))?;
+    }
+
+    #[test]
     fn damaged_scenarios(edits in edits()) {
         exercise(yaml(&damaged(bundled::STARTER, &edits)))?;
     }

@@ -85,7 +85,7 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     // Higher ranks go first when the line is too long.
     let items = [
         (5, Some(fit(&scenario.name, 30)), Ink::Strong),
-        (2, scenario.changed.as_ref().map(|_| "costs changed".into()), Ink::Warning),
+        (2, scenario.changed.as_ref().map(|_| "input changed".into()), Ink::Warning),
         (2, snapshot.lines_unchecked.then(|| "lines unchecked".into()), Ink::Warning),
         (1, Some(snapshot.algorithm_label()), Ink::Plain),
         (3, scenario.sparsify.amount.map(|_| "sparsified".into()), Ink::Warning),

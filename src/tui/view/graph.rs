@@ -37,7 +37,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         [0, 1].map(|axis| 0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification)
     };
 
-    let members = workspace.row().map(|row| problem.members(&problem.rows[row]));
+    let members = workspace.row().map(|row| problem.agents.owners_of(&problem.rows[row]));
     let spread = snapshot.spread();
     let level = |agent: usize| {
         if workspace.shade_by_residual {
