@@ -3,12 +3,12 @@
 use std::sync::OnceLock;
 
 use super::{Kind, Layout, Selection, Value};
-use crate::problem::{Problem, Row, Scales, Variable, median};
+use crate::problem::{Problem, Row, Typical, Variable, median};
 
 /// The user's parameter values, and the facts from which `auto` values may be chosen.
 pub struct Setup<'a> {
     pub(super) layout: &'a Layout,
-    pub(super) scales: Scales,
+    pub(super) scales: Typical,
     /// Whether messages may be lost, late or rounded.
     pub(super) faulty: bool,
     selection: &'a Selection,
@@ -20,7 +20,7 @@ pub struct Setup<'a> {
 }
 
 impl<'a> Setup<'a> {
-    pub(crate) fn new(layout: &'a Layout, selection: &'a Selection, scales: Scales, faulty: bool) -> Self {
+    pub(crate) fn new(layout: &'a Layout, selection: &'a Selection, scales: Typical, faulty: bool) -> Self {
         let default = |kind| if let Kind::Choice([first, ..]) = kind { Value::Choice(first) } else { Value::Auto };
         let automatic = selection.method.parameters.iter().map(|parameter| default(parameter.kind)).collect();
         Self { layout, scales, faulty, selection, row_sizes: OnceLock::new(), automatic, warnings: Vec::new() }

@@ -7,12 +7,13 @@ mod interval;
 mod names;
 mod piecewise;
 mod row;
-mod scales;
+
 mod scope;
 mod spectrum;
 #[cfg(test)]
 pub(crate) mod testing;
 mod topology;
+mod typical;
 mod variable;
 
 pub(crate) use agents::Agents;
@@ -22,10 +23,10 @@ pub(crate) use graph::{Graph, Link, UNREACHED};
 pub use interval::Interval;
 pub(crate) use piecewise::Piecewise;
 pub(crate) use row::Row;
-pub(crate) use scales::{Scales, median};
 pub(crate) use scope::Scope;
 pub(crate) use spectrum::Spectrum;
 pub(crate) use topology::Topology;
+pub(crate) use typical::{Typical, median};
 pub use variable::Variable;
 
 /// Minimise the sum of the agents' costs, subject to the rows and each variable's limits.

@@ -6,7 +6,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::Optimum;
-use crate::problem::{Problem, Row, Scales, worst};
+use crate::problem::{Problem, Row, Typical, worst};
 
 const MOST_ACTIVE_ROWS: usize = 400;
 const TARGET: f64 = 1e-12;
@@ -16,7 +16,7 @@ pub(super) fn refine(problem: &Problem, rough: &Optimum) -> Option<Optimum> {
     if !problem.is_strictly_convex() {
         return None;
     }
-    let scales = Scales::of(problem);
+    let scales = Typical::of(problem);
     let mut multipliers = rough.multipliers.clone();
     for round in 0..20 {
         let responses = problem.variables().iter().zip(problem.pull(&multipliers)).zip(&rough.x);
@@ -51,7 +51,7 @@ pub(super) fn refine(problem: &Problem, rough: &Optimum) -> Option<Optimum> {
 }
 
 /// `A · diag(1 / f″) · Aᵀ` over the variables that are free to move, lifted for dependent rows.
-fn dual_hessian(problem: &Problem, rows: &[&Row], x: &[f64], scales: Scales) -> DMatrix<f64> {
+fn dual_hessian(problem: &Problem, rows: &[&Row], x: &[f64], scales: Typical) -> DMatrix<f64> {
     let mobility = |column: usize| {
         let (variable, x) = (&problem.variables()[column], x[column]);
         let free = variable.limits.min < x && x < variable.limits.max && variable.cost.slopes(x).is_point();

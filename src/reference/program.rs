@@ -6,7 +6,7 @@ use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolution, DefaultSol
 use super::Optimum;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, refuse};
-use crate::problem::{ExtraTerms, Interval, Problem, Scales};
+use crate::problem::{ExtraTerms, Interval, Problem, Typical};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Goal {
@@ -28,7 +28,7 @@ pub(super) struct Scaling {
 
 impl Scaling {
     pub(super) fn of(problem: &Problem) -> Self {
-        let scales = Scales::of(problem);
+        let scales = Typical::of(problem);
         Self {
             sizes: problem.variables().iter().map(|variable| scales.size_of(variable)).collect(),
             cost: scales.x * scales.price,

@@ -9,7 +9,7 @@ use super::{Situation, footprint, team};
 use crate::algorithm::{Array, Block, Extent, Kernel, Layout, Setup, Value, X, zeros};
 use crate::error::Result;
 use crate::network::{Clock, Cluster, Network};
-use crate::problem::{Problem, Scales};
+use crate::problem::{Problem, Typical};
 
 /// With fewer channels and state values than this, a thread costs more than it saves.
 const SIZE_PER_THREAD: usize = 125_000;
@@ -21,7 +21,7 @@ pub(super) struct Engine {
     pub(super) kernel: Arc<dyn Kernel>,
     pub(super) state: Vec<Array>,
     pub(super) network: Network,
-    pub(super) scales: Scales,
+    pub(super) scales: Typical,
     /// Each row's largest coefficient, or 1.
     pub(super) row_sizes: Vec<f64>,
     pub(super) automatic: Vec<Value>,
@@ -46,7 +46,7 @@ impl Engine {
     pub(super) fn new(problem: Arc<Problem>, situation: &Situation, origin: &Origin<'_>) -> Result<Self> {
         let (selection, faults) = (&situation.algorithm, situation.faults);
         origin.cluster.agree(footprint::check(&problem, selection, faults, origin.cluster.size()))?;
-        let scales = Scales::of(&problem);
+        let scales = Typical::of(&problem);
         let agents = origin.cluster.own(problem.agent_count());
         let layout = Layout::new(problem, (!selection.method.estimates_x).then_some(selection.scope), agents);
 

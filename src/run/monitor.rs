@@ -6,7 +6,7 @@
 use super::engine::Engine;
 use crate::algorithm::{Block, Extent, MULTIPLIERS, X};
 use crate::network::Cluster;
-use crate::problem::{Interval, Row, Scales, worst};
+use crate::problem::{Interval, Row, Typical, worst};
 
 /// Sizes may fall this far below the problem's typical ones, for optima at which x or the price is 0.
 const SMALLEST_SIZE: f64 = 1e-3;
@@ -66,7 +66,7 @@ impl Engine {
         let (pulls, mean_pull, infeasible) = self.pulls(&totals.multipliers, cluster);
         let x_size = totals.mean_x.max(SMALLEST_SIZE * self.scales.x);
         let price = mean_pull.max(SMALLEST_SIZE * self.scales.price);
-        let present = Scales { x: x_size, price };
+        let present = Typical { x: x_size, price };
 
         let mut worsts = [0.0; 3];
         for place in layout.all().filter(|&place| !problem.is_absent(layout.agent(place))) {

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 
 use super::bounds::{Solved, movable};
-use crate::problem::{Problem, Scales, norm};
+use crate::problem::{Problem, Typical, norm};
 
 /// Rows times rows times variables, which bounds the time of the dense decompositions.
 const MOST_WORK: usize = 200_000_000;
@@ -57,7 +57,7 @@ fn check_assumptions(original: Solved<'_>, sparse: Solved<'_>) -> Result<(), Str
     if let Some(row) = problem.rows.iter().find(|row| !row.limits.is_point()) {
         return Err(format!("row {} is an inequality", row.name));
     }
-    let margin = 1e-9 * Scales::of(problem).x;
+    let margin = 1e-9 * Typical::of(problem).x;
     for (which, x) in [("original", &original.optimum.x), ("sparsified", &sparse.optimum.x)] {
         let pinned = movable(problem).find(|&(column, variable)| {
             (x[column] - variable.limits.min).min(variable.limits.max - x[column]) <= margin

@@ -6,14 +6,14 @@
 //! bound; without an anchor it also shifts the row by ax.
 
 use super::strategy::{Ranked, candidate_rows};
-use crate::problem::{Problem, Row, Scales};
+use crate::problem::{Problem, Row, Typical};
 use crate::reference::Optimum;
 
 /// A multiplier whose price is below this share of the typical one counts as zero.
 const INACTIVE: f64 = 1e-6;
 
 pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<Ranked> {
-    let scales = Scales::of(problem);
+    let scales = Typical::of(problem);
     let pulls = problem.pull(&optimum.multipliers);
     // How far a variable moves when its price changes by `change`, given its limits and kinks.
     let response = |column: usize, change: f64| {

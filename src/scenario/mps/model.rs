@@ -243,7 +243,10 @@ impl<'a> Parser<'a> {
             "INTORG" => true,
             "INTEND" => false,
             _ => {
-                return Err(format!("the marker {} starts discrete choices, which optop does not solve", excerpt(kind)));
+                return Err(format!(
+                    "the marker {} starts discrete choices, which optop does not solve",
+                    excerpt(kind)
+                ));
             }
         };
         Ok(())

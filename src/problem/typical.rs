@@ -9,14 +9,14 @@ const SAMPLE: usize = 4096;
 const NARROW: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Scales {
+pub(crate) struct Typical {
     /// A typical size of a variable.
     pub(crate) x: f64,
     /// A typical marginal cost.
     pub(crate) price: f64,
 }
 
-impl Scales {
+impl Typical {
     pub(crate) fn of(problem: &Problem) -> Self {
         let variables = problem.variables();
         let sample =
