@@ -45,6 +45,15 @@ impl Cost {
         value
     }
 
+    /// `value(to) − value(from)`. For a polynomial it keeps its digits however near the two are.
+    #[inline]
+    pub(crate) fn rise(&self, from: f64, to: f64) -> f64 {
+        match self.extra {
+            None => (self.quadratic * (to + from) + self.linear) * (to - from),
+            Some(_) => self.value(to) - self.value(from),
+        }
+    }
+
     /// The marginal cost at `x`; at a kink, the slope to its right.
     #[inline]
     pub fn slope(&self, x: f64) -> f64 {
@@ -133,6 +142,12 @@ impl Cost {
         self.extra
             .as_deref()
             .is_some_and(|extra| extra.log.is_some() || extra.power.is_some_and(|(scale, _)| scale < 0.0))
+    }
+
+    /// The distance over which the cost changes character.
+    pub(crate) fn natural_size(&self) -> Option<f64> {
+        let rate = self.extra.as_deref().and_then(|extra| extra.exp).map(|(_, rate)| rate);
+        Some(rate.map_or(self.linear / (2.0 * self.quadratic), f64::recip).abs()).filter(|size| size.is_normal())
     }
 
     /// Where the cost is defined.

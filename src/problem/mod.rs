@@ -8,6 +8,7 @@ mod names;
 mod piecewise;
 mod row;
 
+mod scales;
 mod scope;
 mod spectrum;
 #[cfg(test)]
@@ -23,6 +24,7 @@ pub(crate) use graph::{Graph, Link, UNREACHED};
 pub use interval::Interval;
 pub(crate) use piecewise::Piecewise;
 pub(crate) use row::Row;
+pub(crate) use scales::Scales;
 pub(crate) use scope::Scope;
 pub(crate) use spectrum::Spectrum;
 pub(crate) use topology::Topology;
@@ -110,6 +112,13 @@ impl Problem {
     pub(crate) fn is_strictly_convex(&self) -> bool {
         let curved = |variable: &Variable| variable.cost.curvature(variable.limits.clip(1.0)) > 0.0;
         self.variables().iter().all(|variable| variable.limits.is_point() || curved(variable))
+    }
+
+    /// The same feasible set, on which every point is optimal.
+    pub(crate) fn without_costs(&self) -> Self {
+        let mut problem = self.clone();
+        problem.agents.variables.iter_mut().for_each(|variable| variable.cost = Cost::default());
+        problem
     }
 
     /// Moves every row's limits as if the load grew by the share `change`.

@@ -34,6 +34,10 @@ impl Problem {
         }
     }
 
+    pub(crate) fn carrier_count(&self, row: &Row, scope: Scope) -> usize {
+        if scope == Scope::Network && self.is_shared(row) { self.agents.len() } else { self.carriers(row, scope).len() }
+    }
+
     /// The number of (row, directed link) pairs that carry messages.
     pub(crate) fn channel_count(&self, scope: Scope) -> u64 {
         let shared = self.rows.iter().filter(|row| self.is_shared(row));

@@ -1,12 +1,11 @@
-//! Typical sizes of a problem's numbers. Every tolerance and automatic parameter is relative to
-//! these, which is what makes runs independent of the units.
+//! One size and one price for a whole problem, where [`Scales`](super::Scales) has one for each variable.
+//!
+//! Saved scenarios and others' methods depend on these two numbers, so they must not change.
 
 use super::{Problem, Row, Variable};
 
 /// Medians are taken over at most this many evenly spaced variables.
 const SAMPLE: usize = 4096;
-/// Limits this many times smaller than the typical size give a variable a size of its own.
-const NARROW: f64 = 10.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Typical {
@@ -28,7 +27,7 @@ impl Typical {
             median(rows.map(|row| row.limits.magnitude() / weight(row)))
         };
         let by_limits = median(sample().map(|variable| variable.limits.magnitude()));
-        let by_costs = median(sample().map(natural_size));
+        let by_costs = median(sample().filter_map(|variable| variable.cost.natural_size()));
         let by_rows = per_row(true).or_else(|| per_row(false).map(|size| size.min(by_limits.unwrap_or(size))));
         let own = [by_limits, by_costs].into_iter().flatten().reduce(f64::min);
         // A right-hand side that is nearly zero says nothing about the size of x.
@@ -46,34 +45,6 @@ impl Typical {
             slopes.filter(|slope| slope.is_finite()).fold(0.0, f64::max)
         };
         Self { x, price: median(sample().map(steepest)).unwrap_or(1.0) }
-    }
-
-    /// The typical size, or less for a variable whose limits are far narrower.
-    pub(crate) fn size_of(self, variable: &Variable) -> f64 {
-        let room = variable.limits.farthest();
-        if room > 0.0 { self.x.min(NARROW * room) } else { self.x }
-    }
-
-    /// The same for the variables of a row.
-    pub(crate) fn size_in(self, row: &Row, variables: &[Variable]) -> f64 {
-        let mut sizes = row
-            .entries()
-            .map(|(column, _)| &variables[column])
-            .filter(|variable| !variable.limits.is_point())
-            .map(|variable| self.size_of(variable));
-        // Nearly always the first variable settles it.
-        sizes
-            .try_fold(0.0, |most, size| (size < self.x).then(|| size.max(most)))
-            .filter(|most| *most > 0.0)
-            .unwrap_or(self.x)
-    }
-}
-
-/// The distance over which a cost changes character.
-fn natural_size(variable: &Variable) -> f64 {
-    match variable.cost.extra.as_deref().and_then(|extra| extra.exp) {
-        Some((_, rate)) => 1.0 / rate.abs(),
-        None => (variable.cost.linear / (2.0 * variable.cost.quadratic)).abs(),
     }
 }
 

@@ -44,6 +44,16 @@ impl Variable {
         self.minimise(centre, |x| (price + stiffness * (x - centre), stiffness))
     }
 
+    /// An x within the limits that minimises `cost(x) + price · x`; `near` if that is one. It may be infinite.
+    #[inline]
+    pub(crate) fn best_response(&self, price: f64, near: f64) -> f64 {
+        if self.cost.extra.is_some() || self.cost.quadratic > 0.0 {
+            return self.proximal(price, near, f64::INFINITY);
+        }
+        let slope = self.cost.linear + price;
+        self.limits.clip(if slope == 0.0 { near } else { -slope * f64::INFINITY })
+    }
+
     /// Minimises the cost plus a smooth convex term, given as x ↦ (slope, curvature), from `guess`.
     ///
     /// Newton's method inside a shrinking bracket. The result is infinite if there is no minimum.
