@@ -11,14 +11,13 @@ pub(crate) struct Row {
     pub(crate) load: f64,
     /// Sparsification leaves this row alone.
     pub(crate) keep: bool,
+    /// It is the generators' part of the flow on a power line.
+    pub(crate) is_line: bool,
     pub(crate) columns: Vec<u32>,
     pub(crate) coefficients: Vec<f64>,
 }
 
 impl Row {
-    /// How the name of a grid's line row begins.
-    pub(crate) const LINE_PREFIX: &str = "line ";
-
     pub(crate) fn new(name: String, limits: Interval, entries: impl IntoIterator<Item = (usize, f64)>) -> Self {
         let nonzero = entries.into_iter().filter(|entry| entry.1 != 0.0);
         let (mut columns, mut coefficients): (Vec<_>, Vec<_>) =
@@ -26,7 +25,7 @@ impl Row {
         debug_assert!(columns.is_sorted());
         columns.shrink_to_fit();
         coefficients.shrink_to_fit();
-        Self { name, limits, load: Self::default_load(limits), keep: false, columns, coefficients }
+        Self { name, limits, load: Self::default_load(limits), keep: false, is_line: false, columns, coefficients }
     }
 
     /// An equality's right-hand side is taken for a load; an inequality's limits for capacities.
@@ -55,7 +54,7 @@ impl Row {
     /// The row's value and limits as people read them. A line's limits have the load's own flow taken
     /// off, so it is shown about their middle: as its real flow, within its rating.
     pub(crate) fn reading(&self, activity: f64) -> (f64, Interval) {
-        let is_line = self.name.starts_with(Self::LINE_PREFIX) && self.limits.is_finite() && !self.limits.is_point();
+        let is_line = self.is_line && self.limits.is_finite() && !self.limits.is_point();
         let middle = if is_line { self.limits.middle() } else { 0.0 };
         (activity - middle, self.limits.shifted(-middle))
     }

@@ -127,6 +127,8 @@ pub(super) struct RowSpec {
     pub(super) max: Option<Limit>,
     /// Sparsification leaves this row alone.
     pub(super) keep: Option<bool>,
+    /// The row is a power line: it is shown about the middle of its limits, as a flow within a rating.
+    pub(super) line: Option<bool>,
     /// How far the limits move when the load doubles. By default `equals`, or 0 for an inequality.
     pub(super) load: Option<f64>,
 }

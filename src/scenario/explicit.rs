@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::document::{AgentSpec, Coefficients, CostSpec, Limit, RowSpec};
+use super::document::{AgentSpec, Coefficients, CostSpec, Document, Limit, RowSpec};
 use super::limits::{NAME_BYTES, check_size};
 use super::tree::{Checked, Fault, Within};
 use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Variable};
@@ -130,7 +130,29 @@ impl Directory {
     }
 }
 
-pub(super) fn rows(specs: &[RowSpec], agents: &Agents) -> Checked<Vec<Row>> {
+/// Whether `name` is `prefix` and then only numbers, as in `g10_2` or `line 38-65`.
+fn is_numbered(name: &str, prefix: &str) -> bool {
+    let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    name.strip_prefix(prefix).is_some_and(|rest| rest.split(['-', '_']).all(is_number))
+}
+
+/// A name that a grid case gives to a line.
+pub(super) fn is_line_name(name: &str) -> bool {
+    is_numbered(name, "line ") && name.contains('-')
+}
+
+/// Release 1 wrote no `line` key, so the grids that it converted are known by the rest of what it wrote.
+fn is_converted_grid(document: &Document, agents: &Agents) -> bool {
+    let is_balance =
+        |row: &RowSpec| row.keep == Some(true) && row.name.as_ref().is_some_and(|name| name.starts_with("balance"));
+    let has_generators = (0..agents.len()).any(|agent| is_numbered(agents.name(agent), "g"));
+    document.dropped_lines.is_some()
+        || document.unit.is_some() && has_generators && document.constraints.iter().flatten().any(is_balance)
+}
+
+pub(super) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
+    let (specs, is_converted) =
+        (document.constraints.as_deref().unwrap_or_default(), is_converted_grid(document, agents));
     let count = agents.variables.len();
     let dense = specs.iter().filter(|spec| matches!(spec.coefficients, Coefficients::Scalar(_))).count();
     check_size(agents.len(), specs.len(), dense as f64 * count as f64, 0.0)?;
@@ -144,6 +166,7 @@ pub(super) fn rows(specs: &[RowSpec], agents: &Agents) -> Checked<Vec<Row>> {
         let entries = entries(&spec.coefficients, agents, &variables, &owners).within("coefficients")?;
         let mut row = Row::new(name, row_limits(spec.equals, spec.min, spec.max, Interval::FREE)?, entries);
         (row.keep, row.load) = (spec.keep.unwrap_or(false), spec.load.unwrap_or(row.load));
+        row.is_line = spec.line.unwrap_or(is_converted && is_line_name(&row.name));
         Ok(row)
     };
     specs.iter().enumerate().map(|(index, spec)| row(index, spec).within(index)).collect()

@@ -215,8 +215,7 @@ impl Scenario {
             })?,
             (_, _, specs) => {
                 let agents = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
-                let rows = explicit::rows(document.constraints.as_deref().unwrap_or_default(), &agents)
-                    .within("constraints")?;
+                let rows = explicit::rows(document, &agents).within("constraints")?;
                 Draft { agents, rows, ..Draft::default() }
             }
         };

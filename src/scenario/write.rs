@@ -2,6 +2,7 @@
 
 use super::Scenario;
 use super::document::VERSION;
+use super::explicit::is_line_name;
 use super::limits::{VALUES, YAML_BYTES};
 use super::tree::Node;
 use crate::algorithm::Value;
@@ -104,6 +105,7 @@ fn row(problem: &Problem, row: &Row) -> String {
     };
     let rest = [
         ("keep", row.keep.then(|| "true".into())),
+        ("line", (row.is_line || is_line_name(&row.name)).then(|| row.is_line.to_string())),
         ("load", (row.load != Row::default_load(row.limits)).then(|| number(row.load))),
         ("coefficients", Some(coefficients)),
     ];

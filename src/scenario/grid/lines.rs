@@ -46,17 +46,15 @@ pub(super) fn rows(case: &Case, islands: &[Vec<usize>], events: &[EventSpec]) ->
         events.iter().filter_map(|event| event.load).fold(Interval::ZERO, |range, load| range.including(load - 1.0));
     let (mut names, mut kept, mut limited) = (HashMap::new(), Vec::new(), 0);
     for (index, branch) in case.branches.iter().enumerate() {
-        let name = numbered(
-            format!("{}{}-{}", Row::LINE_PREFIX, case.buses[branch.from].number, case.buses[branch.to].number),
-            &mut names,
-        );
+        let name =
+            numbered(format!("line {}-{}", case.buses[branch.from].number, case.buses[branch.to].number), &mut names);
         let Some(limit) = branch.limit else { continue };
         limited += 1;
         let fixed_flow = load_flows[index] + shifter_flows[index] - branch.susceptance * branch.shift;
         let limits = Interval::new(-limit, limit).shifted(-fixed_flow);
         let named = events.iter().any(|event| event.constraint.as_ref() == Some(&name));
         if named || !limits.contains(reaches[index].plus(load_changes.scaled(load_flows[index]))) {
-            kept.push((index, Row { load: -load_flows[index], ..Row::new(name, limits, []) }));
+            kept.push((index, Row { load: -load_flows[index], is_line: true, ..Row::new(name, limits, []) }));
         }
     }
     check_size(case.generators.len(), kept.len(), kept.len() as f64 * case.generators.len() as f64, 0.0)

@@ -53,7 +53,7 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
         ));
         let shifted =
             events.iter().filter(|event| event.rating.is_none()).filter_map(|event| event.constraint.as_ref());
-        draft.warnings.extend(shifted.filter(|name| name.starts_with(Row::LINE_PREFIX)).take(1).map(|name| {
+        draft.warnings.extend(shifted.filter(|name| rows.iter().any(|row| row.name == **name)).take(1).map(|name| {
             format!("the event limits only the generators' part of the flow on `{name}`; `rating` limits all of it")
         }));
         draft.rows.extend(rows);

@@ -124,3 +124,20 @@ fn a_rating_limits_the_real_flow_at_any_load() {
     assert!((row.limits.min - expected.min).abs() + (row.limits.max - expected.max).abs() < 1e-9, "{row:?}");
     assert!((row.reading(0.0).1.max - 45.0).abs() < 1e-9);
 }
+
+#[test]
+fn a_row_is_a_line_because_the_grid_said_so() {
+    let lines = |scenario: &Scenario| scenario.problem.rows.iter().filter(|row| row.is_line).count();
+    let read = |text: &str| Scenario::from_yaml(text, &Options::default()).unwrap();
+    let grid = case(QUIRKS, &Options::default().set("grid.model", "dcopf")).unwrap();
+    let converted = grid.to_yaml().unwrap();
+    assert!(lines(&grid) > 0);
+    assert_eq!(lines(&read(&converted)), lines(&grid));
+    assert_eq!(lines(&read(&converted.replace("line ", "cable "))), lines(&grid));
+    let as_release_1_wrote = converted.replace("line: true, ", "").replace("dropped_lines", "# dropped_lines");
+    assert_eq!(lines(&read(&as_release_1_wrote)), lines(&grid));
+
+    let factory = read("{agents: [{}, {}], constraints: [{name: line 1-2, coefficients: 1, min: 0, max: 10}]}");
+    assert_eq!(factory.problem.rows[0].reading(7.0).0, 7.0);
+    assert_eq!(lines(&read(&factory.to_yaml().unwrap())), 0);
+}
