@@ -22,8 +22,10 @@
 
 use super::agent::spring;
 use super::block::{map_lanes, vectorised, with_scratch, with_width};
+use super::descent::Solver;
 use super::layout::{Coefficients, PerSlot};
 use super::method::Builder;
+use super::runaway::Runaway;
 use super::{Array, Block, Extent, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup, epoch};
 use crate::problem::Interval;
 
@@ -46,9 +48,12 @@ const PENALTY: usize = 4;
 const FACTOR: usize = 7;
 
 /// A link's ρ stays within the square of these times its base value.
-const FACTORS: Interval = Interval::new(0.015, 70.0);
-/// A row within one agent needs no agreement, so it can be far stiffer than a shared one.
-const LOCAL_STIFFNESS: f64 = 1e3;
+const FACTORS: Interval = Interval::new(1e-5, 1e3);
+/// The exponent with which a factor returns to 1 where nothing speaks for its value.
+const TOWARDS_BASE: f64 = 0.02;
+/// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and stiffer still if it creeps.
+const LOCAL_STIFFNESS: f64 = 100.0;
+const LOCAL_FACTORS: Interval = Interval::new(1e-6, 1.0);
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
@@ -60,14 +65,14 @@ enum Mode {
 struct Admm {
     fields: Vec<Field>,
     base_penalties: PerSlot,
-    caps: Vec<f64>,
+    runaway: Runaway,
     alpha: f64,
     mode: Mode,
 }
 
 fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
     let (layout, fixed) = (setup.layout, setup.explicit("rho", 1.0).is_some());
-    let penalties = setup.per_row("rho", 1.0 / setup.price_per_unit(), 2);
+    let penalties = setup.per_row("rho", |facts, row| 1.0 / facts.stiffness(row));
     let mode = if fixed {
         Mode::Fixed
     } else if setup.faulty {
@@ -91,11 +96,11 @@ fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
         let factor = Field::per_row("ρ factor").sent_after(SOLVE).only_when(cadence);
         fields.extend([Field::new("z anchor", Extent::Channel), Field::per_row("λ anchor"), factor]);
     }
-    let base_penalties = PerSlot::new(layout, |place, node, row| {
-        let alone = !fixed && layout.edges(node..node + 1).is_empty() && layout.own_variables(place).len() == 1;
+    let base_penalties = PerSlot::new(layout, |_, node, row| {
+        let alone = !fixed && layout.edges(node..node + 1).is_empty();
         if alone { penalties[row] / LOCAL_STIFFNESS } else { penalties[row] }
     });
-    Box::new(Admm { fields, base_penalties, caps: setup.multiplier_caps(), alpha, mode })
+    Box::new(Admm { fields, base_penalties, runaway: Runaway::new(setup), alpha, mode })
 }
 
 impl Kernel for Admm {
@@ -111,50 +116,44 @@ impl Kernel for Admm {
         if phase == ABSORB {
             return self.absorb(block, state);
         }
-        with_scratch([block.slots().len(); 2], |[levels, stiffnesses]| {
+        let adapts = self.mode != Mode::Fixed && epoch::is_last(block.time.age);
+        with_scratch([block.slots().len(); 3], |[levels, stiffnesses, previous]| {
+            if adapts {
+                previous.copy_from_slice(state[MULTIPLIERS]);
+            }
             vectorised(
                 #[inline(always)]
                 || with_width!(block.layout.width, width => self.solve(block, state, levels, stiffnesses, width)),
             );
+            if adapts {
+                self.adapt(block, state, previous);
+            }
         });
-        if self.mode != Mode::Fixed && epoch::is_last(block.iteration) {
-            self.adapt(block, state);
-        }
     }
 
     fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
         let [_, multipliers, z, message, penalties, adaptation @ ..] = state else { return };
         let base = self.base_penalties.of(block.slots());
-        let carried = multipliers.to_vec();
-        if self.mode != Mode::Fixed {
-            block.cap(multipliers, &self.caps);
-        }
-        for_each_channel(block, |slot, _, channel| {
-            z[channel] += base[slot] * multipliers[slot] - penalties[channel] * carried[slot];
-            penalties[channel] = base[slot];
-            message[channel] = self.price_weight() * base[slot] * multipliers[slot] - z[channel];
+        block.for_each_channel(|slot, _, channel| {
+            // A link that is not new keeps the penalty that its ends have adapted.
+            let penalty =
+                if self.mode == Mode::Fixed || penalties[channel] == 0.0 { base[slot] } else { penalties[channel] };
+            z[channel] += penalty * multipliers[slot] - penalties[channel] * multipliers[slot];
+            penalties[channel] = penalty;
+            message[channel] = self.price_weight() * penalty * multipliers[slot] - z[channel];
         });
-        if let [anchor, anchored_multipliers, factors] = adaptation {
-            anchor.copy_from_slice(z);
-            anchored_multipliers.copy_from_slice(multipliers);
-            factors.fill(1.0);
+        if let [_, _, factors] = adaptation {
+            factors.iter_mut().filter(|factor| **factor == 0.0).for_each(|factor| *factor = 1.0);
         }
+    }
+
+    fn keeps_time(&self) -> bool {
+        self.mode != Mode::Fixed
     }
 
     fn adapted(&self, state: &[Array]) -> Option<(&'static str, f64)> {
         let penalties = state[PENALTY].iter().step_by(state[PENALTY].len() / 1000 * 2 + 1).copied();
         crate::problem::median(penalties).filter(|_| self.mode != Mode::Fixed).map(|median| ("rho", median))
-    }
-}
-
-/// Calls `visit(slot, edge, channel)`; the edge is the layout's, the others count from the block's first.
-#[inline(always)]
-fn for_each_channel(block: &Block<'_>, mut visit: impl FnMut(usize, usize, usize)) {
-    let (width, first_edge) = (block.layout.width, block.layout.edges(block.nodes()).start);
-    for (node, edges) in block.node_edges() {
-        for edge in edges {
-            (0..width).for_each(|lane| visit(node * width + lane, first_edge + edge, edge * width + lane));
-        }
     }
 }
 
@@ -167,22 +166,26 @@ impl Admm {
     fn absorb(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
         let [_, multipliers, z, _, penalties, adaptation @ ..] = state else { return };
         let (inbox, width) = (&block.inboxes[MESSAGE], block.layout.width);
-        let [anchor, anchored_multipliers, _] = adaptation else {
+        let [anchor, anchored_multipliers, ..] = adaptation else {
             return relax(block, z, self.alpha, None);
         };
-        let age = epoch::age(block.iteration);
+        let age = epoch::age(block.time.age);
         if self.mode == Mode::AdaptiveWithFaults {
             let (multipliers, prices) = (block.sent(MULTIPLIERS), &block.inboxes[MULTIPLIERS]);
-            for_each_channel(block, |_, edge, channel| {
+            block.for_each_channel(|_, edge, channel| {
                 if inbox.is_fresh(edge) {
                     let received = inbox.on(edge, width)[channel % width]
                         + penalties[channel] * prices.on(edge, width)[channel % width];
                     z[channel] += self.alpha * (received - z[channel]);
                 }
             });
+            if block.time.is_news {
+                anchor.copy_from_slice(z);
+                anchored_multipliers.copy_from_slice(multipliers);
+            }
             return self.agree_on_penalties(block, multipliers, z, penalties, Some((anchor, anchored_multipliers)));
         }
-        if age > 0 {
+        if age > 0 && !block.time.is_news {
             return relax(block, z, self.alpha, Some((anchor, 1.0 / (age + 1) as f64)));
         }
         // A restart begins from the averaged point, which has shed the fastest oscillation.
@@ -202,7 +205,7 @@ impl Admm {
         mut anchor: Option<(&mut [f64], &[f64])>,
     ) {
         let (base, own, width) = (self.base_penalties.of(block.slots()), block.sent(FACTOR), block.layout.width);
-        for_each_channel(block, |slot, edge, channel| {
+        block.for_each_channel(|slot, edge, channel| {
             let penalty =
                 base[slot] * (own[slot] * FACTORS.clip(block.inboxes[FACTOR].on(edge, width)[channel % width]));
             let change = penalty - std::mem::replace(&mut penalties[channel], penalty);
@@ -222,7 +225,8 @@ impl Admm {
         stiffnesses: &mut [f64],
         width: usize,
     ) {
-        let [x, multipliers, z, message, penalties, ..] = state else { return };
+        let [x, multipliers, z, message, penalties, adaptation @ ..] = state else { return };
+        let factors = adaptation.last().map_or(&[][..], |factors| factors);
         let base = self.base_penalties.of(block.slots());
         for (node, edges) in block.node_edges() {
             let (levels, sums) = (&mut levels[node * width..][..width], &mut stiffnesses[node * width..][..width]);
@@ -230,7 +234,7 @@ impl Admm {
             if edges.is_empty() {
                 // With nobody to talk to, this is the method of multipliers.
                 for lane in 0..width {
-                    sums[lane] = base[node * width + lane];
+                    sums[lane] = base[node * width + lane] * factors.get(node * width + lane).unwrap_or(&1.0);
                     levels[lane] = sums[lane] * multipliers[node * width + lane];
                 }
             } else {
@@ -239,7 +243,8 @@ impl Admm {
             }
         }
         stiffnesses.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
-        respond(block, x, levels, stiffnesses, width);
+        let solver = if self.mode == Mode::Fixed { Solver::Iterative } else { Solver::Direct };
+        respond(block, x, levels, stiffnesses, solver, width);
 
         let (min, max) = block.shares();
         for ((multiplier, (&level, &stiffness)), (&min, &max)) in
@@ -258,12 +263,22 @@ impl Admm {
     }
 
     /// Compares how far flows and prices moved in this epoch, each in the metric of ρ.
-    fn adapt(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
-        let [_, multipliers, z, _, penalties, anchor, anchored_multipliers, factors] = state else { return };
+    fn adapt(&self, block: &Block<'_>, state: &mut [&mut [f64]], previous: &[f64]) {
+        let [_, multipliers, z, message, penalties, anchor, anchored_multipliers, factors] = state else { return };
         let (base, width) = (self.base_penalties.of(block.slots()), block.layout.width);
-        for (node, edges) in block.node_edges().filter(|(_, edges)| !edges.is_empty()) {
+        for (node, edges) in block.node_edges() {
             for (lane, slot) in (node * width..(node + 1) * width).enumerate() {
                 let price_move = multipliers[slot] - anchored_multipliers[slot];
+                let runs_away = self.runaway.is_growing(block, slot, anchored_multipliers[slot], multipliers[slot]);
+                if edges.is_empty() {
+                    // A price that moves at a steady pace has far to go.
+                    let pace =
+                        (multipliers[slot] - previous[slot]) * (epoch::age(block.time.age) + 1) as f64 / price_move;
+                    if (0.8..1.25).contains(&pace) && price_move.abs() > 1e-12 * multipliers[slot].abs() && !runs_away {
+                        factors[slot] = LOCAL_FACTORS.clip(factors[slot] / 4.0);
+                    }
+                    continue;
+                }
                 let (mut flows, mut prices, mut total) = (0.0, 0.0, 0.0);
                 for channel in edges.clone().map(|edge| edge * width + lane) {
                     let penalty = penalties[channel];
@@ -274,9 +289,18 @@ impl Admm {
                     total += penalty;
                 }
                 let neighbours = total / (edges.len() as f64 * base[slot] * factors[slot]);
-                let smoothed = factors[slot] * epoch::rebalance(neighbours, factors[slot], f64::INFINITY);
-                factors[slot] = FACTORS.clip(smoothed * epoch::rebalance(flows, prices, 2.0));
+                let smoothed =
+                    factors[slot].powf(1.0 - TOWARDS_BASE) * epoch::rebalance(neighbours, factors[slot], f64::INFINITY);
+                let change = epoch::rebalance(flows, prices, 2.0);
+                factors[slot] = FACTORS.clip(smoothed * if runs_away { change.max(1.0) } else { change });
             }
+        }
+        for agent in self.runaway.to_forget(block, multipliers) {
+            let (slots, channels) = (block.part_of(Extent::Slot, agent), block.part_of(Extent::Channel, agent));
+            multipliers[slots.clone()].fill(0.0);
+            factors[slots].fill(1.0);
+            z[channels.clone()].fill(0.0);
+            message[channels].fill(0.0);
         }
         if self.mode == Mode::AdaptiveWithFaults {
             anchor.copy_from_slice(z);
@@ -324,7 +348,7 @@ fn sum_lanes(values: &[f64], sums: &mut [f64]) {
 
 /// Each agent's local minimisation. Adds its `a·x` to `levels`.
 #[inline(always)]
-fn respond(block: &Block<'_>, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], width: usize) {
+fn respond(block: &Block<'_>, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver, width: usize) {
     let (layout, (min, max)) = (block.layout, block.shares());
     let (first_slot, first_variable) = (block.slots().start, block.variables().start);
     for place in block.agents.clone() {
@@ -354,8 +378,8 @@ fn respond(block: &Block<'_>, x: &mut [f64], levels: &mut [f64], stiffnesses: &[
         }
         let variables = layout.variables(place..place + 1);
         let x = &mut x[variables.start - first_variable..variables.end - first_variable];
-        block
-            .only(place)
-            .minimise(x, levels, |slot, level| spring(Interval::new(min[slot], max[slot]), stiffnesses[slot], level));
+        block.only(place).minimise(x, levels, solver, |slot, level| {
+            spring(Interval::new(min[slot], max[slot]), stiffnesses[slot], level)
+        });
     }
 }

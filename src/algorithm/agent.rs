@@ -9,10 +9,16 @@ use crate::problem::{Interval, Variable};
 /// row that it carries, like the parts of a [`Field`].
 pub struct Agent<'a>(pub(super) Block<'a>);
 
+#[derive(Clone, Copy)]
+pub(super) struct Weights {
+    pub(super) link: f64,
+    pub(super) average: f64,
+}
+
 impl Agent<'_> {
-    /// How many iterations have been completed since the start or the last event.
+    /// How many iterations have been completed since the start, or since the last event that the agent has heard of.
     pub fn iteration(&self) -> u64 {
-        self.0.iteration
+        self.0.time.age
     }
 
     /// The agent's own variables.
@@ -53,17 +59,29 @@ impl Agent<'_> {
     /// Writes the average of a message field over the agent and its neighbours. The lazy Metropolis
     /// weights are doubly stochastic and positive semidefinite.
     pub fn average(&self, field: usize, out: &mut [f64]) {
+        out.copy_from_slice(self.sent(field));
+        self.for_each_difference(field, |slot, _, weights, difference| out[slot] += weights.average * difference);
+    }
+
+    /// Calls `visit(slot, channel, weights, received − own)` for each row on each link.
+    pub(super) fn for_each_difference(&self, field: usize, mut visit: impl FnMut(usize, usize, Weights, f64)) {
         let (layout, inbox, own) = (self.0.layout, &self.0.inboxes[field], self.sent(field));
         let degree = |node: usize| layout.problem.graph.degree(layout.node_agent(node));
-        out.copy_from_slice(own);
+        let mut channel = 0;
         for (offset, node) in self.0.nodes().enumerate() {
             for edge in layout.edges(node..node + 1) {
-                let weight = 0.5 / degree(node).max(degree(layout.neighbours[edge] as usize)) as f64;
+                let average = 0.5 / degree(node).max(degree(layout.neighbours[edge] as usize)) as f64;
                 for (slot, received) in (offset * layout.width..).zip(inbox.on(edge, layout.width)) {
-                    out[slot] += weight * (received - own[slot]);
+                    visit(slot, channel, Weights { link: layout.weights[edge], average }, received - own[slot]);
+                    channel += 1;
                 }
             }
         }
+    }
+
+    /// Adds up a field with a value for each link, row by row.
+    pub(super) fn add_links(&self, values: &[f64], sums: &mut [f64]) {
+        self.0.for_each_channel(|slot, _, channel| sums[slot] += values[channel]);
     }
 
     /// Minimises the agent's costs plus `Σₖ φₖ(levels[k] + aₖx)` within its limits, starting from `x`.
@@ -71,7 +89,7 @@ impl Agent<'_> {
     /// `price(k, t)` returns the slope and curvature of the smooth convex φₖ at t. On return,
     /// `levels` holds `levels + a·x`.
     pub fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
-        self.0.minimise(x, levels, price);
+        self.0.minimise(x, levels, super::descent::Solver::Iterative, price);
     }
 }
 
@@ -86,6 +104,7 @@ pub(super) fn spring(share: Interval, stiffness: f64, level: f64) -> (f64, f64) 
 pub(super) struct AgentByAgent {
     pub(super) fields: Vec<Field>,
     pub(super) algorithm: Box<dyn Algorithm>,
+    pub(super) keeps_time: bool,
 }
 
 impl AgentByAgent {
@@ -108,6 +127,10 @@ impl Kernel for AgentByAgent {
 
     fn phases(&self) -> usize {
         self.algorithm.phases()
+    }
+
+    fn keeps_time(&self) -> bool {
+        self.keeps_time
     }
 
     fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {

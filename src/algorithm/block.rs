@@ -6,9 +6,9 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::descent::{Descent, add_row};
+use super::descent::{Descent, Solver, add_row};
 use super::layout::Coefficients;
-use super::{Array, Inbox, Layout, zeros};
+use super::{Array, Extent, Inbox, Layout, zeros};
 use crate::problem::{Interval, Variable};
 
 /// Compiles `body` once for each common width, so that its inner loops unroll.
@@ -53,12 +53,22 @@ pub(super) fn with_scratch<const N: usize>(lengths: [usize; N], work: impl FnOnc
     });
 }
 
+/// An agent's clock, which restarts at each event that it hears of.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Time {
+    /// Iterations since the start, or since that event.
+    pub(crate) age: u64,
+    pub(crate) follows_event: bool,
+    /// Whether this is the agent's first iteration since it heard.
+    pub(crate) is_news: bool,
+}
+
 /// Consecutive agents within one of the layout's blocks. Slices given to it are these agents' parts.
 #[derive(Clone)]
 pub(crate) struct Block<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) agents: Range<usize>,
-    pub(crate) iteration: u64,
+    pub(crate) time: Time,
     pub(crate) inboxes: &'a [Inbox<'a>],
 }
 
@@ -82,6 +92,12 @@ impl<'a> Block<'a> {
         self.layout.variables(self.agents.clone())
     }
 
+    /// One agent's part of a field, counted from the block's first.
+    pub(super) fn part_of(&self, extent: Extent, place: usize) -> Range<usize> {
+        self.layout.part(extent, self.agents.start..place).len()
+            ..self.layout.part(extent, self.agents.start..place + 1).len()
+    }
+
     /// The lower and upper ends of each slot's share of its row's limits.
     #[inline(always)]
     pub(super) fn shares(&self) -> (&'a [f64], &'a [f64]) {
@@ -91,12 +107,6 @@ impl<'a> Block<'a> {
     pub(super) fn share(&self, slot: usize) -> Interval {
         let (min, max) = self.shares();
         Interval::new(min[slot], max[slot])
-    }
-
-    /// Cuts each slot's value to ± its row's cap.
-    pub(super) fn cap(&self, values: &mut [f64], caps: &[f64]) {
-        let rows = self.agents.clone().flat_map(|place| self.layout.rows(place));
-        values.iter_mut().zip(rows).for_each(|(value, row)| *value = Interval::new(-caps[row], caps[row]).clip(*value));
     }
 
     /// What these agents last sent in a message field with one message for all neighbours.
@@ -112,6 +122,17 @@ impl<'a> Block<'a> {
         starts.windows(2).map(|ends| (ends[0] - starts[0]) as usize..(ends[1] - starts[0]) as usize).enumerate()
     }
 
+    /// Calls `visit(slot, edge, channel)`; the edge is the layout's, the others count from the block's first.
+    #[inline(always)]
+    pub(super) fn for_each_channel(&self, mut visit: impl FnMut(usize, usize, usize)) {
+        let (width, first_edge) = (self.layout.width, self.layout.edges(self.nodes()).start);
+        for (node, edges) in self.node_edges() {
+            for edge in edges {
+                (0..width).for_each(|lane| visit(node * width + lane, first_edge + edge, edge * width + lane));
+            }
+        }
+    }
+
     pub(super) fn each_variable(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
         let layout = self.layout;
         self.agents.clone().flat_map(move |place| layout.own_variables(place))
@@ -119,7 +140,7 @@ impl<'a> Block<'a> {
 
     /// Calls `visit(variable, slot, coefficient)`, with both counted from the block's first.
     #[inline(always)]
-    pub(super) fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
+    pub(crate) fn for_each_entry(&self, mut visit: impl FnMut(usize, usize, f64)) {
         let first = self.slots().start;
         match &self.layout.coefficients {
             Coefficients::Dense(values) => {
@@ -184,7 +205,13 @@ impl<'a> Block<'a> {
     /// For one agent: minimises its costs plus `Σₖ φₖ(levelₖ + aₖx)`, starting from `x`, where
     /// `price(slot, t)` gives φ's slope and curvature. Leaves `level + a·x` in `levels`.
     #[inline(always)]
-    pub(super) fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
+    pub(super) fn minimise(
+        &self,
+        x: &mut [f64],
+        levels: &mut [f64],
+        solver: Solver,
+        price: impl Fn(usize, f64) -> (f64, f64),
+    ) {
         let variables = self.layout.own_variables(self.agents.start);
         let slots = self.slots();
         match &self.layout.coefficients {
@@ -202,7 +229,7 @@ impl<'a> Block<'a> {
             Coefficients::Sparse { starts, entries } => {
                 self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
                 let starts = &starts[self.variables().start..];
-                Descent { variables, starts, entries, first_slot: slots.start, price }.run(x, levels);
+                Descent { variables, starts, entries, first_slot: slots.start, price, solver }.run(x, levels);
             }
         }
     }

@@ -16,12 +16,14 @@ use super::block::with_scratch;
 use super::mismatch::{INTEGRATOR, descend, extrapolation};
 use super::{Agent, Algorithm, Extent, Field, Method, Parameter, Setup};
 use crate::error::Result;
+use crate::problem::{Problem, Row, median, norm};
 
 pub(super) static METHOD: Method = {
     let mut method = Method::new("consensus", "every agent estimates all of x (reformulation 3)", build)
         .with_parameters(&[Parameter::positive("step", "step of the primal-dual dynamics").shown_as("h"), INTEGRATOR])
         .assuming("convex costs, a reliable network, at most 2,000 variables");
     method.estimates_x = true;
+    method.keeps_time = false;
     method
 };
 
@@ -29,10 +31,11 @@ const ESTIMATE: usize = 2;
 const AGREEMENT: usize = 3;
 
 struct Consensus {
-    primal_step: f64,
-    dual_step: f64,
+    /// For each variable.
+    primal_steps: Vec<f64>,
+    dual_steps: Vec<f64>,
     /// Weights of L and of each row's squared excess in the augmented terms.
-    link_weight: f64,
+    link_weights: Vec<f64>,
     row_weights: Vec<f64>,
     row_steps: Vec<f64>,
     extrapolation: f64,
@@ -40,33 +43,30 @@ struct Consensus {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
-    let problem = setup.problem();
-    let extrapolation = extrapolation(setup);
+    let (problem, extrapolation) = (&*setup.facts.problem, extrapolation(setup));
     // A row's multiplier reaches the estimates through all n of them, hence the 1/n.
-    let weight = setup.price_per_unit() / (problem.agent_count() as f64).sqrt();
-    let automatic = 1.0 / (3.1 * weight);
-    let rows = problem.rows.len();
-    if let Some(step) = setup.explicit("step", automatic) {
-        let (row_weights, row_steps) = (vec![1.0; rows], vec![step; rows]);
+    let crowd = (problem.agent_count() as f64).sqrt();
+    let weights: Vec<f64> = setup.facts.scales.variables.iter().map(|scale| scale.price / scale.size / crowd).collect();
+    let each = |value: &dyn Fn(f64) -> f64| weights.iter().map(|&weight| value(weight)).collect::<Vec<_>>();
+    let primal_steps = each(&|weight| 1.0 / (3.1 * weight));
+    if let Some(step) = setup.explicit("step", median(primal_steps.iter().copied()).unwrap_or(1.0)) {
         return Ok(Box::new(Consensus {
-            primal_step: step,
-            dual_step: step,
-            link_weight: 1.0,
-            row_weights,
-            row_steps,
+            primal_steps: each(&|_| step),
+            dual_steps: each(&|_| step),
+            link_weights: each(&|_| 1.0),
+            row_weights: vec![1.0; problem.rows.len()],
+            row_steps: vec![step; problem.rows.len()],
             extrapolation,
             exact_costs: false,
         }));
     }
     let laplacian_norm =
         (0..problem.agent_count()).map(|agent| 2.0 * problem.graph.weighted_degree(agent)).fold(1e-9, f64::max);
-    let overlap = row_overlap(problem);
-    let row_weights: Vec<f64> =
-        problem.rows.iter().map(|row| weight / (overlap * row.norm().powi(2)).max(f64::MIN_POSITIVE)).collect();
+    let row_weights = row_weights(problem, &weights);
     Ok(Box::new(Consensus {
-        primal_step: automatic,
-        dual_step: weight / laplacian_norm.powi(2),
-        link_weight: weight / laplacian_norm,
+        primal_steps,
+        dual_steps: each(&|weight| weight / laplacian_norm.powi(2)),
+        link_weights: each(&|weight| weight / laplacian_norm),
         row_steps: row_weights.clone(),
         row_weights,
         extrapolation,
@@ -74,21 +74,22 @@ fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
     }))
 }
 
-/// A bound on ‖A‖² with unit rows: the largest row sum of |A| |A|ᵀ.
-fn row_overlap(problem: &crate::problem::Problem) -> f64 {
-    let mut column_sums = vec![0.0; problem.variables().len()];
-    for row in &problem.rows {
-        let norm = row.norm();
-        row.entries().for_each(|(column, value)| column_sums[column] += value.abs() / norm);
+/// Weights that give A a norm of at most 1, in the metric of the variables' `weights`.
+fn row_weights(problem: &Problem, weights: &[f64]) -> Vec<f64> {
+    let entries = |row| Row::entries(row).map(|(column, value)| (column, value.abs() / weights[column].sqrt()));
+    let norms: Vec<f64> = problem.rows.iter().map(|row| norm(entries(row).map(|entry| entry.1))).collect();
+    let mut column_sums = vec![0.0; weights.len()];
+    for (row, norm) in problem.rows.iter().zip(&norms) {
+        entries(row).for_each(|(column, value)| column_sums[column] += value / norm);
     }
-    let row_sum = |row: &crate::problem::Row| {
-        row.entries().map(|(column, value)| value.abs() * column_sums[column]).sum::<f64>() / row.norm()
-    };
-    problem.rows.iter().map(row_sum).fold(1.0, f64::max)
+    // With unit rows, the largest row sum of |A| |A|ᵀ bounds ‖A‖².
+    let row_sum = |(row, norm): (_, &f64)| entries(row).map(|(at, value)| value * column_sums[at]).sum::<f64>() / norm;
+    let overlap = problem.rows.iter().zip(&norms).map(row_sum).fold(1.0, f64::max);
+    norms.iter().map(|&norm| if norm > 0.0 { 1.0 / (overlap * norm * norm) } else { 1.0 }).collect()
 }
 
 /// The rows that the agent appears in, which it knows whole.
-fn known_rows<'a>(agent: &Agent<'a>) -> impl Iterator<Item = (usize, &'a crate::problem::Row)> {
+fn known_rows<'a>(agent: &Agent<'a>) -> impl Iterator<Item = (usize, &'a Row)> {
     let (problem, own) = (&agent.0.layout.problem, own_columns(agent));
     problem.rows.iter().enumerate().filter(move |(_, row)| {
         let first = row.columns.partition_point(|&column| (column as usize) < own.start);
@@ -120,26 +121,25 @@ impl Algorithm for Consensus {
         with_scratch([spread.len(), multipliers.len()], |[work, activities]| {
             if phase == 1 {
                 agent.laplacian(ESTIMATE, work);
-                for ((agreement, old), &new) in agreement.iter_mut().zip(&mut **spread).zip(&*work) {
-                    *agreement += self.dual_step * (*old + self.extrapolation * (new - *old));
+                for (((agreement, old), &new), step) in
+                    agreement.iter_mut().zip(&mut **spread).zip(&*work).zip(&self.dual_steps)
+                {
+                    *agreement += step * (*old + self.extrapolation * (new - *old));
                     *old = new;
                 }
                 return;
             }
             let gradient = work;
             agent.laplacian(AGREEMENT, gradient);
-            gradient.iter_mut().zip(&**spread).for_each(|(gradient, spread)| *gradient += self.link_weight * spread);
+            (0..spread.len()).for_each(|column| gradient[column] += self.link_weights[column] * spread[column]);
             for (index, row) in known_rows(agent) {
                 activities[index] = row.activity(estimate);
                 let force = multipliers[index] + self.row_weights[index] * row.limits.excess(activities[index]);
                 row.entries().for_each(|(column, value)| gradient[column] += value * force);
             }
-            estimate
-                .iter_mut()
-                .zip(&*gradient)
-                .for_each(|(estimate, gradient)| *estimate -= self.primal_step * gradient);
+            (0..spread.len()).for_each(|column| estimate[column] -= self.primal_steps[column] * gradient[column]);
             for ((column, variable), x) in own_columns(agent).zip(agent.variables()).zip(&mut **x) {
-                *x = descend(variable, *x, gradient[column], self.primal_step, self.exact_costs);
+                *x = descend(variable, *x, gradient[column], self.primal_steps[column], self.exact_costs);
                 estimate[column] = *x;
             }
             for (index, row) in known_rows(agent) {

@@ -5,12 +5,41 @@
 
 use std::cell::RefCell;
 
+use super::cholesky;
 use crate::problem::{Cost, Interval, Variable};
 
 /// The next iteration resumes from wherever these end.
 const MOST_ROUNDS: usize = 40;
+const MOST_PIVOTS: usize = 200;
 /// Keeps a Newton step finite where costs are linear, relative to each variable's curvature.
 const DAMPING: f64 = 1e-7;
+
+/// The same for a factorisation, which copes with far less.
+const LEAST_DAMPING: f64 = 1e-13;
+/// With more free variables than this, factorising costs more than it gains.
+const MOST_FACTORISED: usize = 400;
+
+/// How Newton's direction is found.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Solver {
+    /// By conjugate gradients. The iterates of numeric parameters depend on its exact steps.
+    Iterative,
+    /// By a factorisation, for penalties that differ by many orders of magnitude from row to row.
+    Direct,
+}
+
+/// What a Newton step did.
+#[derive(Default)]
+struct Step {
+    /// The largest move of a variable.
+    moved: f64,
+    /// At most how much the cost fell.
+    gain: f64,
+    /// It reached the minimum over the free variables.
+    is_whole: bool,
+    /// It ended at a limit or kink.
+    is_stopped: bool,
+}
 
 /// Adds a row's slope and curvature to those along a variable with this coefficient in it.
 #[inline(always)]
@@ -27,6 +56,7 @@ pub(super) struct Descent<'a, Price> {
     pub(super) first_slot: usize,
     /// (slot, level) ↦ the slope and curvature of φ.
     pub(super) price: Price,
+    pub(super) solver: Solver,
 }
 
 impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
@@ -38,16 +68,64 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             return;
         }
         ROOM.with_borrow_mut(|room| {
-            room.resize(room.len().max(6 * x.len() + 2 * levels.len()), 0.0);
-            let mut first_move = None;
-            for _ in 0..MOST_ROUNDS {
-                let moved = self.sweep(x, levels).max(self.newton(x, levels, room));
-                let rounding = 1e-13 * x.iter().fold(0.0, |largest, x| x.abs().max(largest));
-                if moved <= rounding.max(1e-4 * *first_move.get_or_insert(moved)) {
-                    break;
-                }
+            let factorised = if self.solver == Solver::Direct { x.len().min(MOST_FACTORISED) } else { 0 };
+            room.resize(room.len().max(6 * x.len() + 2 * levels.len() + factorised * factorised), 0.0);
+            match self.solver {
+                Solver::Iterative => self.until_still(x, levels, room),
+                Solver::Direct => self.until_optimal(x, levels, room),
             }
         });
+    }
+
+    fn until_still(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
+        let mut first_move = None;
+        for _ in 0..MOST_ROUNDS {
+            let moved = self.sweep(x, levels).max(self.newton(x, levels, room).moved);
+            let rounding = 1e-13 * x.iter().fold(0.0, |largest, x| x.abs().max(largest));
+            if moved <= rounding.max(1e-4 * *first_move.get_or_insert(moved)) {
+                break;
+            }
+        }
+    }
+
+    /// An active-set method: Newton steps until one is whole, and only then lets variables off their limits.
+    fn until_optimal(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
+        let worth = |(index, x): (usize, &f64)| x.abs() * self.terms(index, levels);
+        let (rounding, mut gained) = (1e-14 * x.iter().enumerate().map(worth).sum::<f64>(), 0.0);
+        for _ in 0..MOST_PIVOTS {
+            let step = self.newton(x, levels, room);
+            gained += step.gain;
+            let negligible = rounding.max(1e-10 * gained);
+            if (step.is_whole || !step.is_stopped && step.gain <= negligible) && self.release(x, levels) <= negligible {
+                break;
+            }
+        }
+    }
+
+    /// The magnitudes of the prices that the rows put on a variable, summed.
+    fn terms(&self, index: usize, levels: &[f64]) -> f64 {
+        self.column(index).map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs()).sum()
+    }
+
+    /// Moves the variables that Newton's method cannot, because they rest on a limit or kink. Returns
+    /// about how much that lowers the cost at most, once the others follow.
+    fn release(&self, x: &mut [f64], levels: &mut [f64]) -> f64 {
+        let mut gain = 0.0;
+        for (index, variable) in self.variables.iter().enumerate() {
+            let (old, (slope, rate)) = (x[index], self.along(index, 0.0, levels));
+            let excess = variable.cost.slopes(old).shifted(slope).clip(0.0);
+            let has_room = if excess > 0.0 { old > variable.limits.min } else { old < variable.limits.max };
+            if has_room && !self.is_free(index, old, rate) && excess.abs() > 1e-11 * self.terms(index, levels) {
+                let best = variable.minimise(old, |x| self.along(index, x - old, levels));
+                gain += 1e4 * excess.abs() * self.place(index, best, x, levels);
+            }
+        }
+        gain
+    }
+
+    fn is_free(&self, index: usize, x: f64, rate: f64) -> bool {
+        let variable = &self.variables[index];
+        !variable.smooth_piece(x).is_point() && (variable.cost.curvature(x) + rate).is_normal()
     }
 
     fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
@@ -80,9 +158,11 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     }
 
     /// Goes along Newton's direction for as long as that pays, up to the first limit or kink.
-    fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> f64 {
+    fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> Step {
         let (direction, room) = room.split_at_mut(x.len());
-        self.find_direction(x, levels, direction, room);
+        if self.solver == Solver::Iterative || !self.factorise(x, levels, direction, room) {
+            self.find_direction(x, levels, direction, room);
+        }
         let shifts = &mut room[..levels.len()];
         self.spread(direction, shifts);
         let moving =
@@ -106,7 +186,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         };
         let fall = line(0.0).0;
         if !(fall < 0.0 && longest > 0.0) {
-            return 0.0;
+            return Step::default();
         }
         let length =
             Variable::new(Cost::polynomial(0.0, fall, 0.0), Interval::new(0.0, longest)).minimise(1.0, |length| {
@@ -115,12 +195,60 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 (if slope.abs() < -1e-6 * fall { -fall } else { slope - fall }, curvature)
             });
         if !length.is_finite() {
-            return 0.0;
+            return Step::default();
         }
-        moving().fold(0.0, |largest, (index, step)| {
-            let new = self.variables[index].smooth_piece(x[index]).clip(x[index] + length * step);
-            self.place(index, new, x, levels).max(largest)
-        })
+        let is_whole = length < longest && (length - 1.0).abs() < 1e-3 && {
+            let keeps_rate = |(slot, shift): (usize, &f64)| {
+                (self.price)(slot, levels[slot]).1 == (self.price)(slot, levels[slot] + length * shift).1
+            };
+            shifts.iter().enumerate().all(keeps_rate)
+        };
+        let moved = moving().fold(0.0, |largest, (index, step)| {
+            let piece = self.variables[index].smooth_piece(x[index]);
+            let end = if step > 0.0 { piece.max } else { piece.min };
+            let stopped = self.solver == Solver::Direct && (end - x[index]) / step <= length;
+            self.place(index, if stopped { end } else { piece.clip(x[index] + length * step) }, x, levels).max(largest)
+        });
+        Step { moved, gain: -fall * length, is_whole, is_stopped: length >= longest }
+    }
+
+    /// Newton's direction from the Hessian of the free variables, scaled to a unit diagonal. False if they are too many.
+    fn factorise(&self, x: &[f64], levels: &[f64], direction: &mut [f64], mut room: &mut [f64]) -> bool {
+        let mut take = |length: usize| room.split_off_mut(..length).unwrap_or_default();
+        let ([units, values], [rates, weighted]) = ([x.len(); 2].map(&mut take), [levels.len(); 2].map(&mut take));
+        let mut count = 0;
+        for (index, variable) in self.variables.iter().enumerate() {
+            units[index] = 0.0;
+            if !variable.smooth_piece(x[index]).is_point()
+                && let (slope, rate) = self.along(index, 0.0, levels)
+                && self.is_free(index, x[index], rate)
+            {
+                units[index] = 1.0 / (variable.cost.curvature(x[index]) + rate).sqrt();
+                values[count] = -(slope + variable.cost.slope(x[index])) * units[index];
+                count += 1;
+            }
+        }
+        if count > MOST_FACTORISED {
+            return false;
+        }
+        rates.iter_mut().enumerate().for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
+        weighted.fill(0.0);
+        let free = || (0..x.len()).filter(|&index| units[index] > 0.0);
+        let (lower, mut place) = (take(count * (count + 1) / 2), 0);
+        for index in free() {
+            self.column(index).for_each(|(slot, value)| weighted[slot] = value * rates[slot] * units[index]);
+            for other in free().take_while(|&other| other < index) {
+                lower[place] =
+                    units[other] * self.column(other).map(|(slot, value)| value * weighted[slot]).sum::<f64>();
+                place += 1;
+            }
+            (lower[place], place) = (1.0 + LEAST_DAMPING, place + 1);
+            self.column(index).for_each(|(slot, _)| weighted[slot] = 0.0);
+        }
+        cholesky::solve(lower, &mut values[..count], LEAST_DAMPING);
+        direction.fill(0.0);
+        free().zip(&*values).for_each(|(index, value)| direction[index] = value * units[index]);
+        true
     }
 
     /// `shifts = a · steps`.

@@ -24,7 +24,7 @@ pub(super) static METHOD: Method =
         }
         setup.expect_finite_limits();
         Ok(Box::new(DualSubgradient {
-            steps: setup.per_row("step", setup.price_per_unit(), -2),
+            steps: setup.per_row("step", |facts, row| facts.stiffness(row)),
             decay: setup.number("decay", 0.55),
         }))
     })
@@ -58,6 +58,10 @@ impl Algorithm for DualSubgradient {
         if phase == 0 {
             return agent.average(MULTIPLIERS, mixed);
         }
+        if agent.0.time.is_news {
+            // Responses to an earlier problem do not belong in the average.
+            weights.fill(0.0);
+        }
         let shrink = (agent.iteration() as f64 + 1.0).powf(-self.decay);
         with_scratch([x.len()], |[prices]| {
             agent.pull(mixed, prices);
@@ -72,11 +76,5 @@ impl Algorithm for DualSubgradient {
             let step = self.steps[row] * shrink;
             multipliers[slot] = step * agent.share(slot).excess(multipliers[slot] + mixed[slot] / step);
         }
-    }
-
-    /// Responses to an earlier problem do not belong in the average.
-    fn prepare(&self, _: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [.., weights] = state else { return };
-        weights.fill(0.0);
     }
 }

@@ -62,6 +62,11 @@ impl Field {
         self
     }
 
+    /// Whether it holds the same thing, so that its values carry over an event.
+    pub(crate) fn is_same(&self, other: &Self) -> bool {
+        self.name == other.name && self.extent == other.extent
+    }
+
     /// Outside the phase that sends it, a message is being read by the neighbours.
     pub(crate) fn is_writable(&self, phase: usize) -> bool {
         self.sent_after.is_none_or(|sent| sent == phase)

@@ -17,6 +17,8 @@ pub struct Method {
     pub(crate) survives_faults: bool,
     /// Whether agents exchange estimates of all of x instead of values per row.
     pub(crate) estimates_x: bool,
+    /// Whether its agents read their clocks.
+    pub(super) keeps_time: bool,
     /// Reals of state for each slot and for each channel, to estimate memory before allocating.
     pub(crate) footprint: (usize, usize),
     pub(super) build: Builder,
@@ -45,6 +47,7 @@ impl Method {
             assumptions: "",
             survives_faults: false,
             estimates_x: false,
+            keeps_time: true,
             footprint: (6, 0),
             build,
         }
@@ -94,7 +97,7 @@ impl Method {
                 );
             }
         }
-        Ok(Box::new(AgentByAgent { fields, algorithm }))
+        Ok(Box::new(AgentByAgent { fields, algorithm, keeps_time: self.keeps_time }))
     }
 }
 

@@ -6,10 +6,12 @@
 mod admm;
 mod agent;
 mod block;
+mod cholesky;
 mod consensus;
 mod descent;
 mod dual_subgradient;
 mod epoch;
+mod facts;
 mod field;
 mod inbox;
 mod laplacian;
@@ -19,15 +21,17 @@ mod mismatch;
 mod parameter;
 mod primal_decomposition;
 mod registry;
+mod runaway;
 mod setup;
 mod tracking_admm;
 
 pub use agent::Agent;
-pub(crate) use block::Block;
+pub(crate) use block::{Block, Time};
+pub(crate) use facts::Facts;
 pub use field::Field;
 pub(crate) use field::{Array, Extent, MOST_FIELDS, MULTIPLIERS, X, zeros};
 pub(crate) use inbox::Inbox;
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Channel, Layout};
 pub use method::Method;
 pub(crate) use method::Selection;
 pub use parameter::Parameter;
@@ -51,8 +55,8 @@ pub trait Algorithm: Send + Sync {
     /// empty, and it is read through `agent`.
     fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]);
 
-    /// Makes the state consistent before the first iteration and after every event. All fields can
-    /// be written. At first x is at its start and the rest is zero.
+    /// Makes the state consistent before the first iteration, and after every event that concerns this
+    /// agent. All fields can be written. At first x is at its start and the rest is zero.
     fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
         let _ = (agent, state);
     }
@@ -64,6 +68,9 @@ pub(crate) trait Kernel: Send + Sync {
     fn phases(&self) -> usize;
     fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]);
     fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]);
+
+    /// Whether agents read their clocks, and so need to hear of events.
+    fn keeps_time(&self) -> bool;
 
     /// A parameter that the agents adapt: its name and typical value now.
     fn adapted(&self, _state: &[Array]) -> Option<(&'static str, f64)> {

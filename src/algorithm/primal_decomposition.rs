@@ -14,19 +14,23 @@
 use super::agent::spring;
 use super::block::with_scratch;
 use super::dual_subgradient::DECAY;
-use super::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter, Setup};
+use super::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter, Setup};
 use crate::error::{Result, refuse};
 use crate::problem::Interval;
 
-pub(super) static METHOD: Method =
-    Method::new("primal-decomposition", "agents trade shares of each row, relaxed by a penalty", build)
-        .with_parameters(&[
-            Parameter::positive("step", "the first step on the allocations").shown_as("γ"),
-            DECAY,
-            Parameter::positive("penalty", "price of exceeding an allocation; must exceed every multiplier")
-                .shown_as("M"),
-        ])
-        .assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
+pub(super) static METHOD: Method = {
+    let mut method =
+        Method::new("primal-decomposition", "agents trade shares of each row, relaxed by a penalty", build)
+            .with_parameters(&[
+                Parameter::positive("step", "the first step on the allocations").shown_as("γ"),
+                DECAY,
+                Parameter::positive("penalty", "price of exceeding an allocation; must exceed every multiplier")
+                    .shown_as("M"),
+            ])
+            .assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
+    method.footprint = (3, 1);
+    method
+};
 
 /// The penalty's corner is rounded over this share of a typical activity, which picks a multiplier.
 const CORNER: f64 = 1e-7;
@@ -44,13 +48,16 @@ fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
         refuse!("primal-decomposition handles one variable an agent; use admm, mismatch or tracking-admm");
     }
     setup.expect_finite_limits();
-    let degree =
-        (0..problem.agent_count()).map(|agent| problem.graph.weighted_degree(agent)).fold(f64::MIN_POSITIVE, f64::max);
-    let penalties = setup.per_row("penalty", 10.0 * setup.scales.price, -1);
-    let stiffness = |size: &f64| setup.price_per_unit() / (CORNER * size * size);
+    let graph = &setup.facts.problem.graph;
+    let degree = (0..graph.nodes()).map(|agent| graph.weighted_degree(agent)).fold(1e-9, f64::max);
+    let penalties = setup.per_row("penalty", |facts, row| 10.0 * facts.scales.premium * facts.price(row));
+    let stiffnesses = match setup.explicit("step", 1.0) {
+        Some(_) => setup.row_sizes().iter().map(|size| setup.price_per_unit() / (CORNER * size * size)).collect(),
+        None => (0..problem.rows.len()).map(|row| setup.facts.stiffness(row) / CORNER).collect(),
+    };
     Ok(Box::new(PrimalDecomposition {
-        stiffnesses: setup.row_sizes().iter().map(stiffness).collect(),
-        steps: setup.per_row("step", 0.5 / (setup.price_per_unit() * degree.max(1e-9)), 2),
+        stiffnesses,
+        steps: setup.per_row("step", |facts, row| 0.5 / (facts.stiffness(row) * degree)),
         decay: setup.number("decay", 0.55),
         penalties,
     }))
@@ -58,7 +65,12 @@ fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
 
 impl Algorithm for PrimalDecomposition {
     fn fields(&self) -> Vec<Field> {
-        vec![Field::per_variable("x"), Field::per_row("μ").sent_after(0), Field::per_row("y")]
+        vec![
+            Field::per_variable("x"),
+            Field::per_row("μ").sent_after(0),
+            Field::per_row("y"),
+            Field::new("traded", Extent::Channel),
+        ]
     }
 
     fn phases(&self) -> usize {
@@ -66,15 +78,19 @@ impl Algorithm for PrimalDecomposition {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, allocations] = state else { return };
+        let [x, multipliers, allocations, traded] = state else { return };
         with_scratch([allocations.len(); 3], |[levels, penalties, stiffnesses]| {
             if phase == 1 {
                 agent.laplacian(MULTIPLIERS, levels);
                 let shrink = (agent.iteration() as f64 + 1.0).powf(-self.decay);
-                return agent
-                    .rows()
-                    .enumerate()
-                    .for_each(|(slot, row)| allocations[slot] += self.steps[row] * shrink * levels[slot]);
+                let steps = penalties;
+                for (slot, row) in agent.rows().enumerate() {
+                    steps[slot] = self.steps[row] * shrink;
+                    allocations[slot] += steps[slot] * levels[slot];
+                }
+                return agent.for_each_difference(MULTIPLIERS, |slot, channel, weights, difference| {
+                    traded[channel] -= steps[slot] * weights.link * difference;
+                });
             }
             for (slot, row) in agent.rows().enumerate() {
                 (levels[slot], penalties[slot], stiffnesses[slot]) =
@@ -90,9 +106,10 @@ impl Algorithm for PrimalDecomposition {
         });
     }
 
-    /// Restores Σy = 0, which an agent that leaves would break for good.
-    fn prepare(&self, _: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [.., allocations] = state else { return };
+    /// What was traded over a link that has gone is taken back, so that Σy stays 0.
+    fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
+        let [.., allocations, traded] = state else { return };
         allocations.fill(0.0);
+        agent.add_links(traded, allocations);
     }
 }

@@ -2,16 +2,17 @@
 
 use std::sync::OnceLock;
 
-use super::{Kind, Layout, Selection, Value};
+use super::{Facts, Kind, Layout, Selection, Value};
 use crate::problem::{Problem, Row, Typical, Variable, median};
 
 /// The user's parameter values, and the facts from which `auto` values may be chosen.
 pub struct Setup<'a> {
     pub(super) layout: &'a Layout,
-    pub(super) scales: Typical,
+    pub(super) facts: &'a Facts,
     /// Whether messages may be lost, late or rounded.
     pub(super) faulty: bool,
     selection: &'a Selection,
+    typical: OnceLock<Typical>,
     /// Kept, since each row's size may take a search of the graph.
     row_sizes: OnceLock<Vec<f64>>,
     /// What `auto` chose, or would have, for each parameter.
@@ -20,10 +21,11 @@ pub struct Setup<'a> {
 }
 
 impl<'a> Setup<'a> {
-    pub(crate) fn new(layout: &'a Layout, selection: &'a Selection, scales: Typical, faulty: bool) -> Self {
+    pub(crate) fn new(layout: &'a Layout, selection: &'a Selection, facts: &'a Facts, faulty: bool) -> Self {
         let default = |kind| if let Kind::Choice([first, ..]) = kind { Value::Choice(first) } else { Value::Auto };
         let automatic = selection.method.parameters.iter().map(|parameter| default(parameter.kind)).collect();
-        Self { layout, scales, faulty, selection, row_sizes: OnceLock::new(), automatic, warnings: Vec::new() }
+        let (typical, row_sizes) = Default::default();
+        Self { layout, facts, faulty, selection, typical, row_sizes, automatic, warnings: Vec::new() }
     }
 
     /// The problem as it stands after the events so far.
@@ -33,13 +35,14 @@ impl<'a> Setup<'a> {
 
     /// A typical marginal cost divided by a typical size of x. Steps on multipliers scale with it.
     pub fn price_per_unit(&self) -> f64 {
-        self.scales.price / self.scales.x
+        let typical = self.typical.get_or_init(|| Typical::of(&self.facts.problem));
+        typical.price / typical.x
     }
 
     /// For each row, the root mean square of its coefficients over the agents that carry it, or 1.
     pub fn row_sizes(&self) -> Vec<f64> {
-        let problem = self.problem();
-        let size = |row: &Row| row.norm() / (problem.carriers(row, self.selection.scope).len() as f64).sqrt();
+        let problem = &self.facts.problem;
+        let size = |row: &Row| row.norm() / (problem.carrier_count(row, self.selection.scope) as f64).sqrt();
         let sizes = || problem.rows.iter().map(|row| if row.columns.is_empty() { 1.0 } else { size(row) }).collect();
         self.row_sizes.get_or_init(sizes).clone()
     }
@@ -81,23 +84,10 @@ impl<'a> Setup<'a> {
         }
     }
 
-    /// For each row, the largest multiplier worth keeping across an event. While a problem is infeasible
-    /// multipliers grow without bound, and would take longer still to come back.
-    pub(super) fn multiplier_caps(&self) -> Vec<f64> {
-        self.row_sizes().iter().map(|size| 100.0 * self.scales.price / size).collect()
-    }
-
-    /// For each row, how much smaller its variables are than typical ones; nearly always 1.
-    pub(super) fn narrowness(&self) -> Vec<f64> {
-        let problem = self.problem();
-        problem.rows.iter().map(|row| self.scales.size_in(row, problem.variables()) / self.scales.x).collect()
-    }
-
-    /// For each row the user's number, or `automatic · size^power`, which follows the row's units.
-    pub(super) fn per_row(&mut self, name: &str, automatic: f64, power: i32) -> Vec<f64> {
-        let sizes = self.row_sizes().into_iter().zip(self.narrowness());
-        let scaled: Vec<f64> = sizes.map(|(size, narrow)| automatic * (size * narrow.sqrt()).powi(power)).collect();
-        match self.explicit(name, median(scaled.iter().copied()).unwrap_or(automatic)) {
+    /// For each row the user's number, or `automatic(facts, row)`, which follows the row's units.
+    pub(super) fn per_row(&mut self, name: &str, automatic: impl Fn(&Facts, usize) -> f64) -> Vec<f64> {
+        let scaled: Vec<f64> = (0..self.problem().rows.len()).map(|row| automatic(self.facts, row)).collect();
+        match self.explicit(name, median(scaled.iter().copied()).unwrap_or(1.0)) {
             Some(number) => vec![number; scaled.len()],
             None => scaled,
         }

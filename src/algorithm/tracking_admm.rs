@@ -13,15 +13,19 @@
 
 use super::agent::spring;
 use super::block::with_scratch;
-use super::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter};
+use super::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter};
 
-pub(super) static METHOD: Method =
-    Method::new("tracking-admm", "ADMM with the violation tracked by dynamic consensus", |setup| {
+pub(super) static METHOD: Method = {
+    let mut method = Method::new("tracking-admm", "ADMM with the violation tracked by dynamic consensus", |setup| {
         setup.expect_finite_limits();
-        Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", 0.05 * setup.price_per_unit(), -2) }))
+        Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", |facts, row| 0.05 * facts.stiffness(row)) }))
     })
     .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
     .assuming("convex costs, finite limits, a reliable network");
+    method.keeps_time = false;
+    method.footprint = (6, 1);
+    method
+};
 
 const TRACKER: usize = 2;
 
@@ -38,6 +42,7 @@ impl Algorithm for TrackingAdmm {
             Field::per_row("ℓ"),
             Field::per_row("δ"),
             Field::per_row("v"),
+            Field::new("taken", Extent::Channel),
         ]
     }
 
@@ -46,10 +51,13 @@ impl Algorithm for TrackingAdmm {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, tracker, mixed_multipliers, mixed_tracker, own] = state else { return };
+        let [x, multipliers, tracker, mixed_multipliers, mixed_tracker, own, taken] = state else { return };
         if phase == 0 {
             agent.average(MULTIPLIERS, mixed_multipliers);
-            return agent.average(TRACKER, mixed_tracker);
+            agent.average(TRACKER, mixed_tracker);
+            return agent.for_each_difference(TRACKER, |_, channel, weights, difference| {
+                taken[channel] += weights.average * difference
+            });
         }
         with_scratch([own.len(); 2], |[levels, penalties]| {
             for (slot, row) in agent.rows().enumerate() {
@@ -65,13 +73,14 @@ impl Algorithm for TrackingAdmm {
         });
     }
 
-    /// Restores Σd = Σv, which an agent that leaves would break for good.
+    /// What was taken over a link that has gone is given back, so that Σd stays Σv.
     fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, _, tracker, _, _, own] = state else { return };
+        let [x, _, tracker, _, _, own, taken] = state else { return };
         agent.activity(x, own);
         for slot in 0..own.len() {
             own[slot] = agent.share(slot).excess(own[slot]);
             tracker[slot] = own[slot];
         }
+        agent.add_links(taken, tracker);
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, json};
 use super::Status;
 use super::input::Input;
 use super::output::{self, row};
-use crate::algorithm::{self, Selection};
+use crate::algorithm;
 use crate::cancel::Cancel;
 use crate::problem::{Scope, Spectrum};
 use crate::run::{Run, Traffic, split_warnings};
@@ -41,10 +41,8 @@ impl Arguments {
         let channels = [Scope::Network, Scope::Support].map(|scope| problem.channel_count(scope));
         let mut costs = Vec::new();
         for name in ["consensus", "mismatch", "admm"] {
-            let traffic = Traffic::declared(&Selection::new(
-                algorithm::find(name).map_err(|message| anyhow!(message))?,
-                Scope::Network,
-            ))?;
+            let settings = scenario.settings_for(algorithm::find(name).map_err(|message| anyhow!(message))?);
+            let traffic = Traffic::declared(&settings.algorithm, settings.faults)?;
             costs.push((name, channels.map(|channels| traffic.of(&problem, channels))));
         }
         if self.json {

@@ -69,7 +69,8 @@ impl Arguments {
         split_warnings(&problem, &scenario.settings).iter().for_each(|warning| output::remark("warning", warning));
         let last = final_problem(&problem, &scenario.settings);
         let solution = (!self.no_reference).then(|| report::central(&last)).flatten();
-        let hopeless = solution.as_ref().and_then(|solution| report::hopeless(&last, solution));
+        let hopeless =
+            solution.as_ref().and_then(|solution| Some((report::hopeless(solution)?, report::reason(&last, solution))));
 
         // One at a time, so that the times can be compared.
         let bar = output::progress(Some(methods().len() as u64), "algorithms");

@@ -14,6 +14,8 @@ pub(super) struct Report {
     pub(super) algorithm: &'static str,
     pub(super) iterations: u64,
     pub(super) objective: f64,
+    /// Between the cost and a dual bound, relative.
+    pub(super) gap: Option<f64>,
     pub(super) x: Vec<f64>,
     pub(super) max_violation: f64,
     pub(super) reals_sent: u64,
@@ -70,6 +72,7 @@ impl Report {
             algorithm: run.situation().algorithm.method.name,
             iterations: run.iteration(),
             objective: problem.reported(problem.objective(&x)),
+            gap: metrics.certified_gap(run.settings().tolerance),
             max_violation: problem.max_violation(&x),
             reals_sent,
             seconds: run.seconds(),
@@ -94,18 +97,26 @@ impl Report {
 
 /// The central solution. If the solver gives none, the run goes on without it.
 pub(super) fn central(problem: &Problem) -> Option<Solution> {
-    reference::solve(problem, &Cancel::default()).inspect_err(|error| output::remark("warning", error.to_string())).ok()
+    let warn = |reason: String| output::remark("warning", reason);
+    let solution = reference::solve(problem, &Cancel::default()).inspect_err(|error| warn(error.to_string())).ok()?;
+    if solution == Solution::Unsolved {
+        warn(reason(problem, &solution));
+    }
+    Some(solution)
 }
 
-/// The outcome and its reason, if there is no optimum to run towards.
-pub(super) fn hopeless(problem: &Problem, solution: &Solution) -> Option<(Outcome, String)> {
+/// The outcome, if there is no optimum to run towards.
+pub(super) fn hopeless(solution: &Solution) -> Option<Outcome> {
     match solution {
-        Solution::Optimal(_) => None,
-        Solution::Infeasible => {
-            Some((Outcome::Infeasible, reference::explain_infeasibility(problem, &Cancel::default())))
-        }
-        Solution::Unbounded => Some((Outcome::Unbounded, reference::UNBOUNDED.into())),
+        Solution::Optimal(_) | Solution::Unsolved => None,
+        Solution::Infeasible(_) => Some(Outcome::Infeasible),
+        Solution::Unbounded => Some(Outcome::Unbounded),
     }
+}
+
+/// Why `solution` has no optimum.
+pub(super) fn reason(problem: &Problem, solution: &Solution) -> String {
+    solution.explain(problem, &Cancel::default()).unwrap_or_default()
 }
 
 /// Each variable's value, for problems small enough to read.

@@ -77,28 +77,36 @@ impl Arguments {
         }
         let last = final_problem(&problem, &scenario.settings);
         let solution = (speaks && !self.no_reference).then(|| report::central(&last)).flatten();
-        let hopeless = solution.as_ref().and_then(|solution| report::hopeless(&last, solution));
+        let hopeless = solution.as_ref().and_then(report::hopeless);
         let mut stops = [f64::from(hopeless.is_some())];
         cluster.max(&mut stops);
 
-        let outcome = match &hopeless {
-            Some((outcome, _)) => {
+        let outcome = match hopeless {
+            Some(outcome) => {
                 self.trace.iter().for_each(|path| {
                     output::remark("note", format!("no iteration ran, so {} was not written", path.display()))
                 });
-                *outcome
+                outcome
             }
             None if stops[0] > 0.0 => Outcome::Infeasible,
             None => self.iterate(&mut run, cluster)?,
         };
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
-        if let Some((_, reason)) = hopeless {
-            let when = if Arc::ptr_eq(&last, &problem) { "" } else { "after the events, " };
-            (report.objective, report.message) = (f64::NAN, Some(format!("{when}{reason}")));
+        if hopeless.is_some() {
+            (report.objective, report.gap) = (f64::NAN, None);
         }
         let (x, _) = run.gather();
         if speaks {
-            if self.json { output::json(&report) } else { output::text(&describe(&report, &x, &run, &scenario)) }?;
+            if !self.json {
+                output::text(&describe(&report, &x, &run, &scenario))?;
+            }
+            if let Some(solution) = solution.filter(|_| hopeless.is_some()) {
+                let when = if Arc::ptr_eq(&last, &problem) { "" } else { "after the events, " };
+                report.message = Some(format!("{when}{}", report::reason(&last, &solution)));
+            }
+            if self.json {
+                output::json(&report)?;
+            }
             report.message.iter().for_each(|message| output::remark(&outcome.to_string(), message));
         }
         Ok(Status::optimal_if(outcome == Outcome::Converged))
@@ -180,6 +188,7 @@ fn describe(report: &Report, x: &[f64], run: &Run, scenario: &Scenario) -> Strin
     }
     rows.extend([
         row!["objective", number(Some(report.objective), 10)],
+        row!["gap", scientific(report.gap.unwrap_or(f64::NAN))],
         row!["max violation", format!("{} {}", scientific(report.max_violation), scenario.unit)],
     ]);
     if let Some(reference) = &report.reference {
@@ -187,7 +196,7 @@ fn describe(report: &Report, x: &[f64], run: &Run, scenario: &Scenario) -> Strin
         rows.push(row![
             "central optimum",
             format!(
-                "{} (relative gap {})",
+                "{} (cost error {})",
                 number(Some(reference.objective), 10),
                 scientific(report.cost_error().unwrap_or(f64::NAN))
             )

@@ -1,5 +1,7 @@
 //! `optop solve`
 
+use std::cell::LazyCell;
+
 use anyhow::Result;
 use serde_json::json;
 
@@ -8,7 +10,7 @@ use super::output::{self, number, row};
 use super::{Status, report};
 use crate::cancel::Cancel;
 use crate::problem::Problem;
-use crate::reference::{self, Optimum};
+use crate::reference::{self, Optimum, Solution};
 
 const MOST_ROWS: usize = 20;
 
@@ -29,10 +31,11 @@ impl Arguments {
             output::remark("note", "this is the optimum before any event; `optop run` gives the one after the last");
         }
         let solution = reference::solve(&problem, &Cancel::default());
-        let (outcome, message) = match &solution {
-            Ok(solution) => (solution.name(), report::hopeless(&problem, solution).map(|(_, reason)| reason)),
-            Err(error) => ("unsolved", Some(error.to_string())),
-        };
+        let outcome = solution.as_ref().map_or("unsolved", Solution::name);
+        let message = LazyCell::new(|| match &solution {
+            Ok(solution) => solution.explain(&problem, &Cancel::default()),
+            Err(error) => Some(error.to_string()),
+        });
         let optimum = solution.as_ref().ok().and_then(|solution| solution.optimum());
         if self.json {
             output::json(&json!({
@@ -40,7 +43,8 @@ impl Arguments {
                 "objective": optimum.map(|optimum| problem.reported(optimum.objective)),
                 "x": optimum.map(|optimum| problem.agents.in_file_order(&optimum.x)),
                 "multipliers": optimum.map(|optimum| &optimum.multipliers),
-                "message": message,
+                "gap": optimum.map(|optimum| optimum.certificate.gap),
+                "message": *message,
             }))?;
         } else {
             output::text(&format!(
@@ -71,8 +75,9 @@ fn describe(problem: &Problem, optimum: &Optimum) -> String {
         String::new()
     };
     format!(
-        "objective  {}\n\n{}\n{}{rest}",
+        "objective  {}\ngap        {}\n\n{}\n{}{rest}",
         number(Some(problem.reported(optimum.objective)), 10),
+        crate::text::scientific(optimum.certificate.gap),
         report::variables(problem, &optimum.x),
         output::table(&rows, 1)
     )

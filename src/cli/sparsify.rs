@@ -40,9 +40,7 @@ impl Arguments {
             if self.json {
                 output::json(&json!({"outcome": solution.name(), "points": []}))?;
             }
-            report::hopeless(problem, &solution)
-                .iter()
-                .for_each(|(outcome, reason)| output::remark(&outcome.to_string(), reason));
+            output::remark(solution.name(), report::reason(problem, &solution));
             return Ok(Status::NoOptimum);
         };
         let sweep = Sweep::new(problem.clone(), optimum.clone(), &scenario.sparsify, scenario.sparse_scope())?;
@@ -57,7 +55,7 @@ impl Arguments {
                 points.into_iter().rfind(|point| point.error.is_some_and(|error| error <= most)).into_iter().collect();
         }
 
-        let traffic = Traffic::declared(&scenario.settings.algorithm)?;
+        let traffic = Traffic::declared(&scenario.settings.algorithm, scenario.settings.faults)?;
         let reals = |channels: u64| traffic.of(problem, channels);
         let (total, dense, settings) =
             (sweep.plan.total(), reals(problem.channel_count(Scope::Network)), scenario.sparsify);

@@ -31,7 +31,8 @@ impl Arguments {
         }
         let problem = scenario.running_problem(&Cancel::default())?;
         let last = final_problem(&problem, &scenario.settings);
-        if let Some((outcome, reason)) = report::central(&last).and_then(|solution| report::hopeless(&last, &solution))
+        if let Some((outcome, reason)) = report::central(&last)
+            .and_then(|solution| Some((report::hopeless(&solution)?, report::reason(&last, &solution))))
         {
             if self.json {
                 output::json(&json!({"best": null, "trials": []}))?;

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::faults::Faults;
+use super::news::{Clock, News};
 use super::routes::Routes;
-use super::{Clock, Faults};
-use crate::algorithm::{Array, Field, Inbox, Layout};
+use crate::algorithm::{Array, Channel, Extent, Field, Inbox, Layout};
 
 /// The directed links into this rank's agents. All edges of a link share its fate.
 struct Links {
@@ -87,6 +88,66 @@ impl Mailboxes {
         }
     }
 
+    /// Messages that left before an event may still be as late as the delay was then.
+    pub(super) fn make_room(&mut self, before: Option<&Self>) {
+        let depth = before.iter().flat_map(|before| &before.posts).map(|post| post.in_flight.len()).max().unwrap_or(0);
+        for post in self.posts.iter_mut().filter(|post| (1..depth).contains(&post.in_flight.len())) {
+            post.in_flight.resize(depth, post.in_flight[0].clone());
+            post.due.resize(self.links.ends.len() * depth, None);
+        }
+    }
+
+    /// Puts back what each agent `had` received before an event. Where it has heard nothing yet, it
+    /// takes the neighbour to agree with itself.
+    pub(super) fn refill(
+        &mut self,
+        index: usize,
+        field: &Field,
+        direct: Inbox<'_>,
+        had: Option<Inbox<'_>>,
+        channels: impl Iterator<Item = Channel>,
+    ) {
+        let post = &mut self.posts[index];
+        for Channel { node, edge, lane, before } in channels {
+            let own = direct.sent[if field.extent == Extent::Channel { edge } else { node } * direct.width + lane];
+            let last = had.zip(before).map(|(had, (edge, lane))| (had.on(edge, had.width)[lane], had.is_fresh(edge)));
+            post.values[edge * direct.width + lane] = last.map_or(own, |last| last.0);
+            post.fresh[edge] |= last.is_some_and(|last| last.1);
+        }
+    }
+
+    /// Keeps the messages that were under way at an event. `routes` says where each edge's are, now and before.
+    pub(super) fn forward(
+        &mut self,
+        index: usize,
+        (before, earlier): (&Self, usize),
+        routes: [Inbox<'_>; 2],
+        channels: impl Iterator<Item = Channel>,
+        now: u64,
+    ) {
+        let (post, old) = (&mut self.posts[index], &before.posts[earlier]);
+        let (depth, old_depth) = (post.in_flight.len() as u64, old.in_flight.len() as u64);
+        let mut is_done = vec![false; self.links.ends.len()];
+        for Channel { edge, lane, before: was, .. } in channels {
+            let place = |route: Inbox<'_>, edge: usize, lane: usize| route.sources[edge] as usize * route.width + lane;
+            for sent in now.saturating_sub(old_depth)..now {
+                let value =
+                    was.map(|(edge, lane)| old.in_flight[(sent % old_depth) as usize][place(routes[1], edge, lane)]);
+                let kept = &mut post.in_flight[(sent % depth) as usize][place(routes[0], edge, lane)];
+                *kept = value.unwrap_or(*kept);
+            }
+            let link = self.links.of_edge[edge] as usize;
+            if let Some((old_edge, _)) = was.filter(|_| !is_done[link]) {
+                let old_link = before.links.of_edge[old_edge] as usize;
+                (post.newest[link], is_done[link]) = (old.newest[old_link], true);
+                for due in now..now + old_depth {
+                    post.due[link * depth as usize + (due % depth) as usize] =
+                        old.due[old_link * old_depth as usize + (due % old_depth) as usize];
+                }
+            }
+        }
+    }
+
     pub(super) fn wake(&mut self, layout: &Layout, iteration: u64) {
         self.sending_edges = 0;
         for (place, awake) in self.awake.iter_mut().enumerate() {
@@ -109,7 +170,15 @@ impl Mailboxes {
     }
 
     /// Moves one field's messages on by a phase. `direct` is what an ideal network would show.
-    pub(super) fn deliver(&mut self, layout: &Layout, index: usize, field: &Field, direct: Inbox<'_>, clock: Clock) {
+    pub(super) fn deliver(
+        &mut self,
+        layout: &Layout,
+        index: usize,
+        field: &Field,
+        direct: Inbox<'_>,
+        clock: Clock,
+        news: &News,
+    ) {
         let Some(sent_after) = field.sent_after else { return };
         let (post, links) = (&mut self.posts[index], &*self.links);
         // A message counts as read once its receiver has been awake in the phase after it.
@@ -123,7 +192,7 @@ impl Mailboxes {
         }
         let depth = post.in_flight.len();
         let turn = |iteration: u64| (iteration % depth as u64) as usize;
-        let sending = field.is_sent(clock.phase, clock.age);
+        let sending = news.anyone_sends(field, clock);
         if sending {
             let copy = &mut post.in_flight[turn(clock.iteration)];
             copy.copy_from_slice(direct.values);
@@ -134,6 +203,7 @@ impl Mailboxes {
         for (link, (&(from, place), due)) in links.ends.iter().zip(post.due.chunks_exact_mut(depth)).enumerate() {
             let to = layout.agent(place as usize);
             if sending
+                && (news.is_old() || news.sends(from as usize, field, clock))
                 && let Some(late) = self.faults.lateness(self.seed, clock.iteration, clock.phase, from as usize, to)
             {
                 due[turn(clock.iteration + late)] = Some(clock.iteration);

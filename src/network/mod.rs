@@ -8,6 +8,7 @@ mod faults;
 mod mailboxes;
 #[cfg(feature = "mpi")]
 mod mpi;
+mod news;
 mod partition;
 mod routes;
 
@@ -18,15 +19,20 @@ pub(crate) use faults::{Faults, MOST_DELAY};
 use mailboxes::Mailboxes;
 #[cfg(feature = "mpi")]
 pub(crate) use mpi::Mpi;
+pub(crate) use news::Clock;
+use news::News;
 use partition::partition;
 use routes::Routes;
 
-use crate::algorithm::{Array, Field, Inbox, Layout};
+use crate::algorithm::{Array, Channel, Field, Inbox, Layout, Time};
 
 #[derive(Clone)]
 pub(crate) struct Network {
     cluster: Cluster,
     routes: Arc<Routes>,
+    faults: Faults,
+    seed: u64,
+    news: News,
     /// `None` on an ideal network.
     mailboxes: Option<Mailboxes>,
     /// Outgoing and incoming values for each neighbouring rank.
@@ -34,12 +40,15 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    pub(crate) fn new(layout: &Layout, fields: &[Field], cluster: &Cluster) -> Self {
+    pub(crate) fn new(layout: &Layout, fields: &[Field], cluster: &Cluster, faults: Faults, seed: u64) -> Self {
         let routes = Routes::new(layout, fields, cluster);
         Self {
             cluster: cluster.clone(),
             buffers: vec![Default::default(); routes.peer_count()],
             routes: Arc::new(routes),
+            faults,
+            seed,
+            news: News::default(),
             mailboxes: None,
         }
     }
@@ -51,11 +60,71 @@ impl Network {
     }
 
     /// Starts from the messages that stand in `state`, as if all had just arrived.
-    pub(crate) fn open(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], faults: Faults, seed: u64) {
+    pub(crate) fn open(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array]) {
         for (field, values) in fields.iter().zip(&mut *state).filter(|(field, _)| field.sent_after.is_some()) {
             self.cross_ranks(layout, field, values);
         }
-        self.mailboxes = faults.any().then(|| Mailboxes::new(layout, &self.routes, fields, state, faults, seed));
+        self.mailboxes =
+            self.faults.any().then(|| Mailboxes::new(layout, &self.routes, fields, state, self.faults, self.seed));
+    }
+
+    /// Takes over the mail of the network before an event, and returns the reals that this sends.
+    ///
+    /// An ideal network shows each agent what its neighbours hold now, so whatever differs from the last
+    /// message counts as sent. A faulty one keeps the old mail until new messages get through.
+    pub(crate) fn take_over(&mut self, new: Stage<'_>, old: Stage<'_>, before: &Self, iteration: u64) -> u64 {
+        self.news = before.news.clone();
+        let mut sent = 0;
+        if let Some(mailboxes) = &mut self.mailboxes {
+            mailboxes.make_room(before.mailboxes.as_ref());
+        }
+        for (index, field) in new.fields.iter().enumerate().filter(|(_, field)| field.sent_after.is_some()) {
+            let direct = self.routes.inbox(new.layout, field, &new.state[index]);
+            let earlier = old.fields.iter().position(|other| other.is_same(field) && other.sent_after.is_some());
+            let had = earlier.map(|at| before.inbox(old.layout, at, &old.fields[at], &old.state[at]));
+            let channels = || new.layout.channels_since(old.layout, direct.width);
+            let Some(mailboxes) = &mut self.mailboxes else {
+                let is_new = |channel: &Channel| {
+                    let last =
+                        had.zip(channel.before).map(|(had, (edge, lane))| had.on(edge, had.width)[lane].to_bits());
+                    last != Some(direct.on(channel.edge, direct.width)[channel.lane].to_bits())
+                };
+                sent += channels().filter(is_new).count() as u64;
+                continue;
+            };
+            mailboxes.refill(index, field, direct, had, channels());
+            if let (Some(at), Some(earlier)) = (earlier, &before.mailboxes) {
+                let routes = [direct, before.routes.inbox(old.layout, field, &old.state[at])];
+                mailboxes.forward(index, (earlier, at), routes, channels(), iteration);
+            }
+        }
+        sent
+    }
+
+    /// Restarts the clocks of the agents that an event concerns. They tell the others.
+    pub(crate) fn announce(&mut self, layout: &Layout, concerned: &[bool], iteration: u64) {
+        self.news.announce(&layout.problem, concerned, iteration);
+    }
+
+    /// The clock of the agent at `place`.
+    #[inline]
+    pub(crate) fn time(&self, layout: &Layout, place: usize, iteration: u64) -> Time {
+        self.news.time(if self.is_in_step() { 0 } else { layout.agent(place) }, iteration)
+    }
+
+    /// Whether all clocks agree.
+    pub(crate) fn is_in_step(&self) -> bool {
+        self.news.is_old()
+    }
+
+    /// Passes on the news of events after an iteration, and returns the reals that this rank's agents send.
+    pub(crate) fn spread_news(&mut self, layout: &Layout, iteration: u64) -> u64 {
+        let is_own = |agent: usize| self.cluster.rank_of(agent) == self.cluster.rank();
+        if self.news.is_old() {
+            0
+        } else {
+            self.news.spread(&layout.problem, self.faults, self.seed, iteration, is_own)
+        }
     }
 
     /// Draws which agents take part in `iteration`.
@@ -76,20 +145,27 @@ impl Network {
     }
 
     /// The reals that this rank's agents send after a phase, lost or not.
-    pub(crate) fn volume(&self, layout: &Layout, fields: &[Field], phase: usize, age: u64) -> u64 {
-        let edges = self.mailboxes.as_ref().map_or(layout.neighbours.len(), Mailboxes::sending_edges);
-        let sent = fields.iter().filter(|field| field.is_sent(phase, age));
-        sent.map(|field| (edges * layout.message_width(field.extent)) as u64).sum()
+    pub(crate) fn volume(&self, layout: &Layout, fields: &[Field], phase: usize, iteration: u64) -> u64 {
+        let width = |place: usize| -> usize {
+            let sent = fields.iter().filter(|field| field.is_sent(phase, self.time(layout, place, iteration).age));
+            sent.map(|field| layout.message_width(field.extent)).sum()
+        };
+        if self.is_in_step() {
+            return (width(0) * self.mailboxes.as_ref().map_or(layout.neighbours.len(), Mailboxes::sending_edges))
+                as u64;
+        }
+        let awake = layout.all().filter(|&place| self.awake().is_none_or(|awake| awake[place]));
+        awake.map(|place| (width(place) * layout.edges(layout.nodes(place..place + 1)).len()) as u64).sum()
     }
 
     /// Carries what was sent in the phase that has just ended.
     pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], clock: Clock) {
         for (index, (field, values)) in fields.iter().zip(state).enumerate() {
-            if field.is_sent(clock.phase, clock.age) {
+            if field.sent_after == Some(clock.phase) && self.news.anyone_sends(field, clock) {
                 self.cross_ranks(layout, field, values);
             }
             if let Some(mailboxes) = &mut self.mailboxes {
-                mailboxes.deliver(layout, index, field, self.routes.inbox(layout, field, values), clock);
+                mailboxes.deliver(layout, index, field, self.routes.inbox(layout, field, values), clock, &self.news);
             }
         }
     }
@@ -117,12 +193,10 @@ impl Network {
     }
 }
 
-/// The phase that has just ended.
+/// The arrays that messages are read from, and their layout.
 #[derive(Clone, Copy)]
-pub(crate) struct Clock {
-    pub(crate) iteration: u64,
-    /// Iterations since the last event, which is the time that algorithms keep.
-    pub(crate) age: u64,
-    pub(crate) phase: usize,
-    pub(crate) phases: usize,
+pub(crate) struct Stage<'a> {
+    pub(crate) layout: &'a Layout,
+    pub(crate) fields: &'a [Field],
+    pub(crate) state: &'a [Array],
 }

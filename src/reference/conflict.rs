@@ -1,50 +1,56 @@
 //! Which rows make a problem infeasible.
 
-use super::Solution;
-use super::program::Goal;
+use std::time::Duration;
+
+use super::certificate::Checker;
+use super::lazy;
+use super::program::{Claim, Tuning, Units};
+use super::ray::Contradiction;
 use crate::cancel::Cancel;
-use crate::problem::Problem;
+use crate::problem::{Problem, Scales};
 use crate::text::listed;
 
-/// Matrix entries summed over all trial solves, which bounds the time.
-const WORK: usize = 20_000_000;
+/// Matrix entries and variables, summed over all trial solves. The time limit is a backstop.
+const WORK: usize = 100_000;
+const PATIENCE: Duration = Duration::from_millis(500);
 
-/// True unless the rows are shown to conflict.
-pub(super) fn feasible(problem: &Problem, rows: &[usize], cancel: &Cancel) -> bool {
-    !matches!(super::solve_lazily(problem, rows, Goal::AnyFeasiblePoint, cancel), Ok(Solution::Infeasible))
-}
-
-/// Names rows that cannot hold together. `problem` must be infeasible.
-pub(crate) fn explain_infeasibility(problem: &Problem, cancel: &Cancel) -> String {
-    for row in &problem.rows {
-        let reach = row.reach(problem.variables());
-        let gap = reach.intersect(row.limits).width();
-        if gap < -1e-9 * row.limits.magnitude() {
-            let (shift, limits) = row.reading(0.0);
-            return format!(
-                "row `{}` must be {limits}, but within the agents' limits it is {}",
-                row.name,
-                reach.shifted(shift)
-            );
-        }
+/// Names rows that cannot hold together: as few as a brief search finds.
+pub(super) fn explain(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> String {
+    let rows = fewest_rows(proof, problem, &cancel.or_after(PATIENCE));
+    if let [only] = rows[..] {
+        let row = &problem.rows[only];
+        let (shift, limits) = row.reading(0.0);
+        let reach = row.reach(problem.variables()).shifted(shift);
+        return format!("row `{}` must be {limits}, but within the agents' limits it is {reach}", row.name);
     }
-    let names = conflict(problem, cancel).into_iter().map(|index| format!("`{}`", problem.rows[index].name));
+    let names = rows.into_iter().map(|index| format!("`{}`", problem.rows[index].name));
     format!("rows {} cannot hold together within the agents' limits", listed(names, 12))
 }
 
-/// Deletes ever smaller groups of rows for as long as the rest stays infeasible.
-fn conflict(problem: &Problem, cancel: &Cancel) -> Vec<usize> {
-    let mut rows: Vec<usize> = (0..problem.rows.len()).collect();
+/// Deletes ever smaller groups of the proof's rows, for as long as the rest is proved infeasible too.
+fn fewest_rows(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> Vec<usize> {
+    let mut rows: Vec<usize> = (0..proof.0.len()).filter(|&index| proof.0[index] != 0.0).collect();
+    let mut trial = problem.without_costs();
     let (mut group, mut work) = (rows.len(), 0);
     while group > 1 {
         group = group.div_ceil(2);
         let mut start = 0;
-        while start < rows.len() && work < WORK && !cancel.requested() {
+        while start < rows.len() && rows.len() > 1 && !cancel.requested() {
             let rest = [&rows[..start], &rows[(start + group).min(rows.len())..]].concat();
-            work +=
-                10 * problem.variables().len() + rest.iter().map(|&row| problem.rows[row].columns.len()).sum::<usize>();
-            if feasible(problem, &rest, cancel) { start += group } else { rows = rest }
+            work += problem.variables().len() + rest.iter().map(|&row| problem.rows[row].columns.len()).sum::<usize>();
+            if work > WORK {
+                return rows;
+            }
+            trial.rows = rest.iter().map(|&row| problem.rows[row].clone()).collect();
+            if is_refuted(&trial, cancel) { rows = rest } else { start += group }
         }
     }
     rows
+}
+
+fn is_refuted(problem: &Problem, cancel: &Cancel) -> bool {
+    let checker = Checker { problem, scales: &Scales::of(problem) };
+    checker.impossible_row().is_some()
+        || matches!(lazy::solve(problem, &Units::natural(checker), Tuning::USUAL, cancel),
+            Ok(Claim::Infeasible(ray)) if checker.contradiction(&ray).is_some())
 }

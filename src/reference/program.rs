@@ -1,58 +1,77 @@
 //! The problem as a scaled cone program for clarabel.
 
 use clarabel::algebra::CscMatrix;
+use clarabel::solver::SolverStatus::{AlmostDualInfeasible, AlmostPrimalInfeasible, DualInfeasible, PrimalInfeasible};
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SupportedConeT};
 
-use super::Optimum;
+use super::certificate::Checker;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, refuse};
-use crate::problem::{ExtraTerms, Interval, Problem, Typical};
+use crate::problem::{ExtraTerms, Interval, Problem, Row, median};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Goal {
-    Optimum,
-    AnyFeasiblePoint,
+/// A limit this many units out upsets the solver, and is left out. If it matters, the answer fails its check.
+const DISTANT: f64 = 1e6;
+/// Of a slack and its dual, one that is this many times the other is 0 at the optimum.
+const CLEARLY: f64 = 1e-6;
+const TOLERANCE: f64 = 1e-11;
+
+#[derive(Debug, Clone)]
+pub(super) struct Answer {
+    pub(super) x: Vec<f64>,
+    pub(super) multipliers: Vec<f64>,
 }
 
-/// A limit this many times the typical size upsets the solver, and is left out until it is broken.
-const DISTANT: f64 = 1e5;
+/// What the solver says. None of it is checked yet.
+pub(super) enum Claim {
+    /// Also the last iterate of a solver that gave up.
+    Optimum(Answer),
+    Infeasible(Vec<f64>),
+    Unbounded,
+}
 
-/// The solver's tolerance, whether it equilibrates, and how far it steps towards a cone's boundary.
-pub(super) type Attempt = (f64, bool, f64);
+#[derive(Clone, Copy)]
+pub(super) struct Tuning {
+    equilibrates: bool,
+    /// How far a step goes towards a cone's boundary.
+    step: f64,
+}
 
-/// The units in which the solver sees the problem.
-pub(super) struct Scaling {
+impl Tuning {
+    pub(super) const USUAL: Self = Self { equilibrates: true, step: 0.99 };
+    pub(super) const CAUTIOUS: Self = Self { equilibrates: false, step: 0.7 };
+}
+
+/// The units in which the solver sees the problem. A row's unit is its largest term's.
+pub(super) struct Units {
     pub(super) sizes: Vec<f64>,
     pub(super) cost: f64,
 }
 
-impl Scaling {
-    pub(super) fn of(problem: &Problem) -> Self {
-        let scales = Typical::of(problem);
-        Self {
-            sizes: problem.variables().iter().map(|variable| scales.size_of(variable)).collect(),
-            cost: scales.x * scales.price,
-        }
+impl Units {
+    pub(super) fn natural(checker: Checker<'_>) -> Self {
+        Self { sizes: checker.scales.variables.iter().map(|scale| scale.size).collect(), cost: checker.scales.cost }
     }
 
-    /// The units that suit a point near `x`, where the costs vary by about `total`.
-    pub(super) fn around(&self, x: &[f64], total: f64) -> Self {
-        Self {
-            sizes: self.sizes.iter().zip(x).map(|(size, x)| x.abs().max(1e-2 * size)).collect(),
-            cost: total / x.len() as f64,
-        }
+    /// For an optimum that lies as far out as the limits allow.
+    pub(super) fn of_limits(checker: Checker<'_>) -> Self {
+        let (problem, scales) = (checker.problem, checker.scales);
+        let own = problem.variables().iter().map(|variable| variable.limits).zip(&scales.variables);
+        let rows = problem.rows.iter().map(|row| row.limits).zip(&scales.rows);
+        let stretch = own.chain(rows).map(|(limits, scale)| limits.magnitude() / scale.size).fold(1.0, f64::max);
+        let variables = || problem.variables().iter().zip(&scales.variables);
+        let sizes: Vec<f64> = variables()
+            .map(|(variable, scale)| variable.limits.farthest().clamp(scale.size, stretch * scale.size))
+            .collect();
+        let cost = median(variables().zip(&sizes).map(|((_, scale), size)| scale.price * size));
+        Self { cost: cost.unwrap_or(scales.cost), sizes }
     }
 
-    pub(super) fn has_distant_limits(&self, problem: &Problem) -> bool {
-        problem
-            .variables()
-            .iter()
-            .zip(&self.sizes)
-            .any(|(variable, size)| !variable.limits.is_point() && variable.limits.magnitude() > DISTANT * size)
+    pub(super) fn as_written(checker: Checker<'_>) -> Self {
+        Self { sizes: vec![1.0; checker.scales.variables.len()], cost: 1.0 }
     }
 
-    pub(super) fn is_near(&self, x: &[f64]) -> bool {
-        x.iter().zip(&self.sizes).all(|(x, size)| x.abs() < DISTANT * size)
+    pub(super) fn of_row(&self, row: &Row) -> f64 {
+        row.entries().map(|(column, value)| value.abs() * self.sizes[column]).fold(0.0, f64::max)
     }
 }
 
@@ -69,22 +88,22 @@ pub(super) struct Program {
     places: Vec<Option<(usize, f64)>>,
     /// (problem row, program row, factor): how duals add up to a row's multiplier.
     duals: Vec<(usize, usize, f64)>,
+    /// (variable, program row, limit) for each limit of a variable.
+    limits: Vec<(usize, usize, f64)>,
 }
 
 impl Program {
-    /// With `only_near`, distant limits are left out.
-    pub(super) fn new(problem: &Problem, rows: &[usize], goal: Goal, scaling: &Scaling, only_near: bool) -> Self {
-        let mut program = Self { cost_scale: scaling.cost, ..Self::default() };
-        let horizon = if only_near { DISTANT } else { f64::INFINITY };
-        for (variable, &size) in problem.variables().iter().zip(&scaling.sizes) {
-            let place = (!variable.limits.is_point()).then(|| {
-                let (weight, limits) =
-                    (if goal == Goal::Optimum { size / scaling.cost } else { 0.0 }, variable.limits.scaled(1.0 / size));
+    /// With the rows numbered `rows` only.
+    pub(super) fn new(problem: &Problem, rows: &[usize], units: &Units) -> Self {
+        let mut program = Self { cost_scale: units.cost, ..Self::default() };
+        for (column, (variable, &size)) in problem.variables().iter().zip(&units.sizes).enumerate() {
+            let (weight, limits) = (size / units.cost, variable.limits);
+            let place = (!limits.is_point()).then(|| {
                 let place = program.variable(variable.cost.linear * weight);
                 program.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
-                let min = if limits.min < -horizon { f64::NEG_INFINITY } else { limits.min };
-                let max = if limits.max > horizon { f64::INFINITY } else { limits.max };
-                program.within(&[(place, 1.0)], Interval::new(min, max));
+                for (row, sign) in program.within(&[(place, 1.0)], limits.scaled(1.0 / size)) {
+                    program.limits.push((column, row, if sign > 0.0 { limits.max } else { limits.min }));
+                }
                 (place, size)
             });
             program.places.push(place);
@@ -107,17 +126,18 @@ impl Program {
                 limits.max = if limits.max > reach.max { f64::INFINITY } else { limits.max };
             }
             for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / size)) {
-                program.duals.push((index, place, sign * scaling.cost / size));
+                program.duals.push((index, place, sign * units.cost / size));
             }
         }
-        for (column, variable) in problem.variables().iter().enumerate().filter(|_| goal == Goal::Optimum) {
+        for (column, variable) in problem.variables().iter().enumerate() {
             if let (Some(place), Some(extra)) = (program.places[column], &variable.cost.extra) {
                 program.epigraphs(place, extra, variable.limits);
             }
         }
-        if program.right.is_empty() {
-            // clarabel needs a constraint.
-            program.nonnegative(1.0, []);
+        // clarabel needs a variable and a constraint.
+        if program.linear.is_empty() || program.right.is_empty() {
+            let place = program.variable(0.0);
+            program.within(&[(place, 1.0)], Interval::ZERO);
         }
         program
     }
@@ -154,8 +174,8 @@ impl Program {
             self.cones.push(SupportedConeT::ZeroConeT(1));
             return vec![(self.slack(limits.max, negated()), 1.0)];
         }
-        let above = limits.max.is_finite().then(|| (self.nonnegative(limits.max, negated()), 1.0));
-        let below = limits.min.is_finite().then(|| (self.nonnegative(-limits.min, entries.iter().copied()), -1.0));
+        let above = (limits.max < DISTANT).then(|| (self.nonnegative(limits.max, negated()), 1.0));
+        let below = (limits.min > -DISTANT).then(|| (self.nonnegative(-limits.min, entries.iter().copied()), -1.0));
         above.into_iter().chain(below).collect()
     }
 
@@ -205,11 +225,7 @@ impl Program {
         }
     }
 
-    pub(super) fn solve(
-        &self,
-        (tolerance, equilibrate_enable, max_step_fraction): Attempt,
-        cancel: &Cancel,
-    ) -> Result<DefaultSolution<f64>> {
+    pub(super) fn solve(&self, problem: &Problem, tuning: Tuning, cancel: &Cancel) -> Result<Claim> {
         let (count, (rows, columns, values)) = (self.linear.len(), self.triplets.clone());
         if ![&values, &self.right, &self.linear, &self.quadratic].into_iter().flatten().all(|value| value.is_finite()) {
             refuse!("the central solver cannot scale this problem: its numbers span too wide a range");
@@ -218,14 +234,13 @@ impl Program {
         let p = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), self.quadratic.clone());
         let settings = DefaultSettings {
             verbose: false,
-            equilibrate_enable,
-            max_step_fraction,
-            tol_feas: tolerance,
-            tol_gap_abs: tolerance,
-            tol_gap_rel: tolerance,
-            reduced_tol_feas: 100.0 * tolerance,
-            reduced_tol_gap_abs: 100.0 * tolerance,
-            reduced_tol_gap_rel: 100.0 * tolerance,
+            // It would take limits from 1e20 on for none.
+            presolve_enable: false,
+            equilibrate_enable: tuning.equilibrates,
+            max_step_fraction: tuning.step,
+            tol_feas: TOLERANCE,
+            tol_gap_abs: TOLERANCE,
+            tol_gap_rel: TOLERANCE,
             ..DefaultSettings::default()
         };
         let mut solver = DefaultSolver::new(&p, &self.linear, &a, &self.right, &self.cones, settings)
@@ -236,16 +251,34 @@ impl Program {
         if cancel.requested() {
             refuse!("cancelled");
         }
-        Ok(solver.solution)
+        let solution = &solver.solution;
+        Ok(match solution.status {
+            PrimalInfeasible | AlmostPrimalInfeasible => {
+                Claim::Infeasible(self.multipliers(problem, |row| solution.z[row]))
+            }
+            DualInfeasible | AlmostDualInfeasible => Claim::Unbounded,
+            _ => Claim::Optimum(self.answer(problem, solution)),
+        })
     }
 
-    pub(super) fn optimum(&self, problem: &Problem, primal: &[f64], dual: &[f64]) -> Optimum {
-        let values = self.places.iter().map(|place| place.map_or(0.0, |(place, size)| primal[place] * size));
-        let x: Vec<f64> = problem.variables().iter().zip(values).map(|(variable, x)| variable.limits.clip(x)).collect();
+    fn multipliers(&self, problem: &Problem, dual: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut multipliers = vec![0.0; problem.rows.len()];
-        for &(row, place, factor) in &self.duals {
-            multipliers[row] += factor * dual[place];
+        self.duals.iter().for_each(|&(row, place, factor)| multipliers[row] += factor * dual(place));
+        multipliers
+    }
+
+    /// An interior point never reaches a limit or a multiplier of 0. Where it is clearly heading for one, it is put there.
+    fn answer(&self, problem: &Problem, solution: &DefaultSolution<f64>) -> Answer {
+        let (slacks, duals) = (&solution.s, &solution.z);
+        let values = self.places.iter().map(|place| place.map_or(0.0, |(place, size)| solution.x[place] * size));
+        let mut x: Vec<f64> = problem.variables().iter().zip(values).map(|(own, x)| own.limits.clip(x)).collect();
+        for &(column, row, limit) in &self.limits {
+            if slacks[row] < CLEARLY * duals[row].min(1.0) && problem.variables()[column].cost.slope(limit).is_finite()
+            {
+                x[column] = limit;
+            }
         }
-        Optimum { objective: problem.objective(&x), x, multipliers }
+        let dual = |row: usize| if duals[row].abs() < CLEARLY * slacks[row].min(1.0) { 0.0 } else { duals[row] };
+        Answer { x, multipliers: self.multipliers(problem, dual) }
     }
 }

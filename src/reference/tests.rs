@@ -1,4 +1,6 @@
 use super::*;
+use crate::cancel::Cancel;
+use crate::problem::Problem;
 use crate::problem::testing::{on_a_path, quadratic};
 use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable, distance};
 
@@ -51,8 +53,7 @@ fn a_conflict_names_only_the_rows_in_it() {
         (&[2.0, 2.0, 0.0], Interval::new(0.0, 1.0)),
     ];
     let problem = quadratic(&[1.0; 3], &rows);
-    assert_eq!(solved(&problem), Solution::Infeasible);
-    assert!(explain_infeasibility(&problem, &Cancel::default()).starts_with("rows `r1`, `r3` cannot"));
+    assert!(solved(&problem).explain(&problem, &Cancel::default()).unwrap().starts_with("rows `r1`, `r3` cannot"));
 }
 
 #[test]

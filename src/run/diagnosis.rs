@@ -80,6 +80,8 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
         history.peak(Series::Residual, half..=three_quarters).zip(history.peak(Series::Residual, three_quarters..=now));
     let unclear = (Behaviour::Starting, format!("residual {}; no steady rate yet", scientific(metrics.residual())));
     let Some((earlier, later)) = peaks.filter(|_| age >= LEAST_ITERATIONS) else { return unclear };
+    // A relative error above 1 that shrinks is no sign of progress yet.
+    let (earlier, later) = (earlier.min(1.0), later.min(1.0));
     let decade = (age / 4) as f64 / (earlier / later).log10();
     let left = decade * (metrics.residual() / tolerance.max(1e-13)).log10();
     let pace = || format!("10× every {} iterations, about {} left", rounded(decade), rounded(left));

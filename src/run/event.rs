@@ -108,11 +108,11 @@ impl Situation {
             return base.clone();
         }
         let mut problem = Problem::clone(base);
+        problem.move_load(self.load - 1.0);
         for (&index, &(limits, load_then)) in &self.limits {
             let row = &mut problem.rows[index];
-            row.limits = limits.shifted(row.load * (1.0 - load_then));
+            row.limits = limits.shifted(row.load * (self.load - load_then));
         }
-        problem.move_load(self.load - 1.0);
         let gone = |agent: usize| self.absent.contains(&agent);
         for column in self.absent.iter().flat_map(|&agent| base.agents.columns(agent)) {
             problem.agents.variables[column] = Variable::new(Cost::default(), Interval::ZERO);

@@ -59,13 +59,18 @@ pub(crate) struct Sample {
 impl Sample {
     /// `optima` are those of the running and of the original problem.
     pub(crate) fn new(run: &Run, metrics: &Metrics, optima: [Option<&[f64]>; 2]) -> Self {
-        let x = run.x();
+        let (x, scales) = (run.x(), &run.engine.facts.scales.variables);
         let [own, original] = optima.map(|optimum| {
             optimum.map_or(f64::NAN, |optimum| {
-                distance(x, optimum) / norm(optimum.iter().copied()).max(1e-3 * run.engine.scales.x)
+                distance(x, optimum) / norm(optimum.iter().copied()).max(1e-3 * scales[0].size)
             })
         });
-        let mixed = x.iter().step_by(x.len() / 64 + 1).zip(0..).map(|(x, index)| x * keyed(&[index]));
+        let mixed = x
+            .iter()
+            .zip(scales)
+            .step_by(x.len() / 64 + 1)
+            .zip(0..)
+            .map(|((x, own), index)| x / own.size * keyed(&[index]));
         Self {
             iteration: run.iteration(),
             reals: run.reals_sent(),
@@ -78,7 +83,7 @@ impl Sample {
                 metrics.residual(),
                 metrics.size,
             ],
-            probe: mixed.sum::<f64>() / run.engine.scales.x,
+            probe: mixed.sum(),
         }
     }
 

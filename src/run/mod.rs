@@ -2,6 +2,7 @@
 
 mod advice;
 mod breakpoint;
+mod concern;
 mod diagnosis;
 mod engine;
 mod event;

@@ -1,28 +1,33 @@
 //! Measures how near the agents are to optimality. It sees every agent, and tells them nothing.
 //!
-//! It never uses the central optimum: the residuals are those of the optimality conditions, at the
-//! agents' x and the mean of their multipliers, relative to the sizes of x and of the prices.
+//! It never uses the central optimum. It puts the agents' x and the mean of their multipliers to the
+//! same check as the central solver's answers.
+
+use std::ops::Range;
 
 use super::engine::Engine;
 use crate::algorithm::{Block, Extent, MULTIPLIERS, X};
 use crate::network::Cluster;
-use crate::problem::{Interval, Row, Typical, worst};
+use crate::problem::{Interval, worst};
+use crate::reference::{Checker, Pull, RowCheck, Tally};
 
-/// Sizes may fall this far below the problem's typical ones, for optima at which x or the price is 0.
-const SMALLEST_SIZE: f64 = 1e-3;
-/// Beyond this multiple of its typical size, a value has diverged.
+/// Beyond this multiple of its natural size, a value has diverged.
 const BLOW_UP: f64 = 1e10;
 
-/// The state of a run in a few numbers. The three residuals are relative, and infinite after overflow.
+/// The state of a run in a few numbers. The residuals are relative, and infinite after overflow.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Metrics {
     pub(crate) objective: f64,
     pub(crate) feasibility: f64,
     pub(crate) stationarity: f64,
     pub(crate) disagreement: f64,
-    /// The largest x or multiplier, as a multiple of its typical size.
+    /// The duality gap, with variables that have no limits kept near where they are.
+    gap: f64,
+    /// The largest reduced cost among those variables.
+    unlimited: f64,
+    /// The largest x or multiplier, as a multiple of its natural size.
     pub(crate) size: f64,
-    /// The multipliers prove that no feasible point exists (Farkas' lemma).
+    /// The multipliers prove that no feasible point exists.
     pub(crate) infeasible: bool,
     pub(crate) rows: Vec<RowState>,
 }
@@ -38,7 +43,12 @@ pub(crate) struct RowState {
 impl Metrics {
     /// What the tolerance is compared with.
     pub(crate) fn residual(&self) -> f64 {
-        self.feasibility.max(self.stationarity).max(self.disagreement)
+        self.feasibility.max(self.stationarity).max(self.disagreement).max(self.gap.min(1.0))
+    }
+
+    /// The gap, if it is a bound when reduced costs within the tolerance count as 0.
+    pub(crate) fn certified_gap(&self, tolerance: f64) -> Option<f64> {
+        (self.gap.is_finite() && self.unlimited <= tolerance.max(super::DEFAULT_TOLERANCE)).then_some(self.gap)
     }
 
     pub(crate) fn has_blown_up(&self) -> bool {
@@ -48,79 +58,89 @@ impl Metrics {
 
 /// Sums over all agents of all ranks.
 struct Totals {
-    activities: Vec<f64>,
-    magnitudes: Vec<f64>,
+    rows: Vec<RowCheck>,
     multipliers: Vec<f64>,
     /// The agents' mean estimate of x; empty unless they exchange estimates.
     estimate: Vec<f64>,
-    objective: f64,
-    mean_x: f64,
 }
 
 impl Engine {
     /// With `each_agent`, also writes every agent's own worst residual.
     pub(super) fn measure(&self, cluster: &Cluster, mut each_agent: Option<&mut [f64]>) -> Metrics {
         let (layout, problem) = (&*self.layout, &*self.layout.problem);
-        let totals = self.totals(cluster);
-        let sizes = &self.row_sizes;
-        let (pulls, mean_pull, infeasible) = self.pulls(&totals.multipliers, cluster);
-        let x_size = totals.mean_x.max(SMALLEST_SIZE * self.scales.x);
-        let price = mean_pull.max(SMALLEST_SIZE * self.scales.price);
-        let present = Typical { x: x_size, price };
-
-        let mut worsts = [0.0; 3];
-        for place in layout.all().filter(|&place| !problem.is_absent(layout.agent(place))) {
-            let (mut stationarity, mut size) = (0.0, 0.0);
-            for (column, variable) in layout.variables(place..place + 1).zip(layout.own_variables(place)) {
-                let x = self.state[X][column];
-                let own_size = present.size_of(variable);
-                let moved = (x - variable.proximal(pulls[column], x, own_size / price)).abs();
-                stationarity = worst(stationarity, moved / own_size.max(moved));
-                size = worst(
-                    size,
-                    x.abs() / self.scales.x.max(variable.limits.clip(x).abs().min(variable.limits.magnitude())),
-                );
-            }
-            let (mut largest, mut farthest) = (0.0, 0.0);
-            for (row, multiplier) in layout.rows(place).zip(&self.state[MULTIPLIERS][layout.slots(place..place + 1)]) {
-                largest = worst(largest, multiplier.abs() * sizes[row]);
-                farthest = worst(farthest, (multiplier - totals.multipliers[row]).abs() * sizes[row]);
-            }
-            let mut size = worst(size, largest / self.scales.price);
-            let mut disagreement = 0.0;
-            if totals.estimate.is_empty() {
-                disagreement = farthest / price;
-            } else {
-                for (own, mean) in self.estimate(place).iter().zip(&totals.estimate) {
-                    disagreement = worst(disagreement, (own - mean).abs() / x_size);
-                    size = worst(size, own.abs() / self.scales.x);
+        let checker = Checker { problem, scales: &self.facts.scales };
+        let totals = self.totals(checker, cluster);
+        let (mut tally, mut disagreement, mut size, mut least_nearby) = (Tally::default(), 0.0, 0.0, 0.0);
+        let (mut rows, mut pulls) = (Vec::new(), Vec::new());
+        for agents in &layout.blocks {
+            let first = layout.variables(agents.clone()).start;
+            self.slot_rows(agents, &mut rows);
+            pulls.clear();
+            pulls.resize(layout.variables(agents.clone()).len(), Pull::default());
+            self.block(agents).for_each_entry(|variable, slot, a| pulls[variable].add(a, &totals.rows[rows[slot]]));
+            for place in agents.clone().filter(|&place| !problem.is_absent(layout.agent(place))) {
+                let (mut own, own_size) = self.disagreement(place, &totals);
+                (disagreement, size) = (worst(disagreement, own), worst(size, own_size));
+                for (index, column) in
+                    layout.variables(place..place + 1).zip(problem.agents.columns(layout.agent(place)))
+                {
+                    let (x, pull, limits) =
+                        (self.state[X][index], pulls[index - first], problem.variables()[column].limits);
+                    own = worst(own, checker.variable(column, x, pull, &mut tally));
+                    let natural = checker.scales.variables[column].size;
+                    let within = limits.clip(x).abs().min(limits.magnitude());
+                    size = worst(size, x.abs() / within.max(natural * checker.scales.stretch));
+                    let reach = natural.max(x.abs());
+                    least_nearby += pull.price * limits.clip(x - reach.copysign(pull.price));
+                }
+                if let Some(each) = &mut each_agent {
+                    each[place] = own;
                 }
             }
-            if let Some(each) = &mut each_agent {
-                each[place] = worst(stationarity, disagreement);
-            }
-            worsts = [worst(worsts[0], stationarity), worst(worsts[1], disagreement), worst(worsts[2], size)];
         }
+        let (mut sums, mut maxima) = ([tally.sums[0], tally.sums[1], tally.sums[2], least_nearby], [0.0; 4]);
+        maxima.copy_from_slice(&[tally.maxima[0], tally.maxima[1], disagreement, size]);
+        cluster.sum(&mut sums);
+        cluster.max(&mut maxima);
+        let ([objective, gap, turnover, least_nearby], [stationarity, unlimited, disagreement, size]) = (sums, maxima);
+        let certificate = checker
+            .conclude(&totals.rows, Tally { sums: [objective, gap, turnover], maxima: [stationarity, unlimited] });
+        let state = |(row, &multiplier): (&RowCheck, &f64)| RowState {
+            activity: row.activity,
+            multiplier,
+            relative_violation: row.violation,
+        };
+        Metrics {
+            objective,
+            feasibility: if certificate.feasibility.is_nan() { f64::INFINITY } else { certificate.feasibility },
+            stationarity,
+            disagreement,
+            gap: certificate.gap,
+            unlimited,
+            size,
+            infeasible: is_refuted(checker, &totals.rows, least_nearby),
+            rows: totals.rows.iter().zip(&totals.multipliers).map(state).collect(),
+        }
+    }
 
-        let (mut feasibility, mut rows) = (0.0, Vec::with_capacity(problem.rows.len()));
-        for (index, row) in problem.rows.iter().enumerate() {
-            let (activity, multiplier) = (totals.activities[index], totals.multipliers[index]);
-            // A row whose terms vanish needs another yardstick, but large variables elsewhere must not excuse it.
-            let typical = sizes[index] * present.size_in(row, problem.variables());
-            let limit = row.limits.magnitude();
-            let least = if limit > 0.0 { limit.max(1e-4 * typical).min(typical) } else { typical };
-            let scale = totals.magnitudes[index].max(row.limits.clip(activity).abs()).max(least);
-            let relative_violation = row.limits.excess(activity).abs() / scale;
-            // Zero only if the row is at the limit that its multiplier pushes against, or that is 0.
-            let complementarity =
-                (activity - row.limits.clip(activity + multiplier * sizes[index] / price * scale)).abs() / scale;
-            (feasibility, worsts[0]) = (worst(feasibility, relative_violation), worst(worsts[0], complementarity));
-            rows.push(RowState { activity, multiplier, relative_violation });
+    /// How far an agent is from the mean, and its largest multiplier or estimate against the natural size.
+    fn disagreement(&self, place: usize, totals: &Totals) -> (f64, f64) {
+        let (layout, scales) = (&*self.layout, &self.facts.scales);
+        let (mut farthest, mut largest) = (0.0, 0.0);
+        for (row, own) in layout.rows(place).zip(&self.state[MULTIPLIERS][layout.slots(place..place + 1)]) {
+            let (mean, price) = (totals.multipliers[row], scales.rows[row].price);
+            farthest = worst(farthest, (own - mean).abs() / price.max(mean.abs()));
+            largest = worst(largest, own.abs() / price);
         }
-        let mut worsts = [feasibility, worsts[0], worsts[1], worsts[2]];
-        cluster.max(&mut worsts);
-        let [feasibility, stationarity, disagreement, size] = worsts;
-        Metrics { objective: totals.objective, feasibility, stationarity, disagreement, size, infeasible, rows }
+        largest /= scales.premium * scales.stretch;
+        if !totals.estimate.is_empty() {
+            farthest = 0.0;
+            for ((own, mean), scale) in self.estimate(place).iter().zip(&totals.estimate).zip(&scales.variables) {
+                farthest = worst(farthest, (own - mean).abs() / scale.size.max(mean.abs()));
+                largest = worst(largest, own.abs() / scale.size);
+            }
+        }
+        (farthest, largest)
     }
 
     fn estimate(&self, place: usize) -> &[f64] {
@@ -128,77 +148,67 @@ impl Engine {
         field.map_or(&[], |field| &self.state[field][self.layout.part(Extent::Estimate, place..place + 1)])
     }
 
-    pub(super) fn block(&self, agents: &std::ops::Range<usize>) -> Block<'_> {
-        Block { layout: &self.layout, agents: agents.clone(), iteration: 0, inboxes: &[] }
+    pub(super) fn block(&self, agents: &Range<usize>) -> Block<'_> {
+        Block { layout: &self.layout, agents: agents.clone(), time: Default::default(), inboxes: &[] }
     }
 
-    fn totals(&self, cluster: &Cluster) -> Totals {
-        let (layout, problem) = (&*self.layout, &*self.layout.problem);
-        let (rows, variables) = (problem.rows.len(), problem.variables().len());
+    /// The row of each of the agents' slots.
+    fn slot_rows(&self, agents: &Range<usize>, rows: &mut Vec<usize>) {
+        let slots = self.layout.slots(agents.clone()).len();
+        if !(self.layout.nodes_are_agents() && rows.len() >= slots) {
+            rows.clear();
+            agents.clone().for_each(|place| rows.extend(self.layout.rows(place)));
+        }
+    }
+
+    fn totals(&self, checker: Checker<'_>, cluster: &Cluster) -> Totals {
+        let (layout, problem) = (&*self.layout, checker.problem);
+        let (count, variables) = (problem.rows.len(), problem.variables().len());
         let estimates = self.kernel.fields().iter().any(|field| field.extent == Extent::Estimate);
-        let mut sums = vec![0.0; 4 * rows + 2 + if estimates { variables } else { 0 }];
-        let (per_row, rest) = sums.split_at_mut(4 * rows);
-        let mut activities = Vec::new();
+        let mut sums = vec![0.0; 4 * count + if estimates { variables } else { 0 }];
+        let (per_row, estimate) = sums.split_at_mut(4 * count);
+        // For each row: its activity, its terms, its multipliers, and how many agents hold one.
+        let (per_row, mut rows) = (per_row.as_chunks_mut::<4>().0, Vec::new());
         for agents in &layout.blocks {
-            let slots = layout.slots(agents.clone());
-            activities.resize(slots.len(), 0.0);
-            self.block(agents).activity(&self.state[X][layout.variables(agents.clone())], &mut activities);
+            let (x, first) = (&self.state[X][layout.variables(agents.clone())], layout.slots(agents.clone()).start);
+            self.slot_rows(agents, &mut rows);
+            self.block(agents).for_each_entry(|variable, slot, value| {
+                let (sums, term) = (&mut per_row[rows[slot]], value * x[variable]);
+                (sums[0], sums[1]) = (sums[0] + term, sums[1] + term.abs());
+            });
             for place in agents.clone().filter(|&place| !problem.is_absent(layout.agent(place))) {
-                for (row, slot) in layout.rows(place).zip(layout.slots(place..place + 1)) {
-                    let activity = activities[slot - slots.start];
-                    let terms = [activity, activity.abs(), self.state[MULTIPLIERS][slot], 1.0];
-                    per_row[4 * row..][..4].iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-                }
-                for (variable, &x) in
-                    layout.own_variables(place).iter().zip(&self.state[X][layout.variables(place..place + 1)])
-                {
-                    rest[0] += variable.cost.value(x);
-                    rest[1] += if variable.limits.is_point() { 0.0 } else { x.abs() };
+                for slot in layout.slots(place..place + 1) {
+                    let sums = &mut per_row[rows[slot - first]];
+                    (sums[2], sums[3]) = (sums[2] + self.state[MULTIPLIERS][slot], sums[3] + 1.0);
                 }
                 if estimates {
-                    rest[2..].iter_mut().zip(self.estimate(place)).for_each(|(sum, own)| *sum += own);
+                    estimate.iter_mut().zip(self.estimate(place)).for_each(|(sum, own)| *sum += own);
                 }
             }
         }
         cluster.sum(&mut sums);
-        let (per_row, rest) = sums.split_at(4 * rows);
-        let column = |value: &dyn Fn(&[f64]) -> f64| per_row.chunks_exact(4).map(value).collect();
+        let (per_row, estimate) = sums.split_at(4 * count);
+        let per_row = per_row.as_chunks::<4>().0;
+        // With estimates, each agent of a row holds a part of its multiplier, not a copy.
+        let multipliers: Vec<f64> =
+            per_row.iter().map(|sums| if estimates { sums[2] } else { sums[2] / sums[3].max(1.0) }).collect();
         let present = (problem.agent_count() - problem.absent.len()).max(1) as f64;
         Totals {
-            activities: column(&|sums| sums[0]),
-            magnitudes: column(&|sums| sums[1]),
-            // With estimates, each agent of a row holds a part of its multiplier, not a copy.
-            multipliers: column(&|sums| if estimates { sums[2] } else { sums[2] / sums[3].max(1.0) }),
-            estimate: rest[2..].iter().map(|sum| sum / present).collect(),
-            objective: rest[0],
-            mean_x: rest[1] / variables as f64,
+            rows: (0..count).map(|row| checker.row(row, per_row[row][0], per_row[row][1], multipliers[row])).collect(),
+            multipliers,
+            estimate: estimate.iter().map(|sum| sum / present).collect(),
         }
     }
+}
 
-    /// `Aᵀλ` for the own variables, its mean size over all, and whether λ proves infeasibility.
-    fn pulls(&self, multipliers: &[f64], cluster: &Cluster) -> (Vec<f64>, f64, bool) {
-        let (layout, problem) = (&*self.layout, &*self.layout.problem);
-        let mut pulls = vec![0.0; self.state[X].len()];
-        let mut spread = Vec::new();
-        for agents in &layout.blocks {
-            spread.clear();
-            agents.clone().for_each(|place| spread.extend(layout.rows(place).map(|row| multipliers[row])));
-            self.block(agents).pull(&spread, &mut pulls[layout.variables(agents.clone())]);
-        }
-        // Every feasible x has  min over the limits of λᵀAx  ≤  λᵀAx  ≤  max over the rows' limits of λᵀb.
-        let mut sums = [0.0; 3];
-        for (pull, variable) in pulls.iter().zip(layout.all().flat_map(|place| layout.own_variables(place))) {
-            let least = variable.limits.scaled(*pull).min;
-            sums = [sums[0] + pull.abs(), sums[1] + least, sums[2] + least.abs()];
-        }
-        cluster.sum(&mut sums);
-        let most = |(row, &multiplier): (&Row, &f64)| Interval::scaled(row.limits, multiplier).max;
-        let allowed = problem.rows.iter().zip(multipliers).map(most);
-        let margin = 1e-6 * (sums[2] + allowed.clone().map(f64::abs).sum::<f64>());
-        let empty_row_fails = problem
-            .rows
-            .iter()
-            .any(|row| row.columns.is_empty() && row.limits.excess(0.0).abs() > 1e-9 * self.scales.x);
-        (pulls, sums[0] / problem.variables().len() as f64, empty_row_fails || sums[1] > allowed.sum::<f64>() + margin)
+/// A proof takes time, so one is sought only once the multipliers rule out every point near x.
+fn is_refuted(checker: Checker<'_>, rows: &[RowCheck], least_nearby: f64) -> bool {
+    let both = || checker.problem.rows.iter().zip(rows);
+    if both().any(|(row, check)| row.columns.is_empty() && check.violation > 0.0) && checker.impossible_row().is_some()
+    {
+        return true;
     }
+    let allowed: f64 = both().map(|(row, check)| Interval::scaled(row.limits, check.multiplier).max).sum();
+    least_nearby > allowed
+        && checker.contradiction(&rows.iter().map(|row| row.multiplier).collect::<Vec<_>>()).is_some()
 }

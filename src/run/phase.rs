@@ -14,8 +14,7 @@ pub(super) struct Phase<'a> {
     pub(super) layout: &'a Layout,
     pub(super) kernel: &'a dyn Kernel,
     pub(super) network: &'a Network,
-    /// Iterations since the last event.
-    pub(super) age: u64,
+    pub(super) iteration: u64,
     pub(super) number: usize,
 }
 
@@ -23,7 +22,7 @@ impl Phase<'_> {
     /// The phase that comes `steps` after this one.
     pub(super) fn later(self, steps: usize) -> Self {
         let (total, phases) = (self.number + steps, self.kernel.phases());
-        Self { age: self.age + (total / phases) as u64, number: total % phases, ..self }
+        Self { iteration: self.iteration + (total / phases) as u64, number: total % phases, ..self }
     }
 
     /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours too.
@@ -44,19 +43,22 @@ impl Phase<'_> {
     }
 
     fn divide(self, blocks: &[Range<usize>], parts: &mut Parts<'_>, inboxes: &[Inbox<'_>], pieces: usize) {
+        let time = |place: usize| self.network.time(self.layout, place, self.iteration);
         let update = |agents: Range<usize>, parts: &mut Parts<'_>| {
-            let block = Block { layout: self.layout, agents, iteration: self.age, inboxes };
+            let block = Block { layout: self.layout, time: time(agents.start), agents, inboxes };
             self.kernel.update(self.number, &block, &mut parts[..self.kernel.fields().len()]);
         };
         match (blocks, self.network.awake()) {
-            ([block], None) => update(block.clone(), parts),
-            ([block], Some(awake)) => {
-                let mut start = block.start;
-                for alike in awake[block.clone()].chunk_by(|a, b| a == b) {
-                    let agents = start..start + alike.len();
-                    start = agents.end;
+            ([block], None) if self.network.is_in_step() => update(block.clone(), parts),
+            ([block], awake) => {
+                let (mut start, condition) =
+                    (block.start, |place: usize| awake.is_none_or(|awake| awake[place]).then(|| time(place)));
+                while start < block.end {
+                    let agents = start
+                        ..(start..block.end).find(|&place| condition(place) != condition(start)).unwrap_or(block.end);
                     let mut own = self.split_off(parts, agents.clone());
-                    if alike[0] {
+                    start = agents.end;
+                    if condition(agents.start).is_some() {
                         update(agents, &mut own);
                     }
                 }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::engine::{Engine, Origin};
-use super::{Change, Event, Metrics, Settings, Situation, Traffic};
-use crate::algorithm::{Extent, Value, X};
+use super::concern::concerned;
+use super::engine::Engine;
+use super::{Event, Metrics, Settings, Situation};
+use crate::algorithm::{Facts, Value, X};
 use crate::error::Result;
 use crate::network::Cluster;
-use crate::problem::Problem;
+use crate::problem::{Problem, Scope};
 
 /// With more matrix entries than this, even the first iterations are not checked one by one.
 const LARGE: usize = 20_000;
@@ -18,7 +19,7 @@ const LARGE: usize = 20_000;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Outcome {
-    /// Feasibility, stationarity and agreement are all within the tolerance.
+    /// Feasibility, stationarity, agreement and the duality gap are all within the tolerance.
     Converged,
     /// The iterations ran out first.
     IterationLimit,
@@ -64,26 +65,30 @@ impl Run {
     }
 
     pub(crate) fn start_on(problem: Arc<Problem>, settings: Settings, cluster: Cluster) -> Result<Self> {
-        let situation = Situation::after(&settings, 0);
-        let origin = Origin { iteration: 0, seed: settings.seed, cluster: &cluster, previous: None };
-        let engine = Engine::new(problem.clone(), &situation, &origin)?;
-        let settings = Arc::new(settings);
-        let (iteration, reals_sent, busy, outcome) = (0, 0, Duration::ZERO, None);
-        let mut run = Self {
+        let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
+        Self::start_with(problem, settings, cluster, facts)
+    }
+
+    pub(super) fn start_with(
+        problem: Arc<Problem>,
+        settings: Settings,
+        cluster: Cluster,
+        facts: Arc<Facts>,
+    ) -> Result<Self> {
+        let happened = settings.events.partition_point(|event| event.at == 0);
+        let situation = Situation::after(&settings, happened);
+        Ok(Self {
+            engine: Engine::start(situation.problem(&problem), &situation, facts, settings.seed, &cluster)?,
+            outcome: (settings.iteration_limit() == 0).then_some(Outcome::IterationLimit),
             base: problem,
-            settings,
+            settings: Arc::new(settings),
             situation,
-            happened: 0,
+            happened,
             cluster,
-            engine,
-            iteration,
-            reals_sent,
-            busy,
-            outcome,
-        };
-        run.apply_due_events()?;
-        run.outcome = (run.settings.iteration_limit() == 0).then_some(Outcome::IterationLimit);
-        Ok(run)
+            iteration: 0,
+            reals_sent: 0,
+            busy: Duration::ZERO,
+        })
     }
 
     /// Runs up to `iterations` more, and stops early once there is an outcome.
@@ -140,10 +145,10 @@ impl Run {
     fn verdict(&self) -> Option<Outcome> {
         let metrics = self.measure();
         let settled = self.next_event().is_none();
-        if metrics.has_blown_up() {
-            Some(Outcome::Diverged)
-        } else if settled && metrics.infeasible {
+        if settled && metrics.infeasible {
             Some(Outcome::Infeasible)
+        } else if metrics.has_blown_up() {
+            Some(Outcome::Diverged)
         } else if settled && self.settings.tolerance > 0.0 && metrics.residual() <= self.settings.tolerance {
             Some(Outcome::Converged)
         } else {
@@ -151,21 +156,33 @@ impl Run {
         }
     }
 
+    /// One by one, as they come from the keyboard, so that a saved session repeats the run.
     fn apply_due_events(&mut self) -> Result<()> {
+        if self.iteration == 0 && self.next_event() == Some(0) {
+            *self = Self::start_on(self.base.clone(), Settings::clone(&self.settings), self.cluster.clone())?;
+        }
         while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
             let mut situation = self.situation.clone();
             situation.apply(event.change);
-            let problem = match event.change {
-                Change::Parameter { .. } | Change::Network(_) => self.problem().clone(),
-                _ => situation.problem(&self.base),
-            };
-            let origin = Origin {
-                iteration: self.iteration,
-                seed: self.settings.seed,
-                cluster: &self.cluster,
-                previous: Some(&self.engine),
-            };
-            self.engine = Engine::new(problem, &situation, &origin)?;
+            let (problem, before) = (situation.problem(&self.base), &self.situation);
+            let retuned =
+                situation.algorithm.values != before.algorithm.values || situation.faults.any() != before.faults.any();
+            if retuned || situation.faults != before.faults || problem != *self.problem() {
+                let scope =
+                    if situation.algorithm.method.estimates_x { Scope::Network } else { situation.algorithm.scope };
+                let mut concerned = concerned(self.problem(), &problem, scope);
+                concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
+                let sent;
+                (self.engine, sent) = self.engine.after_event(
+                    problem,
+                    &situation,
+                    &concerned,
+                    self.iteration,
+                    self.settings.seed,
+                    &self.cluster,
+                )?;
+                self.reals_sent += sent;
+            }
             self.situation = situation;
             self.happened += 1;
         }
@@ -265,14 +282,6 @@ impl Run {
     /// Assumptions that the problem breaks.
     pub(crate) fn warnings(&self) -> &[String] {
         &self.engine.warnings
-    }
-
-    /// The reals that an iteration sends with all agents awake, without the rare adaptation messages.
-    pub(crate) fn traffic(&self) -> Traffic {
-        let regular =
-            || self.engine.kernel.fields().iter().filter(|field| field.sent_after.is_some() && field.cadence.is_none());
-        let estimates = regular().filter(|field| field.extent == Extent::Estimate).count() as u64;
-        Traffic { per_channel: regular().count() as u64 - estimates, estimates }
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -3,31 +3,44 @@
 use std::sync::Arc;
 
 use super::{Run, Settings};
-use crate::algorithm::Selection;
+use crate::algorithm::{Extent, Field, Selection};
 use crate::error::Result;
+use crate::network::Faults;
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Variable};
 
-/// The messages that an algorithm declares.
+/// So late in a run that epochs hardly ever end.
+const LONG_RUN: std::ops::Range<u64> = 1 << 40..(1 << 40) + 64;
+
+/// The messages that an algorithm sends in an iteration, as a mean over the long run.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Traffic {
     /// Reals for each row on each directed link that carries it.
-    pub(super) per_channel: u64,
+    per_channel: f64,
     /// Copies of all of x on each directed link.
-    pub(super) estimates: u64,
+    estimates: f64,
 }
 
 impl Traffic {
     /// Builds the algorithm on a lone agent to read its declaration, which costs nothing at any size.
-    pub(crate) fn declared(algorithm: &Selection) -> Result<Self> {
+    pub(crate) fn declared(algorithm: &Selection, faults: Faults) -> Result<Self> {
         let mut agents = Agents::default();
         agents.push("probe", [("", Variable::new(Cost::polynomial(1.0, 0.0, 0.0), Interval::new(0.0, 1.0)))]);
-        Ok(Run::start(Arc::new(Problem::new(agents, Vec::new(), Graph::new(1, []))), Settings::new(algorithm.clone()))?
-            .traffic())
+        let problem = Arc::new(Problem::new(agents, Vec::new(), Graph::new(1, [])));
+        let run = Run::start(problem, Settings { faults, ..Settings::new(algorithm.clone()) })?;
+        let rate = |field: &Field| {
+            let sent = LONG_RUN.filter(|&age| field.sent_after.is_some_and(|phase| field.is_sent(phase, age)));
+            faults.activation * sent.count() as f64 / LONG_RUN.count() as f64
+        };
+        let fields = || run.engine.kernel.fields().iter();
+        Ok(Self {
+            per_channel: fields().filter(|field| field.extent != Extent::Estimate).map(rate).sum(),
+            estimates: fields().filter(|field| field.extent == Extent::Estimate).map(rate).sum(),
+        })
     }
 
     /// The reals that one iteration sends.
     pub(crate) fn of(self, problem: &Problem, channels: u64) -> u64 {
-        self.per_channel * channels
-            + self.estimates * (2 * problem.graph.link_count() * problem.variables().len()) as u64
+        let copies = (2 * problem.graph.link_count() * problem.variables().len()) as f64;
+        (self.per_channel * channels as f64 + self.estimates * copies).round() as u64
     }
 }

@@ -56,7 +56,8 @@ impl Experiment<'_> {
                 None => run.advance(1)?,
             }
         };
-        let reals_per_iteration = run.traffic().of(&problem, problem.channel_count(Scope::Network));
+        let reals_per_iteration = crate::run::Traffic::declared(&run.situation().algorithm, run.situation().faults)?
+            .of(&problem, problem.channel_count(Scope::Network));
         Ok(Measurement {
             agents,
             algorithm: name,

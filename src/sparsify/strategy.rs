@@ -67,7 +67,7 @@ impl Plan {
         let mut ranked = match (settings.strategy, optimum) {
             (_, None) if settings.needs_optimum() => {
                 refuse!(
-                    "`sparsify.anchor` and the sensitivity strategy start from the original optimum, and this problem has none"
+                    "`sparsify.anchor` and the sensitivity strategy start from the original optimum, and none was found"
                 )
             }
             (Strategy::Sensitivity, Some(optimum)) => sensitivity::rank(&problem, optimum, settings.anchor),

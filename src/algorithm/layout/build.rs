@@ -164,7 +164,7 @@ impl Layout {
 }
 
 fn carried_rows(problem: &Problem, scope: Scope) -> Carried {
-    let everywhere = |row| problem.carriers(row, scope).len() == problem.agent_count();
+    let everywhere = |row| problem.carrier_count(row, scope) == problem.agent_count();
     if !problem.rows.is_empty() && problem.rows.iter().all(everywhere) {
         return None;
     }

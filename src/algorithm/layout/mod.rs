@@ -6,11 +6,13 @@
 //! `node · width + lane`, and a *channel* (link, row) at `edge · width + lane`.
 
 mod build;
+mod change;
 mod per_slot;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use change::Channel;
 pub(crate) use per_slot::PerSlot;
 
 use super::{Array, Extent};

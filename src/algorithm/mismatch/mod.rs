@@ -153,9 +153,10 @@ impl Kernel for Mismatch {
         });
     }
 
-    fn prepare(&self, _: &Block<'_>, state: &mut [&mut [f64]]) {
-        let [_, _, y, y_ahead, _] = state else { return };
-        y_ahead.copy_from_slice(y);
+    fn prepare(&self, _: &Block<'_>, _: &mut [&mut [f64]]) {}
+
+    fn keeps_time(&self) -> bool {
+        false
     }
 }
 

@@ -8,7 +8,8 @@
 
 use super::super::block::{vectorised, with_scratch};
 use super::super::layout::PerSlot;
-use super::super::{Block, Field, Kernel, MULTIPLIERS, Setup, epoch};
+use super::super::runaway::Runaway;
+use super::super::{Block, Extent, Field, Kernel, MULTIPLIERS, Setup, epoch};
 use super::{AHEAD, DUAL, PRIMAL, SHARED_FIELDS, ascend};
 use crate::problem::{Interval, median};
 
@@ -23,13 +24,13 @@ const MOST_GROWTH: f64 = 1.3;
 
 pub(super) struct Tuned {
     fields: Vec<Field>,
-    row_sizes: PerSlot,
+    activities: PerSlot,
     first_weights: PerSlot,
-    caps: Vec<f64>,
+    runaway: Runaway,
+    /// Each variable's size, and its step if it is in no row.
+    sizes: Vec<(f64, f64)>,
     /// Undoes the scale of the link weights.
     link_scale: f64,
-    /// The step of a variable that is in no row.
-    free_step: f64,
     restarts: bool,
 }
 
@@ -50,8 +51,8 @@ impl Blend {
 
 impl Tuned {
     pub(super) fn new(setup: &Setup<'_>) -> Self {
-        let (layout, sizes, restarts) = (setup.layout, setup.row_sizes(), !setup.faulty);
-        let narrowness = setup.narrowness();
+        let (layout, facts, restarts) = (setup.layout, setup.facts, !setup.faulty);
+        let columns = layout.all().flat_map(|place| layout.problem.agents.columns(layout.agent(place)));
         let weights = Field::per_row("ω").sent_after(DUAL).only_when(if restarts { epoch::is_last } else { |_| false });
         let extra = [
             Field::per_variable("x iterate"),
@@ -65,13 +66,14 @@ impl Tuned {
         ];
         Self {
             fields: SHARED_FIELDS.into_iter().chain(extra).collect(),
-            row_sizes: PerSlot::new(layout, |_, _, row| sizes[row]),
-            first_weights: PerSlot::new(layout, |_, _, row| {
-                setup.price_per_unit() / (sizes[row] * sizes[row] * narrowness[row])
-            }),
-            caps: setup.multiplier_caps(),
-            link_scale: 1.0 / median(layout.problem.graph.links().take(4096).map(|link| link.2)).unwrap_or(1.0),
-            free_step: 1e3 / setup.price_per_unit(),
+            activities: PerSlot::new(layout, |_, _, row| facts.activity(row)),
+            first_weights: PerSlot::new(layout, |_, _, row| facts.stiffness(row)),
+            runaway: Runaway::new(setup),
+            sizes: columns
+                .map(|column| facts.scales.variables[column])
+                .map(|own| (own.size, 1e3 * own.size / own.price))
+                .collect(),
+            link_scale: 1.0 / median(facts.problem.graph.links().take(4096).map(|link| link.2)).unwrap_or(1.0),
             restarts,
         }
     }
@@ -88,19 +90,21 @@ impl Tuned {
         let [_, _, y, _, iterate, x_anchor, y_anchor, dual_anchor, _, x_steps, y_steps, dual_steps] = state else {
             return;
         };
-        let ([multipliers, weights], sizes) = (own, self.row_sizes.of(block.slots()));
+        let ([multipliers, weights], activities, sizes) =
+            (own, self.activities.of(block.slots()), &self.sizes[block.variables()]);
         x_anchor.copy_from_slice(iterate);
         y_anchor.copy_from_slice(y);
         dual_anchor.copy_from_slice(multipliers);
         x_steps.fill(0.0);
         dual_steps.fill(0.0);
         block.for_each_entry(|variable, slot, value| {
-            x_steps[variable] += value.abs() * sizes[slot] * weights[slot];
-            dual_steps[slot] += value.abs() / sizes[slot];
+            let unit = activities[slot] / sizes[variable].0;
+            x_steps[variable] += value.abs() * unit * weights[slot];
+            dual_steps[slot] += value.abs() / unit;
         });
         // Stale messages erode the stability margin.
         let margin = if self.restarts { 1.0 } else { 0.25 };
-        x_steps.iter_mut().for_each(|sum| *sum = if *sum > 0.0 { margin / *sum } else { self.free_step });
+        x_steps.iter_mut().zip(sizes).for_each(|(sum, size)| *sum = if *sum > 0.0 { margin / *sum } else { size.1 });
         for slot in 0..weights.len() {
             let reach = 2.0 * self.degree(block, slot);
             let row_sum = dual_steps[slot] + reach * self.link_scale;
@@ -118,11 +122,13 @@ impl Tuned {
         let [x, multipliers, y, _, _, x_anchor, y_anchor, dual_anchor, weights, _, y_steps, dual_steps] = state else {
             return;
         };
-        let (sizes, first) = (self.row_sizes.of(block.slots()), self.first_weights.of(block.slots()));
+        let (activities, first) = (self.activities.of(block.slots()), self.first_weights.of(block.slots()));
+        let sizes = &self.sizes[block.variables()];
         primal_moves.fill(0.0);
         block.for_each_entry(|variable, slot, value| {
-            primal_moves[slot] +=
-                (x[variable] - x_anchor[variable]).powi(2) * value.abs() * sizes[slot] * weights[slot];
+            primal_moves[slot] += (x[variable] - x_anchor[variable]).powi(2) * value.abs() * activities[slot]
+                / sizes[variable].0
+                * weights[slot];
         });
         for slot in 0..weights.len() {
             let (weight, degree) = (weights[slot], self.degree(block, slot));
@@ -138,6 +144,13 @@ impl Tuned {
             let factor = pulls * epoch::rebalance(dual_move + noise, primal_moves[slot] + noise, 3.0).min(MOST_GROWTH);
             weights[slot] = (weight * factor).clamp(1e-4 * first[slot], 1e4 * first[slot]);
         }
+        for slots in
+            self.runaway.to_forget(block, multipliers).into_iter().map(|agent| block.part_of(Extent::Slot, agent))
+        {
+            multipliers[slots.clone()].fill(0.0);
+            y[slots.clone()].fill(0.0);
+            weights[slots.clone()].copy_from_slice(&first[slots]);
+        }
     }
 
     #[inline(always)]
@@ -147,7 +160,7 @@ impl Tuned {
         for (index, variable) in block.each_variable().enumerate() {
             x[index] = variable.proximal(prices[index], iterate[index], x_steps[index]);
         }
-        let blend = self.blend(block.iteration);
+        let blend = self.blend(block.time.age);
         block.with_laplacian(MULTIPLIERS, [y, ahead], [y_steps, y_anchor], move |spread, [old, _], [step, anchor]| {
             let next = old - step * spread;
             [blend.of(old, next, anchor), 2.0 * next - old]
@@ -157,7 +170,7 @@ impl Tuned {
     #[inline(always)]
     fn dual(&self, block: &Block<'_>, state: &mut [&mut [f64]], activities: &mut [f64], ahead: &mut [f64]) {
         let [x, multipliers, _, _, iterate, x_anchor, _, anchor, _, _, _, steps] = state else { return };
-        let (blend, (min, max)) = (self.blend(block.iteration), block.shares());
+        let (blend, (min, max)) = (self.blend(block.time.age), block.shares());
         for ((ahead, iterate), (&x, &anchor)) in ahead.iter_mut().zip(&mut **iterate).zip(x.iter().zip(&**x_anchor)) {
             (*ahead, *iterate) = (2.0 * x - *iterate, blend.of(*iterate, x, anchor));
         }
@@ -181,7 +194,7 @@ impl Kernel for Tuned {
     fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {
         with_scratch([block.slots().len(), block.variables().len()], |[per_slot, per_variable]| {
             if phase == PRIMAL {
-                if self.restarts && epoch::age(block.iteration) == 0 {
+                if self.restarts && (block.time.is_news || epoch::age(block.time.age) == 0) {
                     block.laplacian(WEIGHT, per_slot);
                     self.restart(block, state, [block.sent(MULTIPLIERS), block.sent(WEIGHT)], per_slot);
                 }
@@ -194,19 +207,23 @@ impl Kernel for Tuned {
                 #[inline(always)]
                 || self.dual(block, state, per_slot, per_variable),
             );
-            if self.restarts && epoch::is_last(block.iteration) {
+            if self.restarts && epoch::is_last(block.time.age) {
                 self.adapt(block, state, per_slot);
             }
         });
     }
 
     fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, y, ahead, iterate, _, _, _, weights, ..] = state else { return };
-        block.cap(multipliers, &self.caps);
-        let (first, multipliers) = (self.first_weights.of(block.slots()), multipliers.to_vec());
-        weights.copy_from_slice(first);
+        let [x, multipliers, _, _, iterate, _, _, _, weights, ..] = state else { return };
+        for (weight, &first) in weights.iter_mut().zip(self.first_weights.of(block.slots())) {
+            *weight = if *weight > 0.0 && self.restarts { *weight } else { first };
+        }
         iterate.copy_from_slice(x);
-        ahead.copy_from_slice(y);
-        self.restart(block, state, [&multipliers, first], &vec![0.0; first.len()]);
+        let own = [multipliers.to_vec(), weights.to_vec()];
+        self.restart(block, state, [&own[0], &own[1]], &vec![0.0; own[0].len()]);
+    }
+
+    fn keeps_time(&self) -> bool {
+        self.restarts
     }
 }

@@ -53,7 +53,7 @@ fn oscillating_with_full_relaxation() {
 
 #[test]
 fn stalled_by_a_penalty_far_off() {
-    assert_cured("dense-constraints", &[("algorithm.rho", "1e-7")], 600, Behaviour::Slow, "rho 1e-7 is too small");
+    assert_cured("dense-constraints", &[("algorithm.rho", "1e-7")], 600, Behaviour::Stalled, "rho 1e-7 is too small");
     assert_cured("dense-constraints", &[("algorithm.rho", "1e6")], 600, Behaviour::Stalled, "rho 1e6 is too large");
 }
 

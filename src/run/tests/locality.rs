@@ -4,52 +4,81 @@ use super::*;
 use crate::algorithm::methods;
 use crate::network::Faults;
 use crate::problem::testing::on_a_path;
-use crate::problem::{Cost, Interval, Variable};
+use crate::problem::{Cost, Graph, Interval, Variable};
+use crate::run::{Change, Event};
 
 const AGENTS: usize = 60;
 
-/// Agent 0 is the dearest either way, so the medians that `auto` reads at set-up stay the same.
-fn path(far_cost: f64, far_max: f64) -> Problem {
-    let variable = |agent: usize| match agent {
-        0 => Variable::new(Cost::polynomial(1.0, far_cost, 0.0), Interval::new(-50.0, far_max)),
-        _ => Variable::new(Cost::polynomial(1.0, 0.1 * agent as f64, 0.0), Interval::new(-9.0, 9.0)),
-    };
+/// The last row, and a link beside the path, involve only the first three agents.
+fn path() -> Problem {
+    let variable =
+        |agent: usize| Variable::new(Cost::polynomial(1.0, 0.1 * agent as f64, 0.0), Interval::new(-9.0, 9.0));
     let slope: Vec<f64> = (0..AGENTS).map(|agent| 1.0 + agent as f64 / 30.0).collect();
-    on_a_path(
-        (0..AGENTS).map(variable).collect(),
-        &[(&[1.0; AGENTS], Interval::point(30.0)), (&slope, Interval::new(-5.0, 40.0))],
-    )
+    let rows = [
+        (&[1.0; AGENTS][..], Interval::point(30.0)),
+        (&slope, Interval::new(-5.0, 40.0)),
+        (&[1.0, -1.0], Interval::point(1.0)),
+    ];
+    let mut problem = on_a_path((0..AGENTS).map(variable).collect(), &rows);
+    problem.graph = Graph::new(AGENTS, problem.graph.links().chain([(0, 2, 1.0)]));
+    problem
 }
 
 /// The last agent whose state differs at all.
-fn farthest_change(first: &Run, second: &Run) -> Option<usize> {
-    let (layout, fields) = (&first.engine.layout, first.engine.kernel.fields());
-    let differs = |agent: usize| {
-        let part = |index: usize| layout.part(fields[index].extent, agent..agent + 1);
-        (0..fields.len()).any(|index| first.engine.state[index][part(index)] != second.engine.state[index][part(index)])
+fn farthest_change([first, second]: &[Run; 2]) -> Option<usize> {
+    let state = |run: &Run, agent: usize| -> Vec<f64> {
+        let fields = run.engine.kernel.fields().iter().zip(&run.engine.state);
+        fields
+            .flat_map(|(field, values)| &values[run.engine.layout.part(field.extent, agent..agent + 1)])
+            .copied()
+            .collect()
     };
-    (0..AGENTS).rfind(|&agent| differs(agent))
+    (0..AGENTS).rfind(|&agent| state(first, agent) != state(second, agent))
+}
+
+fn every_method_and_network() -> Vec<Settings> {
+    let fixed = ["admm rho=1", "mismatch step=0.05", "consensus step=0.01"];
+    let networks = [Faults::default(), Faults { loss: 0.2, delay: 1, activation: 0.9, quantization: 0.0 }];
+    let all = methods().into_iter().map(|method| method.name).chain(fixed);
+    all.flat_map(|words| networks.map(|faults| Settings { faults, tolerance: 0.0, ..settings(words) })).collect()
+}
+
+/// The runs differ in the agents up to number `source`, and in no other.
+fn assert_spreads_hop_by_hop(mut runs: [Run; 2], source: usize) {
+    let (kernel, name) = (runs[0].engine.kernel.clone(), runs[0].situation().algorithm.to_yaml());
+    let sends = |phase: &usize| kernel.fields().iter().any(|field| field.sent_after == Some(*phase));
+    let exchanges = (0..kernel.phases()).filter(sends).count();
+    // Long enough to pass two rounds of adaptation.
+    for iteration in 1..=25 {
+        runs.iter_mut().for_each(|run| run.advance(1).unwrap());
+        let reach = farthest_change(&runs).unwrap_or(0);
+        assert!(reach <= source + iteration * exchanges, "{name}: agent {reach} after {iteration} iterations");
+    }
+    assert!(farthest_change(&runs) > Some(source), "{name}: the change must spread, or this test shows nothing");
 }
 
 #[test]
-fn news_travels_one_hop_an_exchange() {
-    let fixed = ["admm rho=1", "mismatch step=0.05", "consensus step=0.01"];
-    for words in methods().iter().map(|method| method.name).chain(fixed) {
-        for faults in [Faults::default(), Faults { loss: 0.2, delay: 1, activation: 0.9, quantization: 0.0 }] {
-            let mut runs = [path(20.0, 50.0), path(25.0, 60.0)]
-                .map(|problem| start(&problem, Settings { faults, ..settings(words) }));
-            let kernel = runs[0].engine.kernel.clone();
-            let exchanges = (0..kernel.phases())
-                .filter(|&phase| kernel.fields().iter().any(|field| field.sent_after == Some(phase)))
-                .count();
-            // Long enough to pass two rounds of adaptation.
-            for iteration in 1..=25 {
-                runs.iter_mut().for_each(|run| run.advance(1).unwrap());
-                let reach = farthest_change(&runs[0], &runs[1]).unwrap_or(0);
-                assert!(reach <= iteration * exchanges, "{words}: {reach} hops in {iteration} iterations");
-            }
-            let spread = farthest_change(&runs[0], &runs[1]);
-            assert!(spread >= Some(1), "{words}: the change must spread, or this test shows nothing");
+fn a_change_of_cost_travels_one_hop_an_exchange() {
+    let mut dearer = path();
+    dearer.agents.variables[0] = Variable::new(Cost::polynomial(1.0, 25.0, 0.0), Interval::new(-50.0, 60.0));
+    for settings in every_method_and_network() {
+        let plain = start(&path(), settings.clone());
+        // Both take their parameters from the same global facts.
+        let changed =
+            Run::start_with(Arc::new(dearer.clone()), settings, Default::default(), plain.engine.facts.clone());
+        assert_spreads_hop_by_hop([plain, changed.unwrap()], 1);
+    }
+}
+
+#[test]
+fn so_does_the_news_of_an_event() {
+    for change in [Change::Limits { row: 2, limits: Interval::point(4.0) }, Change::Cut(0, 1)] {
+        for settings in every_method_and_network() {
+            let mut runs = [vec![], vec![Event { at: 33, change }]]
+                .map(|events| start(&path(), Settings { events, ..settings.clone() }));
+            runs.iter_mut().for_each(|run| run.advance(33).unwrap());
+            assert!(farthest_change(&runs) <= Some(1));
+            assert_spreads_hop_by_hop(runs, 2);
         }
     }
 }

@@ -1,4 +1,5 @@
 mod diagnosis;
+mod events;
 mod exactness;
 mod faults;
 mod hard_problems;
@@ -6,6 +7,8 @@ mod invariance;
 mod locality;
 mod rewinding;
 mod single_steps;
+mod units;
+mod verdicts;
 
 use std::sync::Arc;
 

@@ -86,17 +86,26 @@ impl Workspace {
         if self.snapshot.situation.algorithm.method.name != snapshot.situation.algorithm.method.name {
             self.search = None;
         }
+        let (before, now) = (&self.snapshot.situation, &snapshot.situation);
+        let retuned = before.faults != now.faults || before.algorithm.values != now.algorithm.values;
         self.snapshot = snapshot;
         if restarted {
             self.restarted();
+        } else if retuned {
+            self.count_traffic();
         }
         self.arrange_tables();
+    }
+
+    fn count_traffic(&mut self) {
+        let situation = &self.snapshot.situation;
+        self.sweeps.traffic = Traffic::declared(&situation.algorithm, situation.faults).ok();
     }
 
     /// A restart takes up again what was cancelled, and gives the chart back to the live run.
     fn restarted(&mut self) {
         self.race = None;
-        self.sweeps.traffic = Traffic::declared(&self.snapshot.situation.algorithm).ok();
+        self.count_traffic();
         self.sweeps.forget_cancelled();
         self.start_sweeps();
         if self.placement.is_cancelled() {

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::cancel::Cancel;
 use crate::problem::{Problem, Spectrum};
 use crate::reference::{self, Optimum, Solution};
 use crate::run::Change;
-use crate::tui::task::{Task, Waker};
+use crate::tui::task::{Task, Waker, Worker};
 
 /// Smaller problems are awaited, so that their curves are complete from the first iteration.
 const AWAITED_SIZE: usize = 16_000;
@@ -43,17 +42,14 @@ impl<T: Default + Send + 'static> Cache<T> {
         &mut self,
         key: Vec<Change>,
         problem: impl FnOnce() -> Arc<Problem>,
-        compute: fn(&Problem, &Cancel) -> T,
+        compute: fn(&Problem, &Worker<T>),
     ) -> &Task<T> {
         let place = self.tasks.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
             self.tasks.retain(|(_, task)| !task.is_working());
             self.tasks.drain(..self.tasks.len().saturating_sub(MOST_REMEMBERED));
             let problem = problem();
             let small = problem.entry_count() + 50 * problem.variables().len() < AWAITED_SIZE;
-            let task = Task::spawn(&self.waker, move |worker| {
-                let found = compute(&problem, &worker.cancel);
-                worker.publish(|value| *value = found);
-            });
+            let task = Task::spawn(&self.waker, move |worker| compute(&problem, worker));
             if small {
                 task.wait();
             }
@@ -82,13 +78,18 @@ impl<T: Default + Send + 'static> Cache<T> {
 
 impl Cache<Central> {
     pub(super) fn central(&mut self, key: Vec<Change>, problem: impl FnOnce() -> Arc<Problem>) -> Central {
-        let task = self.task(key, problem, |problem, cancel| match reference::solve(problem, cancel) {
-            Ok(Solution::Optimal(optimum)) => Central::Optimal(Arc::new(optimum)),
-            Ok(Solution::Infeasible) => {
-                Central::Hopeless("infeasible", reference::explain_infeasibility(problem, cancel))
+        let task = self.task(key, problem, |problem, worker| {
+            let publish = |central: Central| worker.publish(|value| *value = central);
+            let explain = |solution: &Solution| solution.explain(problem, &worker.cancel).unwrap_or_default();
+            match reference::solve(problem, &worker.cancel) {
+                Ok(Solution::Optimal(optimum)) => publish(Central::Optimal(Arc::new(optimum))),
+                Ok(solution @ Solution::Unsolved) => publish(Central::Unknown(explain(&solution))),
+                Ok(solution) => {
+                    publish(Central::Hopeless(solution.name(), "looking for the cause".into()));
+                    publish(Central::Hopeless(solution.name(), explain(&solution)));
+                }
+                Err(error) => publish(Central::Unknown(error.to_string())),
             }
-            Ok(Solution::Unbounded) => Central::Hopeless("unbounded", reference::UNBOUNDED.into()),
-            Err(error) => Central::Unknown(error.to_string()),
         });
         if task.is_cancelled() {
             Central::Unknown("the central optimum was cancelled".into())
@@ -104,6 +105,10 @@ impl Cache<Option<Arc<Spectrum>>> {
         key: Vec<Change>,
         problem: impl FnOnce() -> Arc<Problem>,
     ) -> Option<Arc<Spectrum>> {
-        self.task(key, problem, |problem, cancel| Spectrum::of(problem, cancel).map(Arc::new)).read().clone()
+        let task = self.task(key, problem, |problem, worker| {
+            let spectrum = Spectrum::of(problem, &worker.cancel).map(Arc::new);
+            worker.publish(|value| *value = spectrum);
+        });
+        task.read().clone()
     }
 }

@@ -4,7 +4,6 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::indented;
-use crate::problem::relative_gap;
 use crate::run::{Behaviour, Outcome};
 use crate::text::{compact, grouped, scientific};
 use crate::tui::app::{App, Overlay, Prompt};
@@ -76,10 +75,7 @@ fn state(snapshot: &Snapshot) -> Piece {
 
 fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     let (scenario, situation) = (&snapshot.scenario, &snapshot.situation);
-    let gap = snapshot
-        .central
-        .optimum()
-        .map(|optimum| format!("gap {}", scientific(relative_gap(snapshot.metrics.objective, optimum.objective))));
+    let gap = snapshot.metrics.certified_gap(snapshot.settings.tolerance).map(|gap| format!("gap {}", scientific(gap)));
     let breaks = &snapshot.controls.breakpoints;
     let (state, state_ink) = state(snapshot);
     // Higher ranks go first when the line is too long.

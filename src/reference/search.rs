@@ -1,0 +1,116 @@
+//! Asks the solver in one way after another, until one of its claims checks out.
+
+use super::certificate::{Certificate, Checker};
+use super::program::{Answer, Claim, Tuning, Units};
+use super::recession::Recession;
+use super::solution::{Optimum, Solution};
+use super::zoom::Zoom;
+use super::{lazy, polish};
+use crate::cancel::Cancel;
+use crate::error::{Result, refuse};
+use crate::problem::{Problem, Scales};
+
+/// Relative errors: one that ends the search, and one that will do if nothing is better.
+const GOOD: f64 = 1e-9;
+const ACCEPTABLE: f64 = 1e-7;
+const MOST_ZOOMS: usize = 10;
+
+const ATTEMPTS: [(fn(Checker<'_>) -> Units, Tuning); 6] = [
+    (Units::natural, Tuning::USUAL),
+    (Units::of_limits, Tuning::USUAL),
+    (Units::as_written, Tuning::USUAL),
+    (Units::natural, Tuning::CAUTIOUS),
+    (Units::of_limits, Tuning::CAUTIOUS),
+    (Units::as_written, Tuning::CAUTIOUS),
+];
+
+/// An error means that the problem does not fit in memory, or that the search was cancelled.
+pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
+    let bytes = 1200.0 * problem.variables().len() as f64 + 160.0 * problem.entry_count() as f64;
+    crate::memory::check("the central optimum", bytes, "`optop run --no-reference` does without it")?;
+    let checker = Checker { problem, scales: &Scales::of(problem) };
+    if let Some(contradiction) = checker.impossible_row() {
+        return Ok(Solution::Infeasible(contradiction));
+    }
+    // The solver takes a cost that falls ever more slowly for one that has an optimum far out.
+    let creeps = problem.variables().iter().any(|variable| variable.cost.creeps_down());
+    if creeps && let Some(solution) = without_minimum(checker, cancel) {
+        return Ok(solution);
+    }
+    let mut best: Option<Optimum> = None;
+    for (turn, (units, tuning)) in ATTEMPTS.into_iter().enumerate() {
+        let ray = match lazy::solve(problem, &units(checker), tuning, cancel) {
+            _ if cancel.requested() => refuse!("cancelled"),
+            Ok(Claim::Optimum(answer)) => {
+                let (Answer { x, multipliers }, certificate) = refine(checker, answer, cancel);
+                let optimum = Optimum { objective: problem.objective(&x), x, multipliers, certificate };
+                if certificate.worst() <= GOOD {
+                    return Ok(Solution::Optimal(optimum));
+                }
+                let ray = optimum.multipliers.clone();
+                if certificate.worst() <= best.as_ref().map_or(ACCEPTABLE, |best| best.certificate.worst()) {
+                    best = Some(optimum);
+                }
+                Some(ray)
+            }
+            Ok(Claim::Infeasible(ray)) => Some(ray),
+            Ok(Claim::Unbounded) | Err(_) => None,
+        };
+        if let Some(contradiction) = ray.and_then(|ray| checker.contradiction(&ray)) {
+            return Ok(Solution::Infeasible(contradiction));
+        }
+        if turn == 0
+            && !creeps
+            && let Some(solution) = without_minimum(checker, cancel)
+        {
+            return Ok(solution);
+        }
+    }
+    Ok(best.map_or(Solution::Unsolved, Solution::Optimal))
+}
+
+/// The best of an answer and its corrections.
+fn refine(checker: Checker<'_>, mut answer: Answer, cancel: &Cancel) -> (Answer, Certificate) {
+    let check = |answer: &Answer| checker.check(&answer.x, &answer.multipliers);
+    let (mut best, mut idle) = ((answer.clone(), check(&answer)), 0);
+    if let Some(polished) = polish::refine(checker, &answer)
+        && let certificate = check(&polished)
+        && certificate.worst() <= GOOD
+    {
+        return (polished, certificate);
+    }
+    for _ in 0..MOST_ZOOMS {
+        if best.1.worst() <= GOOD || idle > 4 {
+            break;
+        }
+        let zoom = Zoom::new(checker, &answer);
+        let Ok(Claim::Optimum(correction)) = lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel) else {
+            break;
+        };
+        answer = zoom.correct(&correction);
+        let certificate = check(&answer);
+        idle += 1;
+        if certificate.worst() < best.1.worst() || best.1.worst().is_nan() {
+            (best, idle) = ((answer.clone(), certificate), 0);
+        }
+    }
+    best
+}
+
+/// `Unbounded` if the cost falls along a ray and a feasible point is found; `Infeasible` if there is none.
+fn without_minimum(checker: Checker<'_>, cancel: &Cancel) -> Option<Solution> {
+    let recession = Recession::of(checker.problem, checker.scales);
+    let falls = |program: Problem| {
+        let solution = solve(&program, cancel).ok();
+        let moves = solution.as_ref().and_then(Solution::optimum);
+        moves.is_some_and(|moves| checker.is_falling_ray(&recession.ray(&moves.x)))
+    };
+    if !recession.programs().any(falls) {
+        return None;
+    }
+    match solve(&checker.problem.without_costs(), cancel).ok()? {
+        Solution::Optimal(_) => Some(Solution::Unbounded),
+        infeasible @ Solution::Infeasible(_) => Some(infeasible),
+        _ => None,
+    }
+}

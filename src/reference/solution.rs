@@ -1,0 +1,56 @@
+//! A verdict on a problem. Each has passed its check, or is `Unsolved`.
+
+use super::certificate::Certificate;
+use super::conflict;
+use super::ray::Contradiction;
+use crate::cancel::Cancel;
+use crate::problem::Problem;
+
+pub(crate) const UNBOUNDED: &str = "the cost falls without end; give the variables with falling costs a min and a max";
+const UNSOLVED: &str =
+    "no answer of the central solver checks out; the problem may be barely feasible, or very badly conditioned";
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Optimum {
+    pub(crate) objective: f64,
+    pub(crate) x: Vec<f64>,
+    /// One for each row, signed as in the paper: `f′(x) + Aᵀν = 0` away from the limits.
+    pub(crate) multipliers: Vec<f64>,
+    pub(crate) certificate: Certificate,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Solution {
+    Optimal(Optimum),
+    Infeasible(Contradiction),
+    Unbounded,
+    Unsolved,
+}
+
+impl Solution {
+    pub(crate) fn optimum(&self) -> Option<&Optimum> {
+        match self {
+            Self::Optimal(optimum) => Some(optimum),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Optimal(_) => "optimal",
+            Self::Infeasible(_) => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Unsolved => "unsolved",
+        }
+    }
+
+    /// Why there is no optimum. Naming the rows in conflict takes a moment, so give the verdict first.
+    pub(crate) fn explain(&self, problem: &Problem, cancel: &Cancel) -> Option<String> {
+        match self {
+            Self::Optimal(_) => None,
+            Self::Infeasible(contradiction) => Some(conflict::explain(contradiction, problem, cancel)),
+            Self::Unbounded => Some(UNBOUNDED.into()),
+            Self::Unsolved => Some(UNSOLVED.into()),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Which agents an event concerns. They know of it at once; all others must be told.
+
+use crate::problem::{Problem, Scope};
+
+/// For each agent, whether its variables, its links, a row that it appears in, or its part in relaying one has changed.
+pub(super) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
+    let differs = |agent: usize| {
+        let columns = after.agents.columns(agent);
+        before.variables()[columns.clone()] != after.variables()[columns]
+            || !before.graph.neighbours(agent).eq(after.graph.neighbours(agent))
+    };
+    let mut concerned: Vec<bool> = (0..after.agent_count()).map(differs).collect();
+    let rewired = before.graph != after.graph;
+    for (old, new) in before.rows.iter().zip(&after.rows) {
+        if old != new {
+            [old, new].iter().flat_map(|row| after.agents.owners_of(row)).for_each(|agent| concerned[agent] = true);
+        }
+        if scope == Scope::Support && (rewired || old.columns != new.columns) {
+            let (old, new) = (before.carriers(old, scope), after.carriers(new, scope));
+            let carries = |carriers: &[usize], agent: usize| carriers.binary_search(&agent).is_ok();
+            for agent in old.iter().chain(&new).copied().filter(|&agent| carries(&old, agent) != carries(&new, agent)) {
+                let partners = after.graph.neighbours(agent).filter(|&other| carries(&new, other));
+                partners.chain([agent]).for_each(|agent| concerned[agent] = true);
+            }
+        }
+    }
+    concerned
+}
