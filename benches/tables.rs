@@ -1,4 +1,5 @@
-//! The manual's tables of results on the public cases in the folder that `OPTOP_CASES` names.
+//! The manual's tables of results on the public cases and programs in the folders that `OPTOP_CASES` and
+//! `OPTOP_PROGRAMS` name.
 
 mod support;
 
@@ -64,7 +65,26 @@ fn strategies(folder: &str, case: &str) {
     }
 }
 
+fn programs(folder: &str) {
+    let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
+    for cells in table.lines().map(|line| line.split('\t').collect::<Vec<_>>()).filter(|cells| cells[3] == "yes") {
+        let (path, optimum) = (format!("{folder}/{}", cells[0]), cells[4].parse().unwrap_or(f64::NAN));
+        let verdict = |result: &Value| {
+            let error = (number(&result["objective"]) - optimum).abs() / optimum.abs().max(1.0);
+            format!("{} | {error:.0e}", result["outcome"].as_str().unwrap_or(""))
+        };
+        print!("| {} | {} | {} |", cells[0], cells[1], verdict(&optop("solve", &[&path])));
+        if cells[1].parse::<u32>().unwrap() <= 500 {
+            let run =
+                optop("run --no-reference --set program.agents=6 --tolerance 1e-4 --max-iterations 100000", &[&path]);
+            print!(" {} | {} |", verdict(&run), run["iterations"]);
+        }
+        println!();
+    }
+}
+
 fn main() {
+    std::env::var("OPTOP_PROGRAMS").iter().for_each(|folder| programs(folder));
     let Ok(folder) = std::env::var("OPTOP_CASES") else { return println!("OPTOP_CASES is not set") };
     ["118_ieee", "300_ieee"].iter().for_each(|case| strategies(&folder, case));
     println!();

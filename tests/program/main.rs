@@ -5,6 +5,7 @@ mod compatibility;
 mod conformance;
 mod layers;
 mod manual;
+mod programs;
 #[path = "../support/pty.rs"]
 mod pty;
 mod terminal;
