@@ -55,7 +55,7 @@ pub(super) fn with_scratch<const N: usize>(lengths: [usize; N], work: impl FnOnc
 
 /// An agent's clock, which restarts at each event that it hears of.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Time {
+pub(crate) struct Clock {
     /// Iterations since the start, or since that event.
     pub(crate) age: u64,
     pub(crate) follows_event: bool,
@@ -68,7 +68,7 @@ pub(crate) struct Time {
 pub(crate) struct Block<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) agents: Range<usize>,
-    pub(crate) time: Time,
+    pub(crate) time: Clock,
     pub(crate) inboxes: &'a [Inbox<'a>],
 }
 

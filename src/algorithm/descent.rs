@@ -30,7 +30,7 @@ pub(super) enum Solver {
 
 /// What a Newton step did.
 #[derive(Default)]
-struct Step {
+struct NewtonStep {
     /// The largest move of a variable.
     moved: f64,
     /// At most how much the cost fell.
@@ -158,7 +158,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     }
 
     /// Goes along Newton's direction for as long as that pays, up to the first limit or kink.
-    fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> Step {
+    fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> NewtonStep {
         let (direction, room) = room.split_at_mut(x.len());
         if self.solver == Solver::Iterative || !self.factorise(x, levels, direction, room) {
             self.find_direction(x, levels, direction, room);
@@ -186,7 +186,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         };
         let fall = line(0.0).0;
         if !(fall < 0.0 && longest > 0.0) {
-            return Step::default();
+            return NewtonStep::default();
         }
         let length =
             Variable::new(Cost::polynomial(0.0, fall, 0.0), Interval::new(0.0, longest)).minimise(1.0, |length| {
@@ -195,7 +195,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 (if slope.abs() < -1e-6 * fall { -fall } else { slope - fall }, curvature)
             });
         if !length.is_finite() {
-            return Step::default();
+            return NewtonStep::default();
         }
         let is_whole = length < longest && (length - 1.0).abs() < 1e-3 && {
             let keeps_rate = |(slot, shift): (usize, &f64)| {
@@ -209,7 +209,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             let stopped = self.solver == Solver::Direct && (end - x[index]) / step <= length;
             self.place(index, if stopped { end } else { piece.clip(x[index] + length * step) }, x, levels).max(largest)
         });
-        Step { moved, gain: -fall * length, is_whole, is_stopped: length >= longest }
+        NewtonStep { moved, gain: -fall * length, is_whole, is_stopped: length >= longest }
     }
 
     /// Newton's direction from the Hessian of the free variables, scaled to a unit diagonal. False if they are too many.

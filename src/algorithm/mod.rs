@@ -26,7 +26,7 @@ mod setup;
 mod tracking_admm;
 
 pub use agent::Agent;
-pub(crate) use block::{Block, Time};
+pub(crate) use block::{Block, Clock};
 pub(crate) use facts::Facts;
 pub use field::Field;
 pub(crate) use field::{Array, Extent, MOST_FIELDS, MULTIPLIERS, X, zeros};

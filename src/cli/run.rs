@@ -16,7 +16,7 @@ use crate::error::Error;
 use crate::network::Cluster;
 use crate::problem::Problem;
 use crate::reference::Solution;
-use crate::run::{Outcome, Run, Trace, final_problem, split_warnings};
+use crate::run::{CsvTrace, Outcome, Run, final_problem, split_warnings};
 use crate::scenario::Scenario;
 use crate::text::{grouped, scientific};
 
@@ -131,7 +131,7 @@ impl Arguments {
             Ok(())
         } else {
             crate::files::save(path, true, |out| {
-                let mut trace = Trace::new(out, !self.no_reference);
+                let mut trace = CsvTrace::new(out, !self.no_reference);
                 outcome = Some(with_progress(run, cluster, Some(&mut trace)));
                 trace.result
             })
@@ -140,12 +140,12 @@ impl Arguments {
             saved.clone()?;
         }
         let outcome =
-            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut Trace::new(&mut io::sink(), false))))?;
+            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink(), false))))?;
         Ok(cluster.agree(saved).map(|()| outcome)?)
     }
 }
 
-fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut Trace<'_>>) -> Result<Outcome, Error> {
+fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut CsvTrace<'_>>) -> Result<Outcome, Error> {
     let bar = if cluster.is_alone() {
         output::progress(Some(run.settings().iteration_limit()), "iterations")
     } else {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::faults::Faults;
-use super::news::{Clock, News};
+use super::news::{Moment, News};
 use super::routes::Routes;
 use crate::algorithm::{Array, Channel, Extent, Field, Inbox, Layout};
 
@@ -176,25 +176,25 @@ impl Mailboxes {
         index: usize,
         field: &Field,
         direct: Inbox<'_>,
-        clock: Clock,
+        moment: Moment,
         news: &News,
     ) {
         let Some(sent_after) = field.sent_after else { return };
         let (post, links) = (&mut self.posts[index], &*self.links);
         // A message counts as read once its receiver has been awake in the phase after it.
-        if (sent_after + 1) % clock.phases == clock.phase {
+        if (sent_after + 1) % moment.phases == moment.phase {
             for place in layout.all().filter(|&place| self.awake[place]) {
                 post.fresh[layout.edges(layout.nodes(place..place + 1))].fill(false);
             }
         }
-        if sent_after != clock.phase {
+        if sent_after != moment.phase {
             return;
         }
         let depth = post.in_flight.len();
         let turn = |iteration: u64| (iteration % depth as u64) as usize;
-        let sending = news.anyone_sends(field, clock);
+        let sending = news.anyone_sends(field, moment);
         if sending {
-            let copy = &mut post.in_flight[turn(clock.iteration)];
+            let copy = &mut post.in_flight[turn(moment.iteration)];
             copy.copy_from_slice(direct.values);
             if self.faults.quantization > 0.0 {
                 copy.iter_mut().for_each(|value| *value = self.faults.round(*value));
@@ -203,13 +203,13 @@ impl Mailboxes {
         for (link, (&(from, place), due)) in links.ends.iter().zip(post.due.chunks_exact_mut(depth)).enumerate() {
             let to = layout.agent(place as usize);
             if sending
-                && (news.is_old() || news.sends(from as usize, field, clock))
-                && let Some(late) = self.faults.lateness(self.seed, clock.iteration, clock.phase, from as usize, to)
+                && (news.is_old() || news.sends(from as usize, field, moment))
+                && let Some(late) = self.faults.lateness(self.seed, moment.iteration, moment.phase, from as usize, to)
             {
-                due[turn(clock.iteration + late)] = Some(clock.iteration);
+                due[turn(moment.iteration + late)] = Some(moment.iteration);
             }
             // A message that a newer one has overtaken is dropped.
-            self.arriving[link] = due[turn(clock.iteration)].take().filter(|&sent| Some(sent) > post.newest[link]);
+            self.arriving[link] = due[turn(moment.iteration)].take().filter(|&sent| Some(sent) > post.newest[link]);
             post.newest[link] = post.newest[link].max(self.arriving[link]);
         }
         for (edge, &link) in links.of_edge.iter().enumerate() {

@@ -19,12 +19,12 @@ pub(crate) use faults::{Faults, MOST_DELAY};
 use mailboxes::Mailboxes;
 #[cfg(feature = "mpi")]
 pub(crate) use mpi::Mpi;
-pub(crate) use news::Clock;
+pub(crate) use news::Moment;
 use news::News;
 use partition::partition;
 use routes::Routes;
 
-use crate::algorithm::{Array, Channel, Field, Inbox, Layout, Time};
+use crate::algorithm::{Array, Channel, Clock, Field, Inbox, Layout};
 
 #[derive(Clone)]
 pub(crate) struct Network {
@@ -108,7 +108,7 @@ impl Network {
 
     /// The clock of the agent at `place`.
     #[inline]
-    pub(crate) fn time(&self, layout: &Layout, place: usize, iteration: u64) -> Time {
+    pub(crate) fn time(&self, layout: &Layout, place: usize, iteration: u64) -> Clock {
         self.news.time(if self.is_in_step() { 0 } else { layout.agent(place) }, iteration)
     }
 
@@ -159,13 +159,13 @@ impl Network {
     }
 
     /// Carries what was sent in the phase that has just ended.
-    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], clock: Clock) {
+    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], moment: Moment) {
         for (index, (field, values)) in fields.iter().zip(state).enumerate() {
-            if field.sent_after == Some(clock.phase) && self.news.anyone_sends(field, clock) {
+            if field.sent_after == Some(moment.phase) && self.news.anyone_sends(field, moment) {
                 self.cross_ranks(layout, field, values);
             }
             if let Some(mailboxes) = &mut self.mailboxes {
-                mailboxes.deliver(layout, index, field, self.routes.inbox(layout, field, values), clock, &self.news);
+                mailboxes.deliver(layout, index, field, self.routes.inbox(layout, field, values), moment, &self.news);
             }
         }
     }

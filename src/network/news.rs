@@ -9,7 +9,7 @@
 use std::collections::BTreeSet;
 
 use super::faults::Faults;
-use crate::algorithm::{Field, Time};
+use crate::algorithm::{Clock, Field};
 use crate::problem::Problem;
 
 /// Keeps these messages' luck apart from that of the method's phases.
@@ -17,14 +17,14 @@ const PHASE: usize = usize::MAX;
 
 /// The phase that has just ended.
 #[derive(Clone, Copy)]
-pub(crate) struct Clock {
+pub(crate) struct Moment {
     pub(crate) iteration: u64,
     pub(crate) phase: usize,
     pub(crate) phases: usize,
 }
 
 #[derive(Clone, Copy)]
-struct Message {
+struct Bulletin {
     link: (usize, usize),
     arrival: u64,
     event: u64,
@@ -41,7 +41,7 @@ pub(super) struct News {
     /// The directed links whose far end may not know, and those whose far end has asked.
     uninformed: BTreeSet<(usize, usize)>,
     asked: BTreeSet<(usize, usize)>,
-    in_flight: Vec<Message>,
+    in_flight: Vec<Bulletin>,
 }
 
 impl News {
@@ -50,18 +50,18 @@ impl News {
         self.known.is_empty()
     }
 
-    pub(super) fn time(&self, agent: usize, iteration: u64) -> Time {
+    pub(super) fn time(&self, agent: usize, iteration: u64) -> Clock {
         let (event, is_news) = self.known.get(agent).copied().unwrap_or((self.latest, false));
-        Time { age: iteration - event, follows_event: event > 0, is_news }
+        Clock { age: iteration - event, follows_event: event > 0, is_news }
     }
 
-    pub(super) fn sends(&self, agent: usize, field: &Field, clock: Clock) -> bool {
-        field.is_sent(clock.phase, self.time(agent, clock.iteration).age)
+    pub(super) fn sends(&self, agent: usize, field: &Field, moment: Moment) -> bool {
+        field.is_sent(moment.phase, self.time(agent, moment.iteration).age)
     }
 
     /// Errs towards yes while clocks differ.
-    pub(super) fn anyone_sends(&self, field: &Field, clock: Clock) -> bool {
-        !self.is_old() || self.sends(0, field, clock)
+    pub(super) fn anyone_sends(&self, field: &Field, moment: Moment) -> bool {
+        !self.is_old() || self.sends(0, field, moment)
     }
 
     /// An event at `iteration` has left `problem`, and the agents `concerned` know of it.
@@ -98,12 +98,12 @@ impl News {
         for &(from, to) in self.uninformed.union(&self.asked).filter(|link| is_awake(link.0)) {
             let (link, event, wants_answer) = ((from, to), self.known[from].0, self.uninformed.contains(&(from, to)));
             let late = faults.lateness(seed, iteration, PHASE, from, to);
-            self.in_flight.extend(late.map(|late| Message { link, arrival: iteration + late, event, wants_answer }));
+            self.in_flight.extend(late.map(|late| Bulletin { link, arrival: iteration + late, event, wants_answer }));
             sent += u64::from(counts(from));
         }
         self.asked.retain(|link| !is_awake(link.0));
-        let arrived: Vec<Message> = self.in_flight.extract_if(.., |message| message.arrival <= iteration).collect();
-        for Message { link: (from, to), event, wants_answer, .. } in arrived {
+        let arrived: Vec<Bulletin> = self.in_flight.extract_if(.., |message| message.arrival <= iteration).collect();
+        for Bulletin { link: (from, to), event, wants_answer, .. } in arrived {
             if event > self.known[to].0 {
                 self.learn(problem, to, event);
             }

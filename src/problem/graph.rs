@@ -8,7 +8,7 @@ use petgraph::unionfind::UnionFind;
 pub(crate) const UNREACHED: u32 = u32::MAX;
 
 /// A two-way link and its weight.
-pub(crate) type Link = (usize, usize, f64);
+pub(crate) type WeightedLink = (usize, usize, f64);
 
 /// An undirected weighted graph. Each node's neighbours are sorted.
 #[derive(Debug, Clone, PartialEq)]
@@ -21,7 +21,7 @@ pub(crate) struct Graph {
 
 impl Graph {
     /// Self-loops are dropped, and of repeated links the first counts.
-    pub(crate) fn new(nodes: usize, links: impl IntoIterator<Item = Link>) -> Self {
+    pub(crate) fn new(nodes: usize, links: impl IntoIterator<Item = WeightedLink>) -> Self {
         let distinct = links.into_iter().filter(|link| link.0 != link.1);
         let mut links: Vec<_> = distinct.map(|(a, b, weight)| (a.min(b) as u32, a.max(b) as u32, weight)).collect();
         links.sort_by_key(|link| (link.0, link.1));
@@ -48,7 +48,7 @@ impl Graph {
     }
 
     /// With one more link from each connected part to the next.
-    pub(crate) fn joined(nodes: usize, mut links: Vec<Link>) -> Self {
+    pub(crate) fn joined(nodes: usize, mut links: Vec<WeightedLink>) -> Self {
         let parts = Self::new(nodes, links.iter().copied()).parts();
         links.extend(parts.windows(2).map(|pair| (pair[0][0], pair[1][0], 1.0)));
         Self::new(nodes, links)
@@ -87,7 +87,7 @@ impl Graph {
     }
 
     /// Each link once, lower end first.
-    pub(crate) fn links(&self) -> impl Iterator<Item = Link> {
+    pub(crate) fn links(&self) -> impl Iterator<Item = WeightedLink> {
         (0..self.nodes()).flat_map(move |a| {
             self.weighted_neighbours(a).filter(move |&(b, _)| a < b).map(move |(b, weight)| (a, b, weight))
         })

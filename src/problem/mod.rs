@@ -20,7 +20,7 @@ mod variable;
 pub(crate) use agents::Agents;
 pub use cost::Cost;
 pub(crate) use cost::ExtraTerms;
-pub(crate) use graph::{Graph, Link, UNREACHED};
+pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
 pub use interval::Interval;
 pub(crate) use piecewise::Piecewise;
 pub(crate) use row::Row;

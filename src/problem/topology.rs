@@ -1,6 +1,6 @@
 //! Generated graphs. All are connected, and the same for the same seed.
 
-use super::{Graph, Link};
+use super::{Graph, WeightedLink};
 use crate::random::{Purpose, Random};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -82,7 +82,7 @@ fn geometric(nodes: usize, degree: f64, random: &mut Random) -> Graph {
     let snake = |(row, column): (usize, usize)| row * side + if row % 2 == 0 { column } else { side - 1 - column };
     points.sort_by_key(|point| snake(cell(point)));
     let mut cells = vec![Vec::new(); side * side];
-    let mut links: Vec<Link> = Vec::new();
+    let mut links: Vec<WeightedLink> = Vec::new();
     for (node, point) in points.iter().enumerate() {
         let (row, column) = cell(point);
         for near_row in row.saturating_sub(1)..(row + 2).min(side) {

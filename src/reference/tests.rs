@@ -1,8 +1,7 @@
 use super::*;
 use crate::cancel::Cancel;
-use crate::problem::Problem;
 use crate::problem::testing::{on_a_path, quadratic};
-use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable, distance};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Variable, distance};
 
 fn solved(problem: &Problem) -> Solution {
     solve(problem, &Cancel::default()).unwrap()

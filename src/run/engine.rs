@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::phase::{Parts, Phase};
 use super::wavefront::{Wave, Wavefront};
 use super::{Situation, footprint, team};
-use crate::algorithm::{Array, Block, Extent, Facts, Field, Kernel, Layout, Setup, Time, Value, X, zeros};
+use crate::algorithm::{Array, Block, Clock, Extent, Facts, Field, Kernel, Layout, Setup, Value, X, zeros};
 use crate::error::Result;
-use crate::network::{Clock, Cluster, Network, Stage};
+use crate::network::{Cluster, Moment, Network, Stage};
 use crate::problem::Problem;
 
 /// With fewer channels and state values than this, a thread costs more than it saves.
@@ -123,7 +123,7 @@ impl Engine {
         let own =
             |(field, values): (&Field, _)| &mut Array::as_mut_slice(values)[layout.part(field.extent, agents.clone())];
         let mut parts: Vec<_> = fields.iter().zip(&mut self.state).map(own).collect();
-        self.kernel.prepare(&Block { layout, agents, time: Time::default(), inboxes: &[] }, &mut parts);
+        self.kernel.prepare(&Block { layout, agents, time: Clock::default(), inboxes: &[] }, &mut parts);
     }
 
     /// Each agent keeps what it held for the rows and links that it still has.
@@ -185,7 +185,7 @@ impl Engine {
                 self.threads,
             );
             reals += self.network.volume(layout, kernel.fields(), phase, iteration);
-            self.network.exchange(layout, kernel.fields(), &mut self.state, Clock { iteration, phase, phases });
+            self.network.exchange(layout, kernel.fields(), &mut self.state, Moment { iteration, phase, phases });
         }
         reals + self.network.spread_news(layout, iteration)
     }

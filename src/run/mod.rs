@@ -30,7 +30,7 @@ pub(crate) use monitor::Metrics;
 pub(crate) use settings::{DEFAULT_TOLERANCE, Settings};
 pub use stepper::{Outcome, Run};
 pub(crate) use timeline::Timeline;
-pub(crate) use trace::Trace;
+pub(crate) use trace::CsvTrace;
 pub(crate) use traffic::Traffic;
 pub(crate) use tune::{Trial, tune};
 

@@ -8,7 +8,7 @@ use crate::problem::distance;
 use crate::reference::{self, Optimum};
 use crate::text::cell;
 
-pub(crate) struct Trace<'a> {
+pub(crate) struct CsvTrace<'a> {
     out: &'a mut dyn Write,
     /// The first failure to write, after which nothing more is written.
     pub(crate) result: io::Result<()>,
@@ -17,7 +17,7 @@ pub(crate) struct Trace<'a> {
     optimum: Option<(usize, Option<Optimum>)>,
 }
 
-impl<'a> Trace<'a> {
+impl<'a> CsvTrace<'a> {
     pub(crate) fn new(out: &'a mut dyn Write, with_reference: bool) -> Self {
         let result = writeln!(
             out,

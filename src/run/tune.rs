@@ -38,7 +38,7 @@ impl Trial {
     }
 }
 
-struct Search<'a> {
+struct Tuner<'a> {
     problem: &'a Arc<Problem>,
     settings: &'a Settings,
     cancel: &'a Cancel,
@@ -56,7 +56,7 @@ pub(crate) fn tune(
     let own = &settings.algorithm;
     let automatic = Selection::new(own.method, own.scope);
     let centres = Run::start(problem.clone(), settings.with_algorithm(automatic.clone()))?.engine.automatic;
-    let mut search = Search { problem, settings, cancel, progress, trials: Vec::new() };
+    let mut search = Tuner { problem, settings, cancel, progress, trials: Vec::new() };
     search.try_all(vec![automatic, own.clone()])?;
     // Half decades over a wide range first, then finer steps around the best.
     for (reach, fineness) in [(6, 2.0), (3, 8.0)] {
@@ -90,7 +90,7 @@ fn rounded(value: f64) -> Value {
     Value::Number(Value::Number(value).to_string().parse().unwrap_or(value))
 }
 
-impl Search<'_> {
+impl Tuner<'_> {
     fn try_all(&mut self, mut candidates: Vec<Selection>) -> Result<()> {
         candidates.dedup_by(|a, b| a.values == b.values);
         candidates.retain(|candidate| self.trials.iter().all(|trial| trial.algorithm.values != candidate.values));

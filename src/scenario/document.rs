@@ -121,7 +121,7 @@ pub(super) struct PowerSpec {
 pub(super) struct RowSpec {
     #[schemars(with = "Option<Name>")]
     pub(super) name: Option<String>,
-    pub(super) coefficients: Coefficients,
+    pub(super) coefficients: CoefficientsSpec,
     pub(super) equals: Option<f64>,
     pub(super) min: Option<Limit>,
     pub(super) max: Option<Limit>,
@@ -136,8 +136,8 @@ pub(super) struct RowSpec {
 /// One number for all variables, a list in file order, or a map by name.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-#[schemars(untagged)]
-pub(super) enum Coefficients {
+#[schemars(untagged, rename = "Coefficients")]
+pub(super) enum CoefficientsSpec {
     Scalar(f64),
     List(Vec<f64>),
     Map(BTreeMap<String, f64>),

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::document::{AgentSpec, Coefficients, CostSpec, Document, Limit, RowSpec};
+use super::document::{AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec};
 use super::limits::{NAME_BYTES, check_size};
-use super::tree::{Checked, Fault, Within};
+use super::tree::{Checked, Complaint, Within};
 use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Variable};
 use crate::text::{counted, suggestion};
 
@@ -20,7 +20,7 @@ pub(super) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
         if let Some((own, _)) =
             variables.iter().find(|(own, _)| !own.is_empty() && !taken.insert(format!("{name}.{own}")))
         {
-            return Err(Fault::at(index, format!("duplicate name `{name}.{own}`")));
+            return Err(Complaint::at(index, format!("duplicate name `{name}.{own}`")));
         }
         agents.push(&name, variables.iter().map(|(name, variable)| (name.as_str(), variable.clone())));
     }
@@ -30,10 +30,10 @@ pub(super) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
 fn fresh_name(given: Option<&str>, default: String, taken: &mut HashSet<String>) -> Checked<String> {
     let name = given.map_or(default, str::to_owned);
     if name.is_empty() || name.len() > NAME_BYTES {
-        return Err(Fault::at("name", format!("a name must have 1 to {NAME_BYTES} bytes")));
+        return Err(Complaint::at("name", format!("a name must have 1 to {NAME_BYTES} bytes")));
     }
     if !taken.insert(name.clone()) {
-        return Err(Fault::at("name", format!("duplicate name `{name}`")));
+        return Err(Complaint::at("name", format!("duplicate name `{name}`")));
     }
     Ok(name)
 }
@@ -44,12 +44,12 @@ fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
         return Err("with `variables`, give cost, min, max and start on each variable, not on the agent".into());
     }
     if specs.is_empty() {
-        return Err(Fault::at("variables", "there must be at least one variable"));
+        return Err(Complaint::at("variables", "there must be at least one variable"));
     }
     let mut taken = HashSet::new();
     let mut named = |index: usize, spec: &AgentSpec| -> Checked<_> {
         if spec.variables.is_some() {
-            return Err(Fault::at("variables", "a variable cannot have variables of its own"));
+            return Err(Complaint::at("variables", "a variable cannot have variables of its own"));
         }
         Ok((fresh_name(spec.name.as_deref(), format!("x{}", index + 1), &mut taken)?, variable(spec)?))
     };
@@ -61,11 +61,11 @@ fn variable(spec: &AgentSpec) -> Checked<Variable> {
     let mut variable = Variable::new(cost, interval(spec.min, spec.max, Interval::FREE)?);
     let limits = variable.limits;
     if limits.min > limits.max || (limits.max == 0.0 && !variable.cost.slope(0.0).is_finite()) {
-        return Err(Fault::at("max", "a log or power cost is defined only above 0, so `max` must be above 0"));
+        return Err(Complaint::at("max", "a log or power cost is defined only above 0, so `max` must be above 0"));
     }
     variable.start = spec.start;
     if !variable.cost.value(variable.initial()).is_finite() {
-        return Err(Fault::at("cost", format!("the cost overflows at the start, x = {}", variable.initial())));
+        return Err(Complaint::at("cost", format!("the cost overflows at the start, x = {}", variable.initial())));
     }
     Ok(variable)
 }
@@ -74,17 +74,17 @@ fn variable(spec: &AgentSpec) -> Checked<Variable> {
 pub(super) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval) -> Checked<Interval> {
     let limits = Interval::new(min.map_or(default.min, |min| min.0), max.map_or(default.max, |max| max.0));
     if limits.min > limits.max {
-        return Err(Fault::at("min", format!("min ({}) is above max ({})", limits.min, limits.max)));
+        return Err(Complaint::at("min", format!("min ({}) is above max ({})", limits.min, limits.max)));
     }
     if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
-        return Err(Fault::at("min", "no number lies within these limits; for none, use min: -.inf or max: .inf"));
+        return Err(Complaint::at("min", "no number lies within these limits; for none, use min: -.inf or max: .inf"));
     }
     Ok(limits)
 }
 
 fn cost(spec: &CostSpec) -> Checked<Cost> {
     let convex = |key: &str, holds: bool, rule: &str| {
-        if holds { Ok(()) } else { Err(Fault::at(key, format!("the cost is not convex: {rule}"))) }
+        if holds { Ok(()) } else { Err(Complaint::at(key, format!("the cost is not convex: {rule}"))) }
     };
     let (quadratic, log) = (spec.quadratic.unwrap_or(0.0), spec.log.unwrap_or(0.0));
     convex("quadratic", quadratic >= 0.0, "`quadratic` must be 0 or more")?;
@@ -154,7 +154,7 @@ pub(super) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
     let (specs, is_converted) =
         (document.constraints.as_deref().unwrap_or_default(), is_converted_grid(document, agents));
     let count = agents.variables.len();
-    let dense = specs.iter().filter(|spec| matches!(spec.coefficients, Coefficients::Scalar(_))).count();
+    let dense = specs.iter().filter(|spec| matches!(spec.coefficients, CoefficientsSpec::Scalar(_))).count();
     check_size(agents.len(), specs.len(), dense as f64 * count as f64, 0.0)?;
     let variables = Directory::new(
         if agents.all_scalar() { "agent" } else { "variable" },
@@ -181,22 +181,22 @@ pub(super) fn row_limits(
     match (equals, min.or(max)) {
         (Some(value), None) => Ok(Interval::point(value)),
         (None, Some(_)) => interval(min, max, default),
-        (Some(_), Some(_)) => Err(Fault::at("equals", "give `equals`, or `min` and `max`, not both")),
+        (Some(_), Some(_)) => Err(Complaint::at("equals", "give `equals`, or `min` and `max`, not both")),
         (None, None) => Err("a constraint needs `equals`, `min` or `max`".into()),
     }
 }
 
 fn entries(
-    coefficients: &Coefficients,
+    coefficients: &CoefficientsSpec,
     agents: &Agents,
     variables: &Directory,
     owners: &Directory,
 ) -> Checked<Vec<(usize, f64)>> {
     let count = agents.variables.len();
     let mut entries: Vec<(usize, f64)> = match coefficients {
-        Coefficients::Scalar(value) => (0..count).map(|column| (column, *value)).collect(),
-        Coefficients::List(values) if values.len() == count => values.iter().copied().enumerate().collect(),
-        Coefficients::List(values) => {
+        CoefficientsSpec::Scalar(value) => (0..count).map(|column| (column, *value)).collect(),
+        CoefficientsSpec::List(values) if values.len() == count => values.iter().copied().enumerate().collect(),
+        CoefficientsSpec::List(values) => {
             let hint = if values.len() > count { " (a decimal comma splits a number in two)" } else { "" };
             let noun = if agents.all_scalar() { "agent" } else { "variable" };
             return Err(format!(
@@ -206,7 +206,7 @@ fn entries(
             )
             .into());
         }
-        Coefficients::Map(values) => {
+        CoefficientsSpec::Map(values) => {
             let mut entries = Vec::new();
             for (name, &value) in values {
                 // An agent's name stands for all of its variables.

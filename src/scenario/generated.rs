@@ -2,7 +2,7 @@
 
 use super::document::RandomSpec;
 use super::limits::check_size;
-use super::tree::{Checked, Fault};
+use super::tree::{Checked, Complaint};
 use crate::problem::{Agents, Cost, Interval, Problem, Row, Topology, Variable};
 use crate::random::{Purpose, Random};
 
@@ -10,10 +10,10 @@ use crate::random::{Purpose, Random};
 pub(super) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)> {
     let (count, rows, density) = (spec.agents, spec.constraints.unwrap_or(1), spec.density.unwrap_or(1.0));
     if count == 0 {
-        return Err(Fault::at("agents", "there must be at least one agent"));
+        return Err(Complaint::at("agents", "there must be at least one agent"));
     }
     if density <= 0.0 || density > 1.0 {
-        return Err(Fault::at("density", "must be above 0 and at most 1"));
+        return Err(Complaint::at("density", "must be above 0 and at most 1"));
     }
     let per_row = ((count as f64 * density).round() as usize).clamp(count.min(2), count);
     check_size(count, rows, per_row as f64 * rows as f64, 0.0)?;

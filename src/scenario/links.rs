@@ -6,8 +6,8 @@ use super::document::{GraphKind, GraphSpec};
 use super::explicit::Directory;
 use super::limits::{MAGNITUDE, check_size};
 use super::reader::parse_number;
-use super::tree::{Checked, Fault, Within};
-use crate::problem::{Agents, Graph, Link, Topology};
+use super::tree::{Checked, Complaint, Within};
+use crate::problem::{Agents, Graph, Topology, WeightedLink};
 
 pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Graph> {
     let Some(edges) = &spec.edges else {
@@ -17,7 +17,7 @@ pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Gra
         return Err("give `edges` or a generated `kind`, not both".into());
     }
     let (directory, mut weights) = (Directory::of_agents(agents), HashMap::new());
-    let mut link = |edge: &[String]| -> Checked<Link> {
+    let mut link = |edge: &[String]| -> Checked<WeightedLink> {
         let (a, b, weight) = match edge {
             [a, b] => (a, b, 1.0),
             [a, b, weight] => (a, b, parse_number(weight).within(2)?),
@@ -37,7 +37,7 @@ pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Gra
             return Err(format!("`{a}` is linked to itself").into());
         }
         if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
-            return Err(Fault::at(2, format!("a link's weight must be finite and above 0, not {weight}")));
+            return Err(Complaint::at(2, format!("a link's weight must be finite and above 0, not {weight}")));
         }
         // Listing a link in both directions is common, and harmless if the weights agree.
         if weights.insert((from.min(to), from.max(to)), weight).is_some_and(|earlier| earlier != weight) {
@@ -45,7 +45,8 @@ pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Gra
         }
         Ok((from, to, weight))
     };
-    let links: Checked<Vec<Link>> = edges.iter().enumerate().map(|(index, edge)| link(edge).within(index)).collect();
+    let links: Checked<Vec<WeightedLink>> =
+        edges.iter().enumerate().map(|(index, edge)| link(edge).within(index)).collect();
     Ok(Graph::new(agents.len(), links.within("edges")?))
 }
 
@@ -61,7 +62,7 @@ fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
         ("columns", spec.columns.is_some() && kind != GraphKind::Lattice, "lattice"),
     ];
     if let Some((key, _, kinds)) = unused.into_iter().find(|entry| entry.1) {
-        return Err(Fault::at(key, format!("`{key}` applies only to {kinds} graphs")));
+        return Err(Complaint::at(key, format!("`{key}` applies only to {kinds} graphs")));
     }
     let (degree, rewire) =
         (spec.degree.unwrap_or(if kind == GraphKind::Geometric { 8.0 } else { 4.0 }), spec.rewire.unwrap_or(0.1));
@@ -72,7 +73,7 @@ fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
         ("columns", columns >= 1, "1 or more"),
     ] {
         if !holds {
-            return Err(Fault::at(key, format!("must be {rule}")));
+            return Err(Complaint::at(key, format!("must be {rule}")));
         }
     }
     let topology = match kind {

@@ -35,7 +35,7 @@ pub(crate) use schema::schema;
 use source::Source;
 pub(crate) use source::is_case;
 pub(crate) use summary::Summary;
-use tree::{Checked, Fault, Node, Within};
+use tree::{Checked, Complaint, Node, Within};
 
 use crate::cancel::Cancel;
 use crate::error::Result;
@@ -78,7 +78,7 @@ pub struct Scenario {
     /// Before sparsification and events.
     pub(crate) problem: Arc<Problem>,
     pub(crate) settings: run::Settings,
-    pub(crate) sparsify: sparsify::Settings,
+    pub(crate) sparsify: sparsify::Recipe,
     /// The scope, if the scenario chose one.
     pub(crate) scope: Option<Scope>,
     /// How the problem came about.
@@ -93,7 +93,7 @@ pub struct Scenario {
     /// The files that were read.
     pub(crate) files: Vec<PathBuf>,
     /// The keys that generate a `random` problem.
-    recipe: Option<String>,
+    generator: Option<String>,
 }
 
 /// A problem before `graph` is applied.
@@ -174,7 +174,7 @@ impl Scenario {
     }
 
     /// Picks the point of the sweep that runs, or the original problem.
-    pub(crate) fn set_sparsify(&mut self, sparsify: sparsify::Settings) {
+    pub(crate) fn set_sparsify(&mut self, sparsify: sparsify::Recipe) {
         self.sparsify = sparsify;
         self.settings.algorithm.scope =
             if sparsify.amount.is_some() { self.sparse_scope() } else { self.scope.unwrap_or(Scope::Network) };
@@ -192,16 +192,16 @@ impl Scenario {
 
     fn from_source(mut source: Source, options: &Options) -> Result<Self> {
         source.complete(options)?;
-        let document = read_document(&source.root).map_err(|fault| source.explain(fault))?;
-        let recipe = document.random.as_ref().map(|_| write::recipe(&source.root));
+        let document = read_document(&source.root).map_err(|complaint| source.explain(complaint))?;
+        let generator = document.random.as_ref().map(|_| write::generator(&source.root));
         source.root = Node::Null;
         let imported = import(&document, &mut source)?;
-        let mut scenario = Self::build(&document, imported).map_err(|fault| source.explain(fault))?;
+        let mut scenario = Self::build(&document, imported).map_err(|complaint| source.explain(complaint))?;
         if scenario.name.is_empty() {
             scenario.name = printable(&source.stem());
         }
         scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
-        Ok(Self { files: source.files, recipe, ..scenario })
+        Ok(Self { files: source.files, generator, ..scenario })
     }
 
     fn build(document: &Document, imported: Option<Draft>) -> Checked<Self> {
@@ -231,7 +231,7 @@ impl Scenario {
             && let parts = problem.parts()
             && parts.len() > 1
         {
-            return Err(Fault::at(
+            return Err(Complaint::at(
                 "graph",
                 format!("the graph is not connected; its {} parts are {}", parts.len(), problem.describe_parts(&parts)),
             ));
@@ -257,7 +257,7 @@ impl Scenario {
             foreseen,
             changed: draft.changed,
             files: Vec::new(),
-            recipe: None,
+            generator: None,
         })
     }
 }
@@ -279,7 +279,10 @@ fn read_document(root: &Node) -> Checked<Document> {
     // A later version may have keys that this one does not know, so its number is checked first.
     let version = root.get("version").map(Option::<u64>::deserialize).transpose().within("version")?.flatten();
     if let Some(version) = version.filter(|&version| version != VERSION) {
-        return Err(Fault::at("version", format!("this optop reads scenarios of version {VERSION}, not {version}")));
+        return Err(Complaint::at(
+            "version",
+            format!("this optop reads scenarios of version {VERSION}, not {version}"),
+        ));
     }
     let document = Document::deserialize(root)?;
     let sources = [
@@ -289,19 +292,21 @@ fn read_document(root: &Node) -> Checked<Document> {
         ("random", document.random.is_some()),
     ];
     match document.program.as_ref().map(|program| (program.agents, &program.blocks)) {
-        Some((Some(0), _)) => return Err(Fault::at("agents", "there must be at least one agent")).within("program"),
-        Some((Some(_), Some(_))) => return Err(Fault::at("program", "give `agents` or `blocks`, not both")),
+        Some((Some(0), _)) => {
+            return Err(Complaint::at("agents", "there must be at least one agent")).within("program");
+        }
+        Some((Some(_), Some(_))) => return Err(Complaint::at("program", "give `agents` or `blocks`, not both")),
         _ => {}
     }
     match sources.iter().filter(|source| source.1).map(|source| source.0).collect::<Vec<_>>()[..] {
         [] => Err("a scenario needs `agents`, `grid`, `program` or `random`".into()),
-        [first, second, ..] => Err(Fault::at(second, format!("give `{first}` or `{second}`, not both"))),
-        [only] if only != "agents" && document.constraints.is_some() => Err(Fault::at(
+        [first, second, ..] => Err(Complaint::at(second, format!("give `{first}` or `{second}`, not both"))),
+        [only] if only != "agents" && document.constraints.is_some() => Err(Complaint::at(
             "constraints",
             format!("`{only}` makes its own constraints; `optop convert` writes them out to edit"),
         )),
         _ if document.grid.as_ref().and_then(|grid| grid.min_quadratic).is_some_and(|least| least < 0.0) => {
-            Err(Fault::at("min_quadratic", "must be 0 or more")).within("grid")
+            Err(Complaint::at("min_quadratic", "must be 0 or more")).within("grid")
         }
         _ => Ok(document),
     }

@@ -7,13 +7,13 @@ use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
 use super::limits::MAGNITUDE;
-use super::tree::{Checked, Fault, Node, Within};
+use super::tree::{Checked, Complaint, Node, Within};
 use crate::text::{printable, same_keyword, suggestion};
 
 /// A newtype of this name may be infinite.
 const LIMIT: &str = "Limit";
 
-impl de::Error for Fault {
+impl de::Error for Complaint {
     fn custom<T: std::fmt::Display>(message: T) -> Self {
         message.to_string().into()
     }
@@ -63,7 +63,7 @@ impl Node {
 }
 
 impl<'de> Deserializer<'de> for &Node {
-    type Error = Fault;
+    type Error = Complaint;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
         self.text().map_or_else(|| self.expected("a single value"), |text| visitor.visit_string(printable(text.trim())))
@@ -175,7 +175,7 @@ impl<'de> Deserializer<'de> for &Node {
 struct Items<'a>(std::iter::Enumerate<std::slice::Iter<'a, Node>>);
 
 impl<'de> SeqAccess<'de> for Items<'_> {
-    type Error = Fault;
+    type Error = Complaint;
 
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Checked<Option<T::Value>> {
         self.0.next().map(|(index, item)| seed.deserialize(item).within(index)).transpose()
@@ -189,7 +189,7 @@ struct Entries<'a> {
 }
 
 impl<'de> MapAccess<'de> for Entries<'_> {
-    type Error = Fault;
+    type Error = Complaint;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Checked<Option<K::Value>> {
         let Some((key, _)) = self.entries.get(self.next) else { return Ok(None) };
@@ -202,7 +202,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
             } else {
                 suggestion(key, fields.iter().copied())
             };
-            return Err(Fault::at(
+            return Err(Complaint::at(
                 key.as_str(),
                 format!("unknown key `{}`; {hint}", key.chars().take(60).collect::<String>()),
             ));
@@ -220,16 +220,16 @@ impl<'de> MapAccess<'de> for Entries<'_> {
 struct Variant<'a>(&'static str, &'a Node);
 
 impl<'de> EnumAccess<'de> for Variant<'_> {
-    type Error = Fault;
+    type Error = Complaint;
     type Variant = Self;
 
     fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Checked<(V::Value, Self)> {
-        Ok((seed.deserialize(StrDeserializer::<Fault>::new(self.0))?, self))
+        Ok((seed.deserialize(StrDeserializer::<Complaint>::new(self.0))?, self))
     }
 }
 
 impl<'de> VariantAccess<'de> for Variant<'_> {
-    type Error = Fault;
+    type Error = Complaint;
 
     fn unit_variant(self) -> Checked<()> {
         Ok(())

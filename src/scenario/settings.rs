@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::document::{Document, EventSpec, NetworkSpec, SparsifySpec};
 use super::explicit::{Directory, row_limits};
 use super::limits::EVENTS;
-use super::tree::{Checked, Fault, Within};
+use super::tree::{Checked, Complaint, Within};
 use crate::algorithm::{self, Selection};
 use crate::network::{Faults, MOST_DELAY};
 use crate::problem::{Interval, Problem, Scope};
@@ -14,10 +14,10 @@ use crate::sparsify::{self, Amount};
 use crate::text::same_keyword;
 
 fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
-    if holds { Ok(()) } else { Err(Fault::at(key, format!("must be {rule}"))) }
+    if holds { Ok(()) } else { Err(Complaint::at(key, format!("must be {rule}"))) }
 }
 
-pub(super) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Checked<sparsify::Settings> {
+pub(super) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Checked<sparsify::Recipe> {
     let total = sparsify::candidate_count(problem);
     let rule = format!("at most {total}, the number of entries in shared rows that are not marked `keep`");
     require("zeroed", spec.zeroed.is_none_or(|zeroed| zeroed <= total), &rule)?;
@@ -26,7 +26,7 @@ pub(super) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Che
         return Err("give `zeroed` or `threshold`, not both".into());
     }
     let amount = spec.zeroed.map(Amount::Count).or(spec.threshold.map(Amount::Threshold));
-    Ok(sparsify::Settings {
+    Ok(sparsify::Recipe {
         strategy: spec.strategy.unwrap_or_default(),
         anchor: spec.anchor.unwrap_or(false),
         amount,
@@ -61,7 +61,7 @@ fn selection(keys: &BTreeMap<String, String>, sparsified: bool) -> Checked<(Sele
         Some(text) if same_keyword(text, "network") => Some(Scope::Network),
         Some(text) if same_keyword(text, "support") => Some(Scope::Support),
         Some(text) if !same_keyword(text, "auto") => {
-            return Err(Fault::at("scope", format!("must be `network` or `support`, not `{text}`")));
+            return Err(Complaint::at("scope", format!("must be `network` or `support`, not `{text}`")));
         }
         _ => None,
     };

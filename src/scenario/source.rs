@@ -4,8 +4,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::table::{self, Table};
-use super::tree::{Fault, Node, Step};
+use super::table::{self, TableKind};
+use super::tree::{Complaint, Node, Step};
 use super::{Options, bundled, decode, limits, overrides, yaml};
 use crate::error::{Error, Result, refuse};
 use crate::text::suggestion;
@@ -118,14 +118,16 @@ impl Source {
     }
 
     fn read_tables(&mut self) -> Result<()> {
-        for (keys, table) in
-            [(&["agents"][..], Table::Agents), (&["constraints"], Table::Rows), (&["graph", "edges"], Table::Links)]
-        {
+        for (keys, table) in [
+            (&["agents"][..], TableKind::Agents),
+            (&["constraints"], TableKind::Rows),
+            (&["graph", "edges"], TableKind::Links),
+        ] {
             let Some(Node::Text(name)) = keys.iter().try_fold(&self.root, |node, key| node.get(key)) else { continue };
             let path: Vec<Step> = keys.iter().map(|&key| key.into()).collect();
             let file = self.resolve(&name.clone());
             let text = decode::read(&file, limits::YAML_BYTES)
-                .map_err(|error| self.explain(Fault { path: path.clone(), message: error.to_string() }))?;
+                .map_err(|error| self.explain(Complaint { path: path.clone(), message: error.to_string() }))?;
             let listed = if let Some(Node::List(agents)) = self.root.get("agents") { &agents[..] } else { &[] };
             let names = listed.iter().filter_map(|agent| agent.get("name")?.text());
             // Exact names come last, so that they win over those that differ only in case.
@@ -161,7 +163,7 @@ impl Source {
         match decode::read(&file, limits::CASE_BYTES) {
             Ok(text) => Ok((file, text)),
             Err(error) if name.is_empty() => Err(error),
-            Err(error) => Err(self.explain(Fault::at(key, error.to_string()))),
+            Err(error) => Err(self.explain(Complaint::at(key, error.to_string()))),
         }
     }
 
@@ -170,18 +172,21 @@ impl Source {
         Path::new(self.label.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub(super) fn explain(&self, fault: Fault) -> Error {
-        let message =
-            if fault.path.is_empty() { fault.message.clone() } else { format!("{}: {}", fault.place(), fault.message) };
+    pub(super) fn explain(&self, complaint: Complaint) -> Error {
+        let message = if complaint.path.is_empty() {
+            complaint.message.clone()
+        } else {
+            format!("{}: {}", complaint.place(), complaint.message)
+        };
         // An unknown key can lie on the way to what `--set` named, as well as inside it.
         let reaches = |graft: &&Graft| {
-            let long_enough = graft.path.len() <= fault.path.len()
-                || (graft.lines.is_empty() && fault.message.starts_with("unknown key"));
-            long_enough && graft.path.iter().zip(&fault.path).all(|(a, b)| a.matches(b))
+            let long_enough = graft.path.len() <= complaint.path.len()
+                || (graft.lines.is_empty() && complaint.message.starts_with("unknown key"));
+            long_enough && graft.path.iter().zip(&complaint.path).all(|(a, b)| a.matches(b))
         };
         match self.grafts.iter().rfind(reaches) {
             Some(graft) => {
-                let line = if let Some(Step::Index(item)) = fault.path.get(graft.path.len()) {
+                let line = if let Some(Step::Index(item)) = complaint.path.get(graft.path.len()) {
                     graft.lines.get(*item).copied()
                 } else {
                     None
@@ -189,7 +194,7 @@ impl Source {
                 located(&graft.label, (line, message))
             }
             None if self.text.is_empty() => located(&self.label, (None, message)),
-            None => located(&self.label, (yaml::line_of(&self.text, &fault.path), message)),
+            None => located(&self.label, (yaml::line_of(&self.text, &complaint.path), message)),
         }
     }
 }

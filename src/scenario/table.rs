@@ -6,7 +6,7 @@ use super::tree::Node;
 use crate::text::same_keyword;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Table {
+pub(super) enum TableKind {
     Agents,
     Rows,
     Links,
@@ -25,16 +25,16 @@ fn among(cell: &str, keywords: &[&str]) -> bool {
 /// The list, and the line of each item. `agent` finds an agent's name from any letter case.
 pub(super) fn parse(
     text: &str,
-    table: Table,
+    table: TableKind,
     agent: &dyn Fn(&str) -> Option<String>,
 ) -> Result<(Node, Vec<usize>), LineError> {
     let sheet = Sheet::parse(text)?;
     let is_heading = |record: &Record| {
         let has = |keywords: &[&str]| record.cells.iter().any(|cell| among(cell, keywords));
         match table {
-            Table::Agents => has(&["name", "min", "max"]) || has(&COST_COLUMNS),
-            Table::Rows => has(&["equals", "min", "max"]),
-            Table::Links => {
+            TableKind::Agents => has(&["name", "min", "max"]) || has(&COST_COLUMNS),
+            TableKind::Rows => has(&["equals", "min", "max"]),
+            TableKind::Links => {
                 has(&["weight"]) || (has(&LINK_COLUMNS) && record.cells.iter().all(|cell| agent(cell).is_none()))
             }
         }
@@ -49,14 +49,14 @@ pub(super) fn parse(
     };
     let (heading, records) = match (wide().take(20).find(|(_, record)| is_heading(record)), wide().next(), table) {
         (Some((place, heading)), ..) => (&heading.cells[..], &sheet.records[place + 1..]),
-        (None, Some((place, _)), Table::Links) => (&[][..], &sheet.records[place..]),
-        (_, _, Table::Links) => {
+        (None, Some((place, _)), TableKind::Links) => (&[][..], &sheet.records[place..]),
+        (_, _, TableKind::Links) => {
             return Err((None, "the table needs lines of two agents' names and an optional weight".into()));
         }
-        (_, _, Table::Agents) => {
+        (_, _, TableKind::Agents) => {
             return Err((None, "the table needs a heading line such as name,quadratic,linear,min,max".into()));
         }
-        (_, _, Table::Rows) => {
+        (_, _, TableKind::Rows) => {
             return Err((
                 None,
                 "the table needs a heading line with the agents' names and `equals`, `min` or `max`".into(),
@@ -64,7 +64,7 @@ pub(super) fn parse(
         }
     };
     let item = |record: &Record| {
-        let made = if table == Table::Links {
+        let made = if table == TableKind::Links {
             link(&sheet, heading, &record.cells)
         } else {
             keyed(&sheet, table, heading, &record.cells, agent)
@@ -73,7 +73,7 @@ pub(super) fn parse(
     };
     if let Some(last) = records
         .last()
-        .filter(|last| table == Table::Agents && last.cells.iter().any(|cell| among(cell, &["total", "sum"])))
+        .filter(|last| table == TableKind::Agents && last.cells.iter().any(|cell| among(cell, &["total", "sum"])))
     {
         return Err((
             Some(last.line),
@@ -102,7 +102,7 @@ fn link(sheet: &Sheet, heading: &[String], cells: &[String]) -> Result<Node, Str
 
 fn keyed(
     sheet: &Sheet,
-    table: Table,
+    table: TableKind,
     heading: &[String],
     cells: &[String],
     agent: &dyn Fn(&str) -> Option<String>,
@@ -116,11 +116,11 @@ fn keyed(
         let key = if key.is_empty() { "name" } else { key };
         let number = || sheet.number(cell).map(Node::Number).map_err(|message| format!("column `{key}`: {message}"));
         match (table, agent(key)) {
-            (Table::Rows, Some(name)) if !among(key, &ROW_COLUMNS[..4]) => nested.push((name, number()?)),
+            (TableKind::Rows, Some(name)) if !among(key, &ROW_COLUMNS[..4]) => nested.push((name, number()?)),
             _ if among(key, &IGNORED_COLUMNS) => {}
             _ if among(key, &["name", "keep"]) => own.push((key.into(), Node::Text(cell.clone()))),
-            (Table::Agents, _) if among(key, &COST_COLUMNS) => nested.push((key.into(), number()?)),
-            (Table::Rows, _) if !among(key, &ROW_COLUMNS) => nested.push((key.into(), number()?)),
+            (TableKind::Agents, _) if among(key, &COST_COLUMNS) => nested.push((key.into(), number()?)),
+            (TableKind::Rows, _) if !among(key, &ROW_COLUMNS) => nested.push((key.into(), number()?)),
             _ => own.push((key.into(), number()?)),
         }
     }
@@ -129,6 +129,6 @@ fn keyed(
     if let Some(pair) = keys.windows(2).find(|pair| pair[0] == pair[1]) {
         return Err(format!("the heading has two columns named `{}`", pair[0]));
     }
-    own.push((if table == Table::Agents { "cost" } else { "coefficients" }.into(), Node::Map(nested)));
+    own.push((if table == TableKind::Agents { "cost" } else { "coefficients" }.into(), Node::Map(nested)));
     Ok(Node::Map(own))
 }

@@ -75,14 +75,14 @@ impl From<usize> for Step {
 /// What is wrong, and the keys that lead to it. Its file and line are looked up only when it is shown.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{message}")]
-pub(super) struct Fault {
+pub(super) struct Complaint {
     pub(super) path: Vec<Step>,
     pub(super) message: String,
 }
 
-pub(super) type Checked<T> = Result<T, Fault>;
+pub(super) type Checked<T> = Result<T, Complaint>;
 
-impl Fault {
+impl Complaint {
     pub(super) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
         Self { path: vec![step.into()], message: message.into() }
     }
@@ -97,13 +97,13 @@ impl Fault {
     }
 }
 
-impl From<String> for Fault {
+impl From<String> for Complaint {
     fn from(message: String) -> Self {
         Self { path: Vec::new(), message }
     }
 }
 
-impl From<&str> for Fault {
+impl From<&str> for Complaint {
     fn from(message: &str) -> Self {
         message.to_owned().into()
     }
@@ -114,12 +114,12 @@ pub(super) trait Within<T> {
     fn within(self, step: impl Into<Step>) -> Checked<T>;
 }
 
-impl<T, E: Into<Fault>> Within<T> for Result<T, E> {
+impl<T, E: Into<Complaint>> Within<T> for Result<T, E> {
     fn within(self, step: impl Into<Step>) -> Checked<T> {
         self.map_err(|error| {
-            let mut fault = error.into();
-            fault.path.insert(0, step.into());
-            fault
+            let mut complaint = error.into();
+            complaint.path.insert(0, step.into());
+            complaint
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::problem::{Cost, Interval, Problem, Row, Variable};
 use crate::run::{Change, DEFAULT_TOLERANCE};
 use crate::sparsify::Amount;
 
-/// A generated problem with more values than this is written as its recipe.
+/// A generated problem with more values than this is written as its generator.
 const MOST_SPELLED_OUT: usize = 1_000_000;
 
 fn number(value: f64) -> String {
@@ -166,8 +166,8 @@ impl Scenario {
         let entries: usize =
             problem.rows.iter().map(|row| 12 + if is_listed(row, count) { count } else { 2 * row.columns.len() }).sum();
         let size = 17 * count + entries + 4 * problem.graph.link_count();
-        match &self.recipe {
-            Some(recipe) if size > MOST_SPELLED_OUT => lines.push(recipe.clone()),
+        match &self.generator {
+            Some(generator) if size > MOST_SPELLED_OUT => lines.push(generator.clone()),
             _ if size > VALUES => {
                 refuse!("this problem has about {size} values, and a scenario file may hold {VALUES}")
             }
@@ -242,7 +242,7 @@ impl Scenario {
 }
 
 /// The `random` and `graph` keys as they were given.
-pub(super) fn recipe(root: &Node) -> String {
+pub(super) fn generator(root: &Node) -> String {
     fn flow(node: &Node) -> String {
         match node {
             Node::List(items) => list(items.iter().map(flow)),

@@ -11,7 +11,7 @@ pub(crate) use strategy::Strategy;
 pub(crate) use sweep::{Point, Sweep};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Settings {
+pub(crate) struct Recipe {
     pub(crate) strategy: Strategy,
     /// Shift each row's limits so that the original optimum stays feasible.
     pub(crate) anchor: bool,
@@ -27,7 +27,7 @@ pub(crate) enum Amount {
     Threshold(f64),
 }
 
-impl Settings {
+impl Recipe {
     pub(crate) fn needs_optimum(&self) -> bool {
         self.anchor || self.strategy == Strategy::Sensitivity
     }

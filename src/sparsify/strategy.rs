@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Amount, Settings, sensitivity};
+use super::{Amount, Recipe, sensitivity};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Row};
 use crate::random::{Purpose, Random};
@@ -63,7 +63,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// `optimum` is needed for anchoring and for `sensitivity`.
-    pub(crate) fn new(problem: Arc<Problem>, settings: &Settings, optimum: Option<&Optimum>) -> Result<Self> {
+    pub(crate) fn new(problem: Arc<Problem>, settings: &Recipe, optimum: Option<&Optimum>) -> Result<Self> {
         let mut ranked = match (settings.strategy, optimum) {
             (_, None) if settings.needs_optimum() => {
                 refuse!(

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::bounds::Solved;
-use super::{Bounds, Plan, Settings};
+use super::{Bounds, Plan, Recipe};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::problem::{Problem, Scope, distance, norm};
@@ -52,7 +52,7 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     /// `scope` is the one that a sparsified run would use.
-    pub(crate) fn new(problem: Arc<Problem>, optimum: Optimum, settings: &Settings, scope: Scope) -> Result<Self> {
+    pub(crate) fn new(problem: Arc<Problem>, optimum: Optimum, settings: &Recipe, scope: Scope) -> Result<Self> {
         let plan = Arc::new(Plan::new(problem, settings, Some(&optimum))?);
         Ok(Self { plan, optimum, scope, moved: OnceLock::new() })
     }

@@ -16,8 +16,7 @@ fn optimum(problem: &Problem) -> Option<Optimum> {
 
 fn sweep(problem: Problem, strategy: super::Strategy, anchor: bool) -> Sweep {
     let optimum = optimum(&problem).unwrap();
-    Sweep::new(Arc::new(problem), optimum, &Settings { strategy, anchor, ..Settings::default() }, Scope::Support)
-        .unwrap()
+    Sweep::new(Arc::new(problem), optimum, &Recipe { strategy, anchor, ..Recipe::default() }, Scope::Support).unwrap()
 }
 
 fn with_scaled_rows(mut problem: Problem, seed: u64) -> Problem {

@@ -2,7 +2,7 @@
 
 use super::analysis::SweepState;
 use super::app::Workspace;
-use super::engine::Snapshot;
+use super::player::Snapshot;
 use super::theme::Ink;
 use super::widgets::{Axis, Chart, Trace};
 use crate::problem::Interval;

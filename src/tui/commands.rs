@@ -89,7 +89,7 @@ pub(super) enum Context {
     List,
 }
 
-pub(super) struct Command {
+pub(super) struct Binding {
     pub(super) context: Context,
     /// The heading in the help.
     pub(super) group: &'static str,
@@ -112,15 +112,15 @@ const fn command(
     group: &'static str,
     [label, help, hint]: [&'static str; 3],
     keys: &'static [(KeyCode, Action)],
-) -> Command {
-    Command { context, group, label, help, hint, keys }
+) -> Binding {
+    Binding { context, group, label, help, hint, keys }
 }
 
 const GRAPH: Context = In(Pane::Laplacian);
 const SWEEP: Context = In(Pane::Sparsification);
 
 #[rustfmt::skip]
-pub(super) const COMMANDS: &[Command] = &[
+pub(super) const COMMANDS: &[Binding] = &[
     command(Everywhere, "Run", ["space", "run or pause", "pause"], &[(Char(' '), Play)]),
     command(Everywhere, "Run", ["n", "step; N steps 10", "step"], &[(Char('n'), Step(1)), (Char('N'), Step(10))]),
     command(Everywhere, "Run", ["b", "step back", "back"], &[(Char('b'), Step(-1))]),
@@ -177,7 +177,7 @@ pub(super) const COMMANDS: &[Command] = &[
     command(List, "", ["← →", "", ""], &[(Left, SelectAgent(-1)), (Right, SelectAgent(1))]),
 ];
 
-impl Command {
+impl Binding {
     pub(super) fn belongs_to(&self, context: Context) -> bool {
         self.context == context || (self.context == Tables && matches!(context, In(Pane::Agents | Pane::Residuals)))
     }

@@ -71,7 +71,7 @@ fn draw_until_quit(
                     }
                     (urgent, answer_by) = (true, Instant::now() + ANSWER_TIME);
                 }
-                Message::Engine(reply) => {
+                Message::Player(reply) => {
                     urgent |= !reply.is_routine() && Instant::now() < answer_by;
                     asked = false;
                 }

@@ -1,13 +1,13 @@
 //! The dashboard. A key becomes an action (`commands`), an action changes the state (`app`), and the
-//! state is drawn (`view`). The run (`engine`) and all slow analysis (`analysis`) have their own threads.
+//! state is drawn (`view`). The run (`player`) and all slow analysis (`analysis`) have their own threads.
 
 mod analysis;
 mod app;
 mod charts;
 mod commands;
 mod demo;
-mod engine;
 mod event_loop;
+mod player;
 mod svg;
 mod task;
 mod terminal;
@@ -40,7 +40,7 @@ pub(crate) struct Launch {
 /// What wakes the drawing thread.
 enum Message {
     Input(crossterm::event::Event),
-    Engine(engine::Reply),
+    Player(player::Reply),
     /// Background work has something new to show.
     Progress,
     /// Leave the terminal as it was found, then let this signal take its course.

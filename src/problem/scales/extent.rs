@@ -22,11 +22,12 @@ pub(super) fn useful_ranges(problem: &Problem) -> Vec<Interval> {
         for row in &problem.rows {
             let limits = stated(row.limits);
             let terms = || row.entries().filter(|entry| !is_zero(entry.1)).map(|(at, a)| (at, a, ranges[at].scaled(a)));
-            let (least, most) = terms().fold((Sum::default(), Sum::default()), |(least, most), (_, _, term)| {
-                (least.with(term.min), most.with(term.max))
-            });
+            let (least, most) = terms()
+                .fold((PartialSum::default(), PartialSum::default()), |(least, most), (_, _, term)| {
+                    (least.with(term.min), most.with(term.max))
+                });
             for (column, value, term) in terms() {
-                let needed = |limit: f64, sum: Sum, own: f64| sum.rest(limit, own) / value;
+                let needed = |limit: f64, sum: PartialSum, own: f64| sum.rest(limit, own) / value;
                 let ends = [needed(limits.min, most, term.max), needed(limits.max, least, term.min)];
                 let enough = [needed(limits.min, least, term.min), needed(limits.max, most, term.max)];
                 let (up, down) = if value > 0.0 { (0, 1) } else { (1, 0) };
@@ -55,14 +56,14 @@ pub(super) fn useful_ranges(problem: &Problem) -> Vec<Interval> {
 
 /// A sum from which one term can be taken out again, though some are infinite.
 #[derive(Clone, Copy, Default)]
-struct Sum {
+struct PartialSum {
     finite: f64,
     magnitude: f64,
     infinite_terms: usize,
     infinity: f64,
 }
 
-impl Sum {
+impl PartialSum {
     fn with(self, term: f64) -> Self {
         if term.is_finite() {
             Self { finite: self.finite + term, magnitude: self.magnitude + term.abs(), ..self }

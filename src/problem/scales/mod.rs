@@ -7,7 +7,7 @@
 mod extent;
 mod spread;
 
-use spread::{Columns, Spread, weighted_median};
+use spread::{Spread, Transpose, weighted_median};
 
 use super::{Interval, Problem, Row, Variable, median};
 
@@ -40,7 +40,7 @@ pub(crate) struct Scale {
 
 impl Scales {
     pub(crate) fn of(problem: &Problem) -> Self {
-        let columns = Columns::of(problem);
+        let columns = Transpose::of(problem);
         let sizes = sizes(problem, &columns);
         let (prices, row_prices) = prices(problem, &columns, &sizes);
         let variables: Vec<Scale> = sizes.iter().zip(prices).map(|(&size, price)| Scale { size, price }).collect();
@@ -106,7 +106,7 @@ fn nearest_end(limits: Interval) -> Option<f64> {
 }
 
 /// Rows' limits say how large their terms are, equalities first; other rows pass that on.
-fn sizes(problem: &Problem, columns: &Columns) -> Vec<f64> {
+fn sizes(problem: &Problem, columns: &Transpose) -> Vec<f64> {
     let (variables, ranges) = (problem.variables(), extent::useful_ranges(problem));
     let room = |column: usize| {
         let ranges = [ranges[column], stated(variables[column].limits)];
@@ -159,7 +159,7 @@ fn sizes(problem: &Problem, columns: &Columns) -> Vec<f64> {
 
 /// A row's terms may cancel, so a small limit is no proof of small variables. Raises those that are
 /// negligible in at least half of their rows.
-fn lift(problem: &Problem, columns: &Columns, sizes: &mut [f64], room: impl Fn(usize) -> f64) {
+fn lift(problem: &Problem, columns: &Transpose, sizes: &mut [f64], room: impl Fn(usize) -> f64) {
     let mut candidates = Vec::new();
     for _ in 0..MOST_LIFTS {
         let mean_term = |row: &Row| {
@@ -182,7 +182,7 @@ fn lift(problem: &Problem, columns: &Columns, sizes: &mut [f64], room: impl Fn(u
 }
 
 /// The variables' and the rows' prices. A row's is what its larger terms cost; those without a cost take their rows'.
-fn prices(problem: &Problem, columns: &Columns, sizes: &[f64]) -> (Vec<f64>, Vec<f64>) {
+fn prices(problem: &Problem, columns: &Transpose, sizes: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let own: Vec<f64> =
         problem.variables().iter().zip(sizes).map(|(variable, &size)| steepest(variable, size)).collect();
     let dearest = own.iter().zip(sizes).map(|(price, size)| price * size).fold(0.0, f64::max);

@@ -4,12 +4,12 @@ use super::is_zero;
 use crate::problem::Problem;
 
 /// The matrix by columns, as (row, |coefficient|), without the entries that stand for 0.
-pub(super) struct Columns {
+pub(super) struct Transpose {
     starts: Vec<usize>,
     entries: Vec<(u32, f64)>,
 }
 
-impl Columns {
+impl Transpose {
     pub(super) fn of(problem: &Problem) -> Self {
         let entries = || {
             let numbered = problem.rows.iter().zip(0u32..);
@@ -36,7 +36,7 @@ impl Columns {
 /// A magnitude for each variable and row. Those not yet known are NaN.
 pub(super) struct Spread<'a, OfVariable, OfRow> {
     pub(super) problem: &'a Problem,
-    pub(super) columns: &'a Columns,
+    pub(super) columns: &'a Transpose,
     pub(super) variables: Vec<f64>,
     pub(super) rows: Vec<f64>,
     /// Each estimates one magnitude from those of the other kind.

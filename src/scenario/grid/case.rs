@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::matlab::{Matrix, Workspace};
+use super::matlab::{Interpreter, Matrix};
 use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable};
 use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::source::LineError;
@@ -42,13 +42,13 @@ pub(super) struct Case {
 
 /// One row of one of the case's matrices.
 #[derive(Clone, Copy)]
-struct Record<'a> {
+struct MatrixRow<'a> {
     table: &'static str,
     matrix: &'a Matrix,
     index: usize,
 }
 
-impl Record<'_> {
+impl MatrixRow<'_> {
     fn error(self, message: impl std::fmt::Display) -> LineError {
         (self.matrix.line(self.index), format!("{} row {}: {message}", self.table, self.index + 1))
     }
@@ -81,9 +81,9 @@ impl Case {
         if text.trim().is_empty() {
             return Err((None, "the file is empty".into()));
         }
-        let workspace = Workspace::run(text)?;
+        let workspace = Interpreter::run(text)?;
         let records = |table: &'static str, consequence: &str| match workspace.field(table) {
-            Some(matrix) => Ok((0..matrix.rows).map(|index| Record { table, matrix, index }).collect::<Vec<_>>()),
+            Some(matrix) => Ok((0..matrix.rows).map(|index| MatrixRow { table, matrix, index }).collect::<Vec<_>>()),
             None => Err((None, format!("the case has no `{table}` matrix, {consequence}"))),
         };
         let mut case = Self {
@@ -115,7 +115,7 @@ impl Case {
         Ok(case)
     }
 
-    fn read_buses(&mut self, records: &[Record<'_>]) -> Result<HashMap<u64, Option<usize>>, LineError> {
+    fn read_buses(&mut self, records: &[MatrixRow<'_>]) -> Result<HashMap<u64, Option<usize>>, LineError> {
         let mut places = HashMap::new();
         for record in records {
             let (number, kind) = (record.number(1, "the bus number")?, record.number(2, "the bus type")?);
@@ -136,7 +136,7 @@ impl Case {
 
     fn read_branches(
         &mut self,
-        records: &[Record<'_>],
+        records: &[MatrixRow<'_>],
         places: &HashMap<u64, Option<usize>>,
         base: f64,
     ) -> Result<(), LineError> {
@@ -161,8 +161,8 @@ impl Case {
 
     fn read_generators(
         &mut self,
-        records: &[Record<'_>],
-        costs: &[Record<'_>],
+        records: &[MatrixRow<'_>],
+        costs: &[MatrixRow<'_>],
         places: &HashMap<u64, Option<usize>>,
     ) -> Result<(), LineError> {
         if costs.len() < records.len() {
@@ -192,7 +192,7 @@ impl Case {
     }
 }
 
-fn cost(record: Record<'_>, limits: Interval) -> Result<Cost, LineError> {
+fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
     let (model, count) = (record.number(1, "the cost model")?, record.number(4, "NCOST")?);
     if (model != 1.0 && model != 2.0) || count < 0.0 || count.fract() != 0.0 {
         return Err(record.error("the model must be 1 (piecewise linear) or 2 (polynomial), and NCOST a whole number"));

@@ -12,7 +12,7 @@ use case::Case;
 use super::Draft;
 use super::document::{EventSpec, GridSpec, Model};
 use super::source::LineError;
-use crate::problem::{Graph, Interval, Link, Row, UNREACHED};
+use crate::problem::{Graph, Interval, Row, UNREACHED, WeightedLink};
 use crate::text::{counted, grouped};
 
 pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, LineError> {
@@ -94,7 +94,7 @@ fn balances(case: &Case, islands: &[Vec<usize>]) -> Vec<Row> {
 /// Each bus belongs to its nearest generator, and generators whose territories touch are neighbours.
 /// Of several on one bus, the first holds the territory and the others link to it.
 fn communication_graph(case: &Case, grid: &Graph) -> Graph {
-    let (mut holders, mut links) = (HashMap::new(), Vec::<Link>::new());
+    let (mut holders, mut links) = (HashMap::new(), Vec::<WeightedLink>::new());
     for (agent, generator) in case.generators.iter().enumerate() {
         links.push((*holders.entry(generator.bus as u32).or_insert(agent), agent, 1.0));
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::cards::excerpt;
-use super::model::Model;
+use super::model::MpsModel;
 use crate::scenario::source::LineError;
 
 /// Each agent's name and columns.
@@ -33,7 +33,7 @@ enum Listing {
 
 /// Reads GCG's `.dec` format, which lists each block's rows. A column goes to the first block that
 /// names it or one of its rows, and the other columns to one more agent.
-pub(super) fn decomposed(text: &str, model: &Model<'_>) -> Result<Blocks, LineError> {
+pub(super) fn decomposed(text: &str, model: &MpsModel<'_>) -> Result<Blocks, LineError> {
     let rows: HashMap<&str, usize> = model.constraints.iter().map(|row| row.name).zip(0..).collect();
     let columns: HashMap<&str, usize> = model.columns.iter().map(|column| column.name).zip(0..).collect();
     let (mut owners, mut expecting) = (vec![None; columns.len()], Expecting::Keyword);

@@ -8,14 +8,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use blocks::Blocks;
-use model::{Column, Model};
+use model::{MpsColumn, MpsModel};
 
 use super::Draft;
 use super::document::ProgramSpec;
 use super::limits::check_size;
 use super::source::{LineError, located};
 use crate::error::Result;
-use crate::problem::{Agents, Cost, Graph, Interval, Link, Row, Scope, Variable};
+use crate::problem::{Agents, Cost, Graph, Interval, Row, Scope, Variable, WeightedLink};
 use crate::text::{counted, listed, printable};
 
 /// Up to this many agents of a row are all neighbours.
@@ -26,7 +26,7 @@ pub(super) type File<'a> = (&'a Path, &'a str);
 
 pub(super) fn draft(spec: &ProgramSpec, program: File<'_>, decomposition: Option<File<'_>>) -> Result<Draft> {
     let in_program = |error: LineError| located(program.0.display(), error);
-    let model = Model::parse(program.1).map_err(in_program)?;
+    let model = MpsModel::parse(program.1).map_err(in_program)?;
     let count = model.columns.len();
     let blocks = match (decomposition, spec.agents) {
         _ if count == 0 => return Err(in_program((None, "the program has no columns".into()))),
@@ -42,7 +42,7 @@ pub(super) fn draft(spec: &ProgramSpec, program: File<'_>, decomposition: Option
     Ok(draft)
 }
 
-fn assemble(model: &Model<'_>, spec: &ProgramSpec, blocks: Option<Blocks>) -> Result<Draft, String> {
+fn assemble(model: &MpsModel<'_>, spec: &ProgramSpec, blocks: Option<Blocks>) -> Result<Draft, String> {
     let entries: usize = model.constraints.iter().map(|row| row.entries.len()).sum();
     check_size(model.columns.len(), model.constraints.len(), entries as f64, 3.0 * entries as f64)?;
     let mut draft = Draft { warnings: model.warnings.clone(), scope: Some(Scope::Support), ..Draft::default() };
@@ -88,7 +88,7 @@ fn assemble(model: &Model<'_>, spec: &ProgramSpec, blocks: Option<Blocks>) -> Re
 }
 
 /// Refuses integers and products of columns. Returns how the program was changed, if integers may be relaxed.
-fn check_separable(model: &Model<'_>, spec: &ProgramSpec) -> Result<Option<String>, String> {
+fn check_separable(model: &MpsModel<'_>, spec: &ProgramSpec) -> Result<Option<String>, String> {
     let products: BTreeSet<_> = model.products.iter().collect();
     if !products.is_empty() {
         let named = products.iter().map(|&&(a, b)| format!("`{}`·`{}`", model.columns[a].name, model.columns[b].name));
@@ -110,7 +110,7 @@ fn check_separable(model: &Model<'_>, spec: &ProgramSpec) -> Result<Option<Strin
     }
 }
 
-fn variable(column: &Column<'_>, sign: f64, warnings: &mut Vec<String>) -> Result<Variable, String> {
+fn variable(column: &MpsColumn<'_>, sign: f64, warnings: &mut Vec<String>) -> Result<Variable, String> {
     let (name, quadratic) = (column.name, sign * column.curvature.unwrap_or(0.0) / 2.0 + 0.0);
     let min = column.min.unwrap_or(if column.max < 0.0 { f64::NEG_INFINITY } else { 0.0 });
     if column.min.is_none() && column.max < 0.0 && warnings.len() < 15 {
@@ -130,7 +130,7 @@ fn variable(column: &Column<'_>, sign: f64, warnings: &mut Vec<String>) -> Resul
 /// The agents of each row are linked among themselves, so that no row needs a relay: a few all to
 /// all, and more as a ring with chords. Parts that share no row get one link between them.
 fn sharing_graph(agents: &Agents, rows: &[Row]) -> Graph {
-    let mut links = Vec::<Link>::new();
+    let mut links = Vec::<WeightedLink>::new();
     for members in rows.iter().map(|row| agents.owners_of(row)).collect::<BTreeSet<_>>() {
         let count = members.len();
         for stride in if count <= CLIQUE { (1..=count / 2).collect() } else { vec![1, count.isqrt()] } {

@@ -12,17 +12,17 @@ use crate::text::grouped;
 const NO_LIMIT: f64 = 1e20;
 
 #[derive(Default)]
-pub(super) struct Model<'a> {
+pub(super) struct MpsModel<'a> {
     pub(super) maximises: bool,
     pub(super) constant: f64,
-    pub(super) columns: Vec<Column<'a>>,
+    pub(super) columns: Vec<MpsColumn<'a>>,
     pub(super) constraints: Vec<Constraint<'a>>,
     /// The pairs of different columns that the objective multiplies.
     pub(super) products: Vec<(usize, usize)>,
     pub(super) warnings: Vec<String>,
 }
 
-pub(super) struct Column<'a> {
+pub(super) struct MpsColumn<'a> {
     pub(super) name: &'a str,
     pub(super) linear: Option<f64>,
     /// P's diagonal entry in ½xᵀPx.
@@ -48,7 +48,7 @@ enum Relation {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Target {
+enum RowRole {
     Objective,
     /// An N row after the first, which limits nothing.
     Unused,
@@ -82,7 +82,7 @@ impl Constraint<'_> {
     }
 }
 
-impl<'a> Model<'a> {
+impl<'a> MpsModel<'a> {
     /// A file in fixed form is also one in free form, unless a name holds a space; that fails as free form.
     pub(super) fn parse(text: &'a str) -> Result<Self, LineError> {
         Parser::read(text, Form::Free).or_else(|free| {
@@ -94,11 +94,11 @@ impl<'a> Model<'a> {
 
 #[derive(Default)]
 struct Parser<'a> {
-    model: Model<'a>,
+    model: MpsModel<'a>,
     section: Section,
     objective_name: Option<&'a str>,
     has_objective: bool,
-    rows: HashMap<&'a str, Target>,
+    rows: HashMap<&'a str, RowRole>,
     columns: HashMap<&'a str, usize>,
     /// Between the markers INTORG and INTEND.
     among_integers: bool,
@@ -107,7 +107,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn read(text: &'a str, form: Form) -> Result<Model<'a>, LineError> {
+    fn read(text: &'a str, form: Form) -> Result<MpsModel<'a>, LineError> {
         let mut parser = Self::default();
         for (line, number) in text.lines().zip(1..) {
             parser.line(line, form).map_err(|message| (Some(number), message))?;
@@ -157,7 +157,7 @@ impl<'a> Parser<'a> {
             ("RANGES", []) => Section::Ranges,
             ("BOUNDS", []) => Section::Bounds,
             ("QUADOBJ" | "QMATRIX" | "QSECTION" | "QUADS" | "HESSIAN", []) => Section::Quadratic,
-            ("QSECTION", [row]) if self.rows.get(row) == Some(&Target::Objective) => Section::Quadratic,
+            ("QSECTION", [row]) if self.rows.get(row) == Some(&RowRole::Objective) => Section::Quadratic,
             ("QSECTION" | "QCMATRIX", [] | [_]) => return refusal("a quadratic constraint"),
             ("CSECTION", _) => return refusal("a cone"),
             ("SOS" | "SETS" | "INDICATORS" | "GENCONS" | "PWLOBJ", []) => return refusal("discrete choices"),
@@ -223,12 +223,12 @@ impl<'a> Parser<'a> {
             Some(relation) => {
                 let constraint = Constraint { name, entries: Vec::new(), relation, right_side: None, range: None };
                 self.model.constraints.push(constraint);
-                Target::Constraint(self.model.constraints.len() - 1)
+                RowRole::Constraint(self.model.constraints.len() - 1)
             }
-            None if self.has_objective || self.objective_name.is_some_and(|wanted| wanted != name) => Target::Unused,
-            None => Target::Objective,
+            None if self.has_objective || self.objective_name.is_some_and(|wanted| wanted != name) => RowRole::Unused,
+            None => RowRole::Objective,
         };
-        self.has_objective |= target == Target::Objective;
+        self.has_objective |= target == RowRole::Objective;
         if self.rows.insert(checked(name)?, target).is_some() {
             return Err(format!("the row `{name}` is declared twice"));
         }
@@ -252,7 +252,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn row(&self, name: &str) -> Result<Target, String> {
+    fn row(&self, name: &str) -> Result<RowRole, String> {
         self.rows.get(name).copied().ok_or_else(|| format!("the row `{}` is not declared in ROWS", excerpt(name)))
     }
 
@@ -265,7 +265,7 @@ impl<'a> Parser<'a> {
                     .warnings
                     .push(format!("`{name}` is not in COLUMNS, so it is a new column that is in no row"));
             }
-            columns.push(Column {
+            columns.push(MpsColumn {
                 name,
                 linear: None,
                 curvature: None,
@@ -285,9 +285,9 @@ impl<'a> Parser<'a> {
         self.model.columns[column].is_integer |= self.among_integers;
         for pair in pairs.chunks(2) {
             match (self.row(pair[0])?, finite(pair[1])?) {
-                (Target::Objective, value) => once(&mut self.model.columns[column].linear, value, name)?,
-                (Target::Constraint(row), value) => self.model.constraints[row].entries.push((column, value)),
-                (Target::Unused, _) => {}
+                (RowRole::Objective, value) => once(&mut self.model.columns[column].linear, value, name)?,
+                (RowRole::Constraint(row), value) => self.model.constraints[row].entries.push((column, value)),
+                (RowRole::Unused, _) => {}
             }
         }
         Ok(())
@@ -311,11 +311,11 @@ impl<'a> Parser<'a> {
             let (target, value) = (self.row(pair[0])?, limit(pair[1])?);
             match (target, self.section) {
                 _ if !self.is_chosen(set) => {}
-                (Target::Constraint(row), Section::Ranges) => {
+                (RowRole::Constraint(row), Section::Ranges) => {
                     once(&mut self.model.constraints[row].range, value, pair[0])?
                 }
-                (Target::Constraint(row), _) => once(&mut self.model.constraints[row].right_side, value, pair[0])?,
-                (Target::Objective, Section::RightSides) => self.model.constant = -finite(pair[1])?,
+                (RowRole::Constraint(row), _) => once(&mut self.model.constraints[row].right_side, value, pair[0])?,
+                (RowRole::Objective, Section::RightSides) => self.model.constant = -finite(pair[1])?,
                 _ => {}
             }
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::reference;
 use crate::run::Traffic;
 use crate::scenario::Scenario;
-use crate::sparsify::{Plan, Point, Settings, Strategy, Sweep};
+use crate::sparsify::{Plan, Point, Recipe, Strategy, Sweep};
 use crate::tui::task::{Task, Waker, Worker};
 
 const STEPS: usize = 40;
@@ -36,7 +36,7 @@ impl Sweeps {
 
     pub(in crate::tui) fn ensure(&mut self, strategy: Strategy, anchor: bool, scenario: &Arc<Scenario>, waker: &Waker) {
         if self.get(strategy, anchor).is_none() {
-            let (scenario, settings) = (scenario.clone(), Settings { strategy, anchor, ..scenario.sparsify });
+            let (scenario, settings) = (scenario.clone(), Recipe { strategy, anchor, ..scenario.sparsify });
             let task = Task::spawn(waker, move |worker| {
                 if let Err(failure) = sweep(&scenario, &settings, worker) {
                     worker.publish(|state| state.failure = Some(failure));
@@ -59,7 +59,7 @@ impl Sweeps {
     }
 }
 
-fn sweep(scenario: &Scenario, settings: &Settings, worker: &Worker<SweepState>) -> Result<(), String> {
+fn sweep(scenario: &Scenario, settings: &Recipe, worker: &Worker<SweepState>) -> Result<(), String> {
     if crate::sparsify::candidate_count(&scenario.problem) == 0 {
         return Err(if scenario.unit == "MW" && !scenario.problem.rows.is_empty() && scenario.problem.rows.iter().all(|row| row.keep) {
             "Nothing to zero: a grid keeps its balance rows. Line limits make the dense rows; open the case with --model dcopf, or press O for congested-grid."

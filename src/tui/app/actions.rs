@@ -7,11 +7,11 @@ use crate::run::{Change, Remedy, Run};
 use crate::sparsify::{self, Amount, Strategy};
 use crate::tui::analysis;
 use crate::tui::commands::{Action, Pane};
-use crate::tui::engine::Order;
+use crate::tui::player::Order;
 
 impl App {
     pub(super) fn edit(&self, change: impl FnOnce(&Run) -> Change + Send + 'static) {
-        self.engine.order(Order::Edit(Box::new(change)));
+        self.player.order(Order::Edit(Box::new(change)));
     }
 
     pub(super) fn act(&mut self, action: Action) -> Option<Request> {
@@ -89,11 +89,11 @@ impl App {
         let Some(workspace) = &mut self.workspace else { return };
         let agent = workspace.agent();
         match action {
-            Action::Play => self.engine.order(Order::TogglePlay),
-            Action::Step(steps) => self.engine.order(Order::Step(steps)),
-            Action::Speed(direction) => self.engine.order(Order::Speed(direction)),
-            Action::Reset => self.engine.order(Order::Restart(Box::new(|_| ()))),
-            Action::Algorithm => self.engine.order(Order::NextAlgorithm),
+            Action::Play => self.player.order(Order::TogglePlay),
+            Action::Step(steps) => self.player.order(Order::Step(steps)),
+            Action::Speed(direction) => self.player.order(Order::Speed(direction)),
+            Action::Reset => self.player.order(Order::Restart(Box::new(|_| ()))),
+            Action::Algorithm => self.player.order(Order::NextAlgorithm),
             Action::GoTo => self.ask(Question::Iteration, ""),
             Action::Break => self.ask(Question::Breakpoint, ""),
             Action::Search => self.ask(Question::Search, ""),
@@ -135,14 +135,14 @@ impl App {
                 let Some(amount) = workspace.move_cursor(|place, _| place) else { return };
                 let (strategy, anchor, amount) =
                     (workspace.strategy, workspace.anchor, (amount != Amount::Count(0)).then_some(amount));
-                self.engine.order(Order::Restart(Box::new(move |scenario| {
-                    scenario.set_sparsify(sparsify::Settings { strategy, anchor, amount, ..scenario.sparsify })
+                self.player.order(Order::Restart(Box::new(move |scenario| {
+                    scenario.set_sparsify(sparsify::Recipe { strategy, anchor, amount, ..scenario.sparsify })
                 })));
-                self.engine.order(Order::Play);
+                self.player.order(Order::Play);
             }
             Action::CancelWork => {
                 workspace.cancel_work();
-                self.engine.order(Order::CancelWork);
+                self.player.order(Order::CancelWork);
                 self.export.take_if(|export| export.is_working());
                 self.tell("background work is cancelled; r takes it up again");
             }
@@ -154,13 +154,13 @@ impl App {
         match self.workspace.as_ref().and_then(|workspace| workspace.snapshot.diagnosis.advice.as_ref()?.remedy) {
             Some(Remedy::Edit(change)) => self.edit(move |_| change),
             Some(Remedy::SwitchToDefault) => {
-                self.engine.order(Order::Restart(Box::new(|scenario| {
+                self.player.order(Order::Restart(Box::new(|scenario| {
                     scenario.settings = scenario.settings_for(crate::algorithm::methods()[0])
                 })));
             }
             None => return self.tell("the diagnosis has no fix to apply"),
         }
-        self.engine.order(Order::Play);
+        self.player.order(Order::Play);
     }
 }
 

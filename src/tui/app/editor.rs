@@ -8,7 +8,7 @@ use crate::run::{Change, Situation};
 use crate::text::short;
 use crate::tui::analysis;
 use crate::tui::commands::Action;
-use crate::tui::engine::{Order, Snapshot};
+use crate::tui::player::{Order, Snapshot};
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::tui) enum Setting {
@@ -146,12 +146,12 @@ impl App {
                 .and_then(|workspace| workspace.search.as_ref()?.read().best.clone()?.ok())
             {
                 Some(best) => {
-                    self.engine.order(Order::Restart(Box::new(move |scenario| {
+                    self.player.order(Order::Restart(Box::new(move |scenario| {
                         let algorithm =
                             crate::algorithm::Selection { scope: scenario.settings.algorithm.scope, ..best.algorithm };
                         scenario.settings = scenario.settings.with_algorithm(algorithm);
                     })));
-                    self.engine.order(Order::Play);
+                    self.player.order(Order::Play);
                 }
                 None => self.tell("there is no result yet; s starts the search"),
             },

@@ -9,10 +9,10 @@ use super::{App, Overlay};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::files::save;
-use crate::run::Trace;
+use crate::run::CsvTrace;
 use crate::scenario::{Options, Scenario, Summary, bundled, is_case};
 use crate::tui::commands::Action;
-use crate::tui::engine::Order;
+use crate::tui::player::Order;
 use crate::tui::task::Task;
 use crate::tui::{charts, svg};
 
@@ -58,7 +58,7 @@ impl App {
         let options = if is_case(&input) { self.options.clone() } else { self.options.without("--model") };
         match Scenario::load(&input, &options) {
             Ok(scenario) => {
-                self.engine.order(Order::Break(None));
+                self.player.order(Order::Break(None));
                 self.start(scenario, Some((input, options)), Some(!self.start_paused));
             }
             Err(error) => self.complain(error),
@@ -68,7 +68,7 @@ impl App {
     pub(super) fn start(&mut self, scenario: Scenario, origin: Option<(PathBuf, Options)>, playing: Option<bool>) {
         let files = scenario.files.iter().map(|file| (file.clone(), stamp(file))).collect();
         (self.watched, self.broken) = (origin.map(|(input, options)| Watched { input, options, files }), None);
-        self.engine.order(Order::Start { scenario: Box::new(scenario), playing });
+        self.player.order(Order::Start { scenario: Box::new(scenario), playing });
     }
 
     /// True if a file has changed.
@@ -150,7 +150,7 @@ impl App {
 
 /// The chart keeps only ranges of iterations, so the exact trace comes from running again.
 fn replay(scenario: &Scenario, iterations: u64, out: &mut dyn io::Write, cancel: &Cancel) -> io::Result<()> {
-    let (mut run, mut trace) = (scenario.start().map_err(io::Error::other)?, Trace::new(out, true));
+    let (mut run, mut trace) = (scenario.start().map_err(io::Error::other)?, CsvTrace::new(out, true));
     trace.record(&run);
     while run.iteration() < iterations && run.outcome().is_none() && trace.result.is_ok() {
         if cancel.requested() {

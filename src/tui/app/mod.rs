@@ -23,7 +23,7 @@ pub(super) use workspace::Workspace;
 
 use super::commands::{self, Context};
 use super::demo::{Demo, TOUR};
-use super::engine::{Engine, Order, Reply, Snapshot, Subject};
+use super::player::{Interest, Order, Player, Reply, Snapshot};
 use super::task::{Task, Waker};
 use super::view::Drawn;
 use super::{Launch, Look, Message};
@@ -67,7 +67,7 @@ pub(super) struct App {
     pub(super) demo: Option<Demo>,
     /// Where the last frame put things.
     pub(super) drawn: Drawn,
-    engine: Engine,
+    player: Player,
     waker: Waker,
     options: Options,
     watched: Option<Watched>,
@@ -75,7 +75,7 @@ pub(super) struct App {
     /// A demo's actions, waiting for its scenario to start.
     queued: &'static [commands::Action],
     export: Option<Task<Option<Result<PathBuf>>>>,
-    subject: Subject,
+    subject: Interest,
     /// Where a drag in the graph last was.
     dragged_from: Option<(u16, u16)>,
 }
@@ -93,14 +93,14 @@ impl App {
             figure: None,
             demo: None,
             drawn: Drawn::default(),
-            engine: Engine::spawn(messages),
+            player: Player::spawn(messages),
             waker: Arc::new(move || _ = own.send(Message::Progress)),
             options: launch.options,
             watched: None,
             start_paused: launch.paused,
             queued: &[],
             export: None,
-            subject: Subject::default(),
+            subject: Interest::default(),
             dragged_from: None,
         };
         match launch.scenario {
@@ -118,7 +118,7 @@ impl App {
     }
 
     pub(super) fn ask_for_snapshot(&self) {
-        self.engine.order(Order::Look);
+        self.player.order(Order::Look);
     }
 
     pub(super) fn context(&self) -> Context {
@@ -145,7 +145,7 @@ impl App {
                 None
             }
             Message::Input(_) => None,
-            Message::Engine(reply) => self.receive(reply),
+            Message::Player(reply) => self.receive(reply),
             Message::Progress => {
                 self.finish_export();
                 None
@@ -154,9 +154,9 @@ impl App {
         };
         if let Some(workspace) = &self.workspace {
             let inspected = matches!(self.overlay, Some(Overlay::Inspector(_))).then(|| workspace.agent());
-            let subject = Subject { row: workspace.row().unwrap_or(0), inspected };
+            let subject = Interest { row: workspace.row().unwrap_or(0), inspected };
             if std::mem::replace(&mut self.subject, subject) != subject {
-                self.engine.order(Order::Watch(subject));
+                self.player.order(Order::Watch(subject));
             }
         }
         request

@@ -9,7 +9,7 @@ use super::{App, Setting};
 use crate::run::Breakpoint;
 use crate::scenario::is_case;
 use crate::tui::commands::Pane;
-use crate::tui::engine::Order;
+use crate::tui::player::Order;
 
 const MOST_BYTES: usize = 1000;
 
@@ -89,13 +89,13 @@ impl App {
     fn answer(&mut self, question: Question, text: &str) -> Result<(), String> {
         match question {
             _ if text.is_empty() => {}
-            Question::Iteration => self.engine.order(Order::GoTo(
+            Question::Iteration => self.player.order(Order::GoTo(
                 text.replace([',', '_'], "")
                     .parse()
                     .map_err(|_| format!("`{text}` is no iteration; type a whole number"))?,
             )),
-            Question::Breakpoint if text.eq_ignore_ascii_case("clear") => self.engine.order(Order::Break(None)),
-            Question::Breakpoint => self.engine.order(Order::Break(Some(Breakpoint::parse(text)?))),
+            Question::Breakpoint if text.eq_ignore_ascii_case("clear") => self.player.order(Order::Break(None)),
+            Question::Breakpoint => self.player.order(Order::Break(Some(Breakpoint::parse(text)?))),
             Question::Value(setting) => {
                 let value = setting.parse(text)?;
                 self.edit(move |run| setting.change(value, run.situation().faults));

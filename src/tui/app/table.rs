@@ -1,6 +1,6 @@
 //! Selection, sorting and searching in the two tables.
 
-use crate::tui::engine::Snapshot;
+use crate::tui::player::Snapshot;
 
 /// A column to sort by, largest first. The first of each list is the file's order.
 type Sort = (&'static str, fn(&Snapshot, usize) -> f64);

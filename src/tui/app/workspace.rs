@@ -7,7 +7,7 @@ use crate::run::Traffic;
 use crate::sparsify::{Amount, Strategy};
 use crate::tui::analysis::{self, Curve, SearchState, SweepState, Sweeps};
 use crate::tui::commands::Pane;
-use crate::tui::engine::Snapshot;
+use crate::tui::player::Snapshot;
 use crate::tui::task::{Task, Waker};
 
 const MOST_PINS: usize = 5;

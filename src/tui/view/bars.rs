@@ -9,7 +9,7 @@ use crate::text::{compact, grouped, scientific};
 use crate::tui::app::{App, Overlay, Prompt};
 use crate::tui::commands::{COMMANDS, Context};
 use crate::tui::demo::TOUR;
-use crate::tui::engine::{Central, Snapshot};
+use crate::tui::player::{Central, Snapshot};
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Painter, Piece, below, fit, row, wrap};
 

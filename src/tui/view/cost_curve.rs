@@ -4,7 +4,7 @@ use ratatui::layout::Rect;
 
 use crate::problem::Interval;
 use crate::text::significant;
-use crate::tui::engine::Snapshot;
+use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
 

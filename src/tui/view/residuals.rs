@@ -9,7 +9,7 @@ use crate::text::short;
 use crate::tui::app::{ROW_SORTS, Workspace};
 use crate::tui::charts;
 use crate::tui::commands::Pane;
-use crate::tui::engine::Snapshot;
+use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Column, Grid, abridge, below, row};
 

@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use super::{Matrix, Workspace};
+use super::{Interpreter, Matrix};
 use crate::scenario::limits::NESTING;
 
-type Value = Result<Rc<Matrix>, String>;
+type Evaluated = Result<Rc<Matrix>, String>;
 type Operation = fn(f64, f64) -> f64;
 
 const SUMS: [(&str, Operation); 2] = [("+", |a, b| a + b), ("-", |a, b| a - b)];
@@ -39,8 +39,8 @@ fn constant(name: &str) -> Option<f64> {
     })
 }
 
-impl Workspace<'_> {
-    pub(super) fn expression(&mut self, in_brackets: bool) -> Value {
+impl Interpreter<'_> {
+    pub(super) fn expression(&mut self, in_brackets: bool) -> Evaluated {
         if self.depth >= NESTING {
             return Err(format!("brackets are nested deeper than {NESTING} levels"));
         }
@@ -50,7 +50,7 @@ impl Workspace<'_> {
         value
     }
 
-    fn range(&mut self, in_brackets: bool) -> Value {
+    fn range(&mut self, in_brackets: bool) -> Evaluated {
         let first = self.sum(in_brackets)?;
         if !self.scanner.eat(":") {
             return Ok(first);
@@ -61,7 +61,7 @@ impl Workspace<'_> {
         Ok(Rc::new(Matrix::from_row((0..count).map(|step| first + step as f64).collect())))
     }
 
-    fn sum(&mut self, in_brackets: bool) -> Value {
+    fn sum(&mut self, in_brackets: bool) -> Evaluated {
         let mut value = self.product(in_brackets)?;
         loop {
             let rest = self.scanner.peek();
@@ -75,7 +75,7 @@ impl Workspace<'_> {
         }
     }
 
-    fn product(&mut self, in_brackets: bool) -> Value {
+    fn product(&mut self, in_brackets: bool) -> Evaluated {
         let mut value = self.signed(|own| own.power(in_brackets))?;
         while let Some((token, operation)) = PRODUCTS.iter().find(|(token, _)| self.scanner.eat(token)) {
             let right = self.signed(|own| own.power(in_brackets))?;
@@ -87,7 +87,7 @@ impl Workspace<'_> {
         Ok(value)
     }
 
-    fn signed(&mut self, operand: impl FnOnce(&mut Self) -> Value) -> Value {
+    fn signed(&mut self, operand: impl FnOnce(&mut Self) -> Evaluated) -> Evaluated {
         let mut negative = false;
         while let Some(sign) = ["-", "+"].into_iter().find(|sign| self.scanner.eat(sign)) {
             negative ^= sign == "-";
@@ -96,7 +96,7 @@ impl Workspace<'_> {
         if negative { self.map(&value, |value| -value) } else { Ok(value) }
     }
 
-    fn power(&mut self, in_brackets: bool) -> Value {
+    fn power(&mut self, in_brackets: bool) -> Evaluated {
         let mut value = self.primary(in_brackets)?;
         while let Some(token) = ["^", ".^"].into_iter().find(|token| self.scanner.eat(token)) {
             let exponent = self.signed(|own| own.primary(in_brackets))?;
@@ -108,7 +108,7 @@ impl Workspace<'_> {
         Ok(value)
     }
 
-    fn primary(&mut self, in_brackets: bool) -> Value {
+    fn primary(&mut self, in_brackets: bool) -> Evaluated {
         if let Some(number) = self.scanner.number() {
             return Ok(Rc::new(Matrix::of(number)));
         }
@@ -139,7 +139,7 @@ impl Workspace<'_> {
     }
 
     /// After `[`.
-    fn literal(&mut self) -> Value {
+    fn literal(&mut self) -> Evaluated {
         let (mut matrix, mut row_start, opened) = (Matrix::default(), 0, self.scanner.line);
         loop {
             let before = self.scanner;
@@ -207,11 +207,11 @@ impl Workspace<'_> {
         if self.scanner.eat(token) { Ok(()) } else { Err(self.scanner.unexpected()) }
     }
 
-    fn map(&mut self, matrix: &Matrix, function: fn(f64) -> f64) -> Value {
+    fn map(&mut self, matrix: &Matrix, function: fn(f64) -> f64) -> Evaluated {
         self.spend(matrix.values.len()).map(|()| Rc::new(matrix.map(function)))
     }
 
-    fn combine(&mut self, left: &Matrix, right: &Matrix, operation: Operation) -> Value {
+    fn combine(&mut self, left: &Matrix, right: &Matrix, operation: Operation) -> Evaluated {
         self.spend(left.values.len().max(right.values.len()))?;
         left.combine(right, operation).map(Rc::new)
     }

@@ -47,7 +47,7 @@ fn indices(table: &str) -> impl Iterator<Item = (&str, f64)> {
 
 /// The state of an open `if`.
 #[derive(Clone, Copy, PartialEq)]
-enum Branch {
+enum Condition {
     Running,
     /// No branch has run yet.
     Waiting,
@@ -55,7 +55,7 @@ enum Branch {
 }
 
 /// The variables after the file has run.
-pub(super) struct Workspace<'a> {
+pub(super) struct Interpreter<'a> {
     scanner: Scanner<'a>,
     /// By dotted name. An error says why the value is unknown.
     variables: HashMap<String, Result<Rc<Matrix>, String>>,
@@ -67,7 +67,7 @@ pub(super) struct Workspace<'a> {
     pub(super) warnings: Vec<String>,
 }
 
-impl<'a> Workspace<'a> {
+impl<'a> Interpreter<'a> {
     pub(super) fn run(text: &'a str) -> Result<Self, LineError> {
         let mut workspace = Self {
             scanner: Scanner::new(text),
@@ -82,7 +82,7 @@ impl<'a> Workspace<'a> {
         while workspace.scanner.next_statement() {
             let start = workspace.scanner;
             let word = workspace.scanner.word().unwrap_or("");
-            let running = branches.iter().all(|&branch| branch == Branch::Running);
+            let running = branches.iter().all(|&branch| branch == Condition::Running);
             if (word == "function" && std::mem::replace(&mut in_function, true)) || (word == "return" && running) {
                 return Ok(workspace);
             }
@@ -96,7 +96,7 @@ impl<'a> Workspace<'a> {
                     if word == "function" {
                         workspace.read_header();
                     }
-                    branches.extend(["for", "while", "switch", "try"].contains(&word).then_some(Branch::Done));
+                    branches.extend(["for", "while", "switch", "try"].contains(&word).then_some(Condition::Done));
                     workspace.scanner.skip_statement();
                     Ok(())
                 }
@@ -108,11 +108,11 @@ impl<'a> Workspace<'a> {
         if branches.is_empty() { Ok(workspace) } else { Err((None, "an `if` has no `end`".into())) }
     }
 
-    fn branch(&mut self, word: &str, running: bool, branches: &mut Vec<Branch>) -> Result<(), String> {
+    fn branch(&mut self, word: &str, running: bool, branches: &mut Vec<Condition>) -> Result<(), String> {
         let may_run = match word {
             "if" if branches.len() >= NESTING => return Err(format!("`if` is nested deeper than {NESTING} levels")),
             "if" => running,
-            "else" | "elseif" => branches.pop().ok_or("there is no `if` before it")? == Branch::Waiting,
+            "else" | "elseif" => branches.pop().ok_or("there is no `if` before it")? == Condition::Waiting,
             _ => {
                 branches.pop();
                 return Ok(());
@@ -122,9 +122,9 @@ impl<'a> Workspace<'a> {
             self.scanner.skip_statement();
         }
         branches.push(match may_run {
-            true if word == "else" || self.condition()? => Branch::Running,
-            true => Branch::Waiting,
-            false => Branch::Done,
+            true if word == "else" || self.condition()? => Condition::Running,
+            true => Condition::Waiting,
+            false => Condition::Done,
         });
         Ok(())
     }

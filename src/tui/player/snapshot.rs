@@ -10,7 +10,7 @@ use crate::scenario::Scenario;
 
 /// What the screen wants details of.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(in crate::tui) struct Subject {
+pub(in crate::tui) struct Interest {
     pub(in crate::tui) row: usize,
     pub(in crate::tui) inspected: Option<usize>,
 }

@@ -12,7 +12,7 @@ use crate::run::{Behaviour, Breakpoint, Change, Diagnosis, Metrics, Outcome, Run
 use crate::scenario::Scenario;
 use crate::tui::task::Waker;
 
-pub(super) struct Session {
+pub(crate) struct Session {
     scenario: Arc<Scenario>,
     timeline: Timeline,
     optima: Cache<Central>,
@@ -26,7 +26,7 @@ pub(super) struct Session {
 
 impl Session {
     /// Takes over what `previous` knows of the same problem.
-    pub(super) fn new(scenario: Scenario, previous: Option<&mut Self>, waker: &Waker) -> Result<Self> {
+    pub(crate) fn new(scenario: Scenario, previous: Option<&mut Self>, waker: &Waker) -> Result<Self> {
         let timeline = Timeline::new(scenario.running_problem(&Cancel::default())?, scenario.settings.clone())?;
         let (mut optima, mut originals, mut spectra) = (Cache::new(waker), Cache::new(waker), Cache::new(waker));
         if let Some(previous) = previous.filter(|previous| Arc::ptr_eq(&previous.scenario.problem, &scenario.problem)) {
@@ -41,23 +41,23 @@ impl Session {
         Ok(session)
     }
 
-    pub(super) fn run(&self) -> &Run {
+    pub(crate) fn run(&self) -> &Run {
         &self.timeline.run
     }
 
     /// The scenario for a fresh start with the edited parameters and faults.
-    pub(super) fn folded(&self) -> Scenario {
+    pub(crate) fn folded(&self) -> Scenario {
         let mut scenario = Scenario::clone(&self.scenario);
         scenario.settings = self.timeline.folded();
         scenario
     }
 
-    pub(super) fn is_ruined(&self) -> bool {
+    pub(crate) fn is_ruined(&self) -> bool {
         Diagnosis::new(self.run(), &self.run().measure(), &self.timeline.history, None).behaviour
             == Behaviour::Diverging
     }
 
-    pub(super) fn edit(&mut self, change: Change) -> Result<()> {
+    pub(crate) fn edit(&mut self, change: Change) -> Result<()> {
         if self.run().outcome() == Some(Outcome::Diverged) {
             refuse!("the run has diverged; step back with b or restart with r first");
         }
@@ -65,7 +65,7 @@ impl Session {
         self.timeline.edit(change)
     }
 
-    pub(super) fn cancel_work(&self) {
+    pub(crate) fn cancel_work(&self) {
         self.optima.cancel();
         self.originals.cancel();
         self.spectra.cancel();
@@ -100,7 +100,7 @@ impl Session {
     }
 
     /// Runs one iteration, and says which breakpoint it hit.
-    pub(super) fn step(&mut self, breakpoints: &[Breakpoint]) -> Result<Option<String>> {
+    pub(crate) fn step(&mut self, breakpoints: &[Breakpoint]) -> Result<Option<String>> {
         let before = self.sample.unwrap_or_else(|| self.observe());
         let previous_x = if breakpoints.contains(&Breakpoint::Limit) { self.run().x().to_vec() } else { Vec::new() };
         self.forget();
@@ -116,7 +116,7 @@ impl Session {
     }
 
     /// Moves towards iteration `goal` until `deadline`. True on arrival, or if the run ends first.
-    pub(super) fn seek(&mut self, goal: u64, deadline: Instant) -> Result<bool> {
+    pub(crate) fn seek(&mut self, goal: u64, deadline: Instant) -> Result<bool> {
         if goal != self.run().iteration() + 1 {
             self.forget();
         }
@@ -135,7 +135,7 @@ impl Session {
         Ok(self.run().iteration() >= goal || self.run().outcome().is_some())
     }
 
-    pub(super) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
+    pub(crate) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
         let sample = self.observe();
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();

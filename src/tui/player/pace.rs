@@ -25,7 +25,7 @@ impl Pace {
         self.chosen.unwrap_or((iteration as f64 / 5.0).max(10.0))
     }
 
-    pub(super) fn shift(&mut self, direction: i32, iteration: u64) {
+    pub(crate) fn shift(&mut self, direction: i32, iteration: u64) {
         let rate = self.rate(iteration);
         let next = if direction > 0 {
             LADDER.into_iter().find(|&step| step > rate)
@@ -36,16 +36,16 @@ impl Pace {
         self.resume();
     }
 
-    pub(super) fn resume(&mut self) {
+    pub(crate) fn resume(&mut self) {
         self.next_turn = Instant::now();
     }
 
-    pub(super) fn wait(&self) -> Duration {
+    pub(crate) fn wait(&self) -> Duration {
         self.next_turn.saturating_duration_since(Instant::now())
     }
 
     /// Whether an iteration is due.
-    pub(super) fn take_turn(&mut self, iteration: u64) -> bool {
+    pub(crate) fn take_turn(&mut self, iteration: u64) -> bool {
         let now = Instant::now();
         let due = now >= self.next_turn;
         if due {

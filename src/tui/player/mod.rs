@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 pub(super) use central::Central;
 use pace::Pace;
 use session::Session;
-pub(super) use snapshot::{Snapshot, Subject};
+pub(super) use snapshot::{Interest, Snapshot};
 
 use super::Message;
 use super::task::Waker;
@@ -41,7 +41,7 @@ pub(super) enum Order {
     Speed(i32),
     /// `None` clears all.
     Break(Option<Breakpoint>),
-    Watch(Subject),
+    Watch(Interest),
     CancelWork,
     /// Asks for a snapshot.
     Look,
@@ -62,9 +62,9 @@ impl Reply {
 }
 
 /// The drawing thread's handle on the engine.
-pub(super) struct Engine(Sender<Order>);
+pub(super) struct Player(Sender<Order>);
 
-impl Engine {
+impl Player {
     pub(super) fn spawn(messages: Sender<Message>) -> Self {
         let (orders, inbox) = mpsc::channel();
         let own = orders.clone();
@@ -80,7 +80,7 @@ impl Engine {
     }
 }
 
-impl Drop for Engine {
+impl Drop for Player {
     fn drop(&mut self) {
         self.order(Order::Quit);
     }
@@ -94,7 +94,7 @@ pub(super) struct Controls {
     pub(super) breakpoints: Vec<Breakpoint>,
     /// The iteration that a step or jump is on its way to.
     pub(super) goal: Option<u64>,
-    pub(super) subject: Subject,
+    pub(super) subject: Interest,
 }
 
 struct Driver {
@@ -136,7 +136,7 @@ impl Driver {
     }
 
     fn reply(&self, reply: Reply) {
-        let _ = self.messages.send(Message::Engine(reply));
+        let _ = self.messages.send(Message::Player(reply));
     }
 
     fn report(&mut self, result: Result<()>) {

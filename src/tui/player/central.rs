@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::problem::{Problem, Spectrum};
-use crate::reference::{self, Optimum, Solution};
+use crate::reference;
+use crate::reference::{Optimum, Solution};
 use crate::run::Change;
 use crate::tui::task::{Task, Waker, Worker};
 
@@ -28,13 +29,13 @@ impl Central {
 }
 
 /// Results in the background, remembered by the events that led to them so that rewinding is quick.
-pub(super) struct Cache<T> {
+pub(crate) struct Cache<T> {
     tasks: Vec<(Vec<Change>, Task<T>)>,
     waker: Waker,
 }
 
 impl<T: Default + Send + 'static> Cache<T> {
-    pub(super) fn new(waker: &Waker) -> Self {
+    pub(crate) fn new(waker: &Waker) -> Self {
         Self { tasks: Vec::new(), waker: waker.clone() }
     }
 
@@ -59,16 +60,16 @@ impl<T: Default + Send + 'static> Cache<T> {
         &self.tasks[place].1
     }
 
-    pub(super) fn is_working(&self) -> bool {
+    pub(crate) fn is_working(&self) -> bool {
         self.tasks.iter().any(|(_, task)| task.is_working())
     }
 
-    pub(super) fn cancel(&self) {
+    pub(crate) fn cancel(&self) {
         self.tasks.iter().for_each(|(_, task)| task.cancel());
     }
 
     /// A restart tries again what was cancelled.
-    pub(super) fn hand_over(&mut self) -> Self {
+    pub(crate) fn hand_over(&mut self) -> Self {
         Self {
             tasks: self.tasks.drain(..).filter(|(_, task)| !task.is_cancelled()).collect(),
             waker: self.waker.clone(),
@@ -77,7 +78,7 @@ impl<T: Default + Send + 'static> Cache<T> {
 }
 
 impl Cache<Central> {
-    pub(super) fn central(&mut self, key: Vec<Change>, problem: impl FnOnce() -> Arc<Problem>) -> Central {
+    pub(crate) fn central(&mut self, key: Vec<Change>, problem: impl FnOnce() -> Arc<Problem>) -> Central {
         let task = self.task(key, problem, |problem, worker| {
             let publish = |central: Central| worker.publish(|value| *value = central);
             let explain = |solution: &Solution| solution.explain(problem, &worker.cancel).unwrap_or_default();
@@ -100,7 +101,7 @@ impl Cache<Central> {
 }
 
 impl Cache<Option<Arc<Spectrum>>> {
-    pub(super) fn spectrum(
+    pub(crate) fn spectrum(
         &mut self,
         key: Vec<Change>,
         problem: impl FnOnce() -> Arc<Problem>,
