@@ -1,9 +1,10 @@
 //! Upper bounds on ‖x₁ − x₂‖, each only where its assumptions hold. `docs/sparsification.md` derives them.
 
 use super::least_squares;
+use super::solved::{Solved, movable};
 use crate::cancel::Cancel;
 use crate::problem::{Cost, Interval, Problem, Variable, distance, norm};
-use crate::reference::{self, Optimum};
+use crate::reference::{self};
 
 /// A value, or the assumption that fails.
 pub(crate) type Bound = Result<f64, String>;
@@ -18,13 +19,6 @@ pub(crate) struct Bounds {
     pub(crate) prop_5_2_as_printed: Bound,
     pub(crate) sharp: Bound,
     pub(crate) anchored: Bound,
-}
-
-/// A problem and its optimum.
-#[derive(Clone, Copy)]
-pub(super) struct Solved<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) optimum: &'a Optimum,
 }
 
 impl Bounds {
@@ -64,11 +58,6 @@ impl Bounds {
             ("anchored", "anchored", &self.anchored),
         ]
     }
-}
-
-/// The variables that can differ between the two optima, with their columns.
-pub(super) fn movable(problem: &Problem) -> impl Iterator<Item = (usize, &Variable)> + Clone {
-    problem.variables().iter().enumerate().filter(|(_, variable)| !variable.limits.is_point())
 }
 
 /// Each movable variable's range of f″, if all are strongly convex.

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::bounds::{Solved, movable};
+use super::solved::{Solved, movable};
 use crate::problem::{Problem, Typical, norm};
 
 /// Rows times rows times variables, which bounds the time of the dense decompositions.

@@ -1,13 +1,16 @@
 //! Zeroing entries of the rows, and what that costs in accuracy and saves in messages.
 
 mod bounds;
+mod candidates;
 mod least_squares;
 mod sensitivity;
+mod solved;
 mod strategy;
 mod sweep;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use strategy::Strategy;
+pub(crate) use candidates::candidate_count;
+pub(crate) use strategy::{Plan, Strategy};
 pub(crate) use sweep::{Point, Sweep};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -32,8 +35,6 @@ impl Recipe {
         self.anchor || self.strategy == Strategy::Sensitivity
     }
 }
-
-pub(crate) use strategy::{Plan, candidate_count};
 
 #[cfg(test)]
 mod tests;

@@ -5,7 +5,7 @@
 //! others an entry a changes the price on its variable by aν, which is its term in the anchored
 //! bound; without an anchor it also shifts the row by ax.
 
-use super::strategy::{Ranked, candidate_rows};
+use super::candidates::{Ranked, candidate_rows};
 use crate::problem::{Problem, Row, Typical};
 use crate::reference::Optimum;
 

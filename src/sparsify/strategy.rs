@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::candidates::{Ranked, candidate_count, candidate_rows};
 use super::{Amount, Recipe, sensitivity};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Row};
@@ -33,22 +34,6 @@ impl Strategy {
             Self::Random => "random",
         }
     }
-}
-
-/// An entry by its row and its position in that row, and its rank: lower goes first.
-pub(super) struct Ranked {
-    pub(super) row: u32,
-    pub(super) position: u32,
-    pub(super) rank: (f64, f64),
-}
-
-/// The rows that may lose entries. A row within one agent costs no messages, so nothing is gained.
-pub(super) fn candidate_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
-    problem.rows.iter().enumerate().filter(|(_, row)| !row.keep && problem.is_shared(row))
-}
-
-pub(crate) fn candidate_count(problem: &Problem) -> usize {
-    candidate_rows(problem).map(|(_, row)| row.columns.len()).sum()
 }
 
 /// A problem and the turn at which each of its entries is zeroed.

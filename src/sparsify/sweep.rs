@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::bounds::Solved;
+use super::solved::Solved;
 use super::{Bounds, Plan, Recipe};
 use crate::cancel::Cancel;
 use crate::error::Result;

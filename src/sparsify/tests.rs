@@ -2,7 +2,8 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::bounds::{Solved, projection_gap};
+use super::bounds::projection_gap;
+use super::solved::Solved;
 use super::*;
 use crate::cancel::Cancel;
 use crate::problem::testing::{quadratic, seeded, seeded_cases};

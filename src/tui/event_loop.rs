@@ -15,7 +15,7 @@ const DEFAULT_FPS: u32 = 10;
 const BYTE_RATE: f64 = 16_000.0;
 /// How often files and the demo's clock are looked at.
 const TICK: Duration = Duration::from_millis(500);
-/// A key's answer from the engine is drawn at once if it comes within this time.
+/// A key's answer from the player is drawn at once if it comes within this time.
 const ANSWER_TIME: Duration = Duration::from_millis(250);
 
 pub(crate) fn launch(launch: Launch) -> Result<()> {

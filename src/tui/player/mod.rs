@@ -61,7 +61,7 @@ impl Reply {
     }
 }
 
-/// The drawing thread's handle on the engine.
+/// The drawing thread's handle on the player.
 pub(super) struct Player(Sender<Order>);
 
 impl Player {
@@ -75,7 +75,7 @@ impl Player {
     }
 
     pub(super) fn order(&self, order: Order) {
-        // The engine ends only by a panic, which ends the process too.
+        // The player ends only by a panic, which ends the process too.
         let _ = self.0.send(order);
     }
 }
