@@ -1,10 +1,10 @@
 //! The charts' contents, shared by the panes and the SVG export.
 
 use super::analysis::SweepState;
-use super::app::Workspace;
 use super::player::Snapshot;
 use super::theme::Ink;
 use super::widgets::{Axis, Chart, Trace};
+use super::workspace::Workspace;
 use crate::problem::Interval;
 use crate::run::{History, Outcome, Series};
 use crate::scenario::scaling::{ALGORITHMS, Measurement, SIZES};

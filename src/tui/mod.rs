@@ -6,6 +6,7 @@ mod app;
 mod charts;
 mod commands;
 mod demo;
+mod drawn;
 mod event_loop;
 mod player;
 mod svg;
@@ -14,6 +15,7 @@ mod terminal;
 mod theme;
 mod view;
 mod widgets;
+mod workspace;
 
 use std::path::PathBuf;
 

@@ -1,13 +1,14 @@
 //! What each action does.
 
-use super::prompt::Question;
-use super::{App, Overlay, Request, Setting, Workspace};
+use super::question::Question;
+use super::{App, Overlay, Request, Setting};
 use crate::network::Faults;
 use crate::run::{Change, Remedy, Run};
 use crate::sparsify::{self, Amount, Strategy};
 use crate::tui::analysis;
 use crate::tui::commands::{Action, Pane};
 use crate::tui::player::Order;
+use crate::tui::workspace::Workspace;
 
 impl App {
     pub(super) fn edit(&self, change: impl FnOnce(&Run) -> Change + Send + 'static) {

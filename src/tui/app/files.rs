@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::prompt::Question;
+use super::question::{Export, Question};
 use super::{App, Overlay};
 use crate::cancel::Cancel;
 use crate::error::Result;
@@ -15,23 +15,6 @@ use crate::tui::commands::Action;
 use crate::tui::player::Order;
 use crate::tui::task::Task;
 use crate::tui::{charts, svg};
-
-#[derive(Clone, Copy)]
-pub(super) enum Export {
-    Session,
-    Trace,
-    Charts,
-}
-
-impl Export {
-    pub(super) fn noun(self) -> &'static str {
-        match self {
-            Self::Session => "session",
-            Self::Trace => "trace",
-            Self::Charts => "charts",
-        }
-    }
-}
 
 /// The input, and the state in which its files were last read.
 pub(super) struct Watched {

@@ -5,8 +5,8 @@ mod editor;
 mod files;
 mod mouse;
 mod prompt;
-mod table;
-mod workspace;
+mod question;
+mod setting;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -15,17 +15,16 @@ use std::time::Instant;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
-pub(super) use editor::Setting;
 use files::Watched;
 pub(super) use prompt::Prompt;
-pub(super) use table::{AGENT_SORTS, ROW_SORTS, Table};
-pub(super) use workspace::Workspace;
+pub(super) use setting::Setting;
 
 use super::commands::{self, Context};
 use super::demo::{Demo, TOUR};
+use super::drawn::Drawn;
 use super::player::{Interest, Order, Player, Reply, Snapshot};
 use super::task::{Task, Waker};
-use super::view::Drawn;
+use super::workspace::Workspace;
 use super::{Launch, Look, Message};
 use crate::error::Result;
 use crate::scenario::scaling::Measurement;

@@ -5,7 +5,7 @@ use ratatui::layout::Position;
 
 use super::App;
 use crate::tui::commands::{Action, Pane};
-use crate::tui::view::Target;
+use crate::tui::drawn::Target;
 
 impl App {
     pub(super) fn point(&mut self, mouse: MouseEvent) {

@@ -1,27 +1,15 @@
 //! A line of input in the footer.
 
-use std::path::PathBuf;
-
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
-use super::files::Export;
-use super::{App, Setting};
+use super::App;
+use super::question::Question;
 use crate::run::Breakpoint;
 use crate::scenario::is_case;
 use crate::tui::commands::Pane;
 use crate::tui::player::Order;
 
 const MOST_BYTES: usize = 1000;
-
-#[derive(Clone)]
-pub(super) enum Question {
-    Iteration,
-    Breakpoint,
-    Search,
-    Value(Setting),
-    File(Export),
-    Overwrite(Export, PathBuf),
-}
 
 pub(in crate::tui) struct Prompt {
     question: Question,

@@ -3,12 +3,13 @@
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::{List, Scene, Target, cost_curve, indented};
+use super::{List, Scene, cost_curve, indented};
 use crate::problem::Interval;
 use crate::text::{grouped, short, significant};
-use crate::tui::app::{AGENT_SORTS, Table, Workspace};
+use crate::tui::drawn::Target;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Column, Grid, Painter, below, row};
+use crate::tui::workspace::{AGENT_SORTS, Table, Workspace};
 
 const BAR: usize = 3;
 /// Spare lines from which the selected agent's cost curve is drawn.

@@ -6,9 +6,10 @@ use super::{List, Scene, indented};
 use crate::algorithm::Value;
 use crate::run::Outcome;
 use crate::text::grouped;
-use crate::tui::app::{Setting, Workspace};
+use crate::tui::app::Setting;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Column, Grid, Piece, below, row};
+use crate::tui::workspace::Workspace;
 
 /// The frame, the heading and the settings.
 pub(super) fn height(workspace: &Workspace) -> u16 {

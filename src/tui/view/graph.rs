@@ -3,10 +3,11 @@
 use ratatui::layout::{Margin, Rect};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Scene, Target};
-use crate::tui::app::Workspace;
+use super::Scene;
+use crate::tui::drawn::Target;
 use crate::tui::theme::{Ink, five_levels};
 use crate::tui::widgets::{Canvas, Painter};
+use crate::tui::workspace::Workspace;
 
 const GLYPHS: [char; 5] = ['○', '◔', '◑', '◕', '●'];
 /// Cells for each visible agent, below which links and then names would only be clutter.

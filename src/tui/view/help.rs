@@ -3,10 +3,10 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{Scene, padded};
-use crate::tui::app::Workspace;
 use crate::tui::commands::COMMANDS;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Piece, wrap};
+use crate::tui::workspace::Workspace;
 
 const COLUMN_WIDTH: u16 = 37;
 

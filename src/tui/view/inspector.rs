@@ -7,9 +7,9 @@ use super::{Scene, cost_curve, padded};
 use crate::problem::Problem;
 use crate::run::{Inspection, Subject, Values};
 use crate::text::{listed, short, significant};
-use crate::tui::app::Workspace;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Piece, abridge, below, row};
+use crate::tui::workspace::Workspace;
 
 const LABEL_WIDTH: usize = 18;
 /// Columns widen within these bounds to fit their names.

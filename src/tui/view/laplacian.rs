@@ -5,10 +5,10 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use super::{Scene, graph, padded};
 use crate::problem::Interval;
 use crate::text::{counted, short};
-use crate::tui::app::Workspace;
 use crate::tui::commands::Pane;
 use crate::tui::theme::{Colours, Ink};
 use crate::tui::widgets::{Axis, Chart, Painter, Trace, below, row};
+use crate::tui::workspace::Workspace;
 
 /// From this size on, the matrix and the spectrum show beside the graph.
 const ROOMY: (u16, u16) = (76, 18);

@@ -3,8 +3,8 @@
 use ratatui::layout::Rect;
 
 use super::{List, Scene};
-use crate::tui::app::Workspace;
 use crate::tui::theme::Ink;
+use crate::tui::workspace::Workspace;
 
 pub(super) fn draw(scene: &mut Scene, body: Rect, workspace: &Workspace, place: usize) {
     let (snapshot, agent) = (&workspace.snapshot, workspace.agent());

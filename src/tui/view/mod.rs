@@ -18,40 +18,16 @@ mod sparsification;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
-use super::app::{App, Overlay, Workspace};
+use super::app::{App, Overlay};
 use super::commands::Pane;
+use super::drawn::{Drawn, Target};
 use super::terminal::to_ascii;
 use super::theme::Ink;
 use super::widgets::{Painter, below, row};
+use super::workspace::Workspace;
 
 /// With less room than this, only the focused pane shows.
 const FOUR_PANES: (u16, u16) = (64, 16);
-
-/// What a click can land on.
-#[derive(Debug, Clone, Copy)]
-pub(super) enum Target {
-    Pane(Pane),
-    View(Pane, usize),
-    Variable(usize),
-    Agent(usize),
-    Row(usize),
-    Graph,
-    Sweep,
-    /// A line of a list, counted from the selected one.
-    Choice {
-        offset: isize,
-    },
-}
-
-#[derive(Debug, Clone, Default)]
-pub(super) struct Drawn {
-    /// Later ones lie on top.
-    pub(super) targets: Vec<(Rect, Target)>,
-    /// The first visible line of the agents' table, the rows' table and an open list.
-    first_lines: [usize; 3],
-    /// How far the open overlay can scroll.
-    pub(super) most_scroll: usize,
-}
 
 /// One frame in the making.
 struct Scene {

@@ -3,9 +3,9 @@
 use ratatui::layout::Rect;
 
 use crate::sparsify::Plan;
-use crate::tui::app::Workspace;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Painter, below, row};
+use crate::tui::workspace::Workspace;
 
 /// A longer row is sampled.
 const MOST_ENTRIES: usize = 4000;

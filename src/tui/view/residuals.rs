@@ -4,14 +4,15 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::agents::{arrangement, within};
-use super::{List, Scene, Target, indented, padded};
+use super::{List, Scene, indented, padded};
 use crate::text::short;
-use crate::tui::app::{ROW_SORTS, Workspace};
 use crate::tui::charts;
 use crate::tui::commands::Pane;
+use crate::tui::drawn::Target;
 use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Column, Grid, abridge, below, row};
+use crate::tui::workspace::{ROW_SORTS, Workspace};
 
 /// The chart keeps this many lines before the rows get any.
 const CHART_LINES: u16 = 10;

@@ -2,15 +2,16 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::{Scene, Target, padded, pattern};
+use super::{Scene, padded, pattern};
 use crate::problem::Scope;
 use crate::sparsify::Point;
 use crate::text::{compact, grouped, short};
-use crate::tui::app::Workspace;
 use crate::tui::charts::{self, BOUNDS, ERROR_INK};
 use crate::tui::commands::Pane;
+use crate::tui::drawn::Target;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Painter, Piece, below, row, wrap};
+use crate::tui::workspace::Workspace;
 
 /// From this size on, the pattern and the bounds show under the chart.
 const ROOMY: (u16, u16) = (70, 20);

@@ -1,41 +1,45 @@
 //! The panes' state for one problem: selection, views, and the analyses that belong to it.
 
+mod table;
+
 use std::sync::Arc;
 
-use super::Table;
+pub(super) use table::{AGENT_SORTS, ROW_SORTS, Table};
+
+use super::analysis;
+use super::analysis::{Curve, SearchState, SweepState, Sweeps};
+use super::commands::Pane;
+use super::player::Snapshot;
+use super::task::{Task, Waker};
 use crate::run::Traffic;
 use crate::sparsify::{Amount, Strategy};
-use crate::tui::analysis::{self, Curve, SearchState, SweepState, Sweeps};
-use crate::tui::commands::Pane;
-use crate::tui::player::Snapshot;
-use crate::tui::task::{Task, Waker};
 
 const MOST_PINS: usize = 5;
 const MOST_MAGNIFICATION: f64 = 400.0;
 
-pub(in crate::tui) struct Workspace {
-    pub(in crate::tui) snapshot: Snapshot,
-    pub(in crate::tui) focus: Pane,
-    pub(in crate::tui) zoomed: bool,
+pub(super) struct Workspace {
+    pub(super) snapshot: Snapshot,
+    pub(super) focus: Pane,
+    pub(super) zoomed: bool,
     /// For each pane, which of its views shows.
-    pub(in crate::tui) views: [usize; 4],
+    pub(super) views: [usize; 4],
     /// Of the variables and of the rows.
-    pub(in crate::tui) agents: Table,
-    pub(in crate::tui) rows: Table,
+    pub(super) agents: Table,
+    pub(super) rows: Table,
     /// Whether the user has picked a row, which then lights its agents.
-    pub(in crate::tui) row_picked: bool,
-    pub(in crate::tui) by_reals: bool,
-    pub(in crate::tui) pins: Vec<Curve>,
-    pub(in crate::tui) race: Option<Task<Vec<Curve>>>,
-    pub(in crate::tui) search: Option<Task<SearchState>>,
-    pub(in crate::tui) placement: Task<Vec<[f64; 2]>>,
-    pub(in crate::tui) centre: [f64; 2],
-    pub(in crate::tui) magnification: f64,
-    pub(in crate::tui) shade_by_residual: bool,
-    pub(in crate::tui) sweeps: Sweeps,
-    pub(in crate::tui) strategy: Strategy,
-    pub(in crate::tui) anchor: bool,
-    pub(in crate::tui) overlay_strategies: bool,
+    pub(super) row_picked: bool,
+    pub(super) by_reals: bool,
+    pub(super) pins: Vec<Curve>,
+    pub(super) race: Option<Task<Vec<Curve>>>,
+    pub(super) search: Option<Task<SearchState>>,
+    pub(super) placement: Task<Vec<[f64; 2]>>,
+    pub(super) centre: [f64; 2],
+    pub(super) magnification: f64,
+    pub(super) shade_by_residual: bool,
+    pub(super) sweeps: Sweeps,
+    pub(super) strategy: Strategy,
+    pub(super) anchor: bool,
+    pub(super) overlay_strategies: bool,
     /// The count of zeroed entries that the user has moved to.
     cursor: Option<usize>,
     waker: Waker,
@@ -126,7 +130,7 @@ impl Workspace {
         self.rows.arrange_rows(&self.snapshot);
     }
 
-    pub(in crate::tui) fn agent(&self) -> usize {
+    pub(super) fn agent(&self) -> usize {
         self.snapshot.problem.agents.owner(self.agents.selected)
     }
 
@@ -134,11 +138,11 @@ impl Workspace {
         self.agents.selected = self.snapshot.problem.agents.columns(agent).start;
     }
 
-    pub(in crate::tui) fn row(&self) -> Option<usize> {
+    pub(super) fn row(&self) -> Option<usize> {
         (self.row_picked && self.rows.selected < self.snapshot.problem.rows.len()).then_some(self.rows.selected)
     }
 
-    pub(in crate::tui) fn view(&self, pane: Pane) -> usize {
+    pub(super) fn view(&self, pane: Pane) -> usize {
         self.views[pane as usize]
     }
 
@@ -172,7 +176,7 @@ impl Workspace {
     }
 
     /// The place in the sweep nearest to the cursor. That starts at the running point, or halfway.
-    pub(in crate::tui) fn cursor(&self, sweep: &SweepState) -> Option<usize> {
+    pub(super) fn cursor(&self, sweep: &SweepState) -> Option<usize> {
         let plan = sweep.plan.as_ref()?;
         let wanted = self
             .cursor
@@ -189,7 +193,7 @@ impl Workspace {
         self.cursor.map(Amount::Count)
     }
 
-    pub(in crate::tui) fn is_working(&self) -> bool {
+    pub(super) fn is_working(&self) -> bool {
         let optional =
             self.race.as_ref().is_some_and(Task::is_working) || self.search.as_ref().is_some_and(Task::is_working);
         optional || self.snapshot.working || self.placement.is_working() || self.sweeps.is_working()

@@ -32,11 +32,11 @@ pub(in crate::tui) struct Table {
 }
 
 impl Table {
-    pub(super) fn arrange_agents(&mut self, snapshot: &Snapshot) {
+    pub(in crate::tui) fn arrange_agents(&mut self, snapshot: &Snapshot) {
         self.arrange(snapshot, snapshot.x.len(), &AGENT_SORTS, |column| snapshot.problem.agents.label(column));
     }
 
-    pub(super) fn arrange_rows(&mut self, snapshot: &Snapshot) {
+    pub(in crate::tui) fn arrange_rows(&mut self, snapshot: &Snapshot) {
         self.arrange(snapshot, snapshot.problem.rows.len(), &ROW_SORTS, |row| snapshot.problem.rows[row].name.clone());
     }
 
@@ -67,7 +67,7 @@ impl Table {
         self.order.iter().position(|&item| item == self.selected).unwrap_or(0)
     }
 
-    pub(super) fn move_by(&mut self, steps: isize) {
+    pub(in crate::tui) fn move_by(&mut self, steps: isize) {
         let place = self.position().saturating_add_signed(steps).min(self.order.len().saturating_sub(1));
         self.selected = self.order.get(place).copied().unwrap_or(self.selected);
     }
