@@ -6,7 +6,7 @@ use serde_json::json;
 use super::Status;
 use super::output::{self, row};
 use crate::algorithm::{Method, methods};
-use crate::scenario::bundled;
+use crate::scenario::Summary;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -17,7 +17,7 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        let scenarios = bundled::summaries();
+        let scenarios = Summary::bundled();
         if self.json {
             let scenarios: Vec<_> = scenarios
                 .iter()

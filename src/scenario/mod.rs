@@ -1,73 +1,34 @@
 //! From YAML, MATPOWER cases, MPS files, tables and generators to a validated problem and its run settings.
 //!
-//! Text becomes a tree (`yaml`, `table`, `overrides`), the tree a typed document (`reader`), and the
-//! document a problem (`explicit`, `links`, `grid`, `mps`, `generated`) with settings (`settings`).
+//! Data flows one way: bytes become a tree of values (`text`), the tree typed keys (`document`), and
+//! those a problem with its settings (`build`), which `grid` and `mps` draft from other formats.
 
+mod build;
 pub(crate) mod bundled;
-mod decode;
 mod document;
-mod explicit;
-mod generated;
+mod draft;
 mod grid;
 mod limits;
-mod links;
 mod mps;
-mod overrides;
-mod reader;
 pub(crate) mod scaling;
-mod schema;
-mod settings;
-mod sheet;
-mod source;
 mod summary;
-mod table;
-mod tree;
-mod write;
-mod yaml;
+mod text;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::Deserialize;
-
-use document::{Document, GraphSpec, SparsifySpec, VERSION};
-pub(crate) use schema::schema;
-use source::Source;
-pub(crate) use source::is_case;
+pub use document::Options;
+use document::Source;
+pub(crate) use document::{is_case, schema};
 pub(crate) use summary::Summary;
-use tree::{Checked, Complaint, Node, Within};
 
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::problem::{Agents, Graph, Problem, Row, Scope};
+use crate::problem::{Problem, Scope};
 use crate::run::{self, Run};
 use crate::sparsify::{self, Plan};
-use crate::text::{counted, printable};
+use crate::text::counted;
 use crate::{algorithm, reference};
-
-/// Changes to a scenario as it is loaded, like the command line's `--set`.
-#[derive(Debug, Clone, Default)]
-pub struct Options {
-    /// Each as errors name it, and as `key=value`.
-    assignments: Vec<(String, String)>,
-}
-
-impl Options {
-    /// Sets the scenario key `path`, such as `algorithm.rho`, to a value written in YAML.
-    #[must_use]
-    pub fn set(self, path: &str, value: impl std::fmt::Display) -> Self {
-        self.assign(format!("--set {path}={value}"), format!("{path}={value}"))
-    }
-
-    pub(crate) fn without(&self, flag: &str) -> Self {
-        Self { assignments: self.assignments.iter().filter(|(own, _)| !own.starts_with(flag)).cloned().collect() }
-    }
-
-    pub(crate) fn assign(mut self, flag: String, assignment: String) -> Self {
-        self.assignments.push((flag, assignment));
-        self
-    }
-}
 
 /// A problem and how to run it.
 #[derive(Debug, Clone)]
@@ -96,28 +57,13 @@ pub struct Scenario {
     generator: Option<String>,
 }
 
-/// A problem before `graph` is applied.
-#[derive(Default)]
-struct Draft {
-    agents: Agents,
-    rows: Vec<Row>,
-    graph: Option<Graph>,
-    notes: Vec<String>,
-    warnings: Vec<String>,
-    dropped_lines: usize,
-    changed: Option<String>,
-    negates_objective: bool,
-    /// The scope that suits `graph`, if not the usual one.
-    scope: Option<Scope>,
-}
-
 impl Scenario {
     /// Loads a YAML scenario, a MATPOWER `.m` case, an MPS or QPS program, or a bundled scenario by its name.
     ///
     /// # Errors
     /// If the input is unreadable or invalid. The message gives the file, line and key.
     pub fn load(input: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        Self::from_source(Source::open(input.as_ref())?, options)
+        build::scenario(Source::open(input.as_ref())?, options)
     }
 
     /// Reads a scenario from YAML text. Files that it names are relative to the working directory.
@@ -125,7 +71,7 @@ impl Scenario {
     /// # Errors
     /// As for [`Self::load`].
     pub fn from_yaml(text: &str, options: &Options) -> Result<Self> {
-        Self::from_source(Source::from_text("scenario".into(), text.into())?, options)
+        build::scenario(Source::from_text("scenario".into(), text.into())?, options)
     }
 
     /// The scenario's name.
@@ -188,127 +134,6 @@ impl Scenario {
         } else {
             self.settings.with_algorithm(algorithm::Selection::new(method, own.scope))
         }
-    }
-
-    fn from_source(mut source: Source, options: &Options) -> Result<Self> {
-        source.complete(options)?;
-        let document = read_document(&source.root).map_err(|complaint| source.explain(complaint))?;
-        let generator = document.random.as_ref().map(|_| write::generator(&source.root));
-        source.root = Node::Null;
-        let imported = import(&document, &mut source)?;
-        let mut scenario = Self::build(&document, imported).map_err(|complaint| source.explain(complaint))?;
-        if scenario.name.is_empty() {
-            scenario.name = printable(&source.stem());
-        }
-        scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
-        Ok(Self { files: source.files, generator, ..scenario })
-    }
-
-    fn build(document: &Document, imported: Option<Draft>) -> Checked<Self> {
-        let seed = document.seed.unwrap_or(0);
-        let draft = match (imported, &document.random, &document.agents) {
-            (Some(imported), ..) => imported,
-            (_, Some(spec), _) => generated::random(spec, seed).within("random").map(|(agents, rows)| Draft {
-                agents,
-                rows,
-                ..Draft::default()
-            })?,
-            (_, _, specs) => {
-                let agents = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
-                let rows = explicit::rows(document, &agents).within("constraints")?;
-                Draft { agents, rows, ..Draft::default() }
-            }
-        };
-        let graph = match (&document.graph, draft.graph) {
-            (None, Some(graph)) => graph,
-            (spec, _) => {
-                links::graph(spec.as_ref().unwrap_or(&GraphSpec::default()), &draft.agents, seed).within("graph")?
-            }
-        };
-        let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
-        let problem = Problem { negates_objective, ..Problem::new(draft.agents, draft.rows, graph) };
-        if document.graph.as_ref().is_some_and(|graph| graph.edges.is_some())
-            && let parts = problem.parts()
-            && parts.len() > 1
-        {
-            return Err(Complaint::at(
-                "graph",
-                format!("the graph is not connected; its {} parts are {}", parts.len(), problem.describe_parts(&parts)),
-            ));
-        }
-        let sparsify =
-            settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
-                .within("sparsify")?;
-        let (mut settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
-        let scope = scope.or(draft.scope);
-        settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
-        let foreseen = settings.events.iter().map(|event| event.change).filter(|_| document.grid.is_some()).collect();
-        Ok(Self {
-            name: document.name.clone().unwrap_or_default(),
-            description: document.description.clone().unwrap_or_default(),
-            unit: document.unit.clone().unwrap_or_else(|| if document.grid.is_some() { "MW" } else { "" }.into()),
-            problem: Arc::new(problem),
-            settings,
-            sparsify,
-            scope,
-            notes: draft.notes,
-            warnings: draft.warnings,
-            dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
-            foreseen,
-            changed: draft.changed,
-            files: Vec::new(),
-            generator: None,
-        })
-    }
-}
-
-/// The problem, if it comes from a file in another format.
-fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
-    if let Some(spec) = &document.grid {
-        let (file, text) = source.read_named("grid", &spec.case)?;
-        let events = document.events.as_deref().unwrap_or_default();
-        return grid::draft(&text, spec, events).map(Some).map_err(|error| source::located(file.display(), error));
-    }
-    let Some(spec) = &document.program else { return Ok(None) };
-    let (file, text) = source.read_named("program", &spec.file)?;
-    let blocks = spec.blocks.as_ref().map(|name| source.read_named("program", name)).transpose()?;
-    mps::draft(spec, (&file, &text), blocks.as_ref().map(|(file, text)| (file.as_path(), text.as_str()))).map(Some)
-}
-
-fn read_document(root: &Node) -> Checked<Document> {
-    // A later version may have keys that this one does not know, so its number is checked first.
-    let version = root.get("version").map(Option::<u64>::deserialize).transpose().within("version")?.flatten();
-    if let Some(version) = version.filter(|&version| version != VERSION) {
-        return Err(Complaint::at(
-            "version",
-            format!("this optop reads scenarios of version {VERSION}, not {version}"),
-        ));
-    }
-    let document = Document::deserialize(root)?;
-    let sources = [
-        ("agents", document.agents.is_some()),
-        ("grid", document.grid.is_some()),
-        ("program", document.program.is_some()),
-        ("random", document.random.is_some()),
-    ];
-    match document.program.as_ref().map(|program| (program.agents, &program.blocks)) {
-        Some((Some(0), _)) => {
-            return Err(Complaint::at("agents", "there must be at least one agent")).within("program");
-        }
-        Some((Some(_), Some(_))) => return Err(Complaint::at("program", "give `agents` or `blocks`, not both")),
-        _ => {}
-    }
-    match sources.iter().filter(|source| source.1).map(|source| source.0).collect::<Vec<_>>()[..] {
-        [] => Err("a scenario needs `agents`, `grid`, `program` or `random`".into()),
-        [first, second, ..] => Err(Complaint::at(second, format!("give `{first}` or `{second}`, not both"))),
-        [only] if only != "agents" && document.constraints.is_some() => Err(Complaint::at(
-            "constraints",
-            format!("`{only}` makes its own constraints; `optop convert` writes them out to edit"),
-        )),
-        _ if document.grid.as_ref().and_then(|grid| grid.min_quadratic).is_some_and(|least| least < 0.0) => {
-            Err(Complaint::at("min_quadratic", "must be 0 or more")).within("grid")
-        }
-        _ => Ok(document),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::generated::example_4_4;
+use super::build::generated::example_4_4;
 use crate::algorithm::{self, Selection};
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::tree::Node;
-use super::{decode, yaml};
+use super::bundled;
+use super::text::tree::Node;
+use super::text::{decode, yaml};
 use crate::text::printable;
 
 /// Larger files are listed without being read.
@@ -20,7 +21,7 @@ pub(crate) struct Summary {
 
 impl Summary {
     /// `None` unless the text looks like a scenario.
-    pub(super) fn of_yaml(input: PathBuf, text: &str) -> Option<Self> {
+    fn of_yaml(input: PathBuf, text: &str) -> Option<Self> {
         let root = yaml::parse(text).ok()?;
         let text = |key: &str| printable(root.get(key).and_then(Node::text).unwrap_or_default().trim());
         ["agents", "grid", "program", "random"].iter().any(|key| root.get(key).is_some()).then(|| Self {
@@ -28,6 +29,10 @@ impl Summary {
             title: text("name"),
             description: text("description"),
         })
+    }
+
+    pub(crate) fn bundled() -> Vec<Self> {
+        bundled::ALL.iter().filter_map(|(name, text)| Self::of_yaml(name.into(), text)).collect()
     }
 
     /// The scenarios, grid cases and programs in `folder`.
@@ -39,7 +44,7 @@ impl Summary {
     }
 
     fn of_file(input: PathBuf) -> Option<Self> {
-        if super::source::is_program(&input) {
+        if super::document::source::is_program(&input) {
             let description = "Opens with each column as an agent; --set program.agents=N makes N blocks.".into();
             return Some(Self { input, title: "MPS program".into(), description });
         }

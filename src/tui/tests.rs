@@ -238,7 +238,7 @@ fn saving_asks_before_it_overwrites_and_the_files_hold_the_run() {
 fn the_picker_opens_a_scenario_and_the_demo_visits_all() {
     let mut dashboard = Dashboard::launch(Launch::default());
     dashboard.keys("↓").expect("Fifteen generators on a ring").keys("\n").expect("mismatch h=0.2");
-    let bundled = crate::scenario::bundled::summaries();
+    let bundled = crate::scenario::Summary::bundled();
     assert!(bundled.iter().all(|entry| TOUR.iter().any(|stop| stop.scenario == entry.input.to_str())));
     let mut demo = Dashboard::launch(Launch { demo: true, ..Launch::default() });
     demo.expect("1/12").expect("1 Agents").keys("\n\n").expect("3/12").expect("tracking");

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::matlab::{Interpreter, Matrix};
 use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable};
 use crate::scenario::limits::MAGNITUDE;
-use crate::scenario::source::LineError;
+use crate::scenario::text::LineError;
 
 const REFERENCE_BUS: f64 = 3.0;
 const ISOLATED_BUS: f64 = 4.0;

@@ -6,9 +6,9 @@ use super::case::Case;
 use super::flows::FlowSolver;
 use super::numbered;
 use crate::problem::{Interval, Row};
-use crate::scenario::document::EventSpec;
+use crate::scenario::document::keys::EventSpec;
 use crate::scenario::limits::check_size;
-use crate::scenario::source::LineError;
+use crate::scenario::text::LineError;
 
 /// Smaller shift factors are rounding noise around an exact zero.
 const NOISE: f64 = 1e-10;

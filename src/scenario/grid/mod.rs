@@ -9,9 +9,9 @@ use std::collections::HashMap;
 
 use case::Case;
 
-use super::Draft;
-use super::document::{EventSpec, GridSpec, Model};
-use super::source::LineError;
+use super::document::keys::{EventSpec, GridSpec, Model};
+use super::draft::Draft;
+use super::text::LineError;
 use crate::problem::{Graph, Interval, Row, UNREACHED, WeightedLink};
 use crate::text::{counted, grouped};
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::cards::excerpt;
 use super::model::MpsModel;
-use crate::scenario::source::LineError;
+use crate::scenario::text::LineError;
 
 /// Each agent's name and columns.
 pub(super) type Blocks = Vec<(String, Vec<usize>)>;

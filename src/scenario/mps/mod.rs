@@ -10,10 +10,10 @@ use std::path::Path;
 use blocks::Blocks;
 use model::{MpsColumn, MpsModel};
 
-use super::Draft;
-use super::document::ProgramSpec;
+use super::document::keys::ProgramSpec;
+use super::draft::Draft;
 use super::limits::check_size;
-use super::source::{LineError, located};
+use super::text::{LineError, located};
 use crate::error::Result;
 use crate::problem::{Agents, Cost, Graph, Interval, Row, Scope, Variable, WeightedLink};
 use crate::text::{counted, listed, printable};

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::cards::{Form, excerpt, number};
 use crate::problem::Interval;
 use crate::scenario::limits::{MAGNITUDE, NAME_BYTES, ROWS};
-use crate::scenario::source::LineError;
+use crate::scenario::text::LineError;
 use crate::text::grouped;
 
 /// Solvers write a limit of this size or more to mean none.

@@ -52,5 +52,5 @@ fn every_input_survives_being_written_out() {
 #[test]
 fn every_file_in_the_scenarios_folder_is_bundled_and_described() {
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap().count();
-    assert_eq!(bundled::summaries().iter().filter(|summary| summary.description.len() > 80).count(), files);
+    assert_eq!(super::Summary::bundled().iter().filter(|summary| summary.description.len() > 80).count(), files);
 }

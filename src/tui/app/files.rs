@@ -10,7 +10,7 @@ use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::files::save;
 use crate::run::CsvTrace;
-use crate::scenario::{Options, Scenario, Summary, bundled, is_case};
+use crate::scenario::{Options, Scenario, Summary, is_case};
 use crate::tui::commands::Action;
 use crate::tui::player::Order;
 use crate::tui::task::Task;
@@ -33,7 +33,7 @@ fn stamp(path: &Path) -> Stamp {
 impl App {
     pub(super) fn open_picker(&mut self) {
         let nearby = Summary::in_folder(Path::new(".")).into_iter();
-        self.overlay = Some(Overlay::Picker(0, bundled::summaries().into_iter().chain(nearby).collect()));
+        self.overlay = Some(Overlay::Picker(0, Summary::bundled().into_iter().chain(nearby).collect()));
     }
 
     pub(super) fn open(&mut self, input: PathBuf) {

@@ -14,7 +14,7 @@ pub(super) use matrix::Matrix;
 use scanner::Scanner;
 
 use crate::scenario::limits::NESTING;
-use crate::scenario::source::LineError;
+use crate::scenario::text::LineError;
 
 const GRID_FIELDS: [&str; 5] = ["baseMVA", "bus", "gen", "branch", "gencost"];
 const PRINTING: [&str; 7] = ["disp", "display", "fprintf", "warning", "clc", "format", "endfunction"];

@@ -4,10 +4,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::table::{self, TableKind};
-use super::tree::{Complaint, Node, Step};
-use super::{Options, bundled, decode, limits, overrides, yaml};
+use super::overrides;
 use crate::error::{Error, Result, refuse};
+use crate::scenario::text::table::TableKind;
+use crate::scenario::text::tree::{Complaint, Node, Step};
+use crate::scenario::text::{decode, located, table, yaml};
+use crate::scenario::{Options, bundled, limits};
 use crate::text::suggestion;
 
 /// A part of the tree that did not come from the scenario's own text.
@@ -18,25 +20,15 @@ struct Graft {
     lines: Vec<usize>,
 }
 
-pub(super) struct Source {
-    pub(super) root: Node,
+pub(crate) struct Source {
+    pub(crate) root: Node,
     /// What errors call the input.
     label: String,
     text: String,
     folder: PathBuf,
     /// Every file that was read.
-    pub(super) files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
     grafts: Vec<Graft>,
-}
-
-/// A message, and the line that it is about.
-pub(super) type LineError = (Option<usize>, String);
-
-pub(super) fn located(label: impl std::fmt::Display, (line, message): LineError) -> Error {
-    Error::new(match line {
-        Some(line) => format!("{label}:{line}: {message}"),
-        None => format!("{label}: {message}"),
-    })
 }
 
 /// Whether the name is that of a MATPOWER case.
@@ -45,14 +37,14 @@ pub(crate) fn is_case(path: &Path) -> bool {
 }
 
 /// Whether the name is that of an MPS or QPS file, compressed or not.
-pub(super) fn is_program(path: &Path) -> bool {
+pub(crate) fn is_program(path: &Path) -> bool {
     let name = path.to_string_lossy().to_ascii_lowercase();
     [".mps", ".qps"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
 }
 
 impl Source {
     /// `input` is a YAML file, a MATPOWER case, a program, or a bundled scenario's name.
-    pub(super) fn open(input: &Path) -> Result<Self> {
+    pub(crate) fn open(input: &Path) -> Result<Self> {
         let label = input.display().to_string();
         if !input.exists() || input.is_dir() {
             return match bundled::find(&label) {
@@ -88,7 +80,7 @@ impl Source {
         })
     }
 
-    pub(super) fn from_text(label: String, text: String) -> Result<Self> {
+    pub(crate) fn from_text(label: String, text: String) -> Result<Self> {
         if text.lines().any(|line| line.starts_with("mpc.bus")) {
             refuse!("{label}: this looks like a MATPOWER case; give it a name that ends in .m");
         }
@@ -104,7 +96,7 @@ impl Source {
     }
 
     /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
-    pub(super) fn complete(&mut self, options: &Options) -> Result<()> {
+    pub(crate) fn complete(&mut self, options: &Options) -> Result<()> {
         self.read_tables()?;
         for (flag, assignment) in &options.assignments {
             if flag.starts_with("--model") && self.root.get("grid").is_none() {
@@ -158,7 +150,7 @@ impl Source {
     }
 
     /// The path and text of the case or program that the scenario names under `key`.
-    pub(super) fn read_named(&mut self, key: &str, name: &str) -> Result<(PathBuf, String)> {
+    pub(crate) fn read_named(&mut self, key: &str, name: &str) -> Result<(PathBuf, String)> {
         let file = self.resolve(name);
         match decode::read(&file, limits::CASE_BYTES) {
             Ok(text) => Ok((file, text)),
@@ -168,11 +160,11 @@ impl Source {
     }
 
     /// The input's file name without its extension.
-    pub(super) fn stem(&self) -> String {
+    pub(crate) fn stem(&self) -> String {
         Path::new(self.label.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub(super) fn explain(&self, complaint: Complaint) -> Error {
+    pub(crate) fn explain(&self, complaint: Complaint) -> Error {
         let message = if complaint.path.is_empty() {
             complaint.message.clone()
         } else {

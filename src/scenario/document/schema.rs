@@ -1,22 +1,16 @@
-//! The JSON Schema of a scenario, from the document's types and the registry of algorithms.
+//! The parts of a scenario's JSON Schema that cannot be derived from its types.
 
 use std::borrow::Cow;
 use std::marker::PhantomData;
 
-use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, Value, json};
 
-use super::document::Document;
 use crate::algorithm::{Kind, Method, methods};
 use crate::problem::Scope;
 
-pub(crate) fn schema() -> Value {
-    SchemaSettings::draft07().into_generator().into_root_schema_for::<Document>().to_value()
-}
-
 /// A name, which YAML may read as a number.
-pub(super) struct Name;
+pub(crate) struct Name;
 
 impl JsonSchema for Name {
     fn schema_name() -> Cow<'static, str> {
@@ -29,7 +23,7 @@ impl JsonSchema for Name {
 }
 
 /// A `T`, or the text that the reader expands to one: a shorthand or the name of a CSV file.
-pub(super) struct OrText<T>(PhantomData<T>);
+pub(crate) struct OrText<T>(PhantomData<T>);
 
 impl<T: JsonSchema> JsonSchema for OrText<T> {
     fn inline_schema() -> bool {
@@ -45,7 +39,7 @@ impl<T: JsonSchema> JsonSchema for OrText<T> {
     }
 }
 
-pub(super) struct AlgorithmSchema;
+pub(crate) struct AlgorithmSchema;
 
 impl JsonSchema for AlgorithmSchema {
     fn schema_name() -> Cow<'static, str> {

@@ -6,16 +6,16 @@ use std::fmt;
 
 use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 
-use super::limits::{NESTING, VALUES};
-use super::source::LineError;
+use super::LineError;
 use super::tree::{Node, Step};
+use crate::scenario::limits::{NESTING, VALUES};
 use crate::text::{grouped, same_keyword};
 
 /// Keys that hold names, and within how many lists.
 const NAME_KEYS: [(&str, usize); 7] =
     [("name", 0), ("constraint", 0), ("leave", 0), ("join", 0), ("cut", 1), ("restore", 1), ("edges", 2)];
 
-pub(super) fn parse(text: &str) -> Result<Node, LineError> {
+pub(crate) fn parse(text: &str) -> Result<Node, LineError> {
     check_extent(text)?;
     let budget = Cell::new(VALUES);
     let mut documents = serde_yaml::Deserializer::from_str(text);
@@ -244,7 +244,7 @@ impl Visitor<'_> for Key<'_> {
 /// The line of the value at `path`, or of the nearest value around it that is in the text.
 ///
 /// The parser reveals positions only in errors, so this walks to the place and fails there on purpose.
-pub(super) fn line_of(text: &str, path: &[Step]) -> Option<usize> {
+pub(crate) fn line_of(text: &str, path: &[Step]) -> Option<usize> {
     let document = serde_yaml::Deserializer::from_str(text).next()?;
     Seek(path).deserialize(document).err()?.location().map(|location| location.line())
 }

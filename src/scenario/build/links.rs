@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::document::{GraphKind, GraphSpec};
 use super::explicit::Directory;
-use super::limits::{MAGNITUDE, check_size};
-use super::reader::parse_number;
-use super::tree::{Checked, Complaint, Within};
 use crate::problem::{Agents, Graph, Topology, WeightedLink};
+use crate::scenario::document::keys::{GraphKind, GraphSpec};
+use crate::scenario::limits::{MAGNITUDE, check_size};
+use crate::scenario::text::parse_number;
+use crate::scenario::text::tree::{Checked, Complaint, Within};
 
-pub(super) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Graph> {
+pub(crate) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Graph> {
     let Some(edges) = &spec.edges else {
         return Ok(topology(spec, agents.len())?.generate(agents.len(), seed));
     };

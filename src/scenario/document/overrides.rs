@@ -1,15 +1,39 @@
 //! `--set path.to.key=VALUE`, and the shorthands that it must see through.
 
-use super::limits::NESTING;
-use super::tree::{Node, Step};
-use super::yaml;
+use crate::scenario::limits::NESTING;
+use crate::scenario::text::tree::{Node, Step};
+use crate::scenario::text::yaml;
 use crate::text::{same_keyword, suggestion};
+
+/// Changes to a scenario as it is loaded, like the command line's `--set`.
+#[derive(Debug, Clone, Default)]
+pub struct Options {
+    /// Each as errors name it, and as `key=value`.
+    pub(crate) assignments: Vec<(String, String)>,
+}
+
+impl Options {
+    /// Sets the scenario key `path`, such as `algorithm.rho`, to a value written in YAML.
+    #[must_use]
+    pub fn set(self, path: &str, value: impl std::fmt::Display) -> Self {
+        self.assign(format!("--set {path}={value}"), format!("{path}={value}"))
+    }
+
+    pub(crate) fn without(&self, flag: &str) -> Self {
+        Self { assignments: self.assignments.iter().filter(|(own, _)| !own.starts_with(flag)).cloned().collect() }
+    }
+
+    pub(crate) fn assign(mut self, flag: String, assignment: String) -> Self {
+        self.assignments.push((flag, assignment));
+        self
+    }
+}
 
 /// `algorithm: admm` stands for `algorithm: {name: admm}`, and so on.
 const SHORTHANDS: [(&str, &str); 5] =
     [("algorithm", "name"), ("graph", "kind"), ("grid", "case"), ("program", "file"), ("sparsify", "strategy")];
 
-pub(super) fn expand_shorthands(root: &mut Node) {
+pub(crate) fn expand_shorthands(root: &mut Node) {
     for (outer, inner) in SHORTHANDS {
         if let Some(node) = root.get_mut(outer).filter(|node| matches!(node, Node::Text(_))) {
             *node = Node::Map(vec![(inner.into(), std::mem::take(node))]);
@@ -18,7 +42,7 @@ pub(super) fn expand_shorthands(root: &mut Node) {
 }
 
 /// Applies one assignment and returns the path that it set.
-pub(super) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, String> {
+pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, String> {
     let (keys, text) = assignment.split_once('=').ok_or("expected KEY=VALUE, such as algorithm.rho=0.5")?;
     let value = yaml::parse(text).map_err(|(_, message)| format!("the value is not valid YAML: {message}"))?;
     let keys = keys.trim().replace('[', ".").replace(']', "");

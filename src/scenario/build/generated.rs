@@ -1,13 +1,13 @@
 //! Problems made from a seed. Scenarios depend on the order of the draws, so it must never change.
 
-use super::document::RandomSpec;
-use super::limits::check_size;
-use super::tree::{Checked, Complaint};
 use crate::problem::{Agents, Cost, Interval, Problem, Row, Topology, Variable};
 use crate::random::{Purpose, Random};
+use crate::scenario::document::keys::RandomSpec;
+use crate::scenario::limits::check_size;
+use crate::scenario::text::tree::{Checked, Complaint};
 
 /// Quadratic costs on [0, 2], and equality rows that a point well inside the limits meets.
-pub(super) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)> {
+pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)> {
     let (count, rows, density) = (spec.agents, spec.constraints.unwrap_or(1), spec.density.unwrap_or(1.0));
     if count == 0 {
         return Err(Complaint::at("agents", "there must be at least one agent"));
@@ -41,7 +41,7 @@ pub(super) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
 }
 
 /// The paper's Example 4.4: costs cᵢx² with cᵢ in (0, 1], no limits, and a demand of n / 2.
-pub(super) fn example_4_4(count: usize, topology: Topology, seed: u64) -> Problem {
+pub(crate) fn example_4_4(count: usize, topology: Topology, seed: u64) -> Problem {
     let (mut random, mut agents) = (Random::new(seed, Purpose::Problem), Agents::default());
     for index in 0..count {
         agents.push(

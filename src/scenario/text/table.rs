@@ -1,12 +1,12 @@
 //! Agents, rows and links from CSV files, as the lists that YAML would give.
 
+use super::LineError;
 use super::sheet::{Record, Sheet};
-use super::source::LineError;
 use super::tree::Node;
 use crate::text::same_keyword;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum TableKind {
+pub(crate) enum TableKind {
     Agents,
     Rows,
     Links,
@@ -23,7 +23,7 @@ fn among(cell: &str, keywords: &[&str]) -> bool {
 }
 
 /// The list, and the line of each item. `agent` finds an agent's name from any letter case.
-pub(super) fn parse(
+pub(crate) fn parse(
     text: &str,
     table: TableKind,
     agent: &dyn Fn(&str) -> Option<String>,

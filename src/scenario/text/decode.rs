@@ -11,7 +11,7 @@ use crate::error::{Error, Result, refuse};
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 /// Reads UTF-8, UTF-16 or Windows-1252, compressed with gzip or not, and ends every line with `\n`.
-pub(super) fn read(path: &Path, most_bytes: u64) -> Result<String> {
+pub(crate) fn read(path: &Path, most_bytes: u64) -> Result<String> {
     let name = path.display();
     let failed = |error: std::io::Error| Error::new(format!("cannot read {name}: {error}"));
     let file = std::fs::File::open(path).map_err(failed)?;

@@ -2,22 +2,24 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::document::{Document, EventSpec, NetworkSpec, SparsifySpec};
 use super::explicit::{Directory, row_limits};
-use super::limits::EVENTS;
-use super::tree::{Checked, Complaint, Within};
-use crate::algorithm::{self, Selection};
+use crate::algorithm;
+use crate::algorithm::Selection;
 use crate::network::{Faults, MOST_DELAY};
 use crate::problem::{Interval, Problem, Scope};
 use crate::run::{Change, Event, Settings};
-use crate::sparsify::{self, Amount};
+use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec, SparsifySpec};
+use crate::scenario::limits::EVENTS;
+use crate::scenario::text::tree::{Checked, Complaint, Within};
+use crate::sparsify;
+use crate::sparsify::Amount;
 use crate::text::same_keyword;
 
 fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
     if holds { Ok(()) } else { Err(Complaint::at(key, format!("must be {rule}"))) }
 }
 
-pub(super) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Checked<sparsify::Recipe> {
+pub(crate) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Checked<sparsify::Recipe> {
     let total = sparsify::candidate_count(problem);
     let rule = format!("at most {total}, the number of entries in shared rows that are not marked `keep`");
     require("zeroed", spec.zeroed.is_none_or(|zeroed| zeroed <= total), &rule)?;
@@ -35,7 +37,7 @@ pub(super) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Che
 }
 
 /// Also returns the scope, if the scenario chose one.
-pub(super) fn run(document: &Document, problem: &Problem, sparsified: bool) -> Checked<(Settings, Option<Scope>)> {
+pub(crate) fn run(document: &Document, problem: &Problem, sparsified: bool) -> Checked<(Settings, Option<Scope>)> {
     let (algorithm, scope) =
         selection(document.algorithm.as_ref().unwrap_or(&BTreeMap::new()), sparsified).within("algorithm")?;
     let mut settings = Settings { seed: document.seed.unwrap_or(0), ..Settings::new(algorithm) };

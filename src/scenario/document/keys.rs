@@ -8,136 +8,136 @@ use serde::Deserialize;
 use super::schema::{AlgorithmSchema, Name, OrText};
 use crate::sparsify::Strategy;
 
-pub(super) const VERSION: u64 = 1;
+pub(crate) const VERSION: u64 = 1;
 
 /// An optop scenario: a problem, a graph, and how to run them.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(title = "optop scenario", deny_unknown_fields)]
-pub(super) struct Document {
+pub(crate) struct Document {
     /// The format's version.
     #[schemars(range(min = 1, max = 1))]
     #[serde(rename = "version")]
     _version: Option<u64>,
     #[schemars(with = "Option<Name>")]
-    pub(super) name: Option<String>,
+    pub(crate) name: Option<String>,
     /// What to watch for.
-    pub(super) description: Option<String>,
+    pub(crate) description: Option<String>,
     /// The unit of the rows, such as MW. Only for display.
-    pub(super) unit: Option<String>,
+    pub(crate) unit: Option<String>,
     /// Seeds generated graphs and problems, the random strategy and network faults.
-    pub(super) seed: Option<u64>,
+    pub(crate) seed: Option<u64>,
     /// Ignored; a place for YAML anchors.
     #[schemars(with = "Option<serde_json::Value>")]
     #[serde(rename = "defaults")]
     _defaults: Option<serde::de::IgnoredAny>,
     /// The agents, or a CSV file that lists them.
     #[schemars(with = "Option<OrText<Vec<AgentSpec>>>")]
-    pub(super) agents: Option<Vec<AgentSpec>>,
+    pub(crate) agents: Option<Vec<AgentSpec>>,
     /// The rows, or a CSV file that holds the matrix.
     #[schemars(with = "Option<OrText<Vec<RowSpec>>>")]
-    pub(super) constraints: Option<Vec<RowSpec>>,
+    pub(crate) constraints: Option<Vec<RowSpec>>,
     /// Written by `optop convert`: how many line limits were left out as slack. Load changes then warn.
-    pub(super) dropped_lines: Option<u64>,
+    pub(crate) dropped_lines: Option<u64>,
     /// A MATPOWER case, in place of agents and constraints.
     #[schemars(with = "Option<OrText<GridSpec>>")]
-    pub(super) grid: Option<GridSpec>,
+    pub(crate) grid: Option<GridSpec>,
     /// An MPS or QPS file, in place of agents and constraints.
     #[schemars(with = "Option<OrText<ProgramSpec>>")]
-    pub(super) program: Option<ProgramSpec>,
+    pub(crate) program: Option<ProgramSpec>,
     /// Reports minus the total cost as the objective. `optop convert` writes it for a program that maximises.
-    pub(super) negate_objective: Option<bool>,
+    pub(crate) negate_objective: Option<bool>,
     /// A generated problem, in place of agents and constraints.
-    pub(super) random: Option<RandomSpec>,
+    pub(crate) random: Option<RandomSpec>,
     /// Who talks to whom.
     #[schemars(with = "Option<OrText<GraphSpec>>")]
-    pub(super) graph: Option<GraphSpec>,
+    pub(crate) graph: Option<GraphSpec>,
     /// A name, or a map with `name`, `scope` and the algorithm's parameters.
     #[schemars(with = "Option<AlgorithmSchema>")]
-    pub(super) algorithm: Option<BTreeMap<String, String>>,
-    pub(super) stop: Option<StopSpec>,
+    pub(crate) algorithm: Option<BTreeMap<String, String>>,
+    pub(crate) stop: Option<StopSpec>,
     #[schemars(with = "Option<OrText<SparsifySpec>>")]
-    pub(super) sparsify: Option<SparsifySpec>,
-    pub(super) network: Option<NetworkSpec>,
-    pub(super) events: Option<Vec<EventSpec>>,
+    pub(crate) sparsify: Option<SparsifySpec>,
+    pub(crate) network: Option<NetworkSpec>,
+    pub(crate) events: Option<Vec<EventSpec>>,
 }
 
 /// A number, or `.inf` or `-.inf` for no limit.
 #[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
-pub(super) struct Limit(#[schemars(with = "OrText<f64>")] pub(super) f64);
+pub(crate) struct Limit(#[schemars(with = "OrText<f64>")] pub(crate) f64);
 
 /// An agent, or one of its variables.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct AgentSpec {
+pub(crate) struct AgentSpec {
     #[schemars(with = "Option<Name>")]
-    pub(super) name: Option<String>,
-    pub(super) cost: Option<CostSpec>,
-    pub(super) min: Option<Limit>,
-    pub(super) max: Option<Limit>,
+    pub(crate) name: Option<String>,
+    pub(crate) cost: Option<CostSpec>,
+    pub(crate) min: Option<Limit>,
+    pub(crate) max: Option<Limit>,
     /// Where x starts; by default 0, clipped to the limits.
-    pub(super) start: Option<f64>,
+    pub(crate) start: Option<f64>,
     /// Several variables, in place of cost, min, max and start. Rows name them `agent.variable`.
-    pub(super) variables: Option<Vec<AgentSpec>>,
+    pub(crate) variables: Option<Vec<AgentSpec>>,
 }
 
 /// A sum of convex terms.
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct CostSpec {
+pub(crate) struct CostSpec {
     /// q in q·x².
     #[schemars(range(min = 0))]
-    pub(super) quadratic: Option<f64>,
+    pub(crate) quadratic: Option<f64>,
     /// c in c·x.
-    pub(super) linear: Option<f64>,
-    pub(super) constant: Option<f64>,
+    pub(crate) linear: Option<f64>,
+    pub(crate) constant: Option<f64>,
     /// Points [x, cost] with slopes that do not decrease.
-    pub(super) piecewise: Option<Vec<(f64, f64)>>,
+    pub(crate) piecewise: Option<Vec<(f64, f64)>>,
     /// scale · exp(rate · x).
-    pub(super) exp: Option<ExpSpec>,
+    pub(crate) exp: Option<ExpSpec>,
     /// w in −w·ln x.
     #[schemars(range(min = 0))]
-    pub(super) log: Option<f64>,
+    pub(crate) log: Option<f64>,
     /// scale · |x|^exponent.
-    pub(super) power: Option<PowerSpec>,
+    pub(crate) power: Option<PowerSpec>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct ExpSpec {
-    pub(super) scale: Option<f64>,
-    pub(super) rate: f64,
+pub(crate) struct ExpSpec {
+    pub(crate) scale: Option<f64>,
+    pub(crate) rate: f64,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct PowerSpec {
-    pub(super) scale: Option<f64>,
-    pub(super) exponent: f64,
+pub(crate) struct PowerSpec {
+    pub(crate) scale: Option<f64>,
+    pub(crate) exponent: f64,
 }
 
 /// A linear constraint: `equals`, or `min` and/or `max`.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct RowSpec {
+pub(crate) struct RowSpec {
     #[schemars(with = "Option<Name>")]
-    pub(super) name: Option<String>,
-    pub(super) coefficients: CoefficientsSpec,
-    pub(super) equals: Option<f64>,
-    pub(super) min: Option<Limit>,
-    pub(super) max: Option<Limit>,
+    pub(crate) name: Option<String>,
+    pub(crate) coefficients: CoefficientsSpec,
+    pub(crate) equals: Option<f64>,
+    pub(crate) min: Option<Limit>,
+    pub(crate) max: Option<Limit>,
     /// Sparsification leaves this row alone.
-    pub(super) keep: Option<bool>,
+    pub(crate) keep: Option<bool>,
     /// The row is a power line: it is shown about the middle of its limits, as a flow within a rating.
-    pub(super) line: Option<bool>,
+    pub(crate) line: Option<bool>,
     /// How far the limits move when the load doubles. By default `equals`, or 0 for an inequality.
-    pub(super) load: Option<f64>,
+    pub(crate) load: Option<f64>,
 }
 
 /// One number for all variables, a list in file order, or a map by name.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
 #[schemars(untagged, rename = "Coefficients")]
-pub(super) enum CoefficientsSpec {
+pub(crate) enum CoefficientsSpec {
     Scalar(f64),
     List(Vec<f64>),
     Map(BTreeMap<String, f64>),
@@ -145,33 +145,33 @@ pub(super) enum CoefficientsSpec {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct GridSpec {
+pub(crate) struct GridSpec {
     /// A MATPOWER .m file, relative to the scenario.
-    pub(super) case: String,
-    pub(super) model: Option<Model>,
+    pub(crate) case: String,
+    pub(crate) model: Option<Model>,
     /// Raises smaller quadratic terms to this, which changes the problem.
     #[schemars(range(min = 0))]
-    pub(super) min_quadratic: Option<f64>,
+    pub(crate) min_quadratic: Option<f64>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct ProgramSpec {
+pub(crate) struct ProgramSpec {
     /// An MPS or QPS file, relative to the scenario. It may be compressed with gzip.
-    pub(super) file: String,
+    pub(crate) file: String,
     /// Deals consecutive columns to this many agents; by default each column is an agent.
     #[schemars(range(min = 1))]
-    pub(super) agents: Option<usize>,
+    pub(crate) agents: Option<usize>,
     /// In place of `agents`: a .dec file, each of whose blocks is an agent.
-    pub(super) blocks: Option<String>,
+    pub(crate) blocks: Option<String>,
     /// Lets integer columns take any value within their bounds, which changes the problem.
-    pub(super) relax: Option<bool>,
+    pub(crate) relax: Option<bool>,
 }
 
 /// How a grid case becomes a problem.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Model {
+pub(crate) enum Model {
     /// A balance row for each island.
     Dispatch,
     /// Also a shift-factor row for each limited line.
@@ -180,33 +180,33 @@ pub(super) enum Model {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct RandomSpec {
-    pub(super) agents: usize,
+pub(crate) struct RandomSpec {
+    pub(crate) agents: usize,
     /// The number of equality rows; by default 1.
-    pub(super) constraints: Option<usize>,
+    pub(crate) constraints: Option<usize>,
     /// The share of entries that are not zero; by default 1.
     #[schemars(range(min = 0, max = 1))]
-    pub(super) density: Option<f64>,
+    pub(crate) density: Option<f64>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct GraphSpec {
-    pub(super) kind: Option<GraphKind>,
+pub(crate) struct GraphSpec {
+    pub(crate) kind: Option<GraphKind>,
     /// Links [a, b] or [a, b, weight], or a CSV file that lists them.
     #[schemars(with = "Option<OrText<Vec<Vec<Name>>>>")]
-    pub(super) edges: Option<Vec<Vec<String>>>,
+    pub(crate) edges: Option<Vec<Vec<String>>>,
     /// The mean degree of a random, geometric or small-world graph.
-    pub(super) degree: Option<f64>,
+    pub(crate) degree: Option<f64>,
     /// The chance that a small-world link is rewired.
-    pub(super) rewire: Option<f64>,
+    pub(crate) rewire: Option<f64>,
     /// The width of a lattice; by default it is square.
-    pub(super) columns: Option<usize>,
+    pub(crate) columns: Option<usize>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
-pub(super) enum GraphKind {
+pub(crate) enum GraphKind {
     Ring,
     Path,
     Star,
@@ -219,67 +219,78 @@ pub(super) enum GraphKind {
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct StopSpec {
+pub(crate) struct StopSpec {
     /// For the relative residuals; 0 runs to the iteration limit.
     #[schemars(range(min = 0))]
-    pub(super) tolerance: Option<f64>,
-    pub(super) max_iterations: Option<u64>,
+    pub(crate) tolerance: Option<f64>,
+    pub(crate) max_iterations: Option<u64>,
 }
 
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct SparsifySpec {
-    pub(super) strategy: Option<Strategy>,
+pub(crate) struct SparsifySpec {
+    pub(crate) strategy: Option<Strategy>,
     /// Shift the rows' limits so that the original optimum stays feasible.
-    pub(super) anchor: Option<bool>,
+    pub(crate) anchor: Option<bool>,
     /// Run with this many entries zeroed.
-    pub(super) zeroed: Option<usize>,
+    pub(crate) zeroed: Option<usize>,
     /// Run with as many entries zeroed as are smaller than this.
-    pub(super) threshold: Option<f64>,
+    pub(crate) threshold: Option<f64>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct NetworkSpec {
+pub(crate) struct NetworkSpec {
     /// The chance that a message is lost.
     #[schemars(range(min = 0, max = 1))]
-    pub(super) loss: Option<f64>,
+    pub(crate) loss: Option<f64>,
     /// Messages arrive up to this many iterations late.
-    pub(super) delay: Option<u64>,
+    pub(crate) delay: Option<u64>,
     /// The chance that an agent takes part in an iteration.
     #[schemars(range(min = 0, max = 1))]
-    pub(super) activation: Option<f64>,
+    pub(crate) activation: Option<f64>,
     /// Messages are rounded to multiples of this.
-    pub(super) quantization: Option<f64>,
+    pub(crate) quantization: Option<f64>,
 }
 
 /// One change, once `at` iterations are done.
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
-pub(super) struct EventSpec {
-    pub(super) at: u64,
+pub(crate) struct EventSpec {
+    pub(crate) at: u64,
     /// The row whose limits change to `equals`, `min` or `max`.
     #[schemars(with = "Option<Name>")]
-    pub(super) constraint: Option<String>,
-    pub(super) equals: Option<f64>,
-    pub(super) min: Option<Limit>,
-    pub(super) max: Option<Limit>,
+    pub(crate) constraint: Option<String>,
+    pub(crate) equals: Option<f64>,
+    pub(crate) min: Option<Limit>,
+    pub(crate) max: Option<Limit>,
     /// In place of those: how far the row may lie from the middle of its limits, as a line's rating does.
-    pub(super) rating: Option<f64>,
+    pub(crate) rating: Option<f64>,
     /// The load as a multiple of the scenario's.
-    pub(super) load: Option<f64>,
+    pub(crate) load: Option<f64>,
     #[schemars(with = "Option<Name>")]
-    pub(super) leave: Option<String>,
+    pub(crate) leave: Option<String>,
     /// An agent whose first event is this one is absent until then.
     #[schemars(with = "Option<Name>")]
-    pub(super) join: Option<String>,
+    pub(crate) join: Option<String>,
     #[schemars(with = "Option<(Name, Name)>")]
-    pub(super) cut: Option<(String, String)>,
+    pub(crate) cut: Option<(String, String)>,
     #[schemars(with = "Option<(Name, Name)>")]
-    pub(super) restore: Option<(String, String)>,
+    pub(crate) restore: Option<(String, String)>,
     /// New values for the algorithm's parameters.
     #[schemars(with = "Option<BTreeMap<String, Name>>")]
-    pub(super) algorithm: Option<BTreeMap<String, String>>,
+    pub(crate) algorithm: Option<BTreeMap<String, String>>,
     /// New values for the network's faults.
-    pub(super) network: Option<NetworkSpec>,
+    pub(crate) network: Option<NetworkSpec>,
+}
+
+/// Whether `name` is `prefix` and then only numbers, as in `g10_2` or `line 38-65`.
+pub(crate) fn is_numbered(name: &str, prefix: &str) -> bool {
+    let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    name.strip_prefix(prefix).is_some_and(|rest| rest.split(['-', '_']).all(is_number))
+}
+
+/// A name that a grid case gives to a line.
+pub(crate) fn is_line_name(name: &str) -> bool {
+    is_numbered(name, "line ") && name.contains('-')
 }

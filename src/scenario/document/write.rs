@@ -1,15 +1,14 @@
 //! Writes a scenario as self-contained YAML. Numbers keep every bit, so it runs exactly as before.
 
-use super::Scenario;
-use super::document::VERSION;
-use super::explicit::is_line_name;
-use super::limits::{VALUES, YAML_BYTES};
-use super::tree::Node;
+use super::keys::{VERSION, is_line_name};
 use crate::algorithm::Value;
 use crate::error::{Result, refuse};
 use crate::network::Faults;
 use crate::problem::{Cost, Interval, Problem, Row, Variable};
 use crate::run::{Change, DEFAULT_TOLERANCE};
+use crate::scenario::Scenario;
+use crate::scenario::limits::{VALUES, YAML_BYTES};
+use crate::scenario::text::tree::Node;
 use crate::sparsify::Amount;
 
 /// A generated problem with more values than this is written as its generator.
@@ -242,7 +241,7 @@ impl Scenario {
 }
 
 /// The `random` and `graph` keys as they were given.
-pub(super) fn generator(root: &Node) -> String {
+pub(crate) fn generator(root: &Node) -> String {
     fn flow(node: &Node) -> String {
         match node {
             Node::List(items) => list(items.iter().map(flow)),

@@ -6,8 +6,9 @@
 use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
 
-use super::limits::MAGNITUDE;
-use super::tree::{Checked, Complaint, Node, Within};
+use crate::scenario::limits::MAGNITUDE;
+use crate::scenario::text::parse_number;
+use crate::scenario::text::tree::{Checked, Complaint, Node, Within};
 use crate::text::{printable, same_keyword, suggestion};
 
 /// A newtype of this name may be infinite.
@@ -24,26 +25,6 @@ impl de::Error for Complaint {
 
     fn duplicate_field(field: &'static str) -> Self {
         format!("duplicate key `{field}`").into()
-    }
-}
-
-/// Any number but NaN, however it is spelled.
-pub(super) fn parse_number(text: &str) -> Result<f64, String> {
-    let cleaned = text
-        .trim()
-        .replace('−', "-")
-        .to_ascii_lowercase()
-        .replace(".inf", "inf")
-        .replace(".nan", "nan")
-        .replace('∞', "inf");
-    match cleaned.replace('_', "").parse::<f64>() {
-        Ok(number) if number.is_nan() => Err("NaN is not allowed; give a number".into()),
-        Ok(number) => Ok(number),
-        Err(_) if cleaned.replacen(',', ".", 1).parse::<f64>().is_ok() => Err(format!(
-            "`{text}` has a comma; use a decimal point ({}) and no thousands separator",
-            text.replacen(',', ".", 1)
-        )),
-        Err(_) => Err(format!("expected a number, found `{}`", text.chars().take(60).collect::<String>())),
     }
 }
 

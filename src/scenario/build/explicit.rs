@@ -2,13 +2,15 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::document::{AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec};
-use super::limits::{NAME_BYTES, check_size};
-use super::tree::{Checked, Complaint, Within};
 use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Variable};
+use crate::scenario::document::keys::{
+    AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec, is_line_name, is_numbered,
+};
+use crate::scenario::limits::{NAME_BYTES, check_size};
+use crate::scenario::text::tree::{Checked, Complaint, Within};
 use crate::text::{counted, suggestion};
 
-pub(super) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
+pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
     if specs.is_empty() {
         return Err("there must be at least one agent".into());
     }
@@ -71,7 +73,7 @@ fn variable(spec: &AgentSpec) -> Checked<Variable> {
 }
 
 /// The given ends, and `default`'s for those that are missing.
-pub(super) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval) -> Checked<Interval> {
+pub(crate) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval) -> Checked<Interval> {
     let limits = Interval::new(min.map_or(default.min, |min| min.0), max.map_or(default.max, |max| max.0));
     if limits.min > limits.max {
         return Err(Complaint::at("min", format!("min ({}) is above max ({})", limits.min, limits.max)));
@@ -107,38 +109,27 @@ fn cost(spec: &CostSpec) -> Checked<Cost> {
 }
 
 /// Looks names up, and suggests the nearest.
-pub(super) struct Directory {
+pub(crate) struct Directory {
     what: &'static str,
     places: HashMap<String, usize>,
 }
 
 impl Directory {
-    pub(super) fn new(what: &'static str, names: impl Iterator<Item = String>) -> Self {
+    pub(crate) fn new(what: &'static str, names: impl Iterator<Item = String>) -> Self {
         Self { what, places: names.zip(0..).collect() }
     }
 
-    pub(super) fn of_agents(agents: &Agents) -> Self {
+    pub(crate) fn of_agents(agents: &Agents) -> Self {
         Self::new("agent", (0..agents.len()).map(|agent| agents.name(agent).to_owned()))
     }
 
-    pub(super) fn find(&self, name: &str) -> Result<usize, String> {
+    pub(crate) fn find(&self, name: &str) -> Result<usize, String> {
         self.places.get(name).copied().ok_or_else(|| {
             let mut known: Vec<(&String, &usize)> = self.places.iter().collect();
             known.sort_by_key(|entry| entry.1);
             format!("unknown {} `{name}`; {}", self.what, suggestion(name, known.iter().map(|entry| entry.0.as_str())))
         })
     }
-}
-
-/// Whether `name` is `prefix` and then only numbers, as in `g10_2` or `line 38-65`.
-fn is_numbered(name: &str, prefix: &str) -> bool {
-    let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    name.strip_prefix(prefix).is_some_and(|rest| rest.split(['-', '_']).all(is_number))
-}
-
-/// A name that a grid case gives to a line.
-pub(super) fn is_line_name(name: &str) -> bool {
-    is_numbered(name, "line ") && name.contains('-')
 }
 
 /// Release 1 wrote no `line` key, so the grids that it converted are known by the rest of what it wrote.
@@ -150,7 +141,7 @@ fn is_converted_grid(document: &Document, agents: &Agents) -> bool {
         || document.unit.is_some() && has_generators && document.constraints.iter().flatten().any(is_balance)
 }
 
-pub(super) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
+pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
     let (specs, is_converted) =
         (document.constraints.as_deref().unwrap_or_default(), is_converted_grid(document, agents));
     let count = agents.variables.len();
@@ -172,7 +163,7 @@ pub(super) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
     specs.iter().enumerate().map(|(index, spec)| row(index, spec).within(index)).collect()
 }
 
-pub(super) fn row_limits(
+pub(crate) fn row_limits(
     equals: Option<f64>,
     min: Option<Limit>,
     max: Option<Limit>,
@@ -222,7 +213,7 @@ fn entries(
     if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         return Err(format!("`{}` is given twice", agents.label(pair[0].0)).into());
     }
-    match entries.iter().find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / super::limits::MAGNITUDE) {
+    match entries.iter().find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / crate::scenario::limits::MAGNITUDE) {
         Some(entry) => Err(format!("the coefficient {:e} is too small to compute with; write 0", entry.1).into()),
         None => Ok(entries),
     }

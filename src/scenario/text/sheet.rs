@@ -1,24 +1,23 @@
 //! CSV as spreadsheets save it: any common delimiter, and either decimal mark.
 
-use super::limits::VALUES;
-use super::reader::parse_number;
-use super::source::LineError;
+use super::{LineError, parse_number};
+use crate::scenario::limits::VALUES;
 use crate::text::grouped;
 
-pub(super) struct Record {
-    pub(super) line: usize,
-    pub(super) cells: Vec<String>,
+pub(crate) struct Record {
+    pub(crate) line: usize,
+    pub(crate) cells: Vec<String>,
 }
 
-pub(super) struct Sheet {
-    pub(super) records: Vec<Record>,
+pub(crate) struct Sheet {
+    pub(crate) records: Vec<Record>,
     /// Whether `1,250` and `1.250` are sure to be fractions, and not over a thousand.
     comma_is_decimal: bool,
     point_is_decimal: bool,
 }
 
 impl Sheet {
-    pub(super) fn parse(text: &str) -> Result<Self, LineError> {
+    pub(crate) fn parse(text: &str) -> Result<Self, LineError> {
         let (delimiter, records) = split(text)?;
         let proves = |mark: char| {
             let mut cells = records.iter().flat_map(|record| &record.cells);
@@ -33,7 +32,7 @@ impl Sheet {
         Ok(Self { records, comma_is_decimal, point_is_decimal })
     }
 
-    pub(super) fn number(&self, cell: &str) -> Result<f64, String> {
+    pub(crate) fn number(&self, cell: &str) -> Result<f64, String> {
         if (looks_grouped(cell, ',') && !self.comma_is_decimal) || (looks_grouped(cell, '.') && !self.point_is_decimal)
         {
             return Err(format!(

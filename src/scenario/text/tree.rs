@@ -3,7 +3,7 @@
 use crate::text::same_keyword;
 
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(super) enum Node {
+pub(crate) enum Node {
     #[default]
     Null,
     Integer(i128),
@@ -15,7 +15,7 @@ pub(super) enum Node {
 
 impl Node {
     /// A single value as text.
-    pub(super) fn text(&self) -> Option<String> {
+    pub(crate) fn text(&self) -> Option<String> {
         match self {
             Self::Null => Some("null".into()),
             Self::Integer(number) => Some(number.to_string()),
@@ -25,7 +25,7 @@ impl Node {
         }
     }
 
-    pub(super) fn describe(&self) -> String {
+    pub(crate) fn describe(&self) -> String {
         match self {
             Self::Null => "nothing".into(),
             Self::List(_) => "a list".into(),
@@ -34,25 +34,25 @@ impl Node {
         }
     }
 
-    pub(super) fn get(&self, keyword: &str) -> Option<&Self> {
+    pub(crate) fn get(&self, keyword: &str) -> Option<&Self> {
         let Self::Map(entries) = self else { return None };
         entries.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
     }
 
-    pub(super) fn get_mut(&mut self, keyword: &str) -> Option<&mut Self> {
+    pub(crate) fn get_mut(&mut self, keyword: &str) -> Option<&mut Self> {
         let Self::Map(entries) = self else { return None };
         entries.iter_mut().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
     }
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub(super) enum Step {
+pub(crate) enum Step {
     Key(String),
     Index(usize),
 }
 
 impl Step {
-    pub(super) fn matches(&self, other: &Self) -> bool {
+    pub(crate) fn matches(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Key(a), Self::Key(b)) => same_keyword(a, b),
             _ => self == other,
@@ -75,20 +75,20 @@ impl From<usize> for Step {
 /// What is wrong, and the keys that lead to it. Its file and line are looked up only when it is shown.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{message}")]
-pub(super) struct Complaint {
-    pub(super) path: Vec<Step>,
-    pub(super) message: String,
+pub(crate) struct Complaint {
+    pub(crate) path: Vec<Step>,
+    pub(crate) message: String,
 }
 
-pub(super) type Checked<T> = Result<T, Complaint>;
+pub(crate) type Checked<T> = Result<T, Complaint>;
 
 impl Complaint {
-    pub(super) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
+    pub(crate) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
         Self { path: vec![step.into()], message: message.into() }
     }
 
     /// The path as `agents[2].cost`.
-    pub(super) fn place(&self) -> String {
+    pub(crate) fn place(&self) -> String {
         let step = |step: &Step| match step {
             Step::Key(key) => format!(".{}", key.chars().take(60).collect::<String>()),
             Step::Index(index) => format!("[{index}]"),
@@ -110,7 +110,7 @@ impl From<&str> for Complaint {
 }
 
 /// Adds the enclosing key to an error on its way out.
-pub(super) trait Within<T> {
+pub(crate) trait Within<T> {
     fn within(self, step: impl Into<Step>) -> Checked<T>;
 }
 

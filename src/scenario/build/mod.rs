@@ -1,0 +1,101 @@
+//! From a document to a validated problem and its settings.
+
+mod explicit;
+pub(super) mod generated;
+mod links;
+mod settings;
+
+use std::sync::Arc;
+
+use super::document::keys::{Document, GraphSpec, SparsifySpec};
+use super::document::{self, Options, Source, write};
+use super::draft::Draft;
+use super::text::located;
+use super::text::tree::{Checked, Complaint, Node, Within};
+use super::{Scenario, grid, mps};
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::text::printable;
+
+pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
+    source.complete(options)?;
+    let document = document::read(&source.root).map_err(|complaint| source.explain(complaint))?;
+    let generator = document.random.as_ref().map(|_| write::generator(&source.root));
+    source.root = Node::Null;
+    let imported = import(&document, &mut source)?;
+    let mut scenario = assemble(&document, imported).map_err(|complaint| source.explain(complaint))?;
+    if scenario.name.is_empty() {
+        scenario.name = printable(&source.stem());
+    }
+    scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
+    Ok(Scenario { files: source.files, generator, ..scenario })
+}
+
+fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
+    let seed = document.seed.unwrap_or(0);
+    let draft = match (imported, &document.random, &document.agents) {
+        (Some(imported), ..) => imported,
+        (_, Some(spec), _) => generated::random(spec, seed).within("random").map(|(agents, rows)| Draft {
+            agents,
+            rows,
+            ..Draft::default()
+        })?,
+        (_, _, specs) => {
+            let agents = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
+            let rows = explicit::rows(document, &agents).within("constraints")?;
+            Draft { agents, rows, ..Draft::default() }
+        }
+    };
+    let graph = match (&document.graph, draft.graph) {
+        (None, Some(graph)) => graph,
+        (spec, _) => {
+            links::graph(spec.as_ref().unwrap_or(&GraphSpec::default()), &draft.agents, seed).within("graph")?
+        }
+    };
+    let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
+    let problem = Problem { negates_objective, ..Problem::new(draft.agents, draft.rows, graph) };
+    if document.graph.as_ref().is_some_and(|graph| graph.edges.is_some())
+        && let parts = problem.parts()
+        && parts.len() > 1
+    {
+        return Err(Complaint::at(
+            "graph",
+            format!("the graph is not connected; its {} parts are {}", parts.len(), problem.describe_parts(&parts)),
+        ));
+    }
+    let sparsify = settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
+        .within("sparsify")?;
+    let (mut settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
+    let scope = scope.or(draft.scope);
+    settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
+    let foreseen = settings.events.iter().map(|event| event.change).filter(|_| document.grid.is_some()).collect();
+    Ok(Scenario {
+        name: document.name.clone().unwrap_or_default(),
+        description: document.description.clone().unwrap_or_default(),
+        unit: document.unit.clone().unwrap_or_else(|| if document.grid.is_some() { "MW" } else { "" }.into()),
+        problem: Arc::new(problem),
+        settings,
+        sparsify,
+        scope,
+        notes: draft.notes,
+        warnings: draft.warnings,
+        dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
+        foreseen,
+        changed: draft.changed,
+        files: Vec::new(),
+        generator: None,
+    })
+}
+
+/// The problem, if it comes from a file in another format.
+fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
+    if let Some(spec) = &document.grid {
+        let (file, text) = source.read_named("grid", &spec.case)?;
+        let events = document.events.as_deref().unwrap_or_default();
+        return grid::draft(&text, spec, events).map(Some).map_err(|error| located(file.display(), error));
+    }
+    let Some(spec) = &document.program else { return Ok(None) };
+    let (file, text) = source.read_named("program", &spec.file)?;
+    let blocks = spec.blocks.as_ref().map(|name| source.read_named("program", name)).transpose()?;
+    mps::draft(spec, (&file, &text), blocks.as_ref().map(|(file, text)| (file.as_path(), text.as_str()))).map(Some)
+}

@@ -1,0 +1,12 @@
+//! From bytes to nested values that know their lines: encodings, YAML and CSV. No key has a meaning yet.
+
+pub(super) mod decode;
+mod number;
+mod place;
+mod sheet;
+pub(super) mod table;
+pub(super) mod tree;
+pub(super) mod yaml;
+
+pub(super) use number::parse_number;
+pub(super) use place::{LineError, located};
