@@ -1,6 +1,6 @@
 //! Conditions that pause a run.
 
-use super::diagnosis::is_diverging;
+use super::observe::is_diverging;
 use super::{History, Run, Sample, Series};
 use crate::text::{grouped, same_keyword, scientific};
 

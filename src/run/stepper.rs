@@ -3,8 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::concern::concerned;
-use super::engine::Engine;
+use super::engine::{Engine, concerned};
 use super::{Event, Metrics, Settings, Situation};
 use crate::algorithm::{Facts, Value, X};
 use crate::error::Result;

@@ -5,9 +5,9 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Metrics, Run};
 use crate::problem::{Interval, distance, norm};
 use crate::random::keyed;
+use crate::run::{Metrics, Run};
 
 const MOST_BUCKETS: usize = 2048;
 
@@ -160,7 +160,7 @@ impl History {
         }
     }
 
-    pub(super) fn forget_after(&mut self, iteration: u64) {
+    pub(crate) fn forget_after(&mut self, iteration: u64) {
         self.buckets.retain(|bucket| bucket.last <= iteration);
     }
 
@@ -169,12 +169,12 @@ impl History {
         &self.buckets[start..self.buckets.partition_point(|bucket| bucket.first <= *iterations.end()).max(start)]
     }
 
-    pub(super) fn peak(&self, series: Series, iterations: RangeInclusive<u64>) -> Option<f64> {
+    pub(crate) fn peak(&self, series: Series, iterations: RangeInclusive<u64>) -> Option<f64> {
         self.within(iterations).iter().filter_map(|bucket| Some(bucket.range(series)?.max)).reduce(f64::max)
     }
 
     /// How often x turned round.
-    pub(super) fn turns(&self, iterations: RangeInclusive<u64>) -> u64 {
+    pub(crate) fn turns(&self, iterations: RangeInclusive<u64>) -> u64 {
         self.within(iterations).iter().map(|bucket| bucket.turns).sum()
     }
 }

@@ -2,10 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::Run;
 use crate::cancel::Cancel;
 use crate::problem::distance;
-use crate::reference::{self, Optimum};
+use crate::reference;
+use crate::reference::Optimum;
+use crate::run::Run;
 use crate::text::cell;
 
 pub(crate) struct CsvTrace<'a> {

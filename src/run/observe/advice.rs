@@ -1,9 +1,10 @@
 //! The likely cause of a bad run, and the change to try.
 
-use super::{Behaviour, Change, Metrics, Run};
+use super::Behaviour;
 use crate::algorithm::{Kind, Value};
 use crate::network::Faults;
 use crate::problem::Spectrum;
+use crate::run::{Change, Metrics, Run};
 use crate::text::short;
 
 #[derive(Debug, Clone)]

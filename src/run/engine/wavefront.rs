@@ -17,7 +17,7 @@ const CACHED_BYTES: usize = 2 << 20;
 const WAVE_BYTES: usize = 4 << 20;
 const MOST_ITERATIONS: usize = 8;
 
-pub(super) struct Wavefront {
+pub(in crate::run) struct Wavefront {
     /// For each block, the others that hold its neighbours.
     sources: Vec<Vec<usize>>,
     /// How many blocks each phase trails the one before it.

@@ -1,15 +1,22 @@
 //! Steps an algorithm on one unchanging problem: phases of local updates, with messages between.
 
+mod concern;
+mod footprint;
+mod phase;
+mod team;
+mod wavefront;
+
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::phase::{Parts, Phase};
-use super::wavefront::{Wave, Wavefront};
-use super::{Situation, footprint, team};
+use super::Situation;
 use crate::algorithm::{Array, Block, Clock, Extent, Facts, Field, Kernel, Layout, Setup, Value, X, zeros};
 use crate::error::Result;
 use crate::network::{Cluster, Moment, Network, Stage};
 use crate::problem::Problem;
+pub(super) use concern::concerned;
+use phase::{Parts, Phase};
+use wavefront::{Wave, Wavefront};
 
 /// With fewer channels and state values than this, a thread costs more than it saves.
 const SIZE_PER_THREAD: usize = 125_000;

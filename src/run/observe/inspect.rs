@@ -1,7 +1,7 @@
 //! One agent's state and messages, for people to read.
 
-use super::Run;
 use crate::algorithm::{Extent, MULTIPLIERS, X};
+use crate::run::Run;
 
 /// Enough of a wide state to fill any screen.
 const MOST_VALUES: usize = 400;

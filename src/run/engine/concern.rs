@@ -3,7 +3,7 @@
 use crate::problem::{Problem, Scope};
 
 /// For each agent, whether its variables, its links, a row that it appears in, or its part in relaying one has changed.
-pub(super) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
+pub(crate) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
     let differs = |agent: usize| {
         let columns = after.agents.columns(agent);
         before.variables()[columns.clone()] != after.variables()[columns]

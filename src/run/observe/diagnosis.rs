@@ -1,8 +1,9 @@
 //! One line on how a run is going, from its measured curves.
 
 use super::advice::{Advice, advise};
-use super::{History, Metrics, Outcome, Run, Series};
+use super::{Behaviour, History, Series};
 use crate::problem::Spectrum;
+use crate::run::{Metrics, Outcome, Run};
 use crate::text::{grouped, scientific, short};
 
 /// Fewer iterations since the last event say too little.
@@ -12,19 +13,6 @@ const PATIENCE: u64 = 200;
 /// More iterations left than this count as slow.
 const SLOW: f64 = 5000.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Behaviour {
-    Starting,
-    Converging,
-    Converged,
-    Slow,
-    Stalled,
-    Oscillating,
-    Diverging,
-    Infeasible,
-    Split,
-}
-
 #[derive(Debug, Clone)]
 pub(crate) struct Diagnosis {
     pub(crate) behaviour: Behaviour,
@@ -33,7 +21,7 @@ pub(crate) struct Diagnosis {
 }
 
 /// Exponential growth passes 30 times the peak of the first half early; a steady drift never does.
-pub(super) fn is_diverging(history: &History, since: u64, now: u64, size: f64) -> bool {
+pub(crate) fn is_diverging(history: &History, since: u64, now: u64, size: f64) -> bool {
     size > 30.0 * history.peak(Series::Size, 0..=since.midpoint(now)).unwrap_or(1.0).max(1.0)
 }
 

@@ -1,0 +1,16 @@
+//! Watching a run: its curves, a diagnosis, and any agent's state. Nothing here changes it.
+
+mod advice;
+mod behaviour;
+mod diagnosis;
+mod history;
+mod inspect;
+mod trace;
+
+pub(crate) use advice::{Remedy, advise};
+pub(crate) use behaviour::Behaviour;
+pub(crate) use diagnosis::Diagnosis;
+pub(super) use diagnosis::is_diverging;
+pub(crate) use history::{History, Sample, Series};
+pub(crate) use inspect::{Columns, Inspection, Subject, Values};
+pub(crate) use trace::CsvTrace;

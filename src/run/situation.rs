@@ -1,0 +1,116 @@
+//! The problem and the settings as they stand after some events.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use super::{Change, Settings};
+use crate::algorithm::Selection;
+use crate::network::Faults;
+use crate::problem::{Cost, Graph, Interval, Problem, Row, Variable};
+use crate::text::grouped;
+
+/// The sum of the events so far.
+#[derive(Debug, Clone)]
+pub(crate) struct Situation {
+    pub(crate) algorithm: Selection,
+    pub(crate) faults: Faults,
+    pub(crate) load: f64,
+    pub(crate) cut: BTreeSet<(usize, usize)>,
+    absent: BTreeSet<usize>,
+    /// Limits set by an event, and the load at that time.
+    limits: BTreeMap<usize, (Interval, f64)>,
+}
+
+impl Situation {
+    /// After the first `count` events.
+    pub(crate) fn after(settings: &Settings, count: usize) -> Self {
+        let mut situation = Self {
+            algorithm: settings.algorithm.clone(),
+            faults: settings.faults,
+            load: 1.0,
+            cut: BTreeSet::new(),
+            absent: BTreeSet::new(),
+            limits: BTreeMap::new(),
+        };
+        settings.events[..count].iter().for_each(|event| situation.apply(event.change));
+        situation
+    }
+
+    pub(super) fn apply(&mut self, change: Change) {
+        match change {
+            Change::Limits { row, limits } => _ = self.limits.insert(row, (limits, self.load)),
+            Change::Load(factor) => self.load = factor,
+            Change::Cut(a, b) => _ = self.cut.insert((a.min(b), a.max(b))),
+            Change::Restore(a, b) => _ = self.cut.remove(&(a.min(b), a.max(b))),
+            Change::Leave(agent) => _ = self.absent.insert(agent),
+            Change::Join(agent) => _ = self.absent.remove(&agent),
+            Change::Parameter { index, value } => self.algorithm.values[index] = value,
+            Change::Network(faults) => self.faults = faults,
+        }
+    }
+
+    /// The parts of `problem`, which is the present one, if there are several.
+    pub(super) fn parts_if_split(&self, problem: &Problem) -> Vec<Vec<usize>> {
+        let whole = self.cut.is_empty() && self.absent.is_empty();
+        Some(if whole { Vec::new() } else { problem.parts() }).filter(|parts| parts.len() > 1).unwrap_or_default()
+    }
+
+    /// `base` as it now stands. Agents, variables and rows keep their numbers.
+    pub(crate) fn problem(&self, base: &Arc<Problem>) -> Arc<Problem> {
+        if self.load == 1.0 && self.cut.is_empty() && self.absent.is_empty() && self.limits.is_empty() {
+            return base.clone();
+        }
+        let mut problem = Problem::clone(base);
+        problem.move_load(self.load - 1.0);
+        for (&index, &(limits, load_then)) in &self.limits {
+            let row = &mut problem.rows[index];
+            row.limits = limits.shifted(row.load * (self.load - load_then));
+        }
+        let gone = |agent: usize| self.absent.contains(&agent);
+        for column in self.absent.iter().flat_map(|&agent| base.agents.columns(agent)) {
+            problem.agents.variables[column] = Variable::new(Cost::default(), Interval::ZERO);
+        }
+        for row in problem.rows.iter_mut().filter(|_| !self.absent.is_empty()) {
+            let own_row = !base.is_shared(row) && !row.columns.is_empty();
+            row.retain(|_, column| !gone(base.agents.owner(column)));
+            // A row within one agent leaves with it; a shared row still binds the others.
+            if own_row && row.columns.is_empty() {
+                *row = Row::new(row.name.clone(), Interval::FREE, []);
+            }
+        }
+        let links = base.graph.links().filter(|&(a, b, _)| !gone(a) && !gone(b) && !self.cut.contains(&(a, b)));
+        problem.graph = Graph::new(base.agent_count(), links);
+        problem.absent = self.absent.iter().copied().collect();
+        Arc::new(problem)
+    }
+}
+
+/// The problem after the events that fall within the iteration limit.
+pub(crate) fn final_problem(base: &Arc<Problem>, settings: &Settings) -> Arc<Problem> {
+    let reached = settings.events.partition_point(|event| event.at <= settings.iteration_limit());
+    Situation::after(settings, reached).problem(base)
+}
+
+/// One message for each event that splits the graph.
+pub(crate) fn split_warnings(base: &Arc<Problem>, settings: &Settings) -> Vec<String> {
+    let mut situation = Situation::after(settings, 0);
+    let mut warnings = Vec::new();
+    for (index, event) in settings.events.iter().enumerate() {
+        situation.apply(event.change);
+        let last_at_once = settings.events.get(index + 1).is_none_or(|next| next.at > event.at);
+        let rewires = |other: &super::Event| {
+            other.at == event.at && matches!(other.change, Change::Cut(..) | Change::Leave(_) | Change::Join(_))
+        };
+        if last_at_once && settings.events.iter().any(rewires) {
+            let problem = situation.problem(base);
+            let parts = situation.parts_if_split(&problem);
+            if !parts.is_empty() {
+                let (at, named) = (grouped(event.at), problem.describe_parts(&parts));
+                warnings.push(format!(
+                    "at iteration {at} the graph splits into {named}; parts that cannot talk cannot agree"
+                ));
+            }
+        }
+    }
+    warnings
+}
