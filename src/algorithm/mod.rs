@@ -3,42 +3,26 @@
 //! An algorithm declares its state as [`Field`]s, some of which are messages, and updates them in
 //! phases. It never learns how messages travel, so it runs unchanged on every network.
 
-mod admm;
-mod agent;
-mod block;
-mod cholesky;
-mod consensus;
-mod descent;
-mod dual_subgradient;
-mod epoch;
-mod facts;
-mod field;
-mod inbox;
-mod laplacian;
+mod api;
 mod layout;
-mod method;
-mod mismatch;
-mod parameter;
-mod primal_decomposition;
+mod local;
+mod methods;
 mod registry;
-mod runaway;
-mod setup;
-mod tracking_admm;
 
-pub use agent::Agent;
-pub(crate) use block::{Block, Clock};
-pub(crate) use facts::Facts;
-pub use field::Field;
-pub(crate) use field::{Array, Extent, MOST_FIELDS, MULTIPLIERS, X, zeros};
-pub(crate) use inbox::Inbox;
+pub use api::agent::Agent;
+pub(crate) use api::facts::Facts;
+pub use api::field::Field;
+pub(crate) use api::field::{Array, Extent, MOST_FIELDS, MULTIPLIERS, X, zeros};
+pub use api::method::Method;
+pub(crate) use api::method::Selection;
+pub use api::parameter::Parameter;
+pub(crate) use api::parameter::{Kind, Value};
+pub use api::setup::Setup;
+pub(crate) use layout::block::{Block, Clock};
+pub(crate) use layout::inbox::Inbox;
 pub(crate) use layout::{Channel, Layout};
-pub use method::Method;
-pub(crate) use method::Selection;
-pub use parameter::Parameter;
-pub(crate) use parameter::{Kind, Value};
 pub use registry::register;
 pub(crate) use registry::{find, methods};
-pub use setup::Setup;
 
 /// One agent's rule. The same value serves every agent, so it holds parameters and no state.
 pub trait Algorithm: Send + Sync {

@@ -2,7 +2,8 @@
 
 use std::sync::{PoisonError, RwLock};
 
-use super::{Method, admm, consensus, dual_subgradient, mismatch, primal_decomposition, tracking_admm};
+use super::Method;
+use super::methods::{admm, consensus, dual_subgradient, mismatch, primal_decomposition, tracking_admm};
 use crate::error::{Result, refuse};
 use crate::text::{same_keyword, suggestion};
 

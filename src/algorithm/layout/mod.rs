@@ -5,8 +5,11 @@
 //! one agent's copy of one row and the width is 1. Either way a *slot* (agent, row) is at
 //! `node · width + lane`, and a *channel* (link, row) at `edge · width + lane`.
 
+pub(super) mod block;
 mod build;
 mod change;
+pub(super) mod inbox;
+mod laplacian;
 mod per_slot;
 
 use std::ops::Range;

@@ -2,15 +2,15 @@
 
 use std::sync::OnceLock;
 
-use super::{Facts, Kind, Layout, Selection, Value};
+use crate::algorithm::{Facts, Kind, Layout, Selection, Value};
 use crate::problem::{Problem, Row, Typical, Variable, median};
 
 /// The user's parameter values, and the facts from which `auto` values may be chosen.
 pub struct Setup<'a> {
-    pub(super) layout: &'a Layout,
-    pub(super) facts: &'a Facts,
+    pub(crate) layout: &'a Layout,
+    pub(crate) facts: &'a Facts,
     /// Whether messages may be lost, late or rounded.
-    pub(super) faulty: bool,
+    pub(crate) faulty: bool,
     selection: &'a Selection,
     typical: OnceLock<Typical>,
     /// Kept, since each row's size may take a search of the graph.
@@ -53,7 +53,7 @@ impl<'a> Setup<'a> {
     }
 
     /// The user's value, if any. `automatic` is recorded for display.
-    pub(super) fn explicit(&mut self, name: &str, automatic: f64) -> Option<f64> {
+    pub(crate) fn explicit(&mut self, name: &str, automatic: f64) -> Option<f64> {
         let index = self.selection.method.parameter_index(name).ok()?;
         self.automatic[index] = Value::Number(automatic);
         self.selection.values[index].number()
@@ -74,18 +74,18 @@ impl<'a> Setup<'a> {
     }
 
     /// The name of the first variable that is `such`.
-    pub(super) fn first_variable(&self, such: impl Fn(&Variable) -> bool) -> Option<String> {
+    pub(crate) fn first_variable(&self, such: impl Fn(&Variable) -> bool) -> Option<String> {
         self.problem().variables().iter().position(such).map(|column| self.problem().agents.label(column))
     }
 
-    pub(super) fn expect_finite_limits(&mut self) {
+    pub(crate) fn expect_finite_limits(&mut self) {
         if let Some(name) = self.first_variable(|variable| !variable.limits.is_finite()) {
             self.warn(format!("assumes a finite min and max for every variable, which `{name}` lacks"));
         }
     }
 
     /// For each row the user's number, or `automatic(facts, row)`, which follows the row's units.
-    pub(super) fn per_row(&mut self, name: &str, automatic: impl Fn(&Facts, usize) -> f64) -> Vec<f64> {
+    pub(crate) fn per_row(&mut self, name: &str, automatic: impl Fn(&Facts, usize) -> f64) -> Vec<f64> {
         let scaled: Vec<f64> = (0..self.problem().rows.len()).map(|row| automatic(self.facts, row)).collect();
         match self.explicit(name, median(scaled.iter().copied()).unwrap_or(1.0)) {
             Some(number) => vec![number; scaled.len()],

@@ -10,11 +10,11 @@
 //!
 //! It assumes compact limits. The average x converges even where x̃ jumps, but only sublinearly.
 
-use super::block::with_scratch;
-use super::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter};
+use crate::algorithm::layout::block::with_scratch;
+use crate::algorithm::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter};
 use crate::error::refuse;
 
-pub(super) static METHOD: Method =
+pub(crate) static METHOD: Method =
     Method::new("dual-subgradient", "consensus on prices, with a running average of the responses", |setup| {
         let flat = |variable: &crate::problem::Variable| variable.cost.curvature_range(variable.limits).min <= 0.0;
         if let Some(name) = setup.first_variable(|variable| !variable.limits.is_finite() && flat(variable)) {
@@ -31,7 +31,7 @@ pub(super) static METHOD: Method =
     .with_parameters(&[Parameter::positive("step", "the first step on the prices").shown_as("c"), DECAY])
     .assuming("convex costs, finite limits, a reliable network; sublinear, so tight tolerances are out of reach");
 
-pub(super) const DECAY: Parameter = Parameter::between("decay", 0.5, 1.0, "steps shrink as 1 / k^decay");
+pub(crate) const DECAY: Parameter = Parameter::between("decay", 0.5, 1.0, "steps shrink as 1 / k^decay");
 
 struct DualSubgradient {
     steps: Vec<f64>,

@@ -11,11 +11,11 @@
 //!
 //! The paper has equality rows, whose slack is the share itself. It assumes compact limits.
 
-use super::agent::spring;
-use super::block::with_scratch;
-use super::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter};
+use crate::algorithm::api::agent::spring;
+use crate::algorithm::layout::block::with_scratch;
+use crate::algorithm::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter};
 
-pub(super) static METHOD: Method = {
+pub(crate) static METHOD: Method = {
     let mut method = Method::new("tracking-admm", "ADMM with the violation tracked by dynamic consensus", |setup| {
         setup.expect_finite_limits();
         Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", |facts, row| 0.05 * facts.stiffness(row)) }))

@@ -6,11 +6,12 @@
 //! iterates are reflected and pulled towards their starting point (Halpern). On a faulty network
 //! the weights stay fixed and there are no restarts.
 
-use super::super::block::{vectorised, with_scratch};
-use super::super::layout::PerSlot;
-use super::super::runaway::Runaway;
-use super::super::{Block, Extent, Field, Kernel, MULTIPLIERS, Setup, epoch};
-use super::{AHEAD, DUAL, PRIMAL, SHARED_FIELDS, ascend};
+use super::mismatch::{AHEAD, DUAL, PRIMAL, SHARED_FIELDS, ascend};
+use super::pieces::epoch;
+use super::pieces::runaway::Runaway;
+use crate::algorithm::layout::PerSlot;
+use crate::algorithm::layout::block::{vectorised, with_scratch};
+use crate::algorithm::{Block, Extent, Field, Kernel, MULTIPLIERS, Setup};
 use crate::problem::{Interval, median};
 
 const WEIGHT: usize = 8;
@@ -22,7 +23,7 @@ const TOWARDS_START: f64 = 0.09;
 /// Weights rise warily: many agents whose prices creep would outvote one whose y has far to go.
 const MOST_GROWTH: f64 = 1.3;
 
-pub(super) struct Tuned {
+pub(crate) struct Tuned {
     fields: Vec<Field>,
     activities: PerSlot,
     first_weights: PerSlot,
@@ -50,7 +51,7 @@ impl Blend {
 }
 
 impl Tuned {
-    pub(super) fn new(setup: &Setup<'_>) -> Self {
+    pub(crate) fn new(setup: &Setup<'_>) -> Self {
         let (layout, facts, restarts) = (setup.layout, setup.facts, !setup.faulty);
         let columns = layout.all().flat_map(|place| layout.problem.agents.columns(layout.agent(place)));
         let weights = Field::per_row("ω").sent_after(DUAL).only_when(if restarts { epoch::is_last } else { |_| false });

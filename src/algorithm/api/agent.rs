@@ -1,18 +1,18 @@
 //! One agent's view of the world, for algorithms that are written agent by agent.
 
-use super::{Algorithm, Block, Field, Kernel, MOST_FIELDS};
+use crate::algorithm::{Algorithm, Block, Field, Kernel, MOST_FIELDS};
 use crate::problem::{Interval, Variable};
 
 /// All that an agent may know: its own variables, its share of the rows, and its neighbours' messages.
 ///
 /// Slices passed to these methods have one value for each of the agent's variables, or one for each
 /// row that it carries, like the parts of a [`Field`].
-pub struct Agent<'a>(pub(super) Block<'a>);
+pub struct Agent<'a>(pub(crate) Block<'a>);
 
 #[derive(Clone, Copy)]
-pub(super) struct Weights {
-    pub(super) link: f64,
-    pub(super) average: f64,
+pub(crate) struct Weights {
+    pub(crate) link: f64,
+    pub(crate) average: f64,
 }
 
 impl Agent<'_> {
@@ -64,7 +64,7 @@ impl Agent<'_> {
     }
 
     /// Calls `visit(slot, channel, weights, received − own)` for each row on each link.
-    pub(super) fn for_each_difference(&self, field: usize, mut visit: impl FnMut(usize, usize, Weights, f64)) {
+    pub(crate) fn for_each_difference(&self, field: usize, mut visit: impl FnMut(usize, usize, Weights, f64)) {
         let (layout, inbox, own) = (self.0.layout, &self.0.inboxes[field], self.sent(field));
         let degree = |node: usize| layout.problem.graph.degree(layout.node_agent(node));
         let mut channel = 0;
@@ -80,7 +80,7 @@ impl Agent<'_> {
     }
 
     /// Adds up a field with a value for each link, row by row.
-    pub(super) fn add_links(&self, values: &[f64], sums: &mut [f64]) {
+    pub(crate) fn add_links(&self, values: &[f64], sums: &mut [f64]) {
         self.0.for_each_channel(|slot, _, channel| sums[slot] += values[channel]);
     }
 
@@ -89,22 +89,22 @@ impl Agent<'_> {
     /// `price(k, t)` returns the slope and curvature of the smooth convex φₖ at t. On return,
     /// `levels` holds `levels + a·x`.
     pub fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
-        self.0.minimise(x, levels, super::descent::Solver::Iterative, price);
+        self.0.minimise(x, levels, crate::algorithm::local::descent::Solver::Iterative, price);
     }
 }
 
 /// The slope and curvature at `level` of `stiffness / 2` times the squared distance from `share`.
 #[inline(always)]
-pub(super) fn spring(share: Interval, stiffness: f64, level: f64) -> (f64, f64) {
+pub(crate) fn spring(share: Interval, stiffness: f64, level: f64) -> (f64, f64) {
     let slack = share.min < level && level < share.max;
     (stiffness * share.excess(level), if slack { 0.0 } else { stiffness })
 }
 
 /// Runs an [`Algorithm`] on each agent of a block in turn.
-pub(super) struct AgentByAgent {
-    pub(super) fields: Vec<Field>,
-    pub(super) algorithm: Box<dyn Algorithm>,
-    pub(super) keeps_time: bool,
+pub(crate) struct AgentByAgent {
+    pub(crate) fields: Vec<Field>,
+    pub(crate) algorithm: Box<dyn Algorithm>,
+    pub(crate) keeps_time: bool,
 }
 
 impl AgentByAgent {

@@ -20,16 +20,17 @@
 //! On a faulty network the two ends may briefly differ about ρ, so `auto` sends price and flow
 //! apart. That doubles the messages, but makes the fixed point independent of ρ.
 
-use super::agent::spring;
-use super::block::{map_lanes, vectorised, with_scratch, with_width};
-use super::descent::Solver;
-use super::layout::{Coefficients, PerSlot};
-use super::method::Builder;
-use super::runaway::Runaway;
-use super::{Array, Block, Extent, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup, epoch};
+use super::pieces::epoch;
+use super::pieces::runaway::Runaway;
+use crate::algorithm::api::agent::spring;
+use crate::algorithm::api::method::Builder;
+use crate::algorithm::layout::block::{map_lanes, vectorised, with_scratch, with_width};
+use crate::algorithm::layout::{Coefficients, PerSlot};
+use crate::algorithm::local::descent::Solver;
+use crate::algorithm::{Array, Block, Extent, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup};
 use crate::problem::Interval;
 
-pub(super) static METHOD: Method = {
+pub(crate) static METHOD: Method = {
     let mut method = Method::built_by("admm", "relaxed ADMM on the dual; the default", Builder::Blocks(build))
         .with_parameters(&[
             Parameter::positive("rho", "penalty: how far activity moves for a difference in price").shown_as("ρ"),

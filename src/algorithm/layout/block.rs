@@ -6,9 +6,9 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::descent::{Descent, Solver, add_row};
-use super::layout::Coefficients;
-use super::{Array, Extent, Inbox, Layout, zeros};
+use super::Coefficients;
+use crate::algorithm::local::descent::{Descent, Solver, add_row};
+use crate::algorithm::{Array, Extent, Inbox, Layout, zeros};
 use crate::problem::{Interval, Variable};
 
 /// Compiles `body` once for each common width, so that its inner loops unroll.
@@ -31,16 +31,16 @@ macro_rules! with_width {
         }
     };
 }
-pub(super) use with_width;
+pub(crate) use with_width;
 
 /// Runs `work` compiled for the widest vector instructions that this processor has.
 #[inline(always)]
-pub(super) fn vectorised(work: impl FnOnce()) {
+pub(crate) fn vectorised(work: impl FnOnce()) {
     pulp::Arch::new().dispatch(work);
 }
 
 /// Lends `N` buffers of this thread, which grow on first use and then never allocate.
-pub(super) fn with_scratch<const N: usize>(lengths: [usize; N], work: impl FnOnce([&mut [f64]; N])) {
+pub(crate) fn with_scratch<const N: usize>(lengths: [usize; N], work: impl FnOnce([&mut [f64]; N])) {
     thread_local!(static SCRATCH: RefCell<Array> = RefCell::new(zeros(0)));
     SCRATCH.with_borrow_mut(|scratch| {
         let padded = |length: usize| length.next_multiple_of(8);
@@ -73,58 +73,58 @@ pub(crate) struct Block<'a> {
 }
 
 impl<'a> Block<'a> {
-    pub(super) fn only(&self, place: usize) -> Self {
+    pub(crate) fn only(&self, place: usize) -> Self {
         Self { agents: place..place + 1, ..self.clone() }
     }
 
     #[inline(always)]
-    pub(super) fn nodes(&self) -> Range<usize> {
+    pub(crate) fn nodes(&self) -> Range<usize> {
         self.layout.nodes(self.agents.clone())
     }
 
     #[inline(always)]
-    pub(super) fn slots(&self) -> Range<usize> {
+    pub(crate) fn slots(&self) -> Range<usize> {
         self.layout.slots(self.agents.clone())
     }
 
     #[inline(always)]
-    pub(super) fn variables(&self) -> Range<usize> {
+    pub(crate) fn variables(&self) -> Range<usize> {
         self.layout.variables(self.agents.clone())
     }
 
     /// One agent's part of a field, counted from the block's first.
-    pub(super) fn part_of(&self, extent: Extent, place: usize) -> Range<usize> {
+    pub(crate) fn part_of(&self, extent: Extent, place: usize) -> Range<usize> {
         self.layout.part(extent, self.agents.start..place).len()
             ..self.layout.part(extent, self.agents.start..place + 1).len()
     }
 
     /// The lower and upper ends of each slot's share of its row's limits.
     #[inline(always)]
-    pub(super) fn shares(&self) -> (&'a [f64], &'a [f64]) {
+    pub(crate) fn shares(&self) -> (&'a [f64], &'a [f64]) {
         (self.layout.share_min.of(self.slots()), self.layout.share_max.of(self.slots()))
     }
 
-    pub(super) fn share(&self, slot: usize) -> Interval {
+    pub(crate) fn share(&self, slot: usize) -> Interval {
         let (min, max) = self.shares();
         Interval::new(min[slot], max[slot])
     }
 
     /// What these agents last sent in a message field with one message for all neighbours.
     #[inline(always)]
-    pub(super) fn sent(&self, field: usize) -> &'a [f64] {
+    pub(crate) fn sent(&self, field: usize) -> &'a [f64] {
         self.inboxes[field].sent_by(self.nodes())
     }
 
     /// The block's nodes with their edges, both counted from the block's first.
     #[inline(always)]
-    pub(super) fn node_edges(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<'a> {
+    pub(crate) fn node_edges(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<'a> {
         let starts = &self.layout.edge_starts[self.nodes().start..=self.nodes().end];
         starts.windows(2).map(|ends| (ends[0] - starts[0]) as usize..(ends[1] - starts[0]) as usize).enumerate()
     }
 
     /// Calls `visit(slot, edge, channel)`; the edge is the layout's, the others count from the block's first.
     #[inline(always)]
-    pub(super) fn for_each_channel(&self, mut visit: impl FnMut(usize, usize, usize)) {
+    pub(crate) fn for_each_channel(&self, mut visit: impl FnMut(usize, usize, usize)) {
         let (width, first_edge) = (self.layout.width, self.layout.edges(self.nodes()).start);
         for (node, edges) in self.node_edges() {
             for edge in edges {
@@ -133,7 +133,7 @@ impl<'a> Block<'a> {
         }
     }
 
-    pub(super) fn each_variable(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
+    pub(crate) fn each_variable(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
         let layout = self.layout;
         self.agents.clone().flat_map(move |place| layout.own_variables(place))
     }
@@ -160,7 +160,7 @@ impl<'a> Block<'a> {
 
     /// The coefficients as one row of `width` for each agent, if they have that shape.
     #[inline(always)]
-    pub(super) fn uniform_coefficients(&self) -> Option<&'a [f64]> {
+    pub(crate) fn uniform_coefficients(&self) -> Option<&'a [f64]> {
         match &self.layout.coefficients {
             Coefficients::Dense(values) if self.layout.nodes_are_agents() && self.layout.width > 0 => {
                 Some(&values[self.slots()])
@@ -205,7 +205,7 @@ impl<'a> Block<'a> {
     /// For one agent: minimises its costs plus `Σₖ φₖ(levelₖ + aₖx)`, starting from `x`, where
     /// `price(slot, t)` gives φ's slope and curvature. Leaves `level + a·x` in `levels`.
     #[inline(always)]
-    pub(super) fn minimise(
+    pub(crate) fn minimise(
         &self,
         x: &mut [f64],
         levels: &mut [f64],
@@ -247,7 +247,7 @@ fn scale_rows<const WIDTH: usize>(values: &[f64], factors: &[f64], out: &mut [f6
 
 /// `out[k] = update(out[k], inputs[k])`, four at a time so that short slices vectorise too.
 #[inline(always)]
-pub(super) fn map_lanes<const IN: usize>(
+pub(crate) fn map_lanes<const IN: usize>(
     out: &mut [f64],
     inputs: [&[f64]; IN],
     update: impl Fn(f64, [f64; IN]) -> f64,

@@ -12,13 +12,13 @@
 //! It sends 2n reals on each directed link. `auto` scales the rows and L to unit norm, takes the
 //! step of Condat and Vũ, and treats costs by their proximal step.
 
-use super::block::with_scratch;
 use super::mismatch::{INTEGRATOR, descend, extrapolation};
-use super::{Agent, Algorithm, Extent, Field, Method, Parameter, Setup};
+use crate::algorithm::layout::block::with_scratch;
+use crate::algorithm::{Agent, Algorithm, Extent, Field, Method, Parameter, Setup};
 use crate::error::Result;
 use crate::problem::{Problem, Row, median, norm};
 
-pub(super) static METHOD: Method = {
+pub(crate) static METHOD: Method = {
     let mut method = Method::new("consensus", "every agent estimates all of x (reformulation 3)", build)
         .with_parameters(&[Parameter::positive("step", "step of the primal-dual dynamics").shown_as("h"), INTEGRATOR])
         .assuming("convex costs, a reliable network, at most 2,000 variables");

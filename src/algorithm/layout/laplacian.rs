@@ -3,7 +3,7 @@
 //! Consecutive nodes whose neighbours lie at the same offsets, as on a ring or a lattice, form one
 //! span: a few plain streams with no index to load. Any other node is a span of its own.
 
-use super::{Block, Inbox};
+use crate::algorithm::{Block, Inbox};
 
 /// Values handled at once. All are loaded before any is stored, so that they vectorise.
 const LANES: usize = 8;
@@ -19,13 +19,13 @@ struct Span<'a, const OUT: usize, const IN: usize> {
 impl Block<'_> {
     /// Writes `Σⱼ wᵢⱼ (own − received)` for each slot.
     #[inline(always)]
-    pub(super) fn laplacian(&self, field: usize, out: &mut [f64]) {
+    pub(crate) fn laplacian(&self, field: usize, out: &mut [f64]) {
         self.with_laplacian(field, [out], [], |spread, _, []| [spread]);
     }
 
     /// Sets each slot of `outputs` to `update(its Laplacian, its old outputs, its inputs)`.
     #[inline(always)]
-    pub(super) fn with_laplacian<const OUT: usize, const IN: usize>(
+    pub(crate) fn with_laplacian<const OUT: usize, const IN: usize>(
         &self,
         field: usize,
         mut outputs: [&mut [f64]; OUT],

@@ -1,7 +1,7 @@
 //! An algorithm as users meet it: a name, parameters and assumptions.
 
 use super::agent::AgentByAgent;
-use super::{Algorithm, Extent, Kernel, MOST_FIELDS, Parameter, Setup, Value};
+use crate::algorithm::{Algorithm, Extent, Kernel, MOST_FIELDS, Parameter, Setup, Value};
 use crate::error::{Error, Result, refuse};
 use crate::problem::Scope;
 use crate::text::{same_keyword, suggestion};
@@ -18,16 +18,16 @@ pub struct Method {
     /// Whether agents exchange estimates of all of x instead of values per row.
     pub(crate) estimates_x: bool,
     /// Whether its agents read their clocks.
-    pub(super) keeps_time: bool,
+    pub(crate) keeps_time: bool,
     /// Reals of state for each slot and for each channel, to estimate memory before allocating.
     pub(crate) footprint: (usize, usize),
-    pub(super) build: Builder,
+    pub(crate) build: Builder,
 }
 
 type BuildAlgorithm = fn(&mut Setup<'_>) -> Result<Box<dyn Algorithm>, Error>;
 
 #[derive(Debug)]
-pub(super) enum Builder {
+pub(crate) enum Builder {
     Agents(BuildAlgorithm),
     Blocks(fn(&mut Setup<'_>) -> Box<dyn Kernel>),
 }
@@ -39,7 +39,7 @@ impl Method {
         Self::built_by(name, summary, Builder::Agents(build))
     }
 
-    pub(super) const fn built_by(name: &'static str, summary: &'static str, build: Builder) -> Self {
+    pub(crate) const fn built_by(name: &'static str, summary: &'static str, build: Builder) -> Self {
         Self {
             name,
             summary,

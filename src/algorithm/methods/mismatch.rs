@@ -13,14 +13,12 @@
 //! euler` uses the old x and y in the last line, which leaves barely damped modes. A numeric step
 //! runs exactly this, on the data as written; `auto` runs the variant in `tuned`.
 
-mod tuned;
-
-use super::block::{vectorised, with_scratch};
-use super::method::Builder;
-use super::{Array, Block, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup};
+use crate::algorithm::api::method::Builder;
+use crate::algorithm::layout::block::{vectorised, with_scratch};
+use crate::algorithm::{Array, Block, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup};
 use crate::problem::{Interval, Problem, Variable};
 
-pub(super) static METHOD: Method = {
+pub(crate) static METHOD: Method = {
     let mut method = Method::built_by(
         "mismatch",
         "primal-dual dynamics with mismatch variables (reformulation 4)",
@@ -32,14 +30,14 @@ pub(super) static METHOD: Method = {
     method
 };
 
-pub(super) const INTEGRATOR: Parameter =
+pub(crate) const INTEGRATOR: Parameter =
     Parameter::choice("integrator", &["extrapolated", "euler"], "whether multipliers see the new x");
 
-const PRIMAL: usize = 0;
-const DUAL: usize = 1;
-const AHEAD: usize = 3;
+pub(crate) const PRIMAL: usize = 0;
+pub(crate) const DUAL: usize = 1;
+pub(crate) const AHEAD: usize = 3;
 
-const SHARED_FIELDS: [Field; 4] = [
+pub(crate) const SHARED_FIELDS: [Field; 4] = [
     Field::per_variable("x"),
     Field::per_row("ν").sent_after(DUAL),
     Field::per_row("y"),
@@ -47,12 +45,12 @@ const SHARED_FIELDS: [Field; 4] = [
 ];
 
 /// The multipliers see `old + extrapolation · (new − old)`.
-pub(super) fn extrapolation(setup: &Setup<'_>) -> f64 {
+pub(crate) fn extrapolation(setup: &Setup<'_>) -> f64 {
     if setup.choice("integrator") == "euler" { 0.0 } else { 2.0 }
 }
 
 /// One step of a variable against `price`: proximal if `exact` or the cost is not smooth.
-pub(super) fn descend(variable: &Variable, x: f64, price: f64, step: f64, exact: bool) -> f64 {
+pub(crate) fn descend(variable: &Variable, x: f64, price: f64, step: f64, exact: bool) -> f64 {
     if exact || !variable.cost.is_smooth(variable.limits) {
         return variable.proximal(price, x, step);
     }
@@ -61,7 +59,7 @@ pub(super) fn descend(variable: &Variable, x: f64, price: f64, step: f64, exact:
 
 /// One step of a multiplier: the proximal step of its share's interval.
 #[inline(always)]
-fn ascend(multiplier: f64, step: f64, level: f64, share: Interval) -> f64 {
+pub(crate) fn ascend(multiplier: f64, step: f64, level: f64, share: Interval) -> f64 {
     Interval::new(step * share.min, step * share.max).excess(multiplier + step * level)
 }
 
@@ -77,7 +75,7 @@ fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
     let (layout, extrapolation) = (setup.layout, extrapolation(setup));
     let stable = stable_step(setup.problem());
     let step = match setup.explicit("step", stable) {
-        None if extrapolation > 0.0 => return Box::new(tuned::Tuned::new(setup)),
+        None if extrapolation > 0.0 => return Box::new(super::mismatch_auto::Tuned::new(setup)),
         step => step.unwrap_or(stable),
     };
     if step > 3.0 * stable {

@@ -21,7 +21,7 @@ const MOST_FACTORISED: usize = 400;
 
 /// How Newton's direction is found.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Solver {
+pub(crate) enum Solver {
     /// By conjugate gradients. The iterates of numeric parameters depend on its exact steps.
     Iterative,
     /// By a factorisation, for penalties that differ by many orders of magnitude from row to row.
@@ -43,25 +43,25 @@ struct NewtonStep {
 
 /// Adds a row's slope and curvature to those along a variable with this coefficient in it.
 #[inline(always)]
-pub(super) fn add_row((slope, curvature): (f64, f64), (price, rate): (f64, f64), value: f64) -> (f64, f64) {
+pub(crate) fn add_row((slope, curvature): (f64, f64), (price, rate): (f64, f64), value: f64) -> (f64, f64) {
     (slope + value * price, curvature + value * value * rate)
 }
 
 /// Minimise the variables' costs plus `Σₖ φₖ(levelₖ)`, where the levels move with x.
-pub(super) struct Descent<'a, Price> {
-    pub(super) variables: &'a [Variable],
+pub(crate) struct Descent<'a, Price> {
+    pub(crate) variables: &'a [Variable],
     /// Where each variable's (slot, coefficient) pairs begin and end in `entries`.
-    pub(super) starts: &'a [u32],
-    pub(super) entries: &'a [(u32, f64)],
-    pub(super) first_slot: usize,
+    pub(crate) starts: &'a [u32],
+    pub(crate) entries: &'a [(u32, f64)],
+    pub(crate) first_slot: usize,
     /// (slot, level) ↦ the slope and curvature of φ.
-    pub(super) price: Price,
-    pub(super) solver: Solver,
+    pub(crate) price: Price,
+    pub(crate) solver: Solver,
 }
 
 impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     /// `levels` must already include `a·x`.
-    pub(super) fn run(&self, x: &mut [f64], levels: &mut [f64]) {
+    pub(crate) fn run(&self, x: &mut [f64], levels: &mut [f64]) {
         thread_local!(static ROOM: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
         if x.len() == 1 {
             self.sweep(x, levels);

@@ -9,7 +9,7 @@ pub(crate) struct Facts {
     pub(crate) problem: Arc<Problem>,
     pub(crate) scales: Scales,
     /// At least half the graph's diameter.
-    pub(super) hops: u64,
+    pub(crate) hops: u64,
     /// For each row, how many agents carry it.
     carriers: Vec<f64>,
 }
@@ -21,16 +21,16 @@ impl Facts {
     }
 
     /// A carrier's typical part of a row.
-    pub(super) fn activity(&self, row: usize) -> f64 {
+    pub(crate) fn activity(&self, row: usize) -> f64 {
         self.scales.rows[row].size / self.carriers[row]
     }
 
-    pub(super) fn price(&self, row: usize) -> f64 {
+    pub(crate) fn price(&self, row: usize) -> f64 {
         self.scales.rows[row].price
     }
 
     /// How far a row's price moves for a unit of a carrier's activity.
-    pub(super) fn stiffness(&self, row: usize) -> f64 {
+    pub(crate) fn stiffness(&self, row: usize) -> f64 {
         self.price(row) / self.activity(row)
     }
 }

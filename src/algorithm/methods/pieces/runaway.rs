@@ -2,22 +2,22 @@
 //!
 //! A valid price, however scarce the good, is left alone: the yardstick is the dearest marginal cost.
 
-use super::layout::PerSlot;
-use super::{Block, Extent, Setup};
+use crate::algorithm::layout::PerSlot;
+use crate::algorithm::{Block, Extent, Setup};
 
 /// A price this many times the dearest marginal cost most likely belongs to a row that could not be met.
 const IMPLAUSIBLE: f64 = 100.0;
 /// Beyond this many times that, adaptation no longer speeds its growth up.
 const RUNNING_AWAY: f64 = 100.0;
 
-pub(super) struct Runaway {
+pub(crate) struct Runaway {
     ceilings: PerSlot,
     /// For how many iterations after an event agents forget: until all have heard of it, and a few epochs more.
     window: u64,
 }
 
 impl Runaway {
-    pub(super) fn new(setup: &Setup<'_>) -> Self {
+    pub(crate) fn new(setup: &Setup<'_>) -> Self {
         let facts = setup.facts;
         Self {
             ceilings: PerSlot::new(setup.layout, |_, _, row| IMPLAUSIBLE * facts.scales.premium * facts.price(row)),
@@ -25,12 +25,12 @@ impl Runaway {
         }
     }
 
-    pub(super) fn is_growing(&self, block: &Block<'_>, slot: usize, from: f64, to: f64) -> bool {
+    pub(crate) fn is_growing(&self, block: &Block<'_>, slot: usize, from: f64, to: f64) -> bool {
         to.abs() > from.abs().max(RUNNING_AWAY * self.ceilings.of(block.slots())[slot])
     }
 
     /// The agents that should start afresh at the end of this epoch. Their neighbours do so at the same moment.
-    pub(super) fn to_forget(&self, block: &Block<'_>, multipliers: &[f64]) -> Vec<usize> {
+    pub(crate) fn to_forget(&self, block: &Block<'_>, multipliers: &[f64]) -> Vec<usize> {
         let ceilings = self.ceilings.of(block.slots());
         let is_due = block.time.follows_event && block.time.age < self.window;
         let is_implausible = |slot: usize| multipliers[slot].abs() > ceilings[slot];

@@ -17,16 +17,16 @@ const STARTS: [u64; 340] = {
 };
 
 /// How many iterations of the present epoch came before `iteration`.
-pub(super) fn age(iteration: u64) -> u64 {
+pub(crate) fn age(iteration: u64) -> u64 {
     iteration - STARTS[STARTS.partition_point(|&start| start <= iteration) - 1]
 }
 
-pub(super) fn is_last(iteration: u64) -> bool {
+pub(crate) fn is_last(iteration: u64) -> bool {
     age(iteration + 1) == 0
 }
 
 /// How the ratio of two movements changes a weight: by its eighth root, within a factor of `most`.
-pub(super) fn rebalance(grow: f64, shrink: f64, most: f64) -> f64 {
+pub(crate) fn rebalance(grow: f64, shrink: f64, most: f64) -> f64 {
     let factor = (grow / shrink).sqrt().sqrt().sqrt();
     if factor.is_nan() { 1.0 } else { factor.clamp(1.0 / most, most) }
 }

@@ -11,14 +11,14 @@
 //! y is the sum of the paper's edge variables. The paper relaxes all rows by one scalar; here each
 //! row has its own, so M need only exceed the largest multiplier, not their sum.
 
-use super::agent::spring;
-use super::block::with_scratch;
 use super::dual_subgradient::DECAY;
-use super::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter, Setup};
+use crate::algorithm::api::agent::spring;
+use crate::algorithm::layout::block::with_scratch;
+use crate::algorithm::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter, Setup};
 use crate::error::{Result, refuse};
 use crate::problem::Interval;
 
-pub(super) static METHOD: Method = {
+pub(crate) static METHOD: Method = {
     let mut method =
         Method::new("primal-decomposition", "agents trade shares of each row, relaxed by a penalty", build)
             .with_parameters(&[

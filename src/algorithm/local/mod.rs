@@ -1,0 +1,4 @@
+//! The minimisation within one agent.
+
+pub(crate) mod cholesky;
+pub(crate) mod descent;
