@@ -103,10 +103,13 @@ mod tui;
 
 mod cli;
 
-pub use algorithm::{Agent, Algorithm, Field, Method, Parameter, Setup, register};
+pub use algorithm::{
+    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Method, Parameter, PerLink, PerRow,
+    PerVariable, Rule, Setup, Slot, Solver, register,
+};
 pub use cli::main;
 pub use error::Error;
-pub use problem::{Cost, Interval, Problem, Variable};
+pub use problem::{Cost, Interval, Problem, Row, Variable};
 pub use run::{Outcome, Run};
 pub use scenario::{Options, Scenario};
 pub use tui::watch;

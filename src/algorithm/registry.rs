@@ -2,20 +2,10 @@
 
 use std::sync::{PoisonError, RwLock};
 
-use super::Method;
-use super::methods::{admm, consensus, dual_subgradient, mismatch, primal_decomposition, tracking_admm};
+use super::api::Method;
+use super::methods::BUILT_IN;
 use crate::error::{Result, refuse};
 use crate::text::{same_keyword, suggestion};
-
-/// The first is the default.
-static BUILT_IN: [&Method; 6] = [
-    &admm::METHOD,
-    &mismatch::METHOD,
-    &consensus::METHOD,
-    &tracking_admm::METHOD,
-    &dual_subgradient::METHOD,
-    &primal_decomposition::METHOD,
-];
 
 static ADDED: RwLock<Vec<&Method>> = RwLock::new(Vec::new());
 

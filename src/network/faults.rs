@@ -1,6 +1,7 @@
 //! What can go wrong with a message. Every draw is keyed by the seed, the time and the agents, so
 //! it does not depend on threads, ranks or rewinding.
 
+use crate::algorithm::Delivery;
 use crate::random::keyed;
 
 pub(crate) const MOST_DELAY: u64 = 1000;
@@ -26,6 +27,10 @@ impl Default for Faults {
 impl Faults {
     pub(crate) fn any(&self) -> bool {
         *self != Self::default()
+    }
+
+    pub(crate) fn delivery(&self) -> Delivery {
+        if self.any() { Delivery::Faulty } else { Delivery::Reliable }
     }
 
     pub(super) fn is_awake(&self, seed: u64, iteration: u64, agent: usize) -> bool {

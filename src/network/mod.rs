@@ -108,8 +108,8 @@ impl Network {
 
     /// The clock of the agent at `place`.
     #[inline]
-    pub(crate) fn time(&self, layout: &Layout, place: usize, iteration: u64) -> Clock {
-        self.news.time(if self.is_in_step() { 0 } else { layout.agent(place) }, iteration)
+    pub(crate) fn clock(&self, layout: &Layout, place: usize, iteration: u64) -> Clock {
+        self.news.clock(if self.is_in_step() { 0 } else { layout.agent(place) }, iteration)
     }
 
     /// Whether all clocks agree.
@@ -147,7 +147,7 @@ impl Network {
     /// The reals that this rank's agents send after a phase, lost or not.
     pub(crate) fn volume(&self, layout: &Layout, fields: &[Field], phase: usize, iteration: u64) -> u64 {
         let width = |place: usize| -> usize {
-            let sent = fields.iter().filter(|field| field.is_sent(phase, self.time(layout, place, iteration).age));
+            let sent = fields.iter().filter(|field| field.is_sent(phase, self.clock(layout, place, iteration).age));
             sent.map(|field| layout.message_width(field.extent)).sum()
         };
         if self.is_in_step() {

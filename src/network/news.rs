@@ -50,13 +50,13 @@ impl News {
         self.known.is_empty()
     }
 
-    pub(super) fn time(&self, agent: usize, iteration: u64) -> Clock {
+    pub(super) fn clock(&self, agent: usize, iteration: u64) -> Clock {
         let (event, is_news) = self.known.get(agent).copied().unwrap_or((self.latest, false));
         Clock { age: iteration - event, follows_event: event > 0, is_news }
     }
 
     pub(super) fn sends(&self, agent: usize, field: &Field, moment: Moment) -> bool {
-        field.is_sent(moment.phase, self.time(agent, moment.iteration).age)
+        field.is_sent(moment.phase, self.clock(agent, moment.iteration).age)
     }
 
     /// Errs towards yes while clocks differ.

@@ -100,7 +100,7 @@ impl Cost {
     }
 
     /// Bounds on the second derivative over `limits`. A kink inside makes the upper bound infinite.
-    pub(crate) fn curvature_range(&self, limits: Interval) -> Interval {
+    pub fn curvature_range(&self, limits: Interval) -> Interval {
         // Each term's curvature is monotone on either side of 0, so its extremes are at these points.
         let samples = [limits.min, limits.clip(0.0), limits.max].map(|x| self.extra_curvatures(x));
         let mut range = Interval::point(2.0 * self.quadratic);
@@ -121,7 +121,7 @@ impl Cost {
     }
 
     /// Whether a gradient step is sound on `limits`: no kinks, and no point of infinite curvature.
-    pub(crate) fn is_smooth(&self, limits: Interval) -> bool {
+    pub fn is_smooth(&self, limits: Interval) -> bool {
         self.kinks().next().is_none() && self.curvature(limits.clip(0.0)).is_finite()
     }
 

@@ -15,7 +15,8 @@ impl Interval {
     pub(crate) const FREE: Self = Self { min: f64::NEG_INFINITY, max: f64::INFINITY };
     pub(crate) const ZERO: Self = Self::point(0.0);
 
-    pub(crate) const fn new(min: f64, max: f64) -> Self {
+    /// From `min` to `max`.
+    pub const fn new(min: f64, max: f64) -> Self {
         Self { min, max }
     }
 
@@ -36,11 +37,18 @@ impl Interval {
         value - self.clip(value)
     }
 
+    /// The slope and curvature at `value` of `stiffness / 2` times the squared distance from the interval.
+    #[inline(always)]
+    pub fn spring(self, stiffness: f64, value: f64) -> (f64, f64) {
+        (stiffness * self.excess(value), if self.min < value && value < self.max { 0.0 } else { stiffness })
+    }
+
     pub(crate) fn is_point(self) -> bool {
         self.min == self.max
     }
 
-    pub(crate) fn is_finite(self) -> bool {
+    /// Whether it has both ends.
+    pub fn is_finite(self) -> bool {
         self.min.is_finite() && self.max.is_finite()
     }
 

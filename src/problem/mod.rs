@@ -23,7 +23,7 @@ pub(crate) use cost::ExtraTerms;
 pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
 pub use interval::Interval;
 pub(crate) use piecewise::Piecewise;
-pub(crate) use row::Row;
+pub use row::Row;
 pub(crate) use scales::Scales;
 pub(crate) use scope::Scope;
 pub(crate) use spectrum::Spectrum;
@@ -61,6 +61,31 @@ impl Problem {
     /// Every agent's variables, in file order.
     pub fn variables(&self) -> &[Variable] {
         &self.agents.variables
+    }
+
+    /// The rows, in file order.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// An agent's name.
+    pub fn agent_name(&self, agent: usize) -> &str {
+        self.agents.name(agent)
+    }
+
+    /// How rows name a variable: `coal`, or `car.h1`.
+    pub fn variable_name(&self, variable: usize) -> String {
+        self.agents.label(variable)
+    }
+
+    /// The agent that owns a variable.
+    pub fn owner(&self, variable: usize) -> usize {
+        self.agents.owner(variable)
+    }
+
+    /// The largest sum of the weights of one agent's links.
+    pub fn largest_degree(&self) -> f64 {
+        (0..self.agent_count()).map(|agent| self.graph.weighted_degree(agent)).fold(0.0, f64::max)
     }
 
     /// The total cost at `x`, which has one value for each variable.

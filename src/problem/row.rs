@@ -4,7 +4,7 @@ use super::{Interval, Variable};
 
 /// `limits.min ≤ Σ coefficient · x ≤ limits.max`, with only nonzero entries, in variable order.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Row {
+pub struct Row {
     pub(crate) name: String,
     pub(crate) limits: Interval,
     /// How far both limits move when the load grows by 100%.
@@ -33,7 +33,18 @@ impl Row {
         if limits.is_point() { limits.min } else { 0.0 }
     }
 
-    pub(crate) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+    /// The row's name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// What its activity must lie within.
+    pub fn limits(&self) -> Interval {
+        self.limits
+    }
+
+    /// Each variable in the row, by its number, with its coefficient.
+    pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
         self.columns.iter().zip(&self.coefficients).map(|(&column, &value)| (column as usize, value))
     }
 
@@ -47,7 +58,8 @@ impl Row {
         (self.columns, self.coefficients) = kept.map(|(_, (column, value))| (column as u32, value)).unzip();
     }
 
-    pub(crate) fn activity(&self, x: &[f64]) -> f64 {
+    /// `Σ coefficient · x`, where `x` has a value for each variable of the problem.
+    pub fn activity(&self, x: &[f64]) -> f64 {
         self.entries().fold(0.0, |sum, (column, value)| sum + value * x[column])
     }
 

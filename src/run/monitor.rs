@@ -6,8 +6,7 @@
 use std::ops::Range;
 
 use super::engine::Engine;
-use crate::algorithm::{Block, Extent, MULTIPLIERS, X};
-use crate::network::Cluster;
+use crate::algorithm::{Block, Extent};
 use crate::problem::{Interval, worst};
 use crate::reference::{Checker, Pull, RowCheck, Tally};
 
@@ -66,10 +65,10 @@ struct Totals {
 
 impl Engine {
     /// With `each_agent`, also writes every agent's own worst residual.
-    pub(super) fn measure(&self, cluster: &Cluster, mut each_agent: Option<&mut [f64]>) -> Metrics {
+    pub(super) fn measure(&self, mut each_agent: Option<&mut [f64]>) -> Metrics {
         let (layout, problem) = (&*self.layout, &*self.layout.problem);
-        let checker = Checker { problem, scales: &self.facts.scales };
-        let totals = self.totals(checker, cluster);
+        let checker = Checker { problem, scales: &self.site.facts.scales };
+        let totals = self.totals(checker);
         let (mut tally, mut disagreement, mut size, mut least_nearby) = (Tally::default(), 0.0, 0.0, 0.0);
         let (mut rows, mut pulls) = (Vec::new(), Vec::new());
         for agents in &layout.blocks {
@@ -77,15 +76,15 @@ impl Engine {
             self.slot_rows(agents, &mut rows);
             pulls.clear();
             pulls.resize(layout.variables(agents.clone()).len(), Pull::default());
-            self.block(agents).for_each_entry(|variable, slot, a| pulls[variable].add(a, &totals.rows[rows[slot]]));
+            Block::at_rest(layout, agents.clone())
+                .for_each_entry(|variable, slot, a| pulls[variable].add(a, &totals.rows[rows[slot]]));
             for place in agents.clone().filter(|&place| !problem.is_absent(layout.agent(place))) {
                 let (mut own, own_size) = self.disagreement(place, &totals);
                 (disagreement, size) = (worst(disagreement, own), worst(size, own_size));
                 for (index, column) in
                     layout.variables(place..place + 1).zip(problem.agents.columns(layout.agent(place)))
                 {
-                    let (x, pull, limits) =
-                        (self.state[X][index], pulls[index - first], problem.variables()[column].limits);
+                    let (x, pull, limits) = (self.x()[index], pulls[index - first], problem.variables()[column].limits);
                     own = worst(own, checker.variable(column, x, pull, &mut tally));
                     let natural = checker.scales.variables[column].size;
                     let within = limits.clip(x).abs().min(limits.magnitude());
@@ -100,8 +99,8 @@ impl Engine {
         }
         let (mut sums, mut maxima) = ([tally.sums[0], tally.sums[1], tally.sums[2], least_nearby], [0.0; 4]);
         maxima.copy_from_slice(&[tally.maxima[0], tally.maxima[1], disagreement, size]);
-        cluster.sum(&mut sums);
-        cluster.max(&mut maxima);
+        self.site.cluster.sum(&mut sums);
+        self.site.cluster.max(&mut maxima);
         let ([objective, gap, turnover, least_nearby], [stationarity, unlimited, disagreement, size]) = (sums, maxima);
         let certificate = checker
             .conclude(&totals.rows, Tally { sums: [objective, gap, turnover], maxima: [stationarity, unlimited] });
@@ -125,9 +124,9 @@ impl Engine {
 
     /// How far an agent is from the mean, and its largest multiplier or estimate against the natural size.
     fn disagreement(&self, place: usize, totals: &Totals) -> (f64, f64) {
-        let (layout, scales) = (&*self.layout, &self.facts.scales);
+        let (layout, scales) = (&*self.layout, &self.site.facts.scales);
         let (mut farthest, mut largest) = (0.0, 0.0);
-        for (row, own) in layout.rows(place).zip(&self.state[MULTIPLIERS][layout.slots(place..place + 1)]) {
+        for (row, own) in layout.rows(place).zip(&self.multipliers()[layout.slots(place..place + 1)]) {
             let (mean, price) = (totals.multipliers[row], scales.rows[row].price);
             farthest = worst(farthest, (own - mean).abs() / price.max(mean.abs()));
             largest = worst(largest, own.abs() / price);
@@ -144,12 +143,8 @@ impl Engine {
     }
 
     fn estimate(&self, place: usize) -> &[f64] {
-        let field = self.kernel.fields().iter().position(|field| field.extent == Extent::Estimate);
+        let field = self.kernel.fields.iter().position(|field| field.extent == Extent::Estimate);
         field.map_or(&[], |field| &self.state[field][self.layout.part(Extent::Estimate, place..place + 1)])
-    }
-
-    pub(super) fn block(&self, agents: &Range<usize>) -> Block<'_> {
-        Block { layout: &self.layout, agents: agents.clone(), time: Default::default(), inboxes: &[] }
     }
 
     /// The row of each of the agents' slots.
@@ -161,32 +156,32 @@ impl Engine {
         }
     }
 
-    fn totals(&self, checker: Checker<'_>, cluster: &Cluster) -> Totals {
+    fn totals(&self, checker: Checker<'_>) -> Totals {
         let (layout, problem) = (&*self.layout, checker.problem);
         let (count, variables) = (problem.rows.len(), problem.variables().len());
-        let estimates = self.kernel.fields().iter().any(|field| field.extent == Extent::Estimate);
+        let estimates = self.kernel.estimates_x();
         let mut sums = vec![0.0; 4 * count + if estimates { variables } else { 0 }];
         let (per_row, estimate) = sums.split_at_mut(4 * count);
         // For each row: its activity, its terms, its multipliers, and how many agents hold one.
         let (per_row, mut rows) = (per_row.as_chunks_mut::<4>().0, Vec::new());
         for agents in &layout.blocks {
-            let (x, first) = (&self.state[X][layout.variables(agents.clone())], layout.slots(agents.clone()).start);
+            let (x, first) = (&self.x()[layout.variables(agents.clone())], layout.slots(agents.clone()).start);
             self.slot_rows(agents, &mut rows);
-            self.block(agents).for_each_entry(|variable, slot, value| {
+            Block::at_rest(layout, agents.clone()).for_each_entry(|variable, slot, value| {
                 let (sums, term) = (&mut per_row[rows[slot]], value * x[variable]);
                 (sums[0], sums[1]) = (sums[0] + term, sums[1] + term.abs());
             });
             for place in agents.clone().filter(|&place| !problem.is_absent(layout.agent(place))) {
                 for slot in layout.slots(place..place + 1) {
                     let sums = &mut per_row[rows[slot - first]];
-                    (sums[2], sums[3]) = (sums[2] + self.state[MULTIPLIERS][slot], sums[3] + 1.0);
+                    (sums[2], sums[3]) = (sums[2] + self.multipliers()[slot], sums[3] + 1.0);
                 }
                 if estimates {
                     estimate.iter_mut().zip(self.estimate(place)).for_each(|(sum, own)| *sum += own);
                 }
             }
         }
-        cluster.sum(&mut sums);
+        self.site.cluster.sum(&mut sums);
         let (per_row, estimate) = sums.split_at(4 * count);
         let per_row = per_row.as_chunks::<4>().0;
         // With estimates, each agent of a row holds a part of its multiplier, not a copy.

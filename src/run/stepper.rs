@@ -3,12 +3,12 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::engine::{Engine, concerned};
+use super::engine::{Engine, Site};
 use super::{Event, Metrics, Settings, Situation};
-use crate::algorithm::{Facts, Value, X};
+use crate::algorithm::{Facts, Value};
 use crate::error::Result;
 use crate::network::Cluster;
-use crate::problem::{Problem, Scope};
+use crate::problem::{Problem, median};
 
 /// With more matrix entries than this, even the first iterations are not checked one by one.
 const LARGE: usize = 20_000;
@@ -50,7 +50,6 @@ pub struct Run {
     situation: Situation,
     /// How many of the events have happened.
     happened: usize,
-    cluster: Cluster,
     pub(super) engine: Engine,
     iteration: u64,
     reals_sent: u64,
@@ -65,25 +64,20 @@ impl Run {
 
     pub(crate) fn start_on(problem: Arc<Problem>, settings: Settings, cluster: Cluster) -> Result<Self> {
         let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
-        Self::start_with(problem, settings, cluster, facts)
+        let site = Site { facts, seed: settings.seed, cluster };
+        Self::start_at(problem, settings, site)
     }
 
-    pub(super) fn start_with(
-        problem: Arc<Problem>,
-        settings: Settings,
-        cluster: Cluster,
-        facts: Arc<Facts>,
-    ) -> Result<Self> {
+    pub(super) fn start_at(problem: Arc<Problem>, settings: Settings, site: Site) -> Result<Self> {
         let happened = settings.events.partition_point(|event| event.at == 0);
         let situation = Situation::after(&settings, happened);
         Ok(Self {
-            engine: Engine::start(situation.problem(&problem), &situation, facts, settings.seed, &cluster)?,
+            engine: Engine::start(situation.problem(&problem), &situation, site)?,
             outcome: (settings.iteration_limit() == 0).then_some(Outcome::IterationLimit),
             base: problem,
             settings: Arc::new(settings),
             situation,
             happened,
-            cluster,
             iteration: 0,
             reals_sent: 0,
             busy: Duration::ZERO,
@@ -93,7 +87,7 @@ impl Run {
     /// Runs up to `iterations` more, and stops early once there is an outcome.
     ///
     /// # Errors
-    /// If an event leads to a problem that the algorithm refuses.
+    /// If an event leads to a problem that the algorithm refuses, or the algorithm misuses its state.
     pub fn advance(&mut self, iterations: u64) -> Result<()> {
         let started = Instant::now();
         let limit = self.settings.iteration_limit();
@@ -101,7 +95,7 @@ impl Run {
         while self.outcome.is_none() && self.iteration < target {
             let check = self.next_check().min(limit);
             let end = target.min(check).min(self.next_event().unwrap_or(u64::MAX));
-            self.reals_sent += self.engine.advance(self.iteration..end);
+            self.reals_sent += self.engine.advance(self.iteration..end)?;
             self.iteration = end;
             if end == check {
                 self.outcome = self.verdict();
@@ -158,30 +152,13 @@ impl Run {
     /// One by one, as they come from the keyboard, so that a saved session repeats the run.
     fn apply_due_events(&mut self) -> Result<()> {
         if self.iteration == 0 && self.next_event() == Some(0) {
-            *self = Self::start_on(self.base.clone(), Settings::clone(&self.settings), self.cluster.clone())?;
+            *self = Self::start_at(self.base.clone(), Settings::clone(&self.settings), self.engine.site.clone())?;
         }
         while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
             let mut situation = self.situation.clone();
             situation.apply(event.change);
-            let (problem, before) = (situation.problem(&self.base), &self.situation);
-            let retuned =
-                situation.algorithm.values != before.algorithm.values || situation.faults.any() != before.faults.any();
-            if retuned || situation.faults != before.faults || problem != *self.problem() {
-                let scope =
-                    if situation.algorithm.method.estimates_x { Scope::Network } else { situation.algorithm.scope };
-                let mut concerned = concerned(self.problem(), &problem, scope);
-                concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
-                let sent;
-                (self.engine, sent) = self.engine.after_event(
-                    problem,
-                    &situation,
-                    &concerned,
-                    self.iteration,
-                    self.settings.seed,
-                    &self.cluster,
-                )?;
-                self.reals_sent += sent;
-            }
+            self.reals_sent +=
+                self.engine.change([&self.situation, &situation], situation.problem(&self.base), self.iteration)?;
             self.situation = situation;
             self.happened += 1;
         }
@@ -210,7 +187,7 @@ impl Run {
 
     /// The agents' variables, in file order.
     pub fn x(&self) -> &[f64] {
-        &self.engine.state[X]
+        self.engine.x()
     }
 
     /// The total cost at [`Self::x`].
@@ -230,7 +207,7 @@ impl Run {
         let columns = layout.all().flat_map(|place| self.base.agents.columns(layout.agent(place)));
         columns.zip(self.x()).for_each(|(column, &x)| values[column] = x);
         values[self.base.variables().len()] = self.reals_sent as f64;
-        self.cluster.sum(&mut values);
+        self.engine.site.cluster.sum(&mut values);
         let reals = values.pop().unwrap_or(0.0) as u64;
         (values, reals)
     }
@@ -241,13 +218,13 @@ impl Run {
     }
 
     pub(crate) fn measure(&self) -> Metrics {
-        self.engine.measure(&self.cluster, None)
+        self.engine.measure(None)
     }
 
     /// Also gives each agent's own worst residual.
     pub(crate) fn measure_agents(&self) -> (Metrics, Vec<f64>) {
         let mut residuals = vec![0.0; self.engine.layout.agent_count()];
-        (self.engine.measure(&self.cluster, Some(&mut residuals)), residuals)
+        (self.engine.measure(Some(&mut residuals)), residuals)
     }
 
     /// The problem after the events so far.
@@ -270,10 +247,13 @@ impl Run {
     /// What `auto` stands for now, for each parameter.
     pub(crate) fn automatic_values(&self) -> Vec<Value> {
         let mut values = self.engine.automatic.clone();
-        if let Some((name, value)) = self.engine.kernel.adapted(&self.engine.state)
-            && let Ok(index) = self.situation.algorithm.method.parameter_index(name)
-        {
-            values[index] = Value::Number(value);
+        for (field, held) in self.engine.kernel.fields.iter().zip(&self.engine.state) {
+            if let Some(Ok(index)) = field.adapts.map(|name| self.situation.algorithm.method.parameter_index(name))
+                && self.situation.algorithm.values[index] == Value::Auto
+            {
+                let sample = held.iter().step_by(held.len() / 1000 * 2 + 1).copied();
+                values[index] = median(sample).map_or(values[index], Value::Number);
+            }
         }
         values
     }

@@ -31,7 +31,7 @@ impl Traffic {
             let sent = LONG_RUN.filter(|&age| field.sent_after.is_some_and(|phase| field.is_sent(phase, age)));
             faults.activation * sent.count() as f64 / LONG_RUN.count() as f64
         };
-        let fields = || run.engine.kernel.fields().iter();
+        let fields = || run.engine.kernel.fields.iter();
         Ok(Self {
             per_channel: fields().filter(|field| field.extent != Extent::Estimate).map(rate).sum(),
             estimates: fields().filter(|field| field.extent == Extent::Estimate).map(rate).sum(),

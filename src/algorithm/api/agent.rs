@@ -1,24 +1,73 @@
-//! One agent's view of the world, for algorithms that are written agent by agent.
+//! One agent's view of the world.
 
-use crate::algorithm::{Algorithm, Block, Field, Kernel, MOST_FIELDS};
-use crate::problem::{Interval, Variable};
+use std::ops::{Index, Range};
 
-/// All that an agent may know: its own variables, its share of the rows, and its neighbours' messages.
+use super::misuse::misuse;
+use crate::algorithm::layout::{Block, Inbox};
+use crate::algorithm::local::Solver;
+use crate::problem::{Interval, Row, Variable};
+
+/// All that an agent may know: its own variables, its share of the rows, and its links.
 ///
 /// Slices passed to these methods have one value for each of the agent's variables, or one for each
-/// row that it carries, like the parts of a [`Field`].
-pub struct Agent<'a>(pub(crate) Block<'a>);
+/// row that it carries.
+pub struct Agent<'a>(pub(super) Block<'a>);
 
-#[derive(Clone, Copy)]
-pub(crate) struct Weights {
-    pub(crate) link: f64,
-    pub(crate) average: f64,
+/// A row as one agent carries it.
+#[derive(Debug, Clone, Copy)]
+pub struct Slot {
+    /// The row's number in the problem.
+    pub number: usize,
+    /// The agent's equal share of the row's limits, or 0 if it only relays the row.
+    pub share: Interval,
+    pub(super) index: usize,
+    node: usize,
+    lane: usize,
 }
 
-impl Agent<'_> {
+/// A row on the link to one neighbour.
+#[derive(Debug, Clone, Copy)]
+pub struct Link {
+    /// The row that travels on it.
+    pub row: Slot,
+    pub(super) edge: usize,
+    pub(super) lane: usize,
+    pub(super) channel: usize,
+}
+
+/// A constant for each row of the problem, such as a step.
+#[derive(Debug, Clone)]
+pub struct ByRow(Vec<f64>);
+
+impl FromIterator<f64> for ByRow {
+    fn from_iter<Values: IntoIterator<Item = f64>>(values: Values) -> Self {
+        Self(values.into_iter().collect())
+    }
+}
+
+impl Index<Slot> for ByRow {
+    type Output = f64;
+
+    #[inline]
+    fn index(&self, row: Slot) -> &f64 {
+        &self.0[row.number]
+    }
+}
+
+impl<'a> Agent<'a> {
     /// How many iterations have been completed since the start, or since the last event that the agent has heard of.
     pub fn iteration(&self) -> u64 {
-        self.0.time.age
+        self.0.clock.age
+    }
+
+    /// Whether it has heard of any event.
+    pub fn follows_event(&self) -> bool {
+        self.0.clock.follows_event
+    }
+
+    /// Whether this is its first iteration since it heard of one.
+    pub fn has_news(&self) -> bool {
+        self.0.clock.is_news
     }
 
     /// The agent's own variables.
@@ -26,62 +75,90 @@ impl Agent<'_> {
         self.0.layout.own_variables(self.0.agents.start)
     }
 
-    /// For each row that the agent carries, its number in the problem.
-    pub fn rows(&self) -> impl Iterator<Item = usize> {
-        self.0.layout.rows(self.0.agents.start)
+    /// Their numbers in the problem.
+    pub fn columns(&self) -> Range<usize> {
+        self.0.layout.problem.agents.columns(self.0.layout.agent(self.0.agents.start))
     }
 
-    /// The agent's equal share of the limits of its `slot`th row, or 0 if it only relays that row.
-    pub fn share(&self, slot: usize) -> Interval {
-        self.0.share(slot)
+    /// The `index`th row that the agent carries.
+    #[inline]
+    pub fn slot(&self, index: usize) -> Slot {
+        let (layout, (min, max)) = (self.0.layout, self.0.shares());
+        let (node, lane) = if layout.nodes_are_agents() { (0, index) } else { (index, 0) };
+        let node = self.0.nodes().start + node;
+        Slot { number: layout.row(node, lane), share: Interval::new(min[index], max[index]), index, node, lane }
+    }
+
+    /// The rows that the agent carries.
+    #[inline]
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        (0..self.0.slots().len()).map(|index| self.slot(index))
+    }
+
+    /// The links on which `row` travels. A row within this agent has none.
+    #[inline]
+    pub fn links_of(&self, row: Slot) -> impl ExactSizeIterator<Item = Link> + use<> {
+        let (layout, lane) = (self.0.layout, row.lane);
+        let (first, width) = (layout.edges(self.0.nodes()).start, layout.width);
+        layout.edges(row.node..row.node + 1).map(move |edge| Link {
+            row,
+            edge,
+            lane,
+            channel: (edge - first) * width + lane,
+        })
+    }
+
+    /// Every row on every link.
+    #[inline]
+    pub fn links(&self) -> impl Iterator<Item = Link> {
+        self.slots().flat_map(|row| self.links_of(row))
+    }
+
+    /// The number of the agent at the far end.
+    pub fn neighbour(&self, link: Link) -> usize {
+        self.0.layout.node_agent(self.0.layout.neighbours[link.edge] as usize)
+    }
+
+    /// The link's weight in the Laplacian.
+    pub fn weight(&self, link: Link) -> f64 {
+        self.0.layout.weights[link.edge]
+    }
+
+    /// The sum of the weights of the links on which `row` travels.
+    pub fn degree(&self, row: Slot) -> f64 {
+        self.0.layout.degrees[row.node]
+    }
+
+    /// The link's lazy Metropolis weight. These are doubly stochastic and positive semidefinite.
+    pub fn averaging_weight(&self, link: Link) -> f64 {
+        let degree = |agent: usize| self.0.layout.problem.graph.degree(agent);
+        0.5 / degree(self.0.layout.node_agent(link.row.node)).max(degree(self.neighbour(link))) as f64
+    }
+
+    /// Calls `visit(variable, row, coefficient)` for the agent's part of the matrix.
+    pub fn for_each_entry(&self, mut visit: impl FnMut(usize, Slot, f64)) {
+        self.0.for_each_entry(|variable, slot, value| visit(variable, self.slot(slot), value));
+    }
+
+    /// The rows in which the agent appears. It knows those whole.
+    pub fn known_rows(&self) -> impl Iterator<Item = (Slot, &Row)> {
+        let (rows, own) = (&self.0.layout.problem.rows, self.columns());
+        self.slots().map(|slot| (slot, &rows[slot.number])).filter(move |(_, row)| {
+            let first = row.columns.partition_point(|&column| (column as usize) < own.start);
+            row.columns.get(first).is_some_and(|&column| (column as usize) < own.end)
+        })
     }
 
     /// Writes the agent's contribution `aᵢxᵢ` to each row.
     pub fn activity(&self, x: &[f64], out: &mut [f64]) {
+        self.expect("activity", x, out);
         self.0.activity(x, out);
     }
 
     /// Writes the price `aᵢᵀλ` that `multipliers` put on each variable.
     pub fn pull(&self, multipliers: &[f64], out: &mut [f64]) {
+        self.expect("pull", out, multipliers);
         self.0.pull(multipliers, out);
-    }
-
-    /// What the agent itself last sent in message field number `field`.
-    pub fn sent(&self, field: usize) -> &[f64] {
-        self.0.sent(field)
-    }
-
-    /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of a message field, from the latest messages received.
-    pub fn laplacian(&self, field: usize, out: &mut [f64]) {
-        self.0.laplacian(field, out);
-    }
-
-    /// Writes the average of a message field over the agent and its neighbours. The lazy Metropolis
-    /// weights are doubly stochastic and positive semidefinite.
-    pub fn average(&self, field: usize, out: &mut [f64]) {
-        out.copy_from_slice(self.sent(field));
-        self.for_each_difference(field, |slot, _, weights, difference| out[slot] += weights.average * difference);
-    }
-
-    /// Calls `visit(slot, channel, weights, received − own)` for each row on each link.
-    pub(crate) fn for_each_difference(&self, field: usize, mut visit: impl FnMut(usize, usize, Weights, f64)) {
-        let (layout, inbox, own) = (self.0.layout, &self.0.inboxes[field], self.sent(field));
-        let degree = |node: usize| layout.problem.graph.degree(layout.node_agent(node));
-        let mut channel = 0;
-        for (offset, node) in self.0.nodes().enumerate() {
-            for edge in layout.edges(node..node + 1) {
-                let average = 0.5 / degree(node).max(degree(layout.neighbours[edge] as usize)) as f64;
-                for (slot, received) in (offset * layout.width..).zip(inbox.on(edge, layout.width)) {
-                    visit(slot, channel, Weights { link: layout.weights[edge], average }, received - own[slot]);
-                    channel += 1;
-                }
-            }
-        }
-    }
-
-    /// Adds up a field with a value for each link, row by row.
-    pub(crate) fn add_links(&self, values: &[f64], sums: &mut [f64]) {
-        self.0.for_each_channel(|slot, _, channel| sums[slot] += values[channel]);
     }
 
     /// Minimises the agent's costs plus `Σₖ φₖ(levels[k] + aₖx)` within its limits, starting from `x`.
@@ -89,55 +166,42 @@ impl Agent<'_> {
     /// `price(k, t)` returns the slope and curvature of the smooth convex φₖ at t. On return,
     /// `levels` holds `levels + a·x`.
     pub fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
-        self.0.minimise(x, levels, crate::algorithm::local::descent::Solver::Iterative, price);
+        self.expect("minimise", x, levels);
+        self.0.minimise(x, levels, Solver::Iterative, price);
     }
-}
 
-/// The slope and curvature at `level` of `stiffness / 2` times the squared distance from `share`.
-#[inline(always)]
-pub(crate) fn spring(share: Interval, stiffness: f64, level: f64) -> (f64, f64) {
-    let slack = share.min < level && level < share.max;
-    (stiffness * share.excess(level), if slack { 0.0 } else { stiffness })
-}
+    /// [`Self::minimise`] with φₖ as `stiffnesses[k] / 2` times the squared distance from the agent's share.
+    pub fn respond(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver) {
+        [&*levels, stiffnesses].into_iter().for_each(|per_row| self.expect("respond", x, per_row));
+        self.0.respond(x, levels, stiffnesses, solver, self.0.layout.width);
+    }
 
-/// Runs an [`Algorithm`] on each agent of a block in turn.
-pub(crate) struct AgentByAgent {
-    pub(crate) fields: Vec<Field>,
-    pub(crate) algorithm: Box<dyn Algorithm>,
-    pub(crate) keeps_time: bool,
-}
-
-impl AgentByAgent {
-    fn each(&self, block: &Block<'_>, state: &mut [&mut [f64]], work: impl Fn(&Agent<'_>, &mut [&mut [f64]])) {
-        for place in block.agents.clone() {
-            let mut parts: [&mut [f64]; MOST_FIELDS] = Default::default();
-            for ((part, rest), field) in parts.iter_mut().zip(&mut *state).zip(&self.fields) {
-                let length = block.layout.part(field.extent, place..place + 1).len();
-                *part = rest.split_off_mut(..length).unwrap_or_default();
-            }
-            work(&Agent(block.only(place)), &mut parts[..self.fields.len()]);
+    #[inline]
+    fn expect(&self, function: &str, per_variable: &[f64], per_row: &[f64]) {
+        let (given, needed) = ((per_variable.len(), per_row.len()), (self.0.variables().len(), self.0.slots().len()));
+        if given.0 < needed.0 || given.1 < needed.1 {
+            misuse(format_args!(
+                "gives `{function}` {given:?} values for {needed:?} variables and rows; a message is empty in the phases that do not send it"
+            ));
         }
     }
-}
 
-impl Kernel for AgentByAgent {
-    fn fields(&self) -> &[Field] {
-        &self.fields
+    pub(super) fn spread(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
+        if out.len() < self.0.nodes().len() * inbox.width {
+            misuse(format_args!("gives `laplacian` too little room for its result"));
+        }
+        self.0.laplacian(inbox, out);
     }
 
-    fn phases(&self) -> usize {
-        self.algorithm.phases()
-    }
-
-    fn keeps_time(&self) -> bool {
-        self.keeps_time
-    }
-
-    fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {
-        self.each(block, state, |agent, state| self.algorithm.update(phase, agent, state));
-    }
-
-    fn prepare(&self, block: &Block<'_>, state: &mut [&mut [f64]]) {
-        self.each(block, state, |agent, state| self.algorithm.prepare(agent, state));
+    pub(super) fn mix(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
+        let own = inbox.sent_by(self.0.nodes());
+        if out.len() != own.len() {
+            misuse(format_args!("gives `average` room for {} values, not {}", out.len(), own.len()));
+        }
+        out.copy_from_slice(own);
+        for link in self.links() {
+            let difference = inbox.on(link.edge, inbox.width)[link.lane] - own[link.row.index];
+            out[link.row.index] += self.averaging_weight(link) * difference;
+        }
     }
 }

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use crate::problem::{Problem, Scales, Scope};
+use crate::problem::{Problem, Scales, Scope, median};
 
-pub(crate) struct Facts {
-    /// The problem before any event.
+/// What a method may know of the whole problem when it chooses its parameters.
+///
+/// Sizes and prices are estimates that follow any change of units. Rows and variables go by their numbers.
+pub struct Facts {
     pub(crate) problem: Arc<Problem>,
     pub(crate) scales: Scales,
-    /// At least half the graph's diameter.
-    pub(crate) hops: u64,
+    hops: u64,
     /// For each row, how many agents carry it.
     carriers: Vec<f64>,
 }
@@ -20,17 +21,43 @@ impl Facts {
         Self { scales: Scales::of(&problem), hops: problem.graph.search([0]).depth() as u64, carriers, problem }
     }
 
-    /// A carrier's typical part of a row.
-    pub(crate) fn activity(&self, row: usize) -> f64 {
+    /// The problem before any event.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// One agent's typical part of a row.
+    pub fn activity(&self, row: usize) -> f64 {
         self.scales.rows[row].size / self.carriers[row]
     }
 
-    pub(crate) fn price(&self, row: usize) -> f64 {
+    /// How far a row's price moves for a unit of one agent's activity.
+    pub fn stiffness(&self, row: usize) -> f64 {
+        self.price(row) / self.activity(row)
+    }
+
+    /// The typical price of a unit of a row.
+    pub fn price(&self, row: usize) -> f64 {
         self.scales.rows[row].price
     }
 
-    /// How far a row's price moves for a unit of a carrier's activity.
-    pub(crate) fn stiffness(&self, row: usize) -> f64 {
-        self.price(row) / self.activity(row)
+    /// How many times dearer than its rows' prices the dearest variable is, as shed load is.
+    pub fn premium(&self) -> f64 {
+        self.scales.premium
+    }
+
+    /// A variable's typical size, and its typical marginal cost.
+    pub fn size_and_price(&self, variable: usize) -> (f64, f64) {
+        (self.scales.variables[variable].size, self.scales.variables[variable].price)
+    }
+
+    /// At least half the graph's diameter.
+    pub fn hops(&self) -> u64 {
+        self.hops
+    }
+
+    /// The weight of a typical link.
+    pub fn link_weight(&self) -> f64 {
+        median(self.problem.graph.links().take(4096).map(|link| link.2)).unwrap_or(1.0)
     }
 }

@@ -1,30 +1,14 @@
 //! One named array of an algorithm's state.
 
-/// Every algorithm keeps its variables and its multipliers at these places.
-pub(crate) const X: usize = 0;
-pub(crate) const MULTIPLIERS: usize = 1;
+use std::ops::Range;
+
+use crate::algorithm::layout::{Extent, Layout};
+
 /// Lets the engine hand out state without allocating.
 pub(crate) const MOST_FIELDS: usize = 12;
 
-/// Aligned to cache lines, because a vector load that straddles two takes twice as long.
-pub(crate) type Array = aligned_vec::AVec<f64, aligned_vec::ConstAlign<64>>;
-
-pub(crate) fn zeros(length: usize) -> Array {
-    let mut array = Array::with_capacity(64, length);
-    array.resize(length, 0.0);
-    array
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Extent {
-    Variable,
-    /// One value for each row that the agent carries.
-    Slot,
-    /// One value for each row on each of the agent's links.
-    Channel,
-    /// One value for each variable of the whole problem.
-    Estimate,
-}
+/// The part of each field that belongs to a stretch of agents.
+pub(crate) type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
 
 /// A named part of an agent's state. The dashboard's inspector shows it under this name.
 #[derive(Debug, Clone, Copy)]
@@ -34,11 +18,13 @@ pub struct Field {
     pub(crate) sent_after: Option<usize>,
     /// For a message that is not sent every time: whether it goes out in a given iteration.
     pub(crate) cadence: Option<fn(u64) -> bool>,
+    /// The parameter whose `auto` value it holds.
+    pub(crate) adapts: Option<&'static str>,
 }
 
 impl Field {
     pub(crate) const fn new(name: &'static str, extent: Extent) -> Self {
-        Self { name, extent, sent_after: None, cadence: None }
+        Self { name, extent, sent_after: None, cadence: None, adapts: None }
     }
 
     /// One value for each of the agent's variables.
@@ -57,9 +43,19 @@ impl Field {
         self
     }
 
-    pub(crate) const fn only_when(mut self, cadence: fn(u64) -> bool) -> Self {
-        self.cadence = Some(cadence);
-        self
+    /// Splits the state of `agents` off the front of `parts`. Parts that are empty stay empty.
+    #[inline]
+    pub(crate) fn split_off<'a>(
+        fields: &[Self],
+        layout: &Layout,
+        parts: &mut Parts<'a>,
+        agents: Range<usize>,
+    ) -> Parts<'a> {
+        let mut taken = Parts::default();
+        for ((taken, rest), field) in taken.iter_mut().zip(parts).zip(fields) {
+            *taken = rest.split_off_mut(..layout.part(field.extent, agents.clone()).len()).unwrap_or_default();
+        }
+        taken
     }
 
     /// Whether it holds the same thing, so that its values carry over an event.

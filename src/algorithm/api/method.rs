@@ -1,9 +1,9 @@
 //! An algorithm as users meet it: a name, parameters and assumptions.
 
-use super::agent::AgentByAgent;
-use crate::algorithm::{Algorithm, Extent, Kernel, MOST_FIELDS, Parameter, Setup, Value};
+use super::positional::Positional;
+use super::{Algorithm, Delivery, Facts, Kernel, Parameter, Setup, Value, guarded};
 use crate::error::{Error, Result, refuse};
-use crate::problem::Scope;
+use crate::problem::{Problem, Scope};
 use crate::text::{same_keyword, suggestion};
 
 /// The entry of an algorithm in the registry. See [`register`](crate::register).
@@ -15,42 +15,41 @@ pub struct Method {
     pub(crate) assumptions: &'static str,
     /// Whether it is known to reach the optimum despite loss, delay and sleeping agents.
     pub(crate) survives_faults: bool,
-    /// Whether agents exchange estimates of all of x instead of values per row.
-    pub(crate) estimates_x: bool,
-    /// Whether its agents read their clocks.
-    pub(crate) keeps_time: bool,
-    /// Reals of state for each slot and for each channel, to estimate memory before allocating.
-    pub(crate) footprint: (usize, usize),
-    pub(crate) build: Builder,
+    build: Build,
+}
+
+#[derive(Debug)]
+enum Build {
+    Rule(fn(&mut Setup<'_>) -> Result<Kernel, Error>),
+    Positional(BuildAlgorithm),
 }
 
 type BuildAlgorithm = fn(&mut Setup<'_>) -> Result<Box<dyn Algorithm>, Error>;
 
-#[derive(Debug)]
-pub(crate) enum Builder {
-    Agents(BuildAlgorithm),
-    Blocks(fn(&mut Setup<'_>) -> Box<dyn Kernel>),
-}
-
 impl Method {
-    /// `build` chooses the parameters and makes the algorithm. It runs before the first iteration and
-    /// again after every event.
-    pub const fn new(name: &'static str, summary: &'static str, build: BuildAlgorithm) -> Self {
-        Self::built_by(name, summary, Builder::Agents(build))
+    /// `build` chooses the parameters and makes a [`Rule`](crate::Rule). It runs before the first
+    /// iteration and again after every event.
+    pub const fn from_rule(
+        name: &'static str,
+        summary: &'static str,
+        build: fn(&mut Setup<'_>) -> Result<Kernel, Error>,
+    ) -> Self {
+        Self::built_by(name, summary, Build::Rule(build))
     }
 
-    pub(crate) const fn built_by(name: &'static str, summary: &'static str, build: Builder) -> Self {
-        Self {
-            name,
-            summary,
-            parameters: &[],
-            assumptions: "",
-            survives_faults: false,
-            estimates_x: false,
-            keeps_time: true,
-            footprint: (6, 0),
-            build,
-        }
+    /// As [`Self::from_rule`], for an [`Algorithm`].
+    pub const fn new(name: &'static str, summary: &'static str, build: BuildAlgorithm) -> Self {
+        Self::built_by(name, summary, Build::Positional(build))
+    }
+
+    const fn built_by(name: &'static str, summary: &'static str, build: Build) -> Self {
+        Self { name, summary, parameters: &[], assumptions: "", survives_faults: false, build }
+    }
+
+    /// States that it reaches the optimum despite loss, delay and sleeping agents, so that faults bring no warning.
+    pub const fn surviving_faults(mut self) -> Self {
+        self.survives_faults = true;
+        self
     }
 
     /// Declares the parameters.
@@ -72,32 +71,17 @@ impl Method {
         })
     }
 
-    pub(crate) fn kernel(&self, setup: &mut Setup<'_>) -> Result<Box<dyn Kernel>> {
-        let algorithm = match self.build {
-            Builder::Blocks(build) => return Ok(build(setup)),
-            Builder::Agents(build) => build(setup)?,
-        };
-        let fields = algorithm.fields();
-        if !matches!(fields[..], [x, multipliers, ..] if x.extent == Extent::Variable && multipliers.extent == Extent::Slot)
-        {
-            refuse!(
-                "`{}` must declare x (per variable) and then its multipliers (per row) as its first fields",
-                self.name
-            );
-        }
-        if fields.len() > MOST_FIELDS {
-            refuse!("`{}` declares more than {MOST_FIELDS} fields", self.name);
-        }
-        for field in &fields {
-            if field.sent_after.is_some_and(|phase| phase >= algorithm.phases() || field.extent == Extent::Variable) {
-                refuse!(
-                    "`{}` cannot send `{}`: messages are per-row fields, sent after one of its phases",
-                    self.name,
-                    field.name
-                );
+    pub(crate) fn kernel(&self, setup: &mut Setup<'_>) -> Result<Kernel> {
+        let kernel = guarded(self.name, || match self.build {
+            Build::Rule(build) => build(setup),
+            Build::Positional(build) => {
+                build(setup).map(|algorithm| Positional { fields: algorithm.fields(), algorithm }.into())
             }
+        })??;
+        if let Some(flaw) = kernel.flaw() {
+            refuse!("the method `{}` {flaw}", self.name);
         }
-        Ok(Box::new(AgentByAgent { fields, algorithm, keeps_time: self.keeps_time }))
+        Ok(kernel)
     }
 }
 
@@ -113,6 +97,11 @@ impl Selection {
     /// Every parameter on `auto`.
     pub(crate) fn new(method: &'static Method, scope: Scope) -> Self {
         Self { method, values: vec![Value::Auto; method.parameters.len()], scope }
+    }
+
+    /// For choosing the parameters on `problem`, which is the one in `facts` after some events.
+    pub(crate) fn setup<'a>(&'a self, problem: &'a Problem, facts: &'a Facts, delivery: Delivery) -> Setup<'a> {
+        Setup::new(self.method.parameters, &self.values, self.scope, problem, facts, delivery)
     }
 
     pub(crate) fn set(&mut self, name: &str, text: &str) -> Result<(), String> {

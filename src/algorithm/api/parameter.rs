@@ -44,7 +44,8 @@ impl Parameter {
         Self { name, symbol: name, about, kind: Kind::Choice(choices) }
     }
 
-    pub(crate) const fn shown_as(mut self, symbol: &'static str) -> Self {
+    /// What the dashboard's header calls it, such as `ρ`.
+    pub const fn shown_as(mut self, symbol: &'static str) -> Self {
         self.symbol = symbol;
         self
     }

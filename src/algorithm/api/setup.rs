@@ -2,35 +2,62 @@
 
 use std::sync::OnceLock;
 
-use crate::algorithm::{Facts, Kind, Layout, Selection, Value};
-use crate::problem::{Problem, Row, Typical, Variable, median};
+use super::{ByRow, Facts, Kind, Parameter, Value};
+use crate::problem::{Problem, Row, Scope, Typical, median};
+use crate::text::same_keyword;
+
+/// Whether messages may be lost, late or rounded.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Delivery {
+    Reliable,
+    Faulty,
+}
 
 /// The user's parameter values, and the facts from which `auto` values may be chosen.
 pub struct Setup<'a> {
-    pub(crate) layout: &'a Layout,
-    pub(crate) facts: &'a Facts,
-    /// Whether messages may be lost, late or rounded.
-    pub(crate) faulty: bool,
-    selection: &'a Selection,
+    parameters: &'a [Parameter],
+    values: &'a [Value],
+    scope: Scope,
+    problem: &'a Problem,
+    facts: &'a Facts,
+    delivery: Delivery,
     typical: OnceLock<Typical>,
     /// Kept, since each row's size may take a search of the graph.
     row_sizes: OnceLock<Vec<f64>>,
     /// What `auto` chose, or would have, for each parameter.
     pub(crate) automatic: Vec<Value>,
+    /// Each continues a sentence that begins with the method's name.
     pub(crate) warnings: Vec<String>,
 }
 
 impl<'a> Setup<'a> {
-    pub(crate) fn new(layout: &'a Layout, selection: &'a Selection, facts: &'a Facts, faulty: bool) -> Self {
+    pub(super) fn new(
+        parameters: &'a [Parameter],
+        values: &'a [Value],
+        scope: Scope,
+        problem: &'a Problem,
+        facts: &'a Facts,
+        delivery: Delivery,
+    ) -> Self {
         let default = |kind| if let Kind::Choice([first, ..]) = kind { Value::Choice(first) } else { Value::Auto };
-        let automatic = selection.method.parameters.iter().map(|parameter| default(parameter.kind)).collect();
-        let (typical, row_sizes) = Default::default();
-        Self { layout, facts, faulty, selection, typical, row_sizes, automatic, warnings: Vec::new() }
+        let automatic = parameters.iter().map(|parameter| default(parameter.kind)).collect();
+        let (typical, row_sizes, warnings) = Default::default();
+        Self { parameters, values, scope, problem, facts, delivery, typical, row_sizes, automatic, warnings }
     }
 
     /// The problem as it stands after the events so far.
     pub fn problem(&self) -> &'a Problem {
-        &self.layout.problem
+        self.problem
+    }
+
+    /// What was known before the first iteration. Parameters taken from these stay as they are across events.
+    pub fn facts(&self) -> &'a Facts {
+        self.facts
+    }
+
+    /// Whether messages may be lost, late or rounded.
+    pub fn is_faulty(&self) -> bool {
+        self.delivery == Delivery::Faulty
     }
 
     /// A typical marginal cost divided by a typical size of x. Steps on multipliers scale with it.
@@ -42,54 +69,51 @@ impl<'a> Setup<'a> {
     /// For each row, the root mean square of its coefficients over the agents that carry it, or 1.
     pub fn row_sizes(&self) -> Vec<f64> {
         let problem = &self.facts.problem;
-        let size = |row: &Row| row.norm() / (problem.carrier_count(row, self.selection.scope) as f64).sqrt();
+        let size = |row: &Row| row.norm() / (problem.carrier_count(row, self.scope) as f64).sqrt();
         let sizes = || problem.rows.iter().map(|row| if row.columns.is_empty() { 1.0 } else { size(row) }).collect();
         self.row_sizes.get_or_init(sizes).clone()
     }
 
-    /// The user's value for a numeric parameter, or `automatic`.
-    pub fn number(&mut self, name: &str, automatic: f64) -> f64 {
-        self.explicit(name, automatic).unwrap_or(automatic)
+    /// The user's value for a numeric parameter, unless it is on `auto`.
+    pub fn given(&self, name: &str) -> Option<f64> {
+        self.values[self.index(name)?].number()
     }
 
-    /// The user's value, if any. `automatic` is recorded for display.
-    pub(crate) fn explicit(&mut self, name: &str, automatic: f64) -> Option<f64> {
-        let index = self.selection.method.parameter_index(name).ok()?;
-        self.automatic[index] = Value::Number(automatic);
-        self.selection.values[index].number()
+    /// The user's value for a numeric parameter, or `automatic`.
+    pub fn number(&mut self, name: &str, automatic: f64) -> f64 {
+        match self.index(name) {
+            Some(index) => self.automatic[index] = Value::Number(automatic),
+            None => self.warn(format!("reads the parameter `{name}`, which it has not declared")),
+        }
+        self.given(name).unwrap_or(automatic)
+    }
+
+    /// The `automatic` values, or as many copies of the user's number.
+    pub fn numbers(&mut self, name: &str, automatic: impl Iterator<Item = f64>) -> Vec<f64> {
+        let automatic: Vec<f64> = automatic.collect();
+        self.number(name, median(automatic.iter().copied()).unwrap_or(1.0));
+        self.given(name).map(|number| vec![number; automatic.len()]).unwrap_or(automatic)
+    }
+
+    /// For each row the user's number, or `automatic(row)`, which should follow the row's units.
+    pub fn by_row(&mut self, name: &str, automatic: impl Fn(usize) -> f64) -> ByRow {
+        self.numbers(name, (0..self.problem.rows.len()).map(automatic)).into_iter().collect()
     }
 
     /// The user's value for a choice, or its default. Empty if no such choice was declared.
     pub fn choice(&self, name: &str) -> &'static str {
-        let index = self.selection.method.parameter_index(name);
-        match index.map(|index| (self.selection.values[index], self.automatic[index])) {
-            Ok((Value::Choice(choice), _) | (_, Value::Choice(choice))) => choice,
+        match self.index(name).map(|index| (self.values[index], self.automatic[index])) {
+            Some((Value::Choice(choice), _) | (_, Value::Choice(choice))) => choice,
             _ => "",
         }
     }
 
     /// Tells the user that the problem breaks one of the method's assumptions.
     pub fn warn(&mut self, message: impl std::fmt::Display) {
-        self.warnings.push(format!("{} {message}", self.selection.method.name));
+        self.warnings.push(message.to_string());
     }
 
-    /// The name of the first variable that is `such`.
-    pub(crate) fn first_variable(&self, such: impl Fn(&Variable) -> bool) -> Option<String> {
-        self.problem().variables().iter().position(such).map(|column| self.problem().agents.label(column))
-    }
-
-    pub(crate) fn expect_finite_limits(&mut self) {
-        if let Some(name) = self.first_variable(|variable| !variable.limits.is_finite()) {
-            self.warn(format!("assumes a finite min and max for every variable, which `{name}` lacks"));
-        }
-    }
-
-    /// For each row the user's number, or `automatic(facts, row)`, which follows the row's units.
-    pub(crate) fn per_row(&mut self, name: &str, automatic: impl Fn(&Facts, usize) -> f64) -> Vec<f64> {
-        let scaled: Vec<f64> = (0..self.problem().rows.len()).map(|row| automatic(self.facts, row)).collect();
-        match self.explicit(name, median(scaled.iter().copied()).unwrap_or(1.0)) {
-            Some(number) => vec![number; scaled.len()],
-            None => scaled,
-        }
+    fn index(&self, name: &str) -> Option<usize> {
+        self.parameters.iter().position(|parameter| same_keyword(name, parameter.name))
     }
 }

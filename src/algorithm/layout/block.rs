@@ -3,55 +3,11 @@
 //! Sums run in the same order on every path, so that results do not depend on how agents are split
 //! over blocks, threads or ranks, nor on the processor's vector width.
 
-use std::cell::RefCell;
 use std::ops::Range;
 
-use super::Coefficients;
-use crate::algorithm::local::descent::{Descent, Solver, add_row};
-use crate::algorithm::{Array, Extent, Inbox, Layout, zeros};
-use crate::problem::{Interval, Variable};
-
-/// Compiles `body` once for each common width, so that its inner loops unroll.
-macro_rules! with_width {
-    ($value:expr, $width:ident => $body:expr) => {
-        match $value {
-            1 => {
-                let $width = 1;
-                $body
-            }
-            2 => {
-                let $width = 2;
-                $body
-            }
-            4 => {
-                let $width = 4;
-                $body
-            }
-            $width => $body,
-        }
-    };
-}
-pub(crate) use with_width;
-
-/// Runs `work` compiled for the widest vector instructions that this processor has.
-#[inline(always)]
-pub(crate) fn vectorised(work: impl FnOnce()) {
-    pulp::Arch::new().dispatch(work);
-}
-
-/// Lends `N` buffers of this thread, which grow on first use and then never allocate.
-pub(crate) fn with_scratch<const N: usize>(lengths: [usize; N], work: impl FnOnce([&mut [f64]; N])) {
-    thread_local!(static SCRATCH: RefCell<Array> = RefCell::new(zeros(0)));
-    SCRATCH.with_borrow_mut(|scratch| {
-        let padded = |length: usize| length.next_multiple_of(8);
-        let needed = lengths.into_iter().map(padded).sum();
-        if scratch.len() < needed {
-            scratch.resize(needed, 0.0);
-        }
-        let mut rest = &mut scratch[..];
-        work(lengths.map(|length| &mut rest.split_off_mut(..padded(length)).unwrap_or_default()[..length]));
-    });
-}
+use super::lanes::with_width;
+use super::{Coefficients, Inbox, Layout};
+use crate::problem::Variable;
 
 /// An agent's clock, which restarts at each event that it hears of.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -68,11 +24,17 @@ pub(crate) struct Clock {
 pub(crate) struct Block<'a> {
     pub(crate) layout: &'a Layout,
     pub(crate) agents: Range<usize>,
-    pub(crate) time: Clock,
-    pub(crate) inboxes: &'a [Inbox<'a>],
+    pub(crate) clock: Clock,
+    /// For each field, its messages if they can be read now.
+    pub(crate) inboxes: &'a [Option<Inbox<'a>>],
 }
 
 impl<'a> Block<'a> {
+    /// Outside any phase.
+    pub(crate) fn at_rest(layout: &'a Layout, agents: Range<usize>) -> Self {
+        Self { layout, agents, clock: Clock::default(), inboxes: &[] }
+    }
+
     pub(crate) fn only(&self, place: usize) -> Self {
         Self { agents: place..place + 1, ..self.clone() }
     }
@@ -92,27 +54,10 @@ impl<'a> Block<'a> {
         self.layout.variables(self.agents.clone())
     }
 
-    /// One agent's part of a field, counted from the block's first.
-    pub(crate) fn part_of(&self, extent: Extent, place: usize) -> Range<usize> {
-        self.layout.part(extent, self.agents.start..place).len()
-            ..self.layout.part(extent, self.agents.start..place + 1).len()
-    }
-
     /// The lower and upper ends of each slot's share of its row's limits.
     #[inline(always)]
     pub(crate) fn shares(&self) -> (&'a [f64], &'a [f64]) {
         (self.layout.share_min.of(self.slots()), self.layout.share_max.of(self.slots()))
-    }
-
-    pub(crate) fn share(&self, slot: usize) -> Interval {
-        let (min, max) = self.shares();
-        Interval::new(min[slot], max[slot])
-    }
-
-    /// What these agents last sent in a message field with one message for all neighbours.
-    #[inline(always)]
-    pub(crate) fn sent(&self, field: usize) -> &'a [f64] {
-        self.inboxes[field].sent_by(self.nodes())
     }
 
     /// The block's nodes with their edges, both counted from the block's first.
@@ -120,17 +65,6 @@ impl<'a> Block<'a> {
     pub(crate) fn node_edges(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<'a> {
         let starts = &self.layout.edge_starts[self.nodes().start..=self.nodes().end];
         starts.windows(2).map(|ends| (ends[0] - starts[0]) as usize..(ends[1] - starts[0]) as usize).enumerate()
-    }
-
-    /// Calls `visit(slot, edge, channel)`; the edge is the layout's, the others count from the block's first.
-    #[inline(always)]
-    pub(crate) fn for_each_channel(&self, mut visit: impl FnMut(usize, usize, usize)) {
-        let (width, first_edge) = (self.layout.width, self.layout.edges(self.nodes()).start);
-        for (node, edges) in self.node_edges() {
-            for edge in edges {
-                (0..width).for_each(|lane| visit(node * width + lane, first_edge + edge, edge * width + lane));
-            }
-        }
     }
 
     pub(crate) fn each_variable(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
@@ -201,38 +135,6 @@ impl<'a> Block<'a> {
             }
         });
     }
-
-    /// For one agent: minimises its costs plus `Σₖ φₖ(levelₖ + aₖx)`, starting from `x`, where
-    /// `price(slot, t)` gives φ's slope and curvature. Leaves `level + a·x` in `levels`.
-    #[inline(always)]
-    pub(crate) fn minimise(
-        &self,
-        x: &mut [f64],
-        levels: &mut [f64],
-        solver: Solver,
-        price: impl Fn(usize, f64) -> (f64, f64),
-    ) {
-        let variables = self.layout.own_variables(self.agents.start);
-        let slots = self.slots();
-        match &self.layout.coefficients {
-            Coefficients::Dense(values) => {
-                let values = &values[slots];
-                let best = variables[0].minimise(x[0], |x| {
-                    let rows = levels.iter().zip(values).enumerate();
-                    rows.fold((0.0, 0.0), |sum, (slot, (level, &value))| {
-                        add_row(sum, price(slot, level + value * x), value)
-                    })
-                });
-                x[0] = best;
-                levels.iter_mut().zip(values).for_each(|(level, value)| *level += value * best);
-            }
-            Coefficients::Sparse { starts, entries } => {
-                self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
-                let starts = &starts[self.variables().start..];
-                Descent { variables, starts, entries, first_slot: slots.start, price, solver }.run(x, levels);
-            }
-        }
-    }
 }
 
 /// A whole row is loaded before any of it is stored, which makes it one vector operation.
@@ -242,22 +144,5 @@ fn scale_rows<const WIDTH: usize>(values: &[f64], factors: &[f64], out: &mut [f6
         out.as_chunks_mut::<WIDTH>().0.iter_mut().zip(values.as_chunks::<WIDTH>().0).zip(factors)
     {
         *out = row.map(|value| value * factor);
-    }
-}
-
-/// `out[k] = update(out[k], inputs[k])`, four at a time so that short slices vectorise too.
-#[inline(always)]
-pub(crate) fn map_lanes<const IN: usize>(
-    out: &mut [f64],
-    inputs: [&[f64]; IN],
-    update: impl Fn(f64, [f64; IN]) -> f64,
-) {
-    let (fours, rest) = out.as_chunks_mut::<4>();
-    for (group, out) in fours.iter_mut().enumerate() {
-        let loaded: [[f64; 4]; IN] = std::array::from_fn(|input| inputs[input].as_chunks::<4>().0[group]);
-        *out = std::array::from_fn(|lane| update(out[lane], std::array::from_fn(|input| loaded[input][lane])));
-    }
-    for (out, lane) in rest.iter_mut().zip(4 * fours.len()..) {
-        *out = update(*out, std::array::from_fn(|input| inputs[input][lane]));
     }
 }

@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{Coefficients, Layout, PerSlot};
-use crate::algorithm::zeros;
+use super::{Coefficients, Layout, PerSlot, zeros};
 use crate::problem::{Interval, Problem, Scope};
 
 const BLOCK_SLOTS: usize = 1024;
@@ -157,8 +156,8 @@ impl Layout {
             if member[slot] { shares[row] } else { Interval::ZERO }
         };
         (self.share_min, self.share_max) = (
-            PerSlot::new(self, |_, node, row| share(node, row).min),
-            PerSlot::new(self, |_, node, row| share(node, row).max),
+            PerSlot::new(self, |node, row| share(node, row).min),
+            PerSlot::new(self, |node, row| share(node, row).max),
         );
     }
 }

@@ -2,7 +2,7 @@
 
 /// The message on edge `e` is at `values[sources[e] · width..]`. On an ideal network `values` is the
 /// senders' own field, so that nothing is copied.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Inbox<'a> {
     /// What the agents themselves last sent.
     pub(crate) sent: &'a [f64],

@@ -3,7 +3,7 @@
 //! Consecutive nodes whose neighbours lie at the same offsets, as on a ring or a lattice, form one
 //! span: a few plain streams with no index to load. Any other node is a span of its own.
 
-use crate::algorithm::{Block, Inbox};
+use super::{Block, Inbox};
 
 /// Values handled at once. All are loaded before any is stored, so that they vectorise.
 const LANES: usize = 8;
@@ -19,20 +19,20 @@ struct Span<'a, const OUT: usize, const IN: usize> {
 impl Block<'_> {
     /// Writes `Σⱼ wᵢⱼ (own − received)` for each slot.
     #[inline(always)]
-    pub(crate) fn laplacian(&self, field: usize, out: &mut [f64]) {
-        self.with_laplacian(field, [out], [], |spread, _, []| [spread]);
+    pub(crate) fn laplacian(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
+        self.with_laplacian(inbox, [out], [], |spread, _, []| [spread]);
     }
 
     /// Sets each slot of `outputs` to `update(its Laplacian, its old outputs, its inputs)`.
     #[inline(always)]
     pub(crate) fn with_laplacian<const OUT: usize, const IN: usize>(
         &self,
-        field: usize,
+        inbox: &Inbox<'_>,
         mut outputs: [&mut [f64]; OUT],
         mut inputs: [&[f64]; IN],
         update: impl Fn(f64, [f64; OUT], [f64; IN]) -> [f64; OUT],
     ) {
-        let (layout, inbox, nodes) = (self.layout, &self.inboxes[field], self.nodes());
+        let (layout, nodes) = (self.layout, self.nodes());
         let mut node = nodes.start;
         while node < nodes.end {
             // On a faulty network each edge has its own mailbox, and the offsets are lost.

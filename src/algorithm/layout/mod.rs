@@ -5,20 +5,25 @@
 //! one agent's copy of one row and the width is 1. Either way a *slot* (agent, row) is at
 //! `node · width + lane`, and a *channel* (link, row) at `edge · width + lane`.
 
-pub(super) mod block;
+mod array;
+mod block;
 mod build;
 mod change;
-pub(super) mod inbox;
+mod inbox;
+pub(super) mod lanes;
 mod laplacian;
 mod per_slot;
+mod response;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use array::{Array, Extent, zeros};
+pub(crate) use block::{Block, Clock};
 pub(crate) use change::Channel;
-pub(crate) use per_slot::PerSlot;
+pub(crate) use inbox::Inbox;
+use per_slot::PerSlot;
 
-use super::{Array, Extent};
 use crate::problem::{Problem, Variable};
 
 /// The part of a problem that one process runs: all of it, except under MPI.
@@ -33,24 +38,24 @@ pub(crate) struct Layout {
     node_agents: Vec<u32>,
     /// Empty when nodes are whole agents.
     node_rows: Vec<u32>,
-    pub(super) edge_starts: Vec<u32>,
+    edge_starts: Vec<u32>,
     /// The node at the far end of each edge, in the order of the problem's agents.
     pub(crate) neighbours: Arc<Vec<u32>>,
     pub(super) weights: Arc<Vec<f64>>,
     /// The sum of each node's weights.
     pub(super) degrees: Vec<f64>,
     /// For each node, where its run of nodes with the same relative neighbours and weights ends.
-    pub(super) stencil_ends: Vec<u32>,
-    pub(super) coefficients: Coefficients,
+    stencil_ends: Vec<u32>,
+    coefficients: Coefficients,
     /// Whether no row is an inequality.
     pub(super) only_equalities: bool,
-    pub(super) share_min: PerSlot,
-    pub(super) share_max: PerSlot,
+    share_min: PerSlot,
+    share_max: PerSlot,
     /// Ranges of agents small enough to stay in the first-level cache.
     pub(crate) blocks: Vec<Range<usize>>,
 }
 
-pub(super) enum Coefficients {
+enum Coefficients {
     /// One for each slot, when every agent has one variable.
     Dense(Array),
     /// For each variable, its (slot, coefficient) pairs.

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::Layout;
-use crate::algorithm::{Array, zeros};
+use super::{Array, Layout, zeros};
 
 /// Constants that are the same for every node are stored once, repeated to the length of a block,
 /// so that the hot loops read them from cache.
-pub(crate) struct PerSlot {
+pub(super) struct PerSlot {
     values: Array,
     repeating: bool,
 }
@@ -19,13 +18,11 @@ impl Default for PerSlot {
 }
 
 impl PerSlot {
-    /// Takes each value from `value(agent's place, node, row)`.
-    pub(crate) fn new(layout: &Layout, value: impl Fn(usize, usize, usize) -> f64) -> Self {
+    /// Takes each value from `value(node, row)`.
+    pub(super) fn new(layout: &Layout, value: impl Fn(usize, usize) -> f64) -> Self {
         let mut values = Vec::with_capacity(layout.slots(layout.all()).len());
-        for place in layout.all() {
-            for node in layout.nodes(place..place + 1) {
-                values.extend((0..layout.width).map(|lane| value(place, node, layout.row(node, lane))));
-            }
+        for node in layout.nodes(layout.all()) {
+            values.extend((0..layout.width).map(|lane| value(node, layout.row(node, lane))));
         }
         let repeating = values.iter().zip(values.iter().skip(layout.width)).all(|(a, b)| a == b);
         if repeating {
@@ -36,7 +33,7 @@ impl PerSlot {
 
     /// `slots` must be whole nodes within one block.
     #[inline(always)]
-    pub(crate) fn of(&self, slots: Range<usize>) -> &[f64] {
+    pub(super) fn of(&self, slots: Range<usize>) -> &[f64] {
         if self.repeating { &self.values[..slots.len()] } else { &self.values[slots] }
     }
 }

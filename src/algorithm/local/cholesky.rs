@@ -2,7 +2,7 @@
 
 /// `lower` holds the lower triangle row by row, and `values` the right-hand side and then the solution.
 /// A pivot is raised to `least` where rounding has eaten it.
-pub(crate) fn solve(lower: &mut [f64], values: &mut [f64], least: f64) {
+pub(super) fn solve(lower: &mut [f64], values: &mut [f64], least: f64) {
     let start = |row: usize| row * (row + 1) / 2;
     for row in 0..values.len() {
         let (done, own) = lower.split_at_mut(start(row));

@@ -19,9 +19,10 @@ const LEAST_DAMPING: f64 = 1e-13;
 /// With more free variables than this, factorising costs more than it gains.
 const MOST_FACTORISED: usize = 400;
 
-/// How Newton's direction is found.
+/// How an agent with several variables finds Newton's direction.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Solver {
+#[non_exhaustive]
+pub enum Solver {
     /// By conjugate gradients. The iterates of numeric parameters depend on its exact steps.
     Iterative,
     /// By a factorisation, for penalties that differ by many orders of magnitude from row to row.

@@ -1,4 +1,7 @@
 //! The minimisation within one agent.
 
-pub(crate) mod cholesky;
-pub(crate) mod descent;
+mod cholesky;
+mod descent;
+
+pub use descent::Solver;
+pub(super) use descent::{Descent, add_row};

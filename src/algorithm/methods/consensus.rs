@@ -12,23 +12,15 @@
 //! It sends 2n reals on each directed link. `auto` scales the rows and L to unit norm, takes the
 //! step of Condat and Vũ, and treats costs by their proximal step.
 
-use super::mismatch::{INTEGRATOR, descend, extrapolation};
-use crate::algorithm::layout::block::with_scratch;
-use crate::algorithm::{Agent, Algorithm, Extent, Field, Method, Parameter, Setup};
-use crate::error::Result;
-use crate::problem::{Problem, Row, median, norm};
-
-pub(crate) static METHOD: Method = {
-    let mut method = Method::new("consensus", "every agent estimates all of x (reformulation 3)", build)
-        .with_parameters(&[Parameter::positive("step", "step of the primal-dual dynamics").shown_as("h"), INTEGRATOR])
-        .assuming("convex costs, a reliable network, at most 2,000 variables");
-    method.estimates_x = true;
-    method.keeps_time = false;
-    method
+use super::pieces::primal_dual::{DUAL, PARAMETERS, PRIMAL, descend, extrapolation};
+use crate::{
+    Agent, ByRow, Error, Estimate, Fields, Kernel, Method, PerRow, PerVariable, Problem, Row, Rule, Setup, Variable,
 };
 
-const ESTIMATE: usize = 2;
-const AGREEMENT: usize = 3;
+pub(super) static METHOD: Method =
+    Method::from_rule("consensus", "every agent estimates all of x (reformulation 3)", build)
+        .with_parameters(PARAMETERS)
+        .assuming("convex costs, a reliable network, at most 2,000 variables");
 
 struct Consensus {
     /// For each variable.
@@ -36,129 +28,128 @@ struct Consensus {
     dual_steps: Vec<f64>,
     /// Weights of L and of each row's squared excess in the augmented terms.
     link_weights: Vec<f64>,
-    row_weights: Vec<f64>,
-    row_steps: Vec<f64>,
+    row_weights: ByRow,
+    row_steps: ByRow,
     extrapolation: f64,
-    exact_costs: bool,
+    /// (variable, x, price, step) ↦ the next x.
+    descend: fn(&Variable, f64, f64, f64) -> f64,
 }
 
-fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
-    let (problem, extrapolation) = (&*setup.facts.problem, extrapolation(setup));
+struct State<'a> {
+    x: PerVariable<'a>,
+    price: PerRow<'a>,
+    estimate: Estimate<'a>,
+    /// μ.
+    agreement: Estimate<'a>,
+    /// L x̂.
+    spread: Estimate<'a>,
+    work: Estimate<'a>,
+    activity: PerRow<'a>,
+}
+
+impl Rule for Consensus {
+    type State<'a> = State<'a>;
+
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
+        State {
+            x: fields.per_variable("x"),
+            price: fields.per_row("ν"),
+            estimate: fields.sent_after(PRIMAL).estimate("estimate"),
+            agreement: fields.sent_after(DUAL).estimate("μ"),
+            spread: fields.estimate("L·estimate"),
+            work: fields.scratch().estimate("work"),
+            activity: fields.scratch().per_row("activity"),
+        }
+    }
+
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
+        let State { mut x, mut price, mut estimate, mut agreement, mut spread, mut work, mut activity } = state;
+        let ahead = |old: f64, new: f64| old + self.extrapolation * (new - old);
+        if phase == DUAL {
+            estimate.laplacian(agent, &mut work);
+            for (((agreement, old), &new), step) in agreement.iter_mut().zip(&*spread).zip(&*work).zip(&self.dual_steps)
+            {
+                *agreement += step * ahead(*old, new);
+            }
+            return spread.copy_from_slice(&work);
+        }
+        agreement.laplacian(agent, &mut work);
+        let (gradient, estimate, spread) = (&mut *work, &mut *estimate, &*spread);
+        (0..spread.len()).for_each(|column| gradient[column] += self.link_weights[column] * spread[column]);
+        for (slot, row) in agent.known_rows() {
+            activity[slot] = row.activity(estimate);
+            let force = price[slot] + self.row_weights[slot] * row.limits().excess(activity[slot]);
+            row.entries().for_each(|(column, value)| gradient[column] += value * force);
+        }
+        (0..spread.len()).for_each(|column| estimate[column] -= self.primal_steps[column] * gradient[column]);
+        for ((column, variable), x) in agent.columns().zip(agent.variables()).zip(&mut *x) {
+            *x = (self.descend)(variable, *x, gradient[column], self.primal_steps[column]);
+            estimate[column] = *x;
+        }
+        for (slot, row) in agent.known_rows() {
+            let step = self.row_steps[slot];
+            price[slot] =
+                step * row.limits().excess(ahead(activity[slot], row.activity(estimate)) + price[slot] / step);
+        }
+    }
+
+    /// An agent that has left takes its rows' multipliers with it.
+    fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
+        let State { x, mut price, mut estimate, activity: mut kept, .. } = state;
+        estimate[agent.columns()].copy_from_slice(&x);
+        agent.known_rows().for_each(|(slot, _)| kept[slot] = price[slot]);
+        price.copy_from_slice(&kept);
+    }
+
+    fn keeps_time(&self) -> bool {
+        false
+    }
+}
+
+fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
+    let (facts, problem, extrapolation) = (setup.facts(), setup.facts().problem(), extrapolation(setup));
     // A row's multiplier reaches the estimates through all n of them, hence the 1/n.
     let crowd = (problem.agent_count() as f64).sqrt();
-    let weights: Vec<f64> = setup.facts.scales.variables.iter().map(|scale| scale.price / scale.size / crowd).collect();
-    let each = |value: &dyn Fn(f64) -> f64| weights.iter().map(|&weight| value(weight)).collect::<Vec<_>>();
-    let primal_steps = each(&|weight| 1.0 / (3.1 * weight));
-    if let Some(step) = setup.explicit("step", median(primal_steps.iter().copied()).unwrap_or(1.0)) {
-        return Ok(Box::new(Consensus {
-            primal_steps: each(&|_| step),
-            dual_steps: each(&|_| step),
-            link_weights: each(&|_| 1.0),
-            row_weights: vec![1.0; problem.rows.len()],
-            row_steps: vec![step; problem.rows.len()],
+    let scales = (0..problem.variables().len()).map(|variable| facts.size_and_price(variable));
+    let weights: Vec<f64> = scales.map(|(size, price)| price / size / crowd).collect();
+    let primal_steps = setup.numbers("step", weights.iter().map(|weight| 1.0 / (3.1 * weight)));
+    if let Some(step) = setup.given("step") {
+        let [row_weights, row_steps] = [1.0, step].map(|value| problem.rows().iter().map(|_| value).collect());
+        let (dual_steps, link_weights) = (primal_steps.clone(), vec![1.0; weights.len()]);
+        return Ok(Consensus {
+            primal_steps,
+            dual_steps,
+            link_weights,
+            row_weights,
+            row_steps,
             extrapolation,
-            exact_costs: false,
-        }));
+            descend,
+        }
+        .into());
     }
-    let laplacian_norm =
-        (0..problem.agent_count()).map(|agent| 2.0 * problem.graph.weighted_degree(agent)).fold(1e-9, f64::max);
-    let row_weights = row_weights(problem, &weights);
-    Ok(Box::new(Consensus {
+    let (laplacian_norm, row_weights) = ((2.0 * problem.largest_degree()).max(1e-9), row_weights(problem, &weights));
+    Ok(Consensus {
         primal_steps,
-        dual_steps: each(&|weight| weight / laplacian_norm.powi(2)),
-        link_weights: each(&|weight| weight / laplacian_norm),
+        dual_steps: weights.iter().map(|weight| weight / laplacian_norm.powi(2)).collect(),
+        link_weights: weights.iter().map(|weight| weight / laplacian_norm).collect(),
         row_steps: row_weights.clone(),
         row_weights,
         extrapolation,
-        exact_costs: true,
-    }))
+        descend: |variable, x, price, step| variable.proximal(price, x, step),
+    }
+    .into())
 }
 
 /// Weights that give A a norm of at most 1, in the metric of the variables' `weights`.
-fn row_weights(problem: &Problem, weights: &[f64]) -> Vec<f64> {
+fn row_weights(problem: &Problem, weights: &[f64]) -> ByRow {
     let entries = |row| Row::entries(row).map(|(column, value)| (column, value.abs() / weights[column].sqrt()));
-    let norms: Vec<f64> = problem.rows.iter().map(|row| norm(entries(row).map(|entry| entry.1))).collect();
-    let mut column_sums = vec![0.0; weights.len()];
-    for (row, norm) in problem.rows.iter().zip(&norms) {
+    let norm = |row| entries(row).map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
+    let (norms, mut column_sums): (Vec<f64>, _) = (problem.rows().iter().map(norm).collect(), vec![0.0; weights.len()]);
+    for (row, norm) in problem.rows().iter().zip(&norms) {
         entries(row).for_each(|(column, value)| column_sums[column] += value / norm);
     }
     // With unit rows, the largest row sum of |A| |A|ᵀ bounds ‖A‖².
     let row_sum = |(row, norm): (_, &f64)| entries(row).map(|(at, value)| value * column_sums[at]).sum::<f64>() / norm;
-    let overlap = problem.rows.iter().zip(&norms).map(row_sum).fold(1.0, f64::max);
+    let overlap = problem.rows().iter().zip(&norms).map(row_sum).fold(1.0, f64::max);
     norms.iter().map(|&norm| if norm > 0.0 { 1.0 / (overlap * norm * norm) } else { 1.0 }).collect()
-}
-
-/// The rows that the agent appears in, which it knows whole.
-fn known_rows<'a>(agent: &Agent<'a>) -> impl Iterator<Item = (usize, &'a Row)> {
-    let (problem, own) = (&agent.0.layout.problem, own_columns(agent));
-    problem.rows.iter().enumerate().filter(move |(_, row)| {
-        let first = row.columns.partition_point(|&column| (column as usize) < own.start);
-        row.columns.get(first).is_some_and(|&column| (column as usize) < own.end)
-    })
-}
-
-fn own_columns(agent: &Agent<'_>) -> std::ops::Range<usize> {
-    agent.0.layout.problem.agents.columns(agent.0.layout.agent(agent.0.agents.start))
-}
-
-impl Algorithm for Consensus {
-    fn fields(&self) -> Vec<Field> {
-        vec![
-            Field::per_variable("x"),
-            Field::per_row("ν"),
-            Field::new("estimate", Extent::Estimate).sent_after(0),
-            Field::new("μ", Extent::Estimate).sent_after(1),
-            Field::new("L·estimate", Extent::Estimate),
-        ]
-    }
-
-    fn phases(&self) -> usize {
-        2
-    }
-
-    fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, estimate, agreement, spread] = state else { return };
-        with_scratch([spread.len(), multipliers.len()], |[work, activities]| {
-            if phase == 1 {
-                agent.laplacian(ESTIMATE, work);
-                for (((agreement, old), &new), step) in
-                    agreement.iter_mut().zip(&mut **spread).zip(&*work).zip(&self.dual_steps)
-                {
-                    *agreement += step * (*old + self.extrapolation * (new - *old));
-                    *old = new;
-                }
-                return;
-            }
-            let gradient = work;
-            agent.laplacian(AGREEMENT, gradient);
-            (0..spread.len()).for_each(|column| gradient[column] += self.link_weights[column] * spread[column]);
-            for (index, row) in known_rows(agent) {
-                activities[index] = row.activity(estimate);
-                let force = multipliers[index] + self.row_weights[index] * row.limits.excess(activities[index]);
-                row.entries().for_each(|(column, value)| gradient[column] += value * force);
-            }
-            (0..spread.len()).for_each(|column| estimate[column] -= self.primal_steps[column] * gradient[column]);
-            for ((column, variable), x) in own_columns(agent).zip(agent.variables()).zip(&mut **x) {
-                *x = descend(variable, *x, gradient[column], self.primal_steps[column], self.exact_costs);
-                estimate[column] = *x;
-            }
-            for (index, row) in known_rows(agent) {
-                let ahead = activities[index] + self.extrapolation * (row.activity(estimate) - activities[index]);
-                let step = self.row_steps[index];
-                multipliers[index] = step * row.limits.excess(ahead + multipliers[index] / step);
-            }
-        });
-    }
-
-    fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, estimate, ..] = state else { return };
-        estimate[own_columns(agent)].copy_from_slice(x);
-        // An agent that has left takes its rows' multipliers with it.
-        let mut known = known_rows(agent).map(|(index, _)| index).peekable();
-        for (index, multiplier) in multipliers.iter_mut().enumerate() {
-            if known.next_if_eq(&index).is_none() {
-                *multiplier = 0.0;
-            }
-        }
-    }
 }

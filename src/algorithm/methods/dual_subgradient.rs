@@ -10,71 +10,76 @@
 //!
 //! It assumes compact limits. The average x converges even where x̃ jumps, but only sublinearly.
 
-use crate::algorithm::layout::block::with_scratch;
-use crate::algorithm::{Agent, Algorithm, Field, MULTIPLIERS, Method, Parameter};
-use crate::error::refuse;
+use super::pieces::subgradient::{DECAY, Decay, expect_finite_limits, unlimited};
+use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerRow, PerVariable, Rule, Setup};
 
-pub(crate) static METHOD: Method =
-    Method::new("dual-subgradient", "consensus on prices, with a running average of the responses", |setup| {
-        let flat = |variable: &crate::problem::Variable| variable.cost.curvature_range(variable.limits).min <= 0.0;
-        if let Some(name) = setup.first_variable(|variable| !variable.limits.is_finite() && flat(variable)) {
-            refuse!(
-                "dual-subgradient needs a finite min and max on `{name}`: its best response to a price may be infinite"
-            );
-        }
-        setup.expect_finite_limits();
-        Ok(Box::new(DualSubgradient {
-            steps: setup.per_row("step", |facts, row| facts.stiffness(row)),
-            decay: setup.number("decay", 0.55),
-        }))
-    })
-    .with_parameters(&[Parameter::positive("step", "the first step on the prices").shown_as("c"), DECAY])
-    .assuming("convex costs, finite limits, a reliable network; sublinear, so tight tolerances are out of reach");
+pub(super) static METHOD: Method =
+    Method::from_rule("dual-subgradient", "consensus on prices, with a running average of the responses", build)
+        .with_parameters(&[Parameter::positive("step", "the first step on the prices").shown_as("c"), DECAY])
+        .assuming("convex costs, finite limits, a reliable network; sublinear, so tight tolerances are out of reach");
 
-pub(crate) const DECAY: Parameter = Parameter::between("decay", 0.5, 1.0, "steps shrink as 1 / k^decay");
+const MIX: usize = 0;
+const RESPOND: usize = 1;
 
 struct DualSubgradient {
-    steps: Vec<f64>,
-    decay: f64,
+    steps: ByRow,
+    decay: Decay,
 }
 
-impl Algorithm for DualSubgradient {
-    fn fields(&self) -> Vec<Field> {
-        vec![
-            Field::per_variable("x"),
-            Field::per_row("λ").sent_after(1),
-            Field::per_row("ℓ"),
-            Field::per_variable("response"),
-            Field::per_variable("weight"),
-        ]
-    }
+struct State<'a> {
+    x: PerVariable<'a>,
+    price: PerRow<'a>,
+    mixed: PerRow<'a>,
+    response: PerVariable<'a>,
+    /// Σc, in first steps.
+    weight: PerVariable<'a>,
+    pull: PerVariable<'a>,
+}
 
-    fn phases(&self) -> usize {
-        2
+fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
+    if let Some(name) = unlimited(setup.problem(), |own| own.cost().curvature_range(own.limits()).min <= 0.0) {
+        let reason = "its best response to a price may be infinite";
+        return Err(Error::new(format!("dual-subgradient needs a finite min and max on `{name}`: {reason}")));
     }
+    expect_finite_limits(setup);
+    let facts = setup.facts();
+    Ok(DualSubgradient { steps: setup.by_row("step", |row| facts.stiffness(row)), decay: Decay::new(setup) }.into())
+}
 
-    fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, mixed, responses, weights] = state else { return };
-        if phase == 0 {
-            return agent.average(MULTIPLIERS, mixed);
+impl Rule for DualSubgradient {
+    type State<'a> = State<'a>;
+
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
+        State {
+            x: fields.per_variable("x"),
+            price: fields.sent_after(RESPOND).per_row("λ"),
+            mixed: fields.per_row("ℓ"),
+            response: fields.per_variable("response"),
+            weight: fields.per_variable("weight"),
+            pull: fields.scratch().per_variable("aᵀℓ"),
         }
-        if agent.0.time.is_news {
+    }
+
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
+        let State { mut x, mut price, mut mixed, mut response, mut weight, mut pull } = state;
+        if phase == MIX {
+            return price.average(agent, &mut mixed);
+        }
+        if agent.has_news() {
             // Responses to an earlier problem do not belong in the average.
-            weights.fill(0.0);
+            weight.fill(0.0);
         }
-        let shrink = (agent.iteration() as f64 + 1.0).powf(-self.decay);
-        with_scratch([x.len()], |[prices]| {
-            agent.pull(mixed, prices);
-            for (index, variable) in agent.variables().iter().enumerate() {
-                responses[index] = variable.proximal(prices[index], x[index], f64::INFINITY);
-                weights[index] += shrink;
-                x[index] += shrink / weights[index] * (responses[index] - x[index]);
-            }
-        });
-        agent.activity(responses, multipliers);
-        for (slot, row) in agent.rows().enumerate() {
+        let shrink = self.decay.now(agent);
+        agent.pull(&mixed, &mut pull);
+        for (index, variable) in agent.variables().iter().enumerate() {
+            response[index] = variable.proximal(pull[index], x[index], f64::INFINITY);
+            weight[index] += shrink;
+            x[index] += shrink / weight[index] * (response[index] - x[index]);
+        }
+        agent.activity(&response, &mut price);
+        for row in agent.slots() {
             let step = self.steps[row] * shrink;
-            multipliers[slot] = step * agent.share(slot).excess(multipliers[slot] + mixed[slot] / step);
+            price[row] = step * row.share.excess(price[row] + mixed[row] / step);
         }
     }
 }

@@ -11,174 +11,99 @@
 //!
 //! This is Chambolle and Pock's method; it needs convex costs and a small enough h. `integrator:
 //! euler` uses the old x and y in the last line, which leaves barely damped modes. A numeric step
-//! runs exactly this, on the data as written; `auto` runs the variant in `tuned`.
+//! runs exactly this, on the data as written; `auto` runs the variant in `mismatch_auto`.
 
-use crate::algorithm::api::method::Builder;
-use crate::algorithm::layout::block::{vectorised, with_scratch};
-use crate::algorithm::{Array, Block, Field, Kernel, MULTIPLIERS, Method, Parameter, Setup};
-use crate::problem::{Interval, Problem, Variable};
+use super::mismatch_auto::AutoMismatch;
+use super::pieces::primal_dual::{DUAL, PARAMETERS, PRIMAL, ascend, descend, extrapolation};
+use crate::{Agent, Error, Fields, Kernel, Method, PerRow, PerVariable, Problem, Rule, Setup, Variable};
 
-pub(crate) static METHOD: Method = {
-    let mut method = Method::built_by(
-        "mismatch",
-        "primal-dual dynamics with mismatch variables (reformulation 4)",
-        Builder::Blocks(build),
-    )
-    .with_parameters(&[Parameter::positive("step", "step of the primal-dual dynamics").shown_as("h"), INTEGRATOR])
-    .assuming("convex costs, a reliable network");
-    method.footprint = (9, 0);
-    method
-};
+pub(super) static METHOD: Method =
+    Method::from_rule("mismatch", "primal-dual dynamics with mismatch variables (reformulation 4)", build)
+        .with_parameters(PARAMETERS)
+        .assuming("convex costs, a reliable network");
 
-pub(crate) const INTEGRATOR: Parameter =
-    Parameter::choice("integrator", &["extrapolated", "euler"], "whether multipliers see the new x");
-
-pub(crate) const PRIMAL: usize = 0;
-pub(crate) const DUAL: usize = 1;
-pub(crate) const AHEAD: usize = 3;
-
-pub(crate) const SHARED_FIELDS: [Field; 4] = [
-    Field::per_variable("x"),
-    Field::per_row("ν").sent_after(DUAL),
-    Field::per_row("y"),
-    Field::per_row("y ahead").sent_after(PRIMAL),
-];
-
-/// The multipliers see `old + extrapolation · (new − old)`.
-pub(crate) fn extrapolation(setup: &Setup<'_>) -> f64 {
-    if setup.choice("integrator") == "euler" { 0.0 } else { 2.0 }
+pub(crate) struct Mismatch {
+    pub(crate) step: f64,
+    pub(crate) extrapolation: f64,
 }
 
-/// One step of a variable against `price`: proximal if `exact` or the cost is not smooth.
-pub(crate) fn descend(variable: &Variable, x: f64, price: f64, step: f64, exact: bool) -> f64 {
-    if exact || !variable.cost.is_smooth(variable.limits) {
-        return variable.proximal(price, x, step);
+pub(crate) struct State<'a> {
+    pub(crate) x: PerVariable<'a>,
+    pub(crate) price: PerRow<'a>,
+    pub(crate) y: PerRow<'a>,
+    /// 2y⁺ − y and 2x⁺ − x.
+    pub(crate) y_ahead: PerRow<'a>,
+    pub(crate) x_ahead: PerVariable<'a>,
+    pub(crate) pull: PerVariable<'a>,
+    pub(crate) activity: PerRow<'a>,
+    spread: PerRow<'a>,
+}
+
+fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
+    let (stable, extrapolation) = (stable_step(setup.problem()), extrapolation(setup));
+    let step = setup.number("step", stable);
+    if setup.given("step").is_none() && extrapolation > 0.0 {
+        return Ok(AutoMismatch::new(setup).into());
     }
-    variable.limits.clip(x - step * (variable.cost.slope(x) + price))
-}
-
-/// One step of a multiplier: the proximal step of its share's interval.
-#[inline(always)]
-pub(crate) fn ascend(multiplier: f64, step: f64, level: f64, share: Interval) -> f64 {
-    Interval::new(step * share.min, step * share.max).excess(multiplier + step * level)
-}
-
-struct Mismatch {
-    fields: Vec<Field>,
-    step: f64,
-    extrapolation: f64,
-    /// When all costs are quadratic: 2q, c, min and max in arrays of their own, which vectorise.
-    quadratics: Option<[Array; 4]>,
-}
-
-fn build(setup: &mut Setup<'_>) -> Box<dyn Kernel> {
-    let (layout, extrapolation) = (setup.layout, extrapolation(setup));
-    let stable = stable_step(setup.problem());
-    let step = match setup.explicit("step", stable) {
-        None if extrapolation > 0.0 => return Box::new(super::mismatch_auto::Tuned::new(setup)),
-        step => step.unwrap_or(stable),
-    };
     if step > 3.0 * stable {
-        setup.warn(format!("is only known to be stable here for steps up to {}", crate::text::short(stable)));
+        setup.warn(format!("is only known to be stable here for steps up to {stable:.2e}"));
     }
-    let variables = || layout.all().flat_map(|place| layout.own_variables(place));
-    let columns: [fn(&Variable) -> f64; 4] =
-        [|v| 2.0 * v.cost.quadratic, |v| v.cost.linear, |v| v.limits.min, |v| v.limits.max];
-    let quadratics = variables()
-        .all(|variable| variable.cost.extra.is_none())
-        .then(|| columns.map(|column| Array::from_iter(64, variables().map(column))));
-    let fields = SHARED_FIELDS.into_iter().chain([Field::per_variable("x ahead")]).collect();
-    Box::new(Mismatch { fields, step, extrapolation, quadratics })
+    Ok(Mismatch { step, extrapolation }.into())
 }
 
-/// The largest h with `1/h − h ‖K‖² ≥ f″/2` (Condat and Vũ), where K = [diag(a), L].
-fn stable_step(problem: &Problem) -> f64 {
-    let mut squares = vec![0.0; problem.agent_count()];
-    for (column, value) in problem.rows.iter().flat_map(|row| row.entries()) {
-        squares[problem.agents.owner(column)] += value * value;
-    }
-    let degree = (0..problem.agent_count()).map(|agent| problem.graph.weighted_degree(agent)).fold(0.0, f64::max);
-    let coupling = squares.into_iter().fold(f64::MIN_POSITIVE, f64::max) + 4.0 * degree * degree;
-    let steepness =
-        |variable: &Variable| Some(variable.cost.curvature_range(variable.limits).max).filter(|most| most.is_finite());
-    let half = problem.variables().iter().filter_map(steepness).fold(0.0, f64::max) / 2.0;
-    2.0 / (half + (half * half + 4.0 * coupling).sqrt())
-}
+impl Rule for Mismatch {
+    type State<'a> = State<'a>;
 
-impl Kernel for Mismatch {
-    fn fields(&self) -> &[Field] {
-        &self.fields
+    #[inline(always)]
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
+        State {
+            x: fields.per_variable("x"),
+            price: fields.sent_after(DUAL).per_row("ν"),
+            y: fields.per_row("y"),
+            y_ahead: fields.sent_after(PRIMAL).per_row("y ahead"),
+            x_ahead: fields.per_variable("x ahead"),
+            pull: fields.scratch().per_variable("aᵀν"),
+            activity: fields.scratch().per_row("activity"),
+            spread: fields.scratch().per_row("Laplacian"),
+        }
     }
 
-    fn phases(&self) -> usize {
-        2
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
+        let State { mut x, mut price, mut y, mut y_ahead, mut x_ahead, mut pull, mut activity, mut spread } = state;
+        let Self { step, extrapolation } = *self;
+        if phase == PRIMAL {
+            agent.pull(&price, &mut pull);
+            for (index, variable) in agent.variables().iter().enumerate() {
+                let next = descend(variable, x[index], pull[index], step);
+                (x[index], x_ahead[index]) = (next, x[index] + extrapolation * (next - x[index]));
+            }
+            price.laplacian(agent, &mut spread);
+            for row in agent.slots() {
+                y_ahead[row] = y[row] - step * extrapolation * spread[row];
+                y[row] -= step * spread[row];
+            }
+        } else {
+            agent.activity(&x_ahead, &mut activity);
+            y_ahead.laplacian(agent, &mut spread);
+            for row in agent.slots() {
+                price[row] = ascend(price[row], step, activity[row] + spread[row], row.share);
+            }
+        }
     }
-
-    fn update(&self, phase: usize, block: &Block<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, y, y_ahead, x_ahead] = state else { return };
-        let (step, reach, (min, max)) = (self.step, self.step * self.extrapolation, block.shares());
-        with_scratch([if phase == PRIMAL { x.len() } else { multipliers.len() }], |[coupling]| {
-            vectorised(
-                #[inline(always)]
-                || {
-                    if phase == PRIMAL {
-                        block.with_laplacian(MULTIPLIERS, [y, y_ahead], [], move |spread, [y, _], []| {
-                            [y - step * spread, y - reach * spread]
-                        });
-                        block.pull(block.sent(MULTIPLIERS), coupling);
-                        return self.move_x(block, x, x_ahead, coupling);
-                    }
-                    block.activity(x_ahead, coupling);
-                    if block.layout.only_equalities {
-                        // The same arithmetic as in `ascend`, without the comparisons.
-                        return block.with_laplacian(
-                            AHEAD,
-                            [multipliers],
-                            [coupling, min],
-                            move |spread, [old], [activity, share]| [old + step * (activity + spread) - step * share],
-                        );
-                    }
-                    block.with_laplacian(
-                        AHEAD,
-                        [multipliers],
-                        [coupling, min, max],
-                        move |spread, [old], [activity, min, max]| {
-                            [ascend(old, step, activity + spread, Interval::new(min, max))]
-                        },
-                    );
-                },
-            );
-        });
-    }
-
-    fn prepare(&self, _: &Block<'_>, _: &mut [&mut [f64]]) {}
 
     fn keeps_time(&self) -> bool {
         false
     }
 }
 
-impl Mismatch {
-    #[inline(always)]
-    fn move_x(&self, block: &Block<'_>, x: &mut [f64], ahead: &mut [f64], prices: &[f64]) {
-        let (step, extrapolation, count) = (self.step, self.extrapolation, x.len());
-        let (ahead, prices) = (&mut ahead[..count], &prices[..count]);
-        let Some([curvatures, slopes, min, max]) = &self.quadratics else {
-            for (index, variable) in block.each_variable().enumerate() {
-                let next = descend(variable, x[index], prices[index], step, false);
-                ahead[index] = x[index] + extrapolation * (next - x[index]);
-                x[index] = next;
-            }
-            return;
-        };
-        let first = block.variables().start;
-        let (curvatures, slopes, min, max) =
-            (&curvatures[first..][..count], &slopes[first..][..count], &min[first..][..count], &max[first..][..count]);
-        for index in 0..count {
-            let old = x[index];
-            let next = Interval::new(min[index], max[index])
-                .clip(old - step * (curvatures[index] * old + slopes[index] + prices[index]));
-            (x[index], ahead[index]) = (next, old + extrapolation * (next - old));
-        }
+/// The largest h with `1/h − h ‖K‖² ≥ f″/2` (Condat and Vũ), where K = [diag(a), L].
+fn stable_step(problem: &Problem) -> f64 {
+    let (mut squares, degree) = (vec![0.0; problem.agent_count()], problem.largest_degree());
+    for (variable, value) in problem.rows().iter().flat_map(|row| row.entries()) {
+        squares[problem.owner(variable)] += value * value;
     }
+    let coupling = squares.into_iter().fold(f64::MIN_POSITIVE, f64::max) + 4.0 * degree * degree;
+    let steepness = |variable: &Variable| variable.cost().curvature_range(variable.limits()).max;
+    let half = problem.variables().iter().map(steepness).filter(|most| most.is_finite()).fold(0.0, f64::max) / 2.0;
+    2.0 / (half + (half * half + 4.0 * coupling).sqrt())
 }

@@ -1,10 +1,20 @@
-//! One file for each method.
+//! One file for each method. They import only what the crate exports, and a test compiles them from outside.
 
 pub(crate) mod admm;
-pub(crate) mod consensus;
-pub(crate) mod dual_subgradient;
+mod consensus;
+mod dual_subgradient;
 pub(crate) mod mismatch;
 pub(crate) mod mismatch_auto;
 pub(crate) mod pieces;
-pub(crate) mod primal_decomposition;
-pub(crate) mod tracking_admm;
+mod primal_decomposition;
+mod tracking_admm;
+
+/// The first is the default.
+pub(crate) static BUILT_IN: [&crate::Method; 6] = [
+    &admm::METHOD,
+    &mismatch::METHOD,
+    &consensus::METHOD,
+    &tracking_admm::METHOD,
+    &dual_subgradient::METHOD,
+    &primal_decomposition::METHOD,
+];

@@ -11,105 +11,104 @@
 //! y is the sum of the paper's edge variables. The paper relaxes all rows by one scalar; here each
 //! row has its own, so M need only exceed the largest multiplier, not their sum.
 
-use super::dual_subgradient::DECAY;
-use crate::algorithm::api::agent::spring;
-use crate::algorithm::layout::block::with_scratch;
-use crate::algorithm::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter, Setup};
-use crate::error::{Result, refuse};
-use crate::problem::Interval;
-
-pub(crate) static METHOD: Method = {
-    let mut method =
-        Method::new("primal-decomposition", "agents trade shares of each row, relaxed by a penalty", build)
-            .with_parameters(&[
-                Parameter::positive("step", "the first step on the allocations").shown_as("γ"),
-                DECAY,
-                Parameter::positive("penalty", "price of exceeding an allocation; must exceed every multiplier")
-                    .shown_as("M"),
-            ])
-            .assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
-    method.footprint = (3, 1);
-    method
+use super::pieces::subgradient::{DECAY, Decay, expect_finite_limits};
+use crate::{
+    Agent, ByRow, Error, Fields, Interval, Kernel, Method, Parameter, PerLink, PerRow, PerVariable, Rule, Setup, Slot,
 };
 
+pub(super) static METHOD: Method =
+    Method::from_rule("primal-decomposition", "agents trade shares of each row, relaxed by a penalty", build)
+        .with_parameters(&[
+            Parameter::positive("step", "the first step on the allocations").shown_as("γ"),
+            DECAY,
+            Parameter::positive("penalty", "price of exceeding an allocation; must exceed every multiplier")
+                .shown_as("M"),
+        ])
+        .assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
+
+const SOLVE: usize = 0;
 /// The penalty's corner is rounded over this share of a typical activity, which picks a multiplier.
 const CORNER: f64 = 1e-7;
 
 struct PrimalDecomposition {
-    steps: Vec<f64>,
-    penalties: Vec<f64>,
-    stiffnesses: Vec<f64>,
-    decay: f64,
+    steps: ByRow,
+    penalties: ByRow,
+    corners: ByRow,
+    decay: Decay,
 }
 
-fn build(setup: &mut Setup<'_>) -> Result<Box<dyn Algorithm>> {
-    let problem = setup.problem();
-    if !problem.agents.all_scalar() {
-        refuse!("primal-decomposition handles one variable an agent; use admm, mismatch or tracking-admm");
-    }
-    setup.expect_finite_limits();
-    let graph = &setup.facts.problem.graph;
-    let degree = (0..graph.nodes()).map(|agent| graph.weighted_degree(agent)).fold(1e-9, f64::max);
-    let penalties = setup.per_row("penalty", |facts, row| 10.0 * facts.scales.premium * facts.price(row));
-    let stiffnesses = match setup.explicit("step", 1.0) {
-        Some(_) => setup.row_sizes().iter().map(|size| setup.price_per_unit() / (CORNER * size * size)).collect(),
-        None => (0..problem.rows.len()).map(|row| setup.facts.stiffness(row) / CORNER).collect(),
-    };
-    Ok(Box::new(PrimalDecomposition {
-        stiffnesses,
-        steps: setup.per_row("step", |facts, row| 0.5 / (facts.stiffness(row) * degree)),
-        decay: setup.number("decay", 0.55),
-        penalties,
-    }))
+struct State<'a> {
+    x: PerVariable<'a>,
+    price: PerRow<'a>,
+    allocation: PerRow<'a>,
+    /// The part of the allocation that came over each link.
+    traded: PerLink<'a>,
+    work: PerRow<'a>,
 }
 
-impl Algorithm for PrimalDecomposition {
-    fn fields(&self) -> Vec<Field> {
-        vec![
-            Field::per_variable("x"),
-            Field::per_row("μ").sent_after(0),
-            Field::per_row("y"),
-            Field::new("traded", Extent::Channel),
-        ]
+fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
+    let (problem, facts) = (setup.problem(), setup.facts());
+    if problem.variables().len() > problem.agent_count() {
+        return Err(Error::new(
+            "primal-decomposition handles one variable an agent; use admm, mismatch or tracking-admm",
+        ));
+    }
+    expect_finite_limits(setup);
+    let degree = facts.problem().largest_degree().max(1e-9);
+    Ok(PrimalDecomposition {
+        corners: match setup.given("step") {
+            Some(_) => setup.row_sizes().iter().map(|size| setup.price_per_unit() / (CORNER * size * size)).collect(),
+            None => (0..problem.row_count()).map(|row| facts.stiffness(row) / CORNER).collect(),
+        },
+        steps: setup.by_row("step", |row| 0.5 / (facts.stiffness(row) * degree)),
+        penalties: setup.by_row("penalty", |row| 10.0 * facts.premium() * facts.price(row)),
+        decay: Decay::new(setup),
+    }
+    .into())
+}
+
+impl PrimalDecomposition {
+    /// The slope and curvature of `M · dist(level, share)`, with its corner rounded.
+    fn penalty(&self, row: Slot, level: f64) -> (f64, f64) {
+        let (price, rate) = row.share.spring(self.corners[row], level);
+        let capped = Interval::new(-self.penalties[row], self.penalties[row]).clip(price);
+        (capped, if capped == price { rate } else { 0.0 })
+    }
+}
+
+impl Rule for PrimalDecomposition {
+    type State<'a> = State<'a>;
+
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
+        State {
+            x: fields.per_variable("x"),
+            price: fields.sent_after(SOLVE).per_row("μ"),
+            allocation: fields.per_row("y"),
+            traded: fields.per_link("traded"),
+            work: fields.scratch().per_row("work"),
+        }
     }
 
-    fn phases(&self) -> usize {
-        2
-    }
-
-    fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, allocations, traded] = state else { return };
-        with_scratch([allocations.len(); 3], |[levels, penalties, stiffnesses]| {
-            if phase == 1 {
-                agent.laplacian(MULTIPLIERS, levels);
-                let shrink = (agent.iteration() as f64 + 1.0).powf(-self.decay);
-                let steps = penalties;
-                for (slot, row) in agent.rows().enumerate() {
-                    steps[slot] = self.steps[row] * shrink;
-                    allocations[slot] += steps[slot] * levels[slot];
-                }
-                return agent.for_each_difference(MULTIPLIERS, |slot, channel, weights, difference| {
-                    traded[channel] -= steps[slot] * weights.link * difference;
-                });
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
+        let State { mut x, mut price, mut allocation, mut traded, mut work } = state;
+        if phase == SOLVE {
+            agent.slots().for_each(|row| work[row] = -allocation[row]);
+            agent.minimise(&mut x, &mut work, |index, level| self.penalty(agent.slot(index), level));
+            return agent.slots().for_each(|row| price[row] = self.penalty(row, work[row]).0);
+        }
+        price.laplacian(agent, &mut work);
+        let shrink = self.decay.now(agent);
+        for row in agent.slots() {
+            let step = self.steps[row] * shrink;
+            allocation[row] += step * work[row];
+            for link in agent.links_of(row) {
+                traded[link] -= step * agent.weight(link) * (price.received(link) - price[row]);
             }
-            for (slot, row) in agent.rows().enumerate() {
-                (levels[slot], penalties[slot], stiffnesses[slot]) =
-                    (-allocations[slot], self.penalties[row], self.stiffnesses[row]);
-            }
-            let price = |slot: usize, level: f64| {
-                let (price, rate) = spring(agent.share(slot), stiffnesses[slot], level);
-                let capped = Interval::new(-penalties[slot], penalties[slot]).clip(price);
-                (capped, if capped == price { rate } else { 0.0 })
-            };
-            agent.minimise(x, levels, price);
-            (0..levels.len()).for_each(|slot| multipliers[slot] = price(slot, levels[slot]).0);
-        });
+        }
     }
 
     /// What was traded over a link that has gone is taken back, so that Σy stays 0.
-    fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [.., allocations, traded] = state else { return };
-        allocations.fill(0.0);
-        agent.add_links(traded, allocations);
+    fn prepare(&self, agent: &Agent<'_>, mut state: State<'_>) {
+        agent.slots().for_each(|row| state.allocation[row] = state.traded.sum(agent, row));
     }
 }

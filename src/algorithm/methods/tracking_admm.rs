@@ -11,76 +11,99 @@
 //!
 //! The paper has equality rows, whose slack is the share itself. It assumes compact limits.
 
-use crate::algorithm::api::agent::spring;
-use crate::algorithm::layout::block::with_scratch;
-use crate::algorithm::{Agent, Algorithm, Extent, Field, MULTIPLIERS, Method, Parameter};
+use super::pieces::subgradient::expect_finite_limits;
+use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerLink, PerRow, PerVariable, Rule, Setup};
 
-pub(crate) static METHOD: Method = {
-    let mut method = Method::new("tracking-admm", "ADMM with the violation tracked by dynamic consensus", |setup| {
-        setup.expect_finite_limits();
-        Ok(Box::new(TrackingAdmm { penalties: setup.per_row("penalty", |facts, row| 0.05 * facts.stiffness(row)) }))
-    })
-    .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
-    .assuming("convex costs, finite limits, a reliable network");
-    method.keeps_time = false;
-    method.footprint = (6, 1);
-    method
-};
+pub(super) static METHOD: Method =
+    Method::from_rule("tracking-admm", "ADMM with the violation tracked by dynamic consensus", build)
+        .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
+        .assuming("convex costs, finite limits, a reliable network");
 
-const TRACKER: usize = 2;
+const MIX: usize = 0;
+const SOLVE: usize = 1;
 
 struct TrackingAdmm {
-    penalties: Vec<f64>,
+    penalty: ByRow,
 }
 
-impl Algorithm for TrackingAdmm {
-    fn fields(&self) -> Vec<Field> {
-        vec![
-            Field::per_variable("x"),
-            Field::per_row("λ").sent_after(1),
-            Field::per_row("d").sent_after(1),
-            Field::per_row("ℓ"),
-            Field::per_row("δ"),
-            Field::per_row("v"),
-            Field::new("taken", Extent::Channel),
-        ]
-    }
+struct State<'a> {
+    x: PerVariable<'a>,
+    price: PerRow<'a>,
+    tracker: PerRow<'a>,
+    mixed_price: PerRow<'a>,
+    mixed_tracker: PerRow<'a>,
+    violation: PerRow<'a>,
+    /// The part of the tracker that came over each link.
+    taken: PerLink<'a>,
+    level: PerRow<'a>,
+}
 
-    fn phases(&self) -> usize {
-        2
-    }
+fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
+    expect_finite_limits(setup);
+    let facts = setup.facts();
+    Ok(TrackingAdmm { penalty: setup.by_row("penalty", |row| 0.05 * facts.stiffness(row)) }.into())
+}
 
-    fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, multipliers, tracker, mixed_multipliers, mixed_tracker, own, taken] = state else { return };
-        if phase == 0 {
-            agent.average(MULTIPLIERS, mixed_multipliers);
-            agent.average(TRACKER, mixed_tracker);
-            return agent.for_each_difference(TRACKER, |_, channel, weights, difference| {
-                taken[channel] += weights.average * difference
-            });
+impl Rule for TrackingAdmm {
+    type State<'a> = State<'a>;
+
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
+        State {
+            x: fields.per_variable("x"),
+            price: fields.sent_after(SOLVE).per_row("λ"),
+            tracker: fields.sent_after(SOLVE).per_row("d"),
+            mixed_price: fields.per_row("ℓ"),
+            mixed_tracker: fields.per_row("δ"),
+            violation: fields.per_row("v"),
+            taken: fields.per_link("taken"),
+            level: fields.scratch().per_row("level"),
         }
-        with_scratch([own.len(); 2], |[levels, penalties]| {
-            for (slot, row) in agent.rows().enumerate() {
-                penalties[slot] = self.penalties[row];
-                levels[slot] = mixed_tracker[slot] - own[slot] + mixed_multipliers[slot] / penalties[slot];
+    }
+
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
+        let State {
+            mut x,
+            mut price,
+            mut tracker,
+            mut mixed_price,
+            mut mixed_tracker,
+            mut violation,
+            mut taken,
+            mut level,
+        } = state;
+        if phase == MIX {
+            price.average(agent, &mut mixed_price);
+            tracker.average(agent, &mut mixed_tracker);
+            for link in agent.links() {
+                taken[link] += agent.averaging_weight(link) * (tracker.received(link) - tracker[link.row]);
             }
-            agent.minimise(x, levels, |slot, level| spring(agent.share(slot), penalties[slot], level));
-            for slot in 0..own.len() {
-                multipliers[slot] = penalties[slot] * agent.share(slot).excess(levels[slot]);
-                tracker[slot] = (multipliers[slot] - mixed_multipliers[slot]) / penalties[slot];
-                own[slot] += tracker[slot] - mixed_tracker[slot];
-            }
+            return;
+        }
+        for row in agent.slots() {
+            level[row] = mixed_tracker[row] - violation[row] + mixed_price[row] / self.penalty[row];
+        }
+        agent.minimise(&mut x, &mut level, |index, level| {
+            let row = agent.slot(index);
+            row.share.spring(self.penalty[row], level)
         });
+        for row in agent.slots() {
+            price[row] = self.penalty[row] * row.share.excess(level[row]);
+            tracker[row] = (price[row] - mixed_price[row]) / self.penalty[row];
+            violation[row] += tracker[row] - mixed_tracker[row];
+        }
     }
 
     /// What was taken over a link that has gone is given back, so that Σd stays Σv.
-    fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
-        let [x, _, tracker, _, _, own, taken] = state else { return };
-        agent.activity(x, own);
-        for slot in 0..own.len() {
-            own[slot] = agent.share(slot).excess(own[slot]);
-            tracker[slot] = own[slot];
+    fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
+        let State { x, mut tracker, mut violation, taken, .. } = state;
+        agent.activity(&x, &mut violation);
+        for row in agent.slots() {
+            violation[row] = row.share.excess(violation[row]);
+            tracker[row] = agent.links_of(row).fold(violation[row], |sum, link| sum + taken[link]);
         }
-        agent.add_links(taken, tracker);
+    }
+
+    fn keeps_time(&self) -> bool {
+        false
     }
 }

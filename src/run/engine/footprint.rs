@@ -1,16 +1,17 @@
 //! Refuses a run that cannot fit, before anything is allocated.
 
-use crate::algorithm::Selection;
+use crate::algorithm::{Extent, Kernel};
 use crate::error::{Result, refuse};
-use crate::network::Faults;
 use crate::problem::{Problem, Scope};
+use crate::run::Situation;
 use crate::text::grouped;
 
 const MOST_ESTIMATED_VARIABLES: usize = 2000;
 
-pub(super) fn check(problem: &Problem, algorithm: &Selection, faults: Faults, ranks: usize) -> Result<()> {
+pub(super) fn check(problem: &Problem, situation: &Situation, kernel: &Kernel, ranks: usize) -> Result<()> {
+    let (algorithm, faults) = (&situation.algorithm, situation.faults);
     let (method, variables) = (algorithm.method, problem.variables().len());
-    if method.estimates_x && variables > MOST_ESTIMATED_VARIABLES {
+    if kernel.estimates_x() && variables > MOST_ESTIMATED_VARIABLES {
         refuse!(
             "{} keeps an estimate of all {} variables in every agent, and is limited to {}; use admm or mismatch",
             method.name,
@@ -22,12 +23,13 @@ pub(super) fn check(problem: &Problem, algorithm: &Selection, faults: Faults, ra
     let shared = problem.rows.iter().filter(|row| problem.is_shared(row)).count();
     let whole = algorithm.scope == Scope::Network && shared == problem.rows.len();
     let (slots, channels) = match algorithm.scope {
-        _ if method.estimates_x => (agents * (variables + problem.rows.len()) as f64, edges * variables as f64),
+        _ if kernel.estimates_x() => (agents * (variables + problem.rows.len()) as f64, edges * variables as f64),
         Scope::Network => (agents * shared as f64 + problem.rows.len() as f64, edges * shared as f64),
         Scope::Support => (problem.entry_count() as f64, problem.channel_count(Scope::Support) as f64),
     };
-    let (per_slot, per_channel) = (method.footprint.0 as f64 + 3.0, method.footprint.1 as f64);
-    let index_bytes = if whole || method.estimates_x { 20.0 * edges } else { 20.0 * (channels + slots) };
+    let count = |extent| kernel.fields.iter().filter(|field| field.extent == extent).count() as f64;
+    let (per_slot, per_channel) = (count(Extent::Slot) + count(Extent::Estimate) + 3.0, count(Extent::Channel));
+    let index_bytes = if whole || kernel.estimates_x() { 20.0 * edges } else { 20.0 * (channels + slots) };
     let sent = if per_channel > 0.0 { channels + slots } else { slots };
     let mail = if faults.any() { 16.0 * (channels + (faults.delay + 1) as f64 * (sent + 2.0 * edges)) } else { 0.0 };
     let state = 8.0 * (per_slot * slots + per_channel * channels) + index_bytes + mail + 64.0 * variables as f64;

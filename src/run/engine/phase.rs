@@ -3,16 +3,13 @@
 use std::ops::Range;
 
 use super::team;
-use crate::algorithm::{Block, Inbox, Kernel, Layout, MOST_FIELDS};
+use crate::algorithm::{Block, Field, Inbox, Kernel, Layout, MOST_FIELDS, Parts};
 use crate::network::Network;
-
-/// The part of each field that belongs to a stretch of agents.
-pub(super) type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
 
 #[derive(Clone, Copy)]
 pub(super) struct Phase<'a> {
     pub(super) layout: &'a Layout,
-    pub(super) kernel: &'a dyn Kernel,
+    pub(super) kernel: &'a Kernel,
     pub(super) network: &'a Network,
     pub(super) iteration: u64,
     pub(super) number: usize,
@@ -21,38 +18,38 @@ pub(super) struct Phase<'a> {
 impl Phase<'_> {
     /// The phase that comes `steps` after this one.
     pub(super) fn later(self, steps: usize) -> Self {
-        let (total, phases) = (self.number + steps, self.kernel.phases());
+        let (total, phases) = (self.number + steps, self.kernel.phases);
         Self { iteration: self.iteration + (total / phases) as u64, number: total % phases, ..self }
     }
 
     /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours too.
     pub(super) fn run(self, blocks: &[Range<usize>], state: &mut Parts<'_>, first_agent: usize, threads: usize) {
         let ([first, ..], [.., last]) = (blocks, blocks) else { return };
-        let (mut inboxes, mut parts) = ([Inbox::default(); MOST_FIELDS], Parts::default());
-        for (index, (field, values)) in self.kernel.fields().iter().zip(state).enumerate() {
+        let (mut inboxes, mut parts) = ([None; MOST_FIELDS], Parts::default());
+        for (index, (field, values)) in self.kernel.fields.iter().zip(state).enumerate() {
             let offset = self.layout.part(field.extent, 0..first_agent).end;
             if field.is_writable(self.number) {
                 let own = self.layout.part(field.extent, first.start..last.end);
                 parts[index] = &mut values[own.start - offset..own.end - offset];
             } else {
-                inboxes[index] = Inbox { offset, ..self.network.inbox(self.layout, index, field, values) };
+                inboxes[index] = Some(Inbox { offset, ..self.network.inbox(self.layout, index, field, values) });
             }
         }
         // More pieces than threads even out cores that differ in speed.
         self.divide(blocks, &mut parts, &inboxes, if threads > 1 { 4 * threads } else { 1 });
     }
 
-    fn divide(self, blocks: &[Range<usize>], parts: &mut Parts<'_>, inboxes: &[Inbox<'_>], pieces: usize) {
-        let time = |place: usize| self.network.time(self.layout, place, self.iteration);
+    fn divide(self, blocks: &[Range<usize>], parts: &mut Parts<'_>, inboxes: &[Option<Inbox<'_>>], pieces: usize) {
+        let clock = |place: usize| self.network.clock(self.layout, place, self.iteration);
         let update = |agents: Range<usize>, parts: &mut Parts<'_>| {
-            let block = Block { layout: self.layout, time: time(agents.start), agents, inboxes };
-            self.kernel.update(self.number, &block, &mut parts[..self.kernel.fields().len()]);
+            let block = Block { layout: self.layout, clock: clock(agents.start), agents, inboxes };
+            self.kernel.update(self.number, &block, parts);
         };
         match (blocks, self.network.awake()) {
             ([block], None) if self.network.is_in_step() => update(block.clone(), parts),
             ([block], awake) => {
                 let (mut start, condition) =
-                    (block.start, |place: usize| awake.is_none_or(|awake| awake[place]).then(|| time(place)));
+                    (block.start, |place: usize| awake.is_none_or(|awake| awake[place]).then(|| clock(place)));
                 while start < block.end {
                     let agents = start
                         ..(start..block.end).find(|&place| condition(place) != condition(start)).unwrap_or(block.end);
@@ -78,12 +75,7 @@ impl Phase<'_> {
         }
     }
 
-    /// Splits the state of `agents` off the front. Fields that are empty stay empty.
     pub(super) fn split_off<'a>(self, parts: &mut Parts<'a>, agents: Range<usize>) -> Parts<'a> {
-        let mut taken = Parts::default();
-        for ((taken, rest), field) in taken.iter_mut().zip(parts).zip(self.kernel.fields()) {
-            *taken = rest.split_off_mut(..self.layout.part(field.extent, agents.clone()).len()).unwrap_or_default();
-        }
-        taken
+        Field::split_off(&self.kernel.fields, self.layout, parts, agents)
     }
 }

@@ -7,9 +7,9 @@
 
 use std::ops::Range;
 
-use super::phase::{Parts, Phase};
+use super::phase::Phase;
 use super::team;
-use crate::algorithm::Layout;
+use crate::algorithm::{Layout, Parts};
 
 /// A state smaller than this stays in cache anyway.
 const CACHED_BYTES: usize = 2 << 20;

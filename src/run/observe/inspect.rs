@@ -1,6 +1,6 @@
 //! One agent's state and messages, for people to read.
 
-use crate::algorithm::{Extent, MULTIPLIERS, X};
+use crate::algorithm::{Array, Block, Extent, Field};
 use crate::run::Run;
 
 /// Enough of a wide state to fill any screen.
@@ -50,7 +50,7 @@ impl Run {
         let engine = &self.engine;
         let layout = &*engine.layout;
         let (only, mut inspection) = (agent..agent + 1, Inspection::default());
-        for (index, (field, values)) in engine.kernel.fields().iter().zip(&engine.state).enumerate() {
+        for (index, (field, values)) in engine.kernel.fields.iter().zip(&engine.state).enumerate() {
             let width = layout.message_width(field.extent);
             let subject = |node: usize, lane: usize| match field.extent {
                 Extent::Variable => Subject::Variable(layout.variables(only.clone()).start + lane),
@@ -95,36 +95,32 @@ impl Run {
 
     pub(crate) fn columns(&self, row: usize) -> Columns {
         let engine = &self.engine;
-        let (layout, fields) = (&*engine.layout, engine.kernel.fields());
-        let mut prices = vec![0.0; engine.state[X].len()];
+        let (layout, fields) = (&*engine.layout, &engine.kernel.fields);
+        let mut prices = vec![0.0; engine.x().len()];
         for agents in &layout.blocks {
-            engine.block(agents).pull(
-                &engine.state[MULTIPLIERS][layout.slots(agents.clone())],
+            Block::at_rest(layout, agents.clone()).pull(
+                &engine.multipliers()[layout.slots(agents.clone())],
                 &mut prices[layout.variables(agents.clone())],
             );
         }
         prices.iter_mut().for_each(|price| *price = -*price);
-        let column = |index: usize| -> Vec<f64> {
-            let value = |(node, lane): (usize, usize)| match fields[index].extent {
-                Extent::Channel => {
-                    layout.edges(node..node + 1).map(|edge| engine.state[index][edge * layout.width + lane]).sum()
-                }
-                _ => engine.state[index][node * layout.width + lane],
+        let column = |(field, values): (&Field, &Array)| {
+            let value = |(node, lane): (usize, usize)| match field.extent {
+                Extent::Channel => layout.edges(node..node + 1).map(|edge| values[edge * layout.width + lane]).sum(),
+                _ => values[node * layout.width + lane],
             };
-            layout
-                .all()
-                .map(|place| {
-                    layout.find(place, row).filter(|_| row < layout.problem.rows.len()).map_or(f64::NAN, value)
-                })
-                .collect()
+            let of =
+                |place| layout.find(place, row).filter(|_| row < layout.problem.rows.len()).map_or(f64::NAN, value);
+            (field.name, layout.all().map(of).collect())
         };
-        // By convention an algorithm's third field is its bookkeeping of the mismatch.
-        let third = fields.get(2).filter(|field| matches!(field.extent, Extent::Slot | Extent::Channel));
-        Columns {
-            prices,
-            multipliers: column(MULTIPLIERS),
-            mismatches: third.map_or_else(Vec::new, |_| column(2)),
-            names: [fields[MULTIPLIERS].name, third.map_or("", |field| field.name)],
-        }
+        // After x come the multipliers and, by convention, the bookkeeping of the mismatch.
+        let mut by_row = fields
+            .iter()
+            .zip(&engine.state)
+            .skip(1)
+            .take_while(|(field, _)| matches!(field.extent, Extent::Slot | Extent::Channel))
+            .map(column);
+        let [(first, multipliers), (second, mismatches)] = [(); 2].map(|()| by_row.next().unwrap_or_default());
+        Columns { prices, multipliers, mismatches, names: [first, second] }
     }
 }

@@ -27,7 +27,7 @@ fn path() -> Problem {
 /// The last agent whose state differs at all.
 fn farthest_change([first, second]: &[Run; 2]) -> Option<usize> {
     let state = |run: &Run, agent: usize| -> Vec<f64> {
-        let fields = run.engine.kernel.fields().iter().zip(&run.engine.state);
+        let fields = run.engine.kernel.fields.iter().zip(&run.engine.state);
         fields
             .flat_map(|(field, values)| &values[run.engine.layout.part(field.extent, agent..agent + 1)])
             .copied()
@@ -46,8 +46,8 @@ fn every_method_and_network() -> Vec<Settings> {
 /// The runs differ in the agents up to number `source`, and in no other.
 fn assert_spreads_hop_by_hop(mut runs: [Run; 2], source: usize) {
     let (kernel, name) = (runs[0].engine.kernel.clone(), runs[0].situation().algorithm.to_yaml());
-    let sends = |phase: &usize| kernel.fields().iter().any(|field| field.sent_after == Some(*phase));
-    let exchanges = (0..kernel.phases()).filter(sends).count();
+    let sends = |phase: &usize| kernel.fields.iter().any(|field| field.sent_after == Some(*phase));
+    let exchanges = (0..kernel.phases).filter(sends).count();
     // Long enough to pass two rounds of adaptation.
     for iteration in 1..=25 {
         runs.iter_mut().for_each(|run| run.advance(1).unwrap());
@@ -64,8 +64,7 @@ fn a_change_of_cost_travels_one_hop_an_exchange() {
     for settings in every_method_and_network() {
         let plain = start(&path(), settings.clone());
         // Both take their parameters from the same global facts.
-        let changed =
-            Run::start_with(Arc::new(dearer.clone()), settings, Default::default(), plain.engine.facts.clone());
+        let changed = Run::start_at(Arc::new(dearer.clone()), settings, plain.engine.site.clone());
         assert_spreads_hop_by_hop([plain, changed.unwrap()], 1);
     }
 }

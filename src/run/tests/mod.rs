@@ -7,6 +7,7 @@ mod invariance;
 mod locality;
 mod rewinding;
 mod single_steps;
+mod twins;
 mod units;
 mod verdicts;
 

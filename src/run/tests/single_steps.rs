@@ -21,7 +21,7 @@ fn after(words: &str, problem: &Problem, iterations: u64) -> Run {
 #[track_caller]
 fn assert_fields(run: &Run, expected: &[(&str, &[f64])]) {
     for (name, values) in expected {
-        let found = &run.engine.state[run.engine.kernel.fields().iter().position(|field| field.name == *name).unwrap()];
+        let found = &run.engine.state[run.engine.kernel.fields.iter().position(|field| field.name == *name).unwrap()];
         assert!(
             found.len() == values.len() && distance(found, values) < 1e-6,
             "{name} is {:?}, not {values:?}",

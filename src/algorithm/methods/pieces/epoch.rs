@@ -3,6 +3,8 @@
 //! Epochs last 10 iterations or an eighth of the time so far, whichever is more. Slow modes need
 //! long epochs, and growing ones reach any length without knowing the problem.
 
+use crate::Agent;
+
 const SHORTEST: u64 = 10;
 
 const STARTS: [u64; 340] = {
@@ -23,6 +25,11 @@ pub(crate) fn age(iteration: u64) -> u64 {
 
 pub(crate) fn is_last(iteration: u64) -> bool {
     age(iteration + 1) == 0
+}
+
+/// News of an event begins an epoch too.
+pub(crate) fn begins(agent: &Agent<'_>) -> bool {
+    agent.has_news() || age(agent.iteration()) == 0
 }
 
 /// How the ratio of two movements changes a weight: by its eighth root, within a factor of `most`.

@@ -1,0 +1,167 @@
+//! One agent's rule, and the form in which the engine runs it on a block of agents.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use super::state::{Declaration, Source, padded};
+use super::{Agent, Field, Fields, MOST_FIELDS, Parts};
+use crate::algorithm::layout::{Array, Block, Extent, zeros};
+
+/// What one agent does. The same value serves every agent, so it holds parameters and no state.
+pub trait Rule: Send + Sync + 'static {
+    /// One agent's fields, by name.
+    type State<'a>;
+
+    /// Names the state. The first field is the agent's variables, and the second its multipliers.
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> Self::State<'a>;
+
+    /// How many phases make an iteration. Messages travel after each.
+    fn phases(&self) -> usize {
+        2
+    }
+
+    /// Runs one phase for one agent.
+    fn update(&self, phase: usize, agent: &Agent<'_>, state: Self::State<'_>);
+
+    /// Makes the state consistent before the first iteration, and after every event that concerns this
+    /// agent. All fields can be written. At first x is at its start and the rest is zero.
+    fn prepare(&self, agent: &Agent<'_>, state: Self::State<'_>) {
+        let _ = (agent, state);
+    }
+
+    /// Whether agents read [`Agent::iteration`]. If not, they need no messages about events.
+    fn keeps_time(&self) -> bool {
+        true
+    }
+}
+
+/// Any [`Rule`], ready to run. Make one with `rule.into()`.
+pub struct Kernel {
+    pub(crate) fields: Vec<Field>,
+    pub(crate) phases: usize,
+    pub(crate) keeps_time: bool,
+    rule: Arc<dyn AnyRule>,
+    pub(crate) twin: Option<Box<dyn Twin>>,
+}
+
+/// Does what a rule does, bit for bit, for a whole block at once.
+pub(crate) trait Twin: Send + Sync {
+    /// False, with nothing changed, if it leaves this phase of this block to the rule.
+    fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool;
+}
+
+/// A rule and what it declared.
+pub(crate) struct Bound<R> {
+    pub(crate) rule: R,
+    declaration: Declaration,
+}
+
+trait AnyRule: Any + Send + Sync {
+    /// Without a `phase`, prepares.
+    fn run(&self, phase: Option<usize>, block: &Block<'_>, parts: &mut Parts<'_>);
+}
+
+impl<R: Rule> From<R> for Kernel {
+    fn from(rule: R) -> Self {
+        let mut declaration = Declaration::default();
+        rule.state(&mut Fields::new(Source::Declaring(&mut declaration)));
+        let (fields, phases, keeps_time) = (declaration.fields.clone(), rule.phases(), rule.keeps_time());
+        Self { fields, phases, keeps_time, rule: Arc::new(Bound { rule, declaration }), twin: None }
+    }
+}
+
+impl Kernel {
+    pub(crate) fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) {
+        if !self.twin.as_ref().is_some_and(|twin| twin.update(phase, block, parts)) {
+            self.rule.run(Some(phase), block, parts);
+        }
+    }
+
+    pub(crate) fn prepare(&self, block: &Block<'_>, parts: &mut Parts<'_>) {
+        self.rule.run(None, block, parts);
+    }
+
+    /// The rule, if it is an `R`.
+    pub(crate) fn bound<R: Rule>(&self) -> Option<Arc<Bound<R>>> {
+        (self.rule.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+    }
+
+    /// Whether agents exchange estimates of all of x.
+    pub(crate) fn estimates_x(&self) -> bool {
+        self.fields.iter().any(|field| field.extent == Extent::Estimate)
+    }
+
+    /// What is wrong with the declaration, if anything.
+    pub(super) fn flaw(&self) -> Option<String> {
+        let unsendable = |field: &&Field| {
+            field.sent_after.is_some_and(|phase| phase >= self.phases || field.extent == Extent::Variable)
+        };
+        match self.fields[..] {
+            _ if self.fields.len() > MOST_FIELDS => Some(format!("declares more than {MOST_FIELDS} fields")),
+            [Field { extent: Extent::Variable, .. }, Field { extent: Extent::Slot, .. }, ..] => {
+                let name = self.fields.iter().find(unsendable)?.name;
+                Some(format!(
+                    "cannot send `{name}`: a message goes out after one of its phases, and is not per variable"
+                ))
+            }
+            _ => Some("must declare x (per variable) and then its multipliers (per row) as its first fields".into()),
+        }
+    }
+}
+
+impl<R: Rule> AnyRule for Bound<R> {
+    fn run(&self, phase: Option<usize>, block: &Block<'_>, parts: &mut Parts<'_>) {
+        self.each_agent(block, parts, |agent, state| match phase {
+            Some(phase) => self.rule.update(phase, agent, state),
+            None => self.rule.prepare(agent, state),
+        });
+    }
+}
+
+// It grows on first use, and then never allocates.
+thread_local!(static SCRATCH: RefCell<Array> = RefCell::new(zeros(0)));
+
+impl<R: Rule> Bound<R> {
+    pub(crate) fn each_agent(&self, block: &Block<'_>, parts: &mut Parts<'_>, work: impl Fn(&Agent<'_>, R::State<'_>)) {
+        let mut rest = parts.each_mut().map(|part| &mut **part);
+        SCRATCH.with_borrow_mut(|scratch| {
+            for place in block.agents.clone() {
+                let agent = Agent(block.only(place));
+                let own = Field::split_off(&self.declaration.fields, block.layout, &mut rest, place..place + 1);
+                let scratch = self.room(&agent.0, scratch);
+                scratch.fill(0.0);
+                work(&agent, self.lend(&agent.0, own, scratch));
+            }
+        });
+    }
+
+    /// Lends the state of a whole block, as if it were one agent's. The scratch fields are not cleared.
+    #[inline(always)]
+    pub(crate) fn whole_block<T>(
+        &self,
+        block: &Block<'_>,
+        parts: &mut Parts<'_>,
+        work: impl FnOnce(R::State<'_>) -> T,
+    ) -> T {
+        SCRATCH.with_borrow_mut(|scratch| {
+            work(self.lend(block, parts.each_mut().map(|part| &mut **part), self.room(block, scratch)))
+        })
+    }
+
+    #[inline(always)]
+    fn room<'a>(&self, block: &Block<'_>, scratch: &'a mut Array) -> &'a mut [f64] {
+        let length = |&extent: &Extent| padded(block.layout.part(extent, block.agents.clone()).len());
+        let needed = self.declaration.scratch.iter().map(length).sum();
+        if scratch.len() < needed {
+            scratch.resize(needed, 0.0);
+        }
+        &mut scratch[..needed]
+    }
+
+    #[inline(always)]
+    fn lend<'a>(&'a self, block: &'a Block<'a>, parts: Parts<'a>, scratch: &'a mut [f64]) -> R::State<'a> {
+        let declared = &self.declaration.fields;
+        self.rule.state(&mut Fields::new(Source::Lending { block, declared, parts, scratch, taken: 0 }))
+    }
+}

@@ -1,0 +1,88 @@
+//! The twin of `mismatch` with a numeric step. It fuses the Laplacian into the updates.
+
+use std::sync::Arc;
+
+use crate::algorithm::api::{Bound, Parts, Twin};
+use crate::algorithm::layout::lanes::vectorised;
+use crate::algorithm::layout::{Array, Block, Layout};
+use crate::algorithm::methods::mismatch::{Mismatch, State};
+use crate::algorithm::methods::pieces::primal_dual::{PRIMAL, ascend, descend};
+use crate::problem::{Interval, Variable};
+
+pub(super) struct FastMismatch {
+    bound: Arc<Bound<Mismatch>>,
+    /// When all costs are quadratic: 2q, c, min and max in arrays of their own, which vectorise.
+    quadratics: Option<[Array; 4]>,
+}
+
+impl Twin for FastMismatch {
+    fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
+        self.bound.whole_block(block, parts, |state| {
+            vectorised(
+                #[inline(always)]
+                || if phase == PRIMAL { self.primal(block, state) } else { self.dual(block, state) },
+            );
+        });
+        true
+    }
+}
+
+impl FastMismatch {
+    pub(super) fn new(bound: Arc<Bound<Mismatch>>, layout: &Layout) -> Self {
+        let variables = || layout.all().flat_map(|place| layout.own_variables(place));
+        let columns: [fn(&Variable) -> f64; 4] =
+            [|v| 2.0 * v.cost.quadratic, |v| v.cost.linear, |v| v.limits.min, |v| v.limits.max];
+        let are_quadratic = variables().all(|variable| variable.cost.extra.is_none());
+        Self {
+            bound,
+            quadratics: are_quadratic.then(|| columns.map(|column| Array::from_iter(64, variables().map(column)))),
+        }
+    }
+
+    #[inline(always)]
+    fn primal(&self, block: &Block<'_>, mut state: State<'_>) {
+        let Mismatch { step, extrapolation } = self.bound.rule;
+        block.with_laplacian(state.price.inbox(), [&mut state.y, &mut state.y_ahead], [], move |spread, [y, _], []| {
+            [y - step * spread, y - step * extrapolation * spread]
+        });
+        block.pull(&state.price, &mut state.pull);
+        let (first, count) = (block.variables().start, state.x.len());
+        let (x, ahead, pulls) = (&mut state.x[..count], &mut state.x_ahead[..count], &state.pull[..count]);
+        let Some([curvatures, slopes, min, max]) = &self.quadratics else {
+            for (index, variable) in block.each_variable().enumerate() {
+                let next = descend(variable, x[index], pulls[index], step);
+                (x[index], ahead[index]) = (next, x[index] + extrapolation * (next - x[index]));
+            }
+            return;
+        };
+        let (curvatures, slopes, min, max) =
+            (&curvatures[first..][..count], &slopes[first..][..count], &min[first..][..count], &max[first..][..count]);
+        for index in 0..count {
+            let old = x[index];
+            let next = Interval::new(min[index], max[index])
+                .clip(old - step * (curvatures[index] * old + slopes[index] + pulls[index]));
+            (x[index], ahead[index]) = (next, old + extrapolation * (next - old));
+        }
+    }
+
+    #[inline(always)]
+    fn dual(&self, block: &Block<'_>, mut state: State<'_>) {
+        let (step, inbox, (min, max)) = (self.bound.rule.step, state.y_ahead.inbox(), block.shares());
+        block.activity(&state.x_ahead, &mut state.activity);
+        if block.layout.only_equalities {
+            // The same arithmetic as in `ascend`, without the comparisons.
+            return block.with_laplacian(
+                inbox,
+                [&mut state.price],
+                [&state.activity, min],
+                move |spread, [old], [activity, share]| [old + step * (activity + spread) - step * share],
+            );
+        }
+        block.with_laplacian(
+            inbox,
+            [&mut state.price],
+            [&state.activity, min, max],
+            move |spread, [old], [activity, min, max]| [ascend(old, step, activity + spread, Interval::new(min, max))],
+        );
+    }
+}

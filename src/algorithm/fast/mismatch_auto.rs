@@ -1,0 +1,70 @@
+//! The twin of `mismatch` on `auto`.
+
+use std::sync::Arc;
+
+use crate::algorithm::api::{Bound, Parts, Twin};
+use crate::algorithm::layout::Block;
+use crate::algorithm::layout::lanes::vectorised;
+use crate::algorithm::methods::mismatch_auto::{AutoMismatch, State};
+use crate::algorithm::methods::pieces::epoch;
+use crate::algorithm::methods::pieces::halpern::Halpern;
+use crate::algorithm::methods::pieces::primal_dual::{PRIMAL, ascend};
+use crate::problem::Interval;
+
+pub(super) struct FastAutoMismatch(pub(super) Arc<Bound<AutoMismatch>>);
+
+impl Twin for FastAutoMismatch {
+    fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
+        let (adapts, age) = (self.0.rule.weights.adapts, block.clock.age);
+        if adapts && phase == PRIMAL && (block.clock.is_news || epoch::age(age) == 0) {
+            self.0
+                .each_agent(block, parts, |agent, mut own| own.steps.restart(agent, &own.iterate, &own.y, &own.price));
+        }
+        let halpern = self.0.rule.halpern(age);
+        self.0.whole_block(block, parts, |state| {
+            vectorised(
+                #[inline(always)]
+                || if phase == PRIMAL { primal(block, state, halpern) } else { dual(block, state, halpern) },
+            );
+        });
+        if adapts && phase != PRIMAL && epoch::is_last(age) {
+            self.0
+                .each_agent(block, parts, |agent, mut own| own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price));
+        }
+        true
+    }
+}
+
+#[inline(always)]
+fn primal(block: &Block<'_>, mut state: State<'_>, halpern: Halpern) {
+    block.pull(&state.price, &mut state.work);
+    let (x, pulls, iterate, steps) = (&mut *state.x, &*state.work, &*state.iterate, &*state.steps.x);
+    for (index, variable) in block.each_variable().enumerate() {
+        x[index] = variable.proximal(pulls[index], iterate[index], steps[index]);
+    }
+    let (outputs, inputs) = ([&mut *state.y, &mut state.y_ahead], [&*state.steps.y, &state.steps.y_anchor]);
+    block.with_laplacian(state.price.inbox(), outputs, inputs, move |spread, [old, _], [step, anchor]| {
+        let next = old - step * spread;
+        [halpern.step(old, next, anchor), 2.0 * next - old]
+    });
+}
+
+#[inline(always)]
+fn dual(block: &Block<'_>, mut state: State<'_>, halpern: Halpern) {
+    let (steps, (min, max)) = (&state.steps, block.shares());
+    for ((ahead, iterate), (&x, &anchor)) in
+        state.work.iter_mut().zip(&mut *state.iterate).zip(state.x.iter().zip(&*steps.x_anchor))
+    {
+        (*ahead, *iterate) = (2.0 * x - *iterate, halpern.step(*iterate, x, anchor));
+    }
+    block.activity(&state.work, &mut state.activity);
+    let inputs = [&*state.activity, &steps.price, &steps.price_anchor, min, max];
+    block.with_laplacian(
+        state.y_ahead.inbox(),
+        [&mut state.price],
+        inputs,
+        move |spread, [old], [activity, step, anchor, min, max]| {
+            [halpern.step(old, ascend(old, step, activity + spread, Interval::new(min, max)), anchor)]
+        },
+    );
+}

@@ -1,0 +1,19 @@
+//! Vectorised twins of the hottest methods. Each does its method's arithmetic in the same order on a whole
+//! block of agents, and leaves the rare steps to the method itself. Tests hold them equal bit for bit.
+
+mod admm;
+mod mismatch;
+mod mismatch_auto;
+
+use super::api::{Kernel, Twin};
+use super::layout::Layout;
+
+/// Gives `kernel` the twin of its rule, if there is one that applies.
+pub(crate) fn add_twin(kernel: &mut Kernel, layout: &Layout) {
+    fn boxed(twin: impl Twin + 'static) -> Box<dyn Twin> {
+        Box::new(twin)
+    }
+    kernel.twin = (kernel.bound().map(admm::FastAdmm).map(boxed))
+        .or_else(|| kernel.bound().map(|rule| mismatch::FastMismatch::new(rule, layout)).map(boxed))
+        .or_else(|| kernel.bound().map(mismatch_auto::FastAutoMismatch).map(boxed));
+}

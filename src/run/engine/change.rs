@@ -1,0 +1,74 @@
+//! Carries a run over an event. Only the agents that it concerns are touched.
+
+use std::sync::Arc;
+
+use super::Engine;
+use super::concern::concerned;
+use crate::algorithm::Extent;
+use crate::error::Result;
+use crate::network::Stage;
+use crate::problem::{Problem, Scope};
+use crate::run::Situation;
+
+impl Engine {
+    /// Goes from the situation `before` to the one `after`, which has `problem`. Returns the reals that this sends.
+    pub(in crate::run) fn change(
+        &mut self,
+        [before, after]: [&Situation; 2],
+        problem: Arc<Problem>,
+        iteration: u64,
+    ) -> Result<u64> {
+        let retuned = after.algorithm.values != before.algorithm.values || after.faults.any() != before.faults.any();
+        if !retuned && after.faults == before.faults && problem == self.layout.problem {
+            return Ok(0);
+        }
+        let scope = if self.kernel.estimates_x() { Scope::Network } else { after.algorithm.scope };
+        let mut concerned = concerned(&self.layout.problem, &problem, scope);
+        concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
+
+        let mut next = Self::empty(problem, after, self.site.clone())?;
+        let layout = next.layout.clone();
+        next.carry_over(self);
+        for place in layout.all().filter(|&place| concerned[layout.agent(place)]) {
+            for (x, variable) in
+                next.x_mut()[layout.variables(place..place + 1)].iter_mut().zip(layout.own_variables(place))
+            {
+                let kept = variable.limits.clip(*x);
+                *x = if variable.cost.slope(kept).is_finite() { kept } else { variable.initial() };
+            }
+        }
+        let has_new_row = |place: usize| layout.rows(place).any(|row| self.layout.find(place, row).is_none());
+        let touched = layout.all().filter(|&place| concerned[layout.agent(place)] || has_new_row(place));
+        next.prepare(touched.map(|place| place..place + 1))?;
+        let stage = Stage { layout: &layout, fields: &next.kernel.fields, state: &next.state };
+        let old = Stage { layout: &self.layout, fields: &self.kernel.fields, state: &self.state };
+        let sent = next.network.take_over(stage, old, &self.network, iteration);
+        if next.kernel.keeps_time {
+            next.network.announce(&layout, &concerned, iteration);
+        }
+        *self = next;
+        Ok(sent)
+    }
+
+    /// Each agent keeps what it held for the rows and links that it still has.
+    fn carry_over(&mut self, previous: &Self) {
+        let (new, old) = (&*self.layout, &*previous.layout);
+        for (field, values) in self.kernel.fields.iter().zip(&mut self.state) {
+            let mut earlier = previous.kernel.fields.iter().zip(&previous.state);
+            let Some((_, before)) = earlier.find(|(other, _)| other.is_same(field)) else { continue };
+            match field.extent {
+                Extent::Variable | Extent::Estimate => {
+                    let own = new.part(field.extent, new.all());
+                    values[own.clone()].copy_from_slice(&before[own]);
+                }
+                Extent::Slot => new.slots_since(old).for_each(|(slot, was)| values[slot] = before[was]),
+                Extent::Channel => {
+                    for channel in new.channels_since(old, new.width) {
+                        let was = channel.before.map(|(edge, lane)| before[edge * old.width + lane]);
+                        values[channel.edge * new.width + channel.lane] = was.unwrap_or(0.0);
+                    }
+                }
+            }
+        }
+    }
+}
