@@ -5,8 +5,19 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
-/// Writes beside `path` and then renames. Without `overwrite`, an existing file is an error.
-pub(crate) fn save(path: &Path, overwrite: bool, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+/// What to do if the file is there already.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum IfExists {
+    Refuse,
+    Replace,
+}
+
+/// Writes beside `path` and then renames.
+pub(crate) fn save(
+    path: &Path,
+    if_exists: IfExists,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
     let fill = |file: &std::fs::File| {
         let mut buffered = BufWriter::new(file);
         write(&mut buffered).and_then(|()| buffered.flush())
@@ -26,7 +37,7 @@ pub(crate) fn save(path: &Path, overwrite: bool, write: impl FnOnce(&mut dyn Wri
         }
         fill(temporary.as_file())?;
         temporary.as_file().sync_all()?;
-        if overwrite { temporary.persist(&target) } else { temporary.persist_noclobber(&target) }?;
+        if if_exists == IfExists::Replace { temporary.persist(&target) } else { temporary.persist_noclobber(&target) }?;
         Ok(())
     };
     match attempt() {
@@ -45,9 +56,12 @@ mod tests {
     fn a_failed_or_refused_save_leaves_the_old_file_and_nothing_else() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("kept.yaml");
-        save(&path, false, |out| out.write_all(b"old")).unwrap();
-        assert!(save(&path, false, |out| out.write_all(b"new")).is_err());
-        assert!(save(&path, true, |out| out.write_all(b"half").and(Err(io::ErrorKind::StorageFull.into()))).is_err());
+        save(&path, IfExists::Refuse, |out| out.write_all(b"old")).unwrap();
+        assert!(save(&path, IfExists::Refuse, |out| out.write_all(b"new")).is_err());
+        assert!(
+            save(&path, IfExists::Replace, |out| out.write_all(b"half").and(Err(io::ErrorKind::StorageFull.into())))
+                .is_err()
+        );
         assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
     }

@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use unicode_width::UnicodeWidthStr;
 
+use crate::files::{IfExists, save};
 use crate::text::{MISSING, printable, significant};
 
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -39,7 +40,7 @@ pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Resu
     if !force && path.is_file() {
         bail!("{} already exists; --force replaces it", path.display());
     }
-    crate::files::save(path, force, |out| out.write_all(contents.as_bytes()))?;
+    save(path, if force { IfExists::Replace } else { IfExists::Refuse }, |out| out.write_all(contents.as_bytes()))?;
     remark("note", format!("wrote {}", path.display()));
     Ok(())
 }

@@ -13,6 +13,7 @@ use super::output::{self, number, row};
 use super::report::{self, Report};
 use crate::cancel::Cancel;
 use crate::error::Error;
+use crate::files::{IfExists, save};
 use crate::network::Cluster;
 use crate::problem::Problem;
 use crate::reference::Solution;
@@ -130,8 +131,8 @@ impl Arguments {
         let saved = if cluster.rank() > 0 {
             Ok(())
         } else {
-            crate::files::save(path, true, |out| {
-                let mut trace = CsvTrace::new(out, !self.no_reference);
+            save(path, IfExists::Replace, |out| {
+                let mut trace = if self.no_reference { CsvTrace::new(out) } else { CsvTrace::with_reference(out) };
                 outcome = Some(with_progress(run, cluster, Some(&mut trace)));
                 trace.result
             })
@@ -140,7 +141,7 @@ impl Arguments {
             saved.clone()?;
         }
         let outcome =
-            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink(), false))))?;
+            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink()))))?;
         Ok(cluster.agree(saved).map(|()| outcome)?)
     }
 }

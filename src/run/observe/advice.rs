@@ -31,8 +31,7 @@ pub(crate) fn advise(
     spectrum: Option<&Spectrum>,
 ) -> Option<Advice> {
     use Behaviour::{Diverging, Oscillating, Slow, Split, Stalled};
-    let unstable = matches!(behaviour, Diverging | Oscillating);
-    if !unstable && !matches!(behaviour, Slow | Stalled | Split) {
+    if !matches!(behaviour, Diverging | Oscillating | Slow | Stalled | Split) {
         return None;
     }
     let (situation, problem) = (run.situation(), run.problem());
@@ -58,7 +57,7 @@ pub(crate) fn advise(
     if faults.any() && !method.survives_faults {
         return advice(format!("{} needs a reliable network; try admm", method.name), Some(Remedy::SwitchToDefault));
     }
-    if let Some(found) = blame_parameter(run, unstable) {
+    if let Some(found) = blame_parameter(run, behaviour) {
         return Some(found);
     }
     if behaviour == Diverging && !problem.variables().iter().all(|variable| variable.limits.is_finite()) {
@@ -88,7 +87,8 @@ pub(crate) fn advise(
 }
 
 /// Blames a value that the user chose, if one is far from what `auto` would take.
-fn blame_parameter(run: &Run, unstable: bool) -> Option<Advice> {
+fn blame_parameter(run: &Run, behaviour: Behaviour) -> Option<Advice> {
+    let unstable = matches!(behaviour, Behaviour::Diverging | Behaviour::Oscillating);
     let algorithm = &run.situation().algorithm;
     let automatic = run.automatic_values();
     let set = |index: usize, value: Value| Some(Remedy::Edit(Change::Parameter { index, value }));

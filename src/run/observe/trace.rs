@@ -19,12 +19,17 @@ pub(crate) struct CsvTrace<'a> {
 }
 
 impl<'a> CsvTrace<'a> {
-    pub(crate) fn new(out: &'a mut dyn Write, with_reference: bool) -> Self {
+    pub(crate) fn new(out: &'a mut dyn Write) -> Self {
         let result = writeln!(
             out,
             "iteration,reals_sent,objective,max_violation,feasibility,stationarity,disagreement,distance"
         );
-        Self { out, result, with_reference, optimum: None }
+        Self { out, result, with_reference: false, optimum: None }
+    }
+
+    /// Also with the distance to the central optimum.
+    pub(crate) fn with_reference(out: &'a mut dyn Write) -> Self {
+        Self { with_reference: true, ..Self::new(out) }
     }
 
     pub(crate) fn record(&mut self, run: &Run) {

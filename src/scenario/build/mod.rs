@@ -14,7 +14,7 @@ use super::text::located;
 use super::text::tree::{Checked, Complaint, Node, Within};
 use super::{Scenario, grid, mps};
 use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Scope};
 use crate::text::printable;
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
@@ -65,7 +65,8 @@ fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
     }
     let sparsify = settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
         .within("sparsify")?;
-    let (mut settings, scope) = settings::run(document, &problem, sparsify.amount.is_some())?;
+    let (mut settings, scope) =
+        settings::run(document, &problem, if sparsify.amount.is_some() { Scope::Support } else { Scope::Network })?;
     let scope = scope.or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
     let foreseen = settings.events.iter().map(|event| event.change).filter(|_| document.grid.is_some()).collect();

@@ -37,9 +37,9 @@ pub(crate) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Che
 }
 
 /// Also returns the scope, if the scenario chose one.
-pub(crate) fn run(document: &Document, problem: &Problem, sparsified: bool) -> Checked<(Settings, Option<Scope>)> {
+pub(crate) fn run(document: &Document, problem: &Problem, usual_scope: Scope) -> Checked<(Settings, Option<Scope>)> {
     let (algorithm, scope) =
-        selection(document.algorithm.as_ref().unwrap_or(&BTreeMap::new()), sparsified).within("algorithm")?;
+        selection(document.algorithm.as_ref().unwrap_or(&BTreeMap::new()), usual_scope).within("algorithm")?;
     let mut settings = Settings { seed: document.seed.unwrap_or(0), ..Settings::new(algorithm) };
     if let Some(stop) = &document.stop {
         settings.tolerance = stop.tolerance.unwrap_or(settings.tolerance);
@@ -55,7 +55,7 @@ pub(crate) fn run(document: &Document, problem: &Problem, sparsified: bool) -> C
     Ok((settings, scope))
 }
 
-fn selection(keys: &BTreeMap<String, String>, sparsified: bool) -> Checked<(Selection, Option<Scope>)> {
+fn selection(keys: &BTreeMap<String, String>, usual_scope: Scope) -> Checked<(Selection, Option<Scope>)> {
     let value =
         |keyword: &str| keys.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value.as_str());
     let method = value("name").map_or_else(|| Ok(algorithm::methods()[0]), algorithm::find).within("name")?;
@@ -67,8 +67,7 @@ fn selection(keys: &BTreeMap<String, String>, sparsified: bool) -> Checked<(Sele
         }
         _ => None,
     };
-    let mut selection =
-        Selection::new(method, scope.unwrap_or(if sparsified { Scope::Support } else { Scope::Network }));
+    let mut selection = Selection::new(method, scope.unwrap_or(usual_scope));
     for (key, text) in keys.iter().filter(|(key, _)| !same_keyword(key, "name") && !same_keyword(key, "scope")) {
         selection.set(key, text).within(key.as_str())?;
     }
@@ -162,12 +161,11 @@ impl Script<'_> {
                 .for_each(|(limits, row)| *limits = limits.shifted(row.load * change));
             changes.push(Change::Load(load));
         }
-        for (key, name, joins) in [("leave", &spec.leave, false), ("join", &spec.join, true)] {
-            changes.extend(name.as_ref().map(|name| self.presence(name, joins).within(key)).transpose()?);
-        }
-        for (key, ends, restores) in [("cut", &spec.cut, false), ("restore", &spec.restore, true)] {
-            changes.extend(ends.as_ref().map(|ends| self.link(ends, restores).within(key)).transpose()?);
-        }
+        changes.extend(spec.leave.as_ref().map(|name| self.presence(name, Change::Leave)).transpose().within("leave")?);
+        changes.extend(spec.join.as_ref().map(|name| self.presence(name, Change::Join)).transpose().within("join")?);
+        changes.extend(spec.cut.as_ref().map(|ends| self.link(ends, Change::Cut)).transpose().within("cut")?);
+        changes
+            .extend(spec.restore.as_ref().map(|ends| self.link(ends, Change::Restore)).transpose().within("restore")?);
         for (name, text) in spec.algorithm.iter().flatten() {
             let method = self.algorithm.method;
             let change = method
@@ -185,19 +183,19 @@ impl Script<'_> {
         Ok(changes)
     }
 
-    fn presence(&mut self, name: &str, joins: bool) -> Result<Change, String> {
+    fn presence(&mut self, name: &str, change: fn(usize) -> Change) -> Result<Change, String> {
         let agent = self.agents.find(name)?;
-        if self.moved.insert(agent) && joins {
+        if self.moved.insert(agent) && change(agent) == Change::Join(agent) {
             self.latecomers.push(agent);
         }
-        Ok(if joins { Change::Join(agent) } else { Change::Leave(agent) })
+        Ok(change(agent))
     }
 
-    fn link(&self, (first, second): &(String, String), restores: bool) -> Result<Change, String> {
+    fn link(&self, (first, second): &(String, String), change: fn(usize, usize) -> Change) -> Result<Change, String> {
         let (a, b) = (self.agents.find(first)?, self.agents.find(second)?);
         if !self.problem.graph.are_neighbours(a, b) {
             return Err(format!("the graph has no link between `{first}` and `{second}`"));
         }
-        Ok(if restores { Change::Restore(a, b) } else { Change::Cut(a, b) })
+        Ok(change(a, b))
     }
 }

@@ -78,10 +78,17 @@ fn variable(name: &str, variable: &Variable) -> String {
     ])
 }
 
-/// With `both`, an infinite end is written too.
-fn limits(limits: Interval, both: bool) -> [(&'static str, Option<String>); 3] {
+/// Which ends of an inequality are written.
+#[derive(PartialEq)]
+enum Ends {
+    Finite,
+    Both,
+}
+
+fn limits(limits: Interval, ends: Ends) -> [(&'static str, Option<String>); 3] {
     let end = |value: f64| {
-        (!limits.is_point() && (both || value.is_finite() || limits == Interval::FREE)).then(|| number(value))
+        (!limits.is_point() && (ends == Ends::Both || value.is_finite() || limits == Interval::FREE))
+            .then(|| number(value))
     };
     [("equals", limits.is_point().then(|| number(limits.min))), ("min", end(limits.min)), ("max", end(limits.max))]
 }
@@ -108,7 +115,7 @@ fn row(problem: &Problem, row: &Row) -> String {
         ("load", (row.load != Row::default_load(row.limits)).then(|| number(row.load))),
         ("coefficients", Some(coefficients)),
     ];
-    map([("name", Some(text(&row.name)))].into_iter().chain(limits(row.limits, false)).chain(rest))
+    map([("name", Some(text(&row.name)))].into_iter().chain(limits(row.limits, Ends::Finite)).chain(rest))
 }
 
 fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
@@ -223,7 +230,7 @@ impl Scenario {
             Change::Limits { row, limits: new } => {
                 return [("constraint", Some(text(&self.problem.rows[row].name)))]
                     .into_iter()
-                    .chain(limits(new, true))
+                    .chain(limits(new, Ends::Both))
                     .collect();
             }
             Change::Load(factor) => ("load", number(factor)),

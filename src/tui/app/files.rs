@@ -8,7 +8,7 @@ use super::question::{Export, Question};
 use super::{App, Overlay};
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::files::save;
+use crate::files::{IfExists, save};
 use crate::run::CsvTrace;
 use crate::scenario::{Options, Scenario, Summary, is_case};
 use crate::tui::commands::Action;
@@ -91,7 +91,7 @@ impl App {
     }
 
     /// Writes in the background; [`Self::finish_export`] reports how it went.
-    pub(super) fn export(&mut self, export: Export, path: PathBuf, overwrite: bool) {
+    pub(super) fn export(&mut self, export: Export, path: PathBuf, if_exists: IfExists) {
         let Some(workspace) = &self.workspace else { return };
         if self.export.is_some() {
             return self.complain("another file is still being written; X cancels that");
@@ -104,11 +104,11 @@ impl App {
             figure.map_or_else(|| charts::of_workspace(workspace), |figure| charts::figure(&figure.read()).into());
         self.tell(format!("writing {}…", path.display()));
         self.export = Some(Task::spawn(&self.waker, move |worker| {
-            let write = |text: String| save(&path, overwrite, |out| out.write_all(text.as_bytes()));
+            let write = |text: String| save(&path, if_exists, |out| out.write_all(text.as_bytes()));
             let result = match export {
                 Export::Session => scenario.to_yaml().and_then(write),
                 Export::Charts => write(svg::document(&scenario.name, &charts)),
-                Export::Trace => save(&path, overwrite, |out| replay(&scenario, iterations, out, &worker.cancel)),
+                Export::Trace => save(&path, if_exists, |out| replay(&scenario, iterations, out, &worker.cancel)),
             };
             worker.publish(|saved| *saved = Some(result.map(|()| path.clone())));
         }));
@@ -133,7 +133,7 @@ impl App {
 
 /// The chart keeps only ranges of iterations, so the exact trace comes from running again.
 fn replay(scenario: &Scenario, iterations: u64, out: &mut dyn io::Write, cancel: &Cancel) -> io::Result<()> {
-    let (mut run, mut trace) = (scenario.start().map_err(io::Error::other)?, CsvTrace::new(out, true));
+    let (mut run, mut trace) = (scenario.start().map_err(io::Error::other)?, CsvTrace::with_reference(out));
     trace.record(&run);
     while run.iteration() < iterations && run.outcome().is_none() && trace.result.is_ok() {
         if cancel.requested() {

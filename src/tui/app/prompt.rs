@@ -4,6 +4,7 @@ use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
 use super::App;
 use super::question::Question;
+use crate::files::IfExists;
 use crate::run::Breakpoint;
 use crate::scenario::is_case;
 use crate::tui::commands::Pane;
@@ -44,7 +45,7 @@ impl App {
         let Some(mut prompt) = self.prompt.take() else { return };
         if let Question::Overwrite(export, path) = prompt.question {
             return if matches!(key.code, KeyCode::Char('y' | 'Y')) {
-                self.export(export, path, true)
+                self.export(export, path, IfExists::Replace)
             } else {
                 self.tell("not saved")
             };
@@ -95,7 +96,7 @@ impl App {
                         return Err("a name that ends in .m would be read as a MATPOWER case".into());
                     }
                     path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),
-                    path => self.export(export, path, false),
+                    path => self.export(export, path, IfExists::Refuse),
                 }
             }
             Question::Search | Question::Overwrite(..) => {}

@@ -8,7 +8,7 @@ use crate::run::Outcome;
 use crate::text::grouped;
 use crate::tui::app::Setting;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Column, Grid, Piece, below, row};
+use crate::tui::widgets::{Border, Column, Grid, Piece, below, row};
 use crate::tui::workspace::Workspace;
 
 /// The frame, the heading and the settings.
@@ -18,7 +18,8 @@ pub(super) fn height(workspace: &Workspace) -> u16 {
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: usize) {
     let (snapshot, settings) = (&workspace.snapshot, Setting::all(&workspace.snapshot));
-    let (inside, _) = scene.painter.frame(area, &format!(" Tune {}", snapshot.situation.algorithm.method.name), true);
+    let (inside, _) =
+        scene.painter.frame(area, &format!(" Tune {}", snapshot.situation.algorithm.method.name), Border::Focused);
     let columns = vec![
         Column::words("parameter", 12, 0, 1),
         Column::words("value", 12, 0, 1),

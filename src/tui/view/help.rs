@@ -5,13 +5,13 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use super::{Scene, padded};
 use crate::tui::commands::COMMANDS;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Piece, wrap};
+use crate::tui::widgets::{Border, Piece, wrap};
 use crate::tui::workspace::Workspace;
 
 const COLUMN_WIDTH: u16 = 37;
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: Option<&Workspace>, scroll: usize) {
-    let (inside, _) = scene.painter.frame(area, " Help", true);
+    let (inside, _) = scene.painter.frame(area, " Help", Border::Focused);
     let inner = padded(inside);
     let groups = COMMANDS.chunk_by(|a, b| a.group == b.group).filter(|group| !group[0].group.is_empty());
     let total: usize = groups.clone().map(|group| group.len() + 1).sum();

@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::run::{Inspection, Subject, Values};
 use crate::text::{listed, short, significant};
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Piece, abridge, below, row};
+use crate::tui::widgets::{Border, Piece, abridge, below, row};
 use crate::tui::workspace::Workspace;
 
 const LABEL_WIDTH: usize = 18;
@@ -18,7 +18,7 @@ const VALUE_WIDTHS: (usize, usize) = (10, 14);
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll: usize) {
     let (snapshot, agent, column) = (&workspace.snapshot, workspace.agent(), workspace.agents.selected);
     let (problem, painter) = (&snapshot.problem, &mut scene.painter);
-    let (inside, _) = painter.frame(area, &format!(" Inspector: {}", problem.agents.name(agent)), true);
+    let (inside, _) = painter.frame(area, &format!(" Inspector: {}", problem.agents.name(agent)), Border::Focused);
     let (inner, variable) = (padded(inside), &problem.variables()[column]);
     let [curve, details] = if inner.width >= 110 {
         Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)]).spacing(2).areas(inner)

@@ -4,6 +4,7 @@ use ratatui::layout::Rect;
 
 use super::{List, Scene};
 use crate::tui::theme::Ink;
+use crate::tui::widgets::Border;
 use crate::tui::workspace::Workspace;
 
 pub(super) fn draw(scene: &mut Scene, body: Rect, workspace: &Workspace, place: usize) {
@@ -11,7 +12,7 @@ pub(super) fn draw(scene: &mut Scene, body: Rect, workspace: &Workspace, place: 
     let (problem, degree) = (&snapshot.scenario.problem, snapshot.scenario.problem.graph.degree(agent));
     // In the top corner, where it leaves the graph and the chart in view.
     let area = Rect::new(body.x + 4, body.y + 2, 32, degree.clamp(1, 7) as u16 + 2).intersection(body);
-    let (inside, _) = scene.painter.frame(area, &format!(" Links of {}", problem.agents.name(agent)), true);
+    let (inside, _) = scene.painter.frame(area, &format!(" Links of {}", problem.agents.name(agent)), Border::Focused);
     if degree == 0 {
         return scene.painter.placeholder(inside, "none");
     }

@@ -23,7 +23,7 @@ use super::commands::Pane;
 use super::drawn::{Drawn, Target};
 use super::terminal::to_ascii;
 use super::theme::Ink;
-use super::widgets::{Painter, below, row};
+use super::widgets::{Border, Painter, below, row};
 use super::workspace::Workspace;
 
 /// With less room than this, only the focused pane shows.
@@ -49,7 +49,7 @@ pub(super) fn draw(app: &App, area: Rect) -> (Buffer, Drawn) {
             // The residuals stay in view, since they are what an edit is judged by.
             let [top, bottom] =
                 Layout::vertical([Constraint::Fill(1), Constraint::Length(editor::height(workspace))]).areas(body);
-            pane(&mut scene, top, workspace, Pane::Residuals, false);
+            pane(&mut scene, top, workspace, Pane::Residuals, Border::Plain);
             editor::draw(&mut scene, bottom, workspace, *place);
         }
         (Some(Overlay::Links(place)), Some(workspace)) => {
@@ -70,16 +70,16 @@ fn halves(area: Rect) -> [Rect; 2] {
 
 fn panes(scene: &mut Scene, body: Rect, workspace: &Workspace) {
     if workspace.zoomed || body.width < FOUR_PANES.0 || body.height < FOUR_PANES.1 {
-        return pane(scene, body, workspace, workspace.focus, true);
+        return pane(scene, body, workspace, workspace.focus, Border::Focused);
     }
     let lines: [Rect; 2] = Layout::vertical([Constraint::Fill(1); 2]).areas(body);
     for (area, which) in lines.into_iter().flat_map(halves).zip(Pane::ALL) {
-        pane(scene, area, workspace, which, which == workspace.focus);
+        pane(scene, area, workspace, which, if which == workspace.focus { Border::Focused } else { Border::Plain });
     }
 }
 
-fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, focused: bool) {
-    let (inside, mut top) = scene.painter.frame(area, &format!("{} {pane:?}", pane as usize + 1), focused);
+fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, border: Border) {
+    let (inside, mut top) = scene.painter.frame(area, &format!("{} {pane:?}", pane as usize + 1), border);
     scene.drawn.targets.push((area, Target::Pane(pane)));
     for (index, name) in pane.views().iter().enumerate() {
         let (text, ink) = if index == workspace.view(pane) {

@@ -8,5 +8,5 @@ mod table;
 
 pub(super) use canvas::Canvas;
 pub(super) use chart::{Axis, Chart, Trace};
-pub(super) use painter::{Painter, Piece, abridge, below, fit, row, wrap};
+pub(super) use painter::{Border, Painter, Piece, abridge, below, fit, row, wrap};
 pub(super) use table::{Column, Grid, first_visible};

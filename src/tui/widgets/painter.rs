@@ -9,6 +9,12 @@ use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use crate::text::printable;
 use crate::tui::theme::{Ink, Look};
 
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::tui) enum Border {
+    Focused,
+    Plain,
+}
+
 pub(in crate::tui) type Piece = (String, Ink);
 
 pub(in crate::tui) struct Painter {
@@ -132,7 +138,8 @@ impl Painter {
     }
 
     /// Clears `area` and frames it. Returns the inside, and the rest of the top border after `title`.
-    pub(in crate::tui) fn frame(&mut self, area: Rect, title: &str, focused: bool) -> (Rect, Rect) {
+    pub(in crate::tui) fn frame(&mut self, area: Rect, title: &str, border: Border) -> (Rect, Rect) {
+        let focused = border == Border::Focused;
         let area = area.intersection(self.buffer.area);
         Clear.render(area, &mut self.buffer);
         self.tint(area, self.look.paper());

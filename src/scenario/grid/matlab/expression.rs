@@ -39,46 +39,54 @@ fn constant(name: &str) -> Option<f64> {
     })
 }
 
+/// Between square brackets, a blank can end an entry.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Blanks {
+    Ignored,
+    Separate,
+}
+
 impl Interpreter<'_> {
-    pub(super) fn expression(&mut self, in_brackets: bool) -> Evaluated {
+    pub(super) fn expression(&mut self, blanks: Blanks) -> Evaluated {
         if self.depth >= NESTING {
             return Err(format!("brackets are nested deeper than {NESTING} levels"));
         }
         self.depth += 1;
-        let value = self.range(in_brackets);
+        let value = self.range(blanks);
         self.depth -= 1;
         value
     }
 
-    fn range(&mut self, in_brackets: bool) -> Evaluated {
-        let first = self.sum(in_brackets)?;
+    fn range(&mut self, blanks: Blanks) -> Evaluated {
+        let first = self.sum(blanks)?;
         if !self.scanner.eat(":") {
             return Ok(first);
         }
-        let (first, last) = (first.scalar()?, self.sum(in_brackets)?.scalar()?);
+        let (first, last) = (first.scalar()?, self.sum(blanks)?.scalar()?);
         let count = (last - first + 1.0) as usize;
         self.spend(count)?;
         Ok(Rc::new(Matrix::from_row((0..count).map(|step| first + step as f64).collect())))
     }
 
-    fn sum(&mut self, in_brackets: bool) -> Evaluated {
-        let mut value = self.product(in_brackets)?;
+    fn sum(&mut self, blanks: Blanks) -> Evaluated {
+        let mut value = self.product(blanks)?;
         loop {
             let rest = self.scanner.peek();
-            let starts_entry =
-                in_brackets && self.scanner.after_blank && !matches!(rest.as_bytes(), [_, b' ' | b'\t', ..]);
+            let starts_entry = blanks == Blanks::Separate
+                && self.scanner.after_blank
+                && !matches!(rest.as_bytes(), [_, b' ' | b'\t', ..]);
             let Some((_, operation)) = SUMS.iter().find(|(token, _)| !starts_entry && self.scanner.eat(token)) else {
                 return Ok(value);
             };
-            let right = self.product(in_brackets)?;
+            let right = self.product(blanks)?;
             value = self.combine(&value, &right, *operation)?;
         }
     }
 
-    fn product(&mut self, in_brackets: bool) -> Evaluated {
-        let mut value = self.signed(|own| own.power(in_brackets))?;
+    fn product(&mut self, blanks: Blanks) -> Evaluated {
+        let mut value = self.signed(|own| own.power(blanks))?;
         while let Some((token, operation)) = PRODUCTS.iter().find(|(token, _)| self.scanner.eat(token)) {
-            let right = self.signed(|own| own.power(in_brackets))?;
+            let right = self.signed(|own| own.power(blanks))?;
             if right.scalar().is_err() && (*token == "/" || (*token == "*" && value.scalar().is_err())) {
                 return Err("matrix products and quotients are not supported; use .* or ./".into());
             }
@@ -96,10 +104,10 @@ impl Interpreter<'_> {
         if negative { self.map(&value, |value| -value) } else { Ok(value) }
     }
 
-    fn power(&mut self, in_brackets: bool) -> Evaluated {
-        let mut value = self.primary(in_brackets)?;
+    fn power(&mut self, blanks: Blanks) -> Evaluated {
+        let mut value = self.primary(blanks)?;
         while let Some(token) = ["^", ".^"].into_iter().find(|token| self.scanner.eat(token)) {
-            let exponent = self.signed(|own| own.primary(in_brackets))?;
+            let exponent = self.signed(|own| own.primary(blanks))?;
             if token == "^" {
                 value.scalar().and(exponent.scalar())?;
             }
@@ -108,24 +116,25 @@ impl Interpreter<'_> {
         Ok(value)
     }
 
-    fn primary(&mut self, in_brackets: bool) -> Evaluated {
+    fn primary(&mut self, blanks: Blanks) -> Evaluated {
         if let Some(number) = self.scanner.number() {
             return Ok(Rc::new(Matrix::of(number)));
         }
         if self.scanner.eat("(") {
-            let value = self.expression(false)?;
+            let value = self.expression(Blanks::Ignored)?;
             return self.expect(")").map(|()| value);
         }
         if self.scanner.eat("[") {
             return self.literal();
         }
         let name = self.scanner.dotted_name().ok_or_else(|| self.scanner.unexpected())?;
-        let called =
-            self.scanner.peek().starts_with('(') && !(in_brackets && self.scanner.after_blank) && self.scanner.eat("(");
+        let called = self.scanner.peek().starts_with('(')
+            && !(blanks == Blanks::Separate && self.scanner.after_blank)
+            && self.scanner.eat("(");
         let shadowed = self.variables.contains_key(name);
         match (function(name).filter(|_| called && !shadowed), constant(name).filter(|_| !called && !shadowed)) {
             (Some(function), _) => {
-                let argument = self.expression(false)?;
+                let argument = self.expression(Blanks::Ignored)?;
                 self.expect(")").and_then(|()| self.map(&argument, function))
             }
             (_, Some(constant)) => Ok(Rc::new(Matrix::of(constant))),
@@ -160,7 +169,7 @@ impl Interpreter<'_> {
             } else if self.scanner.peek().is_empty() {
                 return Err(format!("the `[` on line {opened} is never closed"));
             } else if !self.scanner.eat(",") {
-                let entry = self.expression(true)?;
+                let entry = self.expression(Blanks::Separate)?;
                 if entry.rows > 1 {
                     return Err("joining matrices is not supported".into());
                 }
@@ -189,7 +198,7 @@ impl Interpreter<'_> {
             return self.spend(count).map(|()| (0..count).collect());
         }
         let shadowed = self.variables.insert("end".into(), Ok(Rc::new(Matrix::of(count as f64))));
-        let numbers = self.expression(false);
+        let numbers = self.expression(Blanks::Ignored);
         self.variables.remove("end");
         self.variables.extend(shadowed.map(|outer| ("end".into(), outer)));
         let place = |&number: &f64| {

@@ -10,6 +10,7 @@ mod scanner;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use expression::Blanks;
 pub(super) use matrix::Matrix;
 use scanner::Scanner;
 
@@ -153,7 +154,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn condition(&mut self) -> Result<bool, String> {
-        let holds = self.expression(false)?.scalar()? != 0.0;
+        let holds = self.expression(Blanks::Ignored)?.scalar()? != 0.0;
         self.scanner.end_statement().map(|()| holds)
     }
 
@@ -217,7 +218,7 @@ impl<'a> Interpreter<'a> {
         if !self.scanner.eat("=") {
             return Err("only a name or name(rows, columns) can be assigned to".into());
         }
-        let value = self.expression(false)?;
+        let value = self.expression(Blanks::Ignored)?;
         self.scanner.end_statement()?;
         let Some(((rows, columns), mut matrix)) = target else { return Ok(value) };
         // Dropping the stored handle lets the matrix change in place.
