@@ -6,7 +6,7 @@ use super::output;
 use crate::cancel::Cancel;
 use crate::problem::{Problem, distance, relative_gap};
 use crate::reference::{self, Optimum, Solution};
-use crate::run::{Outcome, Run};
+use crate::run::{Outcome, Residuals, Run};
 
 #[derive(Serialize)]
 pub(super) struct Report {
@@ -32,17 +32,11 @@ pub(super) struct Reference {
     pub(super) distance: f64,
 }
 
-#[derive(Serialize)]
-pub(super) struct Residuals {
-    pub(super) feasibility: f64,
-    pub(super) stationarity: f64,
-    pub(super) disagreement: f64,
-}
-
 impl Report {
     /// Under MPI, every rank must call this.
     pub(super) fn new(run: &Run, outcome: Outcome, optimum: Option<&Optimum>) -> Self {
         let ((x, reals_sent), metrics, problem) = (run.gather(), run.measure(), run.problem());
+        let residuals = run.residuals();
         let behaviour =
             if outcome == Outcome::Diverged { crate::run::Behaviour::Diverging } else { crate::run::Behaviour::Slow };
         let advice = || {
@@ -72,7 +66,7 @@ impl Report {
             algorithm: run.situation().algorithm.method.name,
             iterations: run.iteration(),
             objective: problem.reported(problem.objective(&x)),
-            gap: metrics.certified_gap(run.settings().tolerance),
+            gap: residuals.gap,
             max_violation: problem.max_violation(&x),
             reals_sent,
             seconds: run.seconds(),
@@ -80,11 +74,7 @@ impl Report {
                 objective: problem.reported(optimum.objective),
                 distance: distance(&x, &optimum.x),
             }),
-            residuals: Residuals {
-                feasibility: metrics.feasibility,
-                stationarity: metrics.stationarity,
-                disagreement: metrics.disagreement,
-            },
+            residuals,
             message,
             x: problem.agents.in_file_order(&x),
         }
@@ -98,7 +88,7 @@ impl Report {
 /// The central solution. If the solver gives none, the run goes on without it.
 pub(super) fn central(problem: &Problem) -> Option<Solution> {
     let warn = |reason: String| output::remark("warning", reason);
-    let solution = reference::solve(problem, &Cancel::default()).inspect_err(|error| warn(error.to_string())).ok()?;
+    let solution = problem.solve().inspect_err(|error| warn(error.to_string())).ok()?;
     if solution == Solution::Unsolved {
         warn(reason(problem, &solution));
     }

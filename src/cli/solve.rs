@@ -10,7 +10,7 @@ use super::output::{self, number, row};
 use super::{Status, report};
 use crate::cancel::Cancel;
 use crate::problem::Problem;
-use crate::reference::{self, Optimum, Solution};
+use crate::reference::{Optimum, Solution};
 
 const MOST_ROWS: usize = 20;
 
@@ -30,7 +30,7 @@ impl Arguments {
         if scenario.settings.events.iter().any(|event| event.change.moves_optimum()) {
             output::remark("note", "this is the optimum before any event; `optop run` gives the one after the last");
         }
-        let solution = reference::solve(&problem, &Cancel::default());
+        let solution = problem.solve();
         let outcome = solution.as_ref().map_or("unsolved", Solution::name);
         let message = LazyCell::new(|| match &solution {
             Ok(solution) => solution.explain(&problem, &Cancel::default()),
@@ -43,7 +43,7 @@ impl Arguments {
                 "objective": optimum.map(|optimum| problem.reported(optimum.objective)),
                 "x": optimum.map(|optimum| problem.agents.in_file_order(&optimum.x)),
                 "multipliers": optimum.map(|optimum| &optimum.multipliers),
-                "gap": optimum.map(|optimum| optimum.certificate.gap),
+                "gap": optimum.map(|optimum| optimum.gap()),
                 "message": *message,
             }))?;
         } else {
@@ -77,7 +77,7 @@ fn describe(problem: &Problem, optimum: &Optimum) -> String {
     format!(
         "objective  {}\ngap        {}\n\n{}\n{}{rest}",
         number(Some(problem.reported(optimum.objective)), 10),
-        crate::text::scientific(optimum.certificate.gap),
+        crate::text::scientific(optimum.gap()),
         report::variables(problem, &optimum.x),
         output::table(&rows, 1)
     )

@@ -6,9 +6,7 @@ use serde_json::{Map, Value, json};
 use super::input::Input;
 use super::output::{self, number, row};
 use super::{Status, report};
-use crate::cancel::Cancel;
 use crate::problem::Scope;
-use crate::reference;
 use crate::run::Traffic;
 use crate::sparsify::{Point, Sweep};
 use crate::text::grouped;
@@ -35,7 +33,7 @@ impl Arguments {
         }
         let scenario = self.input.load()?;
         let problem = &scenario.problem;
-        let solution = reference::solve(problem, &Cancel::default())?;
+        let solution = problem.solve()?;
         let Some(optimum) = solution.optimum() else {
             if self.json {
                 output::json(&json!({"outcome": solution.name(), "points": []}))?;

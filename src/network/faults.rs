@@ -6,16 +6,18 @@ use crate::random::keyed;
 
 pub(crate) const MOST_DELAY: u64 = 1000;
 
+/// What can go wrong with a message. The default is an ideal network.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Faults {
+#[non_exhaustive]
+pub struct Faults {
     /// The chance that all that one agent sends another in a phase is lost.
-    pub(crate) loss: f64,
+    pub loss: f64,
     /// A message arrives 0 to `delay` iterations late, each as likely.
-    pub(crate) delay: u64,
+    pub delay: u64,
     /// The chance that an agent takes part in an iteration.
-    pub(crate) activation: f64,
+    pub activation: f64,
     /// Values are rounded to multiples of this; 0 leaves them exact.
-    pub(crate) quantization: f64,
+    pub quantization: f64,
 }
 
 impl Default for Faults {
@@ -27,6 +29,17 @@ impl Default for Faults {
 impl Faults {
     pub(crate) fn any(&self) -> bool {
         *self != Self::default()
+    }
+
+    /// The first value that is out of range, and what it must be.
+    pub(crate) fn flaw(&self) -> Option<(&'static str, String)> {
+        let rules = [
+            ("loss", (0.0..=1.0).contains(&self.loss), "a chance from 0 to 1".into()),
+            ("delay", self.delay <= MOST_DELAY, format!("at most {MOST_DELAY} iterations")),
+            ("activation", self.activation > 0.0 && self.activation <= 1.0, "a chance above 0, at most 1".into()),
+            ("quantization", (0.0..f64::INFINITY).contains(&self.quantization), "0 or more".into()),
+        ];
+        rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, format!("must be {rule}")))
     }
 
     pub(crate) fn delivery(&self) -> Delivery {

@@ -15,7 +15,8 @@ mod routes;
 use std::sync::Arc;
 
 pub(crate) use cluster::Cluster;
-pub(crate) use faults::{Faults, MOST_DELAY};
+pub use faults::Faults;
+pub(crate) use faults::MOST_DELAY;
 use mailboxes::Mailboxes;
 #[cfg(feature = "mpi")]
 pub(crate) use mpi::Mpi;

@@ -1,5 +1,7 @@
 //! Closed intervals, which may be infinite or a single point.
 
+use std::ops::{Bound, RangeBounds};
+
 use crate::text::significant;
 
 /// The limits of a variable or a row. An equality has `min == max`.
@@ -18,6 +20,14 @@ impl Interval {
     /// From `min` to `max`.
     pub const fn new(min: f64, max: f64) -> Self {
         Self { min, max }
+    }
+
+    /// Rust's ranges stand for closed ones here, whichever way they are written.
+    pub(crate) fn of(range: impl RangeBounds<f64>) -> Self {
+        let end = |bound: Bound<&f64>, none: f64| {
+            if let Bound::Included(&end) | Bound::Excluded(&end) = bound { end } else { none }
+        };
+        Self::new(end(range.start_bound(), f64::NEG_INFINITY), end(range.end_bound(), f64::INFINITY))
     }
 
     pub(crate) const fn point(value: f64) -> Self {

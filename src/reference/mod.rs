@@ -15,8 +15,10 @@ mod solution;
 mod zoom;
 
 pub(crate) use certificate::{Checker, Pull, RowCheck, Tally};
+pub use ray::Contradiction;
 pub(crate) use search::solve;
-pub(crate) use solution::{Optimum, Solution, UNBOUNDED};
+pub(crate) use solution::UNBOUNDED;
+pub use solution::{Optimum, Solution};
 
 #[cfg(test)]
 mod tests;

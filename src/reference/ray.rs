@@ -25,7 +25,14 @@ const REPAIRS: [(f64, f64); 14] = {
 
 /// Multipliers ν with which νᵀAx exceeds what the rows allow, for every x within the limits.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Contradiction(pub(super) Vec<f64>);
+pub struct Contradiction(pub(super) Vec<f64>);
+
+impl Contradiction {
+    /// One for each row.
+    pub fn multipliers(&self) -> &[f64] {
+        &self.0
+    }
+}
 
 impl Checker<'_> {
     /// Repairs `claim`, if it is nearly a proof of infeasibility, and verifies it.

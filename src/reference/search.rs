@@ -24,6 +24,16 @@ const ATTEMPTS: [(fn(Checker<'_>) -> Units, Tuning); 6] = [
     (Units::as_written, Tuning::CAUTIOUS),
 ];
 
+impl Problem {
+    /// Solves the problem centrally.
+    ///
+    /// # Errors
+    /// If that would not fit in memory.
+    pub fn solve(&self) -> Result<Solution> {
+        solve(self, &Cancel::default())
+    }
+}
+
 /// An error means that the problem does not fit in memory, or that the search was cancelled.
 pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
     let bytes = 1200.0 * problem.variables().len() as f64 + 160.0 * problem.entry_count() as f64;

@@ -10,25 +10,42 @@ pub(crate) const UNBOUNDED: &str = "the cost falls without end; give the variabl
 const UNSOLVED: &str =
     "no answer of the central solver checks out; the problem may be barely feasible, or very badly conditioned";
 
+/// An optimal point that has passed its checks.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Optimum {
-    pub(crate) objective: f64,
-    pub(crate) x: Vec<f64>,
+pub struct Optimum {
+    /// The total cost.
+    pub objective: f64,
+    /// In the order of [`Problem::variables`].
+    pub x: Vec<f64>,
     /// One for each row, signed as in the paper: `f′(x) + Aᵀν = 0` away from the limits.
-    pub(crate) multipliers: Vec<f64>,
+    pub multipliers: Vec<f64>,
     pub(crate) certificate: Certificate,
 }
 
+/// The central verdict on a problem.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Solution {
+#[non_exhaustive]
+pub enum Solution {
+    /// There is an optimum.
     Optimal(Optimum),
+    /// No point meets all rows and limits.
     Infeasible(Contradiction),
+    /// The cost has no minimum.
     Unbounded,
+    /// No answer passed its check.
     Unsolved,
 }
 
+impl Optimum {
+    /// The certified relative gap between the cost and a dual bound.
+    pub fn gap(&self) -> f64 {
+        self.certificate.gap
+    }
+}
+
 impl Solution {
-    pub(crate) fn optimum(&self) -> Option<&Optimum> {
+    /// The optimum, if there is one.
+    pub fn optimum(&self) -> Option<&Optimum> {
         match self {
             Self::Optimal(optimum) => Some(optimum),
             _ => None,

@@ -8,6 +8,7 @@ mod monitor;
 mod observe;
 mod settings;
 mod situation;
+mod steer;
 mod stepper;
 mod timeline;
 mod traffic;
@@ -16,6 +17,7 @@ mod tune;
 pub(crate) use breakpoint::{Breakpoint, Transition};
 pub(crate) use event::{Change, Event};
 pub(crate) use monitor::Metrics;
+pub use observe::Residuals;
 pub(crate) use observe::{
     Behaviour, Columns, CsvTrace, Diagnosis, History, Inspection, Remedy, Sample, Series, Subject, Values, advise,
 };

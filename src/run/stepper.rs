@@ -185,7 +185,7 @@ impl Run {
         self.outcome
     }
 
-    /// The agents' variables, in file order.
+    /// The agents' variables, in the order of [`Problem::variables`].
     pub fn x(&self) -> &[f64] {
         self.engine.x()
     }
@@ -228,8 +228,13 @@ impl Run {
     }
 
     /// The problem after the events so far.
-    pub(crate) fn problem(&self) -> &Arc<Problem> {
+    pub fn problem(&self) -> &Arc<Problem> {
         &self.engine.layout.problem
+    }
+
+    /// The problem before any event.
+    pub(super) fn base(&self) -> &Problem {
+        &self.base
     }
 
     pub(crate) fn settings(&self) -> &Arc<Settings> {
@@ -259,7 +264,7 @@ impl Run {
     }
 
     /// Assumptions that the problem breaks.
-    pub(crate) fn warnings(&self) -> &[String] {
+    pub fn warnings(&self) -> &[String] {
         &self.engine.warnings
     }
 

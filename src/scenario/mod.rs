@@ -4,6 +4,7 @@
 //! those a problem with its settings (`build`), which `grid` and `mps` draft from other formats.
 
 mod build;
+mod builder;
 pub(crate) mod bundled;
 mod document;
 mod draft;
@@ -17,16 +18,17 @@ mod text;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub use builder::{Decision, ScenarioBuilder};
 pub use document::Options;
 use document::Source;
 pub(crate) use document::{is_case, schema};
 pub(crate) use summary::Summary;
 
 use crate::cancel::Cancel;
-use crate::error::Result;
+use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
 use crate::run::{self, Run};
-use crate::sparsify::{self, Plan};
+use crate::sparsify::{self, Amount, Plan, Point, Sweep};
 use crate::text::counted;
 use crate::{algorithm, reference};
 
@@ -90,6 +92,27 @@ impl Scenario {
     /// If the algorithm refuses the problem, or it would not fit in memory.
     pub fn start(&self) -> Result<Run> {
         Run::start(self.running_problem(&Cancel::default())?, self.settings.clone())
+    }
+
+    /// Sparsifies the problem in `steps` even steps from no entry zeroed to all, by the scenario's strategy.
+    ///
+    /// # Errors
+    /// If the problem has no optimum to compare with.
+    pub fn sweep(&self, steps: usize) -> Result<Vec<Point>> {
+        let solution = self.problem.solve()?;
+        let Some(optimum) = solution.optimum() else {
+            refuse!("the problem is {}, so there is no sweep", solution.name())
+        };
+        let sweep = Sweep::new(self.problem.clone(), optimum.clone(), &self.sparsify, self.sparse_scope())?;
+        Ok(sweep.points(&sweep.counts(steps), || {}))
+    }
+
+    /// The scenario that runs with `zeroed` entries zeroed, or all if there are fewer.
+    #[must_use]
+    pub fn sparsified(mut self, zeroed: usize) -> Self {
+        let zeroed = zeroed.min(sparsify::candidate_count(&self.problem));
+        self.set_sparsify(sparsify::Recipe { amount: Some(Amount::Count(zeroed)), ..self.sparsify });
+        self
     }
 
     /// The problem that runs: sparsified, if the scenario picks a point of the sweep.

@@ -4,10 +4,8 @@ use std::sync::Arc;
 
 use super::build::generated::example_4_4;
 use crate::algorithm::{self, Selection};
-use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::problem::{Scope, Topology, distance};
-use crate::reference;
 use crate::run::{Outcome, Run, Settings};
 
 pub(crate) const SIZES: [usize; 4] = [5, 15, 25, 35];
@@ -39,7 +37,7 @@ pub(crate) struct Measurement {
 impl Experiment<'_> {
     pub(crate) fn measure(&self, agents: usize, name: &'static str) -> Result<Measurement> {
         let problem = Arc::new(example_4_4(agents, self.topology, self.seed));
-        let solution = reference::solve(&problem, &Cancel::default())?;
+        let solution = problem.solve()?;
         let optimum = solution.optimum().ok_or_else(|| Error::new("the example has no optimum"))?;
         let mut selection = Selection::new(algorithm::find(name).map_err(Error::new)?, Scope::Network);
         selection.set("step", self.step).map_err(Error::new)?;

@@ -11,7 +11,8 @@ mod sweep;
 pub(crate) use bounds::Bounds;
 pub(crate) use candidates::candidate_count;
 pub(crate) use strategy::{Plan, Strategy};
-pub(crate) use sweep::{Point, Sweep};
+pub use sweep::Point;
+pub(crate) use sweep::Sweep;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Recipe {

@@ -16,16 +16,19 @@ const LOAD_MOVE: f64 = 0.05;
 /// Errors below this share of ‖x‖ are the solver's rounding.
 const RESOLUTION: f64 = 1e-9;
 
+/// The optimum with some entries zeroed, against the original one.
 #[derive(Debug, Clone)]
-pub(crate) struct Point {
-    pub(crate) zeroed: usize,
+pub struct Point {
+    /// How many entries are zeroed.
+    pub zeroed: usize,
     /// `optimal`, `infeasible`, `unbounded`, or `unsolved` if the solver gave no verdict.
-    pub(crate) outcome: &'static str,
-    pub(crate) error: Option<f64>,
+    pub outcome: &'static str,
+    /// ‖x₁ − x₂‖.
+    pub error: Option<f64>,
     /// The sparsified optimum's cost minus the original's.
-    pub(crate) cost_gap: Option<f64>,
-    /// Of the original rows.
-    pub(crate) max_violation: Option<f64>,
+    pub cost_gap: Option<f64>,
+    /// The largest violation of the original rows.
+    pub max_violation: Option<f64>,
     /// The error with the load 5% lower and 5% higher, where both problems stay feasible.
     pub(crate) load_errors: [Option<f64>; 2],
     /// Rows times directed links that carry them.
@@ -36,6 +39,11 @@ pub(crate) struct Point {
 }
 
 impl Point {
+    /// The bounds on the error that apply here, each with its name in the JSON output.
+    pub fn bounds(&self) -> Vec<(&'static str, f64)> {
+        self.bounds.all().into_iter().filter_map(|(name, _, bound)| Some((name, *bound.as_ref().ok()?))).collect()
+    }
+
     /// The larger of the errors after the load has moved.
     pub(crate) fn load_error(&self) -> Option<f64> {
         Some(self.load_errors[0]?.max(self.load_errors[1]?))

@@ -9,10 +9,10 @@ use crate::cancel::Cancel;
 use crate::problem::testing::{quadratic, seeded, seeded_cases};
 use crate::problem::{Interval, Problem, Scope, distance, median};
 use crate::random::{Purpose, Random};
-use crate::reference::{self, Optimum};
+use crate::reference::Optimum;
 
 fn optimum(problem: &Problem) -> Option<Optimum> {
-    reference::solve(problem, &Cancel::default()).unwrap().optimum().cloned()
+    problem.solve().unwrap().optimum().cloned()
 }
 
 fn sweep(problem: Problem, strategy: super::Strategy, anchor: bool) -> Sweep {

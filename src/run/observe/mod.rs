@@ -5,6 +5,7 @@ mod behaviour;
 mod diagnosis;
 mod history;
 mod inspect;
+mod reading;
 mod trace;
 
 pub(crate) use advice::{Remedy, advise};
@@ -13,4 +14,5 @@ pub(crate) use diagnosis::Diagnosis;
 pub(super) use diagnosis::is_diverging;
 pub(crate) use history::{History, Sample, Series};
 pub(crate) use inspect::{Columns, Inspection, Subject, Values};
+pub use reading::Residuals;
 pub(crate) use trace::CsvTrace;

@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::cancel::Cancel;
 use crate::problem::distance;
-use crate::reference;
 use crate::reference::Optimum;
 use crate::run::Run;
 use crate::text::cell;
@@ -36,10 +34,7 @@ impl<'a> CsvTrace<'a> {
         let (metrics, (x, reals), problem) = (run.measure(), run.gather(), run.problem());
         let moves = run.past_events().iter().filter(|event| event.change.moves_optimum()).count();
         if self.with_reference && self.optimum.as_ref().is_none_or(|known| known.0 != moves) {
-            self.optimum = Some((
-                moves,
-                reference::solve(problem, &Cancel::default()).ok().and_then(|solution| solution.optimum().cloned()),
-            ));
+            self.optimum = Some((moves, problem.solve().ok().and_then(|solution| solution.optimum().cloned())));
         }
         let away = self
             .optimum

@@ -40,7 +40,7 @@ fn bundled(name: &str, assignments: &[(&str, &str)]) -> Scenario {
 }
 
 fn optimum(problem: &Problem) -> Optimum {
-    reference::solve(problem, &Cancel::default()).unwrap().optimum().unwrap().clone()
+    problem.solve().unwrap().optimum().unwrap().clone()
 }
 
 fn cost_error(run: &Run) -> f64 {

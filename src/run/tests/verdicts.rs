@@ -45,7 +45,7 @@ fn the_solver_and_the_agents_find_the_right_optimum_quickly() {
 #[test]
 fn multipliers_prove_a_conflict_among_variables_without_limits() {
     let scenario = input("free-conflict.yaml");
-    assert_eq!(reference::solve(&scenario.problem, &Cancel::default()).unwrap().name(), "infeasible");
+    assert_eq!(scenario.problem.solve().unwrap().name(), "infeasible");
     assert_eq!(scenario.start().unwrap().finish().unwrap(), Outcome::Infeasible);
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::explicit::{Directory, row_limits};
 use crate::algorithm;
 use crate::algorithm::Selection;
-use crate::network::{Faults, MOST_DELAY};
+use crate::network::Faults;
 use crate::problem::{Interval, Problem, Scope};
 use crate::run::{Change, Event, Settings};
 use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec, SparsifySpec};
@@ -81,11 +81,7 @@ fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
         activation: spec.activation.unwrap_or(before.activation),
         quantization: spec.quantization.unwrap_or(before.quantization),
     };
-    require("loss", (0.0..=1.0).contains(&faults.loss), "a chance from 0 to 1")?;
-    require("delay", faults.delay <= MOST_DELAY, &format!("at most {MOST_DELAY} iterations"))?;
-    require("activation", faults.activation > 0.0 && faults.activation <= 1.0, "a chance above 0, at most 1")?;
-    require("quantization", faults.quantization >= 0.0, "0 or more")?;
-    Ok(faults)
+    faults.flaw().map_or(Ok(faults), |(key, rule)| Err(Complaint::at(key, rule)))
 }
 
 /// Follows the events in order of time, to check each against what came before.

@@ -95,6 +95,10 @@ impl Source {
         Ok(Self { root, label, text, folder: PathBuf::new(), files: Vec::new(), grafts: Vec::new() })
     }
 
+    pub(crate) fn from_tree(label: String, root: Node) -> Self {
+        Self { root, label, text: String::new(), folder: PathBuf::new(), files: Vec::new(), grafts: Vec::new() }
+    }
+
     /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
     pub(crate) fn complete(&mut self, options: &Options) -> Result<()> {
         self.read_tables()?;

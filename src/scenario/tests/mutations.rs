@@ -4,7 +4,6 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::*;
-use crate::cancel::Cancel;
 use crate::problem::testing::seeded_cases;
 
 #[rustfmt::skip]
@@ -55,7 +54,7 @@ fn exercise(loaded: Result<Scenario, String>) -> Result<(), TestCaseError> {
             return Ok(());
         }
     };
-    if let Ok(solution) = crate::reference::solve(&scenario.problem, &Cancel::default()) {
+    if let Ok(solution) = scenario.problem.solve() {
         prop_assert!(solution.optimum().is_none_or(|optimum| optimum.x.iter().all(|x| x.is_finite())));
     }
     if let Ok(mut run) = scenario.start() {

@@ -3,7 +3,6 @@
 use std::io::Write;
 
 use super::*;
-use crate::cancel::Cancel;
 use crate::problem::Interval;
 
 pub(super) const EVERYTHING: &str = "* A comment.
@@ -107,7 +106,7 @@ fn a_program_that_maximises_reports_its_own_objective() {
     let body = "ROWS\n N gain\n L most\nCOLUMNS\n x gain 3 most 1\nRHS\n r most 4 gain -1\nENDATA";
     for sense in ["OBJSENSE MAX", "OBJSENSE\n    MAXIMIZE", "OBJSENSE\nMAX", "*SENSE:Maximize"] {
         let problem = yaml(&plain(&format!("{sense}\n{body}")).to_yaml().unwrap()).unwrap().problem;
-        let solution = crate::reference::solve(&problem, &Cancel::default()).unwrap();
+        let solution = problem.solve().unwrap();
         assert!((problem.reported(solution.optimum().unwrap().objective) - 13.0).abs() < 1e-7, "{sense}");
     }
 }

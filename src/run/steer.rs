@@ -1,0 +1,102 @@
+//! Events that a program applies to a run.
+
+use std::ops::RangeBounds;
+use std::sync::Arc;
+
+use super::{Change, Event, Run, Settings};
+use crate::error::{Error, Result, refuse};
+use crate::network::Faults;
+use crate::problem::Interval;
+
+/// Each of these is an event at the present iteration, exactly like one in a scenario. A run that had
+/// converged goes on. Rows and agents go by their numbers.
+///
+/// # Errors
+/// If the row, agent, link or parameter does not exist, a value is out of range, or the algorithm
+/// refuses the result. The run is then unchanged.
+impl Run {
+    /// Gives a row new limits, such as `..=80.0` or `100.0..=100.0`.
+    pub fn set_limits(&mut self, row: usize, limits: impl RangeBounds<f64>) -> Result<()> {
+        let limits = Interval::of(limits);
+        if row >= self.base().row_count() {
+            refuse!("there is no row {row}; the problem has {}, numbered from 0", self.base().row_count());
+        }
+        if !(limits.min <= limits.max && limits.clip(0.0).is_finite()) {
+            refuse!("no number lies within the limits {} and {}", limits.min, limits.max);
+        }
+        self.apply(Change::Limits { row, limits })
+    }
+
+    /// Sets the load to a multiple of the scenario's.
+    pub fn set_load(&mut self, factor: f64) -> Result<()> {
+        if !(0.0..1e100).contains(&factor) {
+            refuse!("the load must be a finite multiple, 0 or more, not {factor}");
+        }
+        self.apply(Change::Load(factor))
+    }
+
+    /// Cuts the link between two agents.
+    pub fn cut(&mut self, a: usize, b: usize) -> Result<()> {
+        self.check_link(a, b).and_then(|()| self.apply(Change::Cut(a, b)))
+    }
+
+    /// Restores a link that was cut.
+    pub fn restore(&mut self, a: usize, b: usize) -> Result<()> {
+        self.check_link(a, b).and_then(|()| self.apply(Change::Restore(a, b)))
+    }
+
+    /// Takes an agent out, with its cost and its links.
+    pub fn leave(&mut self, agent: usize) -> Result<()> {
+        self.check_agent(agent).and_then(|()| self.apply(Change::Leave(agent)))
+    }
+
+    /// Brings back an agent that has left.
+    pub fn join(&mut self, agent: usize) -> Result<()> {
+        self.check_agent(agent).and_then(|()| self.apply(Change::Join(agent)))
+    }
+
+    /// Sets one of the algorithm's parameters to a number, a choice or `"auto"`.
+    pub fn set_parameter(&mut self, name: &str, value: impl std::fmt::Display) -> Result<()> {
+        let method = self.situation().algorithm.method;
+        let index = method.parameter_index(name).map_err(Error::new)?;
+        let value = method.parameters[index].parse(&value.to_string()).map_err(Error::new)?;
+        self.apply(Change::Parameter { index, value })
+    }
+
+    /// Changes the network's faults.
+    pub fn set_faults(&mut self, faults: Faults) -> Result<()> {
+        if let Some((key, rule)) = faults.flaw() {
+            refuse!("`{key}` {rule}");
+        }
+        self.apply(Change::Network(faults))
+    }
+}
+
+impl Run {
+    pub(super) fn check_agent(&self, agent: usize) -> Result<()> {
+        if agent >= self.base().agent_count() {
+            refuse!("there is no agent {agent}; the problem has {}, numbered from 0", self.base().agent_count());
+        }
+        Ok(())
+    }
+
+    fn check_link(&self, a: usize, b: usize) -> Result<()> {
+        [a, b].into_iter().try_for_each(|agent| self.check_agent(agent))?;
+        if !self.base().graph.are_neighbours(a, b) {
+            refuse!(
+                "the graph has no link between `{}` and `{}`",
+                self.base().agent_name(a),
+                self.base().agent_name(b)
+            );
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, change: Change) -> Result<()> {
+        let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
+        settings.events.insert(self.past_events().len(), Event { at: self.iteration(), change });
+        changed.reschedule(Arc::new(settings))?;
+        *self = changed;
+        Ok(())
+    }
+}
