@@ -11,7 +11,12 @@ use crate::problem::{Interval, Row, Variable};
 ///
 /// Slices passed to these methods have one value for each of the agent's variables, or one for each
 /// row that it carries.
-pub struct Agent<'a>(pub(super) Block<'a>);
+pub struct Agent<'a> {
+    pub(super) block: Block<'a>,
+    first_node: usize,
+    first_edge: usize,
+    shares: (&'a [f64], &'a [f64]),
+}
 
 /// A row as one agent carries it.
 #[derive(Debug, Clone, Copy)]
@@ -55,51 +60,60 @@ impl Index<Slot> for ByRow {
 }
 
 impl<'a> Agent<'a> {
+    #[inline(always)]
+    pub(super) fn new(block: Block<'a>) -> Self {
+        let nodes = block.nodes();
+        Self { first_node: nodes.start, first_edge: block.layout.edges(nodes).start, shares: block.shares(), block }
+    }
+
     /// How many iterations have been completed since the start, or since the last event that the agent has heard of.
     pub fn iteration(&self) -> u64 {
-        self.0.clock.age
+        self.block.clock.age
     }
 
     /// Whether it has heard of any event.
     pub fn follows_event(&self) -> bool {
-        self.0.clock.follows_event
+        self.block.clock.follows_event
     }
 
     /// Whether this is its first iteration since it heard of one.
     pub fn has_news(&self) -> bool {
-        self.0.clock.is_news
+        self.block.clock.is_news
     }
 
     /// The agent's own variables.
     pub fn variables(&self) -> &[Variable] {
-        self.0.layout.own_variables(self.0.agents.start)
+        self.block.layout.own_variables(self.block.agents.start)
     }
 
     /// Their numbers in the problem.
     pub fn columns(&self) -> Range<usize> {
-        self.0.layout.problem.agents.columns(self.0.layout.agent(self.0.agents.start))
+        self.block.layout.problem.agents.columns(self.block.layout.agent(self.block.agents.start))
     }
 
     /// The `index`th row that the agent carries.
-    #[inline]
+    #[inline(always)]
     pub fn slot(&self, index: usize) -> Slot {
-        let (layout, (min, max)) = (self.0.layout, self.0.shares());
+        let (layout, (min, max)) = (self.block.layout, self.shares);
         let (node, lane) = if layout.nodes_are_agents() { (0, index) } else { (index, 0) };
-        let node = self.0.nodes().start + node;
+        let node = self.first_node + node;
         Slot { number: layout.row(node, lane), share: Interval::new(min[index], max[index]), index, node, lane }
     }
 
     /// The rows that the agent carries.
-    #[inline]
+    #[inline(always)]
     pub fn slots(&self) -> impl Iterator<Item = Slot> {
-        (0..self.0.slots().len()).map(|index| self.slot(index))
+        (0..self.shares.0.len()).map(
+            #[inline(always)]
+            |index| self.slot(index),
+        )
     }
 
     /// The links on which `row` travels. A row within this agent has none.
-    #[inline]
+    #[inline(always)]
     pub fn links_of(&self, row: Slot) -> impl ExactSizeIterator<Item = Link> + use<> {
-        let (layout, lane) = (self.0.layout, row.lane);
-        let (first, width) = (layout.edges(self.0.nodes()).start, layout.width);
+        let (layout, lane) = (self.block.layout, row.lane);
+        let (first, width) = (self.first_edge, layout.width);
         layout.edges(row.node..row.node + 1).map(move |edge| Link {
             row,
             edge,
@@ -109,40 +123,47 @@ impl<'a> Agent<'a> {
     }
 
     /// Every row on every link.
-    #[inline]
+    #[inline(always)]
     pub fn links(&self) -> impl Iterator<Item = Link> {
-        self.slots().flat_map(|row| self.links_of(row))
+        self.slots().flat_map(
+            #[inline(always)]
+            |row| self.links_of(row),
+        )
     }
 
     /// The number of the agent at the far end.
     pub fn neighbour(&self, link: Link) -> usize {
-        self.0.layout.node_agent(self.0.layout.neighbours[link.edge] as usize)
+        self.block.layout.node_agent(self.block.layout.neighbours[link.edge] as usize)
     }
 
     /// The link's weight in the Laplacian.
     pub fn weight(&self, link: Link) -> f64 {
-        self.0.layout.weights[link.edge]
+        self.block.layout.weights[link.edge]
     }
 
     /// The sum of the weights of the links on which `row` travels.
     pub fn degree(&self, row: Slot) -> f64 {
-        self.0.layout.degrees[row.node]
+        self.block.layout.degrees[row.node]
     }
 
     /// The link's lazy Metropolis weight. These are doubly stochastic and positive semidefinite.
     pub fn averaging_weight(&self, link: Link) -> f64 {
-        let degree = |agent: usize| self.0.layout.problem.graph.degree(agent);
-        0.5 / degree(self.0.layout.node_agent(link.row.node)).max(degree(self.neighbour(link))) as f64
+        let degree = |agent: usize| self.block.layout.problem.graph.degree(agent);
+        0.5 / degree(self.block.layout.node_agent(link.row.node)).max(degree(self.neighbour(link))) as f64
     }
 
     /// Calls `visit(variable, row, coefficient)` for the agent's part of the matrix.
+    #[inline(always)]
     pub fn for_each_entry(&self, mut visit: impl FnMut(usize, Slot, f64)) {
-        self.0.for_each_entry(|variable, slot, value| visit(variable, self.slot(slot), value));
+        self.block.for_each_entry(
+            #[inline(always)]
+            |variable, slot, value| visit(variable, self.slot(slot), value),
+        );
     }
 
     /// The rows in which the agent appears. It knows those whole.
     pub fn known_rows(&self) -> impl Iterator<Item = (Slot, &Row)> {
-        let (rows, own) = (&self.0.layout.problem.rows, self.columns());
+        let (rows, own) = (&self.block.layout.problem.rows, self.columns());
         self.slots().map(|slot| (slot, &rows[slot.number])).filter(move |(_, row)| {
             let first = row.columns.partition_point(|&column| (column as usize) < own.start);
             row.columns.get(first).is_some_and(|&column| (column as usize) < own.end)
@@ -152,13 +173,13 @@ impl<'a> Agent<'a> {
     /// Writes the agent's contribution `aᵢxᵢ` to each row.
     pub fn activity(&self, x: &[f64], out: &mut [f64]) {
         self.expect("activity", x, out);
-        self.0.activity(x, out);
+        self.block.activity(x, out);
     }
 
     /// Writes the price `aᵢᵀλ` that `multipliers` put on each variable.
     pub fn pull(&self, multipliers: &[f64], out: &mut [f64]) {
         self.expect("pull", out, multipliers);
-        self.0.pull(multipliers, out);
+        self.block.pull(multipliers, out);
     }
 
     /// Minimises the agent's costs plus `Σₖ φₖ(levels[k] + aₖx)` within its limits, starting from `x`.
@@ -167,18 +188,19 @@ impl<'a> Agent<'a> {
     /// `levels` holds `levels + a·x`.
     pub fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
         self.expect("minimise", x, levels);
-        self.0.minimise(x, levels, Solver::Iterative, price);
+        self.block.minimise(x, levels, Solver::Iterative, price);
     }
 
     /// [`Self::minimise`] with φₖ as `stiffnesses[k] / 2` times the squared distance from the agent's share.
     pub fn respond(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver) {
         [&*levels, stiffnesses].into_iter().for_each(|per_row| self.expect("respond", x, per_row));
-        self.0.respond(x, levels, stiffnesses, solver, self.0.layout.width);
+        self.block.respond(x, levels, stiffnesses, solver, self.block.layout.width);
     }
 
-    #[inline]
+    #[inline(always)]
     fn expect(&self, function: &str, per_variable: &[f64], per_row: &[f64]) {
-        let (given, needed) = ((per_variable.len(), per_row.len()), (self.0.variables().len(), self.0.slots().len()));
+        let (given, needed) =
+            ((per_variable.len(), per_row.len()), (self.block.variables().len(), self.block.slots().len()));
         if given.0 < needed.0 || given.1 < needed.1 {
             misuse(format_args!(
                 "gives `{function}` {given:?} values for {needed:?} variables and rows; a message is empty in the phases that do not send it"
@@ -187,14 +209,14 @@ impl<'a> Agent<'a> {
     }
 
     pub(super) fn spread(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
-        if out.len() < self.0.nodes().len() * inbox.width {
+        if out.len() < self.block.nodes().len() * inbox.width {
             misuse(format_args!("gives `laplacian` too little room for its result"));
         }
-        self.0.laplacian(inbox, out);
+        self.block.laplacian(inbox, out);
     }
 
     pub(super) fn mix(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
-        let own = inbox.sent_by(self.0.nodes());
+        let own = inbox.sent_by(self.block.nodes());
         if out.len() != own.len() {
             misuse(format_args!("gives `average` room for {} values, not {}", out.len(), own.len()));
         }

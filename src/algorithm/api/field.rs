@@ -1,8 +1,6 @@
 //! One named array of an algorithm's state.
 
-use std::ops::Range;
-
-use crate::algorithm::layout::{Extent, Layout};
+use crate::algorithm::layout::Extent;
 
 /// Lets the engine hand out state without allocating.
 pub(crate) const MOST_FIELDS: usize = 12;
@@ -43,17 +41,12 @@ impl Field {
         self
     }
 
-    /// Splits the state of `agents` off the front of `parts`. Parts that are empty stay empty.
-    #[inline]
-    pub(crate) fn split_off<'a>(
-        fields: &[Self],
-        layout: &Layout,
-        parts: &mut Parts<'a>,
-        agents: Range<usize>,
-    ) -> Parts<'a> {
+    /// Splits so many values of each extent off the front of `parts`. Parts that are empty stay empty.
+    #[inline(always)]
+    pub(crate) fn split_off<'a>(fields: &[Self], parts: &mut Parts<'a>, lengths: [usize; 4]) -> Parts<'a> {
         let mut taken = Parts::default();
         for ((taken, rest), field) in taken.iter_mut().zip(parts).zip(fields) {
-            *taken = rest.split_off_mut(..layout.part(field.extent, agents.clone()).len()).unwrap_or_default();
+            *taken = rest.split_off_mut(..lengths[field.extent as usize]).unwrap_or_default();
         }
         taken
     }

@@ -127,11 +127,11 @@ impl<R: Rule> Bound<R> {
         let mut rest = parts.each_mut().map(|part| &mut **part);
         SCRATCH.with_borrow_mut(|scratch| {
             for place in block.agents.clone() {
-                let agent = Agent(block.only(place));
-                let own = Field::split_off(&self.declaration.fields, block.layout, &mut rest, place..place + 1);
-                let scratch = self.room(&agent.0, scratch);
+                let (agent, lengths) = (Agent::new(block.only(place)), block.layout.lengths(place..place + 1));
+                let (own, scratch) =
+                    (Field::split_off(&self.declaration.fields, &mut rest, lengths), self.room(lengths, scratch));
                 scratch.fill(0.0);
-                work(&agent, self.lend(&agent.0, own, scratch));
+                work(&agent, self.lend(&agent.block, lengths, own, scratch));
             }
         });
     }
@@ -144,15 +144,13 @@ impl<R: Rule> Bound<R> {
         parts: &mut Parts<'_>,
         work: impl FnOnce(R::State<'_>) -> T,
     ) -> T {
-        SCRATCH.with_borrow_mut(|scratch| {
-            work(self.lend(block, parts.each_mut().map(|part| &mut **part), self.room(block, scratch)))
-        })
+        let (lengths, parts) = (block.layout.lengths(block.agents.clone()), parts.each_mut().map(|part| &mut **part));
+        SCRATCH.with_borrow_mut(|scratch| work(self.lend(block, lengths, parts, self.room(lengths, scratch))))
     }
 
     #[inline(always)]
-    fn room<'a>(&self, block: &Block<'_>, scratch: &'a mut Array) -> &'a mut [f64] {
-        let length = |&extent: &Extent| padded(block.layout.part(extent, block.agents.clone()).len());
-        let needed = self.declaration.scratch.iter().map(length).sum();
+    fn room<'a>(&self, lengths: [usize; 4], scratch: &'a mut Array) -> &'a mut [f64] {
+        let needed = self.declaration.scratch.iter().map(|&extent| padded(lengths[extent as usize])).sum();
         if scratch.len() < needed {
             scratch.resize(needed, 0.0);
         }
@@ -160,8 +158,14 @@ impl<R: Rule> Bound<R> {
     }
 
     #[inline(always)]
-    fn lend<'a>(&'a self, block: &'a Block<'a>, parts: Parts<'a>, scratch: &'a mut [f64]) -> R::State<'a> {
+    fn lend<'a>(
+        &'a self,
+        block: &'a Block<'a>,
+        lengths: [usize; 4],
+        parts: Parts<'a>,
+        scratch: &'a mut [f64],
+    ) -> R::State<'a> {
         let declared = &self.declaration.fields;
-        self.rule.state(&mut Fields::new(Source::Lending { block, declared, parts, scratch, taken: 0 }))
+        self.rule.state(&mut Fields::new(Source::Lending { block, lengths, declared, parts, scratch, taken: 0 }))
     }
 }

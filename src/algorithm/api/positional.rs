@@ -64,18 +64,17 @@ impl Rule for Positional {
 impl Agent<'_> {
     /// For each row that the agent carries, its number in the problem.
     pub fn rows(&self) -> impl Iterator<Item = usize> {
-        self.0.layout.rows(self.0.agents.start)
+        self.block.layout.rows(self.block.agents.start)
     }
 
     /// The agent's equal share of the limits of its `slot`th row, or 0 if it only relays that row.
     pub fn share(&self, slot: usize) -> Interval {
-        let (min, max) = self.0.shares();
-        Interval::new(min[slot], max[slot])
+        self.slot(slot).share
     }
 
     /// What the agent itself last sent in message field number `field`. Empty in the phase that sends it.
     pub fn sent(&self, field: usize) -> &[f64] {
-        if let Some(None) = self.0.inboxes.get(field) { &[] } else { self.inbox(field).sent_by(self.0.nodes()) }
+        if let Some(None) = self.block.inboxes.get(field) { &[] } else { self.inbox(field).sent_by(self.block.nodes()) }
     }
 
     /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of a message field, from the latest messages received.
@@ -89,6 +88,10 @@ impl Agent<'_> {
     }
 
     fn inbox(&self, field: usize) -> &Inbox<'_> {
-        self.0.inboxes.get(field).and_then(Option::as_ref).unwrap_or_else(|| no_messages(format_args!("field {field}")))
+        self.block
+            .inboxes
+            .get(field)
+            .and_then(Option::as_ref)
+            .unwrap_or_else(|| no_messages(format_args!("field {field}")))
     }
 }

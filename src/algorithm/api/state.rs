@@ -19,7 +19,14 @@ pub struct Fields<'a> {
 #[expect(clippy::large_enum_variant, reason = "a step must not allocate")]
 pub(super) enum Source<'a> {
     Declaring(&'a mut Declaration),
-    Lending { block: &'a Block<'a>, declared: &'a [Field], parts: Parts<'a>, scratch: &'a mut [f64], taken: usize },
+    Lending {
+        block: &'a Block<'a>,
+        lengths: [usize; 4],
+        declared: &'a [Field],
+        parts: Parts<'a>,
+        scratch: &'a mut [f64],
+        taken: usize,
+    },
 }
 
 #[derive(Default)]
@@ -31,6 +38,7 @@ pub(super) struct Declaration {
 const PLAIN: Field = Field::per_row("");
 
 impl<'a> Fields<'a> {
+    #[inline(always)]
     pub(super) fn new(source: Source<'a>) -> Self {
         Self { source, next: PLAIN, is_scratch: false }
     }
@@ -38,24 +46,28 @@ impl<'a> Fields<'a> {
     /// Makes the next field a message, which goes out after `phase`; `None` leaves it private.
     ///
     /// It can be written in that phase only, and the neighbours' can be read in the others.
+    #[inline(always)]
     pub fn sent_after(&mut self, phase: impl Into<Option<usize>>) -> &mut Self {
         self.next.sent_after = phase.into();
         self
     }
 
     /// Sends the next message only when `cadence` holds for [`Agent::iteration`](crate::Agent::iteration).
+    #[inline(always)]
     pub fn only_when(&mut self, cadence: fn(u64) -> bool) -> &mut Self {
         self.next.cadence = Some(cadence);
         self
     }
 
     /// The dashboard shows the next field's median as what `auto` stands for in `parameter`.
+    #[inline(always)]
     pub fn adapting(&mut self, parameter: &'static str) -> &mut Self {
         self.next.adapts = Some(parameter);
         self
     }
 
     /// The next field lasts for one phase only. It starts at 0, and takes no memory between phases.
+    #[inline(always)]
     pub fn scratch(&mut self) -> &mut Self {
         self.is_scratch = true;
         self
@@ -94,8 +106,8 @@ impl<'a> Fields<'a> {
             }
             Source::Declaring(declaration) if is_scratch => declaration.scratch.push(extent),
             Source::Declaring(declaration) => declaration.fields.push(Field { name, extent, ..field }),
-            Source::Lending { block, scratch, .. } if is_scratch => {
-                let length = block.layout.part(extent, block.agents.clone()).len();
+            Source::Lending { lengths, scratch, .. } if is_scratch => {
+                let length = lengths[extent as usize];
                 let room = scratch.split_off_mut(..padded(length)).unwrap_or_else(|| undeclared(name));
                 return Access::Own(&mut room[..length]);
             }
@@ -115,10 +127,12 @@ impl<'a> Fields<'a> {
 }
 
 /// Keeps each scratch field on its own cache lines.
+#[inline(always)]
 pub(super) fn padded(length: usize) -> usize {
     length.next_multiple_of(8)
 }
 
+#[cold]
 fn undeclared(name: &str) -> ! {
     misuse(format_args!("asks for the field `{name}`, which it did not declare; `state` must do the same every time"))
 }

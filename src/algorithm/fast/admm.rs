@@ -7,7 +7,7 @@ use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::{map_lanes, vectorised, with_width};
 use crate::algorithm::methods::admm::{ABSORB, Admm, State};
 use crate::algorithm::methods::pieces::epoch;
-use crate::algorithm::methods::pieces::halpern::Halpern;
+use crate::algorithm::methods::pieces::halpern::{Halpern, restarting};
 use crate::problem::Interval;
 
 pub(super) struct FastAdmm(pub(super) Arc<Bound<Admm>>);
@@ -16,15 +16,24 @@ impl Twin for FastAdmm {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
         let (admm, age) = (&self.0.rule, block.clock.age);
         if phase == ABSORB {
-            let within_epoch = !block.clock.is_news && epoch::age(age) > 0;
-            let applies = admm.tuning.as_ref().is_none_or(|tuning| tuning.restarts && within_epoch);
-            return applies
-                && self.0.whole_block(block, parts, |state| {
-                    vectorised(
-                        #[inline(always)]
-                        || absorb(admm, block, state),
-                    )
+            if admm.sends_price {
+                return false;
+            }
+            let restarts = admm.tuning.is_some() && (block.clock.is_news || epoch::age(age) == 0);
+            let (alpha, halpern) =
+                if restarts { (restarting(admm.alpha), None) } else { (admm.alpha, Some(Halpern::at(age))) };
+            self.0.whole_block(block, parts, |state| {
+                vectorised(
+                    #[inline(always)]
+                    || absorb(block, state, alpha, halpern),
+                )
+            });
+            if restarts {
+                self.0.each_agent(block, parts, |agent, State { price, mut z, mut penalty, tuning, .. }| {
+                    tuning.into_iter().for_each(|tuning| tuning.after_absorbing(agent, &price, &mut z, &mut penalty));
                 });
+            }
+            return true;
         }
         let solved = self.0.whole_block(block, parts, |state| {
             vectorised(
@@ -44,13 +53,12 @@ impl Twin for FastAdmm {
 }
 
 #[inline(always)]
-fn absorb(admm: &Admm, block: &Block<'_>, mut state: State<'_>) -> bool {
+fn absorb(block: &Block<'_>, mut state: State<'_>, alpha: f64, halpern: Option<Halpern>) {
     let (inbox, edges) = (state.offer.inbox(), block.layout.edges(block.nodes()));
-    let (alpha, halpern) = (admm.alpha, Halpern::at(block.clock.age));
-    let anchor = state.tuning.as_ref().map(|tuning| &*tuning.z_anchor);
+    let anchor = state.tuning.as_ref().map(|tuning| &*tuning.z_anchor).zip(halpern);
     with_width!(inbox.width, width => for (place, (z, edge)) in state.z.chunks_exact_mut(width).zip(edges).enumerate() {
         let received = inbox.on(edge, width);
-        if let Some(anchor) = anchor {
+        if let Some((anchor, halpern)) = anchor {
             map_lanes(z, [received, &anchor[place * width..][..width]], move |z, [received, anchor]| {
                 halpern.pulled(z + alpha * (received - z), anchor)
             });
@@ -58,7 +66,6 @@ fn absorb(admm: &Admm, block: &Block<'_>, mut state: State<'_>) -> bool {
             map_lanes(z, [received], move |z, [received]| z + alpha * (received - z));
         }
     });
-    true
 }
 
 /// False if a row has no links.

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
+use super::quadratics::Quadratics;
 use crate::algorithm::api::{Bound, Parts, Twin};
+use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::vectorised;
-use crate::algorithm::layout::{Array, Block, Layout};
 use crate::algorithm::methods::mismatch::{Mismatch, State};
 use crate::algorithm::methods::pieces::primal_dual::{PRIMAL, ascend, descend};
-use crate::problem::{Interval, Variable};
+use crate::problem::Interval;
 
 pub(super) struct FastMismatch {
-    bound: Arc<Bound<Mismatch>>,
-    /// When all costs are quadratic: 2q, c, min and max in arrays of their own, which vectorise.
-    quadratics: Option<[Array; 4]>,
+    pub(super) bound: Arc<Bound<Mismatch>>,
+    pub(super) quadratics: Option<Quadratics>,
 }
 
 impl Twin for FastMismatch {
@@ -28,17 +28,6 @@ impl Twin for FastMismatch {
 }
 
 impl FastMismatch {
-    pub(super) fn new(bound: Arc<Bound<Mismatch>>, layout: &Layout) -> Self {
-        let variables = || layout.all().flat_map(|place| layout.own_variables(place));
-        let columns: [fn(&Variable) -> f64; 4] =
-            [|v| 2.0 * v.cost.quadratic, |v| v.cost.linear, |v| v.limits.min, |v| v.limits.max];
-        let are_quadratic = variables().all(|variable| variable.cost.extra.is_none());
-        Self {
-            bound,
-            quadratics: are_quadratic.then(|| columns.map(|column| Array::from_iter(64, variables().map(column)))),
-        }
-    }
-
     #[inline(always)]
     fn primal(&self, block: &Block<'_>, mut state: State<'_>) {
         let Mismatch { step, extrapolation } = self.bound.rule;
@@ -46,23 +35,25 @@ impl FastMismatch {
             [y - step * spread, y - step * extrapolation * spread]
         });
         block.pull(&state.price, &mut state.pull);
-        let (first, count) = (block.variables().start, state.x.len());
+        let count = state.x.len();
         let (x, ahead, pulls) = (&mut state.x[..count], &mut state.x_ahead[..count], &state.pull[..count]);
-        let Some([curvatures, slopes, min, max]) = &self.quadratics else {
+        let Some(quadratics) = &self.quadratics else {
             for (index, variable) in block.each_variable().enumerate() {
                 let next = descend(variable, x[index], pulls[index], step);
                 (x[index], ahead[index]) = (next, x[index] + extrapolation * (next - x[index]));
             }
             return;
         };
-        let (curvatures, slopes, min, max) =
-            (&curvatures[first..][..count], &slopes[first..][..count], &min[first..][..count], &max[first..][..count]);
-        for index in 0..count {
-            let old = x[index];
-            let next = Interval::new(min[index], max[index])
-                .clip(old - step * (curvatures[index] * old + slopes[index] + pulls[index]));
-            (x[index], ahead[index]) = (next, old + extrapolation * (next - old));
-        }
+        quadratics.for_each(
+            block,
+            count,
+            #[inline(always)]
+            |index, curvature, slope, limits| {
+                let old = x[index];
+                let next = limits.clip(old - step * (curvature * old + slope + pulls[index]));
+                (x[index], ahead[index]) = (next, old + extrapolation * (next - old));
+            },
+        );
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::quadratics::Quadratics;
 use crate::algorithm::api::{Bound, Parts, Twin};
 use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::vectorised;
@@ -11,24 +12,33 @@ use crate::algorithm::methods::pieces::halpern::Halpern;
 use crate::algorithm::methods::pieces::primal_dual::{PRIMAL, ascend};
 use crate::problem::Interval;
 
-pub(super) struct FastAutoMismatch(pub(super) Arc<Bound<AutoMismatch>>);
+pub(super) struct FastAutoMismatch {
+    pub(super) bound: Arc<Bound<AutoMismatch>>,
+    pub(super) quadratics: Option<Quadratics>,
+}
 
 impl Twin for FastAutoMismatch {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
-        let (adapts, age) = (self.0.rule.weights.adapts, block.clock.age);
+        let (adapts, age) = (self.bound.rule.weights.adapts, block.clock.age);
         if adapts && phase == PRIMAL && (block.clock.is_news || epoch::age(age) == 0) {
-            self.0
+            self.bound
                 .each_agent(block, parts, |agent, mut own| own.steps.restart(agent, &own.iterate, &own.y, &own.price));
         }
-        let halpern = self.0.rule.halpern(age);
-        self.0.whole_block(block, parts, |state| {
+        let halpern = self.bound.rule.halpern(age);
+        self.bound.whole_block(block, parts, |state| {
             vectorised(
                 #[inline(always)]
-                || if phase == PRIMAL { primal(block, state, halpern) } else { dual(block, state, halpern) },
+                || {
+                    if phase == PRIMAL {
+                        primal(block, state, halpern, self.quadratics.as_ref())
+                    } else {
+                        dual(block, state, halpern)
+                    }
+                },
             );
         });
         if adapts && phase != PRIMAL && epoch::is_last(age) {
-            self.0
+            self.bound
                 .each_agent(block, parts, |agent, mut own| own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price));
         }
         true
@@ -36,11 +46,25 @@ impl Twin for FastAutoMismatch {
 }
 
 #[inline(always)]
-fn primal(block: &Block<'_>, mut state: State<'_>, halpern: Halpern) {
+fn primal(block: &Block<'_>, mut state: State<'_>, halpern: Halpern, quadratics: Option<&Quadratics>) {
     block.pull(&state.price, &mut state.work);
-    let (x, pulls, iterate, steps) = (&mut *state.x, &*state.work, &*state.iterate, &*state.steps.x);
-    for (index, variable) in block.each_variable().enumerate() {
-        x[index] = variable.proximal(pulls[index], iterate[index], steps[index]);
+    let count = state.x.len();
+    let (x, pulls, iterate, steps) =
+        (&mut state.x[..count], &state.work[..count], &state.iterate[..count], &state.steps.x[..count]);
+    if let Some(quadratics) = quadratics {
+        quadratics.for_each(
+            block,
+            count,
+            #[inline(always)]
+            |index, curvature, slope, limits| {
+                let stiffness = 1.0 / steps[index];
+                x[index] = limits.clip((iterate[index] * stiffness - slope - pulls[index]) / (curvature + stiffness));
+            },
+        );
+    } else {
+        for (index, variable) in block.each_variable().enumerate() {
+            x[index] = variable.proximal(pulls[index], iterate[index], steps[index]);
+        }
     }
     let (outputs, inputs) = ([&mut *state.y, &mut state.y_ahead], [&*state.steps.y, &state.steps.y_anchor]);
     block.with_laplacian(state.price.inbox(), outputs, inputs, move |spread, [old, _], [step, anchor]| {

@@ -4,6 +4,11 @@
 mod admm;
 mod mismatch;
 mod mismatch_auto;
+mod quadratics;
+
+use mismatch::FastMismatch;
+use mismatch_auto::FastAutoMismatch;
+use quadratics::Quadratics;
 
 use super::api::{Kernel, Twin};
 use super::layout::Layout;
@@ -14,6 +19,8 @@ pub(crate) fn add_twin(kernel: &mut Kernel, layout: &Layout) {
         Box::new(twin)
     }
     kernel.twin = (kernel.bound().map(admm::FastAdmm).map(boxed))
-        .or_else(|| kernel.bound().map(|rule| mismatch::FastMismatch::new(rule, layout)).map(boxed))
-        .or_else(|| kernel.bound().map(mismatch_auto::FastAutoMismatch).map(boxed));
+        .or_else(|| kernel.bound().map(|bound| FastMismatch { bound, quadratics: Quadratics::of(layout) }).map(boxed))
+        .or_else(|| {
+            kernel.bound().map(|bound| FastAutoMismatch { bound, quadratics: Quadratics::of(layout) }).map(boxed)
+        });
 }

@@ -62,10 +62,12 @@ enum Coefficients {
     Sparse { starts: Vec<u32>, entries: Vec<(u32, f64)> },
 }
 
+#[inline(always)]
 fn span(starts: &[u32], items: Range<usize>) -> Range<usize> {
     starts[items.start] as usize..starts[items.end] as usize
 }
 
+#[inline(always)]
 fn widened(range: Range<usize>, width: usize) -> Range<usize> {
     range.start * width..range.end * width
 }
@@ -80,37 +82,37 @@ impl Layout {
     }
 
     /// The problem's number for the agent at `place`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn agent(&self, place: usize) -> usize {
         self.agents[place] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn own_variables(&self, place: usize) -> &[Variable] {
         &self.problem.variables()[self.problem.agents.columns(self.agent(place))]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn variables(&self, agents: Range<usize>) -> Range<usize> {
         span(&self.variable_starts, agents)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn nodes(&self, agents: Range<usize>) -> Range<usize> {
         span(&self.node_starts, agents)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn slots(&self, agents: Range<usize>) -> Range<usize> {
         widened(self.nodes(agents), self.width)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edges(&self, nodes: Range<usize>) -> Range<usize> {
         span(&self.edge_starts, nodes)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn nodes_are_agents(&self) -> bool {
         self.node_rows.is_empty() && !self.node_agents.is_empty()
     }
@@ -119,13 +121,13 @@ impl Layout {
         self.node_agents[node] as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn row(&self, node: usize, lane: usize) -> usize {
         self.node_rows.get(node).map_or(lane, |&row| row as usize)
     }
 
     /// The row of each of an agent's slots.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rows(&self, place: usize) -> impl Iterator<Item = usize> + Clone {
         let (slots, whole) = (self.slots(place..place + 1), self.nodes_are_agents());
         (0..slots.len()).map(move |slot| if whole { slot } else { self.node_rows[slots.start + slot] as usize })
@@ -152,8 +154,16 @@ impl Layout {
         if extent == Extent::Estimate { self.problem.variables().len() } else { self.width }
     }
 
+    /// How many values `agents` have in a field of each extent, in the order of their declaration.
+    #[inline(always)]
+    pub(crate) fn lengths(&self, agents: Range<usize>) -> [usize; 4] {
+        let nodes = self.nodes(agents.clone());
+        let channels = self.edges(nodes.clone()).len() * self.width;
+        [self.variables(agents).len(), nodes.len() * self.width, channels, nodes.len() * self.problem.variables().len()]
+    }
+
     /// The part of a field that belongs to `agents`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn part(&self, extent: Extent, agents: Range<usize>) -> Range<usize> {
         match extent {
             Extent::Variable => self.variables(agents),

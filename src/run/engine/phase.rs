@@ -76,6 +76,6 @@ impl Phase<'_> {
     }
 
     pub(super) fn split_off<'a>(self, parts: &mut Parts<'a>, agents: Range<usize>) -> Parts<'a> {
-        Field::split_off(&self.kernel.fields, self.layout, parts, agents)
+        Field::split_off(&self.kernel.fields, parts, self.layout.lengths(agents))
     }
 }

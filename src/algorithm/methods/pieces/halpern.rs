@@ -40,3 +40,8 @@ impl Halpern {
         self.pulled(old + self.reflection * (new - old), anchor)
     }
 }
+
+/// The relaxation with which an epoch begins: the averaged point has shed the fastest oscillation.
+pub(crate) fn restarting(alpha: f64) -> f64 {
+    alpha.min(0.5)
+}

@@ -6,7 +6,7 @@
 //! run of [`Halpern`]'s iteration on z.
 
 use super::epoch;
-use super::halpern::Halpern;
+use super::halpern::{Halpern, restarting};
 use super::runaway::Runaway;
 use crate::{Agent, ByRow, Fields, Interval, PerLink, PerRow, Setup, Slot};
 
@@ -57,9 +57,8 @@ impl Tuning<'_> {
         self.factor.iter_mut().filter(|factor| **factor == 0.0).for_each(|factor| *factor = 1.0);
     }
 
-    /// A restart begins from the averaged point, which has shed the fastest oscillation.
     pub(crate) fn relaxation(&self, agent: &Agent<'_>, alpha: f64) -> f64 {
-        if self.penalties.restarts && epoch::begins(agent) { alpha.min(0.5) } else { alpha }
+        if self.penalties.restarts && epoch::begins(agent) { restarting(alpha) } else { alpha }
     }
 
     /// The ρ of a row without links, whose price is about to move from `price`.
@@ -80,13 +79,15 @@ impl Tuning<'_> {
             let halpern = Halpern::at(agent.iteration());
             return agent.links().for_each(|link| z[link] = halpern.pulled(z[link], self.z_anchor[link]));
         }
-        agent.links().for_each(|link| {
-            let factors = self.factor[link.row] * FACTORS.clip(self.factor.received(link));
-            let agreed = self.penalties.first[link.row] * factors;
-            let change = agreed - std::mem::replace(&mut penalty[link], agreed);
-            z[link] += change * price[link.row];
-            self.z_anchor[link] += change * self.price_anchor[link.row];
-        });
+        for row in agent.slots() {
+            for link in agent.links_of(row) {
+                let factors = self.factor[row] * FACTORS.clip(self.factor.received(link));
+                let agreed = self.penalties.first[row] * factors;
+                let change = agreed - std::mem::replace(&mut penalty[link], agreed);
+                z[link] += change * price[row];
+                self.z_anchor[link] += change * self.price_anchor[row];
+            }
+        }
         if self.penalties.restarts || agent.has_news() {
             self.drop_anchors(price, z);
         }
