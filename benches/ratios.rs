@@ -1,6 +1,6 @@
 //! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads and scale.
 //!
-//! `OPTOP_BASELINES` names the folder that holds `mismatch_numpy.py`.
+//! The comparison with NumPy needs the packages in `requirements.txt` beside this file.
 
 mod support;
 
@@ -63,32 +63,22 @@ fn bandwidth(bytes: usize) -> f64 {
     1.5 * (bytes * passes) as f64 / started.elapsed().as_nanos() as f64
 }
 
-fn numpy(folder: &str, environment: &[(&str, &str)]) -> f64 {
-    let output = Command::new("python3")
-        .arg(format!("{folder}/mismatch_numpy.py"))
-        .envs(environment.iter().copied())
-        .output()
-        .unwrap();
-    let printed = String::from_utf8_lossy(&output.stdout).split(' ').next().and_then(|word| word.parse().ok());
-    printed.unwrap_or_else(|| panic!("the baseline failed: {}", String::from_utf8_lossy(&output.stderr)))
+/// NaN if Python or its packages are missing.
+fn numpy(environment: &[(&str, &str)]) -> f64 {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/mismatch_numpy.py");
+    let output = Command::new("python3").arg(script).envs(environment.iter().copied()).output();
+    output.ok().and_then(|output| String::from_utf8_lossy(&output.stdout).trim().parse().ok()).unwrap_or(f64::NAN)
 }
 
 fn main() {
-    if let Ok(folder) = std::env::var("OPTOP_BASELINES") {
-        // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
-        let hoarding = [("MALLOC_TRIM_THRESHOLD_", "100000000"), ("MALLOC_MMAP_THRESHOLD_", "100000000")];
-        let [plain, tuned, own] = in_turn(
-            ROUNDS,
-            [&|| numpy(&folder, &[]), &|| numpy(&folder, &hoarding), &|| step_time(10_000, MISMATCH, 1)],
-        );
-        println!(
-            "10,000 agents, ns per agent-step: optop {own:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
-            plain / own,
-            tuned / own
-        );
-    } else {
-        println!("OPTOP_BASELINES is not set, so NumPy is left out\n");
-    }
+    // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
+    let hoarding = [("MALLOC_TRIM_THRESHOLD_", "100000000"), ("MALLOC_MMAP_THRESHOLD_", "100000000")];
+    let [plain, tuned, own] = in_turn(ROUNDS, [&|| numpy(&[]), &|| numpy(&hoarding), &|| step_time(10_000, MISMATCH, 1)]);
+    println!(
+        "10,000 agents, ns per agent-step: optop {own:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
+        plain / own,
+        tuned / own
+    );
     for agents in [10_000, 1_000_000] {
         let [time, available] = in_turn(3, [&|| step_time(agents, MISMATCH, 1), &|| bandwidth(176 * agents)]);
         println!(
