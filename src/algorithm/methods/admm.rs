@@ -1,19 +1,27 @@
 //! Relaxed ADMM on the dual: Chang, Hong and Wang (2015) give the form, and Bastianello, Carli,
 //! Schenato and Todescato (2021) show that it survives lost messages.
 //!
-//! Each agent has its own price λ for each row, and neighbours must agree on it. For each row on each
-//! link an agent keeps z, which is ρλ plus the amount of the row that it takes over from that neighbour.
-//! With r = Σⱼ zᵢⱼ and s = Σⱼ ρᵢⱼ over its links, an iteration is:
+//! The agents minimise Σᵢ fᵢ(xᵢ), each xᵢ within its own limits, subject to rows l ≤ Σᵢ aᵢxᵢ ≤ u. What follows
+//! holds for each row separately. An agent's *share* is [l, u] divided by the number of agents in the row,
+//! and excess(v) is v less the nearest point of the share: positive above it, negative below.
+//!
+//! Each agent keeps its own price λᵢ, and for each neighbour j a number zᵢⱼ. At the fixed point all prices
+//! agree, and zᵢⱼ = ρλ + the part of j's activity aⱼxⱼ that i counts against its own share. With r = Σⱼ zᵢⱼ
+//! and s = Σⱼ ρᵢⱼ, an iteration is:
 //!
 //! ```text
-//! absorb   zᵢⱼ ← zᵢⱼ + α (qⱼᵢ − zᵢⱼ)          for each offer qⱼᵢ that has arrived
-//! solve    xᵢ  = argmin over its limits of fᵢ(x) + dist²(aᵢx + r, share) / 2s
-//!          λᵢ  = excess(aᵢxᵢ + r, share) / s   how far that lies outside its share of the row's limits
-//!          qᵢⱼ = 2ρᵢⱼλᵢ − zᵢⱼ                  sent to j
+//! absorb   zᵢⱼ ← zᵢⱼ + α (qⱼᵢ − zᵢⱼ)     for each offer qⱼᵢ that has arrived
+//! solve    xᵢ  = argmin fᵢ(x) + Σ over the rows of excess(aᵢx + r)² / 2s
+//!          λᵢ  = excess(aᵢxᵢ + r) / s
+//!          qᵢⱼ = 2ρᵢⱼλᵢ − zᵢⱼ             sent to j: the same price, and the opposite flow
 //! ```
 //!
-//! A numeric `rho` runs exactly this. On `auto`, [`Penalties`] adapts ρ link by link and restarts the
-//! iteration; every line that mentions `tuning` belongs to that.
+//! A numeric `rho` runs exactly this. Without one, which is `auto` and the default, [`Penalties`] adds two
+//! things. Every so often it changes each link's ρ, and moves z so that the flow stays. In between it pulls
+//! z back towards where it was then, which damps oscillation. The `tuning` lines below call it.
+//!
+//! In the code, `agent.slots()` are the rows that this agent carries, and a `link` is one of them on the way
+//! to one neighbour. `field[link]` is the agent's own value, and `field.received(link)` the neighbour's.
 
 use super::pieces::penalties::{Penalties, Tuning};
 use crate::{
@@ -36,34 +44,32 @@ pub(crate) struct Admm {
     /// The first ρ of each row's links.
     rho: ByRow,
     pub(crate) alpha: f64,
-    /// While ρ adapts on a faulty network, a link's ends may differ about it. The sender then leaves one ρλ
-    /// out of its offer and sends λ too, and the receiver adds it with its own ρ. No fixed point depends on ρ.
+    /// Whether q travels in two parts: the flow ρλ − z, and λ, which the receiver multiplies by its own ρ.
+    /// On a faulty network the ends of a link may differ about an adapted ρ, and this keeps the fixed point right.
     pub(crate) sends_price: bool,
+    /// Adapted penalties differ widely from row to row, and need the more robust solver for the argmin.
     pub(crate) solver: Solver,
     pub(crate) tuning: Option<Penalties>,
 }
 
 pub(crate) struct State<'a> {
     pub(crate) x: PerVariable<'a>,
-    /// λ.
     pub(crate) price: PerRow<'a>,
     pub(crate) z: PerLink<'a>,
-    /// q.
     pub(crate) offer: PerLink<'a>,
-    /// ρ.
     pub(crate) penalty: PerLink<'a>,
-    /// r, and then aᵢxᵢ + r.
+    /// Scratch for the argmin: r, to which it adds aᵢxᵢ, and 1/s.
     pub(crate) level: PerRow<'a>,
-    /// 1/s.
     pub(crate) stiffness: PerRow<'a>,
     pub(crate) tuning: Option<Tuning<'a>>,
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
     let (facts, adapts) = (setup.facts(), setup.given("rho").is_none());
+    // The first guess is a row's typical activity divided by its typical price.
     let rho = setup.by_row("rho", |row| 1.0 / facts.stiffness(row));
     Ok(Admm {
-        // α = 1 is fastest, but converges only with the restarts, which need a reliable network.
+        // α = 1 is fastest, but oscillates without the damping, which needs a reliable network.
         alpha: setup.number("alpha", if adapts && !setup.is_faulty() { 1.0 } else { 0.5 }),
         sends_price: adapts && setup.is_faulty(),
         solver: if adapts { Solver::Direct } else { Solver::Iterative },
@@ -94,7 +100,8 @@ impl Rule for Admm {
         if phase == ABSORB { self.absorb(agent, state) } else { self.solve(agent, state) }
     }
 
-    /// Gives each new link its ρ, and a z with nothing taken over. Links that have adapted keep theirs.
+    /// Runs at the start and after events. A new link, whose ρ is still 0, gets the row's, and so do all links
+    /// when ρ is a number. z moves with ρλ, so that the flow stays.
     fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
         let State { price, mut z, mut offer, mut penalty, tuning, .. } = state;
         for link in agent.links() {
@@ -140,7 +147,7 @@ impl Admm {
             }
             (level[row], stiffness[row]) = (r, 1.0 / s);
         }
-        // Finds x, and adds aᵢx to the levels.
+        // x = argmin f(x) + Σ stiffness/2 · excess(a·x + level)², and then level += a·x.
         agent.respond(&mut x, &mut level, &stiffness, self.solver);
         for row in agent.slots() {
             price[row] = stiffness[row] * row.share.excess(level[row]);
@@ -153,6 +160,7 @@ impl Admm {
         }
     }
 
+    /// q, or only its flow part.
     #[inline(always)]
     pub(crate) fn offer(&self, penalty: f64, price: f64, z: f64) -> f64 {
         (if self.sends_price { 1.0 } else { 2.0 }) * penalty * price - z
