@@ -88,6 +88,7 @@ fn to_json(point: &Point, reals: u64) -> Value {
         "outcome": point.outcome,
         "error": point.error,
         "cost_gap": point.cost_gap,
+        "cost_bounds": {"lower": point.cost_bounds().min, "upper": point.cost_bounds().max},
         "max_violation": point.max_violation,
         "reals_per_iteration": reals,
         "load_error": point.load_error(),
@@ -101,20 +102,30 @@ fn to_json(point: &Point, reals: u64) -> Value {
 /// Bounds that apply nowhere get no column. Each bound's first reason for a gap is given below.
 fn describe(points: &[Point], total: usize, reals: &dyn Fn(u64) -> u64) -> String {
     let Some(first) = points.first() else { return String::new() };
+    let count = first.bounds.all().len();
     let shown: Vec<usize> =
-        (0..5).filter(|&bound| points.iter().any(|point| point.bounds.all()[bound].2.is_ok())).collect();
-    let mut rows = vec![row!["zeroed", "%", "error", "load ±5%", "cost gap", "violation", "reals/iter"]];
+        (0..count).filter(|&bound| points.iter().any(|point| point.bounds.all()[bound].2.is_ok())).collect();
+    let mut rows =
+        vec![row!["zeroed", "%", "error", "load ±5%", "cost gap", "at least", "at most", "violation", "reals/iter"]];
     rows[0].extend(shown.iter().map(|&bound| first.bounds.all()[bound].1.to_owned()));
     for point in points {
         let error = point.error.map_or(point.outcome.into(), |error| number(Some(error), 4));
-        let [load, gap, violation] =
-            [point.load_error(), point.cost_gap, point.max_violation].map(|value| number(value, 3));
+        let [load, gap, least, most, violation] = [
+            point.load_error(),
+            point.cost_gap,
+            Some(point.cost_bounds().min),
+            Some(point.cost_bounds().max),
+            point.max_violation,
+        ]
+        .map(|value| number(value, 3));
         let mut row = row![
             grouped(point.zeroed as u64),
             100 * point.zeroed / total.max(1),
             error,
             load,
             gap,
+            least,
+            most,
             violation,
             grouped(reals(point.channels))
         ];
@@ -129,5 +140,5 @@ fn describe(points: &[Point], total: usize, reals: &dyn Fn(u64) -> u64) -> Strin
     };
     let caveat =
         if shown.contains(&2) { "5.2 as printed is not a valid bound; Prop 5.2 is its correction\n" } else { "" };
-    format!("{}\n{}{caveat}", output::table(&rows, 0), (0..5).filter_map(reason).collect::<String>())
+    format!("{}\n{}{caveat}", output::table(&rows, 0), (0..count).filter_map(reason).collect::<String>())
 }

@@ -1,6 +1,7 @@
 //! Upper bounds on ‖x₁ − x₂‖, each only where its assumptions hold. `docs/sparsification.md` derives them.
 
 use super::least_squares;
+use super::separable::Lagrangian;
 use super::solved::{Solved, movable};
 use crate::cancel::Cancel;
 use crate::problem::{Cost, Interval, Problem, Variable, distance, norm};
@@ -19,6 +20,9 @@ pub(crate) struct Bounds {
     pub(crate) prop_5_2_as_printed: Bound,
     pub(crate) sharp: Bound,
     pub(crate) anchored: Bound,
+    pub(crate) dual: Bound,
+    /// Holds the cost gap. An end that is not known is infinite.
+    pub(crate) cost: Interval,
 }
 
 impl Bounds {
@@ -30,32 +34,59 @@ impl Bounds {
             )
         };
         let pick = |index: usize| finish(three.clone().map(|bounds| bounds[index]));
+        let lagrangian = Lagrangian::new(original, sparse.problem);
+        let nearest = if anchored {
+            Ok(original.optimum.x.clone())
+        } else {
+            projection(&original.optimum.x, sparse.problem, cancel)
+        };
+        // Any point that meets the sparsified rows will do.
+        let feasible = nearest.as_ref().unwrap_or(&sparse.optimum.x);
+        let limited = |bound: f64| {
+            let open = movable(original.problem)
+                .find(|(_, own)| !own.limits.is_finite() && own.cost.curvature_range(own.limits).min <= 0.0)
+                .filter(|_| bound.is_infinite());
+            open.map_or(Ok(bound), |(column, _)| {
+                Err(format!(
+                    "{} has neither finite limits nor a strongly convex cost",
+                    original.problem.agents.label(column)
+                ))
+            })
+        };
+        let anchored = if anchored { limited(lagrangian.anchored_bound()) } else { Err("needs `anchor: true`".into()) };
         Self {
-            prop_5_1: finish(prop_5_1(original, sparse, cancel)),
+            prop_5_1: finish(prop_5_1(original, sparse, &nearest, cancel)),
             prop_5_2: pick(0),
             prop_5_2_as_printed: pick(1),
             sharp: pick(2),
-            anchored: if anchored {
-                finish(anchored_bound(original, sparse.problem))
-            } else {
-                Err("needs `anchor: true`".into())
-            },
+            anchored: finish(anchored),
+            dual: finish(limited(lagrangian.dual_bound(feasible))),
+            cost: lagrangian.cost_bounds(feasible),
         }
     }
 
     pub(super) fn none(reason: &str) -> Self {
         let none = || Err(reason.to_owned());
-        Self { prop_5_1: none(), prop_5_2: none(), prop_5_2_as_printed: none(), sharp: none(), anchored: none() }
+        Self {
+            prop_5_1: none(),
+            prop_5_2: none(),
+            prop_5_2_as_printed: none(),
+            sharp: none(),
+            anchored: none(),
+            dual: none(),
+            cost: Interval::FREE,
+        }
     }
 
     /// Each with its JSON name and its label.
-    pub(crate) fn all(&self) -> [(&'static str, &'static str, &Bound); 5] {
+    pub(crate) fn all(&self) -> [(&'static str, &'static str, &Bound); 6] {
         [
             ("prop_5_1", "Prop 5.1", &self.prop_5_1),
             ("prop_5_2", "Prop 5.2", &self.prop_5_2),
             ("prop_5_2_as_printed", "5.2 as printed", &self.prop_5_2_as_printed),
             ("sharp", "sharp", &self.sharp),
             ("anchored", "anchored", &self.anchored),
+            ("dual", "dual", &self.dual),
         ]
     }
 }
@@ -69,7 +100,7 @@ fn curvatures(problem: &Problem) -> Result<Vec<Interval>, String> {
     movable(problem).map(range).collect()
 }
 
-fn prop_5_1(original: Solved<'_>, sparse: Solved<'_>, cancel: &Cancel) -> Bound {
+fn prop_5_1(original: Solved<'_>, sparse: Solved<'_>, nearest: &Projection, cancel: &Cancel) -> Bound {
     let problem = original.problem;
     let ranges = curvatures(problem)?;
     for ((column, variable), range) in movable(problem).zip(&ranges) {
@@ -89,33 +120,23 @@ fn prop_5_1(original: Solved<'_>, sparse: Solved<'_>, cancel: &Cancel) -> Bound 
         variable.cost.slope(variable.limits.min).abs().max(variable.cost.slope(variable.limits.max).abs())
     };
     let gradient = norm(movable(problem).map(|(_, variable)| steepest(variable)));
-    let gap = projection_gap(original, sparse, cancel)?;
+    // The two projections are all that the proof needs of the Hausdorff distance.
+    let back = distance(&projection(&sparse.optimum.x, problem, cancel)?, &sparse.optimum.x);
+    let gap = back.max(distance(nearest.as_ref()?, &original.optimum.x));
     Ok((1.5 / least * (most * gap * gap + 2.0 * gradient * gap)).sqrt() + gap)
 }
 
-/// The larger of dist(x₂, F₁) and dist(x₁, F₂): all that the proof needs of the Hausdorff distance.
-pub(super) fn projection_gap(original: Solved<'_>, sparse: Solved<'_>, cancel: &Cancel) -> Bound {
-    let gap = |x: &[f64], onto: &Problem| -> Bound {
-        if onto.max_violation(x) == 0.0 {
-            return Ok(0.0);
-        }
-        let mut projection = onto.clone();
-        for (variable, x) in projection.agents.variables.iter_mut().zip(x) {
-            variable.cost = Cost::polynomial(1.0, -2.0 * x, 0.0);
-        }
-        let solution = reference::solve(&projection, cancel).ok();
-        let nearest = solution.as_ref().and_then(|solution| solution.optimum());
-        nearest.map(|nearest| distance(&nearest.x, x)).ok_or_else(|| "the projection onto a feasible set failed".into())
-    };
-    Ok(gap(&sparse.optimum.x, original.problem)?.max(gap(&original.optimum.x, sparse.problem)?))
-}
+type Projection = Result<Vec<f64>, String>;
 
-/// `Σ μᵢ (x₁ − x₂)ᵢ² ≤ Σ (Eᵀν)ᵢ² / μᵢ`, divided by the smallest μ.
-fn anchored_bound(original: Solved<'_>, sparse: &Problem) -> Bound {
-    let ranges = curvatures(original.problem)?;
-    let multipliers = &original.optimum.multipliers;
-    let (before, after) = (original.problem.pull(multipliers), sparse.pull(multipliers));
-    let terms =
-        movable(sparse).zip(&ranges).map(|((column, _), range)| (after[column] - before[column]) / range.min.sqrt());
-    Ok(norm(terms) / ranges.iter().map(|range| range.min).fold(f64::INFINITY, f64::min).sqrt())
+/// The feasible point nearest to `x`.
+pub(super) fn projection(x: &[f64], onto: &Problem, cancel: &Cancel) -> Projection {
+    if onto.max_violation(x) == 0.0 {
+        return Ok(x.to_vec());
+    }
+    let mut projection = onto.clone();
+    for (variable, x) in projection.agents.variables.iter_mut().zip(x) {
+        variable.cost = Cost::polynomial(1.0, -2.0 * x, 0.0);
+    }
+    let nearest = reference::solve(&projection, cancel).ok().and_then(|solution| Some(solution.optimum()?.x.clone()));
+    nearest.ok_or_else(|| "the projection onto a feasible set failed".into())
 }

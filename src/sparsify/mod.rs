@@ -4,6 +4,7 @@ mod bounds;
 mod candidates;
 mod least_squares;
 mod sensitivity;
+mod separable;
 mod solved;
 mod strategy;
 mod sweep;

@@ -8,7 +8,7 @@ use super::solved::Solved;
 use super::{Bounds, Plan, Recipe};
 use crate::cancel::Cancel;
 use crate::error::Result;
-use crate::problem::{Problem, Scope, distance, norm};
+use crate::problem::{Interval, Problem, Scope, distance, norm};
 use crate::reference::{self, Optimum, Solution};
 
 /// The load is moved this share up and down.
@@ -42,6 +42,11 @@ impl Point {
     /// The bounds on the error that apply here, each with its name in the JSON output.
     pub fn bounds(&self) -> Vec<(&'static str, f64)> {
         self.bounds.all().into_iter().filter_map(|(name, _, bound)| Some((name, *bound.as_ref().ok()?))).collect()
+    }
+
+    /// The interval that holds [`Self::cost_gap`]. An end that is not known is infinite.
+    pub fn cost_bounds(&self) -> Interval {
+        self.bounds.cost
     }
 
     /// The larger of the errors after the load has moved.

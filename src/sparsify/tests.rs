@@ -2,12 +2,11 @@ use std::sync::Arc;
 
 use proptest::prelude::*;
 
-use super::bounds::projection_gap;
-use super::solved::Solved;
+use super::bounds::projection;
 use super::*;
 use crate::cancel::Cancel;
 use crate::problem::testing::{quadratic, seeded, seeded_cases};
-use crate::problem::{Interval, Problem, Scope, distance, median};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Scope, distance, median};
 use crate::random::{Purpose, Random};
 use crate::reference::Optimum;
 
@@ -101,7 +100,7 @@ fn farthest_vertex(from: &Problem, onto: &Problem) -> f64 {
     let gap = |vertex: Vec<f64>| {
         let mut projection = onto.clone();
         for (variable, x) in projection.agents.variables.iter_mut().zip(&vertex) {
-            variable.cost = crate::problem::Cost::polynomial(1.0, -2.0 * x, 0.0);
+            variable.cost = Cost::polynomial(1.0, -2.0 * x, 0.0);
         }
         distance(&optimum(&projection).unwrap().x, &vertex)
     };
@@ -115,9 +114,8 @@ fn the_projections_never_exceed_the_exact_hausdorff_distance() {
         let original = seeded(seed, 3, 1, 1.0, false);
         let sparse = sweep(original.clone(), super::Strategy::Magnitude, false).plan.apply(1);
         let (Some(first), Some(second)) = (optimum(&original), optimum(&sparse)) else { continue };
-        let (one, two) =
-            (Solved { problem: &original, optimum: &first }, Solved { problem: &sparse, optimum: &second });
-        let gap = projection_gap(one, two, &Cancel::default()).unwrap();
+        let away = |x: &[f64], onto| distance(&projection(x, onto, &Cancel::default()).unwrap(), x);
+        let gap = away(&first.x, &sparse).max(away(&second.x, &original));
         let hausdorff = farthest_vertex(&original, &sparse).max(farthest_vertex(&sparse, &original));
         assert!(gap <= hausdorff + 1e-7, "seed {seed}: {gap} > {hausdorff}");
         compared += 1;
@@ -150,4 +148,36 @@ fn sensitivity_empties_a_slack_row_first_and_kept_rows_stay() {
     let points = sweep.points(&[0, 3, 5], || ());
     assert_eq!((points[1].error, points[2].outcome), (Some(0.0), "infeasible"));
     assert!(points[1].channels < points[0].channels);
+}
+
+/// Linear, quadratic, kinked and curved costs, within limits that often bind.
+fn any_convex(seed: u64) -> Problem {
+    let mut problem = seeded(seed, 8, 3, 1.0, true);
+    for (variable, kind) in problem.agents.variables.iter_mut().zip(seed as usize..) {
+        let (none, slope) = (ExtraTerms::default(), variable.cost.linear);
+        let terms = match kind % (1 + seed as usize % 5) {
+            0 => none,
+            1 => continue,
+            2 => ExtraTerms { piecewise: Piecewise::new(vec![(-1.0, 1.0), (0.2, 0.0), (1.0, 2.0)]).ok(), ..none },
+            3 => ExtraTerms { exp: Some((1.0, slope)), ..none },
+            _ => ExtraTerms { power: Some((1.0, 1.5 + slope.abs())), ..none },
+        };
+        variable.cost = Cost::polynomial(0.0, slope, 0.0).with_terms(terms);
+    }
+    problem
+}
+
+proptest! {
+    #![proptest_config(seeded_cases(150))]
+
+    #[test]
+    fn any_convex_costs_with_limits_have_bounds_that_hold(seed in 0..100_000u64, zeroed in 0..20usize, anchor: bool) {
+        let point = sweep(with_scaled_rows(any_convex(seed), seed), super::Strategy::Magnitude, anchor).point(zeroed, &Cancel::default());
+        if let (Some(error), Some(gap)) = (point.error, point.cost_gap) {
+            let Bounds { dual, anchored, cost, .. } = point.bounds;
+            prop_assert!(dual.clone().is_ok_and(|bound| bound >= error), "{dual:?} against {error}");
+            prop_assert!(!anchor || anchored.clone().is_ok_and(|bound| bound >= error), "{anchored:?} against {error}");
+            prop_assert!(cost.is_finite() && cost.clip(gap) == gap, "{gap} is not {cost}");
+        }
+    }
 }
