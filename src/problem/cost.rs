@@ -64,6 +64,7 @@ impl Cost {
     }
 
     /// The slopes to the left and right of `x`.
+    #[inline]
     pub(crate) fn slopes(&self, x: f64) -> Interval {
         let polynomial = 2.0 * self.quadratic * x + self.linear;
         let Some(extra) = &self.extra else { return Interval::point(polynomial) };

@@ -95,7 +95,11 @@ impl<'a> Agent<'a> {
     #[inline(always)]
     pub fn slot(&self, index: usize) -> Slot {
         let (layout, (min, max)) = (self.block.layout, self.shares);
-        let (node, lane) = if layout.nodes_are_agents() { (0, index) } else { (index, 0) };
+        let (node, lane) = match layout.width {
+            width if index < width => (0, index),
+            1 => (index, 0),
+            width => ((index as u32 / width as u32) as usize, (index as u32 % width as u32) as usize),
+        };
         let node = self.first_node + node;
         Slot { number: layout.row(node, lane), share: Interval::new(min[index], max[index]), index, node, lane }
     }

@@ -148,6 +148,16 @@ impl<R: Rule> Bound<R> {
         SCRATCH.with_borrow_mut(|scratch| work(self.lend(block, lengths, parts, self.room(lengths, scratch))))
     }
 
+    /// For work that takes each row and link by itself, a block can stand for all its agents.
+    pub(crate) fn as_one_agent(
+        &self,
+        block: &Block<'_>,
+        parts: &mut Parts<'_>,
+        work: impl Fn(&Agent<'_>, R::State<'_>),
+    ) {
+        self.whole_block(block, parts, |state| work(&Agent::new(block.clone()), state));
+    }
+
     #[inline(always)]
     fn room<'a>(&self, lengths: [usize; 4], scratch: &'a mut Array) -> &'a mut [f64] {
         let needed = self.declaration.scratch.iter().map(|&extent| padded(lengths[extent as usize])).sum();

@@ -1,8 +1,9 @@
 //! The twin of `admm`.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::algorithm::api::{Bound, Parts, Twin};
+use crate::algorithm::api::{Agent, Bound, Parts, Rule, Twin};
 use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::{map_lanes, vectorised, with_width};
 use crate::algorithm::methods::admm::{ABSORB, Admm, State};
@@ -17,7 +18,8 @@ impl Twin for FastAdmm {
         let (admm, age) = (&self.0.rule, block.clock.age);
         if phase == ABSORB {
             if admm.sends_price {
-                return false;
+                self.0.as_one_agent(block, parts, |agent, state| admm.update(ABSORB, agent, state));
+                return true;
             }
             let restarts = admm.tuning.is_some() && (block.clock.is_news || epoch::age(age) == 0);
             let (alpha, halpern) =
@@ -29,7 +31,7 @@ impl Twin for FastAdmm {
                 )
             });
             if restarts {
-                self.0.each_agent(block, parts, |agent, State { price, mut z, mut penalty, tuning, .. }| {
+                self.0.as_one_agent(block, parts, |agent, State { price, mut z, mut penalty, tuning, .. }| {
                     tuning.into_iter().for_each(|tuning| tuning.after_absorbing(agent, &price, &mut z, &mut penalty));
                 });
             }
@@ -41,12 +43,16 @@ impl Twin for FastAdmm {
                 || with_width!(block.layout.width, width => solve(admm, block, state, width)),
             )
         });
-        if solved && admm.tuning.is_some() && epoch::is_last(age) {
-            self.0.each_agent(block, parts, |agent, State { mut price, mut z, mut offer, penalty, tuning, .. }| {
-                tuning
-                    .into_iter()
-                    .for_each(|tuning| tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty));
-            });
+        let adapt = |agent: &Agent<'_>, State { mut price, mut z, mut offer, penalty, tuning, .. }: State<'_>| {
+            tuning.into_iter().for_each(|tuning| tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty));
+        };
+        match admm.tuning.as_ref().filter(|_| solved && epoch::is_last(age)) {
+            // An agent forgets as a whole.
+            Some(tuning) if block.clock.follows_event && tuning.runaway.is_due(age) => {
+                self.0.each_agent(block, parts, adapt)
+            }
+            Some(_) => self.0.as_one_agent(block, parts, adapt),
+            None => {}
         }
         solved
     }
@@ -77,9 +83,8 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
         if edges.is_empty() {
             return false;
         }
-        let channels = edges.start * width..edges.end * width;
-        sum_lanes(&z[channels.clone()], &mut levels[node * width..][..width]);
-        sum_lanes(&penalties[channels], &mut stiffnesses[node * width..][..width]);
+        let (levels, stiffnesses) = (&mut levels[node * width..][..width], &mut stiffnesses[node * width..][..width]);
+        sum_lanes([z, penalties], edges, [levels, stiffnesses]);
     }
     stiffnesses.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
     block.respond(&mut state.x, levels, stiffnesses, admm.solver, width);
@@ -91,26 +96,37 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
         *price = stiffness * Interval::new(min, max).excess(level);
     }
     for (node, edges) in block.node_edges() {
-        let (own, channels) = (&prices[node * width..][..width], edges.start * width..edges.end * width);
-        let inputs = z[channels.clone()].chunks_exact(width).zip(penalties[channels.clone()].chunks_exact(width));
-        for (offer, (z, penalties)) in offers[channels].chunks_exact_mut(width).zip(inputs) {
-            map_lanes(offer, [penalties, own, z], |_, [penalty, own, z]| admm.offer(penalty, own, z));
+        let own = &prices[node * width..][..width];
+        for first in edges.map(|edge| edge * width) {
+            let inputs = [&penalties[first..][..width], own, &z[first..][..width]];
+            map_lanes(&mut offers[first..][..width], inputs, |_, [penalty, own, z]| admm.offer(penalty, own, z));
         }
     }
     true
 }
 
+/// Adds up two fields over `edges`, lane by lane. Adding in registers spares a store and a load for each link.
 #[inline(always)]
-fn sum_lanes(values: &[f64], sums: &mut [f64]) {
-    let width = sums.len();
-    // Adding up in registers spares a store and a load for each link.
-    let (fours, rest) = sums.as_chunks_mut::<4>();
-    for (group, sums) in fours.iter_mut().enumerate() {
-        *sums = values
-            .chunks_exact(width)
-            .fold([0.0; 4], |sums, link| std::array::from_fn(|lane| sums[lane] + link[4 * group + lane]));
+fn sum_lanes(fields: [&[f64]; 2], edges: Range<usize>, sums: [&mut [f64]; 2]) {
+    #[inline(always)]
+    fn group<const N: usize>(fields: [&[f64]; 2], edges: Range<usize>, sums: &mut [&mut [f64]; 2], lane: usize) {
+        let (width, mut totals) = (sums[0].len(), [[0.0; N]; 2]);
+        for edge in edges {
+            for (total, field) in totals.iter_mut().zip(fields) {
+                total.iter_mut().zip(&field[edge * width + lane..][..N]).for_each(|(total, value)| *total += value);
+            }
+        }
+        sums.iter_mut().zip(totals).for_each(|(sums, total)| sums[lane..][..N].copy_from_slice(&total));
     }
-    for (sum, lane) in rest.iter_mut().zip(width / 4 * 4..) {
-        *sum = values.chunks_exact(width).map(|link| link[lane]).sum();
+    let (width, mut sums) = (sums[0].len(), sums);
+    // The last group may overlap the one before it.
+    if width < 4 {
+        for lane in 0..width {
+            group::<1>(fields, edges.clone(), &mut sums, lane);
+        }
+        return;
+    }
+    for lane in 0..width.div_ceil(4) {
+        group::<4>(fields, edges.clone(), &mut sums, (4 * lane).min(width - 4));
     }
 }

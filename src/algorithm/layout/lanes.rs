@@ -35,12 +35,41 @@ pub(crate) fn map_lanes<const IN: usize>(
     inputs: [&[f64]; IN],
     update: impl Fn(f64, [f64; IN]) -> f64,
 ) {
-    let (fours, rest) = out.as_chunks_mut::<4>();
-    for (group, out) in fours.iter_mut().enumerate() {
-        let loaded: [[f64; 4]; IN] = std::array::from_fn(|input| inputs[input].as_chunks::<4>().0[group]);
-        *out = std::array::from_fn(|lane| update(out[lane], std::array::from_fn(|input| loaded[input][lane])));
+    let Some(last) = out.len().checked_sub(4) else {
+        for lane in 0..out.len() {
+            [out[lane]] = updated(out, inputs, lane, &update);
+        }
+        return;
+    };
+    // The last four may overlap those before them, so they are computed first.
+    let end: [f64; 4] = updated(out, inputs, last, &update);
+    for first in (0..last.div_ceil(4)).map(|group| 4 * group) {
+        let four: [f64; 4] = updated(out, inputs, first, &update);
+        out[first..][..4].copy_from_slice(&four);
     }
-    for (out, lane) in rest.iter_mut().zip(4 * fours.len()..) {
-        *out = update(*out, std::array::from_fn(|input| inputs[input][lane]));
+    out[last..].copy_from_slice(&end);
+}
+
+#[inline(always)]
+fn updated<const N: usize, const IN: usize>(
+    old: &[f64],
+    inputs: [&[f64]; IN],
+    first: usize,
+    update: &impl Fn(f64, [f64; IN]) -> f64,
+) -> [f64; N] {
+    let (mut values, mut loaded) = (load::<N>(old, first), [[0.0; N]; IN]);
+    for input in 0..IN {
+        loaded[input] = load(inputs[input], first);
     }
+    for lane in 0..N {
+        values[lane] = update(values[lane], std::array::from_fn(|input| loaded[input][lane]));
+    }
+    values
+}
+
+#[inline(always)]
+pub(super) fn load<const N: usize>(values: &[f64], place: usize) -> [f64; N] {
+    let mut loaded = [0.0; N];
+    loaded.copy_from_slice(&values[place..place + N]);
+    loaded
 }

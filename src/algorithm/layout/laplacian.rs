@@ -3,6 +3,7 @@
 //! Consecutive nodes whose neighbours lie at the same offsets, as on a ring or a lattice, form one
 //! span: a few plain streams with no index to load. Any other node is a span of its own.
 
+use super::lanes::load;
 use super::{Block, Inbox};
 
 /// Values handled at once. All are loaded before any is stored, so that they vectorise.
@@ -62,13 +63,6 @@ impl Block<'_> {
             node = end;
         }
     }
-}
-
-#[inline(always)]
-fn load<const N: usize>(values: &[f64], place: usize) -> [f64; N] {
-    let mut loaded = [0.0; N];
-    loaded.copy_from_slice(&values[place..place + N]);
-    loaded
 }
 
 /// The weighted sum of what was received, for `N` slots from `place` on.

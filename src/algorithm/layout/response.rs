@@ -1,5 +1,8 @@
 //! Each agent's best x against what its rows ask of it.
 
+use std::ops::Range;
+
+use super::lanes::{load, map_lanes, vectorised};
 use super::{Block, Coefficients};
 use crate::algorithm::local::{Descent, Solver, add_row};
 use crate::problem::Interval;
@@ -40,39 +43,160 @@ impl Block<'_> {
     /// Each agent minimises its costs plus a spring from each row's level to its share. Adds `a·x` to `levels`.
     #[inline(always)]
     pub(crate) fn respond(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver, width: usize) {
-        let (layout, (min, max)) = (self.layout, self.shares());
-        let (first_slot, first_variable) = (self.slots().start, self.variables().start);
-        for place in self.agents.clone() {
-            let own = layout.slots(place..place + 1);
-            let count = if layout.nodes_are_agents() { width } else { own.len() };
-            let slots = own.start - first_slot..own.start - first_slot + count;
-            let (levels, stiffnesses, min, max) =
-                (&mut levels[slots.clone()], &stiffnesses[slots.clone()], &min[slots.clone()], &max[slots]);
-            if let Coefficients::Dense(values) = &layout.coefficients
-                && layout.only_equalities
-                && let variable = &layout.problem.variables()[layout.agent(place)]
-                && variable.cost.extra.is_none()
-            {
-                // Equality rows and a quadratic cost make one parabola.
-                let values = &values[own.start..][..count];
-                let (mut slope, mut curvature) = (variable.cost.linear, 2.0 * variable.cost.quadratic);
-                for slot in 0..count {
-                    let weight = values[slot] * stiffnesses[slot];
-                    (slope, curvature) =
-                        (slope + weight * (levels[slot] - min[slot]), curvature + weight * values[slot]);
-                }
-                if curvature > 0.0 {
-                    let best = variable.limits.clip(-slope / curvature);
-                    x[place - first_variable] = best;
-                    (0..count).for_each(|slot| levels[slot] += values[slot] * best);
-                    continue;
+        match &self.layout.coefficients {
+            Coefficients::Dense(values) if self.layout.only_equalities => {
+                self.respond_to_equalities(&values[self.slots()], x, levels, stiffnesses, solver, width)
+            }
+            Coefficients::Dense(values) if solver == Solver::Direct => {
+                self.respond_to_any(&values[self.slots()], x, levels, stiffnesses)
+            }
+            _ => {
+                for place in self.agents.clone() {
+                    let (slots, first) = (self.slots_of(place, width), self.variables().start);
+                    let variables = self.layout.variables(place..place + 1);
+                    let x = &mut x[variables.start - first..variables.end - first];
+                    self.only(place).respond_alone(x, &mut levels[slots.clone()], &stiffnesses[slots], solver);
                 }
             }
-            let variables = layout.variables(place..place + 1);
-            let x = &mut x[variables.start - first_variable..variables.end - first_variable];
-            self.only(place).minimise(x, levels, solver, |slot, level| {
-                Interval::new(min[slot], max[slot]).spring(stiffnesses[slot], level)
-            });
         }
+    }
+
+    /// Counted from the block's first.
+    #[inline(always)]
+    fn slots_of(&self, place: usize, width: usize) -> Range<usize> {
+        if self.layout.nodes_are_agents() {
+            return (place - self.agents.start) * width..(place - self.agents.start + 1) * width;
+        }
+        self.layout.slots(self.agents.start..place).len()..self.layout.slots(self.agents.start..place + 1).len()
+    }
+
+    #[inline(never)]
+    fn respond_alone(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver) {
+        let (min, max) = self.shares();
+        self.minimise(x, levels, solver, |slot, level| {
+            Interval::new(min[slot], max[slot]).spring(stiffnesses[slot], level)
+        });
+    }
+
+    /// For one variable an agent. Equality rows and a quadratic cost make one parabola.
+    #[inline(always)]
+    fn respond_to_equalities(
+        &self,
+        values: &[f64],
+        x: &mut [f64],
+        levels: &mut [f64],
+        stiffnesses: &[f64],
+        solver: Solver,
+        width: usize,
+    ) {
+        let (variables, shares) = (self.layout.problem.variables(), self.shares().0);
+        for (place, x) in self.agents.clone().zip(x) {
+            let (own, variable) = (self.slots_of(place, width), &variables[self.layout.agent(place)]);
+            let (first, count) = (own.start, if self.layout.nodes_are_agents() { width } else { own.len() });
+            let (values, levels) = (&values[first..][..count], &mut levels[first..][..count]);
+            let (stiffnesses, shares) = (&stiffnesses[first..][..count], &shares[first..][..count]);
+            let (mut slope, mut curvature) = (variable.cost.linear, 2.0 * variable.cost.quadratic);
+            for slot in 0..count {
+                let weight = values[slot] * stiffnesses[slot];
+                (slope, curvature) =
+                    (slope + weight * (levels[slot] - shares[slot]), curvature + weight * values[slot]);
+            }
+            if variable.cost.extra.is_none() && curvature > 0.0 {
+                let best = variable.limits.clip(-slope / curvature);
+                *x = best;
+                map_lanes(levels, [values], move |level, [value]| level + value * best);
+            } else {
+                self.only(place).respond_alone(std::slice::from_mut(x), levels, stiffnesses, solver);
+            }
+        }
+    }
+
+    /// For one variable an agent, with its sums over the rows vectorised.
+    #[inline(never)]
+    fn respond_to_any(&self, values: &[f64], x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64]) {
+        let (variables, (min, max)) = (self.layout.problem.variables(), self.shares());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (place, x) in self.agents.clone().zip(x) {
+                    let (own, variable) =
+                        (self.slots_of(place, self.layout.width), &variables[self.layout.agent(place)]);
+                    let springs = Springs([
+                        &values[own.clone()],
+                        &levels[own.clone()],
+                        &stiffnesses[own.clone()],
+                        &min[own.clone()],
+                        &max[own.clone()],
+                    ]);
+                    // Most variables of a large problem are fixed, or pressed against a limit.
+
+                    let best = match variable.limits {
+                        Interval { min, max } if min == max => min,
+                        Interval { min, .. } if *x == min && variable.cost.slope(min) + springs.slope(min) >= 0.0 => {
+                            min
+                        }
+                        Interval { max, .. }
+                            if *x == max && variable.cost.slopes(max).min + springs.slope(max) <= 0.0 =>
+                        {
+                            max
+                        }
+                        _ => variable.minimise(
+                            *x,
+                            #[inline(always)]
+                            |x| (springs.slope(x), springs.curvature(x)),
+                        ),
+                    };
+                    *x = best;
+                    map_lanes(&mut levels[own.clone()], [&values[own]], move |level, [value]| level + value * best);
+                }
+            },
+        );
+    }
+}
+
+/// One variable's coefficients, and each row's level, stiffness and the ends of its share.
+#[derive(Clone, Copy)]
+struct Springs<'a>([&'a [f64]; 5]);
+
+impl Springs<'_> {
+    #[inline(always)]
+    fn slope(self, x: f64) -> f64 {
+        self.sum(
+            #[inline(always)]
+            |[value, level, stiffness, min, max]| value * stiffness * Interval::new(min, max).excess(level + value * x),
+        )
+    }
+
+    #[inline(always)]
+    fn curvature(self, x: f64) -> f64 {
+        self.sum(
+            #[inline(always)]
+            |[value, level, stiffness, min, max]| {
+                let is_slack = (min < level + value * x) & (level + value * x < max);
+                if is_slack { 0.0 } else { value * value * stiffness }
+            },
+        )
+    }
+
+    /// In four running sums, which vectorise, in an order that is the same on every processor.
+    #[inline(always)]
+    fn sum(self, term: impl Fn([f64; 5]) -> f64) -> f64 {
+        let ([a, b, c, d, e], mut sums) = (self.0, [0.0; 4]);
+        let count = a.len();
+        let (b, c, d, e) = (&b[..count], &c[..count], &d[..count], &e[..count]);
+        let mut first = 0;
+        while first + 4 <= count {
+            let [a, b, c, d, e]: [[f64; 4]; 5] =
+                [load(a, first), load(b, first), load(c, first), load(d, first), load(e, first)];
+            for lane in 0..4 {
+                sums[lane] += term([a[lane], b[lane], c[lane], d[lane], e[lane]]);
+            }
+            first += 4;
+        }
+        // Without this the compiler pairs the sums up, and leaves half of each vector empty.
+        let sums = std::hint::black_box(sums);
+        (first..count).fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, row| {
+            sum + term([a[row], b[row], c[row], d[row], e[row]])
+        })
     }
 }

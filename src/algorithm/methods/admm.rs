@@ -151,9 +151,9 @@ impl Admm {
         agent.respond(&mut x, &mut level, &stiffness, self.solver);
         for row in agent.slots() {
             price[row] = stiffness[row] * row.share.excess(level[row]);
-        }
-        for link in agent.links() {
-            offer[link] = self.offer(penalty[link], price[link.row], z[link]);
+            for link in agent.links_of(row) {
+                offer[link] = self.offer(penalty[link], price[row], z[link]);
+            }
         }
         if let Some(tuning) = tuning {
             tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty);

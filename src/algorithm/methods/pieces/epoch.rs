@@ -20,6 +20,9 @@ const STARTS: [u64; 340] = {
 
 /// How many iterations of the present epoch came before `iteration`.
 pub(crate) fn age(iteration: u64) -> u64 {
+    if iteration < 8 * SHORTEST {
+        return iteration % SHORTEST;
+    }
     iteration - STARTS[STARTS.partition_point(|&start| start <= iteration) - 1]
 }
 

@@ -12,15 +12,13 @@ use crate::{Agent, ByRow, Fields, Interval, PerLink, PerRow, Setup, Slot};
 
 /// A link's ρ stays within the square of these times its first value.
 const FACTORS: Interval = Interval::new(1e-5, 1e3);
-/// The exponent with which a factor returns to 1 where nothing speaks for its value.
-const TOWARDS_FIRST: f64 = 0.02;
 /// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and stiffer still if it creeps.
 const LOCAL_STIFFNESS: f64 = 100.0;
 const LOCAL_FACTORS: Interval = Interval::new(1e-6, 1.0);
 
 pub(crate) struct Penalties {
     first: ByRow,
-    runaway: Runaway,
+    pub(crate) runaway: Runaway,
     pub(crate) restarts: bool,
 }
 
@@ -68,6 +66,7 @@ impl Tuning<'_> {
     }
 
     /// Within an epoch, pulls z towards its anchor. Otherwise takes up the factors, keeping each flow as it is.
+    #[inline(always)]
     pub(crate) fn after_absorbing(
         mut self,
         agent: &Agent<'_>,
@@ -94,6 +93,7 @@ impl Tuning<'_> {
     }
 
     /// At the end of an epoch, chooses the next factors.
+    #[inline(always)]
     pub(crate) fn after_solving(
         mut self,
         agent: &Agent<'_>,
@@ -135,18 +135,21 @@ impl Tuning<'_> {
     }
 
     /// Compares how far flows and prices moved in this epoch, each in the metric of ρ.
+    #[inline(always)]
     fn shared_factor(&self, agent: &Agent<'_>, row: Slot, price: f64, z: &PerLink<'_>, penalty: &PerLink<'_>) -> f64 {
         let (moved, factor) = (price - self.price_anchor[row], self.factor[row]);
-        let (mut flows, mut prices) = (0.0, 0.0);
+        let (mut flows, mut prices, mut total) = (0.0, 0.0, 0.0);
         for link in agent.links_of(row) {
+            let (z, penalty) = (z[link], penalty[link]);
             // Equal floors keep rounding noise from steering ρ once nothing moves.
-            let noise = (1e-12 * z[link]).powi(2) / penalty[link];
-            flows += (z[link] - self.z_anchor[link] - penalty[link] * moved).powi(2) / penalty[link] + noise;
-            prices += penalty[link] * moved * moved + noise;
+            let (noise, inverse) = ((1e-12 * z).powi(2), 1.0 / penalty);
+            flows += ((z - self.z_anchor[link] - penalty * moved).powi(2) + noise) * inverse;
+            prices += penalty * moved * moved + noise * inverse;
+            total += penalty;
         }
-        let neighbours =
-            penalty.sum(agent, row) / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
-        let smoothed = factor.powf(1.0 - TOWARDS_FIRST) * epoch::rebalance(neighbours, factor, f64::INFINITY);
+        let neighbours = total / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
+        // It moves towards the neighbours' factors, and far more slowly back to 1, where nothing speaks for its value.
+        let smoothed = factor * epoch::rebalance(neighbours, factor * factor.sqrt().sqrt().sqrt(), f64::INFINITY);
         let change = epoch::rebalance(flows, prices, 2.0);
         let runs_away = self.penalties.runaway.is_growing(row, self.price_anchor[row], price);
         FACTORS.clip(smoothed * if runs_away { change.max(1.0) } else { change })

@@ -9,7 +9,7 @@ const IMPLAUSIBLE: f64 = 100.0;
 /// Beyond this many times that, adaptation no longer speeds its growth up.
 const RUNNING_AWAY: f64 = 100.0;
 
-pub(super) struct Runaway {
+pub(crate) struct Runaway {
     ceilings: ByRow,
     /// For how many iterations after an event agents forget: until all have heard of it, and a few epochs more.
     window: u64,
@@ -26,9 +26,14 @@ impl Runaway {
         to.abs() > from.abs().max(RUNNING_AWAY * self.ceilings[row])
     }
 
+    /// Whether the last event was so recent that agents forget.
+    pub(crate) fn is_due(&self, iteration: u64) -> bool {
+        iteration < self.window
+    }
+
     /// Whether the agent should start afresh at the end of this epoch. Its neighbours do so at the same moment.
     pub(super) fn must_forget(&self, agent: &Agent<'_>, price: &PerRow<'_>) -> bool {
-        let is_due = agent.follows_event() && agent.iteration() < self.window;
+        let is_due = agent.follows_event() && self.is_due(agent.iteration());
         is_due && agent.slots().any(|row| price[row].abs() > self.ceilings[row])
     }
 }
