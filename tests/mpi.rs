@@ -35,6 +35,8 @@ fn ranks_compute_the_same_iterates() {
         (&["2"], format!("ieee-118-dispatch --algorithm tracking-admm {short}")),
         (&["3"], format!("{}/tests/data/quirks.m --set grid.model=dcopf --set graph=star", env!("CARGO_MANIFEST_DIR"))),
         (&["2"], "step-too-large".into()),
+        (&["3"], "waking-rows".into()),
+        (&["2"], "waking-rows --set network.loss=0.2 --set network.delay=1".into()),
     ] {
         let arguments: Vec<&str> = ["run", "--json"].into_iter().chain(arguments.split(' ')).collect();
         let alone = Command::new(BINARY).args(&arguments).output().unwrap();
@@ -42,7 +44,7 @@ fn ranks_compute_the_same_iterates() {
         for ranks in ranks {
             let together = mpirun(&[&["-n", ranks, BINARY], &arguments[..], &["--mpi"]].concat());
             let found: Value = serde_json::from_slice(&together.stdout).unwrap_or_else(|_| panic!("{together:?}"));
-            for field in ["outcome", "iterations", "x", "objective", "reals_sent", "reference"] {
+            for field in ["outcome", "iterations", "x", "objective", "reals_sent", "awake_rows", "reference"] {
                 assert_eq!(found[field], expected[field], "{field} of {arguments:?} on {ranks} ranks");
             }
             assert_eq!(together.status.code(), alone.status.code());

@@ -14,7 +14,7 @@ pub use api::{
     Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Method, Parameter, PerLink, PerRow,
     PerVariable, Rule, Setup, Slot,
 };
-pub(crate) use api::{Delivery, Kind, MOST_FIELDS, Parts, Selection, Value, guarded};
+pub(crate) use api::{Delivery, Kind, MOST_FIELDS, Parts, Rows, Selection, Value, guarded};
 pub(crate) use fast::add_twin;
 pub(crate) use layout::{Array, Block, Channel, Clock, Extent, Inbox, Layout, zeros};
 pub use local::Solver;

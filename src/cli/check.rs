@@ -25,13 +25,10 @@ impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenario = self.input.load()?;
         let problem = scenario.running_problem(&Cancel::default())?;
-        let run = Run::start(problem.clone(), scenario.settings.clone())?;
-        run.warnings()
-            .iter()
-            .cloned()
+        Run::rehearse(&problem, &scenario.settings)?
+            .into_iter()
             .chain(split_warnings(&problem, &scenario.settings))
             .for_each(|warning| output::remark("warning", warning));
-        drop(run);
 
         let spectrum = Spectrum::of(&problem, &Cancel::default());
         let connectivity = spectrum.as_ref().map_or(f64::NAN, |spectrum| spectrum.connectivity);

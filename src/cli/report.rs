@@ -19,6 +19,8 @@ pub(super) struct Report {
     pub(super) x: Vec<f64>,
     pub(super) max_violation: f64,
     pub(super) reals_sent: u64,
+    /// How many rows the agents carried at the end.
+    pub(super) awake_rows: usize,
     pub(super) seconds: f64,
     pub(super) reference: Option<Reference>,
     pub(super) residuals: Residuals,
@@ -69,6 +71,7 @@ impl Report {
             gap: residuals.gap,
             max_violation: problem.max_violation(&x),
             reals_sent,
+            awake_rows: run.awake_rows(),
             seconds: run.seconds(),
             reference: optimum.map(|optimum| Reference {
                 objective: problem.reported(optimum.objective),

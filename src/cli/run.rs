@@ -204,6 +204,8 @@ fn describe(report: &Report, x: &[f64], run: &Run, scenario: &Scenario) -> Strin
         ]);
         rows.push(row!["distance to it", format!("{}{caveat}", scientific(reference.distance))]);
     }
+    let of_all = format!("{} of {}", grouped(report.awake_rows as u64), grouped(run.problem().row_count() as u64));
+    rows.extend(run.is_lazy().then(|| row!["rows awake", of_all]));
     rows.extend([row!["reals sent", grouped(report.reals_sent)], row!["seconds", number(Some(report.seconds), 3)]]);
     format!("{}\n{}", output::table(&rows, 2), report::variables(run.problem(), x))
 }

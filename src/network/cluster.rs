@@ -67,7 +67,7 @@ impl Cluster {
         self.transport.is_none()
     }
 
-    pub(super) fn rank_of(&self, agent: usize) -> usize {
+    pub(crate) fn rank_of(&self, agent: usize) -> usize {
         self.ranks.get(agent).map_or(0, |&rank| rank as usize)
     }
 

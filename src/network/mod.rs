@@ -10,6 +10,7 @@ mod mailboxes;
 mod mpi;
 mod news;
 mod partition;
+mod patrol;
 mod routes;
 
 use std::sync::Arc;
@@ -23,6 +24,7 @@ pub(crate) use mpi::Mpi;
 pub(crate) use news::Moment;
 use news::News;
 use partition::partition;
+pub(crate) use patrol::Patrol;
 use routes::Routes;
 
 use crate::algorithm::{Array, Channel, Clock, Field, Inbox, Layout};

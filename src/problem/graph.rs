@@ -150,6 +150,13 @@ impl Graph {
         self.search(self.search([node]).order.last().map(|&far| far as usize))
     }
 
+    /// A node halfway along a longest shortest path, as two searches find it.
+    pub(crate) fn centre(&self) -> usize {
+        let search = self.search_from_rim(0);
+        let far = search.order.last().map_or(0, |&far| far as usize);
+        (0..search.depth() / 2).fold(far, |node, _| search.parent[node] as usize)
+    }
+
     /// Whether the links among `members`, which are sorted, connect them.
     fn connects(&self, members: &[usize]) -> bool {
         let (mut sets, mut parts) = (UnionFind::<usize>::new(members.len()), members.len());

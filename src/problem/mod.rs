@@ -6,14 +6,15 @@ mod graph;
 mod interval;
 mod names;
 mod piecewise;
+mod reserve;
 mod row;
-
 mod scales;
 mod scope;
 mod spectrum;
 #[cfg(test)]
 pub(crate) mod testing;
 mod topology;
+mod transpose;
 mod typical;
 mod variable;
 
@@ -23,11 +24,13 @@ pub(crate) use cost::ExtraTerms;
 pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
 pub use interval::Interval;
 pub(crate) use piecewise::Piecewise;
+pub(crate) use reserve::{Outlook, Reserve};
 pub use row::Row;
 pub(crate) use scales::Scales;
 pub(crate) use scope::Scope;
 pub(crate) use spectrum::Spectrum;
 pub(crate) use topology::Topology;
+pub(crate) use transpose::Transpose;
 pub(crate) use typical::{Typical, median};
 pub use variable::Variable;
 
@@ -41,11 +44,12 @@ pub struct Problem {
     pub(crate) absent: Vec<usize>,
     /// Whether people read minus the cost as the objective, as for a program that maximises.
     pub(crate) negates_objective: bool,
+    pub(crate) reserve: Reserve,
 }
 
 impl Problem {
     pub(crate) fn new(agents: Agents, rows: Vec<Row>, graph: Graph) -> Self {
-        Self { agents, rows, graph, absent: Vec::new(), negates_objective: false }
+        Self { agents, rows, graph, absent: Vec::new(), negates_objective: false, reserve: Reserve::default() }
     }
 
     /// The number of agents.
@@ -106,7 +110,7 @@ impl Problem {
     /// `Aᵀ · multipliers`.
     pub(crate) fn pull(&self, multipliers: &[f64]) -> Vec<f64> {
         let mut pull = vec![0.0; self.variables().len()];
-        for (row, multiplier) in self.rows.iter().zip(multipliers) {
+        for (row, multiplier) in self.rows.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier != 0.0) {
             row.entries().for_each(|(column, value)| pull[column] += value * multiplier);
         }
         pull

@@ -18,6 +18,16 @@ impl Problem {
         owner(row.columns.first()) != owner(row.columns.last())
     }
 
+    /// Whether agents can do without `row` until they find it violated: an inequality that is shared or
+    /// limits a single variable, and without which no variable could run away.
+    pub(crate) fn can_sleep(&self, row: &Row) -> bool {
+        let is_held = |&column: &u32| {
+            let variable = &self.variables()[column as usize];
+            variable.limits.is_finite() || variable.cost.quadratic > 0.0
+        };
+        !row.limits.is_point() && (self.is_shared(row) || row.columns.len() == 1) && row.columns.iter().all(is_held)
+    }
+
     /// The paper's locality: one agent and its neighbours hold all of the row.
     pub(crate) fn is_local(&self, row: &Row) -> bool {
         let members = self.agents.owners_of(row);
@@ -40,7 +50,11 @@ impl Problem {
 
     /// The number of (row, directed link) pairs that carry messages.
     pub(crate) fn channel_count(&self, scope: Scope) -> u64 {
-        let shared = self.rows.iter().filter(|row| self.is_shared(row));
+        self.channels_of(self.rows.iter(), scope)
+    }
+
+    pub(crate) fn channels_of<'a>(&self, rows: impl Iterator<Item = &'a Row>, scope: Scope) -> u64 {
+        let shared = rows.filter(|row| self.is_shared(row));
         if scope == Scope::Network {
             return shared.count() as u64 * 2 * self.graph.link_count() as u64;
         }

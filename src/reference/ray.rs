@@ -73,7 +73,7 @@ impl Checker<'_> {
     /// Aᵀν, and the sum of the magnitudes of each entry's terms.
     fn prices(self, ray: &[f64]) -> (Vec<f64>, Vec<f64>) {
         let mut terms = vec![0.0; self.problem.variables().len()];
-        for (row, multiplier) in self.problem.rows.iter().zip(ray) {
+        for (row, multiplier) in self.problem.rows.iter().zip(ray).filter(|(_, multiplier)| **multiplier != 0.0) {
             row.entries().for_each(|(column, value)| terms[column] += (value * multiplier).abs());
         }
         (self.problem.pull(ray), terms)

@@ -37,6 +37,7 @@ pub(crate) struct RowState {
     pub(crate) multiplier: f64,
     /// The violation relative to the size of the row's terms.
     pub(crate) relative_violation: f64,
+    pub(crate) is_asleep: bool,
 }
 
 impl Metrics {
@@ -55,20 +56,29 @@ impl Metrics {
     }
 }
 
+/// Which rows are measured.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Coverage {
+    All,
+    /// Those that sleep count as met.
+    Carried,
+}
+
 /// Sums over all agents of all ranks.
 struct Totals {
     rows: Vec<RowCheck>,
     multipliers: Vec<f64>,
+    asleep: Vec<bool>,
     /// The agents' mean estimate of x; empty unless they exchange estimates.
     estimate: Vec<f64>,
 }
 
 impl Engine {
     /// With `each_agent`, also writes every agent's own worst residual.
-    pub(super) fn measure(&self, mut each_agent: Option<&mut [f64]>) -> Metrics {
+    pub(super) fn measure(&self, coverage: Coverage, mut each_agent: Option<&mut [f64]>) -> Metrics {
         let (layout, problem) = (&*self.layout, &*self.layout.problem);
         let checker = Checker { problem, scales: &self.site.facts.scales };
-        let totals = self.totals(checker);
+        let totals = self.totals(checker, coverage);
         let (mut tally, mut disagreement, mut size, mut least_nearby) = (Tally::default(), 0.0, 0.0, 0.0);
         let (mut rows, mut pulls) = (Vec::new(), Vec::new());
         for agents in &layout.blocks {
@@ -104,7 +114,8 @@ impl Engine {
         let ([objective, gap, turnover, least_nearby], [stationarity, unlimited, disagreement, size]) = (sums, maxima);
         let certificate = checker
             .conclude(&totals.rows, Tally { sums: [objective, gap, turnover], maxima: [stationarity, unlimited] });
-        let state = |(row, &multiplier): (&RowCheck, &f64)| RowState {
+        let state = |((row, &multiplier), &is_asleep): ((&RowCheck, &f64), &bool)| RowState {
+            is_asleep,
             activity: row.activity,
             multiplier,
             relative_violation: row.violation,
@@ -118,7 +129,7 @@ impl Engine {
             unlimited,
             size,
             infeasible: is_refuted(checker, &totals.rows, least_nearby),
-            rows: totals.rows.iter().zip(&totals.multipliers).map(state).collect(),
+            rows: totals.rows.iter().zip(&totals.multipliers).zip(&totals.asleep).map(state).collect(),
         }
     }
 
@@ -156,7 +167,7 @@ impl Engine {
         }
     }
 
-    fn totals(&self, checker: Checker<'_>) -> Totals {
+    fn totals(&self, checker: Checker<'_>, coverage: Coverage) -> Totals {
         let (layout, problem) = (&*self.layout, checker.problem);
         let (count, variables) = (problem.rows.len(), problem.variables().len());
         let estimates = self.kernel.estimates_x();
@@ -181,6 +192,16 @@ impl Engine {
                 }
             }
         }
+        let mut asleep = vec![true; count];
+        layout.carried.iter().for_each(|&row| asleep[row as usize] = false);
+        if coverage == Coverage::All && layout.carried.len() < count {
+            let x = self.scatter();
+            for row in (0..count).filter(|&row| asleep[row]) {
+                let terms = problem.rows[row].entries().map(|(column, value)| value * x[column]);
+                (per_row[row][0], per_row[row][1]) =
+                    terms.fold((0.0, 0.0), |sums, term| (sums.0 + term, sums.1 + term.abs()));
+            }
+        }
         self.site.cluster.sum(&mut sums);
         let (per_row, estimate) = sums.split_at(4 * count);
         let per_row = per_row.as_chunks::<4>().0;
@@ -188,8 +209,13 @@ impl Engine {
         let multipliers: Vec<f64> =
             per_row.iter().map(|sums| if estimates { sums[2] } else { sums[2] / sums[3].max(1.0) }).collect();
         let present = (problem.agent_count() - problem.absent.len()).max(1) as f64;
+        let check = |row: usize| match coverage {
+            Coverage::Carried if asleep[row] => RowCheck::default(),
+            _ => checker.row(row, per_row[row][0], per_row[row][1], multipliers[row]),
+        };
         Totals {
-            rows: (0..count).map(|row| checker.row(row, per_row[row][0], per_row[row][1], multipliers[row])).collect(),
+            rows: (0..count).map(check).collect(),
+            asleep,
             multipliers,
             estimate: estimate.iter().map(|sum| sum / present).collect(),
         }

@@ -2,7 +2,9 @@
 
 use super::{Change, Event};
 use crate::algorithm::Selection;
+use crate::error::{Error, Result};
 use crate::network::Faults;
+use crate::problem::{Interval, Outlook, Problem};
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Counted from the last event.
@@ -34,6 +36,22 @@ impl Settings {
 
     pub(crate) fn iteration_limit(&self) -> u64 {
         self.max_iterations.unwrap_or(self.events.last().map_or(0, |event| event.at).saturating_add(DEFAULT_ITERATIONS))
+    }
+
+    /// `problem` with the dropped rows that could bind after `change` and the other events, if there are any.
+    pub(crate) fn widen(&self, problem: &Problem, change: Change) -> Result<Option<Problem>> {
+        if !matches!(change, Change::Load(_) | Change::Leave(_)) {
+            return Ok(None);
+        }
+        let mut outlook = Outlook { load_changes: Interval::ZERO, agents_may_leave: false };
+        for change in self.events.iter().map(|event| event.change).chain([change]) {
+            match change {
+                Change::Load(factor) => outlook.load_changes = outlook.load_changes.including(factor - 1.0),
+                Change::Leave(_) => outlook.agents_may_leave = true,
+                _ => {}
+            }
+        }
+        problem.widened(outlook).map_err(Error::new)
     }
 
     /// Takes a change of parameters or faults as the setting from the start. False for other changes.

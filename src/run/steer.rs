@@ -9,7 +9,8 @@ use crate::network::Faults;
 use crate::problem::Interval;
 
 /// Each of these is an event at the present iteration, exactly like one in a scenario. A run that had
-/// converged goes on. Rows and agents go by their numbers.
+/// converged goes on. Rows and agents go by their numbers. If a grid's dropped lines could bind now, they are
+/// added after the other rows, and the run is repeated with them up to the present.
 ///
 /// # Errors
 /// If the row, agent, link or parameter does not exist, a value is out of range, or the algorithm
@@ -95,7 +96,12 @@ impl Run {
     fn apply(&mut self, change: Change) -> Result<()> {
         let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
         settings.events.insert(self.past_events().len(), Event { at: self.iteration(), change });
-        changed.reschedule(Arc::new(settings))?;
+        if let Some(wider) = settings.widen(self.base(), change)? {
+            changed = Self::start(Arc::new(wider), settings)?;
+            changed.advance(self.iteration())?;
+        } else {
+            changed.reschedule(Arc::new(settings))?;
+        }
         *self = changed;
         Ok(())
     }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::engine::{Engine, Site};
+use super::engine::{Built, Engine, Site};
+use super::monitor::Coverage;
 use super::{Event, Metrics, Settings, Situation};
 use crate::algorithm::{Facts, Value};
 use crate::error::Result;
@@ -47,7 +48,6 @@ impl std::fmt::Display for Outcome {
 pub struct Run {
     base: Arc<Problem>,
     settings: Arc<Settings>,
-    situation: Situation,
     /// How many of the events have happened.
     happened: usize,
     pub(super) engine: Engine,
@@ -68,15 +68,24 @@ impl Run {
         Self::start_at(problem, settings, site)
     }
 
+    /// What [`Self::start`] would refuse or warn of, without laying out any state.
+    pub(crate) fn rehearse(problem: &Arc<Problem>, settings: &Settings) -> Result<Vec<String>> {
+        let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
+        let situation = Situation::after(settings, settings.events.partition_point(|event| event.at == 0));
+        let (problem, site) =
+            (situation.problem(problem), Site { facts, seed: settings.seed, cluster: Cluster::default() });
+        let built = Built::new(&problem, &situation, &site)?;
+        built.check_size(&problem, &situation).map(|()| built.warnings)
+    }
+
     pub(super) fn start_at(problem: Arc<Problem>, settings: Settings, site: Site) -> Result<Self> {
         let happened = settings.events.partition_point(|event| event.at == 0);
         let situation = Situation::after(&settings, happened);
         Ok(Self {
-            engine: Engine::start(situation.problem(&problem), &situation, site)?,
+            engine: Engine::start(situation.problem(&problem), Arc::new(situation), site)?,
             outcome: (settings.iteration_limit() == 0).then_some(Outcome::IterationLimit),
             base: problem,
             settings: Arc::new(settings),
-            situation,
             happened,
             iteration: 0,
             reals_sent: 0,
@@ -136,13 +145,19 @@ impl Run {
     }
 
     fn verdict(&self) -> Option<Outcome> {
-        let metrics = self.measure();
+        // Sleeping rows are many, and matter only once all else is met.
+        let metrics = self.engine.measure(Coverage::Carried, None);
+        let is_met = |metrics: &Metrics| metrics.residual() <= self.settings.tolerance;
         let settled = self.next_event().is_none();
         if settled && metrics.infeasible {
             Some(Outcome::Infeasible)
         } else if metrics.has_blown_up() {
             Some(Outcome::Diverged)
-        } else if settled && self.settings.tolerance > 0.0 && metrics.residual() <= self.settings.tolerance {
+        } else if settled
+            && self.settings.tolerance > 0.0
+            && is_met(&metrics)
+            && (!self.is_lazy() || is_met(&self.measure()))
+        {
             Some(Outcome::Converged)
         } else {
             (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit)
@@ -155,11 +170,10 @@ impl Run {
             *self = Self::start_at(self.base.clone(), Settings::clone(&self.settings), self.engine.site.clone())?;
         }
         while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
-            let mut situation = self.situation.clone();
+            let mut situation = self.situation().clone();
             situation.apply(event.change);
-            self.reals_sent +=
-                self.engine.change([&self.situation, &situation], situation.problem(&self.base), self.iteration)?;
-            self.situation = situation;
+            let problem = situation.problem(&self.base);
+            self.reals_sent += self.engine.change(Arc::new(situation), problem, self.iteration)?;
             self.happened += 1;
         }
         Ok(())
@@ -195,6 +209,15 @@ impl Run {
         self.measure().objective
     }
 
+    /// How many rows the agents carry now: all of them, unless rows are lazy.
+    pub fn awake_rows(&self) -> usize {
+        self.engine.layout.carried.len()
+    }
+
+    pub(crate) fn is_lazy(&self) -> bool {
+        self.engine.patrol.is_some()
+    }
+
     /// How many real numbers the agents have sent, lost ones included.
     pub fn reals_sent(&self) -> u64 {
         self.reals_sent
@@ -202,14 +225,9 @@ impl Run {
 
     /// x and the reals sent, collected from every rank.
     pub(crate) fn gather(&self) -> (Vec<f64>, u64) {
-        let layout = &self.engine.layout;
-        let mut values = vec![0.0; self.base.variables().len() + 1];
-        let columns = layout.all().flat_map(|place| self.base.agents.columns(layout.agent(place)));
-        columns.zip(self.x()).for_each(|(column, &x)| values[column] = x);
-        values[self.base.variables().len()] = self.reals_sent as f64;
-        self.engine.site.cluster.sum(&mut values);
-        let reals = values.pop().unwrap_or(0.0) as u64;
-        (values, reals)
+        let mut reals = [self.reals_sent as f64];
+        self.engine.site.cluster.sum(&mut reals);
+        (self.engine.gather(), reals[0] as u64)
     }
 
     /// The time spent iterating.
@@ -218,13 +236,13 @@ impl Run {
     }
 
     pub(crate) fn measure(&self) -> Metrics {
-        self.engine.measure(None)
+        self.engine.measure(Coverage::All, None)
     }
 
     /// Also gives each agent's own worst residual.
     pub(crate) fn measure_agents(&self) -> (Metrics, Vec<f64>) {
         let mut residuals = vec![0.0; self.engine.layout.agent_count()];
-        (self.engine.measure(Some(&mut residuals)), residuals)
+        (self.engine.measure(Coverage::All, Some(&mut residuals)), residuals)
     }
 
     /// The problem after the events so far.
@@ -242,7 +260,7 @@ impl Run {
     }
 
     pub(crate) fn situation(&self) -> &Situation {
-        &self.situation
+        &self.engine.situation
     }
 
     pub(crate) fn past_events(&self) -> &[Event] {
@@ -253,8 +271,8 @@ impl Run {
     pub(crate) fn automatic_values(&self) -> Vec<Value> {
         let mut values = self.engine.automatic.clone();
         for (field, held) in self.engine.kernel.fields.iter().zip(&self.engine.state) {
-            if let Some(Ok(index)) = field.adapts.map(|name| self.situation.algorithm.method.parameter_index(name))
-                && self.situation.algorithm.values[index] == Value::Auto
+            if let Some(Ok(index)) = field.adapts.map(|name| self.situation().algorithm.method.parameter_index(name))
+                && self.situation().algorithm.values[index] == Value::Auto
             {
                 let sample = held.iter().step_by(held.len() / 1000 * 2 + 1).copied();
                 values[index] = median(sample).map_or(values[index], Value::Number);

@@ -81,7 +81,9 @@ impl Timeline {
     }
 
     /// Makes `change` an event of this very iteration. Edits that lay ahead are dropped.
-    pub(crate) fn edit(&mut self, change: Change) -> Result<()> {
+    ///
+    /// With a `wider` problem the run starts again on that, and must be brought back to this iteration.
+    pub(crate) fn edit(&mut self, change: Change, wider: Option<Arc<Problem>>) -> Result<()> {
         let at = self.run.iteration();
         let edits: Vec<Event> =
             self.edits.iter().filter(|edit| edit.at <= at).cloned().chain([Event { at, change }]).collect();
@@ -89,6 +91,11 @@ impl Timeline {
         settings.events.extend(edits.iter().cloned());
         settings.events.sort_by_key(|event| event.at);
         settings.max_iterations = settings.max_iterations.map(|most| if most <= at { at + EXTENSION } else { most });
+        if let Some(problem) = wider {
+            let script = Settings { max_iterations: settings.max_iterations, ..self.script.clone() };
+            *self = Self { script, edits, ..Self::with_cap(problem, settings, self.most_bytes)? };
+            return Ok(());
+        }
         let mut run = self.run.clone();
         run.reschedule(Arc::new(settings))?;
         self.script.max_iterations = run.settings().max_iterations;

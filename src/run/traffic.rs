@@ -27,20 +27,32 @@ impl Traffic {
         agents.push("probe", [("", Variable::new(Cost::polynomial(1.0, 0.0, 0.0), Interval::new(0.0, 1.0)))]);
         let problem = Arc::new(Problem::new(agents, Vec::new(), Graph::new(1, [])));
         let run = Run::start(problem, Settings { faults, ..Settings::new(algorithm.clone()) })?;
+        Ok(Self::of_run(&run))
+    }
+
+    fn of_run(run: &Run) -> Self {
+        let faults = run.situation().faults;
         let rate = |field: &Field| {
             let sent = LONG_RUN.filter(|&age| field.sent_after.is_some_and(|phase| field.is_sent(phase, age)));
             faults.activation * sent.count() as f64 / LONG_RUN.count() as f64
         };
         let fields = || run.engine.kernel.fields.iter();
-        Ok(Self {
+        Self {
             per_channel: fields().filter(|field| field.extent != Extent::Estimate).map(rate).sum(),
             estimates: fields().filter(|field| field.extent == Extent::Estimate).map(rate).sum(),
-        })
+        }
     }
 
     /// The reals that one iteration sends.
     pub(crate) fn of(self, problem: &Problem, channels: u64) -> u64 {
         let copies = (2 * problem.graph.link_count() * problem.variables().len()) as f64;
         (self.per_channel * channels as f64 + self.estimates * copies).round() as u64
+    }
+}
+
+impl Run {
+    /// The reals that an iteration would send with all rows awake.
+    pub(crate) fn eager_reals(&self) -> f64 {
+        Traffic::of_run(self).of(self.problem(), self.problem().channel_count(self.situation().algorithm.scope)) as f64
     }
 }

@@ -54,7 +54,7 @@ pub(crate) fn tune(
     progress: &(dyn Fn(&Trial) + Sync),
 ) -> Result<Vec<Trial>> {
     let own = &settings.algorithm;
-    let automatic = Selection::new(own.method, own.scope);
+    let automatic = own.with_method(own.method);
     let centres = Run::start(problem.clone(), settings.with_algorithm(automatic.clone()))?.engine.automatic;
     let mut search = Tuner { problem, settings, cancel, progress, trials: Vec::new() };
     search.try_all(vec![automatic, own.clone()])?;

@@ -1,6 +1,6 @@
 //! What each source of a problem hands on.
 
-use crate::problem::{Agents, Graph, Row, Scope};
+use crate::problem::{Agents, Graph, Reserve, Row, Scope};
 
 /// A problem before `graph` is applied.
 #[derive(Default)]
@@ -11,6 +11,7 @@ pub(super) struct Draft {
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
     pub(super) dropped_lines: usize,
+    pub(super) reserve: Reserve,
     pub(super) changed: Option<String>,
     pub(super) negates_objective: bool,
     /// The scope that suits `graph`, if not the usual one.

@@ -49,8 +49,6 @@ pub struct Scenario {
     pub(crate) warnings: Vec<String>,
     /// How many line limits were left out because they cannot bind.
     dropped_lines: usize,
-    /// The events that were allowed for in leaving them out.
-    foreseen: Vec<run::Change>,
     /// How the problem differs from the case or program that it came from.
     pub(crate) changed: Option<String>,
     /// The files that were read.
@@ -124,14 +122,21 @@ impl Scenario {
         Ok(Arc::new(plan.apply(plan.count(amount))))
     }
 
-    /// A caveat, if `events` could overload a line whose limit was left out.
+    /// With the dropped lines that could bind once `change` joins the events of `settings`; `None` if there are none.
+    pub(crate) fn widened(&self, settings: &run::Settings, change: run::Change) -> Result<Option<Self>> {
+        Ok(settings.widen(&self.problem, change)?.map(|problem| Self {
+            dropped_lines: self.dropped_lines.saturating_sub(problem.rows.len() - self.problem.rows.len()),
+            problem: Arc::new(problem),
+            ..self.clone()
+        }))
+    }
+
+    /// A caveat, if `events` could overload a line whose limit a converted file no longer holds.
     pub(crate) fn unchecked_lines(&self, events: &[run::Event]) -> Option<String> {
-        let risky = |change: &run::Change| {
-            matches!(change, run::Change::Load(_) | run::Change::Leave(_)) && !self.foreseen.contains(change)
-        };
-        (self.dropped_lines > 0 && events.iter().any(|event| risky(&event.change))).then(|| {
+        let is_risky = |event: &run::Event| matches!(event.change, run::Change::Load(_) | run::Change::Leave(_));
+        (self.dropped_lines > 0 && self.problem.reserve.0.is_none() && events.iter().any(is_risky)).then(|| {
             format!(
-                "{} dropped as slack may now bind unchecked; put the event in a scenario with `grid` to check them",
+                "{} dropped as slack may now bind unchecked; open the case file itself to check them",
                 counted(self.dropped_lines, "line limit")
             )
         })
@@ -155,7 +160,7 @@ impl Scenario {
         if method.name == own.method.name {
             self.settings.clone()
         } else {
-            self.settings.with_algorithm(algorithm::Selection::new(method, own.scope))
+            self.settings.with_algorithm(own.with_method(method))
         }
     }
 }

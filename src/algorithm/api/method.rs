@@ -66,7 +66,7 @@ impl Method {
 
     pub(crate) fn parameter_index(&self, name: &str) -> Result<usize, String> {
         self.parameters.iter().position(|parameter| same_keyword(name, parameter.name)).ok_or_else(|| {
-            let known = self.parameters.iter().map(|parameter| parameter.name).chain(["name", "scope"]);
+            let known = self.parameters.iter().map(|parameter| parameter.name).chain(["name", "scope", "rows"]);
             format!("`{}` has no parameter `{name}`; {}", self.name, suggestion(name, known))
         })
     }
@@ -85,18 +85,40 @@ impl Method {
     }
 }
 
+/// Which rows the agents carry.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, schemars::JsonSchema)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Rows {
+    /// Lazy where that pays.
+    Auto,
+    All,
+    /// An inequality sleeps until the agents find it violated.
+    Lazy,
+}
+
 /// A method and the user's value for each of its parameters.
 #[derive(Debug, Clone)]
 pub(crate) struct Selection {
     pub(crate) method: &'static Method,
     pub(crate) values: Vec<Value>,
     pub(crate) scope: Scope,
+    pub(crate) rows: Rows,
 }
 
 impl Selection {
     /// Every parameter on `auto`.
     pub(crate) fn new(method: &'static Method, scope: Scope) -> Self {
-        Self { method, values: vec![Value::Auto; method.parameters.len()], scope }
+        Self { method, values: vec![Value::Auto; method.parameters.len()], scope, rows: Rows::Auto }
+    }
+
+    /// The same scope and rows, with every parameter of `method` on `auto`.
+    pub(crate) fn with_method(&self, method: &'static Method) -> Self {
+        Self { rows: self.rows, ..Self::new(method, self.scope) }
+    }
+
+    /// The value of the key `rows`, unless that is `auto`.
+    pub(crate) fn chosen_rows(&self) -> Option<String> {
+        (self.rows != Rows::Auto).then(|| format!("{:?}", self.rows).to_lowercase())
     }
 
     /// For choosing the parameters on `problem`, which is the one in `facts` after some events.
@@ -120,6 +142,7 @@ impl Selection {
     pub(crate) fn to_yaml(&self) -> String {
         let parameters: String = self.explicit().map(|(name, value)| format!(", {name}: {value}")).collect();
         let scope = if self.scope == Scope::Support { ", scope: support" } else { "" };
-        format!("{{name: {}{parameters}{scope}}}", self.method.name)
+        let rows = self.chosen_rows().map(|rows| format!(", rows: {rows}")).unwrap_or_default();
+        format!("{{name: {}{parameters}{scope}{rows}}}", self.method.name)
     }
 }

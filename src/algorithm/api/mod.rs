@@ -19,7 +19,7 @@ pub(crate) use field::{MOST_FIELDS, Parts};
 pub(super) use kernel::{Bound, Twin};
 pub use kernel::{Kernel, Rule};
 pub use method::Method;
-pub(crate) use method::Selection;
+pub(crate) use method::{Rows, Selection};
 pub(crate) use misuse::guarded;
 pub use parameter::Parameter;
 pub(crate) use parameter::{Kind, Value};

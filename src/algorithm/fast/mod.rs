@@ -11,16 +11,21 @@ use mismatch_auto::FastAutoMismatch;
 use quadratics::Quadratics;
 
 use super::api::{Kernel, Twin};
-use super::layout::Layout;
+use crate::problem::Problem;
 
-/// Gives `kernel` the twin of its rule, if there is one that applies.
-pub(crate) fn add_twin(kernel: &mut Kernel, layout: &Layout) {
+/// Gives `kernel` the twin of its rule, if there is one that applies. `agents` are those that this process runs.
+pub(crate) fn add_twin(kernel: &mut Kernel, problem: &Problem, agents: &[u32]) {
     fn boxed(twin: impl Twin + 'static) -> Box<dyn Twin> {
         Box::new(twin)
     }
     kernel.twin = (kernel.bound().map(admm::FastAdmm).map(boxed))
-        .or_else(|| kernel.bound().map(|bound| FastMismatch { bound, quadratics: Quadratics::of(layout) }).map(boxed))
         .or_else(|| {
-            kernel.bound().map(|bound| FastAutoMismatch { bound, quadratics: Quadratics::of(layout) }).map(boxed)
+            kernel.bound().map(|bound| FastMismatch { bound, quadratics: Quadratics::of(problem, agents) }).map(boxed)
+        })
+        .or_else(|| {
+            kernel
+                .bound()
+                .map(|bound| FastAutoMismatch { bound, quadratics: Quadratics::of(problem, agents) })
+                .map(boxed)
         });
 }

@@ -1,15 +1,16 @@
 //! Quadratic costs and limits in arrays of their own, which vectorise.
 
-use crate::algorithm::layout::{Array, Block, Layout};
-use crate::problem::{Interval, Variable};
+use crate::algorithm::layout::{Array, Block};
+use crate::problem::{Interval, Problem, Variable};
 
 /// 2q, c, min and max.
 pub(super) struct Quadratics([Array; 4]);
 
 impl Quadratics {
     /// `None` unless all costs are quadratic.
-    pub(super) fn of(layout: &Layout) -> Option<Self> {
-        let variables = || layout.all().flat_map(|place| layout.own_variables(place));
+    pub(super) fn of(problem: &Problem, agents: &[u32]) -> Option<Self> {
+        let variables =
+            || agents.iter().flat_map(|&agent| &problem.variables()[problem.agents.columns(agent as usize)]);
         let columns: [fn(&Variable) -> f64; 4] =
             [|v| 2.0 * v.cost.quadratic, |v| v.cost.linear, |v| v.limits.min, |v| v.limits.max];
         let are_quadratic = variables().all(|variable| variable.cost.extra.is_none());

@@ -12,11 +12,12 @@ const BLOCK_SLOTS: usize = 1024;
 type Carried = Option<Vec<Vec<u32>>>;
 
 impl Layout {
-    /// Lays out `agents`, which are ascending. Without a `scope`, every agent has a slot for every row.
-    pub(crate) fn new(problem: Arc<Problem>, scope: Option<Scope>, agents: Vec<u32>) -> Self {
-        let carried = scope.and_then(|scope| carried_rows(&problem, scope));
+    /// Lays out `agents` and `rows`, which are ascending. Without a `scope`, every agent has a slot for each row.
+    pub(crate) fn new(problem: Arc<Problem>, scope: Option<Scope>, agents: Vec<u32>, rows: Vec<u32>) -> Self {
+        let carried = scope.and_then(|scope| carried_rows(&problem, scope, &rows));
         let mut layout = Self {
-            width: if carried.is_some() { 1 } else { problem.rows.len() },
+            width: if carried.is_some() { 1 } else { rows.len() },
+            carried: rows,
             only_equalities: problem.rows.iter().all(|row| row.limits.is_point()),
             problem,
             agents,
@@ -115,8 +116,8 @@ impl Layout {
     fn add_coefficients(&mut self, places: &[Option<u32>]) {
         let agents = &self.problem.agents;
         let layout = &*self;
-        let entries = self.problem.rows.iter().enumerate().flat_map(|(index, row)| {
-            row.entries().filter_map(move |(column, value)| {
+        let entries = self.carried.iter().map(|&index| index as usize).flat_map(|index| {
+            layout.problem.rows[index].entries().filter_map(move |(column, value)| {
                 let owner = agents.owner(column);
                 let place = places[owner]? as usize;
                 let (node, lane) = layout.find(place, index)?;
@@ -141,9 +142,10 @@ impl Layout {
 
     /// A row's limits are shared equally among the agents in it; the others get 0.
     fn add_shares(&mut self) {
-        let rows = self.problem.rows.iter();
-        let shares: Vec<Interval> =
-            rows.map(|row| row.limits.scaled(1.0 / self.problem.agents.owners_of(row).len().max(1) as f64)).collect();
+        let mut shares = vec![Interval::ZERO; self.problem.rows.len()];
+        for (index, row) in self.carried.iter().map(|&index| (index as usize, &self.problem.rows[index as usize])) {
+            shares[index] = row.limits.scaled(1.0 / self.problem.agents.owners_of(row).len().max(1) as f64);
+        }
         let mut member = vec![false; self.slots(self.all()).len()];
         match &self.coefficients {
             Coefficients::Dense(values) => {
@@ -151,25 +153,22 @@ impl Layout {
             }
             Coefficients::Sparse { entries, .. } => entries.iter().for_each(|entry| member[entry.0 as usize] = true),
         }
-        let share = |node: usize, row: usize| {
-            let slot = if self.nodes_are_agents() { node * self.width + row } else { node };
-            if member[slot] { shares[row] } else { Interval::ZERO }
-        };
+        let share = |slot: usize, row: usize| if member[slot] { shares[row] } else { Interval::ZERO };
         (self.share_min, self.share_max) = (
-            PerSlot::new(self, |node, row| share(node, row).min),
-            PerSlot::new(self, |node, row| share(node, row).max),
+            PerSlot::new(self, |slot, row| share(slot, row).min),
+            PerSlot::new(self, |slot, row| share(slot, row).max),
         );
     }
 }
 
-fn carried_rows(problem: &Problem, scope: Scope) -> Carried {
-    let everywhere = |row| problem.carrier_count(row, scope) == problem.agent_count();
-    if !problem.rows.is_empty() && problem.rows.iter().all(everywhere) {
+fn carried_rows(problem: &Problem, scope: Scope, rows: &[u32]) -> Carried {
+    let everywhere = |&row: &u32| problem.carrier_count(&problem.rows[row as usize], scope) == problem.agent_count();
+    if !rows.is_empty() && rows.iter().all(everywhere) {
         return None;
     }
     let mut carried = vec![Vec::new(); problem.agent_count()];
-    for (index, row) in problem.rows.iter().enumerate() {
-        problem.carriers(row, scope).into_iter().for_each(|agent| carried[agent].push(index as u32));
+    for &row in rows {
+        problem.carriers(&problem.rows[row as usize], scope).into_iter().for_each(|agent| carried[agent].push(row));
     }
     Some(carried)
 }

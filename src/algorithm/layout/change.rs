@@ -1,5 +1,7 @@
 //! How a layout corresponds to the one before an event.
 
+use std::rc::Rc;
+
 use super::Layout;
 
 /// A row on an edge, and where that was before, if it was.
@@ -25,11 +27,16 @@ impl Layout {
     pub(crate) fn channels_since<'a>(&'a self, old: &'a Self, lanes: usize) -> impl Iterator<Item = Channel> + 'a {
         let nodes = self.all().flat_map(move |place| self.nodes(place..place + 1).map(move |node| (place, node)));
         nodes.flat_map(move |(place, node)| {
+            let slots: Rc<[_]> = (0..lanes).map(|lane| old.find(place, self.row(node, lane))).collect();
             self.edges(node..node + 1).flat_map(move |edge| {
-                let other = self.node_agent(self.neighbours[edge] as usize);
+                let (other, slots) = (self.node_agent(self.neighbours[edge] as usize), slots.clone());
+                // The lanes of one node share an edge, so it is looked up once.
+                let mut last = (usize::MAX, None);
                 (0..lanes).map(move |lane| {
-                    let slot = old.find(place, self.row(node, lane));
-                    let before = slot.and_then(|(node, lane)| Some((old.edge_to(node, other)?, lane)));
+                    let before = slots[lane].and_then(|(node, lane)| {
+                        last = if last.0 == node { last } else { (node, old.edge_to(node, other)) };
+                        Some((last.1?, lane))
+                    });
                     Channel { node, edge, lane, before }
                 })
             })

@@ -1,7 +1,7 @@
 //! Where each agent's numbers sit in the flat state arrays.
 //!
 //! State lives on *nodes* joined by directed *edges*, `width` values to each. When every agent
-//! carries every row, a node is an agent and the width is the number of rows. Otherwise a node is
+//! carries the same rows, a node is an agent and the width is their number. Otherwise a node is
 //! one agent's copy of one row and the width is 1. Either way a *slot* (agent, row) is at
 //! `node · width + lane`, and a *channel* (link, row) at `edge · width + lane`.
 
@@ -12,6 +12,7 @@ mod change;
 mod inbox;
 pub(super) mod lanes;
 mod laplacian;
+mod mask;
 mod per_slot;
 mod response;
 
@@ -27,10 +28,13 @@ use per_slot::PerSlot;
 use crate::problem::{Problem, Variable};
 
 /// The part of a problem that one process runs: all of it, except under MPI.
+#[derive(Clone)]
 pub(crate) struct Layout {
     pub(crate) problem: Arc<Problem>,
     /// The problem's number for each agent held here, ascending.
     agents: Vec<u32>,
+    /// The rows that have slots, ascending.
+    pub(crate) carried: Vec<u32>,
     pub(crate) width: usize,
     variable_starts: Vec<u32>,
     node_starts: Vec<u32>,
@@ -55,6 +59,7 @@ pub(crate) struct Layout {
     pub(crate) blocks: Vec<Range<usize>>,
 }
 
+#[derive(Clone)]
 enum Coefficients {
     /// One for each slot, when every agent has one variable.
     Dense(Array),
@@ -85,6 +90,11 @@ impl Layout {
     #[inline(always)]
     pub(crate) fn agent(&self, place: usize) -> usize {
         self.agents[place] as usize
+    }
+
+    /// Where one of the problem's agents is, if this process runs it.
+    pub(crate) fn place_of(&self, agent: usize) -> Option<usize> {
+        self.agents.binary_search(&(agent as u32)).ok()
     }
 
     #[inline(always)]
@@ -123,21 +133,23 @@ impl Layout {
 
     #[inline(always)]
     pub(crate) fn row(&self, node: usize, lane: usize) -> usize {
-        self.node_rows.get(node).map_or(lane, |&row| row as usize)
+        self.node_rows.get(node).or(self.carried.get(lane)).map_or(lane, |&row| row as usize)
     }
 
     /// The row of each of an agent's slots.
     #[inline(always)]
     pub(crate) fn rows(&self, place: usize) -> impl Iterator<Item = usize> + Clone {
-        let (slots, whole) = (self.slots(place..place + 1), self.nodes_are_agents());
-        (0..slots.len()).map(move |slot| if whole { slot } else { self.node_rows[slots.start + slot] as usize })
+        let rows = if self.nodes_are_agents() { &self.carried } else { &self.node_rows[self.nodes(place..place + 1)] };
+        rows.iter().map(|&row| row as usize)
     }
 
     /// The node and lane at which an agent keeps `row`.
     pub(crate) fn find(&self, place: usize, row: usize) -> Option<(usize, usize)> {
         let nodes = self.nodes(place..place + 1);
         if self.nodes_are_agents() {
-            return Some((nodes.start, row));
+            let lane =
+                if self.width == self.problem.rows.len() { Ok(row) } else { self.carried.binary_search(&(row as u32)) };
+            return lane.ok().map(|lane| (nodes.start, lane));
         }
         self.node_rows[nodes.clone()].binary_search(&(row as u32)).ok().map(|offset| (nodes.start + offset, 0))
     }

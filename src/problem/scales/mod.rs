@@ -7,9 +7,9 @@
 mod extent;
 mod spread;
 
-use spread::{Spread, Transpose, weighted_median};
+use spread::{Spread, weighted_median};
 
-use super::{Interval, Problem, Row, Variable, median};
+use super::{Interval, Problem, Row, Transpose, Variable, median};
 
 /// A limit this far out most likely stands for none, and a number this small for 0. They still hold,
 /// but say nothing about sizes.
@@ -40,7 +40,7 @@ pub(crate) struct Scale {
 
 impl Scales {
     pub(crate) fn of(problem: &Problem) -> Self {
-        let columns = Transpose::of(problem);
+        let columns = Transpose::of(problem, |_, value| !is_zero(value));
         let sizes = sizes(problem, &columns);
         let (prices, row_prices) = prices(problem, &columns, &sizes);
         let variables: Vec<Scale> = sizes.iter().zip(prices).map(|(&size, price)| Scale { size, price }).collect();
@@ -52,14 +52,14 @@ impl Scales {
         };
         let rows: Vec<Scale> = problem.rows.iter().zip(row_prices).map(row).collect();
         let premium = |(column, scale): (usize, &Scale)| {
-            let pulls = columns.get(column).map(|(row, value)| value * rows[row].price);
+            let pulls = columns.magnitudes(column).map(|(row, value)| value * rows[row].price);
             Some(scale.price / pulls.reduce(f64::max)?)
         };
         let unlimited = (0..sizes.len()).filter(|&column| !stated(problem.variables()[column].limits).is_finite());
         let stretches = unlimited.flat_map(|column| {
             let (rows, size) = (&rows, sizes[column]);
             columns
-                .get(column)
+                .magnitudes(column)
                 .map(move |(row, a)| rows[row].size / problem.rows[row].columns.len() as f64 / (a * size))
         });
         let stretch = stretches.fold(1.0, f64::max);
@@ -120,7 +120,7 @@ fn sizes(problem: &Problem, columns: &Transpose) -> Vec<f64> {
         rows: vec![f64::NAN; problem.rows.len()],
         of_variable: |column: usize, terms: &[f64]| {
             let called_for =
-                weighted_median(&mut estimates, columns.get(column).map(|(row, a)| (terms[row] / a, 1.0)))?;
+                weighted_median(&mut estimates, columns.magnitudes(column).map(|(row, a)| (terms[row] / a, 1.0)))?;
             // Either the limit is generous or the rows' limits are small by chance; halfway is safe for both.
             let halfway = Some((called_for * room(column) / ROOMY).sqrt()).filter(|size| size.is_finite());
             Some(called_for.max(halfway.unwrap_or(0.0)).min(room(column)).max(ranges[column].clip(0.0).abs()))
@@ -168,7 +168,7 @@ fn lift(problem: &Problem, columns: &Transpose, sizes: &mut [f64], room: impl Fn
         };
         let (terms, mut lifted): (Vec<f64>, _) = (problem.rows.iter().map(mean_term).collect(), false);
         for (column, size) in sizes.iter_mut().enumerate() {
-            let shares = columns.get(column).map(|(row, value)| (value * *size / terms[row], 1.0));
+            let shares = columns.magnitudes(column).map(|(row, value)| (value * *size / terms[row], 1.0));
             if room(column) > *size
                 && let Some(share) = weighted_median(&mut candidates, shares).filter(|share| share * ROOMY < 1.0)
             {
@@ -193,7 +193,7 @@ fn prices(problem: &Problem, columns: &Transpose, sizes: &[f64]) -> (Vec<f64>, V
         variables: vec![f64::NAN; sizes.len()],
         rows: vec![f64::NAN; problem.rows.len()],
         of_variable: |column: usize, prices: &[f64]| {
-            weighted_median(&mut pulls, columns.get(column).map(|(row, value)| (value * prices[row], 1.0)))
+            weighted_median(&mut pulls, columns.magnitudes(column).map(|(row, value)| (value * prices[row], 1.0)))
         },
         of_row: |row: usize, prices: &[f64]| {
             let entries = problem.rows[row].entries().filter(|entry| !is_zero(entry.1));

@@ -1,37 +1,6 @@
 //! Carries magnitudes from rows to their variables and on to further rows, breadth first.
 
-use super::is_zero;
-use crate::problem::Problem;
-
-/// The matrix by columns, as (row, |coefficient|), without the entries that stand for 0.
-pub(super) struct Transpose {
-    starts: Vec<usize>,
-    entries: Vec<(u32, f64)>,
-}
-
-impl Transpose {
-    pub(super) fn of(problem: &Problem) -> Self {
-        let entries = || {
-            let numbered = problem.rows.iter().zip(0u32..);
-            numbered.flat_map(|(row, index)| {
-                row.entries().filter(|entry| !is_zero(entry.1)).map(move |entry| (index, entry))
-            })
-        };
-        let mut starts = vec![0; problem.variables().len() + 2];
-        entries().for_each(|(_, (column, _))| starts[column + 2] += 1);
-        (2..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
-        let mut sorted = vec![(0, 0.0); starts[starts.len() - 1]];
-        entries().for_each(|(row, (column, value))| {
-            sorted[starts[column + 1]] = (row, value.abs());
-            starts[column + 1] += 1;
-        });
-        Self { starts, entries: sorted }
-    }
-
-    pub(super) fn get(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.entries[self.starts[column]..self.starts[column + 1]].iter().map(|&(row, value)| (row as usize, value))
-    }
-}
+use crate::problem::{Problem, Transpose};
 
 /// A magnitude for each variable and row. Those not yet known are NaN.
 pub(super) struct Spread<'a, OfVariable, OfRow> {
@@ -65,7 +34,7 @@ impl<OfVariable: FnMut(usize, &[f64]) -> Option<f64>, OfRow: FnMut(usize, &[f64]
     pub(super) fn flood(&mut self, mut known: Vec<usize>) {
         while !known.is_empty() {
             let mut reached = Vec::new();
-            for (row, _) in known.iter().flat_map(|&column| self.columns.get(column)) {
+            for (row, _) in known.iter().flat_map(|&column| self.columns.magnitudes(column)) {
                 if self.rows[row].is_nan()
                     && let Some(value) = (self.of_row)(row, &self.variables)
                 {

@@ -2,31 +2,41 @@
 
 use std::sync::Arc;
 
-use super::Engine;
 use super::concern::concerned;
+use super::{Built, Engine, laziness};
 use crate::algorithm::Extent;
 use crate::error::Result;
-use crate::network::Stage;
+use crate::network::{Patrol, Stage};
 use crate::problem::{Problem, Scope};
 use crate::run::Situation;
 
 impl Engine {
-    /// Goes from the situation `before` to the one `after`, which has `problem`. Returns the reals that this sends.
+    /// Goes on to the situation `after`, which has `problem`. Returns the reals that this sends.
     pub(in crate::run) fn change(
         &mut self,
-        [before, after]: [&Situation; 2],
+        after: Arc<Situation>,
         problem: Arc<Problem>,
         iteration: u64,
     ) -> Result<u64> {
+        let before = &self.situation;
         let retuned = after.algorithm.values != before.algorithm.values || after.faults.any() != before.faults.any();
         if !retuned && after.faults == before.faults && problem == self.layout.problem {
+            self.situation = after;
             return Ok(0);
         }
         let scope = if self.kernel.estimates_x() { Scope::Network } else { after.algorithm.scope };
         let mut concerned = concerned(&self.layout.problem, &problem, scope);
         concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
 
-        let mut next = Self::empty(problem, after, self.site.clone())?;
+        let patrol = laziness::applies(&problem, &after).then(|| match self.patrol.clone() {
+            Some(mut patrol) => {
+                patrol.after_event(problem.clone(), &concerned, iteration);
+                patrol
+            }
+            None => Patrol::new(problem.clone(), self.site.facts.clone(), iteration),
+        });
+        let built = Built::new(&problem, &after, &self.site)?;
+        let mut next = Self::empty(problem, after, self.site.clone(), built, patrol)?;
         let layout = next.layout.clone();
         next.carry_over(self);
         for place in layout.all().filter(|&place| concerned[layout.agent(place)]) {
@@ -40,9 +50,7 @@ impl Engine {
         let has_new_row = |place: usize| layout.rows(place).any(|row| self.layout.find(place, row).is_none());
         let touched = layout.all().filter(|&place| concerned[layout.agent(place)] || has_new_row(place));
         next.prepare(touched.map(|place| place..place + 1))?;
-        let stage = Stage { layout: &layout, fields: &next.kernel.fields, state: &next.state };
-        let old = Stage { layout: &self.layout, fields: &self.kernel.fields, state: &self.state };
-        let sent = next.network.take_over(stage, old, &self.network, iteration);
+        let sent = next.take_mail(self, iteration);
         if next.kernel.keeps_time {
             next.network.announce(&layout, &concerned, iteration);
         }
@@ -50,8 +58,16 @@ impl Engine {
         Ok(sent)
     }
 
+    /// Returns the reals of the messages that have changed.
+    pub(super) fn take_mail(&mut self, previous: &Self, iteration: u64) -> u64 {
+        self.network.open(&self.layout, &self.kernel.fields, &mut self.state);
+        let stage = Stage { layout: &self.layout, fields: &self.kernel.fields, state: &self.state };
+        let old = Stage { layout: &previous.layout, fields: &previous.kernel.fields, state: &previous.state };
+        self.network.take_over(stage, old, &previous.network, iteration)
+    }
+
     /// Each agent keeps what it held for the rows and links that it still has.
-    fn carry_over(&mut self, previous: &Self) {
+    pub(super) fn carry_over(&mut self, previous: &Self) {
         let (new, old) = (&*self.layout, &*previous.layout);
         for (field, values) in self.kernel.fields.iter().zip(&mut self.state) {
             let mut earlier = previous.kernel.fields.iter().zip(&previous.state);
@@ -63,10 +79,11 @@ impl Engine {
                 }
                 Extent::Slot => new.slots_since(old).for_each(|(slot, was)| values[slot] = before[was]),
                 Extent::Channel => {
-                    for channel in new.channels_since(old, new.width) {
-                        let was = channel.before.map(|(edge, lane)| before[edge * old.width + lane]);
-                        values[channel.edge * new.width + channel.lane] = was.unwrap_or(0.0);
-                    }
+                    new.channels_since(old, new.width).for_each(|channel| {
+                        if let Some((edge, lane)) = channel.before {
+                            values[channel.edge * new.width + channel.lane] = before[edge * old.width + lane];
+                        }
+                    });
                 }
             }
         }

@@ -8,7 +8,13 @@ use crate::text::grouped;
 
 const MOST_ESTIMATED_VARIABLES: usize = 2000;
 
-pub(super) fn check(problem: &Problem, situation: &Situation, kernel: &Kernel, ranks: usize) -> Result<()> {
+pub(super) fn check(
+    problem: &Problem,
+    carried: &[u32],
+    situation: &Situation,
+    kernel: &Kernel,
+    ranks: usize,
+) -> Result<()> {
     let (algorithm, faults) = (&situation.algorithm, situation.faults);
     let (method, variables) = (algorithm.method, problem.variables().len());
     if kernel.estimates_x() && variables > MOST_ESTIMATED_VARIABLES {
@@ -20,12 +26,15 @@ pub(super) fn check(problem: &Problem, situation: &Situation, kernel: &Kernel, r
         );
     }
     let (agents, edges) = (problem.agent_count() as f64, 2.0 * problem.graph.link_count() as f64);
-    let shared = problem.rows.iter().filter(|row| problem.is_shared(row)).count();
-    let whole = algorithm.scope == Scope::Network && shared == problem.rows.len();
+    let rows = || carried.iter().map(|&row| &problem.rows[row as usize]);
+    let shared = rows().filter(|row| problem.is_shared(row)).count();
+    let whole = algorithm.scope == Scope::Network && shared == carried.len();
     let (slots, channels) = match algorithm.scope {
-        _ if kernel.estimates_x() => (agents * (variables + problem.rows.len()) as f64, edges * variables as f64),
-        Scope::Network => (agents * shared as f64 + problem.rows.len() as f64, edges * shared as f64),
-        Scope::Support => (problem.entry_count() as f64, problem.channel_count(Scope::Support) as f64),
+        _ if kernel.estimates_x() => (agents * (variables + carried.len()) as f64, edges * variables as f64),
+        Scope::Network => (agents * shared as f64 + carried.len() as f64, edges * shared as f64),
+        Scope::Support => {
+            (rows().map(|row| row.columns.len() as f64).sum(), problem.channels_of(rows(), Scope::Support) as f64)
+        }
     };
     let count = |extent| kernel.fields.iter().filter(|field| field.extent == extent).count() as f64;
     let (per_slot, per_channel) = (count(Extent::Slot) + count(Extent::Estimate) + 3.0, count(Extent::Channel));
@@ -38,7 +47,13 @@ pub(super) fn check(problem: &Problem, situation: &Situation, kernel: &Kernel, r
             "links × rows is {channels:.1e}, over the limit of 2³²; sparsify the rows and use `algorithm.scope: support`"
         );
     }
-    let own = 100.0 * variables as f64 + 12.0 * (problem.entry_count() as f64 + edges);
+    // With lazy rows the patrol holds the matrix by columns, and sums for every row in some agents.
+    let patrol = if carried.len() < problem.rows.len() {
+        12.0 * problem.entry_count() as f64 + 16.0 * agents * problem.rows.len() as f64
+    } else {
+        0.0
+    };
+    let own = 100.0 * variables as f64 + 12.0 * (problem.entry_count() as f64 + edges) + patrol;
     crate::memory::check(
         &format!("{} on this problem", method.name),
         own + state / ranks as f64,

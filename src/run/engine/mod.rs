@@ -1,8 +1,11 @@
 //! Steps an algorithm on one unchanging problem: phases of local updates, with messages between.
 
+mod built;
 mod change;
 mod concern;
 mod footprint;
+mod laziness;
+mod orders;
 mod phase;
 mod team;
 mod wavefront;
@@ -10,14 +13,15 @@ mod wavefront;
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(super) use built::Built;
 use phase::Phase;
 use wavefront::{Wave, Wavefront};
 
 use super::Situation;
-use crate::algorithm::{Array, Block, Extent, Facts, Kernel, Layout, Parts, Value, add_twin, guarded, zeros};
+use crate::algorithm::{Array, Block, Extent, Facts, Kernel, Layout, Parts, Value, guarded, zeros};
 use crate::error::Result;
-use crate::network::{Cluster, Moment, Network};
-use crate::problem::Problem;
+use crate::network::{Cluster, Moment, Network, Patrol};
+use crate::problem::{Problem, Scope};
 
 /// With fewer channels and state values than this, a thread costs more than it saves.
 const SIZE_PER_THREAD: usize = 125_000;
@@ -34,11 +38,15 @@ pub(super) struct Site {
 #[derive(Clone)]
 pub(super) struct Engine {
     pub(super) layout: Arc<Layout>,
+    /// The same, less the rows that each agent does not know to be awake.
+    seen: Arc<Layout>,
+    /// `None` unless rows are lazy.
+    pub(super) patrol: Option<Patrol>,
     pub(super) kernel: Arc<Kernel>,
     pub(super) state: Vec<Array>,
     pub(super) network: Network,
     pub(super) site: Site,
-    method: &'static str,
+    pub(super) situation: Arc<Situation>,
     pub(super) automatic: Vec<Value>,
     pub(super) warnings: Vec<String>,
     pub(super) threads: usize,
@@ -47,29 +55,38 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn start(problem: Arc<Problem>, situation: &Situation, site: Site) -> Result<Self> {
-        let mut engine = Self::empty(problem, situation, site)?;
+    pub(super) fn start(problem: Arc<Problem>, situation: Arc<Situation>, site: Site) -> Result<Self> {
+        let built = Built::new(&problem, &situation, &site)?;
+        let patrol =
+            laziness::applies(&problem, &situation).then(|| Patrol::new(problem.clone(), site.facts.clone(), 0));
+        let mut engine = Self::empty(problem, situation, site, built, patrol)?;
         let layout = engine.layout.clone();
         let variables = layout.all().flat_map(|place| layout.own_variables(place));
         engine.x_mut().iter_mut().zip(variables).for_each(|(x, variable)| *x = variable.initial());
         engine.prepare(layout.blocks.iter().cloned())?;
+        engine.network.open(&layout, &engine.kernel.fields, &mut engine.state);
         Ok(engine)
     }
 
     /// With all state 0.
-    fn empty(problem: Arc<Problem>, situation: &Situation, site: Site) -> Result<Self> {
-        let (selection, faults, cluster) = (&situation.algorithm, situation.faults, &site.cluster);
-        let (method, mut setup) = (selection.method, selection.setup(&problem, &site.facts, faults.delivery()));
-        let mut kernel = method.kernel(&mut setup)?;
-        if faults.any() && !method.survives_faults {
-            setup.warn("assumes a reliable network; with these faults it may stall or diverge");
-        }
-        let warnings = setup.warnings.iter().map(|warning| format!("{} {warning}", method.name)).collect();
-        let automatic = setup.automatic;
-        cluster.agree(footprint::check(&problem, situation, &kernel, cluster.size()))?;
-        let agents = cluster.own(problem.agent_count());
-        let layout = Layout::new(problem, (!kernel.estimates_x()).then_some(selection.scope), agents);
-        add_twin(&mut kernel, &layout);
+    fn empty(
+        problem: Arc<Problem>,
+        situation: Arc<Situation>,
+        site: Site,
+        built: Built,
+        patrol: Option<Patrol>,
+    ) -> Result<Self> {
+        let (Built { kernel, automatic, warnings }, faults, cluster) = (built, situation.faults, &site.cluster);
+        let rows =
+            patrol.as_ref().map_or_else(|| (0..problem.rows.len() as u32).collect(), |patrol| patrol.carried().0);
+        cluster.agree(footprint::check(&problem, &rows, &situation, &kernel, cluster.size()))?;
+        let (agents, scope) = (cluster.own(problem.agent_count()), situation.algorithm.scope);
+        // A few rows on single variables, such as radial lines, are not worth giving up one node for each agent.
+        let is_common =
+            |&row: &u32| problem.rows[row as usize].columns.len() < 2 || problem.is_shared(&problem.rows[row as usize]);
+        let all_carry_all = kernel.estimates_x()
+            || patrol.is_some() && scope == Scope::Network && !rows.is_empty() && rows.iter().all(is_common);
+        let layout = Layout::new(problem, (!all_carry_all).then_some(scope), agents, rows);
 
         let network = Network::new(&layout, &kernel.fields, cluster, faults, site.seed);
         let state: Vec<Array> = kernel.fields.iter().map(|field| zeros(network.length(&layout, field))).collect();
@@ -77,12 +94,33 @@ impl Engine {
         let size = layout.part(Extent::Channel, layout.all()).len() + values;
         let threads =
             if cluster.is_alone() { (size / SIZE_PER_THREAD).clamp(1, rayon::current_num_threads()) } else { 1 };
-        let direct = cluster.is_alone() && !faults.any();
+        let direct = cluster.is_alone() && !faults.any() && patrol.is_none();
         let bytes = 8 * (values + layout.slots(layout.all()).len());
         let waves = direct.then(|| Wavefront::plan(&layout, kernel.phases, bytes, threads)).flatten();
         let waves = waves.map(|plan| (Arc::new(plan), vec![0; layout.blocks.len()]));
-        let (layout, kernel, method) = (Arc::new(layout), Arc::new(kernel), method.name);
-        Ok(Self { layout, kernel, state, network, site, method, automatic, warnings, threads, waves })
+        let (seen, layout) = {
+            let layout = Arc::new(layout);
+            (layout.clone(), layout)
+        };
+        let mut engine =
+            Self { layout, seen, patrol, kernel, state, network, site, situation, automatic, warnings, threads, waves };
+        engine.mask(engine.layout.all());
+        Ok(engine)
+    }
+
+    /// All of x, collected from every rank.
+    pub(super) fn gather(&self) -> Vec<f64> {
+        let mut x = self.scatter();
+        self.site.cluster.sum(&mut x);
+        x
+    }
+
+    /// This rank's variables in their columns, with 0 in the others.
+    pub(super) fn scatter(&self) -> Vec<f64> {
+        let (layout, mut all) = (&self.layout, vec![0.0; self.layout.problem.variables().len()]);
+        let columns = layout.all().flat_map(|place| layout.problem.agents.columns(layout.agent(place)));
+        columns.zip(self.x()).for_each(|(column, &x)| all[column] = x);
+        all
     }
 
     /// The agents' variables, which every method declares first.
@@ -99,10 +137,10 @@ impl Engine {
         &self.state[1]
     }
 
-    /// Lets each of these stretches of agents make its state consistent, and shows the neighbours the result.
+    /// Lets each of these stretches of agents make its state consistent.
     fn prepare(&mut self, stretches: impl Iterator<Item = Range<usize>>) -> Result<()> {
-        let (layout, kernel) = (&*self.layout, &*self.kernel);
-        let prepared = guarded(self.method, || {
+        let (layout, kernel) = (&*self.seen, &*self.kernel);
+        let prepared = guarded(self.situation.algorithm.method.name, || {
             for agents in stretches {
                 let mut own = parts(&mut self.state);
                 for (part, field) in own.iter_mut().zip(&kernel.fields) {
@@ -111,24 +149,24 @@ impl Engine {
                 kernel.prepare(&Block::at_rest(layout, agents), &mut own);
             }
         });
-        self.site.cluster.agree(prepared)?;
-        self.network.open(layout, &kernel.fields, &mut self.state);
-        Ok(())
+        self.site.cluster.agree(prepared)
     }
 
     /// Runs `iterations` and returns the reals sent.
     pub(super) fn advance(&mut self, iterations: Range<u64>) -> Result<u64> {
-        guarded(self.method, || self.run(iterations))
+        guarded(self.situation.algorithm.method.name, || self.run(iterations))?
     }
 
-    fn run(&mut self, iterations: Range<u64>) -> u64 {
-        let (stride, mut reals) = (self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations), 0);
+    fn run(&mut self, iterations: Range<u64>) -> Result<u64> {
+        let (stride, mut reals) = (self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations), Ok(0));
         team::standing_by(self.threads, &mut || {
-            for start in iterations.clone().step_by(stride as usize) {
-                let stretch = start..iterations.end.min(start + stride);
-                reals +=
-                    self.wave(stretch.clone()).unwrap_or_else(|| stretch.map(|iteration| self.step(iteration)).sum());
-            }
+            let stretches =
+                iterations.clone().step_by(stride as usize).map(|start| start..iterations.end.min(start + stride));
+            let one_by_one = |engine: &mut Self, stretch: Range<u64>| {
+                stretch.map(|at| Ok(engine.step(at) + engine.patrol(at)?)).sum()
+            };
+            reals =
+                stretches.map(|stretch| self.wave(stretch.clone()).map_or_else(|| one_by_one(self, stretch), Ok)).sum();
         });
         reals
     }
@@ -145,7 +183,7 @@ impl Engine {
     }
 
     fn step(&mut self, iteration: u64) -> u64 {
-        let (layout, kernel) = (&*self.layout, &*self.kernel);
+        let (layout, kernel) = (&*self.seen, &*self.kernel);
         let phases = kernel.phases;
         self.network.wake(layout, iteration);
         let mut reals = 0;
@@ -163,7 +201,9 @@ impl Engine {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.state.iter().map(|values| 8 * values.len()).sum::<usize>() + self.network.bytes()
+        self.state.iter().map(|values| 8 * values.len()).sum::<usize>()
+            + self.network.bytes()
+            + self.patrol.as_ref().map_or(0, Patrol::bytes)
     }
 }
 

@@ -51,6 +51,7 @@ impl Series {
 pub(crate) struct Sample {
     pub(crate) iteration: u64,
     pub(crate) reals: u64,
+    pub(crate) awake_rows: usize,
     values: [f64; SERIES],
     /// A fixed mixture of x, whose turning back and forth reveals oscillation.
     probe: f64,
@@ -74,6 +75,7 @@ impl Sample {
         Self {
             iteration: run.iteration(),
             reals: run.reals_sent(),
+            awake_rows: run.awake_rows(),
             values: [
                 metrics.feasibility,
                 metrics.stationarity,
@@ -98,8 +100,11 @@ pub(crate) struct Bucket {
     pub(crate) last: u64,
     /// Reals sent by the last iteration.
     pub(crate) reals: u64,
+    /// Whether a sleeping row woke.
+    pub(crate) woke: bool,
     ranges: [Interval; SERIES],
     turns: u64,
+    awake_rows: usize,
 }
 
 impl Bucket {
@@ -111,6 +116,8 @@ impl Bucket {
     fn absorb(&mut self, later: &Self) {
         (self.last, self.reals) = (later.last, later.reals);
         self.turns += later.turns;
+        self.woke |= later.woke;
+        self.awake_rows = later.awake_rows;
         for (range, later) in self.ranges.iter_mut().zip(later.ranges) {
             *range = range.including(later.min).including(later.max);
         }
@@ -146,7 +153,9 @@ impl History {
         let turns = u64::from(moved && change * self.probe.1 < 0.0);
         self.probe = (sample.probe, if moved { change } else { self.probe.1 });
         let ranges = sample.values.map(|value| Interval::point(if value.is_finite() { value } else { f64::NAN }));
-        self.push(Bucket { first: sample.iteration, last: sample.iteration, reals: sample.reals, ranges, turns });
+        let (Sample { iteration, reals, awake_rows, .. }, before) = (*sample, self.buckets.last());
+        let woke = before.is_some_and(|before| awake_rows > before.awake_rows);
+        self.push(Bucket { first: iteration, last: iteration, reals, woke, ranges, turns, awake_rows });
         if self.buckets.len() > MOST_BUCKETS {
             self.level += 1;
             std::mem::take(&mut self.buckets).into_iter().for_each(|bucket| self.push(bucket));
@@ -188,7 +197,7 @@ mod tests {
         let mut history = History::default();
         for iteration in 0..300_000 {
             let value = if iteration == 123_457 { 1e6 } else { 1.0 + (iteration % 2) as f64 };
-            history.record(&Sample { iteration, reals: 0, values: [value; SERIES], probe: value });
+            history.record(&Sample { iteration, reals: 0, awake_rows: 0, values: [value; SERIES], probe: value });
         }
         assert!(history.buckets.len() <= MOST_BUCKETS);
         assert_eq!((history.buckets[0].first, history.last_iteration()), (0, Some(299_999)));

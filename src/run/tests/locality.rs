@@ -1,10 +1,10 @@
 //! After t exchanges, a change to an agent more than t hops away has changed nothing.
 
 use super::*;
-use crate::algorithm::methods;
+use crate::algorithm::{Rows, methods};
 use crate::network::Faults;
 use crate::problem::testing::on_a_path;
-use crate::problem::{Cost, Graph, Interval, Variable};
+use crate::problem::{Cost, Graph, Interval, Row, Variable};
 use crate::run::{Change, Event};
 
 const AGENTS: usize = 60;
@@ -79,5 +79,47 @@ fn so_does_the_news_of_an_event() {
             assert!(farthest_change(&runs) <= Some(1));
             assert_spreads_hop_by_hop(runs, 2);
         }
+    }
+}
+
+/// Only a change at agent 0 makes the second row bind. The sums must go to the root, and its order come back.
+#[test]
+fn so_does_the_waking_of_a_row() {
+    let mut problem = path();
+    let ends = [(0, 1.0), (AGENTS - 1, 1.0)];
+    problem.rows = vec![problem.rows[0].clone(), Row::new("ends".into(), Interval::new(-99.0, 4.0), ends)];
+    let mut cheaper = problem.clone();
+    cheaper.agents.variables[0].cost.linear = -50.0;
+    for mut settings in every_method_and_network().into_iter().take(2) {
+        settings.algorithm.rows = Rows::Lazy;
+        let plain = start(&problem, settings.clone());
+        let mut changed = Run::start_at(Arc::new(cheaper.clone()), settings, plain.engine.site.clone()).unwrap();
+        let knowing = |run: &Run| {
+            (0..AGENTS).filter(|&agent| run.engine.patrol.as_ref().unwrap().knows(agent, 1)).collect::<Vec<_>>()
+        };
+        while knowing(&changed).is_empty() {
+            assert!(changed.iteration() < 5000);
+            changed.advance(1).unwrap();
+        }
+        // The far end's part of the sum had to reach the root first.
+        let (root, woken) = (problem.graph.centre(), changed.iteration());
+        let hops = problem.graph.search([root]).hops;
+        assert!(woken > 2 * u64::from(hops[AGENTS - 1]));
+        // In this run the row is never violated, and nothing else differs.
+        let mut slack = cheaper.clone();
+        slack.rows[1].limits.max = 99.0;
+        let mut unwoken =
+            Run::start_at(Arc::new(slack), Settings::clone(changed.settings()), plain.engine.site.clone()).unwrap();
+        unwoken.advance(woken).unwrap();
+        for since in 1..=20 {
+            for agent in (0..AGENTS).filter(|&agent| hops[agent] > since) {
+                assert!(!knowing(&changed).contains(&agent), "agent {agent} knows after {since}");
+                let [state, same] =
+                    [&changed, &unwoken].map(|run| ["x", "λ", "z"].map(|field| run.field(agent, field).unwrap()[0]));
+                assert_eq!(state, same, "agent {agent} after {since}");
+            }
+            [&mut changed, &mut unwoken].into_iter().for_each(|run| run.advance(1).unwrap());
+        }
+        assert!(knowing(&changed).len() > 3);
     }
 }

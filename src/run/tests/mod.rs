@@ -4,6 +4,7 @@ mod exactness;
 mod faults;
 mod hard_problems;
 mod invariance;
+mod lazy_rows;
 mod locality;
 mod rewinding;
 mod single_steps;

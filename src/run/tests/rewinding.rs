@@ -21,9 +21,9 @@ fn any_iteration_comes_back_exactly_across_faults_events_and_edits() {
         for iteration in 1..=450 {
             timeline.step().unwrap();
             match iteration {
-                64 => timeline.edit(Change::Parameter { index: 0, value: Value::Number(3.0) }).unwrap(),
-                150 => timeline.edit(Change::Leave(8)).unwrap(),
-                333 => timeline.edit(Change::Parameter { index: 0, value: Value::Auto }).unwrap(),
+                64 => timeline.edit(Change::Parameter { index: 0, value: Value::Number(3.0) }, None).unwrap(),
+                150 => timeline.edit(Change::Leave(8), None).unwrap(),
+                333 => timeline.edit(Change::Parameter { index: 0, value: Value::Auto }, None).unwrap(),
                 _ => {}
             }
             seen.push(bits(&timeline.run));
@@ -47,9 +47,9 @@ fn an_edit_in_the_past_replaces_the_edits_after_it() {
     let scenario = bundled("dense-constraints", &[]);
     let mut timeline = Timeline::new(scenario.problem.clone(), scenario.settings.clone()).unwrap();
     go_to(&mut timeline, 40);
-    timeline.edit(Change::Load(1.1)).unwrap();
+    timeline.edit(Change::Load(1.1), None).unwrap();
     go_to(&mut timeline, 20);
-    timeline.edit(Change::Load(0.9)).unwrap();
+    timeline.edit(Change::Load(0.9), None).unwrap();
     go_to(&mut timeline, 50);
     assert_eq!((timeline.run.situation().load, timeline.run.past_events().len()), (0.9, 1));
 }

@@ -50,7 +50,7 @@ pub(crate) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Gra
     Ok(Graph::new(agents.len(), links.within("edges")?))
 }
 
-fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
+pub(crate) fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
     let kind = spec.kind.unwrap_or(GraphKind::Ring);
     let unused = [
         (

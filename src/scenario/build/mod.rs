@@ -7,6 +7,8 @@ mod settings;
 
 use std::sync::Arc;
 
+pub(super) use links::topology;
+
 use super::document::keys::{Document, GraphSpec, SparsifySpec};
 use super::document::{self, Options, Source, write};
 use super::draft::Draft;
@@ -53,7 +55,8 @@ fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
         }
     };
     let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
-    let problem = Problem { negates_objective, ..Problem::new(draft.agents, draft.rows, graph) };
+    let problem =
+        Problem { negates_objective, reserve: draft.reserve, ..Problem::new(draft.agents, draft.rows, graph) };
     if document.graph.as_ref().is_some_and(|graph| graph.edges.is_some())
         && let parts = problem.parts()
         && parts.len() > 1
@@ -69,7 +72,6 @@ fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
         settings::run(document, &problem, if sparsify.amount.is_some() { Scope::Support } else { Scope::Network })?;
     let scope = scope.or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
-    let foreseen = settings.events.iter().map(|event| event.change).filter(|_| document.grid.is_some()).collect();
     Ok(Scenario {
         name: document.name.clone().unwrap_or_default(),
         description: document.description.clone().unwrap_or_default(),
@@ -81,7 +83,6 @@ fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
         notes: draft.notes,
         warnings: draft.warnings,
         dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
-        foreseen,
         changed: draft.changed,
         files: Vec::new(),
         generator: None,

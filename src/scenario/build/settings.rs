@@ -2,15 +2,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::Deserialize;
+
 use super::explicit::{Directory, row_limits};
 use crate::algorithm;
-use crate::algorithm::Selection;
+use crate::algorithm::{Rows, Selection};
 use crate::network::Faults;
 use crate::problem::{Interval, Problem, Scope};
 use crate::run::{Change, Event, Settings};
 use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec, SparsifySpec};
 use crate::scenario::limits::EVENTS;
-use crate::scenario::text::tree::{Checked, Complaint, Within};
+use crate::scenario::text::tree::{Checked, Complaint, Node, Within};
 use crate::sparsify;
 use crate::sparsify::Amount;
 use crate::text::same_keyword;
@@ -69,7 +71,12 @@ fn selection(keys: &BTreeMap<String, String>, usual_scope: Scope) -> Checked<(Se
     };
     let mut selection = Selection::new(method, scope.unwrap_or(usual_scope));
     for (key, text) in keys.iter().filter(|(key, _)| !same_keyword(key, "name") && !same_keyword(key, "scope")) {
-        selection.set(key, text).within(key.as_str())?;
+        // A method of one's own may have a parameter of this name.
+        if same_keyword(key, "rows") && method.parameter_index(key).is_err() {
+            selection.rows = Rows::deserialize(&Node::Text(text.clone())).within("rows")?;
+        } else {
+            selection.set(key, text).within(key.as_str())?;
+        }
     }
     Ok((selection, scope))
 }

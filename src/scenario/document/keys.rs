@@ -51,7 +51,7 @@ pub(crate) struct Document {
     /// Who talks to whom.
     #[schemars(with = "Option<OrText<GraphSpec>>")]
     pub(crate) graph: Option<GraphSpec>,
-    /// A name, or a map with `name`, `scope` and the algorithm's parameters.
+    /// A name, or a map with `name`, `scope`, `rows` and the algorithm's parameters.
     #[schemars(with = "Option<AlgorithmSchema>")]
     pub(crate) algorithm: Option<BTreeMap<String, String>>,
     pub(crate) stop: Option<StopSpec>,
@@ -204,7 +204,7 @@ pub(crate) struct GraphSpec {
     pub(crate) columns: Option<usize>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum GraphKind {
     Ring,
@@ -215,6 +215,12 @@ pub(crate) enum GraphKind {
     Random,
     Geometric,
     SmallWorld,
+}
+
+impl std::fmt::Display for GraphKind {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        serde::Serialize::serialize(self, out)
+    }
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

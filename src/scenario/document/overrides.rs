@@ -86,7 +86,7 @@ fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
     if is("algorithm", "name") && !same_keyword(&value.text().unwrap_or_default(), current.as_deref().unwrap_or("admm"))
     {
         if let Some(Node::Map(entries)) = root.get_mut("algorithm") {
-            entries.retain(|(key, _)| same_keyword(key, "scope"));
+            entries.retain(|(key, _)| same_keyword(key, "scope") || same_keyword(key, "rows"));
         }
         if let Some(Node::List(events)) = root.get_mut("events") {
             events.retain(|event| event.get("algorithm").is_none());

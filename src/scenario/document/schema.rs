@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::{Map, Value, json};
 
-use crate::algorithm::{Kind, Method, methods};
+use crate::algorithm::{Kind, Method, Rows, methods};
 use crate::problem::Scope;
 
 /// A name, which YAML may read as a number.
@@ -48,11 +48,13 @@ impl JsonSchema for AlgorithmSchema {
 
     fn json_schema(generator: &mut SchemaGenerator) -> Schema {
         let scope = generator.subschema_for::<Scope>();
+        let rows = generator.subschema_for::<Rows>();
         let names: Vec<&str> = methods().iter().map(|method| method.name).collect();
         let with_parameters = |method: &Method| {
             let mut keys = Map::from_iter([
                 ("name".into(), json!({"const": method.name, "description": method.summary})),
                 ("scope".into(), json!(scope)),
+                ("rows".into(), json!(rows)),
             ]);
             for parameter in method.parameters {
                 let values = match parameter.kind {

@@ -182,6 +182,7 @@ impl Scenario {
         let named = [
             ("name", Some(run.algorithm.method.name.into())),
             ("scope", self.scope.map(|scope| format!("{scope:?}").to_lowercase())),
+            ("rows", run.algorithm.chosen_rows()),
         ];
         lines.push(format!(
             "algorithm: {}",

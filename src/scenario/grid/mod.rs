@@ -5,14 +5,15 @@ mod flows;
 mod lines;
 mod matlab;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use case::Case;
 
 use super::document::keys::{EventSpec, GridSpec, Model};
 use super::draft::Draft;
 use super::text::LineError;
-use crate::problem::{Graph, Interval, Row, UNREACHED, WeightedLink};
+use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, WeightedLink};
 use crate::text::{counted, grouped};
 
 pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, LineError> {
@@ -44,7 +45,17 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
         draft.warnings.push(format!("{message}; dispatch does not need one"));
     }
     if dcopf {
-        let (rows, limited) = lines::rows(&case, &islands, events)?;
+        let outlook = Outlook {
+            load_changes: events
+                .iter()
+                .filter_map(|event| event.load)
+                .fold(Interval::ZERO, |range, load| range.including(load - 1.0)),
+            agents_may_leave: events.iter().any(|event| event.leave.is_some() || event.join.is_some()),
+        };
+        let is_named = |name: &str| events.iter().any(|event| event.constraint.as_deref() == Some(name));
+        let rows = lines::rows(&case, &islands, outlook, |name, can_bind| can_bind || is_named(name))
+            .map_err(|message| (None, message))?;
+        let limited = case.branches.iter().filter(|branch| branch.limit.is_some()).count();
         draft.dropped_lines = limited - rows.len();
         let dropped = grouped(draft.dropped_lines as u64);
         draft.notes.push(format!(
@@ -57,6 +68,10 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
             format!("the event limits only the generators' part of the flow on `{name}`; `rating` limits all of it")
         }));
         draft.rows.extend(rows);
+        draft.reserve = Reserve(Some(Arc::new(move |present, outlook| {
+            let present: HashSet<&str> = present.iter().map(Row::name).collect();
+            lines::rows(&case, &islands, outlook, |name, can_bind| can_bind && !present.contains(name))
+        })));
     }
     Ok(draft)
 }

@@ -141,3 +141,24 @@ fn a_row_is_a_line_because_the_grid_said_so() {
     assert_eq!(factory.problem.rows[0].reading(7.0).0, 7.0);
     assert_eq!(lines(&read(&factory.to_yaml().unwrap())), 0);
 }
+
+#[test]
+fn dropped_lines_come_back_when_a_program_changes_the_load_or_the_agents() {
+    type Steer = fn(&mut crate::Run) -> crate::error::Result<()>;
+    let steers: [(&str, Steer); 2] = [("load: 1.6", |run| run.set_load(1.6)), ("leave: g1", |run| run.leave(0))];
+    let text = format!("{TRIANGLE}mpc.branch(1, 6) = 40;");
+    let mut returned = 0;
+    for (event, steer) in steers {
+        let foreseen = case(&text, &dcopf().set("events", format!("[{{at: 9, {event}}}]"))).unwrap();
+        let unforeseen = case(&text, &dcopf()).unwrap();
+        let mut run = unforeseen.start().unwrap();
+        run.advance(9).and_then(|()| steer(&mut run)).unwrap();
+        let names = |problem: &crate::Problem| {
+            problem.rows.iter().map(|row| row.name.clone()).collect::<std::collections::BTreeSet<_>>()
+        };
+        assert_eq!((run.iteration(), names(run.problem())), (9, names(&foreseen.problem)));
+        assert_eq!(unforeseen.unchecked_lines(&run.settings().events), None);
+        returned += run.problem().row_count() - unforeseen.problem.row_count();
+    }
+    assert!(returned > 0);
+}

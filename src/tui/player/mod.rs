@@ -19,9 +19,12 @@ use super::task::Waker;
 use crate::error::{Error, Result};
 use crate::run::{Breakpoint, Change, Run};
 use crate::scenario::Scenario;
+use crate::text::counted;
 
 /// The longest that an order waits, unless a single iteration takes longer.
 const SLICE: Duration = Duration::from_millis(4);
+
+type Edit = Box<dyn FnOnce(&Run) -> Change + Send>;
 
 /// Orders that depend on the state are functions of it, so that quick keys never act on a stale snapshot.
 pub(super) enum Order {
@@ -33,7 +36,7 @@ pub(super) enum Order {
     /// Starts again, from the scenario with the edited parameters, as changed by the function.
     Restart(Box<dyn FnOnce(&mut Scenario) + Send>),
     NextAlgorithm,
-    Edit(Box<dyn FnOnce(&Run) -> Change + Send>),
+    Edit(Edit),
     Play,
     TogglePlay,
     Step(i64),
@@ -70,7 +73,7 @@ impl Player {
         let own = orders.clone();
         let waker: Waker = Arc::new(move || _ = own.send(Order::Look));
         let controls = Controls::default();
-        std::thread::spawn(move || Driver { session: None, controls, messages, waker }.serve(&inbox));
+        std::thread::spawn(move || Driver { session: None, controls, postponed: None, messages, waker }.serve(&inbox));
         Self(orders)
     }
 
@@ -100,6 +103,8 @@ pub(super) struct Controls {
 struct Driver {
     session: Option<Session>,
     controls: Controls,
+    /// While the run is repeated with more lines, the edits that wait for it to catch up.
+    postponed: Option<Vec<Edit>>,
     messages: Sender<Message>,
     waker: Waker,
 }
@@ -127,6 +132,10 @@ impl Driver {
                 let result = if self.controls.goal.is_some() { self.seek() } else { self.play() };
                 self.report(result);
                 changed |= !self.is_moving();
+            }
+            for edit in self.postponed.take_if(|_| self.controls.goal.is_none()).into_iter().flatten() {
+                let result = self.obey(Order::Edit(edit));
+                self.report(result);
             }
             if let Some(session) = self.session.as_mut().filter(|_| looked || changed) {
                 let snapshot = Box::new(session.snapshot(&self.controls));
@@ -158,7 +167,7 @@ impl Driver {
     fn start(&mut self, scenario: Scenario) -> Result<()> {
         let session = Session::new(scenario, self.session.as_mut(), &self.waker)?;
         self.session = Some(session);
-        self.controls.goal = None;
+        (self.controls.goal, self.postponed) = (None, None);
         self.controls.pace.resume();
         Ok(())
     }
@@ -179,14 +188,22 @@ impl Driver {
                 self.start(scenario)?;
             }
             Order::NextAlgorithm => self.next_algorithm(),
+            Order::Edit(make) if self.postponed.is_some() => self.postponed.get_or_insert_default().push(make),
             Order::Edit(make) => {
                 let (change, mut scenario) = (make(session.run()), session.folded());
                 // Nothing is worth keeping of a run that has not begun or has blown up.
                 if (now == 0 || session.is_ruined()) && scenario.settings.adopt(change) {
                     return self.start(scenario);
                 }
-                session.edit(change)?;
+                let lines = session.edit(change, &self.waker)?;
                 controls.pace.resume();
+                if lines > 0 {
+                    (controls.goal, self.postponed) = (Some(now), Some(Vec::new()));
+                    self.reply(Reply::Notice(format!(
+                        "{} may bind now; the run is repeated with them",
+                        counted(lines, "dropped line")
+                    )));
+                }
             }
             Order::TogglePlay | Order::Step(1..) if finished && controls.goal.is_none() => {
                 self.reply(Reply::Notice("the run has ended; r starts it again, b steps back".into()));

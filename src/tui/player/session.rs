@@ -57,12 +57,20 @@ impl Session {
             == Behaviour::Diverging
     }
 
-    pub(crate) fn edit(&mut self, change: Change) -> Result<()> {
+    /// Returns how many dropped lines have come back. If any have, the run is at its start again.
+    pub(super) fn edit(&mut self, change: Change, waker: &Waker) -> Result<usize> {
         if self.run().outcome() == Some(Outcome::Diverged) {
             refuse!("the run has diverged; step back with b or restart with r first");
         }
         self.forget();
-        self.timeline.edit(change)
+        let Some(wider) = self.scenario.widened(self.run().settings(), change)? else {
+            return self.timeline.edit(change, None).map(|()| 0);
+        };
+        self.timeline.edit(change, Some(wider.running_problem(&Cancel::default())?))?;
+        let added = wider.problem.rows.len() - self.scenario.problem.rows.len();
+        (self.scenario, self.optima, self.originals) = (Arc::new(wider), Cache::new(waker), Cache::new(waker));
+        self.observe();
+        Ok(added)
     }
 
     pub(crate) fn cancel_work(&self) {
@@ -162,6 +170,7 @@ impl Session {
                 .filter(|&agent| agent < problem.agent_count())
                 .map(|agent| (agent, run.inspect(agent))),
             automatic: run.automatic_values(),
+            eager_reals: run.is_lazy().then(|| run.iteration() as f64 * run.eager_reals()),
             lines_unchecked: caveat.is_some(),
             warnings: run.warnings().iter().cloned().chain(caveat).collect(),
             diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),

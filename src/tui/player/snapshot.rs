@@ -40,6 +40,8 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) warnings: Vec<String>,
     /// An event so far could overload a line whose row was dropped.
     pub(in crate::tui) lines_unchecked: bool,
+    /// With lazy rows, about how many reals would have been sent with all rows awake.
+    pub(in crate::tui) eager_reals: Option<f64>,
     pub(in crate::tui) central: Central,
     /// Before sparsification, if the run is sparsified.
     pub(in crate::tui) original: Option<Central>,

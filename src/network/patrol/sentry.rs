@@ -1,0 +1,107 @@
+//! One agent's part in a round, and the letters that it exchanges.
+
+use std::cmp::Reverse;
+use std::sync::Arc;
+
+use super::judge::{Judge, Overshoot};
+use crate::network::Faults;
+
+/// A later one supersedes an earlier one.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Round {
+    pub(super) election: u64,
+    /// The root's hops from the centre, and its number.
+    pub(super) root: Reverse<(u32, usize)>,
+    pub(super) sample_at: u64,
+}
+
+/// The rows that are awake, ascending, as a root decided at some iteration.
+#[derive(Debug, Default)]
+pub(super) struct Order {
+    pub(super) issued: (u64, usize),
+    pub(super) awake: Vec<u32>,
+}
+
+#[derive(Clone)]
+pub(super) enum Content {
+    Call,
+    Poll,
+    /// To a parent on a faulty network: the call has arrived.
+    Receipt,
+    Report(Arc<Vec<Overshoot>>),
+}
+
+#[derive(Clone)]
+pub(super) struct Letter {
+    pub(super) link: (usize, usize),
+    pub(super) arrival: u64,
+    pub(super) round: Round,
+    pub(super) order: Arc<Order>,
+    pub(super) content: Content,
+}
+
+/// All that one agent knows of the patrol.
+#[derive(Clone, Default)]
+pub(super) struct Sentry {
+    pub(super) order: Arc<Order>,
+    /// `None` until it has been called.
+    pub(super) round: Option<Round>,
+    pub(super) parent: Option<usize>,
+    /// The neighbours whose call or report it awaits, those that may not have heard its own call, and
+    /// those that it owes one.
+    pub(super) awaited: Vec<usize>,
+    pub(super) silent: Vec<usize>,
+    pub(super) owed: Vec<usize>,
+    pub(super) sample: Option<Vec<f64>>,
+    pub(super) sums: Option<Arc<Vec<Overshoot>>>,
+    /// When it last called or polled, and when it last reported.
+    pub(super) asked_at: u64,
+    pub(super) reported_at: Option<u64>,
+    pub(super) owes_parent: bool,
+    pub(super) judge: Judge,
+}
+
+impl Sentry {
+    pub(super) fn enter(&mut self, round: Round, parent: Option<usize>, neighbours: impl Iterator<Item = usize>) {
+        self.awaited = neighbours.filter(|&other| Some(other) != parent).collect();
+        (self.owed, self.silent, self.owes_parent) = (self.awaited.clone(), self.awaited.clone(), true);
+        (self.round, self.parent, self.sample, self.sums, self.reported_at) = (Some(round), parent, None, None, None);
+    }
+
+    pub(super) fn is_due(&self, iteration: u64) -> bool {
+        self.sample.is_none() && self.round.is_some_and(|round| iteration >= round.sample_at)
+    }
+
+    /// The sums are kept only if they may have to be sent again.
+    pub(super) fn report(&mut self, now: u64, faults: Faults) -> Option<(usize, Content)> {
+        self.reported_at = Some(now);
+        let sums = if faults.any() { self.sums.clone() } else { self.sums.take() };
+        Some((self.parent?, Content::Report(sums?)))
+    }
+
+    pub(super) fn receive(&mut self, letter: Letter, neighbours: impl Iterator<Item = usize>) {
+        let from = letter.link.0;
+        if Some(letter.round) > self.round {
+            return self.enter(letter.round, Some(from), neighbours);
+        }
+        if Some(letter.round) < self.round {
+            return;
+        }
+        self.silent.retain(|&other| other != from);
+        if let Content::Receipt = letter.content {
+            return;
+        }
+        let was_awaited = self.awaited.extract_if(.., |other| *other == from).count() > 0;
+        match (letter.content, &mut self.sums) {
+            (Content::Poll, _) if self.parent == Some(from) => self.owes_parent = true,
+            (Content::Poll, _) if !self.owed.contains(&from) => self.owed.push(from),
+            (Content::Report(theirs), Some(sums)) if was_awaited => {
+                for (sum, theirs) in Arc::make_mut(sums).iter_mut().zip(theirs.iter()) {
+                    *sum = [sum[0] + theirs[0], sum[1] + theirs[1]];
+                }
+            }
+            (Content::Report(theirs), sums) if was_awaited => *sums = Some(theirs),
+            _ => {}
+        }
+    }
+}

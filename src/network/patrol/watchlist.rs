@@ -1,0 +1,41 @@
+//! The rows that can sleep, and each agent's part in them.
+
+use super::judge::Overshoot;
+use crate::problem::{Interval, Problem, Transpose};
+
+pub(super) struct Watchlist {
+    /// Those, and the shared rows that cannot, which show how far the agents are from agreeing.
+    pub(super) rows: Vec<u32>,
+    /// For each row of the problem.
+    pub(super) can_sleep: Vec<bool>,
+    /// The reals in a report: one for each finite limit.
+    pub(super) reals: u64,
+    columns: Transpose,
+    /// Each row's limits, divided among its entries.
+    shares: Vec<Interval>,
+}
+
+impl Watchlist {
+    pub(super) fn of(problem: &Problem) -> Self {
+        let can_sleep: Vec<bool> = problem.rows.iter().map(|row| problem.can_sleep(row)).collect();
+        let is_watched: Vec<bool> =
+            problem.rows.iter().zip(&can_sleep).map(|(row, &sleeps)| sleeps || problem.is_shared(row)).collect();
+        let rows: Vec<u32> = (0..can_sleep.len() as u32).filter(|&row| is_watched[row as usize]).collect();
+        let limits = rows.iter().map(|&row| problem.rows[row as usize].limits);
+        Self {
+            reals: limits.map(|limits| u64::from(limits.min.is_finite()) + u64::from(limits.max.is_finite())).sum(),
+            columns: Transpose::of(problem, |row, _| is_watched[row]),
+            shares: problem.rows.iter().map(|row| row.limits.scaled(1.0 / row.columns.len().max(1) as f64)).collect(),
+            rows,
+            can_sleep,
+        }
+    }
+
+    /// Adds to each row's sum how far one variable's term overshoots its share. Over all variables, that is the row's overshoot.
+    pub(super) fn add(&self, column: usize, x: f64, sums: &mut [Overshoot]) {
+        for (row, coefficient) in self.columns.column(column) {
+            let (term, share, [above, below]) = (coefficient * x, self.shares[row], sums[row]);
+            sums[row] = [above + (term - share.max), below + (share.min - term)];
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! A method with its parameters chosen, before any state exists.
+
+use std::sync::Arc;
+
+use super::{Site, footprint, laziness};
+use crate::algorithm::{Kernel, Rows, Value, add_twin};
+use crate::error::{Result, refuse};
+use crate::problem::Problem;
+use crate::run::Situation;
+
+pub(in crate::run) struct Built {
+    pub(in crate::run) kernel: Arc<Kernel>,
+    pub(in crate::run) automatic: Vec<Value>,
+    pub(in crate::run) warnings: Vec<String>,
+}
+
+impl Built {
+    pub(in crate::run) fn new(problem: &Problem, situation: &Situation, site: &Site) -> Result<Self> {
+        let (selection, faults) = (&situation.algorithm, situation.faults);
+        let (method, mut setup) = (selection.method, selection.setup(problem, &site.facts, faults.delivery()));
+        let mut kernel = method.kernel(&mut setup)?;
+        if faults.any() && !method.survives_faults {
+            setup.warn("assumes a reliable network; with these faults it may stall or diverge");
+        }
+        if selection.rows == Rows::Lazy && kernel.estimates_x() {
+            refuse!("{} sends estimates of x, not rows, so `rows: lazy` would save it nothing; use admm", method.name);
+        }
+        add_twin(&mut kernel, problem, &site.cluster.own(problem.agent_count()));
+        let warnings = setup.warnings.iter().map(|warning| format!("{} {warning}", method.name)).collect();
+        Ok(Self { kernel: Arc::new(kernel), automatic: setup.automatic, warnings })
+    }
+
+    /// Refuses a run that would not fit, with its rows as they are at the start.
+    pub(in crate::run) fn check_size(&self, problem: &Problem, situation: &Situation) -> Result<()> {
+        let is_lazy = laziness::applies(problem, situation);
+        let rows =
+            (0..problem.rows.len() as u32).filter(|&row| !(is_lazy && problem.can_sleep(&problem.rows[row as usize])));
+        footprint::check(problem, &rows.collect::<Vec<_>>(), situation, &self.kernel, 1)
+    }
+}

@@ -1,0 +1,25 @@
+//! When rows are lazy.
+
+use crate::algorithm::{Rows, methods};
+use crate::problem::{Problem, Scope};
+use crate::run::Situation;
+
+/// With fewer rows that can sleep, the rounds cost about as much as they save.
+const LEAST_ROWS: usize = 40;
+
+/// `auto` takes lazy rows where few are likely to bind: power lines, or more rows than variables.
+pub(super) fn applies(problem: &Problem, situation: &Situation) -> bool {
+    let algorithm = &situation.algorithm;
+    if algorithm.rows != Rows::Auto {
+        return algorithm.rows == Rows::Lazy;
+    }
+    let is_untuned_default = std::ptr::eq(algorithm.method, methods()[0]) && algorithm.explicit().next().is_none();
+    let (count, lines) = problem
+        .rows
+        .iter()
+        .filter(|row| problem.can_sleep(row))
+        .fold((0, 0), |(count, lines), row| (count + 1, lines + usize::from(row.is_line)));
+    is_untuned_default
+        && algorithm.scope == Scope::Network
+        && (lines >= LEAST_ROWS || count >= LEAST_ROWS.max(problem.variables().len()))
+}
