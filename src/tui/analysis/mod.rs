@@ -11,16 +11,16 @@ pub(super) use race::{Curve, race};
 pub(super) use sweeps::{SweepState, Sweeps};
 
 use super::task::{Task, Waker};
-use crate::problem::Topology;
 use crate::run::{Settings, Trial, tune};
 use crate::scenario::Scenario;
-use crate::scenario::scaling::{ALGORITHMS, Experiment, MOST_ITERATIONS, Measurement, SIZES, STEP};
+use crate::scenario::scaling::{ALGORITHMS, Experiment, GRAPHS, Measurement, SIZES};
 
 pub(super) fn figure(waker: &Waker) -> Task<Vec<Measurement>> {
     Task::spawn(waker, |worker| {
-        let experiment = Experiment { topology: Topology::Ring, seed: 0, step: STEP, most_iterations: MOST_ITERATIONS };
+        let experiments: Vec<Experiment> = GRAPHS.iter().flat_map(|&graph| Experiment::new(graph, 0, &SIZES)).collect();
         let cases = SIZES.into_iter().flat_map(|agents| ALGORITHMS.map(|name| (agents, name)));
-        for (agents, name) in cases.take_while(|_| !worker.cancel.requested()) {
+        let cases = cases.flat_map(|case| experiments.iter().map(move |experiment| (experiment, case)));
+        for (experiment, (agents, name)) in cases.take_while(|_| !worker.cancel.requested()) {
             let measured = experiment.measure(agents, name);
             worker.publish(|measurements: &mut Vec<Measurement>| measurements.extend(measured));
         }

@@ -1,20 +1,27 @@
 //! The paper's Figure 1, measured.
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{halves, padded};
-use crate::scenario::scaling::{Measurement, STEP};
+use crate::scenario::scaling::{Measurement, REASON};
 use crate::tui::charts;
 use crate::tui::task::Task;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Border, Painter, below};
+use crate::tui::widgets::{Border, Painter, below, wrap};
 
 pub(super) fn draw(painter: &mut Painter, area: Rect, figure: Option<&Task<Vec<Measurement>>>) {
     let Some(figure) = figure else { return };
     let (inside, _) = painter.frame(area, " Figure 1: the two reformulations as the network grows", Border::Focused);
     let state = if figure.is_working() { "measuring…" } else { "`optop scaling` varies these" };
-    painter.footnote(inside, &format!("Example 4.4 on a ring, step {STEP}; {state}"), Ink::Dim);
-    for (half, chart) in halves(padded(inside)).into_iter().zip(charts::figure(&figure.read())) {
+    painter.footnote(inside, &format!("Example 4.4; C consensus, M mismatch; {state}"), Ink::Dim);
+    let (area, reason) = (
+        padded(inside),
+        format!("The paper's trend, that mismatch scales better, shows on the random graph only: {REASON}."),
+    );
+    let lines = wrap(&reason, area.width).len() as u16;
+    let [charts, text] = Layout::vertical([Constraint::Fill(1), Constraint::Length(lines)]).areas(area);
+    painter.paragraph(text, &reason, Ink::Dim);
+    for (half, chart) in halves(charts).into_iter().zip(charts::figure(&figure.read())) {
         painter.text(half, &chart.title, Ink::Strong);
         chart.draw(painter, below(half, 1));
     }
