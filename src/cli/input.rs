@@ -71,7 +71,7 @@ impl Overrides {
 
     pub(super) fn load(&self, input: &Path) -> Result<Scenario> {
         self.threads.start()?;
-        Ok(Scenario::load(input, &self.options())?)
+        Ok(output::with_spinner("reading the input", || Scenario::load(input, &self.options()))?)
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -85,4 +87,20 @@ pub(super) fn progress(length: Option<u64>, what: &str) -> ProgressBar {
         .map_or_else(ProgressBar::no_length, ProgressBar::new)
         .with_style(style)
         .with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// Turns on a terminal while `work` runs, but only once the wait is long enough to notice.
+pub(super) fn with_spinner<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
+    let (working, done) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        // Without a thread to spare, the work goes on unannounced.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+            let bar = ProgressBar::new_spinner().with_message(what).with_finish(indicatif::ProgressFinish::AndClear);
+            while done.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
+                bar.tick();
+            }
+        });
+        let _working = working;
+        work()
+    })
 }
