@@ -73,7 +73,8 @@ fn numpy(environment: &[(&str, &str)]) -> f64 {
 fn main() {
     // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
     let hoarding = [("MALLOC_TRIM_THRESHOLD_", "100000000"), ("MALLOC_MMAP_THRESHOLD_", "100000000")];
-    let [plain, tuned, own] = in_turn(ROUNDS, [&|| numpy(&[]), &|| numpy(&hoarding), &|| step_time(10_000, MISMATCH, 1)]);
+    let [plain, tuned, own] =
+        in_turn(ROUNDS, [&|| numpy(&[]), &|| numpy(&hoarding), &|| step_time(10_000, MISMATCH, 1)]);
     println!(
         "10,000 agents, ns per agent-step: optop {own:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
         plain / own,

@@ -9,6 +9,7 @@ pub(super) const ALL: &[(&str, &str)] = bundle![
     "example-4-4",
     "ieee-118-dispatch",
     "congested-grid",
+    "waking-rows",
     "ev-charging",
     "bandwidth",
     "rough-network",

@@ -7,7 +7,7 @@ use super::widgets::{Axis, Chart, Trace};
 use super::workspace::Workspace;
 use crate::problem::Interval;
 use crate::run::{History, Outcome, Series};
-use crate::scenario::scaling::{ALGORITHMS, Measurement, SIZES};
+use crate::scenario::scaling::{ALGORITHMS, GRAPHS, Measurement, SIZES};
 use crate::sparsify::{Point, Strategy};
 use crate::text::{compact, scientific};
 
@@ -21,8 +21,8 @@ const SERIES: [(&str, &str, char, usize); 5] = [
 ];
 
 /// Brief label, marker and colour of each bound.
-pub(super) const BOUNDS: [(&str, char, usize); 5] =
-    [("5.1", '1', 0), ("5.2", '2', 3), ("printed", 'p', 6), ("sharp", 's', 2), ("anch", 'a', 4)];
+pub(super) const BOUNDS: [(&str, char, usize); 6] =
+    [("5.1", '1', 0), ("5.2", '2', 3), ("printed", 'p', 6), ("sharp", 's', 2), ("anch", 'a', 4), ("dual", 'd', 5)];
 pub(super) const ERROR_INK: Ink = Ink::Series(1);
 
 fn trace(
@@ -127,7 +127,9 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
 /// Marks the events so far, and the present if the user has stepped back.
 fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> f64) {
     let (buckets, sample) = (snapshot.history.buckets(), &snapshot.sample);
-    chart.mark_label = "event".into();
+    chart.mark_label = if snapshot.eager_reals.is_some() { "event; ▲ rows wake" } else { "event" }.into();
+    let wakings = buckets.iter().filter(|bucket| bucket.woke);
+    chart.marks.extend(wakings.map(|bucket| (along(bucket.last, bucket.reals), '▲', Ink::Warning)));
     for event in &snapshot.settings.events {
         if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at)) {
             chart.marks.push((along(event.at, bucket.reals), '▼', Ink::Strong));
@@ -149,11 +151,13 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
             .map(|(count, point)| (along(state, *count), point.as_ref().and_then(value).map(Interval::point)))
             .collect::<Vec<_>>()
     };
+    // Where x is not unique, its distance says little, and the cost is the thing to watch.
+    let by_cost = !workspace.snapshot.scenario.problem.is_strictly_convex();
+    let loss = |point: &Point| if by_cost { point.cost_gap } else { point.error };
     let mut traces = Vec::new();
     for strategy in Strategy::ALL.into_iter().rev().filter(|_| workspace.overlay_strategies) {
         let (name, index) = (strategy.name(), strategy as usize);
-        let errors =
-            workspace.sweeps.get(strategy, workspace.anchor).map(|task| points(&task.read(), &|point| point.error));
+        let errors = workspace.sweeps.get(strategy, workspace.anchor).map(|task| points(&task.read(), &loss));
         traces.extend(
             errors
                 .map(|errors| trace(name, &name[..4], name.chars().next().unwrap_or('?'), Ink::Series(index), errors)),
@@ -162,7 +166,14 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
     let state = workspace.sweeps.get(workspace.strategy, workspace.anchor)?.read();
     let cursor = along(&state, state.points[workspace.cursor(&state)?].0);
     let solved = || state.points.iter().filter_map(|(_, point)| point.as_ref());
-    if !workspace.overlay_strategies {
+    if by_cost && !workspace.overlay_strategies {
+        let end = |end: fn(Interval) -> f64| {
+            points(&state, &|point| Some(end(point.cost_bounds())).filter(|end| end.is_finite()))
+        };
+        traces.push(trace("at least", "least", 'l', Ink::Series(0), end(|bounds| bounds.min)));
+        traces.push(trace("at most", "most", 'm', Ink::Series(3), end(|bounds| bounds.max)));
+        traces.push(trace("cost gap", "cost", 'c', ERROR_INK, points(&state, &loss)));
+    } else if !workspace.overlay_strategies {
         // The printed 5.2 is no bound, so it is listed but not drawn.
         for (index, (brief, marker, colour)) in BOUNDS.into_iter().enumerate().rev().filter(|(index, _)| *index != 2) {
             if let Some((_, label, _)) = solved().map(|point| point.bounds.all()[index]).find(|bound| bound.2.is_ok()) {
@@ -178,27 +189,34 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         traces.push(trace("error", "error", 'e', ERROR_INK, points(&state, &|point| point.error)));
     }
     let floor = 1e-5 * Chart::values(&traces).fold(0.0, f64::max);
-    let title = format!("Sparsification error ‖x₁−x₂‖{}", if workspace.anchor { ", anchored" } else { "" });
+    let values = traces.iter().flat_map(|trace| &trace.points).filter_map(|point| point.1);
+    let costs = values.fold(Interval::ZERO, |range, value| range.including(value.min));
+    let what = if by_cost { "Cost gap f(x₂) − f(x₁)" } else { "Sparsification error ‖x₁−x₂‖" };
+    let title = format!("{what}{}", if workspace.anchor { ", anchored" } else { "" });
     let marks = solved()
         .filter(|point| point.error.is_none())
         .map(|point| (along(&state, point.zeroed), '×', Ink::Bad))
         .collect();
+    let chart =
+        Chart::new(title, ["zero%", "entries zeroed, %"], Axis::linear(Interval::new(0.0, 100.0)), traces, floor);
     Some(Chart {
+        y: if by_cost { Axis::linear(costs) } else { chart.y },
         marks,
         mark_label: format!("no optimum with {}", workspace.strategy.name()),
         cursor: Some(cursor),
-        ..Chart::new(title, ["zero%", "entries zeroed, %"], Axis::linear(Interval::new(0.0, 100.0)), traces, floor)
+        ..chart
     })
 }
 
 /// The two panels of the paper's Figure 1.
 pub(super) fn figure(measurements: &[Measurement]) -> [Chart; 2] {
     let panel = |title: &str, value: fn(&Measurement) -> u64| {
-        let traces = ALGORITHMS.into_iter().zip(0..).map(|(name, index)| {
-            let own = measurements.iter().filter(|measured| measured.algorithm == name);
+        let curves = GRAPHS.into_iter().flat_map(|graph| ALGORITHMS.map(|name| (graph, name)));
+        let traces = curves.zip(['C', 'M', 'c', 'm']).zip([0, 1, 2, 3]).map(|(((graph, name), marker), colour)| {
+            let own = measurements.iter().filter(|measured| (measured.graph, measured.algorithm) == (graph, name));
             let points =
                 own.map(|measured| (measured.agents as f64, Some(Interval::point(value(measured) as f64)))).collect();
-            trace(name, name, name.chars().next().unwrap_or('?'), Ink::Series(index), points)
+            trace(format!("{name}, {graph}"), graph.to_string(), marker, Ink::Series(colour), points)
         });
         Chart::new(
             title,

@@ -18,7 +18,7 @@ const fn stop(scenario: Option<&'static str>, actions: &'static [Action], second
 
 const SWEEP: Action = Action::Focus(Pane::Sparsification);
 
-pub(super) const TOUR: [Stop; 12] = [
+pub(super) const TOUR: [Stop; 13] = [
     stop(
         Some("dense-constraints"),
         &[],
@@ -48,6 +48,12 @@ pub(super) const TOUR: [Stop; 12] = [
         &[SWEEP, Action::Overlay],
         10,
         "Line limits make dense rows. Choosing entries by sensitivity zeroes most of them at no cost.",
+    ),
+    stop(
+        Some("waking-rows"),
+        &[],
+        24,
+        "The agents sparsify for themselves: a line limit costs nothing until they find it violated.",
     ),
     stop(
         Some("ev-charging"),

@@ -241,7 +241,39 @@ fn the_picker_opens_a_scenario_and_the_demo_visits_all() {
     let bundled = crate::scenario::Summary::bundled();
     assert!(bundled.iter().all(|entry| TOUR.iter().any(|stop| stop.scenario == entry.input.to_str())));
     let mut demo = Dashboard::launch(Launch { demo: true, ..Launch::default() });
-    demo.expect("1/12").expect("1 Agents").keys("\n\n").expect("3/12").expect("tracking");
+    demo.expect("1/13").expect("1 Agents").keys("\n\n").expect("3/13").expect("tracking");
+}
+
+#[test]
+fn waking_rows_show_in_the_header_the_chart_and_the_table() {
+    let mut dashboard = Dashboard::open("waking-rows");
+    dashboard.expect("1/16 awake").keys("g1700\n").expect("iter 1,700").expect("% saved").expect("▲");
+    assert!(!dashboard.screen().contains(" 1/16 awake"));
+    dashboard.keys("2v").expect("asleep");
+}
+
+#[test]
+fn a_dropped_line_comes_back_when_the_load_rises_and_the_session_keeps_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str| folder.path().join(name);
+    let case = "mpc.baseMVA = 100; mpc.bus = [1 3 0 0 0; 2 1 90 0 0; 3 1 10 0 0]; mpc.gencost = [2 0 0 2 5 0; 2 0 0 2 9 0];
+        mpc.gen = [1 0 0 0 0 1 100 1 200 0; 2 0 0 0 0 1 100 1 5 0]; mpc.branch = [1 2 0 0.1 0 93 0 0 0 0 1; 1 3 0 0.1 0 99 0 0 0 0 1];";
+    std::fs::write(file("case.m"), case).unwrap();
+    std::fs::write(file("grid.yaml"), "grid: {case: case.m, model: dcopf}").unwrap();
+    let mut dashboard = Dashboard::open(file("grid.yaml"));
+    dashboard
+        .keys("N")
+        .expect("iter 10")
+        .keys("]")
+        .expect("1 dropped line may bind")
+        .expect("iter 10")
+        .keys("2v")
+        .expect("line 1-2");
+    assert!(!dashboard.screen().contains("unchecked"));
+    dashboard.keys(&format!("w{}\n", file("saved.yaml").display())).expect("saved ");
+    let mut run = Scenario::load(file("saved.yaml"), &Options::default()).unwrap().start().unwrap();
+    run.finish().unwrap();
+    assert!((run.x()[1] - 1.5).abs() < 1e-3, "{:?}", run.x());
 }
 
 #[test]

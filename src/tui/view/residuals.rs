@@ -95,7 +95,7 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             (number(value, 1), Ink::Plain),
             (limits.to_string(), Ink::Dim),
             (number(row.limits.excess(state.activity), 3), if broken { Ink::Warning } else { Ink::Dim }),
-            (number(state.multiplier, 4), Ink::Accent),
+            if state.is_asleep { ("asleep".into(), Ink::Dim) } else { (number(state.multiplier, 4), Ink::Accent) },
         ];
         cells
             .iter()

@@ -15,7 +15,7 @@ use crate::tui::workspace::Workspace;
 
 /// From this size on, the pattern and the bounds show under the chart.
 const ROOMY: (u16, u16) = (70, 20);
-const DETAIL_LINES: u16 = 8;
+const DETAIL_LINES: u16 = 9;
 
 pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
     let (area, chart) = (padded(frame), charts::sweep(workspace));
