@@ -88,7 +88,7 @@ impl<'a> Agent<'a> {
 
     /// Their numbers in the problem.
     pub fn columns(&self) -> Range<usize> {
-        self.block.layout.problem.agents.columns(self.block.layout.agent(self.block.agents.start))
+        self.block.columns()
     }
 
     /// The `index`th row that the agent carries.

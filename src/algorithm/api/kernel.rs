@@ -148,14 +148,19 @@ impl<R: Rule> Bound<R> {
         SCRATCH.with_borrow_mut(|scratch| work(self.lend(block, lengths, parts, self.room(lengths, scratch))))
     }
 
-    /// For work that takes each row and link by itself, a block can stand for all its agents.
+    /// For work that takes each variable, row and link by itself, a block can stand for all its agents.
+    /// Under MPI its variables may not be consecutive, and then the agents take turns.
     pub(crate) fn as_one_agent(
         &self,
         block: &Block<'_>,
         parts: &mut Parts<'_>,
         work: impl Fn(&Agent<'_>, R::State<'_>),
     ) {
-        self.whole_block(block, parts, |state| work(&Agent::new(block.clone()), state));
+        if block.columns().len() == block.variables().len() {
+            self.whole_block(block, parts, |state| work(&Agent::new(block.clone()), state));
+        } else {
+            self.each_agent(block, parts, work);
+        }
     }
 
     #[inline(always)]

@@ -89,7 +89,7 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
     stiffnesses.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
     block.respond(&mut state.x, levels, stiffnesses, admm.solver, width);
 
-    let (min, max) = block.shares();
+    let ((min, max), weight) = (block.shares(), admm.price_weight());
     for ((price, (&level, &stiffness)), (&min, &max)) in
         prices.iter_mut().zip(levels.iter().zip(&*stiffnesses)).zip(min.iter().zip(max))
     {
@@ -97,9 +97,15 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
     }
     for (node, edges) in block.node_edges() {
         let own = &prices[node * width..][..width];
-        for first in edges.map(|edge| edge * width) {
-            let inputs = [&penalties[first..][..width], own, &z[first..][..width]];
-            map_lanes(&mut offers[first..][..width], inputs, |_, [penalty, own, z]| admm.offer(penalty, own, z));
+        let channels = edges.start * width..edges.end * width;
+        let (offers, z, penalties) = (&mut offers[channels.clone()], &z[channels.clone()], &penalties[channels]);
+        let mut first = 0;
+        while first + width <= offers.len() {
+            let inputs = [&penalties[first..first + width], own, &z[first..first + width]];
+            map_lanes(&mut offers[first..first + width], inputs, move |_, [penalty, own, z]| {
+                weight * penalty * own - z
+            });
+            first += width;
         }
     }
     true
@@ -108,25 +114,29 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
 /// Adds up two fields over `edges`, lane by lane. Adding in registers spares a store and a load for each link.
 #[inline(always)]
 fn sum_lanes(fields: [&[f64]; 2], edges: Range<usize>, sums: [&mut [f64]; 2]) {
-    #[inline(always)]
-    fn group<const N: usize>(fields: [&[f64]; 2], edges: Range<usize>, sums: &mut [&mut [f64]; 2], lane: usize) {
-        let (width, mut totals) = (sums[0].len(), [[0.0; N]; 2]);
-        for edge in edges {
-            for (total, field) in totals.iter_mut().zip(fields) {
-                total.iter_mut().zip(&field[edge * width + lane..][..N]).for_each(|(total, value)| *total += value);
+    let width = sums[0].len();
+    let ([first, second], channels) = (fields, edges.start * width..edges.end * width);
+    let (fields, mut sums) = ([&first[channels.clone()], &second[channels]], sums);
+    match width {
+        ..4 => (0..width).for_each(|lane| sum_group::<1>(fields, &mut sums, lane)),
+        4 => sum_group::<4>(fields, &mut sums, 0),
+        // The last group may overlap the one before it.
+        _ => {
+            for group in 0..width.div_ceil(4) {
+                sum_group::<4>(fields, &mut sums, (4 * group).min(width - 4));
             }
         }
-        sums.iter_mut().zip(totals).for_each(|(sums, total)| sums[lane..][..N].copy_from_slice(&total));
     }
-    let (width, mut sums) = (sums[0].len(), sums);
-    // The last group may overlap the one before it.
-    if width < 4 {
-        for lane in 0..width {
-            group::<1>(fields, edges.clone(), &mut sums, lane);
+}
+
+#[inline(always)]
+fn sum_group<const N: usize>(fields: [&[f64]; 2], sums: &mut [&mut [f64]; 2], lane: usize) {
+    let (width, mut totals, mut channel) = (sums[0].len(), [[0.0; N]; 2], lane);
+    while channel + N <= fields[0].len() {
+        for (total, field) in totals.iter_mut().zip(fields) {
+            total.iter_mut().zip(&field[channel..channel + N]).for_each(|(total, value)| *total += value);
         }
-        return;
+        channel += width;
     }
-    for lane in 0..width.div_ceil(4) {
-        group::<4>(fields, edges.clone(), &mut sums, (4 * lane).min(width - 4));
-    }
+    sums.iter_mut().zip(totals).for_each(|(sums, total)| sums[lane..][..N].copy_from_slice(&total));
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::quadratics::Quadratics;
-use crate::algorithm::api::{Bound, Parts, Twin};
+use crate::algorithm::api::{Agent, Bound, Parts, Twin};
 use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::vectorised;
 use crate::algorithm::methods::mismatch_auto::{AutoMismatch, State};
@@ -21,8 +21,9 @@ impl Twin for FastAutoMismatch {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
         let (adapts, age) = (self.bound.rule.weights.adapts, block.clock.age);
         if adapts && phase == PRIMAL && (block.clock.is_news || epoch::age(age) == 0) {
-            self.bound
-                .each_agent(block, parts, |agent, mut own| own.steps.restart(agent, &own.iterate, &own.y, &own.price));
+            self.bound.as_one_agent(block, parts, |agent, mut own| {
+                own.steps.restart(agent, &own.iterate, &own.y, &own.price)
+            });
         }
         let halpern = self.bound.rule.halpern(age);
         self.bound.whole_block(block, parts, |state| {
@@ -37,9 +38,12 @@ impl Twin for FastAutoMismatch {
                 },
             );
         });
-        if adapts && phase != PRIMAL && epoch::is_last(age) {
-            self.bound
-                .each_agent(block, parts, |agent, mut own| own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price));
+        let adapt = |agent: &Agent<'_>, mut own: State<'_>| own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price);
+        match adapts && phase != PRIMAL && epoch::is_last(age) {
+            // An agent forgets as a whole.
+            true if block.clock.follows_event => self.bound.each_agent(block, parts, adapt),
+            true => self.bound.as_one_agent(block, parts, adapt),
+            false => {}
         }
         true
     }

@@ -54,6 +54,13 @@ impl<'a> Block<'a> {
         self.layout.variables(self.agents.clone())
     }
 
+    /// From the first agent's first variable to the last one's last, by their numbers in the problem.
+    #[inline(always)]
+    pub(crate) fn columns(&self) -> Range<usize> {
+        let of = |place: usize| self.layout.problem.agents.columns(self.layout.agent(place));
+        of(self.agents.start).start..of(self.agents.end - 1).end
+    }
+
     /// The lower and upper ends of each slot's share of its row's limits.
     #[inline(always)]
     pub(crate) fn shares(&self) -> (&'a [f64], &'a [f64]) {

@@ -161,8 +161,11 @@ impl Admm {
     }
 
     /// q, or only its flow part.
-    #[inline(always)]
-    pub(crate) fn offer(&self, penalty: f64, price: f64, z: f64) -> f64 {
-        (if self.sends_price { 1.0 } else { 2.0 }) * penalty * price - z
+    fn offer(&self, penalty: f64, price: f64, z: f64) -> f64 {
+        self.price_weight() * penalty * price - z
+    }
+
+    pub(crate) fn price_weight(&self) -> f64 {
+        if self.sends_price { 1.0 } else { 2.0 }
     }
 }

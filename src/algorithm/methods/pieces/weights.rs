@@ -116,6 +116,7 @@ impl Steps<'_> {
     pub(crate) fn adapt(&mut self, agent: &Agent<'_>, x: &[f64], y: &mut PerRow<'_>, price: &mut PerRow<'_>) {
         let (Weights { activities, first, link_scale, runaway, .. }, scales) =
             (self.weights, &self.weights.scales[agent.columns()]);
+        self.work.fill(0.0);
         agent.for_each_entry(|variable, row, value| {
             let moved = (x[variable] - self.x_anchor[variable]).powi(2);
             self.work[row] += moved * value.abs() * activities[row] / scales[variable].0 * self.weight[row];
