@@ -41,20 +41,34 @@ impl Checker<'_> {
         let largest =
             claim.iter().zip(&self.scales.rows).map(|(value, scale)| value.abs() * scale.size).fold(0.0, f64::max);
         let mut ray: Vec<f64> = claim.iter().map(|value| value / largest).collect();
+        if !largest.is_normal() {
+            return None;
+        }
         let mut must_vanish = vec![false; variables.len()];
+        let (mut checked, mut prices) = (Vec::new(), Vec::new());
         for (far, noise) in REPAIRS {
-            let (prices, terms) = self.prices(&ray);
-            if self.refutes(&ray, &prices, &terms) {
-                return Some(Contradiction(ray));
+            // Most repairs change nothing, and a check is a pass over the matrix.
+            if ray != checked {
+                let terms;
+                ((prices, terms), checked) = (self.prices(&ray), ray.clone());
+                if self.refutes(&ray, &prices, &terms) {
+                    return Some(Contradiction(ray));
+                }
             }
             for (index, value) in ray.iter_mut().enumerate() {
                 let allowed = rows[index].limits.scaled(value.signum()).max;
                 let size = self.scales.rows[index].size;
                 *value = if value.abs() * size < noise || allowed > far * size { 0.0 } else { *value };
             }
-            for (column, price) in self.prices(&ray).0.into_iter().enumerate().filter(|(_, price)| *price != 0.0) {
+            if ray != checked {
+                prices = self.problem.pull(&ray);
+            }
+            for (column, price) in prices.iter().enumerate().filter(|(_, price)| **price != 0.0) {
                 let least = variables[column].limits.scaled(price.signum()).min;
                 must_vanish[column] |= least < -far * self.scales.variables[column].size;
+            }
+            if !must_vanish.contains(&true) {
+                continue;
             }
             let mut sums: Vec<Sum> = vec![Vec::new(); variables.len()];
             for (index, row) in rows.iter().enumerate().filter(|&(index, _)| ray[index] != 0.0) {
@@ -63,9 +77,7 @@ impl Checker<'_> {
                     .for_each(|(column, a)| sums[column].push((index, a)));
             }
             sums.retain(|sum| !sum.is_empty());
-            if !sums.is_empty() {
-                cancel(&mut ray, &sums)?;
-            }
+            cancel(&mut ray, &sums)?;
         }
         None
     }
