@@ -28,7 +28,7 @@ impl Engine {
         let mut concerned = concerned(&self.layout.problem, &problem, scope);
         concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
 
-        let patrol = laziness::applies(&problem, &after).then(|| match self.patrol.clone() {
+        let patrol = laziness::applies(&self.site.facts.problem, &after).then(|| match self.patrol.clone() {
             Some(mut patrol) => {
                 patrol.after_event(problem.clone(), &concerned, iteration);
                 patrol

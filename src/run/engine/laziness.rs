@@ -5,9 +5,10 @@ use crate::problem::{Problem, Scope};
 use crate::run::Situation;
 
 /// With fewer rows that can sleep, the rounds cost about as much as they save.
-const LEAST_ROWS: usize = 40;
+const LEAST_ROWS: usize = 30;
 
 /// `auto` takes lazy rows where few are likely to bind: power lines, or more rows than variables.
+/// `problem` is the one before any event, so that no event changes the choice for agents that it does not concern.
 pub(super) fn applies(problem: &Problem, situation: &Situation) -> bool {
     let algorithm = &situation.algorithm;
     if algorithm.rows != Rows::Auto {

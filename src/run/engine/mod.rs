@@ -57,8 +57,8 @@ pub(super) struct Engine {
 impl Engine {
     pub(super) fn start(problem: Arc<Problem>, situation: Arc<Situation>, site: Site) -> Result<Self> {
         let built = Built::new(&problem, &situation, &site)?;
-        let patrol =
-            laziness::applies(&problem, &situation).then(|| Patrol::new(problem.clone(), site.facts.clone(), 0));
+        let patrol = laziness::applies(&site.facts.problem, &situation)
+            .then(|| Patrol::new(problem.clone(), site.facts.clone(), 0));
         let mut engine = Self::empty(problem, situation, site, built, patrol)?;
         let layout = engine.layout.clone();
         let variables = layout.all().flat_map(|place| layout.own_variables(place));

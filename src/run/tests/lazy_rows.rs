@@ -75,6 +75,7 @@ fn rows_wake_as_the_load_rises_and_sleep_when_it_falls() {
 #[test]
 fn auto_is_lazy_only_for_many_rows_and_no_numeric_parameter() {
     let mut many = crowded(1);
+    many.rows.truncate(20);
     assert!(!start(&many, settings("admm")).is_lazy());
     many.rows.extend(crowded(2).rows.into_iter().skip(1));
     assert!(start(&many, settings("admm")).is_lazy());
