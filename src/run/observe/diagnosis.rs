@@ -41,6 +41,10 @@ impl std::fmt::Display for Diagnosis {
 
 fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, String) {
     let (now, since) = (run.iteration(), run.past_events().last().map_or(0, |event| event.at));
+    // A row that wakes disturbs the run as an event does.
+    let woken =
+        history.buckets().iter().rfind(|bucket| bucket.woke && bucket.last <= now).map_or(0, |bucket| bucket.last);
+    let since = since.max(woken);
     let (age, tolerance) = (now - since, run.settings().tolerance);
     let parts = run.situation().parts_if_split(run.problem());
     match run.outcome() {
@@ -55,6 +59,18 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
             return (Behaviour::Split, format!("the graph is split into {}", run.problem().describe_parts(&parts)));
         }
         _ if is_diverging(history, since, now, metrics.size) => return (Behaviour::Diverging, "diverging".into()),
+        _ if metrics
+            .rows
+            .iter()
+            .any(|row| row.is_asleep && row.relative_violation >= metrics.feasibility.max(tolerance))
+            && run.situation().faults.loss <= 0.9
+            && age < 10 * PATIENCE =>
+        {
+            return (
+                Behaviour::Starting,
+                "a sleeping row is violated; the agents will find it in one of their next rounds".into(),
+            );
+        }
         _ if metrics.residual() <= tolerance.max(1e-13) && age > 0 => {
             let next = run.settings().events.get(run.past_events().len());
             let waiting = next.map(|event| format!("; the next event is at iteration {}", grouped(event.at)));

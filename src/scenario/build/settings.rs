@@ -5,16 +5,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Deserialize;
 
 use super::explicit::{Directory, row_limits};
-use crate::algorithm;
-use crate::algorithm::{Rows, Selection};
+use crate::algorithm::{self, Rows, Selection};
 use crate::network::Faults;
 use crate::problem::{Interval, Problem, Scope};
 use crate::run::{Change, Event, Settings};
 use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec, SparsifySpec};
 use crate::scenario::limits::EVENTS;
 use crate::scenario::text::tree::{Checked, Complaint, Node, Within};
-use crate::sparsify;
-use crate::sparsify::Amount;
+use crate::sparsify::{self, Amount};
 use crate::text::same_keyword;
 
 fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {

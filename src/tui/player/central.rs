@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use crate::problem::{Problem, Spectrum};
-use crate::reference;
-use crate::reference::{Optimum, Solution};
+use crate::reference::{self, Optimum, Solution};
 use crate::run::Change;
 use crate::tui::task::{Task, Waker, Worker};
 

@@ -78,9 +78,6 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     let gap = snapshot.metrics.certified_gap(snapshot.settings.tolerance).map(|gap| format!("gap {}", scientific(gap)));
     let awake =
         snapshot.eager_reals.map(|_| format!("{}/{} awake", snapshot.sample.awake_rows, snapshot.problem.rows.len()));
-    let saving =
-        snapshot.eager_reals.map(|eager| 1.0 - snapshot.sample.reals as f64 / eager).filter(|saving| *saving > 0.0);
-    let saved = saving.map(|saving| format!("{}% saved", (100.0 * saving).floor()));
     let breaks = &snapshot.controls.breakpoints;
     let (state, state_ink) = state(snapshot);
     // Higher ranks go first when the line is too long.
@@ -94,7 +91,6 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
         (0, Some(format!("iter {}", grouped(snapshot.sample.iteration))), Ink::Strong),
         (4, awake, Ink::Accent),
         (6, gap, Ink::Plain),
-        (6, saved, Ink::Plain),
         (7, Some(format!("{} reals sent", compact(snapshot.sample.reals as f64))), Ink::Plain),
         (
             4,

@@ -19,7 +19,10 @@ const CHART_LINES: u16 = 10;
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) {
     let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
-    scene.painter.right(top, &arrangement(table, ROW_SORTS[table.sort].0), Ink::Dim);
+    let saving =
+        snapshot.eager_reals.map(|eager| 1.0 - snapshot.sample.reals as f64 / eager).filter(|saving| *saving > 0.0);
+    let saved = saving.map_or(String::new(), |saving| format!("{}% saved", (100.0 * saving).floor()));
+    scene.painter.right(top, &(arrangement(table, ROW_SORTS[table.sort].0) + &saved), Ink::Dim);
     let (note, ink) = match (&workspace.race, workspace.view(Pane::Residuals)) {
         (Some(_), 0) => ("a race; R returns to the live run".into(), Ink::Dim),
         _ => worst_row(snapshot, workspace.row(), usize::from(area.width).saturating_sub(2)),

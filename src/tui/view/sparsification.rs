@@ -95,7 +95,13 @@ fn readout(workspace: &Workspace, point: Option<&Point>, width: u16, cancelled: 
         item(if wide { "violation" } else { "viol" }, number(point.max_violation), Ink::Plain),
     ]
     .concat();
-    if wide {
+    if wide && point.cost_bounds().is_finite() && !problem.is_strictly_convex() {
+        second.extend(item(
+            "within",
+            format!("{} to {}", short(point.cost_bounds().min), short(point.cost_bounds().max)),
+            Ink::Plain,
+        ));
+    } else if wide {
         second.extend(item("load ±5%", number(point.load_error()), Ink::Plain));
     }
     first.pop();

@@ -66,6 +66,7 @@ impl Axis {
             _ if self.logarithmic => compact(10f64.powf(value)),
             _ if value.abs() < 1e-9 * step => "0".into(),
             _ if (0.0..1e15).contains(&value) => compact(value),
+            _ if (-1e15..=-1e3).contains(&value) => format!("-{}", compact(-value)),
             _ => short(value),
         };
         values.map(|value| ((value - self.range.min) / self.range.width(), label(value))).collect()
