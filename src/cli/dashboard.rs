@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::Status;
 use super::input::{INPUT_HELP, Overrides};
-use crate::tui::{self, Colours, Launch, Look};
+use crate::tui::{self, Colours, Glyphs, Launch, Look};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -20,9 +20,12 @@ pub(super) struct Arguments {
     /// Tour the bundled scenarios, with captions
     #[arg(long, conflicts_with = "input")]
     demo: bool,
-    /// Write only ASCII
-    #[arg(long)]
+    /// Write only ASCII; short for --glyphs ascii
+    #[arg(long, conflicts_with = "glyphs")]
     ascii: bool,
+    /// Which characters the terminal can show [default: from the locale and TERM]
+    #[arg(long, value_enum, ignore_case = true)]
+    glyphs: Option<Glyphs>,
     /// The terminal's background
     #[arg(long, value_parser = ["dark", "light"], default_value = "dark", ignore_case = true)]
     theme: String,
@@ -47,7 +50,8 @@ impl Arguments {
             Some("256") => Colours::Indexed,
             Some(_) => Colours::True,
         };
-        let look = Look { light: self.theme.eq_ignore_ascii_case("light"), colours, ascii: self.ascii };
+        let glyphs = self.glyphs.or(self.ascii.then_some(Glyphs::Ascii)).map_or_else(Glyphs::detect, Ok)?;
+        let look = Look { light: self.theme.eq_ignore_ascii_case("light"), colours, glyphs };
         tui::launch(Launch {
             scenario,
             input: self.input.clone(),

@@ -82,6 +82,10 @@ fn draw_until_quit(
                 None => {}
                 Some(Request::Quit(result)) => return Ok(result),
                 Some(Request::Repaint) => screen.forget(),
+                Some(Request::Signal(signal_hook::consts::SIGTSTP)) if !Terminal::can_suspend() => {
+                    app.tell("there is no shell to return to; space pauses, and q quits");
+                    urgent = true;
+                }
                 Some(Request::Signal(signal)) => {
                     terminal.yield_to(signal)?;
                     screen.forget();

@@ -20,7 +20,7 @@ mod workspace;
 use std::path::PathBuf;
 
 pub(crate) use event_loop::launch;
-pub(crate) use theme::{Colours, Look};
+pub(crate) use theme::{Colours, Glyphs, Look};
 
 use crate::error::Result;
 use crate::scenario::{Options, Scenario};
@@ -56,7 +56,7 @@ enum Message {
 pub fn watch(scenario: Scenario) -> Result<()> {
     launch(Launch {
         scenario: Some(scenario),
-        look: Look { colours: Colours::detect(), ..Look::default() },
+        look: Look { colours: Colours::detect(), glyphs: Glyphs::detect()?, ..Look::default() },
         ..Launch::default()
     })
 }

@@ -104,7 +104,7 @@ fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
         ["", "2v↓", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z", "zi", "t", "c", "?", "F", "⎋pR", "1/zzz", "⎋B", "⎋O"];
     for name in ["ev-charging", "step-too-large"] {
         let mut dashboard = Dashboard::open(name);
-        dashboard.app.look = Look { ascii: true, ..Look::default() };
+        dashboard.app.look = Look { glyphs: super::Glyphs::Ascii, ..Look::default() };
         dashboard
             .keys("g9999\n")
             .until("the end", |dashboard| dashboard.app.workspace.as_ref().unwrap().snapshot.outcome.is_some());

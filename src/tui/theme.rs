@@ -3,6 +3,8 @@
 
 use ratatui::style::{Color, Modifier, Style};
 
+use crate::error::{Result, refuse};
+
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Colours {
     None,
@@ -12,11 +14,45 @@ pub(crate) enum Colours {
     True,
 }
 
+/// Which characters the terminal can show.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Glyphs {
+    Ascii,
+    /// Lines and blocks but no Braille, as on the Linux console
+    Blocks,
+    #[default]
+    Unicode,
+}
+
+fn variable(name: &str) -> String {
+    std::env::var(name).unwrap_or_default()
+}
+
+/// One of DEC's terminals, such as `vt100`, and not `vte-256color`.
+fn is_vt(term: &str) -> bool {
+    term.strip_prefix("vt").is_some_and(|model| model.starts_with(|letter: char| letter.is_ascii_digit()))
+}
+
+impl Glyphs {
+    /// Without any locale, as often in a container, the terminal is taken to know UTF-8.
+    pub(crate) fn detect() -> Result<Self> {
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].map(variable).into_iter().find(|locale| !locale.is_empty());
+        let is_utf8 = locale.is_none_or(|locale| locale.to_lowercase().replace('-', "").contains("utf8"));
+        Ok(match variable("TERM").as_str() {
+            "dumb" => refuse!(
+                "the dashboard cannot draw on this terminal (TERM=dumb); `optop run INPUT` works without a screen"
+            ),
+            term if !is_utf8 || is_vt(term) => Self::Ascii,
+            term if term.starts_with("linux") => Self::Blocks,
+            _ => Self::Unicode,
+        })
+    }
+}
+
 impl Colours {
     pub(crate) fn detect() -> Self {
-        let variable = |name| std::env::var(name).unwrap_or_default();
         match (variable("COLORTERM").as_str(), variable("TERM")) {
-            (_, term) if !variable("NO_COLOR").is_empty() || term == "dumb" || term.starts_with("vt") => Self::None,
+            (_, term) if !variable("NO_COLOR").is_empty() || term == "dumb" || is_vt(&term) => Self::None,
             ("truecolor" | "24bit", _) => Self::True,
             (_, term)
                 if term.contains("256") || term.contains("direct") || term.contains("kitty") || term == "alacritty" =>
@@ -32,7 +68,7 @@ impl Colours {
 pub(crate) struct Look {
     pub(crate) light: bool,
     pub(crate) colours: Colours,
-    pub(crate) ascii: bool,
+    pub(crate) glyphs: Glyphs,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

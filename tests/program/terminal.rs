@@ -153,3 +153,57 @@ fn a_refused_problem_restores_the_terminal_and_says_why() {
     assert_restored(pty.expect("error: primal-decomposition handles one variable"));
     assert_eq!(pty.child.wait().unwrap().exit_code(), 2);
 }
+
+fn with_environment(variables: &[(&str, &str)], more: &[&str]) -> Pty {
+    let mut command = optop(&[&["dense-constraints", "--paused"], more].concat());
+    command.env_remove("COLORTERM");
+    variables.iter().for_each(|(name, value)| command.env(name, value));
+    Pty::spawn(command, 80, 24)
+}
+
+#[test]
+fn characters_and_colours_follow_the_environment_unless_a_flag_says_otherwise() {
+    let written = |variables: &[(&str, &str)], more: &[&str]| {
+        let mut pty = with_environment(variables, more);
+        pty.expect("iter 0").keys("NN").expect("iter 20").keys("?").expect("Help");
+        String::from_utf8_lossy(&pty.bytes).into_owned()
+    };
+    let has_braille = |text: &str| text.chars().any(|letter| ('\u{2800}'..='\u{28ff}').contains(&letter));
+    for variables in [("LC_ALL", "C"), ("LC_ALL", "de_DE.ISO-8859-1"), ("TERM", "vt100")] {
+        assert!(written(&[variables], &[]).is_ascii(), "{variables:?}");
+    }
+    let console = written(&[("TERM", "linux")], &[]);
+    assert!(!has_braille(&console) && console.contains('─'));
+    assert!(has_braille(&written(&[("LC_ALL", "C"), ("TERM", "linux")], &["--glyphs", "unicode"])));
+    assert!(written(&[("TERM", "vte-256color")], &[]).contains("38;5;"));
+
+    let mut dumb = with_environment(&[("TERM", "dumb")], &[]);
+    dumb.expect("optop run");
+    assert!(dumb.child.wait().unwrap().exit_code() == 2 && !dumb.bytes.contains(&0x1b));
+}
+
+#[test]
+fn ctrl_z_without_a_shell_does_not_freeze_it() {
+    paused(&[]).keys("\x1a").expect("no shell to return to").keys("n").expect("iter 1");
+}
+
+#[test]
+fn pasted_text_is_never_keys() {
+    let mut pty = paused(&[]);
+    assert!(pty.parser.screen().bracketed_paste());
+    pty.keys("\x1b[200~nnw\rq\x1b[201~").expect("pasted text is ignored").expect("iter 0");
+    pty.keys("g\x1b[200~12\rq\x1b[201~")
+        .expect("go to iteration: 12")
+        .expect("iter 0")
+        .keys("\r")
+        .expect("iter 12")
+        .keys("q");
+    pty.until("plain pasting", |screen| !screen.bracketed_paste());
+}
+
+#[test]
+fn a_terminal_without_a_size_is_taken_for_80_by_24() {
+    let mut pty = Pty::spawn(optop(&["dense-constraints", "--paused"]), 0, 0);
+    pty.parser.screen_mut().set_size(24.try_into().unwrap(), 80.try_into().unwrap());
+    pty.expect("4 Sparsification").expect("q quit");
+}

@@ -22,6 +22,7 @@ pub(crate) fn optop(arguments: &[&str]) -> CommandBuilder {
     command.args(arguments);
     command.env("COLORTERM", "truecolor");
     command.env("TERM", "xterm-256color");
+    command.env("LC_ALL", "C.UTF-8");
     command.env_remove("NO_COLOR");
     command
 }

@@ -128,7 +128,7 @@ impl App {
         }
     }
 
-    fn tell(&mut self, text: impl ToString) {
+    pub(super) fn tell(&mut self, text: impl ToString) {
         self.notice = Some(Notice { text: text.to_string(), is_error: false });
     }
 
@@ -141,6 +141,10 @@ impl App {
             Message::Input(Event::Key(key)) if key.kind != KeyEventKind::Release => self.press(key),
             Message::Input(Event::Mouse(mouse)) => {
                 self.point(mouse);
+                None
+            }
+            Message::Input(Event::Paste(text)) => {
+                self.paste(&text);
                 None
             }
             Message::Input(_) => None,

@@ -41,6 +41,16 @@ impl App {
         self.prompt = Some(Prompt { question, text: suggestion.into(), suggested: !suggestion.is_empty() });
     }
 
+    /// Pasted text is typed into a prompt, up to its first line break. It never acts as keys, nor answers a question.
+    pub(super) fn paste(&mut self, text: &str) {
+        if self.prompt.as_ref().is_none_or(|prompt| matches!(prompt.question, Question::Overwrite(..))) {
+            return self.tell("pasted text is ignored here");
+        }
+        for letter in text.trim_start().chars().take_while(|letter| !letter.is_control()).take(MOST_BYTES) {
+            self.type_key(KeyCode::Char(letter).into());
+        }
+    }
+
     pub(super) fn type_key(&mut self, key: KeyEvent) {
         let Some(mut prompt) = self.prompt.take() else { return };
         if let Question::Overwrite(export, path) = prompt.question {

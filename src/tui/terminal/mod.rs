@@ -10,17 +10,17 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::time::Duration;
 
-pub(super) use ascii::to_ascii;
+pub(super) use ascii::simplify;
 pub(super) use screen::Screen;
 
 use super::Message;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, refuse};
 
-/// Alternate screen, no cursor, no wrapping, and mouse buttons and drags. Not bare mouse motion, which
+/// Alternate screen, no cursor, no wrapping, bracketed paste, and mouse buttons and drags. Not bare mouse motion, which
 /// would keep a link busy.
-const ENTER: &[u8] = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?1000h\x1b[?1002h\x1b[?1006h";
-const LEAVE: &[u8] = b"\x1b[?1006l\x1b[?1002l\x1b[?1000l\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
+const ENTER: &[u8] = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?1000h\x1b[?1002h\x1b[?1006h\x1b[?2004h";
+const LEAVE: &[u8] = b"\x1b[?2004l\x1b[?1006l\x1b[?1002l\x1b[?1000l\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
 
 static ACTIVE: AtomicBool = AtomicBool::new(false);
 
@@ -54,6 +54,12 @@ impl Terminal {
         let (stop, messages) = (terminal.stop.clone(), messages.clone());
         std::thread::spawn(move || read_input(&stop, &messages));
         Ok(terminal)
+    }
+
+    /// A shell with job control gives each job a process group of its own. Under `ssh -t HOST optop` there is
+    /// none, and nothing could resume a stopped process.
+    pub(super) fn can_suspend() -> bool {
+        rustix::process::getsid(None).is_ok_and(|session| session != rustix::process::getpgrp())
     }
 
     /// Lets `signal` end or stop the process. Returns once a stopped process is continued.

@@ -19,7 +19,9 @@ pub(in crate::tui) struct Screen {
 
 impl Screen {
     pub(in crate::tui) fn area() -> Rect {
-        let (width, height) = crossterm::terminal::window_size().map_or((80, 24), |size| (size.columns, size.rows));
+        // A serial line, or a terminal that was never sized, reports 0.
+        let size = crossterm::terminal::window_size().ok().filter(|size| size.columns > 0 && size.rows > 0);
+        let (width, height) = size.map_or((80, 24), |size| (size.columns, size.rows));
         Rect::new(0, 0, width.min(LARGEST.0), height.min(LARGEST.1))
     }
 

@@ -6,7 +6,7 @@ use super::{Scene, graph, padded};
 use crate::problem::Interval;
 use crate::text::{counted, short};
 use crate::tui::commands::Pane;
-use crate::tui::theme::{Colours, Ink};
+use crate::tui::theme::{Colours, Glyphs, Ink};
 use crate::tui::widgets::{Axis, Chart, Painter, Trace, below, row};
 use crate::tui::workspace::Workspace;
 
@@ -76,7 +76,7 @@ fn matrix(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let level =
         |value: f64| if range.is_point() { 1.0 } else { (value / range.min).ln() / (range.max / range.min).ln() };
     let (side, selected, look) = (bins * zoom, bin(workspace.agent()), painter.look);
-    let plain = look.colours == Colours::None || look.ascii;
+    let plain = look.colours == Colours::None || look.glyphs == Glyphs::Ascii;
     let pixel = |x: usize, y: usize| match (y < side).then(|| heat[y / zoom * bins + x / zoom])? {
         0.0 => look.selected().bg.filter(|_| !plain),
         value => Some(look.colour(Ink::Ramp(level(value)))),

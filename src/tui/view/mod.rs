@@ -21,7 +21,7 @@ use ratatui::layout::{Constraint, Layout, Margin, Rect};
 use super::app::{App, Overlay};
 use super::commands::Pane;
 use super::drawn::{Drawn, Target};
-use super::terminal::to_ascii;
+use super::terminal::simplify;
 use super::theme::Ink;
 use super::widgets::{Border, Painter, below, row};
 use super::workspace::Workspace;
@@ -58,9 +58,7 @@ pub(super) fn draw(app: &App, area: Rect) -> (Buffer, Drawn) {
         }
         (None, Some(workspace)) => panes(&mut scene, body, workspace),
     }
-    if app.look.ascii {
-        to_ascii(&mut scene.painter.buffer);
-    }
+    simplify(&mut scene.painter.buffer, app.look.glyphs);
     (scene.painter.buffer, scene.drawn)
 }
 
