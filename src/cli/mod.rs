@@ -14,6 +14,7 @@ mod run;
 mod scaling;
 mod solve;
 mod sparsify;
+mod trajectories;
 mod tune;
 
 use std::process::ExitCode;

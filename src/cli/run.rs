@@ -7,17 +7,17 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail};
 
-use super::Status;
 use super::input::{Input, introduce};
 use super::output::{self, number, row};
 use super::report::{self, Report};
+use super::{Status, trajectories};
 use crate::cancel::Cancel;
 use crate::error::Error;
 use crate::files::{IfExists, save};
 use crate::network::Cluster;
 use crate::problem::Problem;
 use crate::reference::Solution;
-use crate::run::{CsvTrace, Outcome, Run, final_problem, split_warnings};
+use crate::run::{CsvTrace, Outcome, Run, Trajectories, final_problem, split_warnings};
 use crate::scenario::Scenario;
 use crate::text::{grouped, scientific};
 
@@ -31,6 +31,12 @@ pub(super) struct Arguments {
     /// Write the cost and residuals of every iteration
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
+    /// Write each variable's value against the iteration, as CSV or, for a name that ends in .svg, as a chart
+    #[arg(long, value_name = "FILE", conflicts_with = "mpi")]
+    trajectories: Option<PathBuf>,
+    /// What they follow: x, price, or a field of the algorithm, with `:ROW` for another row than the first
+    #[arg(long, value_name = "NAME", default_value = "x", requires = "trajectories")]
+    field: String,
     /// Do not solve the problem centrally, which saves time and memory
     #[arg(long)]
     no_reference: bool,
@@ -76,6 +82,8 @@ impl Arguments {
                 .chain(late)
                 .for_each(|warning| output::remark("warning", warning));
         }
+        let mut trajectories =
+            self.trajectories.as_ref().map(|_| trajectories::begin(&run, &self.field)).transpose()?;
         let last = final_problem(&problem, &scenario.settings);
         let solution = (speaks && !self.no_reference).then(|| report::central(&last)).flatten();
         let hopeless = solution.as_ref().and_then(report::hopeless);
@@ -84,14 +92,17 @@ impl Arguments {
 
         let outcome = match hopeless {
             Some(outcome) => {
-                self.trace.iter().for_each(|path| {
+                self.trace.iter().chain(&self.trajectories).for_each(|path| {
                     output::remark("note", format!("no iteration ran, so {} was not written", path.display()))
                 });
                 outcome
             }
             None if stops[0] > 0.0 => Outcome::Infeasible,
-            None => self.iterate(&mut run, cluster)?,
+            None => self.iterate(&mut run, cluster, trajectories.as_mut())?,
         };
+        if let (Some(path), Some(own), None) = (&self.trajectories, trajectories, hopeless) {
+            trajectories::write(path, &own, &run, solution.as_ref().and_then(Solution::optimum), &scenario.name)?;
+        }
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
         if hopeless.is_some() {
             (report.objective, report.gap) = (f64::NAN, None);
@@ -115,17 +126,19 @@ impl Arguments {
 
     fn load(&self) -> Result<(Scenario, Arc<Problem>)> {
         let scenario = self.input.overrides.load(&self.input.input)?;
-        if let Some(trace) = self.trace.as_ref().and_then(|trace| trace.canonicalize().ok())
-            && scenario.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == trace))
-        {
-            bail!("the trace would replace {}, which is an input", trace.display());
+        for (what, path) in [("trace", &self.trace), ("trajectories", &self.trajectories)] {
+            if let Some(path) = path.as_ref().and_then(|path| path.canonicalize().ok())
+                && scenario.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
+            {
+                bail!("the {what} would replace {}, which is an input", path.display());
+            }
         }
         let problem = scenario.running_problem(&Cancel::default())?;
         Ok((scenario, problem))
     }
 
-    fn iterate(&self, run: &mut Run, cluster: &Cluster) -> Result<Outcome> {
-        let Some(path) = &self.trace else { return Ok(with_progress(run, cluster, None)?) };
+    fn iterate(&self, run: &mut Run, cluster: &Cluster, trajectories: Option<&mut Trajectories>) -> Result<Outcome> {
+        let Some(path) = &self.trace else { return Ok(with_progress(run, cluster, None, trajectories)?) };
         // Ranks may not part ways, so a file that cannot be written is reported when all have finished.
         let mut outcome = None;
         let saved = if cluster.rank() > 0 {
@@ -133,7 +146,7 @@ impl Arguments {
         } else {
             save(path, IfExists::Replace, |out| {
                 let mut trace = if self.no_reference { CsvTrace::new(out) } else { CsvTrace::with_reference(out) };
-                outcome = Some(with_progress(run, cluster, Some(&mut trace)));
+                outcome = Some(with_progress(run, cluster, Some(&mut trace), trajectories));
                 trace.result
             })
         };
@@ -141,12 +154,17 @@ impl Arguments {
             saved.clone()?;
         }
         let outcome =
-            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink()))))?;
+            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink())), None))?;
         Ok(cluster.agree(saved).map(|()| outcome)?)
     }
 }
 
-fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut CsvTrace<'_>>) -> Result<Outcome, Error> {
+fn with_progress(
+    run: &mut Run,
+    cluster: &Cluster,
+    mut trace: Option<&mut CsvTrace<'_>>,
+    mut trajectories: Option<&mut Trajectories>,
+) -> Result<Outcome, Error> {
     let bar = if cluster.is_alone() {
         output::progress(Some(run.settings().iteration_limit()), "iterations")
     } else {
@@ -157,6 +175,7 @@ fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut CsvTra
         if let Some(trace) = &mut trace {
             trace.record(run);
         }
+        trajectories.iter_mut().for_each(|trajectories| trajectories.record(run));
         // Alone, there is no reason to go on once the trace cannot be written.
         let failed = cluster.is_alone()
             && trace.as_ref().is_some_and(|trace| {
@@ -167,7 +186,7 @@ fn with_progress(run: &mut Run, cluster: &Cluster, mut trace: Option<&mut CsvTra
         }
         let started = Instant::now();
         run.advance(stride)?;
-        if trace.is_none() && started.elapsed() < Duration::from_millis(50) {
+        if trace.is_none() && trajectories.is_none() && started.elapsed() < Duration::from_millis(50) {
             stride *= 2;
         }
         if !bar.is_hidden() && shown.elapsed() > Duration::from_millis(200) {

@@ -75,3 +75,33 @@ impl std::fmt::Display for Faults {
         out.write_str(&if parts.is_empty() { "ideal".into() } else { parts.join(", ") })
     }
 }
+
+/// What became of one message.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fate {
+    Arrived,
+    /// Its sender was asleep.
+    Unsent,
+    Late,
+    Lost,
+}
+
+/// The last exchange of an iteration. Its draws can be repeated, so nothing is stored.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct LastPost {
+    pub(crate) faults: Faults,
+    pub(crate) seed: u64,
+    pub(crate) iteration: u64,
+    pub(crate) phase: usize,
+}
+
+impl LastPost {
+    pub(crate) fn fate(&self, from: usize, to: usize) -> Fate {
+        match self.faults.lateness(self.seed, self.iteration, self.phase, from, to) {
+            Some(0) => Fate::Arrived,
+            Some(_) => Fate::Late,
+            None if self.faults.is_awake(self.seed, self.iteration, from) => Fate::Lost,
+            None => Fate::Unsent,
+        }
+    }
+}

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use cluster::Cluster;
 pub use faults::Faults;
-pub(crate) use faults::MOST_DELAY;
+pub(crate) use faults::{Fate, LastPost, MOST_DELAY};
 use mailboxes::Mailboxes;
 #[cfg(feature = "mpi")]
 pub(crate) use mpi::Mpi;

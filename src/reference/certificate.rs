@@ -50,7 +50,7 @@ pub(crate) struct RowCheck {
     /// How far the row is inside the limit that its multiplier pushes against.
     slack: f64,
     /// What `violation` and `slack` are relative to.
-    pub(super) size: f64,
+    pub(crate) size: f64,
 }
 
 /// Sums and maxima that processes can add up, each over its own variables.

@@ -19,7 +19,8 @@ pub(crate) use event::{Change, Event};
 pub(crate) use monitor::Metrics;
 pub use observe::Residuals;
 pub(crate) use observe::{
-    Behaviour, Columns, CsvTrace, Diagnosis, History, Inspection, Remedy, Sample, Series, Subject, Values, advise,
+    Behaviour, Bucket, Columns, CsvTrace, Diagnosis, Frame, History, Inspection, Quantity, Remedy, Sample, Series,
+    Subject, Trajectories, Values, advise,
 };
 pub(crate) use settings::{DEFAULT_TOLERANCE, Settings};
 pub(crate) use situation::{Situation, final_problem, split_warnings};

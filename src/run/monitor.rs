@@ -18,6 +18,8 @@ const BLOW_UP: f64 = 1e10;
 pub(crate) struct Metrics {
     pub(crate) objective: f64,
     pub(crate) feasibility: f64,
+    /// The largest violation against its row's natural size. Unlike the relative one, it grows as x runs away.
+    pub(crate) overshoot: f64,
     pub(crate) stationarity: f64,
     pub(crate) disagreement: f64,
     /// The duality gap, with variables that have no limits kept near where they are.
@@ -38,6 +40,8 @@ pub(crate) struct RowState {
     /// The violation relative to the size of the row's terms.
     pub(crate) relative_violation: f64,
     pub(crate) is_asleep: bool,
+    /// Whether the multiplier is more than rounding.
+    pub(crate) is_priced: bool,
 }
 
 impl Metrics {
@@ -114,14 +118,22 @@ impl Engine {
         let ([objective, gap, turnover, least_nearby], [stationarity, unlimited, disagreement, size]) = (sums, maxima);
         let certificate = checker
             .conclude(&totals.rows, Tally { sums: [objective, gap, turnover], maxima: [stationarity, unlimited] });
-        let state = |((row, &multiplier), &is_asleep): ((&RowCheck, &f64), &bool)| RowState {
-            is_asleep,
+        let state = |(index, row): (usize, &RowCheck)| RowState {
             activity: row.activity,
-            multiplier,
+            multiplier: totals.multipliers[index],
             relative_violation: row.violation,
+            is_asleep: totals.asleep[index],
+            is_priced: totals.multipliers[index].abs() > 1e-7 * checker.scales.rows[index].price,
         };
+        let overshoot = |(row, scale): (&RowCheck, f64)| row.violation * row.size / scale;
         Metrics {
             objective,
+            overshoot: totals
+                .rows
+                .iter()
+                .zip(checker.scales.rows.iter().map(|scale| scale.size))
+                .map(overshoot)
+                .fold(0.0, f64::max),
             feasibility: if certificate.feasibility.is_nan() { f64::INFINITY } else { certificate.feasibility },
             stationarity,
             disagreement,
@@ -129,7 +141,7 @@ impl Engine {
             unlimited,
             size,
             infeasible: is_refuted(checker, &totals.rows, least_nearby),
-            rows: totals.rows.iter().zip(&totals.multipliers).zip(&totals.asleep).map(state).collect(),
+            rows: totals.rows.iter().enumerate().map(state).collect(),
         }
     }
 

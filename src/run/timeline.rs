@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::{Change, Event, History, Run, Settings};
+use super::{Change, Event, History, Quantity, Run, Settings, Trajectories};
 use crate::error::Result;
 use crate::problem::Problem;
 
 const CHECKPOINT_BYTES: usize = 256 << 20;
+/// Stepping through so much state takes about a tenth of a second.
+const QUICK_BYTES: u64 = 100 << 20;
 const MOST_CHECKPOINTS: usize = 256;
 /// How much longer a run may go on after an edit at its iteration limit.
 const EXTENSION: u64 = 10_000;
@@ -18,6 +20,7 @@ pub(crate) struct Timeline {
     edits: Vec<Event>,
     pub(crate) run: Run,
     pub(crate) history: History,
+    pub(crate) trajectories: Trajectories,
     checkpoints: Vec<Run>,
     spacing: u64,
     most_bytes: usize,
@@ -34,6 +37,7 @@ impl Timeline {
             problem,
             script: settings,
             edits: Vec::new(),
+            trajectories: Trajectories::new(&run, Quantity::default()),
             run,
             history: History::default(),
             checkpoints: Vec::new(),
@@ -45,7 +49,28 @@ impl Timeline {
     /// Advances by one iteration. The caller measures it for the history.
     pub(crate) fn step(&mut self) -> Result<()> {
         self.keep_checkpoint();
+        self.trajectories.record(&self.run);
         self.run.advance(1)
+    }
+
+    /// Follows another quantity. Its past comes from running again if that is quick, and otherwise from the checkpoints.
+    pub(crate) fn follow(&mut self, quantity: Quantity) -> Result<()> {
+        let Some(first) = self.checkpoints.first().filter(|first| first.iteration() <= self.run.iteration()) else {
+            self.trajectories = Trajectories::new(&self.run, quantity);
+            return Ok(());
+        };
+        let (mut trajectories, end) = (Trajectories::new(first, quantity), self.history.last_iteration().unwrap_or(0));
+        if end.saturating_mul(first.bytes() as u64 + 4096) < QUICK_BYTES {
+            let mut run = first.clone();
+            run.reschedule(self.run.settings().clone())?;
+            while run.iteration() < end && run.outcome().is_none() {
+                run.advance(1)?;
+                trajectories.record(&run);
+            }
+        }
+        self.checkpoints.iter().for_each(|checkpoint| trajectories.record(checkpoint));
+        self.trajectories = trajectories;
+        Ok(())
     }
 
     fn keep_checkpoint(&mut self) {
@@ -102,6 +127,7 @@ impl Timeline {
         (self.run, self.edits) = (run, edits);
         self.checkpoints.retain(|checkpoint| checkpoint.iteration() <= at);
         self.history.forget_after(at);
+        self.trajectories.forget_from(at);
         Ok(())
     }
 

@@ -3,10 +3,11 @@
 use super::analysis::SweepState;
 use super::player::Snapshot;
 use super::theme::Ink;
+use super::trajectories::Picture;
 use super::widgets::{Axis, Chart, Trace};
 use super::workspace::Workspace;
 use crate::problem::Interval;
-use crate::run::{History, Outcome, Series};
+use crate::run::{Bucket, History, Outcome, Series};
 use crate::scenario::scaling::{ALGORITHMS, GRAPHS, Measurement, SIZES};
 use crate::sparsify::{Point, Strategy};
 use crate::text::{compact, scientific};
@@ -36,7 +37,19 @@ fn trace(
 }
 
 pub(super) fn of_workspace(workspace: &Workspace) -> Vec<Chart> {
-    [Some(residuals(workspace)), sweep(workspace)].into_iter().flatten().collect()
+    [Some(trajectories(workspace)), Some(residuals(workspace)), sweep(workspace)].into_iter().flatten().collect()
+}
+
+pub(super) fn trajectories(workspace: &Workspace) -> Chart {
+    let Snapshot { trajectories, problem, central, settings, .. } = &workspace.snapshot;
+    let selected = Some(workspace.agents.selected);
+    Picture { trajectories, problem, optimum: central.optimum(), events: &settings.events, selected }.chart()
+}
+
+/// The bucket under the cursor of the residuals' chart.
+pub(super) fn under_cursor(workspace: &Workspace) -> Option<&Bucket> {
+    let (buckets, iteration) = (workspace.snapshot.history.buckets(), workspace.chart_cursor?);
+    buckets.iter().find(|bucket| bucket.last >= iteration).or(buckets.last())
 }
 
 pub(super) fn residuals(workspace: &Workspace) -> Chart {
@@ -89,9 +102,17 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
     } else {
         for (series, (label, brief, marker, colour)) in Series::SHOWN.into_iter().zip(SERIES).rev() {
             let (own, now) = (points(&snapshot.history, series), snapshot.sample.value(series));
+            let now =
+                under_cursor(workspace).map_or(now, |bucket| bucket.range(series).map_or(f64::NAN, |range| range.max));
             if own.iter().any(|point| point.1.is_some()) {
                 traces.push(Trace { detail: scientific(now), ..trace(label, brief, marker, Ink::Series(colour), own) });
             }
+        }
+    }
+    // A curve that is singled out keeps its colour; the others keep only their place in the legend.
+    if let Some(alone) = (workspace.singled_out % (traces.len() + 1)).checked_sub(1) {
+        for (_, other) in traces.iter_mut().rev().enumerate().filter(|(place, _)| *place != alone) {
+            (other.points, other.ink) = (Vec::new(), Ink::Faint);
         }
     }
     let ends = || traces.iter().filter_map(|trace| Some(trace.points.last()?.0));
@@ -120,6 +141,7 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
     };
     if race.is_none() {
         annotate(&mut chart, snapshot, &along);
+        chart.cursor = under_cursor(workspace).map(|bucket| along(bucket.last, bucket.reals)).or(chart.cursor);
     }
     chart
 }
@@ -153,7 +175,7 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
     };
     // Where x is not unique, its distance says little, and the cost is the thing to watch.
     let by_cost = !workspace.snapshot.scenario.problem.is_strictly_convex();
-    let loss = |point: &Point| if by_cost { point.cost_gap } else { point.error };
+    let loss = |point: &Point| if by_cost { point.cost_gap } else { point.error.filter(|error| *error > 0.0) };
     let mut traces = Vec::new();
     for strategy in Strategy::ALL.into_iter().rev().filter(|_| workspace.overlay_strategies) {
         let (name, index) = (strategy.name(), strategy as usize);
@@ -182,27 +204,30 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
                     brief,
                     marker,
                     Ink::Series(colour),
-                    points(&state, &|point| point.bounds.all()[index].2.as_ref().ok().copied()),
+                    points(&state, &|point| {
+                        point.bounds.all()[index].2.as_ref().ok().copied().filter(|_| point.error != Some(0.0))
+                    }),
                 ));
             }
         }
-        traces.push(trace("error", "error", 'e', ERROR_INK, points(&state, &|point| point.error)));
+        traces.push(trace("error", "error", 'e', ERROR_INK, points(&state, &loss)));
     }
     let floor = 1e-5 * Chart::values(&traces).fold(0.0, f64::max);
     let values = traces.iter().flat_map(|trace| &trace.points).filter_map(|point| point.1);
     let costs = values.fold(Interval::ZERO, |range, value| range.including(value.min));
     let what = if by_cost { "Cost gap f(x₂) − f(x₁)" } else { "Sparsification error ‖x₁−x₂‖" };
     let title = format!("{what}{}", if workspace.anchor { ", anchored" } else { "" });
-    let marks = solved()
-        .filter(|point| point.error.is_none())
-        .map(|point| (along(&state, point.zeroed), '×', Ink::Bad))
-        .collect();
+    let mark = |point: &Point| match point.error {
+        None => Some((along(&state, point.zeroed), '×', Ink::Bad)),
+        Some(error) => (error == 0.0).then(|| (along(&state, point.zeroed), '=', Ink::Good)),
+    };
+    let marks = solved().filter_map(mark).collect();
     let chart =
         Chart::new(title, ["zero%", "entries zeroed, %"], Axis::linear(Interval::new(0.0, 100.0)), traces, floor);
     Some(Chart {
         y: if by_cost { Axis::linear(costs) } else { chart.y },
         marks,
-        mark_label: format!("no optimum with {}", workspace.strategy.name()),
+        mark_label: format!("exact; × no optimum with {}", workspace.strategy.name()),
         cursor: Some(cursor),
         ..chart
     })

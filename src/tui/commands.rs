@@ -16,9 +16,9 @@ impl Pane {
     /// The views that `v` cycles through.
     pub(super) fn views(self) -> &'static [&'static str] {
         match self {
-            Self::Agents => &[],
+            Self::Agents => &["table", "trajectories", "schedule"],
             Self::Residuals => &["chart", "rows"],
-            Self::Laplacian => &["graph", "matrix", "spectrum"],
+            Self::Laplacian => &["graph", "matrix", "spectrum", "near"],
             Self::Sparsification => &["chart", "A", "why"],
         }
     }
@@ -57,6 +57,9 @@ pub(super) enum Action {
     Pan(f64, f64),
     Magnify(f64),
     Shade,
+    Quantity,
+    SingleOut,
+    Scrub(f64),
     Strategy,
     Anchor,
     Overlay,
@@ -151,6 +154,9 @@ pub(super) const COMMANDS: &[Binding] = &[
     command(Everywhere, "Look", ["i enter", "inspect the agent", ""], &[(Char('i'), Inspect), (Enter, Inspect)]),
     command(Everywhere, "Look", ["/", "search the table", ""], &[(Char('/'), Search)]),
     command(Tables, "Look", ["s S", "sort the table, reverse it", "sort"], &[(Char('s'), Sort), (Char('S'), Reverse)]),
+    command(In(Pane::Agents), "In pane 1", ["y", "plot x, the price or a field", "plot"], &[(Char('y'), Quantity)]),
+    command(In(Pane::Residuals), "In pane 2", ["← →", "read out the curves", "read"], &[(Left, Scrub(-1.0)), (Right, Scrub(1.0))]),
+    command(In(Pane::Residuals), "In pane 2", ["o", "single out the next curve", "one"], &[(Char('o'), SingleOut)]),
     command(GRAPH, "In pane 3", ["arrows", "pan the graph", "pan"], &[(Left, Pan(-1.0, 0.0)), (Right, Pan(1.0, 0.0)), (Up, Pan(0.0, -1.0)), (Down, Pan(0.0, 1.0))]),
     command(GRAPH, "In pane 3", ["m M", "magnify, shrink", "magnify"], &[(Char('m'), Magnify(1.5)), (Char('M'), Magnify(1.0 / 1.5))]),
     command(GRAPH, "In pane 3", ["s", "shade by x or by residual", "shade"], &[(Char('s'), Shade)]),

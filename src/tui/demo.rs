@@ -39,7 +39,7 @@ pub(super) const TOUR: [Stop; 13] = [
     ),
     stop(
         Some("ieee-118-dispatch"),
-        &[],
+        &[Action::Quantity, Action::Quantity],
         10,
         "A real grid: 54 generators agree on the price of power with no operator in the middle.",
     ),
@@ -57,14 +57,14 @@ pub(super) const TOUR: [Stop; 13] = [
     ),
     stop(
         Some("ev-charging"),
-        &[],
+        &[Action::View, Action::View],
         9,
         "Agents may own many variables: eight cars plan a night's charging under one feeder limit.",
     ),
     stop(Some("bandwidth"), &[], 9, "Logarithmic costs share bandwidth fairly. Only full links end up with a price."),
     stop(
         Some("rough-network"),
-        &[],
+        &[Action::View],
         20,
         "Lost and late messages, a cut link, a plant that trips: ADMM recovers from each.",
     ),

@@ -13,6 +13,7 @@ mod svg;
 mod task;
 mod terminal;
 mod theme;
+mod trajectories;
 mod view;
 mod widgets;
 mod workspace;
@@ -21,6 +22,7 @@ use std::path::PathBuf;
 
 pub(crate) use event_loop::launch;
 pub(crate) use theme::{Colours, Glyphs, Look};
+pub(crate) use trajectories::Picture;
 
 use crate::error::Result;
 use crate::scenario::{Options, Scenario};

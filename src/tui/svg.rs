@@ -46,7 +46,9 @@ fn chart(name: &str, chart: &Chart) -> String {
     for (share, label) in chart.y.ticks(10) {
         out += &line(&[[0.0, 1.0 - share], [1.0, 1.0 - share]], "#e8e8e8", "none");
         // Smaller values, and 0, are drawn on the floor.
-        let floored = share == 0.0 && Chart::values(&chart.traces).any(|value| chart.y.share(value) == 0.0);
+        let floored = share == 0.0
+            && chart.goals.is_empty()
+            && Chart::values(&chart.traces).any(|value| chart.y.share(value) == 0.0);
         let label = if floored { format!("≤ {label}") } else { label };
         out += &text(PLOT[0] - 8.0, place([0.0, 1.0 - share]).1 + 4.0, "end", "#444", &label);
     }
@@ -64,11 +66,17 @@ fn chart(name: &str, chart: &Chart) -> String {
     let legend = |line: usize, colour: &str, content: &str| {
         text(PLOT[0] + PLOT[2] + 45.0, PLOT[1] + 12.0 + 20.0 * line as f64, "start", colour, content)
     };
+    let mut labelled = chart.traces.iter().filter(|trace| !trace.label.is_empty()).count();
     if let Some(&(_, glyph, ink)) = chart.marks.first() {
-        out += &legend(chart.traces.len(), &look.hex(ink), &format!("{glyph}: {}", chart.mark_label));
+        out += &legend(labelled, &look.hex(ink), &format!("{glyph}: {}", chart.mark_label));
     }
+    for &(value, _) in &chart.goals {
+        let y = chart.position(0.0, value)[1];
+        out += &line(&[[0.0, y], [1.0, y]], "#bbb", "2 4");
+    }
+    out.extend(chart.goals.first().map(|_| legend(labelled + 1, "#888", "dotted: the optimum")));
     let mut ends: Vec<(f64, f64)> = Vec::new();
-    for (trace, index) in chart.traces.iter().zip((0..chart.traces.len()).rev()) {
+    for trace in &chart.traces {
         let (colour, strokes) = (look.hex(trace.ink), chart.strokes(trace));
         out.extend(strokes.iter().map(|stroke| line(stroke, &colour, "none")));
         let end = strokes.last().and_then(|stroke| stroke.last()).map(|&end| place(end));
@@ -79,7 +87,11 @@ fn chart(name: &str, chart: &Chart) -> String {
             ends.push((x, y));
             out += &text(x + 4.0, y + 4.0, "start", &colour, &trace.marker.to_string());
         }
-        out += &legend(index, &colour, &format!("{}: {} {}", trace.marker, trace.label, trace.detail));
+        if !trace.label.is_empty() {
+            labelled -= 1;
+            let key = if trace.marker == ' ' { String::new() } else { format!("{}: ", trace.marker) };
+            out += &legend(labelled, &colour, &format!("{key}{} {}", trace.label, trace.detail));
+        }
     }
     out
 }

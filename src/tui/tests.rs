@@ -100,8 +100,10 @@ fn the_screen_at_three_sizes() {
 
 #[test]
 fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
-    let views =
-        ["", "2v↓", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z", "zi", "t", "c", "?", "F", "⎋pR", "1/zzz", "⎋B", "⎋O"];
+    let views = [
+        "", "1v", "yy", "v", "v2←o", "⎋2v↓", "3v", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z", "zi", "t", "c", "?",
+        "F", "⎋pR", "1/zzz", "⎋B", "⎋O",
+    ];
     for name in ["ev-charging", "step-too-large"] {
         let mut dashboard = Dashboard::open(name);
         dashboard.app.look = Look { glyphs: super::Glyphs::Ascii, ..Look::default() };
@@ -121,7 +123,8 @@ fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
                         "after `{keys}`:\n{screen}"
                     );
                     assert!(
-                        !screen.replace("? help", "").replace("? this", "").contains('?') || width < 80,
+                        !screen.replace("? help", "").replace("? this", "").replace("? has", "").contains('?')
+                            || width < 80,
                         "a symbol lacks a stand-in:\n{screen}"
                     );
                 }
@@ -162,7 +165,7 @@ fn parameters_can_be_typed_nudged_and_searched() {
 fn selection_is_shared_and_follows_search_sort_and_mouse() {
     let mut dashboard = Dashboard::open("bandwidth");
     dashboard.keys("2↓↓").expect("◆ backbone").expect("◆call").keys("1/MU\n").expect("/MU 1/1").expect("▸music");
-    dashboard.keys("⎋").mouse(MouseEventKind::Down(MouseButton::Left), 4, 7).expect("▸game");
+    dashboard.keys("⎋").mouse(MouseEventKind::Down(MouseButton::Left), 4, 5).expect("▸game");
     dashboard.mouse(MouseEventKind::ScrollDown, 4, 7).expect("▸mail");
     dashboard.keys("g999\n").expect("✓ converged").keys("s").expect("↓x 6/8");
 }
@@ -287,4 +290,48 @@ fn the_manual_lists_every_key() {
             command.help
         );
     }
+}
+
+#[test]
+fn trajectories_follow_rewinding_and_are_exported() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("t.csv");
+    let mut dashboard = Dashboard::open("dense-constraints");
+    dashboard.expect("below: x").keys("yg40\n").expect("iter 40").keys("g20\n").expect("iter 20");
+    dashboard.keys(&format!("e{}\n", file.display())).expect("saved ");
+    let text = std::fs::read_to_string(file).unwrap();
+    assert!(text.starts_with("iteration,ash,") && text.lines().count() == 22, "{text}");
+    let last: Vec<f64> = text.lines().last().unwrap().split(',').skip(1).map(|cell| cell.parse().unwrap()).collect();
+    assert_eq!(last, dashboard.app.workspace.as_ref().unwrap().snapshot.x);
+    dashboard.keys("y").expect("price · ◂ optimum");
+}
+
+#[test]
+fn many_agents_become_a_band_in_bounded_memory() {
+    let mut dashboard = Dashboard::open("ieee-118-dispatch");
+    dashboard.keys("yya").expect("mismatch").keys("g1500\n").expect("iter 1,500").expect("median").expect("outliers");
+    let frames = dashboard.app.workspace.as_ref().unwrap().snapshot.trajectories.frames.len();
+    assert!((256..=513).contains(&frames), "{frames}");
+}
+
+#[test]
+fn the_schedule_shows_each_car_over_the_feeder() {
+    let mut dashboard = Dashboard::open("ev-charging");
+    let screen = dashboard.keys("vvg999\n").expect("✓ converged").expect("30 kW").screen();
+    assert!((1..=8).all(|car| screen.contains(&format!("┃car{car} "))), "{screen}");
+}
+
+#[test]
+fn the_cursor_reads_out_the_curves_and_a_diverging_violation_rises() {
+    let mut dashboard = Dashboard::open("step-too-large");
+    dashboard.keys("g999\n").expect("✗ diverged");
+    assert!(dashboard.app.workspace.as_ref().unwrap().snapshot.sample.value(crate::run::Series::SHOWN[0]) > 1e6);
+    let screen = dashboard.keys("2←←o").expect("at 142: v ").screen();
+    assert!(!screen.lines().find(|line| line.contains("at 142")).unwrap().contains(" s "), "{screen}");
+}
+
+#[test]
+fn the_neighbourhood_shows_lost_messages_and_the_help_explains_the_pane() {
+    let mut dashboard = Dashboard::open("rough-network");
+    dashboard.keys("3vvv>>>>>>>>>>N").expect("iter 10").expect("in lost").keys("?").expect("the graph's connectivity");
 }

@@ -178,3 +178,19 @@ fn a_closed_pipe_is_no_error_and_a_full_disk_is_a_clear_one() {
         assert!(failed.status.code() == Some(2) && String::from_utf8_lossy(&failed.stderr).contains("No space left"));
     }
 }
+
+#[test]
+fn trajectories_are_written_as_a_table_or_a_chart() {
+    let folder = tempfile::tempdir().unwrap();
+    let written = |name: &str, field: &str| {
+        let path = folder.path().join(name);
+        let result = json(&["run", "dense-constraints", "--trajectories", path.to_str().unwrap(), "--field", field], 0);
+        (std::fs::read_to_string(path).unwrap(), result)
+    };
+    let (table, result) = written("t.csv", "x");
+    let last: Vec<f64> = table.lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
+    assert_eq!(last[..2], [number(&result["iterations"]), number(&result["x"][0])]);
+    assert!(written("t.svg", "price").0.matches("<polyline").count() >= 12);
+    let [_, stderr] = texts(&["run", "bandwidth", "--trajectories", "t.csv", "--field", "prize"], 2);
+    assert!(stderr.contains("did you mean `price`?"), "{stderr}");
+}

@@ -77,7 +77,7 @@ impl Sample {
             reals: run.reals_sent(),
             awake_rows: run.awake_rows(),
             values: [
-                metrics.feasibility,
+                if metrics.overshoot > 1.0 { metrics.overshoot } else { metrics.feasibility },
                 metrics.stationarity,
                 metrics.disagreement,
                 own,

@@ -1,7 +1,9 @@
 //! One agent's state and messages, for people to read.
 
-use crate::algorithm::{Array, Block, Extent, Field};
-use crate::run::Run;
+use super::quantity::Quantity;
+use crate::algorithm::{Block, Extent, Field};
+use crate::network::LastPost;
+use crate::run::{Run, Situation};
 
 /// Enough of a wide state to fill any screen.
 const MOST_VALUES: usize = 400;
@@ -94,33 +96,84 @@ impl Run {
     }
 
     pub(crate) fn columns(&self, row: usize) -> Columns {
-        let engine = &self.engine;
-        let (layout, fields) = (&*engine.layout, &engine.kernel.fields);
+        // After x come the multipliers and, by convention, the bookkeeping of the mismatch.
+        let fields = self.engine.kernel.fields.iter().enumerate().skip(1);
+        let by_row = fields.take_while(|(_, field)| matches!(field.extent, Extent::Slot | Extent::Channel));
+        let mut columns = by_row.map(|(index, field)| (field.name, self.of_row(index, row)));
+        let [(first, multipliers), (second, mismatches)] = [(); 2].map(|()| columns.next().unwrap_or_default());
+        Columns { prices: self.prices(), multipliers, mismatches, names: [first, second] }
+    }
+
+    fn prices(&self) -> Vec<f64> {
+        let (engine, layout) = (&self.engine, &*self.engine.layout);
         let mut prices = vec![0.0; engine.x().len()];
         for agents in &layout.blocks {
-            Block::at_rest(layout, agents.clone()).pull(
-                &engine.multipliers()[layout.slots(agents.clone())],
-                &mut prices[layout.variables(agents.clone())],
-            );
+            let (multipliers, own) =
+                (&engine.multipliers()[layout.slots(agents.clone())], layout.variables(agents.clone()));
+            Block::at_rest(layout, agents.clone()).pull(multipliers, &mut prices[own]);
         }
         prices.iter_mut().for_each(|price| *price = -*price);
-        let column = |(field, values): (&Field, &Array)| {
-            let value = |(node, lane): (usize, usize)| match field.extent {
-                Extent::Channel => layout.edges(node..node + 1).map(|edge| values[edge * layout.width + lane]).sum(),
-                _ => values[node * layout.width + lane],
-            };
-            let of =
-                |place| layout.find(place, row).filter(|_| row < layout.problem.rows.len()).map_or(f64::NAN, value);
-            (field.name, layout.all().map(of).collect())
+        prices
+    }
+
+    /// Each agent's value of a field for `row`, summed over its links if it has one for each.
+    fn of_row(&self, field: usize, row: usize) -> Vec<f64> {
+        let (layout, values) = (&*self.engine.layout, &self.engine.state[field]);
+        let value = |(node, lane): (usize, usize)| match self.engine.kernel.fields[field].extent {
+            Extent::Channel => layout.edges(node..node + 1).map(|edge| values[edge * layout.width + lane]).sum(),
+            _ => values[node * layout.width + lane],
         };
-        // After x come the multipliers and, by convention, the bookkeeping of the mismatch.
-        let mut by_row = fields
-            .iter()
-            .zip(&engine.state)
-            .skip(1)
-            .take_while(|(field, _)| matches!(field.extent, Extent::Slot | Extent::Channel))
-            .map(column);
-        let [(first, multipliers), (second, mismatches)] = [(); 2].map(|()| by_row.next().unwrap_or_default());
-        Columns { prices, multipliers, mismatches, names: [first, second] }
+        layout
+            .all()
+            .map(|place| layout.find(place, row).filter(|_| row < layout.problem.rows.len()).map_or(f64::NAN, value))
+            .collect()
+    }
+
+    /// What can be followed over time: x, the price, and the other fields.
+    pub(crate) fn quantities(&self) -> Vec<&'static str> {
+        ["x", "price"].into_iter().chain(self.engine.kernel.fields.iter().skip(1).map(|field| field.name)).collect()
+    }
+
+    /// The field behind a quantity; `None` for the price.
+    fn field_of(&self, quantity: Quantity) -> Option<usize> {
+        Some(quantity.index % (self.engine.kernel.fields.len() + 1))
+            .filter(|&index| index != 1)
+            .map(|index| index.saturating_sub(1))
+    }
+
+    pub(super) fn quantity_name(&self, quantity: Quantity) -> String {
+        match (
+            self.field_of(quantity).map(|field| self.engine.kernel.fields[field]),
+            self.problem().rows.get(quantity.row),
+        ) {
+            (None, _) => "price".into(),
+            (Some(Field { name, extent: Extent::Slot | Extent::Channel, .. }), Some(row)) => {
+                format!("{name} of {}", row.name)
+            }
+            (Some(field), _) => field.name.into(),
+        }
+    }
+
+    /// One value for each variable. Of an estimate of x, that is its owner's.
+    pub(super) fn quantity(&self, quantity: Quantity) -> Vec<f64> {
+        let Some(field) = self.field_of(quantity) else { return self.prices() };
+        let (values, count) = (&self.engine.state[field], self.x().len());
+        let owners = (0..count).map(|column| (column, self.problem().agents.owner(column)));
+        match self.engine.kernel.fields[field].extent {
+            Extent::Variable => values.to_vec(),
+            Extent::Estimate => owners.map(|(column, owner)| values[owner * count + column]).collect(),
+            Extent::Slot | Extent::Channel => {
+                let each = self.of_row(field, quantity.row);
+                owners.map(|(_, owner)| each[owner]).collect()
+            }
+        }
+    }
+
+    /// What became of the messages of the last iteration; `None` before the first.
+    pub(crate) fn last_post(&self) -> Option<LastPost> {
+        let (iteration, settings) = (self.iteration().checked_sub(1)?, self.settings());
+        let faults = Situation::after(settings, settings.events.partition_point(|event| event.at <= iteration)).faults;
+        let phase = self.engine.kernel.fields.iter().filter_map(|field| field.sent_after).max()?;
+        Some(LastPost { faults, seed: settings.seed, iteration, phase })
     }
 }

@@ -199,11 +199,20 @@ impl Workspace {
             Action::Unpin => (self.pins, self.race) = (Vec::new(), None),
             Action::Pan(x, y) => self.pan([0.15 * x, 0.15 * y]),
             Action::Magnify(factor) => self.magnify(factor),
+            Action::Quantity => {
+                (self.quantity, self.views[Pane::Agents as usize]) =
+                    (self.quantity + usize::from(self.view(Pane::Agents) == 1), 1)
+            }
+            Action::SingleOut => self.singled_out += 1,
+            Action::Scrub(direction) => self.scrub(direction),
             Action::Shade => self.shade_by_residual = !self.shade_by_residual,
             Action::Strategy => self.strategy = Strategy::ALL[(self.strategy as usize + 1) % Strategy::ALL.len()],
             Action::Anchor => self.anchor = !self.anchor,
             Action::Overlay => self.overlay_strategies = !self.overlay_strategies,
             Action::Back if !self.focused_table().filter.is_empty() => self.focused_table().filter.clear(),
+            Action::Back if self.chart_cursor.is_some() || self.singled_out > 0 => {
+                (self.chart_cursor, self.singled_out) = (None, 0)
+            }
             Action::Back if self.zoomed => self.zoomed = false,
             Action::Back if self.race.is_some() => self.race = None,
             Action::Back => self.row_picked = false,

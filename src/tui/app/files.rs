@@ -11,9 +11,10 @@ use crate::error::Result;
 use crate::files::{IfExists, save};
 use crate::run::CsvTrace;
 use crate::scenario::{Options, Scenario, Summary, is_case};
-use crate::tui::commands::Action;
+use crate::tui::commands::{Action, Pane};
 use crate::tui::player::Order;
 use crate::tui::task::Task;
+use crate::tui::workspace::Workspace;
 use crate::tui::{charts, svg};
 
 /// The input, and the state in which its files were last read.
@@ -76,7 +77,12 @@ impl App {
     }
 
     pub(super) fn ask_for_file(&mut self, action: Action) {
+        let shows_trajectories =
+            |workspace: &Workspace| workspace.focus == Pane::Agents && workspace.view(Pane::Agents) == 1;
         let (export, ending) = match action {
+            Action::ExportTrace if self.workspace.as_ref().is_some_and(shows_trajectories) => {
+                (Export::Trajectories, "trajectories.csv")
+            }
             Action::Save => (Export::Session, "session.yaml"),
             Action::ExportTrace => (Export::Trace, "trace.csv"),
             _ => (Export::Charts, "charts.svg"),
@@ -99,6 +105,7 @@ impl App {
         let mut scenario = Scenario::clone(&workspace.snapshot.scenario);
         scenario.settings = (*workspace.snapshot.settings).clone();
         let iterations = workspace.snapshot.history.last_iteration().unwrap_or(0);
+        let trajectories = workspace.snapshot.trajectories.clone();
         let figure = self.figure.as_ref().filter(|_| matches!(self.overlay, Some(Overlay::Figure)));
         let charts =
             figure.map_or_else(|| charts::of_workspace(workspace), |figure| charts::figure(&figure.read()).into());
@@ -107,6 +114,7 @@ impl App {
             let write = |text: String| save(&path, if_exists, |out| out.write_all(text.as_bytes()));
             let result = match export {
                 Export::Session => scenario.to_yaml().and_then(write),
+                Export::Trajectories => save(&path, if_exists, |out| trajectories.write_csv(&scenario.problem, out)),
                 Export::Charts => write(svg::document(&scenario.name, &charts)),
                 Export::Trace => save(&path, if_exists, |out| replay(&scenario, iterations, out, &worker.cancel)),
             };

@@ -156,8 +156,10 @@ impl App {
             Message::Signal(signal) => Some(Request::Signal(signal)),
         };
         if let Some(workspace) = &self.workspace {
-            let inspected = matches!(self.overlay, Some(Overlay::Inspector(_))).then(|| workspace.agent());
-            let subject = Interest { row: workspace.row().unwrap_or(0), inspected };
+            let is_close =
+                matches!(self.overlay, Some(Overlay::Inspector(_))) || workspace.view(commands::Pane::Laplacian) == 3;
+            let inspected = is_close.then(|| workspace.agent());
+            let subject = Interest { row: workspace.row().unwrap_or(0), quantity: workspace.quantity, inspected };
             if std::mem::replace(&mut self.subject, subject) != subject {
                 self.player.order(Order::Watch(subject));
             }

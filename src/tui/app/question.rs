@@ -18,6 +18,7 @@ pub(super) enum Question {
 pub(super) enum Export {
     Session,
     Trace,
+    Trajectories,
     Charts,
 }
 
@@ -26,6 +27,7 @@ impl Export {
         match self {
             Self::Session => "session",
             Self::Trace => "trace",
+            Self::Trajectories => "trajectories",
             Self::Charts => "charts",
         }
     }

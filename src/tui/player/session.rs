@@ -8,7 +8,9 @@ use super::{Controls, Snapshot};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
 use crate::problem::Spectrum;
-use crate::run::{Behaviour, Breakpoint, Change, Diagnosis, Metrics, Outcome, Run, Sample, Timeline, Transition};
+use crate::run::{
+    Behaviour, Breakpoint, Change, Diagnosis, Metrics, Outcome, Quantity, Run, Sample, Timeline, Transition,
+};
 use crate::scenario::Scenario;
 use crate::tui::task::Waker;
 
@@ -144,6 +146,12 @@ impl Session {
     }
 
     pub(crate) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
+        let index = controls.subject.quantity % self.run().quantities().len();
+        let quantity = Quantity { index, row: if index < 2 { 0 } else { controls.subject.row } };
+        if self.timeline.trajectories.quantity != quantity {
+            // These very iterations have run without an error before.
+            let _ = self.timeline.follow(quantity);
+        }
         let sample = self.observe();
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
@@ -174,6 +182,8 @@ impl Session {
             lines_unchecked: caveat.is_some(),
             warnings: run.warnings().iter().cloned().chain(caveat).collect(),
             diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),
+            trajectories: self.timeline.trajectories.until(run),
+            last_post: run.last_post(),
             history: self.timeline.history.clone(),
             working: self.optima.is_working() || self.originals.is_working() || self.spectra.is_working(),
             metrics,

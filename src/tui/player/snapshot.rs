@@ -4,14 +4,19 @@ use std::sync::Arc;
 
 use super::{Central, Controls};
 use crate::algorithm::Value;
+use crate::network::LastPost;
 use crate::problem::{Interval, Problem, Spectrum};
-use crate::run::{Columns, Diagnosis, History, Inspection, Metrics, Outcome, Sample, Settings, Situation};
+use crate::run::{
+    Columns, Diagnosis, History, Inspection, Metrics, Outcome, Sample, Settings, Situation, Trajectories,
+};
 use crate::scenario::Scenario;
 
 /// What the screen wants details of.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(in crate::tui) struct Interest {
     pub(in crate::tui) row: usize,
+    /// Which quantity the trajectories follow.
+    pub(in crate::tui) quantity: usize,
     pub(in crate::tui) inspected: Option<usize>,
 }
 
@@ -35,6 +40,8 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) metrics: Metrics,
     pub(in crate::tui) sample: Sample,
     pub(in crate::tui) history: History,
+    pub(in crate::tui) trajectories: Trajectories,
+    pub(in crate::tui) last_post: Option<LastPost>,
     pub(in crate::tui) diagnosis: Diagnosis,
     pub(in crate::tui) automatic: Vec<Value>,
     pub(in crate::tui) warnings: Vec<String>,
@@ -53,6 +60,15 @@ pub(in crate::tui) struct Snapshot {
 impl Snapshot {
     pub(in crate::tui) fn is_moving(&self) -> bool {
         self.controls.goal.is_some() || (self.controls.playing && self.outcome.is_none())
+    }
+
+    pub(in crate::tui) fn is_violated(&self, row: usize) -> bool {
+        self.metrics.rows[row].relative_violation > self.settings.tolerance.max(1e-12)
+    }
+
+    /// 0 where it is only rounding.
+    pub(in crate::tui) fn multiplier(&self, row: usize) -> f64 {
+        if self.metrics.rows[row].is_priced { self.metrics.rows[row].multiplier } else { 0.0 }
     }
 
     /// NaN while there is no optimum.

@@ -3,17 +3,19 @@
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::{List, Scene, cost_curve, indented};
+use super::{List, Scene, indented, padded, schedule};
 use crate::problem::Interval;
-use crate::text::{grouped, short, significant};
+use crate::text::{grouped, short};
+use crate::tui::charts;
+use crate::tui::commands::Pane;
 use crate::tui::drawn::Target;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Column, Grid, Painter, below, row};
+use crate::tui::widgets::{Column, Grid, Painter, aligned, below, row};
 use crate::tui::workspace::{AGENT_SORTS, Table, Workspace};
 
 const BAR: usize = 3;
-/// Spare lines from which the selected agent's cost curve is drawn.
-const CURVE_LINES: usize = 9;
+/// From this height on, the trajectories show under the table, with at least half of it.
+const ROOMY: u16 = 14;
 
 /// How a table is sorted and filtered, and where the selection is, for the top border.
 pub(super) fn arrangement(table: &Table, sort: &str) -> String {
@@ -24,6 +26,36 @@ pub(super) fn arrangement(table: &Table, sort: &str) -> String {
 }
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) {
+    match workspace.view(Pane::Agents) {
+        0 if area.height >= ROOMY => {
+            let lines = (workspace.agents.order.len().clamp(2, 999) as u16 + 1)
+                .min(area.height / 2 - u16::from(area.height < 2 * ROOMY));
+            let note = table(scene, Rect { height: lines, ..area }, top, workspace);
+            charts::trajectories(workspace).draw(&mut scene.painter, padded(below(area, lines.into())));
+            scene.painter.footnote(
+                area,
+                &format!("{note} · below: {}", workspace.snapshot.trajectories.name),
+                Ink::Dim,
+            );
+        }
+        0 => {
+            let note = table(scene, area, top, workspace);
+            scene.painter.footnote(area, &note, Ink::Dim);
+        }
+        1 => {
+            charts::trajectories(workspace).draw(&mut scene.painter, padded(area));
+            scene.painter.footnote(
+                area,
+                &format!("{} · ◂ optimum · y changes", workspace.snapshot.trajectories.name),
+                Ink::Dim,
+            );
+        }
+        _ => schedule::draw(&mut scene.painter, area, workspace),
+    }
+}
+
+/// Returns the note for the bottom border.
+fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> String {
     let (snapshot, table) = (&workspace.snapshot, &workspace.agents);
     let (problem, columns, position) = (&snapshot.problem, &snapshot.columns, table.position());
     let count = format!(
@@ -34,17 +66,25 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
     );
     scene.painter.right(top, &count, Ink::Dim);
     if table.order.is_empty() {
-        return scene.painter.placeholder(area, "No agent matches the search; esc clears it.");
+        scene.painter.placeholder(area, "No agent matches the search; esc clears it.");
+        return String::new();
     }
     let lines = scene.list(below(area, 1), List::Agents, Some(position), table.order.len());
     let names: Vec<String> = lines.iter().map(|&(position, _)| problem.agents.label(table.order[position])).collect();
     let longest = names.iter().map(|name| name.width()).max().unwrap_or(0).max(5) as u16;
     let [multiplier, mismatch] = columns.names;
     let original = snapshot.original.as_ref().and_then(|original| original.optimum());
+    // The rows' unit is that of x too, where a row simply adds the variables up.
+    let is_summed = problem.rows.iter().take(8).any(|row| row.coefficients.iter().take(99).all(|&value| value == 1.0));
+    let unit = if is_summed { snapshot.scenario.unit.as_str() } else { "" };
     let grid = Grid::new(
         vec![
             Column::words("agent", longest.min(9), 0, longest.saturating_sub(9).min(14) + 1),
-            Column::number("x", 6, 0),
+            Column::number(
+                if unit.is_empty() { "x".into() } else { format!("x, {unit}") },
+                (unit.width().min(6) as u16 + 3).max(6),
+                0,
+            ),
             Column::number("x*", 6, 1),
             Column::words("limits", 6, 3, 18),
             Column::number("price", 6, 2),
@@ -74,7 +114,11 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
         ]
     };
     let (spread, lit) = (snapshot.spread(), workspace.row().map(|row| &problem.rows[row]));
-    for (&(position, line), name) in lines.iter().zip(&names) {
+    let shown: Vec<[f64; 9]> = lines.iter().map(|&(position, _)| values(table.order[position])).collect();
+    let texts = [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|index| {
+        aligned(&shown.iter().map(|own| own[index - 1]).collect::<Vec<_>>(), grid.cell(area, index).width)
+    });
+    for (place, (&(position, line), name)) in lines.iter().zip(&names).enumerate() {
         let column = table.order[position];
         scene.drawn.targets.push((line, Target::Variable(column)));
         if problem.is_absent(problem.agents.owner(column)) {
@@ -87,24 +131,13 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
             scene.painter.glyph(area.x, line.y, '◆', scene.painter.look.style(Ink::Warning));
         }
         grid.write(&mut scene.painter, line, 0, name, if member { Ink::Warning } else { Ink::Plain });
-        for (index, value) in (1..).zip(values(column)).filter(|&(index, _)| index != BAR) {
-            // An optimum at 1e-9 is the solver's way of saying 0.
-            let value = if matches!(index, 2 | 9) && value.abs() < 1e-7 * spread.width() { 0.0 } else { value };
-            let text =
-                if index == 8 { crate::text::scientific(value) } else { within(value, grid.cell(line, index).width) };
-            grid.write(
-                &mut scene.painter,
-                line,
-                index,
-                &text,
-                if index == 1 {
-                    Ink::Plain
-                } else if index == 4 {
-                    Ink::Accent
-                } else {
-                    Ink::Dim
-                },
-            );
+        for (index, texts) in (1..).zip(&texts).filter(|&(index, _)| index != BAR) {
+            let ink = match index {
+                1 => Ink::Plain,
+                4 => Ink::Accent,
+                _ => Ink::Dim,
+            };
+            grid.write(&mut scene.painter, line, index, &texts[place], ink);
         }
         bar(
             &mut scene.painter,
@@ -126,25 +159,11 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
         .rows
         .get(workspace.row().unwrap_or(0))
         .map_or(String::new(), |row| format!(" · {multiplier} of {}", row.name));
-    let note = if details.is_empty() {
+    if details.is_empty() {
         format!("━ x  ┃ x*{of_row}")
     } else {
         format!("{}: {}", problem.agents.label(table.selected), details.join("  "))
-    };
-    scene.painter.footnote(area, &note, Ink::Dim);
-    if usize::from(area.height) >= lines.len() + 2 + CURVE_LINES {
-        cost_curve::draw(&mut scene.painter, indented(below(area, lines.len() + 2)), snapshot, table.selected);
     }
-}
-
-/// As many digits as fit in `width`, up to five.
-pub(super) fn within(value: f64, width: u16) -> String {
-    let most = usize::from(width).saturating_sub(2).clamp(1, 5);
-    (1..=most)
-        .rev()
-        .map(|digits| significant(value, digits))
-        .find(|text| text.len() <= width.into())
-        .unwrap_or_else(|| format!("{value:.0e}"))
 }
 
 /// Filled up to x, with a tick at the optimum.

@@ -35,7 +35,9 @@ pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
         (Some(demo), _) => {
             Some((format!("{}/{}  {}", demo.place + 1, TOUR.len(), TOUR[demo.place].caption), Ink::Strong))
         }
-        (_, Some(snapshot)) if area.height >= TALL => Some((snapshot.scenario.description.clone(), Ink::Dim)),
+        (_, Some(snapshot)) if area.height >= TALL => {
+            Some((shortened(&snapshot.scenario.description, area.width), Ink::Dim))
+        }
         _ => None,
     };
     if let Some((text, ink)) = caption.filter(|_| area.height > 12) {
@@ -46,6 +48,7 @@ pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
         return body;
     }
     let (status, ink) = status(app, snapshot, area.height < TALL && app.demo.is_none());
+    let status = if ink == Ink::Dim { shortened(&status, area.width) } else { status };
     // Advice and errors may take more lines, since their end is what matters.
     let most = if ink == Ink::Bad { 3 } else { 2 };
     let lines = wrap(&status, area.width.saturating_sub(1)).len().clamp(1, if area.height < 12 { 1 } else { most });
@@ -57,6 +60,18 @@ pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
         None => footer(painter, last, app),
     }
     Rect { height: height as u16, ..body }
+}
+
+/// A text that takes more than two lines ends by saying where the rest is.
+fn shortened(text: &str, width: u16) -> String {
+    const MORE: &str = " (? has the rest)";
+    match &wrap(text, width.saturating_sub(1))[..] {
+        [first, second, third, ..] => format!(
+            "{first} {}{MORE}",
+            fit(&format!("{second} {third}"), usize::from(width).saturating_sub(MORE.len() + 2))
+        ),
+        _ => text.into(),
+    }
 }
 
 fn state(snapshot: &Snapshot) -> Piece {

@@ -1,18 +1,25 @@
 //! The laid-out graph. Agents that fall on one cell are averaged.
 
+use std::collections::HashSet;
+
 use ratatui::layout::{Margin, Rect};
 use unicode_width::UnicodeWidthStr;
 
 use super::Scene;
+use super::neighbourhood::ink_of;
+use crate::network::Fate;
+use crate::text::compact;
 use crate::tui::drawn::Target;
 use crate::tui::theme::{Ink, five_levels};
 use crate::tui::widgets::{Canvas, Painter};
 use crate::tui::workspace::Workspace;
 
 const GLYPHS: [char; 5] = ['○', '◔', '◑', '◕', '●'];
-/// Cells for each visible agent, below which links and then names would only be clutter.
-const CELLS_FOR_LINKS: usize = 3;
+/// Cells for each visible agent, below which they gather, and below which names would only be clutter.
+const CELLS_FOR_EACH: usize = 6;
 const CELLS_FOR_NAMES: usize = 20;
+/// Of more agents, only a sample have their links drawn.
+const MOST_LINKED: usize = 4000;
 
 #[derive(Clone, Copy, Default)]
 struct Spot {
@@ -34,8 +41,19 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let (problem, selected) = (&snapshot.problem, workspace.agent());
     let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
     let mut canvas = Canvas::new(plot);
-    let position = |agent: usize| {
+    let exact = |agent: usize| {
         [0, 1].map(|axis| 0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification)
+    };
+    // In a crowd, agents gather at the points of a coarse grid, and each link between two points is drawn once.
+    let is_crowded = (0..places.len()).filter(|&agent| canvas.cell(exact(agent)).is_some()).count() * CELLS_FOR_EACH
+        > plot.area() as usize;
+    let steps = [(plot.width / 6).max(1), (plot.height / 3).max(1)].map(f64::from);
+    let position = |agent: usize| {
+        if is_crowded {
+            [0, 1].map(|axis| (exact(agent)[axis] * steps[axis]).round() / steps[axis])
+        } else {
+            exact(agent)
+        }
     };
 
     let members = workspace.row().map(|row| problem.agents.owners_of(&problem.rows[row]));
@@ -70,26 +88,34 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             (((share * last + 0.5) / dots).floor() * dots + (dots - 1.0) / 2.0) / last
         })
     };
-    if visible.len() * CELLS_FOR_LINKS <= spots.len() {
-        for &a in &visible {
-            let onward = problem.graph.neighbours(a).filter(|&b| a < b || visible.binary_search(&b).is_err());
-            onward.take(64).for_each(|b| canvas.line(centred(a), centred(b), Ink::Faint));
+    let fate = |a: usize, b: usize| {
+        snapshot
+            .last_post
+            .filter(|post| post.faults.any() && !is_crowded)
+            .map(|post| post.fate(a, b).max(post.fate(b, a)))
+    };
+    let (mut drawn, mut lost) = (HashSet::new(), Vec::new());
+    for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
+        for b in problem.graph.neighbours(a).filter(|&b| a < b || visible.binary_search(&b).is_err()).take(64) {
+            if !is_crowded || drawn.insert([a, b].map(|end| canvas.cell(position(end)))) {
+                canvas.line(centred(a), centred(b), fate(a, b).map_or(Ink::Faint, |fate| ink_of(fate, Ink::Faint)));
+            }
+            lost.extend((fate(a, b) == Some(Fate::Lost)).then_some((a, b)));
         }
     }
-    problem
-        .graph
-        .neighbours(selected)
-        .take(256)
-        .for_each(|other| canvas.line(centred(selected), centred(other), Ink::Accent));
+    problem.graph.neighbours(selected).take(256).for_each(|other| {
+        canvas.line(
+            centred(selected),
+            centred(other),
+            fate(selected, other).map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent)),
+        )
+    });
     let painter = &mut scene.painter;
     canvas.paint(painter);
-    for (x, y) in snapshot
-        .situation
-        .cut
-        .iter()
-        .filter_map(|&(a, b)| canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis]))))
-    {
-        painter.glyph(x, y, '×', painter.look.style(Ink::Bad));
+    let marks = lost.iter().map(|link| (link, '!')).chain(snapshot.situation.cut.iter().map(|link| (link, '×')));
+    for (&(a, b), glyph) in marks {
+        let middle = canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis])));
+        middle.iter().for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(Ink::Bad)));
     }
     for (cell, spot) in plot.positions().zip(&spots).filter(|(_, spot)| spot.count > 0) {
         let level = spot.level / spot.count as f64;
@@ -102,12 +128,15 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             ),
         };
         painter.glyph(cell.x, cell.y, glyph, style.not_dim());
-        // Sparse nodes are easier to hit with a cell to spare on each side.
-        let slack = u16::from(visible.len() * CELLS_FOR_LINKS <= spots.len());
-        scene
-            .drawn
-            .targets
-            .push((Rect::new(cell.x.saturating_sub(slack), cell.y, 1 + 2 * slack, 1), Target::Agent(spot.agent)));
+        if is_crowded && spot.count > 1 {
+            painter.styled(
+                Rect::new(cell.x + 1, cell.y, 5, 1).intersection(area),
+                &compact(spot.count as f64),
+                painter.look.style(Ink::Dim).not_dim(),
+            );
+        }
+        // A node is easier to hit with a cell to spare on each side.
+        scene.drawn.targets.push((Rect::new(cell.x.saturating_sub(1), cell.y, 3, 1), Target::Agent(spot.agent)));
     }
 
     let mut taken: Vec<Rect> = Vec::new();

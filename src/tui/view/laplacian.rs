@@ -2,17 +2,16 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::{Scene, graph, padded};
+use super::{Scene, graph, matrix, neighbourhood, padded};
 use crate::problem::Interval;
 use crate::text::{counted, short};
 use crate::tui::commands::Pane;
-use crate::tui::theme::{Colours, Glyphs, Ink};
-use crate::tui::widgets::{Axis, Chart, Painter, Trace, below, row};
+use crate::tui::theme::Ink;
+use crate::tui::widgets::{Axis, Chart, Painter, Trace, below};
 use crate::tui::workspace::Workspace;
 
 /// From this size on, the matrix and the spectrum show beside the graph.
 const ROOMY: (u16, u16) = (76, 18);
-const LEGEND_WIDTH: u16 = 14;
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let snapshot = &workspace.snapshot;
@@ -27,6 +26,9 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
                 if workspace.shade_by_residual { "○ settled ● far off" } else { "x: ○ min ◑ ● max" };
             note =
                 if area.width > 50 { format!("{note} · {shading}") } else { format!("{connectivity} · {shading}") };
+            if snapshot.situation.faults.loss > 0.0 {
+                note += " ! lost";
+            }
             if area.width < ROOMY.0 || area.height < ROOMY.1 {
                 graph::draw(scene, area, workspace);
             } else {
@@ -35,11 +37,12 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
                 let [upper, lower] = Layout::vertical([Constraint::Fill(1); 2]).spacing(1).areas(right);
                 graph::draw(scene, left, workspace);
                 scene.painter.text(upper, "matrix |L|", Ink::Dim);
-                matrix(&mut scene.painter, below(upper, 1), workspace);
+                matrix::draw(&mut scene.painter, below(upper, 1), workspace);
                 spectrum(&mut scene.painter, lower, workspace);
             }
         }
-        1 => matrix(&mut scene.painter, padded(area), workspace),
+        1 => matrix::draw(&mut scene.painter, padded(area), workspace),
+        3 => note = neighbourhood::draw(scene, area, workspace),
         _ => {
             if let Some((a, b)) = snapshot.spectrum.as_ref().and_then(|spectrum| spectrum.bottleneck) {
                 note = format!(
@@ -52,57 +55,6 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         }
     }
     scene.painter.footnote(area, &note, Ink::Dim);
-}
-
-/// A heat map of |L| with two square pixels to a cell. Large graphs are summed into bins.
-fn matrix(painter: &mut Painter, area: Rect, workspace: &Workspace) {
-    let graph = &workspace.snapshot.problem.graph;
-    let room = usize::from(area.width.saturating_sub(LEGEND_WIDTH).min(2 * area.height));
-    let (nodes, bins) = (graph.nodes(), graph.nodes().min(room));
-    if bins == 0 {
-        return;
-    }
-    let (bin, zoom) = (|node: usize| node * bins / nodes, room / bins);
-    let mut heat = vec![0.0; bins * bins];
-    for (a, b, weight) in graph.links() {
-        [(a, b), (b, a), (a, a), (b, b)].into_iter().for_each(|(a, b)| heat[bin(a) * bins + bin(b)] += weight);
-    }
-    let range = heat
-        .iter()
-        .filter(|&&value| value > 0.0)
-        .map(|&value| Interval::point(value))
-        .reduce(|range, value| range.including(value.min));
-    let Some(range) = range else { return painter.placeholder(area, "There are no links, so L is 0.") };
-    let level =
-        |value: f64| if range.is_point() { 1.0 } else { (value / range.min).ln() / (range.max / range.min).ln() };
-    let (side, selected, look) = (bins * zoom, bin(workspace.agent()), painter.look);
-    let plain = look.colours == Colours::None || look.glyphs == Glyphs::Ascii;
-    let pixel = |x: usize, y: usize| match (y < side).then(|| heat[y / zoom * bins + x / zoom])? {
-        0.0 => look.selected().bg.filter(|_| !plain),
-        value => Some(look.colour(Ink::Ramp(level(value)))),
-    };
-    for (x, line) in (0..side).flat_map(|x| (0..side.div_ceil(2)).map(move |line| (x, line))) {
-        let (glyph, style) = match (pixel(x, 2 * line), pixel(x, 2 * line + 1)) {
-            (Some(upper), Some(lower)) if upper != lower && !plain => ('▀', look.paper().fg(upper).bg(lower)),
-            (Some(upper), Some(_)) => ('█', look.paper().fg(upper)),
-            (Some(upper), None) => ('▀', look.paper().fg(upper)),
-            (None, Some(lower)) => ('▄', look.paper().fg(lower)),
-            (None, None) => ('·', look.style(Ink::Faint)),
-        };
-        painter.glyph(area.x + 1 + x as u16, area.y + line as u16, glyph, style);
-    }
-    painter.glyph(area.x, area.y + (selected * zoom / 2) as u16, '▸', look.style(Ink::Accent));
-    let offset = side as u16 + 2;
-    let legend = Rect { x: area.x + offset, width: area.width.saturating_sub(offset), ..area };
-    let lines = [
-        vec![("█".into(), Ink::Ramp(1.0)), (format!(" {}", short(range.max)), Ink::Dim)],
-        vec![("█".into(), Ink::Ramp(0.0)), (format!(" {}", short(range.min)), Ink::Dim)],
-        vec![("of |L|".into(), Ink::Dim)],
-        vec![("diagonal:".into(), Ink::Dim)],
-        vec![(" degrees".into(), Ink::Dim)],
-        vec![(if bins < nodes { format!("{}:1 bins", nodes.div_ceil(bins)) } else { String::new() }, Ink::Dim)],
-    ];
-    lines.iter().enumerate().for_each(|(index, pieces)| _ = painter.line(row(legend, index), pieces));
 }
 
 fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {

@@ -9,10 +9,14 @@ mod graph;
 mod help;
 mod inspector;
 mod laplacian;
+mod legend;
 mod links;
+mod matrix;
+mod neighbourhood;
 mod pattern;
 mod picker;
 mod residuals;
+mod schedule;
 mod sparsification;
 
 use ratatui::buffer::Buffer;
@@ -79,11 +83,12 @@ fn panes(scene: &mut Scene, body: Rect, workspace: &Workspace) {
 fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, border: Border) {
     let (inside, mut top) = scene.painter.frame(area, &format!("{} {pane:?}", pane as usize + 1), border);
     scene.drawn.targets.push((area, Target::Pane(pane)));
+    let is_cramped = pane.views().iter().map(|name| name.len() + 1).sum::<usize>() + 3 > top.width.into();
     for (index, name) in pane.views().iter().enumerate() {
         let (text, ink) = if index == workspace.view(pane) {
             (format!("[{name}] "), Ink::Plain)
         } else {
-            (format!("{name} "), Ink::Dim)
+            (format!("{name:.*} ", if is_cramped && name.len() > 5 { 4 } else { 99 }), Ink::Dim)
         };
         let rest = scene.painter.styled(top, &text, scene.painter.look.style(ink).not_dim());
         scene.drawn.targets.push((Rect { width: top.width - rest.width, ..top }, Target::View(pane, index)));

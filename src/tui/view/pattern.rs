@@ -4,16 +4,16 @@ use ratatui::layout::Rect;
 
 use crate::sparsify::Plan;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Painter, below, row};
+use crate::tui::widgets::{Painter, abridge, below, row};
 use crate::tui::workspace::Workspace;
 
 /// A longer row is sampled.
 const MOST_ENTRIES: usize = 4000;
 
 pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, plan: &Plan, zeroed: usize) {
-    let (problem, grid) = (&plan.problem, below(area, 1));
+    let (problem, grid) = (&plan.problem, below(area, 2));
     let (rows, columns) = (problem.rows.len(), problem.variables().len());
-    let label_width = if rows <= grid.height.into() && area.width > 30 { (area.width / 4).min(12) } else { 1 };
+    let label_width = if area.width > 30 { (area.width / 4).min(12) } else { 1 };
     let room = usize::from(area.width.saturating_sub(label_width));
     let (height, width) = (rows.min(grid.height.into()), columns.min(room));
     if height == 0 || width == 0 {
@@ -32,10 +32,22 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, pla
         }
     }
     let (pitch, selected) = ((room / width).min(2), workspace.agents.selected * width / columns);
+    let mut free = 0;
+    for bin in 0..width {
+        let (name, x) = (abridge(&problem.agents.label((bin * columns).div_ceil(width)), 8), bin * pitch);
+        if x >= free && x + name.chars().count() <= room {
+            free = x + name.chars().count() + 1;
+            painter.text(
+                Rect { x: grid.x + label_width + x as u16, width: (room - x) as u16, ..row(area, 1) },
+                &name,
+                Ink::Dim,
+            );
+        }
+    }
     for line in 0..height {
         let picked = workspace.row().is_some_and(|picked| picked * height / rows == line);
         let label = if label_width > 1 {
-            &problem.rows[line].name
+            &problem.rows[(line * rows).div_ceil(height)].name
         } else if picked {
             "▸"
         } else {
@@ -43,7 +55,7 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, pla
         };
         painter.text(
             Rect { width: (label_width - 1).max(1), ..row(grid, line) },
-            label,
+            &abridge(label, usize::from(label_width - 1).max(1)),
             if picked { Ink::Warning } else { Ink::Dim },
         );
         for column in 0..width {

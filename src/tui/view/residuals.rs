@@ -3,7 +3,7 @@
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
-use super::agents::{arrangement, within};
+use super::agents::arrangement;
 use super::{List, Scene, indented, padded};
 use crate::text::short;
 use crate::tui::charts;
@@ -11,7 +11,7 @@ use crate::tui::commands::Pane;
 use crate::tui::drawn::Target;
 use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Column, Grid, abridge, below, row};
+use crate::tui::widgets::{Column, Grid, abridge, aligned, below, row};
 use crate::tui::workspace::{ROW_SORTS, Workspace};
 
 /// The chart keeps this many lines before the rows get any.
@@ -25,6 +25,9 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
     scene.painter.right(top, &(arrangement(table, ROW_SORTS[table.sort].0) + &saved), Ink::Dim);
     let (note, ink) = match (&workspace.race, workspace.view(Pane::Residuals)) {
         (Some(_), 0) => ("a race; R returns to the live run".into(), Ink::Dim),
+        (None, 0) if workspace.chart_cursor.is_some() => {
+            (readout(workspace, usize::from(area.width).saturating_sub(2)), Ink::Accent)
+        }
         _ => worst_row(snapshot, workspace.row(), usize::from(area.width).saturating_sub(2)),
     };
     scene.painter.footnote(area, &note, ink);
@@ -39,6 +42,25 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
     }
 }
 
+/// How far a row is outside its limits; 0 where that is only rounding.
+fn excess(snapshot: &Snapshot, row: usize) -> f64 {
+    let state = snapshot.metrics.rows[row];
+    if state.relative_violation < 1e-11 { 0.0 } else { snapshot.problem.rows[row].limits.excess(state.activity) }
+}
+
+/// The curves' values at the cursor, by their markers.
+fn readout(workspace: &Workspace, room: usize) -> String {
+    let iteration = crate::text::grouped(charts::under_cursor(workspace).map_or(0, |bucket| bucket.last));
+    let traces = charts::residuals(workspace).traces;
+    let text = |value: fn(&str) -> String| {
+        let shown = traces.iter().rev().filter(|trace| !trace.points.is_empty());
+        shown
+            .fold(format!("at {iteration}:"), |text, trace| format!("{text} {} {}", trace.marker, value(&trace.detail)))
+    };
+    let rounded = |value: &str| value.parse::<f64>().map_or(value.into(), |value| format!("{value:.0e}"));
+    Some(text(str::to_owned)).filter(|text| text.width() <= room).unwrap_or_else(|| text(rounded))
+}
+
 /// The picked row, or else the one that is violated most.
 fn worst_row(snapshot: &Snapshot, picked: Option<usize>, room: usize) -> (String, Ink) {
     let states = &snapshot.metrics.rows;
@@ -46,7 +68,7 @@ fn worst_row(snapshot: &Snapshot, picked: Option<usize>, room: usize) -> (String
         (0..states.len()).max_by(|&a, &b| states[a].relative_violation.total_cmp(&states[b].relative_violation));
     let Some(index) = picked.or(worst) else { return ("no rows".into(), Ink::Dim) };
     let (row, unit) = (&snapshot.problem.rows[index], &snapshot.scenario.unit);
-    let excess = row.limits.excess(states[index].activity);
+    let excess = excess(snapshot, index);
     let amount = format!("{} {unit}", short(excess.abs()));
     let how = if excess == 0.0 {
         "met".into()
@@ -79,7 +101,15 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let grid = Grid::new(
         vec![
             Column::words("row", longest.min(11), 0, longest.saturating_sub(11) + 1),
-            Column::number("value", 7, 2),
+            Column::number(
+                if snapshot.scenario.unit.is_empty() {
+                    "value".into()
+                } else {
+                    format!("in {}", snapshot.scenario.unit)
+                },
+                7,
+                2,
+            ),
             Column::number("limits", 17, 3),
             Column::number("residual", 8, 0),
             Column::number("mult.", 7, 1),
@@ -87,18 +117,26 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         area.width.saturating_sub(2),
     );
     grid.heading(&mut scene.painter, indented(row(area, 0)));
-    for (position, line) in lines {
+    let column = |column: usize, value: &dyn Fn(usize) -> f64| {
+        let values: Vec<f64> = lines.iter().map(|&(position, _)| value(table.order[position])).collect();
+        aligned(&values, grid.cell(area, column).width.min(8))
+    };
+    let (rows, states) = (&snapshot.problem.rows, &snapshot.metrics.rows);
+    let values = column(1, &|index| rows[index].reading(states[index].activity).0);
+    let residuals = column(3, &|index| excess(snapshot, index));
+    let multipliers = column(4, &|index| snapshot.multiplier(index));
+    for (place, &(position, line)) in lines.iter().enumerate() {
         let index = table.order[position];
-        let (row, state) = (&snapshot.problem.rows[index], snapshot.metrics.rows[index]);
-        let broken = state.relative_violation > snapshot.settings.tolerance.max(1e-12);
-        let number = |value: f64, column: usize| within(value, grid.cell(line, column).width.min(8));
-        let (value, limits) = row.reading(state.activity);
         let cells = [
-            (row.name.clone(), Ink::Plain),
-            (number(value, 1), Ink::Plain),
-            (limits.to_string(), Ink::Dim),
-            (number(row.limits.excess(state.activity), 3), if broken { Ink::Warning } else { Ink::Dim }),
-            if state.is_asleep { ("asleep".into(), Ink::Dim) } else { (number(state.multiplier, 4), Ink::Accent) },
+            (rows[index].name.clone(), Ink::Plain),
+            (values[place].clone(), Ink::Plain),
+            (rows[index].reading(0.0).1.to_string(), Ink::Dim),
+            (residuals[place].clone(), if snapshot.is_violated(index) { Ink::Warning } else { Ink::Dim }),
+            if states[index].is_asleep {
+                ("asleep".into(), Ink::Dim)
+            } else {
+                (multipliers[place].clone(), Ink::Accent)
+            },
         ];
         cells
             .iter()

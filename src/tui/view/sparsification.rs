@@ -85,9 +85,12 @@ fn readout(workspace: &Workspace, point: Option<&Point>, width: u16, cancelled: 
     let (wide, number) = (width >= 52, |value: Option<f64>| short(value.unwrap_or(f64::NAN)));
     let item =
         |label: &str, value: String, ink: Ink| [(format!("{label} "), Ink::Dim), (value, ink), ("  ".into(), Ink::Dim)];
-    let outcome = point
-        .error
-        .map_or_else(|| item("×", point.outcome.into(), Ink::Bad), |error| item("error", short(error), ERROR_INK));
+    let outcome = point.error.map_or_else(
+        || item("×", point.outcome.into(), Ink::Bad),
+        |error| {
+            if error == 0.0 { item("=", "exact".into(), Ink::Good) } else { item("error", short(error), ERROR_INK) }
+        },
+    );
     let traffic = format!("{} of {}", reals(point.channels), reals(problem.channel_count(Scope::Network)));
     let mut first = [outcome, item(if wide { "reals/iter" } else { "reals" }, traffic, Ink::Plain)].concat();
     let mut second = [

@@ -42,8 +42,14 @@ impl Axis {
         ((along - self.range.min) / self.range.width()).clamp(0.0, 1.0)
     }
 
-    /// At most `most` round values, as their shares and labels.
+    /// Up to about `most` round values, as their shares and labels.
     pub(in crate::tui) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        // One label gives no scale, so smaller steps are tried.
+        let tries = (most..most + 4).map(|most| self.round_values(most));
+        tries.into_iter().find(|ticks| ticks.len() >= 2).unwrap_or_default()
+    }
+
+    fn round_values(&self, most: usize) -> Vec<(f64, String)> {
         let least_step = self.range.width() / (most.max(2) - 1) as f64;
         let unit = 10f64.powf(least_step.log10().floor());
         // There is no iteration 2.5.
@@ -101,6 +107,8 @@ pub(in crate::tui) struct Chart {
     pub(in crate::tui) mark_label: String,
     pub(in crate::tui) cursor: Option<f64>,
     pub(in crate::tui) level: Option<f64>,
+    /// Values to mark at the right edge, where curves should end.
+    pub(in crate::tui) goals: Vec<(f64, Ink)>,
 }
 
 impl Chart {
@@ -123,6 +131,7 @@ impl Chart {
             mark_label: String::new(),
             cursor: None,
             level: None,
+            goals: Vec::new(),
         }
     }
 

@@ -43,10 +43,20 @@ impl Chart {
         for (x, &(_, glyph, ink)) in marks.into_iter().zip(&self.marks) {
             x.iter().for_each(|&x| painter.glyph(x, plot.y, glyph, painter.look.style(ink)));
         }
+        for &(value, ink) in &self.goals {
+            canvas
+                .cell(self.position(0.0, value))
+                .iter()
+                .for_each(|&(_, y)| painter.glyph(plot.right(), y, '◂', painter.look.style(ink)));
+        }
         let mut taken = Vec::new();
-        for (trace, (x, y)) in self.traces.iter().zip(ends).rev().filter_map(|(trace, end)| Some((trace, end?))) {
-            // Curves that end together get their markers side by side.
-            let Some(x) = (x + 1..area.right()).chain((plot.x..=x).rev()).find(|&x| !taken.contains(&(x, y))) else {
+        let marked = self.traces.iter().zip(ends).rev().filter(|(trace, _)| trace.marker != ' ');
+        for (trace, (x, y)) in marked.filter_map(|(trace, end)| Some((trace, end?))) {
+            // Curves that end together get their markers one above the other, so that they form no word.
+            let x = (x + 1).min(area.right() - 1 - u16::from(!self.goals.is_empty()));
+            let is_free =
+                |y: &u16| !taken.iter().any(|&(other, line): &(u16, u16)| line == *y && other.abs_diff(x) < 2);
+            let Some(y) = (plot.top()..plot.bottom()).filter(is_free).min_by_key(|line| line.abs_diff(y)) else {
                 continue;
             };
             taken.push((x, y));

@@ -3,6 +3,7 @@
 use ratatui::layout::Rect;
 
 use super::{Painter, abridge};
+use crate::text::MISSING;
 use crate::tui::theme::Ink;
 
 pub(in crate::tui) struct Column {
@@ -86,4 +87,21 @@ impl Grid {
 /// Scrolls from `before` just far enough to show `selected`.
 pub(in crate::tui) fn first_visible(before: usize, selected: usize, visible: usize, count: usize) -> usize {
     before.max((selected + 1).saturating_sub(visible)).min(selected).min(count.saturating_sub(visible))
+}
+
+/// A column of numbers with the same count of decimals: five digits of the largest, or as many as fit.
+pub(in crate::tui) fn aligned(values: &[f64], width: u16) -> Vec<String> {
+    let finite = || values.iter().copied().filter(|value| value.is_finite());
+    let (largest, sign) = (finite().map(f64::abs).fold(0.0, f64::max), usize::from(finite().any(|value| value < 0.0)));
+    let (whole, room) = (largest.max(1.0).log10() as usize + 1, usize::from(width).saturating_sub(sign));
+    let is_plain = whole <= room.min(6) && (largest == 0.0 || largest >= 1e-2);
+    let decimals = if largest == 0.0 { 0 } else { 5usize.saturating_sub(whole).min(room.saturating_sub(whole + 1)) };
+    let text = |&value: &f64| match value {
+        _ if !value.is_finite() => MISSING.into(),
+        _ if is_plain && value.abs() < 0.5 * 0.1f64.powi(decimals as i32) => format!("{:.decimals$}", 0.0),
+        _ if is_plain => format!("{value:.decimals$}"),
+        _ if value.abs() <= 1e-6 * largest => "0".into(),
+        _ => format!("{value:.*e}", usize::from(room > 5)),
+    };
+    values.iter().map(text).collect()
 }

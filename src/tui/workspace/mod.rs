@@ -29,6 +29,11 @@ pub(super) struct Workspace {
     /// Whether the user has picked a row, which then lights its agents.
     pub(super) row_picked: bool,
     pub(super) by_reals: bool,
+    /// How often the keys for the next quantity and for the next curve have been pressed.
+    pub(super) quantity: usize,
+    pub(super) singled_out: usize,
+    /// The iteration at which the residuals are read out.
+    pub(super) chart_cursor: Option<u64>,
     pub(super) pins: Vec<Curve>,
     pub(super) race: Option<Task<Vec<Curve>>>,
     pub(super) search: Option<Task<SearchState>>,
@@ -57,6 +62,9 @@ impl Workspace {
             rows: Table::default(),
             row_picked: false,
             by_reals: false,
+            quantity: 0,
+            singled_out: 0,
+            chart_cursor: None,
             pins: Vec::new(),
             race: None,
             search: None,
@@ -175,14 +183,24 @@ impl Workspace {
         }
     }
 
-    /// The place in the sweep nearest to the cursor. That starts at the running point, or halfway.
+    /// The place in the sweep nearest to the cursor. That starts at the running point, or else at the one
+    /// nearest to halfway that has an error to show.
     pub(super) fn cursor(&self, sweep: &SweepState) -> Option<usize> {
         let plan = sweep.plan.as_ref()?;
-        let wanted = self
-            .cursor
-            .or(self.snapshot.scenario.sparsify.amount.map(|amount| plan.count(amount)))
-            .unwrap_or(plan.total() / 2);
-        (0..sweep.points.len()).min_by_key(|&place| sweep.points[place].0.abs_diff(wanted))
+        let chosen = self.cursor.or(self.snapshot.scenario.sparsify.amount.map(|amount| plan.count(amount)));
+        let dullness =
+            |error: Option<f64>| (chosen.is_none() && error.is_none(), chosen.is_none() && error == Some(0.0));
+        (0..sweep.points.len()).min_by_key(|&place| {
+            let (count, point) = &sweep.points[place];
+            (dullness(point.as_ref().and_then(|point| point.error)), count.abs_diff(chosen.unwrap_or(plan.total() / 2)))
+        })
+    }
+
+    /// Moves the residuals' cursor by a fortieth of the run. Past the end it goes away.
+    pub(super) fn scrub(&mut self, direction: f64) {
+        let end = self.snapshot.history.last_iteration().unwrap_or(0);
+        let moved = self.chart_cursor.unwrap_or(end).saturating_add_signed(direction as i64 * (end / 40).max(1) as i64);
+        (self.chart_cursor, self.views[Pane::Residuals as usize]) = ((moved <= end).then_some(moved), 0);
     }
 
     /// Moves the cursor to the place that `to(place, places)` gives, and returns its count.

@@ -2,21 +2,28 @@
 
 use crate::tui::player::Snapshot;
 
-/// A column to sort by, largest first. The first of each list is the file's order.
+/// A longer table keeps its first order as it was at the start.
+const MOST_RESORTED: usize = 20_000;
+
+/// A column to sort by, largest first. The first of each list puts what matters on top, and the last is the file's order.
 type Sort = (&'static str, fn(&Snapshot, usize) -> f64);
 
-pub(in crate::tui) const AGENT_SORTS: [Sort; 5] = [
-    ("", |_, _| 0.0),
+pub(in crate::tui) const AGENT_SORTS: [Sort; 6] = [
+    ("", |snapshot, column| f64::from(!snapshot.scenario.problem.variables()[column].limits.is_point())),
     ("x", |snapshot, column| snapshot.x[column]),
     ("|x−x*|", |snapshot, column| (snapshot.x[column] - snapshot.optimal_x(column)).abs()),
     ("price", |snapshot, column| snapshot.columns.prices[column]),
     ("residual", |snapshot, column| snapshot.residuals[snapshot.problem.agents.owner(column)]),
+    ("file", |_, _| 0.0),
 ];
 
-pub(in crate::tui) const ROW_SORTS: [Sort; 3] = [
-    ("", |_, _| 0.0),
+pub(in crate::tui) const ROW_SORTS: [Sort; 4] = [
+    ("", |snapshot, row| {
+        f64::from(2 * u8::from(snapshot.is_violated(row)) + u8::from(snapshot.multiplier(row) != 0.0))
+    }),
     ("violation", |snapshot, row| snapshot.metrics.rows[row].relative_violation),
     ("multiplier", |snapshot, row| snapshot.metrics.rows[row].multiplier.abs()),
+    ("file", |_, _| 0.0),
 ];
 
 #[derive(Default)]
@@ -51,7 +58,7 @@ impl Table {
                 self.selected = self.order.first().copied().unwrap_or(self.selected);
             }
         }
-        if self.sort > 0 || self.arranged_for.as_ref() != Some(&wanted) {
+        if self.sort > 0 || count <= MOST_RESORTED || self.arranged_for.as_ref() != Some(&wanted) {
             let mut keyed: Vec<(f64, usize)> =
                 self.order.iter().map(|&item| (sorts[self.sort].1(snapshot, item), item)).collect();
             keyed.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
