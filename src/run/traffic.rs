@@ -18,6 +18,8 @@ pub(crate) struct Traffic {
     per_channel: f64,
     /// Copies of all of x on each directed link.
     estimates: f64,
+    /// Copies of the sender's own variables on each directed link.
+    variables: f64,
 }
 
 impl Traffic {
@@ -36,17 +38,21 @@ impl Traffic {
             let sent = LONG_RUN.filter(|&age| field.sent_after.is_some_and(|phase| field.is_sent(phase, age)));
             faults.activation * sent.count() as f64 / LONG_RUN.count() as f64
         };
-        let fields = || run.engine.kernel.fields.iter();
+        let of = |extent: Extent| {
+            run.engine.kernel.fields.iter().filter(|field| field.extent == extent).map(rate).sum::<f64>()
+        };
         Self {
-            per_channel: fields().filter(|field| field.extent != Extent::Estimate).map(rate).sum(),
-            estimates: fields().filter(|field| field.extent == Extent::Estimate).map(rate).sum(),
+            per_channel: of(Extent::Slot) + of(Extent::Channel),
+            estimates: of(Extent::Estimate),
+            variables: of(Extent::Variable),
         }
     }
 
     /// The reals that one iteration sends.
     pub(crate) fn of(self, problem: &Problem, channels: u64) -> u64 {
         let copies = (2 * problem.graph.link_count() * problem.variables().len()) as f64;
-        (self.per_channel * channels as f64 + self.estimates * copies).round() as u64
+        (self.per_channel * channels as f64 + (self.estimates + self.variables / problem.agent_count() as f64) * copies)
+            .round() as u64
     }
 }
 

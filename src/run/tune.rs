@@ -64,11 +64,16 @@ pub(crate) fn tune(
             let best = search.trials[0].algorithm.clone();
             let tried =
                 search.trials.iter().find_map(|trial| trial.algorithm.values[index].number()).filter(|_| reach < 6);
-            let centre = tried.or(centres[index].number()).unwrap_or(1.0);
+            let centre = tried.or(centres[index].number()).filter(|centre| *centre != 0.0).unwrap_or(1.0);
+            let around = (-reach..=reach).map(|step| rounded(centre * 10f64.powf(f64::from(step) / fineness)));
             let values: Vec<Value> = match parameter.kind {
                 Kind::Choice(choices) => choices.iter().skip(1).map(|choice| Value::Choice(choice)).collect(),
-                Kind::Positive => {
-                    (-reach..=reach).map(|step| rounded(centre * 10f64.powf(f64::from(step) / fineness))).collect()
+                Kind::Positive => around.collect(),
+                Kind::Within(min, max) => {
+                    let across = [0.0, 0.25, 0.5, 0.7, 0.9, 1.0].map(|share| rounded(min + share * (max - min)));
+                    let is_allowed =
+                        |value: &Value| value.number().is_some_and(|own| own.is_finite() && (min..=max).contains(&own));
+                    around.chain(across).filter(is_allowed).collect()
                 }
                 Kind::Between(low, high) => {
                     [0.25, 0.5, 0.7, 0.9, 1.0].map(|share| rounded(low + share * (high - low))).into()

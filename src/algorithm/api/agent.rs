@@ -44,6 +44,17 @@ pub struct Link {
 #[derive(Debug, Clone)]
 pub struct ByRow(Vec<f64>);
 
+/// One agent of a batch, and where its values lie among the batch's. See [`Rule::is_batched`](crate::Rule::is_batched).
+#[non_exhaustive]
+pub struct Member<'a> {
+    /// The agent by itself.
+    pub agent: Agent<'a>,
+    /// Its part of a value for each variable.
+    pub variables: Range<usize>,
+    /// Its part of a value for each row.
+    pub slots: Range<usize>,
+}
+
 impl FromIterator<f64> for ByRow {
     fn from_iter<Values: IntoIterator<Item = f64>>(values: Values) -> Self {
         Self(values.into_iter().collect())
@@ -83,7 +94,32 @@ impl<'a> Agent<'a> {
 
     /// The agent's own variables.
     pub fn variables(&self) -> &[Variable] {
-        self.block.layout.own_variables(self.block.agents.start)
+        &self.block.layout.problem.variables()[self.columns()]
+    }
+
+    /// The agents of a batch, one by one.
+    pub fn members(&self) -> impl Iterator<Item = Member<'a>> {
+        let (layout, first) = (self.block.layout, self.block.agents.start);
+        self.block.agents.clone().map(move |place| Member {
+            agent: Self::new(self.block.only(place)),
+            variables: layout.variables(first..place).len()..layout.variables(first..place + 1).len(),
+            slots: layout.slots(first..place).len()..layout.slots(first..place + 1).len(),
+        })
+    }
+
+    /// The lower and the upper end of its share of each row that it carries.
+    pub fn share_ends(&self) -> (&[f64], &[f64]) {
+        self.shares
+    }
+
+    /// The sum of the weights of all its links.
+    pub fn weighted_degree(&self) -> f64 {
+        self.block.layout.problem.graph.weighted_degree(self.block.layout.agent(self.block.agents.start))
+    }
+
+    /// Writes the marginal costs at `x`.
+    pub fn gradient(&self, x: &[f64], out: &mut [f64]) {
+        out.iter_mut().zip(x).zip(self.variables()).for_each(|((out, &x), own)| *out = own.cost.slope(x));
     }
 
     /// Their numbers in the problem.
@@ -152,8 +188,7 @@ impl<'a> Agent<'a> {
 
     /// The link's lazy Metropolis weight. These are doubly stochastic and positive semidefinite.
     pub fn averaging_weight(&self, link: Link) -> f64 {
-        let degree = |agent: usize| self.block.layout.problem.graph.degree(agent);
-        0.5 / degree(self.block.layout.node_agent(link.row.node)).max(degree(self.neighbour(link))) as f64
+        self.block.layout.averaging_weight(link.row.node, link.edge)
     }
 
     /// Calls `visit(variable, row, coefficient)` for the agent's part of the matrix.
@@ -225,9 +260,15 @@ impl<'a> Agent<'a> {
             misuse(format_args!("gives `average` room for {} values, not {}", out.len(), own.len()));
         }
         out.copy_from_slice(own);
-        for link in self.links() {
-            let difference = inbox.on(link.edge, inbox.width)[link.lane] - own[link.row.index];
-            out[link.row.index] += self.averaging_weight(link) * difference;
+        let (first, width) = (self.first_edge, inbox.width);
+        for (node, edges) in self.block.node_edges() {
+            for edge in edges.start + first..edges.end + first {
+                let (weight, own) =
+                    (self.block.layout.averaging_weight(self.first_node + node, edge), &own[node * width..]);
+                for ((out, own), received) in out[node * width..].iter_mut().zip(own).zip(inbox.on(edge, width)) {
+                    *out += weight * (received - own);
+                }
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::algorithm::layout::Extent;
 
 /// Lets the engine hand out state without allocating.
-pub(crate) const MOST_FIELDS: usize = 12;
+pub(crate) const MOST_FIELDS: usize = 16;
 
 /// The part of each field that belongs to a stretch of agents.
 pub(crate) type Parts<'a> = [&'a mut [f64]; MOST_FIELDS];
@@ -35,7 +35,7 @@ impl Field {
         Self::new(name, Extent::Slot)
     }
 
-    /// Makes a per-row field a message: it goes to every neighbour after `phase`.
+    /// Makes the field a message: it goes to every neighbour after `phase`.
     pub const fn sent_after(mut self, phase: usize) -> Self {
         self.sent_after = Some(phase);
         self

@@ -34,6 +34,12 @@ pub trait Rule: Send + Sync + 'static {
     fn keeps_time(&self) -> bool {
         true
     }
+
+    /// Whether several agents may be handed over as if they were one, which is faster. That suits a rule that works
+    /// value by value; [`Agent::members`] gives them singly for a minimisation.
+    fn is_batched(&self) -> bool {
+        false
+    }
 }
 
 /// Any [`Rule`], ready to run. Make one with `rule.into()`.
@@ -92,18 +98,26 @@ impl Kernel {
         self.fields.iter().any(|field| field.extent == Extent::Estimate)
     }
 
+    /// Whether a message has a value for each of an agent's variables.
+    pub(crate) fn sends_variables(&self) -> bool {
+        self.fields.iter().any(|field| field.extent == Extent::Variable && field.sent_after.is_some())
+    }
+
+    /// Whether some message needs every link, whatever rows there are. Every agent then carries every row.
+    pub(crate) fn spans_graph(&self) -> bool {
+        self.estimates_x() || self.sends_variables()
+    }
+
     /// What is wrong with the declaration, if anything.
     pub(super) fn flaw(&self) -> Option<String> {
-        let unsendable = |field: &&Field| {
-            field.sent_after.is_some_and(|phase| phase >= self.phases || field.extent == Extent::Variable)
+        let unsendable = |&(index, field): &(usize, &Field)| {
+            field.sent_after.is_some_and(|phase| phase >= self.phases || index == 0)
         };
         match self.fields[..] {
             _ if self.fields.len() > MOST_FIELDS => Some(format!("declares more than {MOST_FIELDS} fields")),
             [Field { extent: Extent::Variable, .. }, Field { extent: Extent::Slot, .. }, ..] => {
-                let name = self.fields.iter().find(unsendable)?.name;
-                Some(format!(
-                    "cannot send `{name}`: a message goes out after one of its phases, and is not per variable"
-                ))
+                let name = self.fields.iter().enumerate().find(unsendable)?.1.name;
+                Some(format!("cannot send `{name}`: a message goes out after one of its phases, and is not x itself"))
             }
             _ => Some("must declare x (per variable) and then its multipliers (per row) as its first fields".into()),
         }
@@ -112,10 +126,15 @@ impl Kernel {
 
 impl<R: Rule> AnyRule for Bound<R> {
     fn run(&self, phase: Option<usize>, block: &Block<'_>, parts: &mut Parts<'_>) {
-        self.each_agent(block, parts, |agent, state| match phase {
+        let work = |agent: &Agent<'_>, state: R::State<'_>| match phase {
             Some(phase) => self.rule.update(phase, agent, state),
             None => self.rule.prepare(agent, state),
-        });
+        };
+        if self.rule.is_batched() && self.declaration.scratch.is_empty() {
+            self.as_one_agent(block, parts, work);
+        } else {
+            self.each_agent(block, parts, work);
+        }
     }
 }
 

@@ -15,15 +15,26 @@ pub struct Method {
     pub(crate) assumptions: &'static str,
     /// Whether it is known to reach the optimum despite loss, delay and sleeping agents.
     pub(crate) survives_faults: bool,
+    /// The update, for people to read.
+    pub(crate) rule: &'static str,
+    /// For a method from a file: its keys as YAML, and the file's name.
+    pub(crate) written: Option<(&'static str, &'static str)>,
     build: Build,
 }
 
-#[derive(Debug)]
+impl std::fmt::Debug for Build {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("Build")
+    }
+}
+
 enum Build {
+    Closure(&'static BuildRule),
     Rule(fn(&mut Setup<'_>) -> Result<Kernel, Error>),
     Positional(BuildAlgorithm),
 }
 
+type BuildRule = dyn Fn(&mut Setup<'_>) -> Result<Kernel, Error> + Sync + std::panic::RefUnwindSafe;
 type BuildAlgorithm = fn(&mut Setup<'_>) -> Result<Box<dyn Algorithm>, Error>;
 
 impl Method {
@@ -37,13 +48,18 @@ impl Method {
         Self::built_by(name, summary, Build::Rule(build))
     }
 
+    /// As [`Self::from_rule`], for a method that is made while the program runs.
+    pub const fn from_closure(name: &'static str, summary: &'static str, build: &'static BuildRule) -> Self {
+        Self::built_by(name, summary, Build::Closure(build))
+    }
+
     /// As [`Self::from_rule`], for an [`Algorithm`].
     pub const fn new(name: &'static str, summary: &'static str, build: BuildAlgorithm) -> Self {
         Self::built_by(name, summary, Build::Positional(build))
     }
 
     const fn built_by(name: &'static str, summary: &'static str, build: Build) -> Self {
-        Self { name, summary, parameters: &[], assumptions: "", survives_faults: false, build }
+        Self { name, summary, parameters: &[], assumptions: "", survives_faults: false, rule: "", written: None, build }
     }
 
     /// States that it reaches the optimum despite loss, delay and sleeping agents, so that faults bring no warning.
@@ -64,6 +80,20 @@ impl Method {
         self
     }
 
+    /// Gives the update in a few lines, which the inspector shows beside the state.
+    pub const fn with_rule(mut self, rule: &'static str) -> Self {
+        self.rule = rule;
+        self
+    }
+
+    pub(crate) fn written_as(self, keys: &'static str, file: &'static str) -> Self {
+        Self { written: Some((keys, file)), ..self }
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+
     pub(crate) fn parameter_index(&self, name: &str) -> Result<usize, String> {
         self.parameters.iter().position(|parameter| same_keyword(name, parameter.name)).ok_or_else(|| {
             let known = self.parameters.iter().map(|parameter| parameter.name).chain(["name", "scope", "rows"]);
@@ -74,6 +104,7 @@ impl Method {
     pub(crate) fn kernel(&self, setup: &mut Setup<'_>) -> Result<Kernel> {
         let kernel = guarded(self.name, || match self.build {
             Build::Rule(build) => build(setup),
+            Build::Closure(build) => build(setup),
             Build::Positional(build) => {
                 build(setup).map(|algorithm| Positional { fields: algorithm.fields(), algorithm }.into())
             }
@@ -143,6 +174,10 @@ impl Selection {
         let parameters: String = self.explicit().map(|(name, value)| format!(", {name}: {value}")).collect();
         let scope = if self.scope == Scope::Support { ", scope: support" } else { "" };
         let rows = self.chosen_rows().map(|rows| format!(", rows: {rows}")).unwrap_or_default();
-        format!("{{name: {}{parameters}{scope}{rows}}}", self.method.name)
+        let which = match self.method.written {
+            Some((_, "")) | None => format!("name: {}", self.method.name),
+            Some((_, file)) => format!("file: {}", serde_json::Value::from(file)),
+        };
+        format!("{{{which}{parameters}{scope}{rows}}}")
     }
 }

@@ -17,6 +17,8 @@ pub(crate) enum Kind {
     Positive,
     /// Above the first end, up to the second.
     Between(f64, f64),
+    /// From the first end to the second, which may be infinite.
+    Within(f64, f64),
     /// The first is the default.
     Choice(&'static [&'static str]),
 }
@@ -39,6 +41,11 @@ impl Parameter {
         Self { name, symbol: name, about, kind: Kind::Between(low, high) }
     }
 
+    /// A number from `min` to `max`, which may be infinite.
+    pub const fn within(name: &'static str, min: f64, max: f64, about: &'static str) -> Self {
+        Self { name, symbol: name, about, kind: Kind::Within(min, max) }
+    }
+
     /// One of `choices`, of which the first is the default.
     pub const fn choice(name: &'static str, choices: &'static [&'static str], about: &'static str) -> Self {
         Self { name, symbol: name, about, kind: Kind::Choice(choices) }
@@ -54,6 +61,12 @@ impl Parameter {
         match self.kind {
             Kind::Positive => "above 0".into(),
             Kind::Between(low, high) => format!("above {low}, at most {high}"),
+            Kind::Within(min, max) => match (min.is_finite(), max.is_finite()) {
+                (true, true) => format!("from {min} to {max}"),
+                (true, false) => format!("from {min} up"),
+                (false, true) => format!("up to {max}"),
+                (false, false) => "of any size".into(),
+            },
             Kind::Choice(choices) => choices.join(" or "),
         }
     }
@@ -65,6 +78,7 @@ impl Parameter {
         let (low, high) = match self.kind {
             Kind::Positive => (0.0, f64::MAX),
             Kind::Between(low, high) => (low, high),
+            Kind::Within(min, max) => (min.next_down(), max.min(f64::MAX)),
             Kind::Choice(choices) => {
                 let choice = choices.iter().find(|choice| same_keyword(text, choice));
                 let unknown =

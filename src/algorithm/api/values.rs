@@ -45,7 +45,7 @@ macro_rules! values {
 }
 
 values! {
-    /// A value for each of the agent's variables.
+    /// A value for each of the agent's variables. It can be a message if all agents have equally many.
     PerVariable
     /// A value for each row that the agent carries. As a message, it goes to every neighbour.
     PerRow
@@ -103,29 +103,28 @@ impl<'a> Access<'a> {
     }
 }
 
-impl PerRow<'_> {
-    /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of this message, from the latest ones received.
-    pub fn laplacian(&self, agent: &Agent<'_>, out: &mut PerRow<'_>) {
-        agent.spread(self.inbox(), out);
-    }
+macro_rules! mixed {
+    ($($name:ident)*) => {$(
+        impl $name<'_> {
+            /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of this message, from the latest ones received.
+            pub fn laplacian(&self, agent: &Agent<'_>, out: &mut [f64]) {
+                agent.spread(self.access.inbox(self.name), out);
+            }
 
-    /// Writes the average of this message over the agent and its neighbours, by [`Agent::averaging_weight`].
-    pub fn average(&self, agent: &Agent<'_>, out: &mut PerRow<'_>) {
-        agent.mix(self.inbox(), out);
-    }
+            /// Writes the average of this message over the agent and its neighbours, by [`Agent::averaging_weight`].
+            pub fn average(&self, agent: &Agent<'_>, out: &mut [f64]) {
+                agent.mix(self.access.inbox(self.name), out);
+            }
+        }
+    )*};
 }
+
+mixed!(PerVariable PerRow Estimate);
 
 impl PerLink<'_> {
     /// The sum over the links on which `row` travels.
     #[inline]
     pub fn sum(&self, agent: &Agent<'_>, row: Slot) -> f64 {
         agent.links_of(row).fold(0.0, |sum, link| sum + self[link])
-    }
-}
-
-impl Estimate<'_> {
-    /// As [`PerRow::laplacian`].
-    pub fn laplacian(&self, agent: &Agent<'_>, out: &mut Estimate<'_>) {
-        agent.spread(self.access.inbox(self.name), out);
     }
 }

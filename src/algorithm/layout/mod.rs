@@ -161,9 +161,19 @@ impl Layout {
         found.ok().map(|offset| edges.start + offset)
     }
 
+    /// The lazy Metropolis weight of an edge of `node`.
+    pub(crate) fn averaging_weight(&self, node: usize, edge: usize) -> f64 {
+        let degree = |node: usize| self.problem.graph.degree(self.node_agent(node));
+        0.5 / degree(node).max(degree(self.neighbours[edge] as usize)) as f64
+    }
+
     /// The values in one message of a field.
     pub(crate) fn message_width(&self, extent: Extent) -> usize {
-        if extent == Extent::Estimate { self.problem.variables().len() } else { self.width }
+        match extent {
+            Extent::Variable => self.problem.agents.columns(0).len(),
+            Extent::Estimate => self.problem.variables().len(),
+            Extent::Slot | Extent::Channel => self.width,
+        }
     }
 
     /// How many values `agents` have in a field of each extent, in the order of their declaration.

@@ -33,8 +33,15 @@ pub(super) static METHOD: Method = Method::from_rule("admm", "relaxed ADMM on th
         Parameter::positive("rho", "penalty: how far activity moves for a difference in price").shown_as("ρ"),
         Parameter::between("alpha", 0.0, 1.0, "relaxation: weight of a received message").shown_as("α"),
     ])
+    .with_rule(RULE)
     .assuming("convex costs; survives loss, delay and sleeping agents")
     .surviving_faults();
+
+const RULE: &str = "\
+z = z + alpha * (q received - z), on each link
+x = argmin f(x) + |excess(A(x) + sum(z))|^2 / (2 * sum(ρ))
+λ = excess(A(x) + sum(z)) / sum(ρ)
+q = 2 * ρ * λ - z, sent on each link";
 
 /// The phases of an iteration.
 pub(crate) const ABSORB: usize = 0;

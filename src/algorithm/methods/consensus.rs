@@ -20,7 +20,14 @@ use crate::{
 pub(super) static METHOD: Method =
     Method::from_rule("consensus", "every agent estimates all of x (reformulation 3)", build)
         .with_parameters(PARAMETERS)
+        .with_rule(RULE)
         .assuming("convex costs, a reliable network, at most 2,000 variables");
+
+const RULE: &str = "\
+next = clip(e - step * (grad(e) + At(ν + excess(A(e))) + L(μ) + L(e)))
+μ = μ + step * L(2 * next - e)
+ν = step * excess(ν / step + A(2 * next - e))
+e = next, the agent's estimate of all of x";
 
 struct Consensus {
     /// For each variable.

@@ -16,7 +16,14 @@ use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerRow, PerV
 pub(super) static METHOD: Method =
     Method::from_rule("dual-subgradient", "consensus on prices, with a running average of the responses", build)
         .with_parameters(&[Parameter::positive("step", "the first step on the prices").shown_as("c"), DECAY])
+        .with_rule(RULE)
         .assuming("convex costs, finite limits, a reliable network; sublinear, so tight tolerances are out of reach");
+
+const RULE: &str = "\
+c = step / (k + 1)^decay, l = W(λ)
+response = best(l)
+λ = c * excess(A(response) + l / c)
+x = x + c / sum(c) * (response - x)";
 
 const MIX: usize = 0;
 const RESPOND: usize = 1;

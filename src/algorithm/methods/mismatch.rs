@@ -20,7 +20,14 @@ use crate::{Agent, Error, Fields, Kernel, Method, PerRow, PerVariable, Problem, 
 pub(super) static METHOD: Method =
     Method::from_rule("mismatch", "primal-dual dynamics with mismatch variables (reformulation 4)", build)
         .with_parameters(PARAMETERS)
+        .with_rule(RULE)
         .assuming("convex costs, a reliable network");
+
+const RULE: &str = "\
+next = clip(x - step * (grad(x) + At(ν)))
+shift = -step * L(ν)
+ν = step * excess(ν / step + A(2 * next - x) + L(y + 2 * shift))
+y = y + shift, x = next";
 
 pub(crate) struct Mismatch {
     pub(crate) step: f64,

@@ -24,7 +24,12 @@ pub(super) static METHOD: Method =
             Parameter::positive("penalty", "price of exceeding an allocation; must exceed every multiplier")
                 .shown_as("M"),
         ])
+        .with_rule(RULE)
         .assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
+
+const RULE: &str = "\
+x, μ = argmin and multipliers of f(x) + penalty * |excess(A(x) - y)|
+y = y + step / (k + 1)^decay * L(μ)";
 
 const SOLVE: usize = 0;
 /// The penalty's corner is rounded over this share of a typical activity, which picks a multiplier.

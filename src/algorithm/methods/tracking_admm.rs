@@ -17,7 +17,14 @@ use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerLink, Per
 pub(super) static METHOD: Method =
     Method::from_rule("tracking-admm", "ADMM with the violation tracked by dynamic consensus", build)
         .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
+        .with_rule(RULE)
         .assuming("convex costs, finite limits, a reliable network");
+
+const RULE: &str = "\
+δ = W(d), l = W(λ)
+x = best(l, b + v - δ, penalty)
+d = δ + A(x) - b - v, v = A(x) - b
+λ = l + penalty * d";
 
 const MIX: usize = 0;
 const SOLVE: usize = 1;

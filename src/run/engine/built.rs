@@ -22,8 +22,22 @@ impl Built {
         if faults.any() && !method.survives_faults {
             setup.warn("assumes a reliable network; with these faults it may stall or diverge");
         }
-        if selection.rows == Rows::Lazy && kernel.estimates_x() {
-            refuse!("{} sends estimates of x, not rows, so `rows: lazy` would save it nothing; use admm", method.name);
+        if selection.rows == Rows::Lazy && kernel.spans_graph() {
+            let what = if kernel.estimates_x() { "estimates of x" } else { "values of its variables" };
+            refuse!("{} sends {what}, not rows, so `rows: lazy` would save it nothing; use admm", method.name);
+        }
+        let (agents, count) = (&problem.agents, |agent: usize| problem.agents.columns(agent).len());
+        if let Some(odd) =
+            (0..agents.len()).take_while(|_| kernel.sends_variables()).find(|&agent| count(agent) != count(0))
+        {
+            refuse!(
+                "{} sends a value for each variable, so all agents need equally many; `{}` has {} and `{}` has {}",
+                method.name,
+                agents.name(0),
+                count(0),
+                agents.name(odd),
+                count(odd)
+            );
         }
         add_twin(&mut kernel, problem, &site.cluster.own(problem.agent_count()));
         let warnings = setup.warnings.iter().map(|warning| format!("{} {warning}", method.name)).collect();

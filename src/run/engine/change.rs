@@ -24,7 +24,7 @@ impl Engine {
             self.situation = after;
             return Ok(0);
         }
-        let scope = if self.kernel.estimates_x() { Scope::Network } else { after.algorithm.scope };
+        let scope = if self.kernel.spans_graph() { Scope::Network } else { after.algorithm.scope };
         let mut concerned = concerned(&self.layout.problem, &problem, scope);
         concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
 

@@ -31,6 +31,7 @@ pub(super) fn check(
     let whole = algorithm.scope == Scope::Network && shared == carried.len();
     let (slots, channels) = match algorithm.scope {
         _ if kernel.estimates_x() => (agents * (variables + carried.len()) as f64, edges * variables as f64),
+        _ if kernel.spans_graph() => (agents * carried.len() as f64, edges * carried.len() as f64),
         Scope::Network => (agents * shared as f64 + carried.len() as f64, edges * shared as f64),
         Scope::Support => {
             (rows().map(|row| row.columns.len() as f64).sum(), problem.channels_of(rows(), Scope::Support) as f64)
@@ -41,7 +42,10 @@ pub(super) fn check(
     let index_bytes = if whole || kernel.estimates_x() { 20.0 * edges } else { 20.0 * (channels + slots) };
     let sent = if per_channel > 0.0 { channels + slots } else { slots };
     let mail = if faults.any() { 16.0 * (channels + (faults.delay + 1) as f64 * (sent + 2.0 * edges)) } else { 0.0 };
-    let state = 8.0 * (per_slot * slots + per_channel * channels) + index_bytes + mail + 64.0 * variables as f64;
+    let state = 8.0 * (per_slot * slots + per_channel * channels)
+        + index_bytes
+        + mail
+        + 8.0 * count(Extent::Variable).max(8.0) * variables as f64;
     if channels.max(slots) > f64::from(u32::MAX) {
         refuse!(
             "links × rows is {channels:.1e}, over the limit of 2³²; sparsify the rows and use `algorithm.scope: support`"

@@ -60,6 +60,9 @@ impl JsonSchema for AlgorithmSchema {
                 let values = match parameter.kind {
                     Kind::Positive => json!({"type": "number", "exclusiveMinimum": 0}),
                     Kind::Between(low, high) => json!({"type": "number", "exclusiveMinimum": low, "maximum": high}),
+                    Kind::Within(min, max) => {
+                        json!({"type": "number", "minimum": min.max(f64::MIN), "maximum": max.min(f64::MAX)})
+                    }
                     Kind::Choice(choices) => json!({"enum": choices}),
                 };
                 keys.insert(
@@ -69,7 +72,13 @@ impl JsonSchema for AlgorithmSchema {
             }
             json!({"type": "object", "properties": keys, "additionalProperties": false})
         };
-        let forms: Vec<Value> = methods().into_iter().map(with_parameters).chain([json!({"enum": names})]).collect();
+        let written = [
+            json!({"type": "string", "description": "A method's file, or a bundled method's name"}),
+            json!({"type": "object", "anyOf": [{"required": ["file"]}, {"required": ["equations"]}]}),
+            json!({"type": "object", "required": ["name"], "properties": {"name": {"not": {"enum": names}}}}),
+        ];
+        let forms: Vec<Value> =
+            methods().into_iter().map(with_parameters).chain([json!({"enum": names})]).chain(written).collect();
         json_schema!({"anyOf": forms})
     }
 }

@@ -97,6 +97,10 @@ impl Setting {
                 );
             }
             Self::Parameter(_, Parameter { kind: Kind::Between(low, high), .. }) => number + sign * (high - low) / 10.0,
+            Self::Parameter(_, Parameter { kind: Kind::Within(min, max), .. }) => {
+                let next = if number == 0.0 { 0.01 * sign } else { number * 1.5f64.powf(sign * number.signum()) };
+                next.clamp(min, max)
+            }
             Self::Parameter(..) => number * 1.5f64.powi(direction),
             Self::Delay => number + sign,
             Self::Quantization if number == 0.0 => 1e-6 * sign,
