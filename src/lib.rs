@@ -22,6 +22,7 @@
 //! | make a problem | [`Scenario::builder`], [`Scenario::load`] | `dispatch` |
 //! | solve and sparsify it | [`Problem::solve`], [`Scenario::sweep`] | `dispatch` |
 //! | watch and disturb a run | [`Run::observe`], [`Run::field`], [`Run::set_load`] | `observe` |
+//! | run a method written as equations | [`Options::set`] with `algorithm.file` | |
 //! | add an algorithm | [`Rule`], [`Method`], [`register`] | `own_admm` |
 //! | open the dashboard, or the whole command line | [`watch`], [`main`] | `own_admm` |
 
@@ -57,7 +58,7 @@ mod tui;
 mod cli;
 
 pub use algorithm::{
-    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Method, Parameter, PerLink, PerRow,
+    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Parameter, PerLink, PerRow,
     PerVariable, Rule, Setup, Slot, Solver, register,
 };
 pub use cli::main;

@@ -4,6 +4,7 @@
 //! where state lives (`layout`), so they run unchanged on every network.
 
 mod api;
+mod equations;
 mod fast;
 mod layout;
 mod local;
@@ -11,10 +12,11 @@ mod methods;
 mod registry;
 
 pub use api::{
-    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Method, Parameter, PerLink, PerRow,
+    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Parameter, PerLink, PerRow,
     PerVariable, Rule, Setup, Slot,
 };
 pub(crate) use api::{Delivery, Kind, MOST_FIELDS, Parts, Rows, Selection, Value, guarded};
+pub(crate) use equations::{Definition, Equations, Passage, Shape, Tunable, Worked, compile};
 pub(crate) use fast::add_twin;
 pub(crate) use layout::{Array, Block, Channel, Clock, Extent, Inbox, Layout, zeros};
 pub use local::Solver;

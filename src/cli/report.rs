@@ -48,7 +48,9 @@ impl Report {
         };
         let message = match outcome {
             Outcome::Converged => None,
-            Outcome::Diverged => Some(format!("the iterates grew without bound{}", advice())),
+            Outcome::Diverged => {
+                run.first_nan().or_else(|| Some(format!("the iterates grew without bound{}", advice())))
+            }
             Outcome::IterationLimit if run.settings().tolerance == 0.0 => {
                 Some("a tolerance of 0 runs to the iteration limit".into())
             }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::engine::{Built, Engine, Site};
 use super::monitor::Coverage;
-use super::{Event, Metrics, Settings, Situation};
+use super::{Change, Event, Metrics, Settings, Situation};
 use crate::algorithm::{Facts, Value};
 use crate::error::Result;
 use crate::network::Cluster;
@@ -74,11 +74,25 @@ impl Run {
         let situation = Situation::after(settings, settings.events.partition_point(|event| event.at == 0));
         let (problem, site) =
             (situation.problem(problem), Site { facts, seed: settings.seed, cluster: Cluster::default() });
+        Self::foresee(&site.facts.problem, settings, &site)?;
         let built = Built::new(&problem, &situation, &site)?;
         built.check_size(&problem, &situation).map(|()| built.warnings)
     }
 
+    /// Equations may suit equalities only, and should say so before the run, not at the event that makes an inequality.
+    fn foresee(problem: &Arc<Problem>, settings: &Settings, site: &Site) -> Result<()> {
+        let opens = |event: &Event| matches!(event.change, Change::Limits { limits, .. } if !limits.is_point());
+        if let Some(first) =
+            settings.events.iter().position(opens).filter(|_| settings.algorithm.method.written.is_some())
+        {
+            let situation = Situation::after(settings, first + 1);
+            Built::new(&situation.problem(problem), &situation, site)?;
+        }
+        Ok(())
+    }
+
     pub(super) fn start_at(problem: Arc<Problem>, settings: Settings, site: Site) -> Result<Self> {
+        Self::foresee(&problem, &settings, &site)?;
         let happened = settings.events.partition_point(|event| event.at == 0);
         let situation = Situation::after(&settings, happened);
         Ok(Self {
@@ -149,7 +163,9 @@ impl Run {
         let metrics = self.engine.measure(Coverage::Carried, None);
         let is_met = |metrics: &Metrics| metrics.residual() <= self.settings.tolerance;
         let settled = self.next_event().is_none();
-        if settled && metrics.infeasible {
+        if self.first_nan().is_some() {
+            Some(Outcome::Diverged)
+        } else if settled && metrics.infeasible {
             Some(Outcome::Infeasible)
         } else if metrics.has_blown_up() {
             Some(Outcome::Diverged)
@@ -162,6 +178,11 @@ impl Run {
         } else {
             (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit)
         }
+    }
+
+    /// For a method written as equations: who made the first NaN, and where. Under MPI, every rank must call this.
+    pub(crate) fn first_nan(&self) -> Option<String> {
+        self.engine.first_nan()
     }
 
     /// One by one, as they come from the keyboard, so that a saved session repeats the run.

@@ -14,7 +14,7 @@ pub(super) fn applies(problem: &Problem, situation: &Situation) -> bool {
     if algorithm.rows != Rows::Auto {
         return algorithm.rows == Rows::Lazy;
     }
-    let is_untuned_default = std::ptr::eq(algorithm.method, methods()[0]) && algorithm.explicit().next().is_none();
+    let is_untuned_default = algorithm.method.is(methods()[0]) && algorithm.explicit().next().is_none();
     let (count, lines) = problem
         .rows
         .iter()

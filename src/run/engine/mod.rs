@@ -3,6 +3,7 @@
 mod built;
 mod change;
 mod concern;
+mod equations;
 mod footprint;
 mod laziness;
 mod orders;
@@ -84,7 +85,7 @@ impl Engine {
         // A few rows on single variables, such as radial lines, are not worth giving up one node for each agent.
         let is_common =
             |&row: &u32| problem.rows[row as usize].columns.len() < 2 || problem.is_shared(&problem.rows[row as usize]);
-        let all_carry_all = kernel.estimates_x()
+        let all_carry_all = kernel.spans_graph()
             || patrol.is_some() && scope == Scope::Network && !rows.is_empty() && rows.iter().all(is_common);
         let layout = Layout::new(problem, (!all_carry_all).then_some(scope), agents, rows);
 
@@ -183,11 +184,16 @@ impl Engine {
     }
 
     fn step(&mut self, iteration: u64) -> u64 {
+        self.step_through(iteration, self.kernel.phases) + self.network.spread_news(&self.seen, iteration)
+    }
+
+    /// Runs the first `count` phases.
+    fn step_through(&mut self, iteration: u64, count: usize) -> u64 {
         let (layout, kernel) = (&*self.seen, &*self.kernel);
         let phases = kernel.phases;
         self.network.wake(layout, iteration);
         let mut reals = 0;
-        for phase in 0..phases {
+        for phase in 0..count {
             Phase { layout, kernel, network: &self.network, iteration, number: phase }.run(
                 &layout.blocks,
                 &mut parts(&mut self.state),
@@ -197,7 +203,7 @@ impl Engine {
             reals += self.network.volume(layout, &kernel.fields, phase, iteration);
             self.network.exchange(layout, &kernel.fields, &mut self.state, Moment { iteration, phase, phases });
         }
-        reals + self.network.spread_news(layout, iteration)
+        reals
     }
 
     pub(super) fn bytes(&self) -> usize {

@@ -15,7 +15,7 @@ pub(super) struct Phase<'a> {
     pub(super) number: usize,
 }
 
-impl Phase<'_> {
+impl<'a> Phase<'a> {
     /// The phase that comes `steps` after this one.
     pub(super) fn later(self, steps: usize) -> Self {
         let (total, phases) = (self.number + steps, self.kernel.phases);
@@ -25,18 +25,32 @@ impl Phase<'_> {
     /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours too.
     pub(super) fn run(self, blocks: &[Range<usize>], state: &mut Parts<'_>, first_agent: usize, threads: usize) {
         let ([first, ..], [.., last]) = (blocks, blocks) else { return };
+        let (inboxes, mut parts) = self.open(first.start..last.end, state, first_agent);
+        // More pieces than threads even out cores that differ in speed.
+        self.divide(blocks, &mut parts, &inboxes, if threads > 1 { 4 * threads } else { 1 });
+    }
+
+    /// The messages that can be read in this phase, and the parts of the other fields that belong to `agents`.
+    pub(super) fn open<'s>(
+        self,
+        agents: Range<usize>,
+        state: &'s mut Parts<'_>,
+        first_agent: usize,
+    ) -> ([Option<Inbox<'s>>; MOST_FIELDS], Parts<'s>)
+    where
+        'a: 's,
+    {
         let (mut inboxes, mut parts) = ([None; MOST_FIELDS], Parts::default());
         for (index, (field, values)) in self.kernel.fields.iter().zip(state).enumerate() {
             let offset = self.layout.part(field.extent, 0..first_agent).end;
             if field.is_writable(self.number) {
-                let own = self.layout.part(field.extent, first.start..last.end);
+                let own = self.layout.part(field.extent, agents.clone());
                 parts[index] = &mut values[own.start - offset..own.end - offset];
             } else {
                 inboxes[index] = Some(Inbox { offset, ..self.network.inbox(self.layout, index, field, values) });
             }
         }
-        // More pieces than threads even out cores that differ in speed.
-        self.divide(blocks, &mut parts, &inboxes, if threads > 1 { 4 * threads } else { 1 });
+        (inboxes, parts)
     }
 
     fn divide(self, blocks: &[Range<usize>], parts: &mut Parts<'_>, inboxes: &[Option<Inbox<'_>>], pieces: usize) {
@@ -75,7 +89,7 @@ impl Phase<'_> {
         }
     }
 
-    pub(super) fn split_off<'a>(self, parts: &mut Parts<'a>, agents: Range<usize>) -> Parts<'a> {
+    pub(super) fn split_off<'s>(self, parts: &mut Parts<'s>, agents: Range<usize>) -> Parts<'s> {
         Field::split_off(&self.kernel.fields, parts, self.layout.lengths(agents))
     }
 }

@@ -60,6 +60,10 @@ pub(crate) fn advise(
     if let Some(found) = blame_parameter(run, behaviour) {
         return Some(found);
     }
+    if method.written.is_some() && behaviour != Slow {
+        let what = if behaviour == Stalled { "the equations and the multiplier's sign" } else { "the equations" };
+        return advice(format!("search the parameters with `optop tune`, or check {what}"), None);
+    }
     if behaviour == Diverging && !problem.variables().iter().all(|variable| variable.limits.is_finite()) {
         return advice("the cost may have no minimum; give every variable a min and a max", None);
     }
@@ -73,7 +77,7 @@ pub(crate) fn advise(
             None,
         );
     }
-    if !std::ptr::eq(method, crate::algorithm::methods()[0]) {
+    if !method.is(crate::algorithm::methods()[0]) {
         return advice(format!("{} is slow on such problems; try admm", method.name), Some(Remedy::SwitchToDefault));
     }
     advice(

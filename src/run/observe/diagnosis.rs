@@ -28,7 +28,11 @@ pub(crate) fn is_diverging(history: &History, since: u64, now: u64, size: f64) -
 impl Diagnosis {
     pub(crate) fn new(run: &Run, metrics: &Metrics, history: &History, spectrum: Option<&Spectrum>) -> Self {
         let (behaviour, finding) = observe(run, metrics, history);
-        Self { behaviour, finding, advice: advise(behaviour, run, metrics, spectrum) }
+        Self {
+            behaviour,
+            finding,
+            advice: advise(behaviour, run, metrics, spectrum).filter(|_| run.first_nan().is_none()),
+        }
     }
 }
 
@@ -51,7 +55,12 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
         Some(Outcome::Converged) => {
             return (Behaviour::Converged, format!("converged: all residuals are below {}", scientific(tolerance)));
         }
-        Some(Outcome::Diverged) => return (Behaviour::Diverging, "diverged".into()),
+        Some(Outcome::Diverged) => {
+            return (
+                Behaviour::Diverging,
+                run.first_nan().map_or("diverged".into(), |cause| format!("diverged: {cause}")),
+            );
+        }
         _ if metrics.infeasible => {
             return (Behaviour::Infeasible, "infeasible: the prices prove that no point meets the rows".into());
         }

@@ -1,9 +1,10 @@
 //! One agent's state and messages, for people to read.
 
 use super::quantity::Quantity;
-use crate::algorithm::{Block, Extent, Field};
+use crate::algorithm::{Block, Extent, Field, Shape, Worked};
 use crate::network::LastPost;
 use crate::run::{Run, Situation};
+use crate::text::significant;
 
 /// Enough of a wide state to fill any screen.
 const MOST_VALUES: usize = 400;
@@ -12,6 +13,8 @@ const MOST_VALUES: usize = 400;
 pub(crate) struct Inspection {
     pub(crate) state: Vec<Values>,
     pub(crate) messages: Vec<Exchange>,
+    /// For a method written as equations, each line of the last step with the values in it.
+    pub(crate) lines: Vec<(String, Vec<Values>)>,
 }
 
 /// The values of one field, on one link if it has a value per link.
@@ -90,9 +93,37 @@ impl Run {
                 }
             }
         }
-        inspection.state.retain(|values| !values.values.is_empty());
+        inspection.state.retain(|values| !values.values.is_empty() && !values.field.is_empty());
         inspection.messages.retain(|exchange| !exchange.sent.values.is_empty());
         inspection
+    }
+
+    /// What `agent` will compute in the next step, if the method was written as equations.
+    pub(crate) fn work_out(&self, agent: usize) -> Vec<(String, Vec<Values>)> {
+        let layout = &*self.engine.layout;
+        let line = |Worked { mut text, terms }| {
+            let mut values = Vec::new();
+            for (field, shape, numbers) in terms {
+                let subjects: Vec<Subject> = match shape {
+                    Shape::Number => {
+                        text += &format!("   ({field} is {})", significant(numbers[0], 5));
+                        continue;
+                    }
+                    Shape::Variables => layout.variables(agent..agent + 1).map(Subject::Variable).collect(),
+                    Shape::Rows => layout.rows(agent).map(Subject::Row).collect(),
+                };
+                values.push(Values {
+                    field,
+                    neighbour: None,
+                    values: subjects.into_iter().zip(numbers).take(MOST_VALUES).collect(),
+                });
+            }
+            (text, values)
+        };
+        match self.engine.work_out(agent, self.iteration()) {
+            Some(lines) if lines.is_empty() => vec![("the agent slept through the last step".into(), Vec::new())],
+            lines => lines.into_iter().flatten().map(line).collect(),
+        }
     }
 
     pub(crate) fn columns(&self, row: usize) -> Columns {
@@ -131,7 +162,7 @@ impl Run {
 
     /// What can be followed over time: x, the price, and the other fields.
     pub(crate) fn quantities(&self) -> Vec<&'static str> {
-        ["x", "price"].into_iter().chain(self.engine.kernel.fields.iter().skip(1).map(|field| field.name)).collect()
+        ["x", "price"].into_iter().chain(self.field_names().into_iter().skip(1)).collect()
     }
 
     /// The field behind a quantity; `None` for the price.
@@ -160,7 +191,7 @@ impl Run {
         let (values, count) = (&self.engine.state[field], self.x().len());
         let owners = (0..count).map(|column| (column, self.problem().agents.owner(column)));
         match self.engine.kernel.fields[field].extent {
-            Extent::Variable => values.to_vec(),
+            Extent::Variable => values[..count].to_vec(),
             Extent::Estimate => owners.map(|(column, owner)| values[owner * count + column]).collect(),
             Extent::Slot | Extent::Channel => {
                 let each = self.of_row(field, quantity.row);

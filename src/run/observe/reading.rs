@@ -36,8 +36,8 @@ impl Run {
     }
 
     /// The names of the fields that the algorithm keeps in each agent.
-    pub fn field_names(&self) -> Vec<&str> {
-        self.engine.kernel.fields.iter().map(|field| field.name).collect()
+    pub fn field_names(&self) -> Vec<&'static str> {
+        self.engine.kernel.fields.iter().map(|field| field.name).filter(|name| !name.is_empty()).collect()
     }
 
     /// One agent's part of a field: a value for each of its variables, rows, or rows on links.

@@ -1,0 +1,63 @@
+//! What a run of equations can tell people: each line's values, and where a NaN came from.
+
+use super::definition::Shape;
+use super::rule::{Equations, State};
+use super::status::Blame;
+use crate::Agent;
+use crate::text::grouped;
+
+/// A line, and the values of the terms in it.
+#[derive(Debug, Clone)]
+pub(crate) struct Worked {
+    pub(crate) text: String,
+    pub(crate) terms: Vec<(&'static str, Shape, Vec<f64>)>,
+}
+
+impl Equations {
+    /// The state and then every line of `update`, for one agent just before the last phase.
+    pub(crate) fn work_out(&self, agent: &Agent<'_>, mut state: State<'_>) -> Vec<Worked> {
+        let (stage, mut lines) = (&self.program.update, Vec::new());
+        self.evaluate(&stage.shown, 0, agent, &mut state, |_, registers| {
+            let mut results = stage.shown.results.iter();
+            let mut line = |text: String, terms: &mut dyn Iterator<Item = (&'static str, usize)>| {
+                let terms = terms.zip(&mut results).map(|((name, value), &(register, _))| {
+                    let shape = stage.section.values[value].shape;
+                    (name, shape, registers[register][..shape.length(agent)].to_vec())
+                });
+                lines.push(Worked { text, terms: terms.collect() });
+            };
+            let parameters = self.program.definition.parameters.iter().zip(&self.parameters);
+            let given = format!("before: k = {}, degree = {}", agent.iteration(), agent.weighted_degree());
+            let given = parameters.fold(given, |text, (own, value)| format!("{text}, {} = {value}", own.name.text));
+            line(given, &mut self.program.state.iter().map(|own| own.0).zip(0..));
+            for statement in &stage.section.statements {
+                line(statement.text.trim().into(), &mut statement.terms.iter().copied());
+            }
+        });
+        lines
+    }
+
+    /// Which of the fields holds the statuses.
+    pub(crate) fn status_field(&self) -> usize {
+        self.program.fields.len()
+    }
+
+    /// Whether an agent with this status has made a NaN. The smallest such status is the first.
+    pub(crate) fn is_blamed(status: f64) -> bool {
+        Blame::of(status).is_some()
+    }
+
+    pub(crate) fn explain(&self, status: f64, agent: &str) -> Option<String> {
+        let (blame, program) = (Blame::of(status)?, self.program);
+        let (stage, when) = match blame.turn < program.start.phases.len() {
+            true => (&program.start, "at the start".into()),
+            false => (&program.update, format!("in iteration {}", grouped(blame.iteration + 1))),
+        };
+        let (line, offset, term) = stage.section.values.get(blame.value)?.source;
+        Some(format!(
+            "{}: `{term}` was first NaN {when}, for agent `{agent}`, in `{}`",
+            line.place(offset),
+            line.text.trim()
+        ))
+    }
+}

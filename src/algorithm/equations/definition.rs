@@ -1,0 +1,65 @@
+//! A method as its file states it, before any line has a meaning.
+
+use crate::error::Error;
+
+/// What a value has a number for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Number,
+    Variables,
+    Rows,
+}
+
+impl std::fmt::Display for Shape {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            Self::Number => "a single number",
+            Self::Variables => "a value for each variable",
+            Self::Rows => "a value for each row",
+        })
+    }
+}
+
+/// A piece of the file that knows where it stands.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Passage {
+    pub(crate) text: String,
+    pub(crate) file: String,
+    /// The line and column of each byte, and of the end. Empty if the text is from no file.
+    pub(crate) positions: Vec<(usize, usize)>,
+}
+
+impl Passage {
+    pub(super) fn place(&self, offset: usize) -> String {
+        match self.positions.get(offset).or(self.positions.last()) {
+            Some((line, column)) => format!("{}:{line}:{column}", self.file),
+            None => self.file.clone(),
+        }
+    }
+
+    pub(crate) fn mistake(&self, offset: usize, message: impl std::fmt::Display) -> Error {
+        Error::new(format!("{}: {message}", self.place(offset)))
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Tunable {
+    pub(crate) name: Passage,
+    pub(crate) default: f64,
+    pub(crate) min: Option<f64>,
+    pub(crate) max: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Definition {
+    pub(crate) name: String,
+    pub(crate) description: String,
+    pub(crate) parameters: Vec<Tunable>,
+    pub(crate) state: Vec<(Passage, Shape)>,
+    pub(crate) multiplier: Option<Passage>,
+    pub(crate) start: Vec<Passage>,
+    pub(crate) update: Vec<Passage>,
+    /// All of it as YAML, for a saved session.
+    pub(crate) written: String,
+    pub(crate) file: String,
+}

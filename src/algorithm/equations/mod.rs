@@ -1,0 +1,81 @@
+//! A method from a file of equations. Its lines get a `syntax` tree, a `meaning` and a `plan` for each phase, and
+//! then run as an ordinary `rule`. The words say only what an agent may know, so every such method is distributed.
+
+mod arithmetic;
+mod debugging;
+mod definition;
+mod meaning;
+mod plan;
+mod program;
+mod rule;
+mod status;
+mod syntax;
+mod words;
+
+use std::sync::{Mutex, PoisonError};
+
+pub(crate) use debugging::Worked;
+pub(crate) use definition::{Definition, Passage, Shape, Tunable};
+use program::Program;
+pub(crate) use rule::Equations;
+use words::Operation;
+
+use crate::error::Result;
+use crate::{Kernel, Method, Parameter, Setup};
+
+/// Methods live as long as the program, so each version of a file is compiled only once.
+static COMPILED: Mutex<Vec<(String, Result<&Method>)>> = Mutex::new(Vec::new());
+
+pub(crate) fn compile(definition: Definition) -> Result<&'static Method> {
+    let (key, mut compiled) = (format!("{definition:?}"), COMPILED.lock().unwrap_or_else(PoisonError::into_inner));
+    if let Some((_, known)) = compiled.iter().find(|own| own.0 == key) {
+        return known.clone();
+    }
+    let method = Program::new(forever(definition)).map(|program| method(forever(program)));
+    compiled.push((key, method.clone()));
+    method
+}
+
+fn forever<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
+}
+
+fn method(program: &'static Program) -> &'static Method {
+    let definition = program.definition;
+    let parameter = |own: &'static Tunable| {
+        let (name, about) = (&own.name.text, format!("{} unless it is set", own.default).leak());
+        match (own.min, own.max) {
+            (None, None) if own.default > 0.0 => Parameter::positive(name, about),
+            (min, max) => {
+                Parameter::within(name, min.unwrap_or(f64::NEG_INFINITY), max.unwrap_or(f64::INFINITY), about)
+            }
+        }
+    };
+    let lines: Vec<&str> = definition.update.iter().map(|line| line.text.trim()).collect();
+    let method = Method::from_closure(
+        &definition.name,
+        &definition.description,
+        forever(move |setup: &mut Setup<'_>| build(program, setup)),
+    )
+    .with_parameters(definition.parameters.iter().map(parameter).collect::<Vec<_>>().leak())
+    .with_rule(lines.join("\n").leak());
+    forever(method.written_as(&definition.written, &definition.file))
+}
+
+fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
+    let is_inequality = |row: &&crate::Row| row.limits().min < row.limits().max && row.entries().next().is_some();
+    if let Some((line, offset)) = program.mention(|operation| operation == Operation::Share)
+        && let Some(row) = setup.problem().rows().iter().find(is_inequality)
+    {
+        let advice = "write excess(A(x)) for A(x) - b, which suits any row";
+        return Err(
+            line.mistake(offset, format!("`b` is for equality rows, and `{}` is an inequality; {advice}", row.name()))
+        );
+    }
+    if program.definition.multiplier.is_none() {
+        setup.warn("names no `multiplier`, so the monitor takes 0, and can call few runs converged");
+    }
+    let parameters =
+        program.definition.parameters.iter().map(|own| setup.number(&own.name.text, own.default)).collect();
+    Ok(Equations { program, parameters }.into())
+}

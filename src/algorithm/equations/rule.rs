@@ -1,0 +1,216 @@
+//! Runs a program as an ordinary [`Rule`], on many agents at once.
+
+use std::cell::RefCell;
+
+use super::arithmetic::{Context, compute, has_nan};
+use super::definition::Shape;
+use super::plan::{Operand, Plan, Step};
+use super::program::Program;
+use super::status::{Blame, STARTED, UNSTARTED};
+use super::words::{Mixing, Operation};
+use crate::algorithm::api::MOST_FIELDS;
+use crate::{Agent, Fields, PerRow, PerVariable, Rule};
+
+pub(crate) struct Equations {
+    pub(super) program: &'static Program,
+    pub(super) parameters: Vec<f64>,
+}
+
+enum Held<'a> {
+    Nothing,
+    Variables(PerVariable<'a>),
+    Rows(PerRow<'a>),
+}
+
+pub(crate) struct State<'a> {
+    fields: [Held<'a>; MOST_FIELDS],
+    status: PerVariable<'a>,
+}
+
+impl Held<'_> {
+    fn values(&self) -> &[f64] {
+        match self {
+            Self::Nothing => &[],
+            Self::Variables(values) => values,
+            Self::Rows(values) => values,
+        }
+    }
+
+    fn values_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Nothing => &mut [],
+            Self::Variables(values) => values,
+            Self::Rows(values) => values,
+        }
+    }
+
+    fn mix(&self, mixing: Mixing, agents: &Agent<'_>, out: &mut [f64]) {
+        match (self, mixing) {
+            (Self::Nothing, _) => unreachable!("every message has a field"),
+            (Self::Variables(sent), Mixing::Laplacian) => sent.laplacian(agents, out),
+            (Self::Variables(sent), Mixing::Average) => sent.average(agents, out),
+            (Self::Rows(sent), Mixing::Laplacian) => sent.laplacian(agents, out),
+            (Self::Rows(sent), Mixing::Average) => sent.average(agents, out),
+        }
+    }
+}
+
+// They grow on first use, and then never allocate. The last is room for the local minimisation.
+thread_local!(static REGISTERS: RefCell<Vec<Vec<f64>>> = const { RefCell::new(Vec::new()) });
+
+impl Rule for Equations {
+    type State<'a> = State<'a>;
+
+    fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
+        let mut held = [const { Held::Nothing }; MOST_FIELDS];
+        for (held, declared) in held.iter_mut().zip(&self.program.fields) {
+            fields.sent_after(declared.sent_after);
+            if declared.is_initial {
+                fields.only_when(|iteration| iteration == 0);
+            }
+            *held = match declared.shape {
+                Shape::Rows => Held::Rows(fields.per_row(declared.name)),
+                _ => Held::Variables(fields.per_variable(declared.name)),
+            };
+        }
+        State { fields: held, status: fields.per_variable("") }
+    }
+
+    fn phases(&self) -> usize {
+        self.program.prelude + self.program.update.phases.len()
+    }
+
+    fn update(&self, phase: usize, agents: &Agent<'_>, mut state: State<'_>) {
+        let program = self.program;
+        match phase.checked_sub(program.prelude) {
+            Some(own) => self.run(&program.update.phases[own], program.start.phases.len() + own, agents, &mut state),
+            None => self.start(phase, agents, &mut state),
+        }
+    }
+
+    fn prepare(&self, agents: &Agent<'_>, mut state: State<'_>) {
+        if self.program.prelude == 0 && state.status.contains(&UNSTARTED) {
+            self.start(0, agents, &mut state);
+            // An agent whose first message is lost then still knows where its neighbours began.
+            if let [first, _, ..] = &self.program.update.phases[..] {
+                self.run(first, 1, agents, &mut state);
+            }
+        }
+    }
+
+    fn keeps_time(&self) -> bool {
+        false
+    }
+
+    fn is_batched(&self) -> bool {
+        true
+    }
+}
+
+impl Equations {
+    /// An agent that slept through the first iteration starts when it wakes, perhaps beside others that have.
+    fn start(&self, phase: usize, agents: &Agent<'_>, state: &mut State<'_>) {
+        if !state.status.contains(&UNSTARTED) {
+            return;
+        }
+        let (plan, is_last) = (&self.program.start.phases[phase], phase + 1 == self.program.start.phases.len());
+        self.evaluate(plan, phase, agents, state, |state, registers| {
+            for member in agents.members().filter(|member| state.status[member.variables.start] == UNSTARTED) {
+                for (register, field) in plan.results.iter().filter_map(|&(register, field)| Some((register, field?))) {
+                    let own = self.program.fields[field].shape.part_of(&member);
+                    state.fields[field].values_mut()[own.clone()].copy_from_slice(&registers[register][own]);
+                }
+            }
+        });
+        state.status.iter_mut().filter(|status| is_last && **status == UNSTARTED).for_each(|status| *status = STARTED);
+    }
+
+    fn run(&self, plan: &Plan, turn: usize, agents: &Agent<'_>, state: &mut State<'_>) {
+        self.evaluate(plan, turn, agents, state, |state, registers| {
+            for (register, field) in plan.results.iter().filter_map(|&(register, field)| Some((register, field?))) {
+                let values = state.fields[field].values_mut();
+                values.copy_from_slice(&registers[register][..values.len()]);
+            }
+        });
+    }
+
+    /// `turn` counts the phases of `start` and then those of `update`. `finish` gets the registers.
+    pub(super) fn evaluate(
+        &self,
+        plan: &Plan,
+        turn: usize,
+        agents: &Agent<'_>,
+        state: &mut State<'_>,
+        finish: impl FnOnce(&mut State<'_>, &[Vec<f64>]),
+    ) {
+        REGISTERS.with_borrow_mut(|registers| {
+            let longest = Shape::Variables.length(agents).max(Shape::Rows.length(agents));
+            registers.resize_with(registers.len().max(plan.registers + 1), Vec::new);
+            registers.iter_mut().filter(|own| own.len() < longest).for_each(|own| own.resize(longest, 0.0));
+            let mut is_spoilt = false;
+            for step in &plan.steps {
+                let out = self.step(step, agents, state, registers);
+                is_spoilt |= step.is_watched && has_nan(out);
+            }
+            let marks = if is_spoilt { self.first_nans(plan, turn, agents, state, registers) } else { Vec::new() };
+            finish(state, registers);
+            for (variable, mark) in marks {
+                state.status[variable] = mark;
+            }
+        });
+    }
+
+    /// Goes through the steps again, for the agents that had made no NaN before. Gives their new status.
+    #[cold]
+    fn first_nans(
+        &self,
+        plan: &Plan,
+        turn: usize,
+        agents: &Agent<'_>,
+        state: &State<'_>,
+        registers: &mut [Vec<f64>],
+    ) -> Vec<(usize, f64)> {
+        let mut sound: Vec<_> =
+            agents.members().filter(|member| state.status[member.variables.start] <= STARTED).collect();
+        let mut marks = Vec::new();
+        for step in &plan.steps {
+            let out = self.step(step, agents, state, registers);
+            let mark = Blame { iteration: agents.iteration(), turn, value: step.value }.status();
+            let spoilt = sound.extract_if(.., |member| has_nan(&out[step.shape.part_of(member)]));
+            marks.extend(spoilt.flat_map(|member| member.variables).map(|variable| (variable, mark)));
+        }
+        marks
+    }
+
+    fn step<'r>(&self, step: &Step, agents: &Agent<'_>, state: &State<'_>, registers: &'r mut [Vec<f64>]) -> &'r [f64] {
+        let (length, last) = (step.shape.length(agents), registers.len() - 1);
+        let (mut out, mut room) = (std::mem::take(&mut registers[step.register]), std::mem::take(&mut registers[last]));
+        if let (Operation::Exchange(mixing), [Operand::Field(message)]) = (step.operation, &step.inputs[..]) {
+            state.fields[*message].mix(mixing, agents, &mut out[..length]);
+        } else {
+            // A local minimisation also gets x, to begin from.
+            let (mut inputs, first) = ([state.fields[0].values(); 4], usize::from(step.operation == Operation::Best));
+            for (input, operand) in inputs[first..].iter_mut().zip(&step.inputs) {
+                *input = match *operand {
+                    Operand::Field(field) => state.fields[field].values(),
+                    Operand::Register(register, shape) => &registers[register][..shape.length(agents)],
+                };
+            }
+            let (context, inputs) =
+                (Context { agents, parameters: &self.parameters }, &inputs[..first + step.inputs.len()]);
+            compute(context, step.operation, step.shape, inputs, &mut out[..length], &mut room);
+        }
+        (registers[step.register], registers[last]) = (out, room);
+        &registers[step.register][..length]
+    }
+}
+
+impl Shape {
+    pub(super) fn length(self, agents: &Agent<'_>) -> usize {
+        match self {
+            Self::Number => 1,
+            Self::Variables => agents.columns().len(),
+            Self::Rows => agents.share_ends().0.len(),
+        }
+    }
+}
