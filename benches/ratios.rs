@@ -11,6 +11,7 @@ use support::{number, optop};
 
 const ROUNDS: usize = 7;
 const MISMATCH: &str = "--algorithm mismatch --set algorithm.step=0.05";
+const EQUATIONS: &str = "--algorithm src/scenario/methods/mismatch.yaml";
 const METHODS: [(&str, &str); 3] = [("mismatch", MISMATCH), ("mismatch auto", "--algorithm mismatch"), ("admm", "")];
 /// What a `mismatch` step reads and writes for each agent with 4 rows; the manual derives it.
 const BYTES_PER_STEP: f64 = 384.0;
@@ -73,10 +74,12 @@ fn numpy(environment: &[(&str, &str)]) -> f64 {
 fn main() {
     // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
     let hoarding = [("MALLOC_TRIM_THRESHOLD_", "100000000"), ("MALLOC_MMAP_THRESHOLD_", "100000000")];
-    let [plain, tuned, own] =
-        in_turn(ROUNDS, [&|| numpy(&[]), &|| numpy(&hoarding), &|| step_time(10_000, MISMATCH, 1)]);
+    let [plain, tuned, own, typed] = in_turn(
+        ROUNDS,
+        [&|| numpy(&[]), &|| numpy(&hoarding), &|| step_time(10_000, MISMATCH, 1), &|| step_time(10_000, EQUATIONS, 1)],
+    );
     println!(
-        "10,000 agents, ns per agent-step: optop {own:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
+        "10,000 agents, ns per agent-step: optop {own:.1}; as equations {typed:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
         plain / own,
         tuned / own
     );

@@ -5,9 +5,12 @@ use optop::{Options, Scenario};
 
 fn main() {
     let mut criterion = Criterion::default().sample_size(20).configure_from_args();
-    for (name, algorithm) in
-        [("mismatch", "{name: mismatch, step: 0.05}"), ("mismatch-auto", "mismatch"), ("admm", "admm")]
-    {
+    for (name, algorithm) in [
+        ("mismatch", "{name: mismatch, step: 0.05}"),
+        ("mismatch-auto", "mismatch"),
+        ("admm", "admm"),
+        ("equations", "src/scenario/methods/mismatch.yaml"),
+    ] {
         let mut group = criterion.benchmark_group(name);
         for (graph, agents) in [("lattice", 1000), ("lattice", 10_000), ("lattice", 100_000), ("random", 10_000)] {
             let text = format!(

@@ -34,6 +34,7 @@ fn steps_between_checks_do_not_allocate() {
         "tracking-admm",
         "dual-subgradient",
         "primal-decomposition",
+        concat!(env!("CARGO_MANIFEST_DIR"), "/src/scenario/methods/mismatch.yaml"),
     ] {
         for network in ["{}", "{loss: 0.1, delay: 2, activation: 0.9}"] {
             let options =

@@ -35,6 +35,8 @@ fn ranks_compute_the_same_iterates() {
         (&["2"], format!("ieee-118-dispatch --algorithm tracking-admm {short}")),
         (&["3"], format!("{}/tests/data/quirks.m --set grid.model=dcopf --set graph=star", env!("CARGO_MANIFEST_DIR"))),
         (&["2"], "step-too-large".into()),
+        (&["3"], "example-4-4 --algorithm laplacian-gradient --set network.loss=0.1 --max-iterations 99".into()),
+        (&["2"], "example-4-4 --algorithm dual-gradient-tracking".into()),
         (&["3"], "waking-rows".into()),
         (&["2"], "waking-rows --set network.loss=0.2 --set network.delay=1".into()),
     ] {

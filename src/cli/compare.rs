@@ -5,10 +5,9 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Status;
-use super::input::Input;
+use super::input::{Input, introduce};
 use super::output::{self, number, row};
 use super::report::{self, Report};
-use crate::algorithm::methods;
 use crate::cancel::Cancel;
 use crate::reference::Solution;
 use crate::run::{Run, final_problem, split_warnings};
@@ -18,6 +17,9 @@ use crate::text::{MISSING, cell, grouped, inert, scientific};
 pub(super) struct Arguments {
     #[command(flatten)]
     input: Input,
+    /// Files of equations, to run beside the built-in algorithms
+    #[arg(value_name = "METHOD.yaml")]
+    methods: Vec<String>,
     /// Print the result as JSON
     #[arg(long, conflicts_with = "csv")]
     json: bool,
@@ -31,7 +33,7 @@ pub(super) struct Arguments {
 
 #[derive(Default, Serialize)]
 struct Entry {
-    algorithm: &'static str,
+    algorithm: String,
     /// A run's outcome, or `refused` if the algorithm cannot take the problem.
     outcome: String,
     iterations: Option<u64>,
@@ -48,7 +50,7 @@ struct Entry {
 impl From<Report> for Entry {
     fn from(report: Report) -> Self {
         Self {
-            algorithm: report.algorithm,
+            algorithm: report.algorithm.into(),
             outcome: report.outcome.to_string(),
             iterations: Some(report.iterations),
             reals_sent: Some(report.reals_sent),
@@ -64,7 +66,7 @@ impl From<Report> for Entry {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        let scenario = self.input.load()?;
+        let scenario = self.input.overrides.load_with(&self.input.input, &self.methods).inspect(introduce)?;
         let problem = scenario.running_problem(&Cancel::default())?;
         split_warnings(&problem, &scenario.settings).iter().for_each(|warning| output::remark("warning", warning));
         let last = final_problem(&problem, &scenario.settings);
@@ -73,25 +75,22 @@ impl Arguments {
             solution.as_ref().and_then(|solution| Some((report::hopeless(solution)?, report::reason(&last, solution))));
 
         // One at a time, so that the times can be compared.
-        let bar = output::progress(Some(methods().len() as u64), "algorithms");
+        let bar = output::progress(Some(scenario.entrants().len() as u64), "algorithms");
         let mut entries = Vec::new();
-        for method in methods() {
-            bar.set_message(format!("· {}", method.name));
-            let unrun = |outcome: String, message: String| Entry {
-                algorithm: method.name,
-                outcome,
-                message: Some(message),
-                ..Entry::default()
-            };
+        for (name, method) in scenario.entrants() {
+            bar.set_message(format!("· {name}"));
+            let unrun =
+                |outcome: String, message: String| Entry { outcome, message: Some(message), ..Entry::default() };
             let attempt = || {
                 let mut run = Run::start(problem.clone(), scenario.settings_for(method))?;
                 bar.suspend(|| run.warnings().iter().for_each(|warning| output::remark("warning", warning)));
                 run.finish().map(|outcome| Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum)))
             };
-            entries.push(match &hopeless {
+            let entry = match &hopeless {
                 Some((outcome, reason)) => unrun(outcome.to_string(), reason.clone()),
                 None => attempt().map_or_else(|error| unrun("refused".into(), error.to_string()), Entry::from),
-            });
+            };
+            entries.push(Entry { algorithm: name, ..entry });
             bar.inc(1);
         }
         bar.finish_and_clear();
@@ -116,7 +115,7 @@ impl Arguments {
                     [entry.seconds, entry.objective, entry.error, entry.distance, entry.max_violation]
                         .map(|value| cell(value.unwrap_or(f64::NAN)));
                 row![
-                    inert(entry.algorithm),
+                    inert(&entry.algorithm),
                     entry.outcome,
                     count(entry.iterations),
                     count(entry.reals_sent),

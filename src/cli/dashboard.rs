@@ -40,7 +40,7 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenario = match &self.input {
-            Some(input) => Some(self.overrides.load(input)?),
+            Some(input) => Some(self.overrides.load_with(input, &[])?),
             None => self.overrides.threads.start().map(|()| None)?,
         };
         let colours = match self.colors.as_deref().map(str::to_lowercase).as_deref() {

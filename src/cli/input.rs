@@ -2,11 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::{Args, ValueHint};
 
 use super::output;
-use crate::scenario::{Options, Scenario};
+use crate::scenario::{Options, Scenario, is_method_file};
 
 pub(super) const INPUT_HELP: &str =
     "A YAML scenario, a MATPOWER .m case, an MPS or QPS program, or a bundled scenario's name";
@@ -24,9 +24,9 @@ pub(super) struct Overrides {
     /// How a grid case becomes a problem [default: dispatch]
     #[arg(long, value_parser = ["dispatch", "dcopf"], ignore_case = true)]
     model: Option<String>,
-    /// The algorithm; `optop list` shows them
-    #[arg(long, value_name = "NAME")]
-    algorithm: Option<String>,
+    /// An algorithm that `optop list` shows, or a file of equations. `compare` and the dashboard's race take several
+    #[arg(long, value_name = "NAME|FILE.yaml")]
+    algorithm: Vec<String>,
     /// Stop when all relative residuals are below this; 0 runs to the iteration limit
     #[arg(long, value_name = "T", allow_negative_numbers = true)]
     tolerance: Option<String>,
@@ -57,21 +57,36 @@ impl Threads {
 impl Overrides {
     pub(super) fn options(&self) -> Options {
         let flags = [
-            ("--model", "grid.model", &self.model),
-            ("--algorithm", "algorithm.name", &self.algorithm),
-            ("--tolerance", "stop.tolerance", &self.tolerance),
-            ("--max-iterations", "stop.max_iterations", &self.max_iterations),
+            ("--model", "grid.model", self.model.as_ref()),
+            ("--algorithm", "algorithm.name", self.algorithm.first()),
+            ("--tolerance", "stop.tolerance", self.tolerance.as_ref()),
+            ("--max-iterations", "stop.max_iterations", self.max_iterations.as_ref()),
         ];
+        // A file's name may hold anything, so it is quoted for YAML.
+        let written = |value: &String| {
+            if is_method_file(value) { serde_json::Value::from(value.as_str()).to_string() } else { value.clone() }
+        };
         let named = flags.into_iter().filter_map(|(flag, key, value)| {
-            value.as_ref().map(|value| (format!("{flag} {value}"), format!("{key}={value}")))
+            value.map(|value| (format!("{flag} {value}"), format!("{key}={}", written(value))))
         });
         let free = self.set.iter().map(|assignment| (format!("--set {assignment}"), assignment.clone()));
-        named.chain(free).fold(Options::default(), |options, (flag, assignment)| options.assign(flag, assignment))
+        let start = Options { rivals: self.algorithm.iter().skip(1).cloned().collect(), ..Options::default() };
+        named.chain(free).fold(start, |options, (flag, assignment)| options.assign(flag, assignment))
     }
 
+    /// For a command that runs one algorithm.
     pub(super) fn load(&self, input: &Path) -> Result<Scenario> {
+        if self.algorithm.len() > 1 {
+            bail!("--algorithm is given {} times; only `compare` and the dashboard take several", self.algorithm.len());
+        }
+        self.load_with(input, &[])
+    }
+
+    pub(super) fn load_with(&self, input: &Path, rivals: &[String]) -> Result<Scenario> {
         self.threads.start()?;
-        Ok(output::with_spinner("reading the input", || Scenario::load(input, &self.options()))?)
+        let mut options = self.options();
+        options.rivals.extend_from_slice(rivals);
+        Ok(output::with_spinner("reading the input", || Scenario::load(input, &options))?)
     }
 }
 

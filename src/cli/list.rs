@@ -6,7 +6,7 @@ use serde_json::json;
 use super::Status;
 use super::output::{self, row};
 use crate::algorithm::{Method, methods};
-use crate::scenario::Summary;
+use crate::scenario::{Summary, bundled, bundled_method};
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
@@ -18,6 +18,7 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenarios = Summary::bundled();
+        let written = bundled::method_names().filter_map(bundled_method).collect::<Result<Vec<_>, _>>()?;
         if self.json {
             let scenarios: Vec<_> = scenarios
                 .iter()
@@ -30,7 +31,7 @@ impl Arguments {
                 json!({"name": method.name, "summary": method.summary, "assumptions": method.assumptions, "parameters": parameters.collect::<Vec<_>>()})
             };
             output::json(
-                &json!({"scenarios": scenarios, "algorithms": methods().into_iter().map(algorithm).collect::<Vec<_>>()}),
+                &json!({"scenarios": scenarios, "algorithms": methods().into_iter().map(algorithm).collect::<Vec<_>>(), "methods": written.into_iter().map(algorithm).collect::<Vec<_>>()}),
             )?;
             return Ok(Status::Success);
         }
@@ -48,6 +49,11 @@ impl Arguments {
                 .map(|parameter| row!["    ", parameter.name, format!("{} ({})", parameter.about, parameter.range())]);
             text += &output::table(&parameters.chain(assumptions).collect::<Vec<_>>(), 3);
         }
+        let rows: Vec<_> = written.iter().map(|method| row!["", method.name, method.summary]).collect();
+        text += &format!(
+            "\nMethods as equations (write one out with `optop new --method NAME`)\n{}",
+            output::table(&rows, 3)
+        );
         output::text(&text).map(|()| Status::Success)
     }
 }

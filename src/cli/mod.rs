@@ -57,7 +57,7 @@ enum Command {
     Check(check::Arguments),
     /// Write any input as a self-contained scenario
     Convert(convert::Arguments),
-    /// Write a commented starter scenario
+    /// Write a commented starter scenario, or a method as equations
     New(new::Arguments),
     /// List the bundled scenarios and the algorithms
     List(list::Arguments),

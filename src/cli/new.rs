@@ -2,15 +2,19 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, anyhow};
 
 use super::{Status, output};
-use crate::scenario::bundled::STARTER;
+use crate::scenario::bundled;
+use crate::text::suggestion;
 
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// Where to write it [default: stdout]
     file: Option<PathBuf>,
+    /// Write a bundled method as equations instead, to begin one's own from
+    #[arg(long, value_name = "NAME")]
+    method: Option<String>,
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,
@@ -18,6 +22,12 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        output::document(STARTER, self.file.as_deref(), self.force).map(|()| Status::Success)
+        let method = |name: &String| {
+            bundled::method(name).ok_or_else(|| {
+                anyhow!("no bundled method is named `{name}`; {}", suggestion(name, bundled::method_names()))
+            })
+        };
+        let text = self.method.as_ref().map_or(Ok(bundled::STARTER), method)?;
+        output::document(text, self.file.as_deref(), self.force).map(|()| Status::Success)
     }
 }

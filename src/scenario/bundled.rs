@@ -1,4 +1,4 @@
-//! The scenarios that are compiled in, in the order in which a newcomer should meet them.
+//! The scenarios and methods that are compiled in, in the order in which a newcomer should meet them.
 
 macro_rules! bundle {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../scenarios/", $name, ".yaml")))),*] };
@@ -16,6 +16,21 @@ pub(super) const ALL: &[(&str, &str)] = bundle![
     "bottleneck",
     "step-too-large",
 ];
+
+macro_rules! methods {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("methods/", $name, ".yaml")))),*] };
+}
+
+const METHODS: &[(&str, &str)] = methods!["mismatch", "tracking-admm", "laplacian-gradient", "dual-gradient-tracking"];
+
+pub(crate) fn method_names() -> impl Iterator<Item = &'static str> + Clone {
+    METHODS.iter().map(|&(name, _)| name)
+}
+
+/// The text of a method that is written as equations.
+pub(crate) fn method(name: &str) -> Option<&'static str> {
+    METHODS.iter().find(|(other, _)| crate::text::same_keyword(name, other)).map(|&(_, text)| text)
+}
 
 pub(crate) const STARTER: &str = include_str!("starter.yaml");
 

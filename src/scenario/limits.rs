@@ -1,6 +1,7 @@
 //! How large an input may be. `docs/scenarios.md` lists these.
 
 pub(super) const YAML_BYTES: u64 = 64 << 20;
+pub(super) const METHOD_BYTES: u64 = 1 << 20;
 pub(super) const CASE_BYTES: u64 = 128 << 20;
 pub(super) const NESTING: usize = 32;
 /// In one YAML or CSV file, after aliases are expanded.

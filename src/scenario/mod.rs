@@ -21,7 +21,7 @@ use std::sync::Arc;
 pub use builder::{Decision, ScenarioBuilder};
 pub use document::Options;
 use document::Source;
-pub(crate) use document::{is_case, schema};
+pub(crate) use document::{bundled_method, is_case, is_method_file, schema};
 pub(crate) use summary::Summary;
 
 use crate::cancel::Cancel;
@@ -29,7 +29,7 @@ use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
 use crate::run::{self, Run};
 use crate::sparsify::{self, Amount, Plan, Point, Sweep};
-use crate::text::counted;
+use crate::text::{counted, printable};
 use crate::{algorithm, reference};
 
 /// A problem and how to run it.
@@ -55,6 +55,8 @@ pub struct Scenario {
     pub(crate) files: Vec<PathBuf>,
     /// The keys that generate a `random` problem.
     generator: Option<String>,
+    /// The methods that the scenario and the command line named.
+    guests: Vec<&'static algorithm::Method>,
 }
 
 impl Scenario {
@@ -154,10 +156,27 @@ impl Scenario {
             if sparsify.amount.is_some() { self.sparse_scope() } else { self.scope.unwrap_or(Scope::Network) };
     }
 
+    /// The registered methods and the guests, each under a name that no other has.
+    pub(crate) fn entrants(&self) -> Vec<(String, &'static algorithm::Method)> {
+        let mut entrants: Vec<(String, &algorithm::Method)> = Vec::new();
+        for method in algorithm::methods().into_iter().chain(self.guests.iter().copied()) {
+            if !entrants.iter().any(|own| own.1.is(method)) {
+                let file =
+                    method.written.map(|written| written.1).filter(|file| !file.is_empty()).unwrap_or("equations");
+                let is_taken = entrants.iter().any(|own| own.0 == method.name);
+                entrants.push((
+                    if is_taken { format!("{} ({})", method.name, printable(file)) } else { method.name.into() },
+                    method,
+                ));
+            }
+        }
+        entrants
+    }
+
     /// The settings with another algorithm. The scenario's own keeps its parameters.
     pub(crate) fn settings_for(&self, method: &'static algorithm::Method) -> run::Settings {
         let own = &self.settings.algorithm;
-        if method.name == own.method.name {
+        if method.is(own.method) {
             self.settings.clone()
         } else {
             self.settings.with_algorithm(own.with_method(method))

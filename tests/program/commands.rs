@@ -194,3 +194,27 @@ fn trajectories_are_written_as_a_table_or_a_chart() {
     let [_, stderr] = texts(&["run", "bandwidth", "--trajectories", "t.csv", "--field", "prize"], 2);
     assert!(stderr.contains("did you mean `price`?"), "{stderr}");
 }
+
+#[test]
+fn method_files_run_from_where_the_user_stands_and_are_told_apart() {
+    let folder = tempfile::tempdir().unwrap();
+    let result = |arguments: &[&str], status: i32| {
+        optop(arguments).current_dir(&folder).assert().code(status).get_output().stdout.clone()
+    };
+    for file in ["a #1.yaml", "b.yaml"] {
+        result(&["new", "--method", "laplacian-gradient", file], 0);
+    }
+    let scenario = format!("{}/scenarios/example-4-4.yaml", super::ROOT);
+    let compared =
+        result(&["compare", &scenario, "b.yaml", "--algorithm", "a #1.yaml", "--max-iterations", "2000", "--json"], 0);
+    let runs = serde_json::from_slice::<serde_json::Value>(&compared).unwrap()["runs"].take();
+    let [.., first, second] = &runs.as_array().unwrap()[..] else { panic!("{runs}") };
+    assert_eq!(
+        (&first["algorithm"], &second["algorithm"]),
+        (&"laplacian-gradient".into(), &"laplacian-gradient (b.yaml)".into())
+    );
+    assert!(first["outcome"] == "converged" && first["iterations"] == second["iterations"]);
+    result(&["run", &scenario, "--algorithm", "b.yaml", "--algorithm", "b.yaml"], 2);
+    result(&["run", "b.yaml"], 2);
+    assert_eq!(json(&["list"], 0)["methods"].as_array().unwrap().len(), 4);
+}

@@ -1,5 +1,5 @@
 //! The manual's examples work. On each page, a code block with a file name after its language is
-//! saved under that name; every `yaml` block must be a valid scenario; every `optop` line of an `sh`
+//! saved under that name; every `yaml` block must be a valid scenario or method; every `optop` line of an `sh`
 //! block is run.
 
 use std::path::Path;
@@ -38,6 +38,7 @@ fn every_example_runs() {
             let (language, name) = heading.split_once(' ').unwrap_or((heading, "example"));
             std::fs::write(folder.path().join(name), body).unwrap();
             let lines = match language {
+                "yaml" if body.contains("\nupdate:") => vec![format!("optop check example-4-4 --algorithm {name}")],
                 "yaml" => vec![format!("optop solve {name}")],
                 "sh" => body.lines().filter(|line| line.starts_with("optop")).map(str::to_owned).collect(),
                 _ => Vec::new(),

@@ -1,4 +1,5 @@
 mod diagnosis;
+mod equations;
 mod events;
 mod exactness;
 mod faults;

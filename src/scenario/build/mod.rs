@@ -15,25 +15,29 @@ use super::draft::Draft;
 use super::text::located;
 use super::text::tree::{Checked, Complaint, Node, Within};
 use super::{Scenario, grid, mps};
+use crate::algorithm::Method;
 use crate::error::Result;
 use crate::problem::{Problem, Scope};
 use crate::text::printable;
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
     source.complete(options)?;
+    let method = source.take_method()?;
+    let rivals = options.rivals.iter().map(|name| source.rival(name)).collect::<Result<Vec<_>>>()?;
     let document = document::read(&source.root).map_err(|complaint| source.explain(complaint))?;
     let generator = document.random.as_ref().map(|_| write::generator(&source.root));
     source.root = Node::Null;
     let imported = import(&document, &mut source)?;
-    let mut scenario = assemble(&document, imported).map_err(|complaint| source.explain(complaint))?;
+    let mut scenario = assemble(&document, imported, method).map_err(|complaint| source.explain(complaint))?;
     if scenario.name.is_empty() {
         scenario.name = printable(&source.stem());
     }
     scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
-    Ok(Scenario { files: source.files, generator, ..scenario })
+    let guests = method.into_iter().chain(rivals).collect();
+    Ok(Scenario { files: source.files, generator, guests, ..scenario })
 }
 
-fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
+fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'static Method>) -> Checked<Scenario> {
     let seed = document.seed.unwrap_or(0);
     let draft = match (imported, &document.random, &document.agents) {
         (Some(imported), ..) => imported,
@@ -68,8 +72,12 @@ fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
     }
     let sparsify = settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
         .within("sparsify")?;
-    let (mut settings, scope) =
-        settings::run(document, &problem, if sparsify.amount.is_some() { Scope::Support } else { Scope::Network })?;
+    let (mut settings, scope) = settings::run(
+        document,
+        &problem,
+        method,
+        if sparsify.amount.is_some() { Scope::Support } else { Scope::Network },
+    )?;
     let scope = scope.or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
     Ok(Scenario {
@@ -86,6 +94,7 @@ fn assemble(document: &Document, imported: Option<Draft>) -> Checked<Scenario> {
         changed: draft.changed,
         files: Vec::new(),
         generator: None,
+        guests: Vec::new(),
     })
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Deserialize;
 
 use super::explicit::{Directory, row_limits};
-use crate::algorithm::{self, Rows, Selection};
+use crate::algorithm::{self, Method, Rows, Selection};
 use crate::network::Faults;
 use crate::problem::{Interval, Problem, Scope};
 use crate::run::{Change, Event, Settings};
@@ -37,9 +37,18 @@ pub(crate) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Che
 }
 
 /// Also returns the scope, if the scenario chose one.
-pub(crate) fn run(document: &Document, problem: &Problem, usual_scope: Scope) -> Checked<(Settings, Option<Scope>)> {
-    let (algorithm, scope) =
-        selection(document.algorithm.as_ref().unwrap_or(&BTreeMap::new()), usual_scope).within("algorithm")?;
+pub(crate) fn run(
+    document: &Document,
+    problem: &Problem,
+    method: Option<&'static Method>,
+    usual_scope: Scope,
+) -> Checked<(Settings, Option<Scope>)> {
+    let (algorithm, scope) = selection(
+        document.algorithm.as_ref().unwrap_or(&BTreeMap::new()),
+        method.unwrap_or(algorithm::methods()[0]),
+        usual_scope,
+    )
+    .within("algorithm")?;
     let mut settings = Settings { seed: document.seed.unwrap_or(0), ..Settings::new(algorithm) };
     if let Some(stop) = &document.stop {
         settings.tolerance = stop.tolerance.unwrap_or(settings.tolerance);
@@ -55,10 +64,13 @@ pub(crate) fn run(document: &Document, problem: &Problem, usual_scope: Scope) ->
     Ok((settings, scope))
 }
 
-fn selection(keys: &BTreeMap<String, String>, usual_scope: Scope) -> Checked<(Selection, Option<Scope>)> {
+fn selection(
+    keys: &BTreeMap<String, String>,
+    method: &'static Method,
+    usual_scope: Scope,
+) -> Checked<(Selection, Option<Scope>)> {
     let value =
         |keyword: &str| keys.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value.as_str());
-    let method = value("name").map_or_else(|| Ok(algorithm::methods()[0]), algorithm::find).within("name")?;
     let scope = match value("scope") {
         Some(text) if same_keyword(text, "network") => Some(Scope::Network),
         Some(text) if same_keyword(text, "support") => Some(Scope::Support),
@@ -68,7 +80,7 @@ fn selection(keys: &BTreeMap<String, String>, usual_scope: Scope) -> Checked<(Se
         _ => None,
     };
     let mut selection = Selection::new(method, scope.unwrap_or(usual_scope));
-    for (key, text) in keys.iter().filter(|(key, _)| !same_keyword(key, "name") && !same_keyword(key, "scope")) {
+    for (key, text) in keys.iter().filter(|(key, _)| !same_keyword(key, "scope")) {
         // A method of one's own may have a parameter of this name.
         if same_keyword(key, "rows") && method.parameter_index(key).is_err() {
             selection.rows = Rows::deserialize(&Node::Text(text.clone())).within("rows")?;

@@ -51,7 +51,7 @@ pub(crate) struct Document {
     /// Who talks to whom.
     #[schemars(with = "Option<OrText<GraphSpec>>")]
     pub(crate) graph: Option<GraphSpec>,
-    /// A name, or a map with `name`, `scope`, `rows` and the algorithm's parameters.
+    /// A name or a method's file; or a map with `name`, `file` or `equations`, and `scope`, `rows` and its parameters.
     #[schemars(with = "Option<AlgorithmSchema>")]
     pub(crate) algorithm: Option<BTreeMap<String, String>>,
     pub(crate) stop: Option<StopSpec>,

@@ -1,6 +1,8 @@
 //! A scenario's typed keys: gathering and overriding them, their schema, and writing them out again.
 
 pub(super) mod keys;
+mod method;
+mod methods;
 mod overrides;
 mod reader;
 mod schema;
@@ -8,7 +10,9 @@ pub(super) mod source;
 pub(super) mod write;
 
 use keys::{Document, VERSION};
+pub(crate) use methods::bundled_method;
 pub use overrides::Options;
+pub(crate) use overrides::is_method_file;
 use schemars::generate::SchemaSettings;
 use serde::Deserialize;
 pub(super) use source::Source;

@@ -1,5 +1,7 @@
 //! `--set path.to.key=VALUE`, and the shorthands that it must see through.
 
+use std::path::Path;
+
 use crate::scenario::limits::NESTING;
 use crate::scenario::text::tree::{Node, Step};
 use crate::scenario::text::yaml;
@@ -10,6 +12,8 @@ use crate::text::{same_keyword, suggestion};
 pub struct Options {
     /// Each as errors name it, and as `key=value`.
     pub(crate) assignments: Vec<(String, String)>,
+    /// Further methods to compare with, by their names or files.
+    pub(crate) rivals: Vec<String>,
 }
 
 impl Options {
@@ -20,13 +24,21 @@ impl Options {
     }
 
     pub(crate) fn without(&self, flag: &str) -> Self {
-        Self { assignments: self.assignments.iter().filter(|(own, _)| !own.starts_with(flag)).cloned().collect() }
+        Self {
+            assignments: self.assignments.iter().filter(|(own, _)| !own.starts_with(flag)).cloned().collect(),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn assign(mut self, flag: String, assignment: String) -> Self {
         self.assignments.push((flag, assignment));
         self
     }
+}
+
+/// Whether an algorithm's name is that of a file.
+pub(crate) fn is_method_file(name: &str) -> bool {
+    name.contains('/') || [".yaml", ".yml"].iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
 }
 
 /// `algorithm: admm` stands for `algorithm: {name: admm}`, and so on.
@@ -82,9 +94,16 @@ pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
 fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
     let [outer, inner] = keys[..] else { return };
     let is = |a: &str, b: &str| same_keyword(outer, a) && same_keyword(inner, b);
-    let current = root.get("algorithm").and_then(|algorithm| algorithm.get("name")).and_then(Node::text);
-    if is("algorithm", "name") && !same_keyword(&value.text().unwrap_or_default(), current.as_deref().unwrap_or("admm"))
-    {
+    let choices = ["name", "file", "equations"];
+    let current =
+        choices.iter().find_map(|key| root.get("algorithm")?.get(key)).map(|own| own.text().unwrap_or_default());
+    let is_chosen = same_keyword(&value.text().unwrap_or_default(), current.as_deref().unwrap_or("admm"));
+    let is_same_file = |new: String| {
+        current
+            .as_ref()
+            .is_some_and(|old| is_method_file(old) && Path::new(old).file_name() == Path::new(&new).file_name())
+    };
+    if choices.iter().any(|key| is("algorithm", key)) && !is_chosen && !value.text().is_some_and(is_same_file) {
         if let Some(Node::Map(entries)) = root.get_mut("algorithm") {
             entries.retain(|(key, _)| same_keyword(key, "scope") || same_keyword(key, "rows"));
         }
@@ -93,6 +112,8 @@ fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
         }
     }
     let rivals: &[&str] = match () {
+        () if is("algorithm", "name") => &["file"],
+        () if is("algorithm", "file") => &["name"],
         () if is("graph", "kind") => &["edges"],
         () if is("graph", "edges") => &["kind", "degree", "rewire", "columns"],
         () if is("program", "agents") => &["blocks"],

@@ -8,7 +8,7 @@ use super::overrides;
 use crate::error::{Error, Result, refuse};
 use crate::scenario::text::table::TableKind;
 use crate::scenario::text::tree::{Complaint, Node, Step};
-use crate::scenario::text::{decode, located, table, yaml};
+use crate::scenario::text::{decode, locate, located, table, yaml};
 use crate::scenario::{Options, bundled, limits};
 use crate::text::suggestion;
 
@@ -91,6 +91,9 @@ impl Source {
         if root == Node::Null {
             refuse!("{label}: the file is empty; `optop new` writes a starter scenario");
         }
+        if root.get("update").is_some() && root.get("agents").is_none() {
+            refuse!("{label} is a method; run it on a scenario, as in `optop example-4-4 --algorithm {label}`");
+        }
         overrides::expand_shorthands(&mut root);
         Ok(Self { root, label, text, folder: PathBuf::new(), files: Vec::new(), grafts: Vec::new() })
     }
@@ -147,10 +150,20 @@ impl Source {
         if let ("", [input, ..]) = (name, &self.files[..]) {
             return input.clone();
         }
-        let written = self.folder.join(name);
-        let file = if written.exists() { written } else { self.folder.join(name.replace('\\', "/")) };
+        let file = self.beside(name);
         self.files.push(file.clone());
         file
+    }
+
+    pub(super) fn beside(&self, name: &str) -> PathBuf {
+        let written = self.folder.join(name);
+        if written.exists() { written } else { self.folder.join(name.replace('\\', "/")) }
+    }
+
+    /// What errors call the source of the value at `path`, and its text; that is empty for the command line.
+    pub(super) fn origin(&self, path: &[Step]) -> (&str, &str) {
+        let graft = self.grafts.iter().rfind(|graft| graft.path.iter().zip(path).all(|(a, b)| a.matches(b)));
+        graft.map_or((&self.label, &self.text), |graft| (&graft.label, ""))
     }
 
     /// The path and text of the case or program that the scenario names under `key`.
@@ -190,7 +203,7 @@ impl Source {
                 located(&graft.label, (line, message))
             }
             None if self.text.is_empty() => located(&self.label, (None, message)),
-            None => located(&self.label, (yaml::line_of(&self.text, &complaint.path), message)),
+            None => located(&self.label, (locate::line_of(&self.text, &complaint.path), message)),
         }
     }
 }

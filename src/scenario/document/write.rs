@@ -180,7 +180,10 @@ impl Scenario {
             _ => problem_lines(problem, &mut lines),
         }
         let named = [
-            ("name", Some(run.algorithm.method.name.into())),
+            match run.algorithm.method.written {
+                Some((keys, _)) => ("equations", Some(keys.into())),
+                None => ("name", Some(run.algorithm.method.name.into())),
+            },
             ("scope", self.scope.map(|scope| format!("{scope:?}").to_lowercase())),
             ("rows", run.algorithm.chosen_rows()),
         ];
@@ -248,16 +251,21 @@ impl Scenario {
     }
 }
 
+/// Any value, on one line.
+pub(super) fn flow(node: &Node) -> String {
+    match node {
+        Node::List(items) => list(items.iter().map(flow)),
+        Node::Map(entries) => {
+            let keys: Vec<String> = entries.iter().map(|(key, _)| text(key)).collect();
+            map(keys.iter().zip(entries).map(|(key, (_, value))| (key.as_str(), Some(flow(value)))))
+        }
+        Node::Text(own) => text(own),
+        single => single.text().unwrap_or_default(),
+    }
+}
+
 /// The `random` and `graph` keys as they were given.
 pub(crate) fn generator(root: &Node) -> String {
-    fn flow(node: &Node) -> String {
-        match node {
-            Node::List(items) => list(items.iter().map(flow)),
-            Node::Map(entries) => map(entries.iter().map(|(key, value)| (key.as_str(), Some(flow(value))))),
-            Node::Text(own) => text(own),
-            single => single.text().unwrap_or_default(),
-        }
-    }
     ["random", "graph"]
         .into_iter()
         .filter_map(|key| Some(format!("{key}: {}", flow(root.get(key)?))))

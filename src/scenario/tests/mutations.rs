@@ -45,6 +45,22 @@ fn damaged(text: &str, edits: &[(Index, usize, &str)]) -> String {
     letters.into_iter().collect()
 }
 
+/// Expressions whose shapes mostly fit: one for the variables and one for the rows, of which one is taken.
+fn expressions() -> impl Strategy<Value = String> {
+    let leaves = (select(&["x", "u", "k", "degree", "0", "1e308"][..]), select(&["w", "b", "degree", "-1"][..]));
+    let pairs = leaves.prop_map(|(v, r)| (v.to_owned(), r.to_owned())).prop_recursive(4, 12, 2, |inner| {
+        let words = (select(&["L", "W", "sqrt", "log", "exp", "-"][..]), select(&["+", "-", "*", "/", "^"][..]));
+        (inner.clone(), inner, words, 0..6).prop_map(|((v, r), (u, s), (word, sign), form)| match form {
+            0 => (format!("{word}({v})"), format!("{word}({r})")),
+            1 => (format!("At({r})"), format!("A({v})")),
+            2 => (format!("prox({v}, grad({u}))"), format!("excess({r})")),
+            3 => (format!("best({r}, {s}, {s})"), format!("min({r}, A(best({s})))")),
+            _ => (format!("({v}) {sign} ({u})"), format!("({r}) {sign} ({s})")),
+        })
+    });
+    (pairs, 0..3).prop_map(|((variables, rows), side)| if side > 0 { variables } else { rows })
+}
+
 /// An error must say something; a scenario must be solvable, steppable and writable.
 fn exercise(loaded: Result<Scenario, String>) -> Result<(), TestCaseError> {
     let scenario = match loaded {
@@ -81,6 +97,19 @@ proptest! {
     #[test]
     fn damaged_scenarios(edits in edits()) {
         exercise(yaml(&damaged(bundled::STARTER, &edits)))?;
+    }
+
+    #[test]
+    fn damaged_methods(edits in edits(), name: Index) {
+        let name = name.get(&bundled::method_names().collect::<Vec<_>>()).to_owned();
+        exercise(methods::method(&damaged(bundled::method(name).unwrap(), &edits), &Options::default()))?;
+    }
+
+    #[test]
+    fn random_equations(lines in prop::collection::vec((select(&["x", "u", "w", "t"][..]), expressions()), 1..4), start in expressions()) {
+        let lines: String = lines.iter().map(|(name, value)| format!("  - {name} = {value}\n")).collect();
+        let text = format!("state: {{u: variables, w: rows}}\nmultiplier: w\nstart:\n  - t = {start}\nupdate:\n{lines}");
+        exercise(methods::method(&text, &Options::default().set("network", "{loss: 0.2, activation: 0.7}")))?;
     }
 
     #[test]

@@ -1,6 +1,8 @@
 //! From bytes to nested values that know their lines: encodings, YAML and CSV. No key has a meaning yet.
 
 pub(super) mod decode;
+mod events;
+pub(super) mod locate;
 mod number;
 mod place;
 mod sheet;

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::collections::HashSet;
 use std::fmt;
 
-use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::LineError;
-use super::tree::{Node, Step};
+use super::tree::Node;
 use crate::scenario::limits::{NESTING, VALUES};
 use crate::text::{grouped, same_keyword};
 
@@ -238,77 +238,5 @@ impl Visitor<'_> for Key<'_> {
     fn visit_str<E: de::Error>(self, key: &str) -> Result<String, E> {
         self.builder.spend(key.len() / 32)?;
         if self.seen.contains(key) { Err(E::custom(format!("duplicate key `{key}`"))) } else { Ok(key.into()) }
-    }
-}
-
-/// The line of the value at `path`, or of the nearest value around it that is in the text.
-///
-/// The parser reveals positions only in errors, so this walks to the place and fails there on purpose.
-pub(crate) fn line_of(text: &str, path: &[Step]) -> Option<usize> {
-    let document = serde_yaml::Deserializer::from_str(text).next()?;
-    Seek(path).deserialize(document).err()?.location().map(|location| location.line())
-}
-
-struct Seek<'a>(&'a [Step]);
-
-impl<'de> DeserializeSeed<'de> for Seek<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
-        deserializer.deserialize_any(self)
-    }
-}
-
-impl<'de> Visitor<'de> for Seek<'_> {
-    type Value = ();
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("to stop here")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
-        if let [Step::Index(index), rest @ ..] = self.0 {
-            for _ in 0..*index {
-                access.next_element::<IgnoredAny>()?;
-            }
-            access.next_element_seed(Seek(rest))?;
-        }
-        Err(de::Error::custom("here"))
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<(), A::Error> {
-        if let [wanted, rest @ ..] = self.0 {
-            while let Some(found) = access.next_key_seed(SeekKey { wanted, last: rest.is_empty() })? {
-                if found { access.next_value_seed(Seek(rest))? } else { _ = access.next_value::<IgnoredAny>()? }
-            }
-        }
-        Err(de::Error::custom("here"))
-    }
-}
-
-/// Stops at the key itself, whose value may begin on a later line.
-struct SeekKey<'a> {
-    wanted: &'a Step,
-    last: bool,
-}
-
-impl<'de> DeserializeSeed<'de> for SeekKey<'_> {
-    type Value = bool;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<bool, D::Error> {
-        deserializer.deserialize_str(self)
-    }
-}
-
-impl Visitor<'_> for SeekKey<'_> {
-    type Value = bool;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("a key")
-    }
-
-    fn visit_str<E: de::Error>(self, key: &str) -> Result<bool, E> {
-        let found = self.wanted.matches(&key.into());
-        if found && self.last { Err(E::custom("here")) } else { Ok(found) }
     }
 }

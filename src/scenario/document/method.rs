@@ -1,0 +1,178 @@
+//! The keys of a method that is written as equations, in a file of its own or within a scenario.
+
+use serde::Deserialize;
+
+use super::write;
+use crate::algorithm::{Definition, Passage, Shape, Tunable};
+use crate::error::{Error, Result};
+use crate::scenario::limits::NAME_BYTES;
+use crate::scenario::text::locate::{self, Found};
+use crate::scenario::text::tree::{Checked, Complaint, Node, Step, Within};
+use crate::text::{printable, same_keyword, suggestion};
+
+const KEYS: [&str; 7] = ["name", "description", "parameters", "state", "multiplier", "start", "update"];
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Holding {
+    Rows,
+    Variables,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum ParameterSpec {
+    Scalar(f64),
+    Map { default: f64, min: Option<f64>, max: Option<f64> },
+}
+
+/// Where a method's keys stand.
+pub(super) struct Origin<'a> {
+    pub(super) label: &'a str,
+    pub(super) text: &'a str,
+    /// The keys that lead to the method within the text.
+    pub(super) path: &'a [Step],
+}
+
+struct Reader<'a> {
+    origin: Origin<'a>,
+    found: Vec<Found>,
+}
+
+pub(super) fn read(root: &Node, origin: Origin<'_>, default_name: &str) -> Result<Definition> {
+    let reader = Reader { found: locate::around(origin.text, origin.path), origin };
+    reader.definition(root, default_name).map_err(|complaint| reader.explain(&complaint))
+}
+
+fn entries<'a>(root: &'a Node, key: &str) -> Checked<&'a [(String, Node)]> {
+    match root.get(key) {
+        None | Some(Node::Null) => Ok(&[]),
+        Some(Node::Map(entries)) => Ok(entries),
+        Some(other) => Err(Complaint::at(key, format!("expected a map of names, found {}", other.describe()))),
+    }
+}
+
+impl Reader<'_> {
+    fn definition(&self, root: &Node, default_name: &str) -> Checked<Definition> {
+        let Node::Map(keys) = root else { return Err("a method is a map with `update` and a few other keys".into()) };
+        if ["agents", "grid", "program", "random"].iter().any(|key| root.get(key).is_some()) {
+            return Err("this is a scenario, not a method".into());
+        }
+        for (index, (key, _)) in keys.iter().enumerate() {
+            let Some(known) = KEYS.iter().find(|known| same_keyword(key, known)) else {
+                return Err(Complaint::at(key.as_str(), format!("unknown key `{key}`; {}", suggestion(key, KEYS))));
+            };
+            if keys[..index].iter().any(|other| same_keyword(&other.0, known)) {
+                return Err(Complaint::at(key.as_str(), format!("duplicate key `{known}`")));
+            }
+        }
+        let text = |key: &str| root.get(key).map_or(Ok(None), Option::<String>::deserialize).within(key);
+        let name = text("name")?.unwrap_or_else(|| printable(default_name));
+        if name.is_empty() || name.len() > NAME_BYTES {
+            return Err(Complaint::at("name", format!("a name must have 1 to {NAME_BYTES} bytes")));
+        }
+        let parameter =
+            |(name, node): &(String, Node)| self.parameter(name, node).within(name.as_str()).within("parameters");
+        let state = |(name, node): &(String, Node)| {
+            let shape = match Holding::deserialize(node).within(name.as_str()).within("state")? {
+                Holding::Rows => Shape::Rows,
+                Holding::Variables => Shape::Variables,
+            };
+            Ok((self.key("state", name), shape))
+        };
+        let (multipliers, update) = (self.lines(root, "multiplier")?, self.lines(root, "update")?);
+        if update.is_empty() {
+            return Err("a method needs at least one line under `update`".into());
+        }
+        if multipliers.len() > 1 {
+            return Err(Complaint::at("multiplier", "expected one expression"));
+        }
+        let named = [("name".to_owned(), Node::Text(name.clone()))];
+        let others = keys.iter().filter(|(key, _)| !same_keyword(key, "name")).cloned();
+        Ok(Definition {
+            written: write::flow(&Node::Map(named.into_iter().chain(others).collect())),
+            name,
+            description: text("description")?.unwrap_or_default(),
+            parameters: entries(root, "parameters")?.iter().map(parameter).collect::<Checked<_>>()?,
+            state: entries(root, "state")?.iter().map(state).collect::<Checked<_>>()?,
+            multiplier: multipliers.into_iter().next(),
+            start: self.lines(root, "start")?,
+            update,
+            file: String::new(),
+        })
+    }
+
+    fn parameter(&self, name: &str, node: &Node) -> Checked<Tunable> {
+        let (default, min, max) = match ParameterSpec::deserialize(node)? {
+            ParameterSpec::Scalar(default) => (default, None, None),
+            ParameterSpec::Map { default, min, max } => (default, min, max),
+        };
+        if min.is_some_and(|min| default < min) || max.is_some_and(|max| default > max) {
+            return Err(Complaint::at("default", "must lie between `min` and `max`"));
+        }
+        Ok(Tunable { name: self.key("parameters", name), default, min, max })
+    }
+
+    /// A list of lines, or one text that holds them. Blank lines and comments are dropped.
+    fn lines(&self, root: &Node, key: &str) -> Checked<Vec<Passage>> {
+        let items: Vec<(Vec<Step>, &Node)> = match root.get(key) {
+            None | Some(Node::Null) => Vec::new(),
+            Some(Node::List(items)) => {
+                items.iter().zip(0..).map(|(item, index)| (vec![key.into(), Step::Index(index)], item)).collect()
+            }
+            Some(single) => vec![(vec![key.into()], single)],
+        };
+        let mut lines = Vec::new();
+        for (path, node) in items.into_iter().filter(|item| *item.1 != Node::Null) {
+            let Some(text) = node.text() else {
+                return Err(Complaint {
+                    path,
+                    message: format!(
+                        "expected a line such as `x = clip(x - step * grad(x))`, found {}",
+                        node.describe()
+                    ),
+                });
+            };
+            let text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n");
+            let positions =
+                self.nearest(&path).map(|found| found.value.positions(self.origin.text, &text)).unwrap_or_default();
+            let mut start = 0;
+            for line in text.split('\n') {
+                let own = line.split('#').next().unwrap_or_default().trim_end();
+                let first = start + own.len() - own.trim_start().len();
+                let positions = positions.get(first..=start + own.len()).unwrap_or_default().to_vec();
+                lines.extend((!own.is_empty()).then(|| self.passage(own.trim_start(), positions)));
+                start += line.len() + 1;
+            }
+        }
+        Ok(lines)
+    }
+
+    fn key(&self, map: &str, name: &str) -> Passage {
+        let found = self.nearest(&[map.into(), name.into()]);
+        self.passage(
+            &printable(name),
+            found.map(|found| found.key.positions(self.origin.text, name)).unwrap_or_default(),
+        )
+    }
+
+    fn passage(&self, text: &str, positions: Vec<(usize, usize)>) -> Passage {
+        Passage { text: text.into(), file: self.origin.label.into(), positions }
+    }
+
+    /// The value at `path` within the method, or the nearest one around it.
+    fn nearest(&self, path: &[Step]) -> Option<&Found> {
+        let leads_there = |found: &&Found| {
+            let own = found.path.get(self.origin.path.len()..).unwrap_or_default();
+            own.len() <= path.len() && own.iter().zip(path).all(|(own, wanted)| own.matches(wanted))
+        };
+        self.found.iter().filter(leads_there).max_by_key(|found| (found.path.len(), found.path.last() == path.last()))
+    }
+
+    fn explain(&self, complaint: &Complaint) -> Error {
+        let positions =
+            self.nearest(&complaint.path).map(|found| found.key.positions(self.origin.text, "")).unwrap_or_default();
+        let place = if complaint.path.is_empty() { String::new() } else { format!("{}: ", complaint.place()) };
+        self.passage("", positions).mistake(0, format!("{place}{}", complaint.message))
+    }
+}
