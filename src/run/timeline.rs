@@ -22,6 +22,8 @@ pub(crate) struct Timeline {
     pub(crate) history: History,
     pub(crate) trajectories: Trajectories,
     checkpoints: Vec<Run>,
+    /// The run one iteration ago, kept only once somebody has asked for it.
+    before: Option<Run>,
     spacing: u64,
     most_bytes: usize,
 }
@@ -41,6 +43,7 @@ impl Timeline {
             run,
             history: History::default(),
             checkpoints: Vec::new(),
+            before: None,
             spacing: 8,
             most_bytes,
         })
@@ -50,7 +53,32 @@ impl Timeline {
     pub(crate) fn step(&mut self) -> Result<()> {
         self.keep_checkpoint();
         self.trajectories.record(&self.run);
+        self.before.iter_mut().for_each(|before| before.clone_from(&self.run));
         self.run.advance(1)
+    }
+
+    /// The run as it was before the last step. From now on it is kept at each step, until [`Self::forget_before`].
+    pub(crate) fn before(&mut self) -> Option<&Run> {
+        let iteration = self.run.iteration().checked_sub(1)?;
+        if self.before.as_ref().is_none_or(|before| before.iteration() != iteration) {
+            // These very iterations have run without an error before.
+            let mut run = self.latest_until(iteration).ok()?;
+            run.advance(iteration - run.iteration()).ok()?;
+            self.before = Some(run);
+        }
+        self.before.as_ref()
+    }
+
+    pub(crate) fn forget_before(&mut self) {
+        self.before = None;
+    }
+
+    fn latest_until(&self, iteration: u64) -> Result<Run> {
+        let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= iteration);
+        let settings = self.run.settings().clone();
+        let mut run =
+            checkpoint.cloned().map_or_else(|| Run::start(self.problem.clone(), Settings::clone(&settings)), Ok)?;
+        run.reschedule(settings).map(|()| run)
     }
 
     /// Follows another quantity. Its past comes from running again if that is quick, and otherwise from the checkpoints.
@@ -97,11 +125,7 @@ impl Timeline {
         if (checkpoint.map_or(0, Run::iteration)..=iteration).contains(&self.run.iteration()) {
             return Ok(());
         }
-        let settings = self.run.settings().clone();
-        let mut run =
-            checkpoint.cloned().map_or_else(|| Run::start(self.problem.clone(), Settings::clone(&settings)), Ok)?;
-        run.reschedule(settings)?;
-        self.run = run;
+        self.run = self.latest_until(iteration)?;
         Ok(())
     }
 
@@ -124,7 +148,7 @@ impl Timeline {
         let mut run = self.run.clone();
         run.reschedule(Arc::new(settings))?;
         self.script.max_iterations = run.settings().max_iterations;
-        (self.run, self.edits) = (run, edits);
+        (self.run, self.edits, self.before) = (run, edits, None);
         self.checkpoints.retain(|checkpoint| checkpoint.iteration() <= at);
         self.history.forget_after(at);
         self.trajectories.forget_from(at);

@@ -335,3 +335,23 @@ fn the_neighbourhood_shows_lost_messages_and_the_help_explains_the_pane() {
     let mut dashboard = Dashboard::open("rough-network");
     dashboard.keys("3vvv>>>>>>>>>>N").expect("iter 10").expect("in lost").keys("?").expect("the graph's connectivity");
 }
+
+#[test]
+fn a_method_is_followed_by_hand_edited_and_raced() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, text) = (folder.path().join("m.yaml"), crate::scenario::bundled::method("mismatch").unwrap());
+    std::fs::write(&path, text).unwrap();
+    std::fs::write(folder.path().join("s.yaml"), "{random: {agents: 6}, algorithm: m.yaml}").unwrap();
+    let mut dashboard = Dashboard::open(folder.path().join("s.yaml"));
+    dashboard
+        .keys("Ni")
+        .expect("before: k = 9, degree = 2, step = 0.05")
+        .expect("shift = -step * L(nu)")
+        .expect("  L(nu)");
+    dashboard.keys("b").expect("k = 8").keys("n").expect("k = 9").keys("⎋");
+    std::fs::write(&path, text.replace("At(nu)", "At(mu)")).unwrap();
+    dashboard.expect("m.yaml:10:42: unknown name `mu`").keys("n").expect("iter 11");
+    std::fs::write(&path, text.replace("2 * shift", "shift")).unwrap();
+    dashboard.expect("iter 0").expect("1 mismatch").keys("t→").expect("step=0.075").keys("⎋R").expect("mismatch (");
+    Dashboard::open("bandwidth").keys("i").expect("z = z + alpha");
+}

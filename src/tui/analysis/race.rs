@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use crate::algorithm::methods;
 use crate::run::{History, Outcome, Run, Sample};
 use crate::scenario::Scenario;
 use crate::tui::task::{Task, Waker};
@@ -23,11 +22,11 @@ pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>
     Task::spawn(waker, move |worker| {
         let Ok(problem) = scenario.running_problem(&worker.cancel) else { return };
         let finish = scenario.settings.events.last().map_or(0, |event| event.at).saturating_add(MOST_ITERATIONS);
-        let entrant = |method: &'static crate::algorithm::Method| {
-            let curve = Curve { label: method.name.into(), history: History::default(), outcome: None };
+        let entrant = |(label, method)| {
+            let curve = Curve { label, history: History::default(), outcome: None };
             Some((Run::start(problem.clone(), scenario.settings_for(method)).ok()?, curve))
         };
-        let mut field: Vec<(Run, Curve)> = methods().into_iter().filter_map(entrant).collect();
+        let mut field: Vec<(Run, Curve)> = scenario.entrants().into_iter().filter_map(entrant).collect();
         let mut target = 0;
         while target < finish && field.iter().any(|(run, _)| run.outcome().is_none()) && !worker.cancel.requested() {
             let started = Instant::now();

@@ -58,22 +58,24 @@ impl App {
     /// True if a file has changed.
     pub(super) fn reload_if_saved(&mut self) -> bool {
         let Some(watched) = &mut self.watched else { return false };
-        let mut changed = false;
+        let mut changed = None;
         for (file, known) in &mut watched.files {
             let now = stamp(file);
-            changed |= std::mem::replace(known, now) != now;
+            if std::mem::replace(known, now) != now {
+                changed = Some(file.clone());
+            }
         }
-        if changed {
+        if let Some(file) = &changed {
             let (input, options) = (watched.input.clone(), watched.options.clone());
             match Scenario::load(&input, &options) {
                 Ok(scenario) => {
-                    self.tell(format!("reloaded {}; the run starts again, without keyboard edits", input.display()));
+                    self.tell(format!("reloaded {}; the run starts again, without keyboard edits", file.display()));
                     self.start(scenario, Some((input, options)), None);
                 }
                 Err(error) => (self.broken, self.notice) = (Some(error.to_string()), None),
             }
         }
-        changed
+        changed.is_some()
     }
 
     pub(super) fn ask_for_file(&mut self, action: Action) {

@@ -232,10 +232,9 @@ impl Driver {
     /// Passes over algorithms that refuse the problem, and says why.
     fn next_algorithm(&mut self) {
         let Some(scenario) = self.session.as_ref().map(Session::folded) else { return };
-        let methods = crate::algorithm::methods();
-        let current =
-            methods.iter().position(|method| method.name == scenario.settings.algorithm.method.name).unwrap_or(0);
-        for method in methods.iter().cycle().skip(current + 1).take(methods.len()) {
+        let methods = scenario.entrants();
+        let current = methods.iter().position(|own| own.1.is(scenario.settings.algorithm.method)).unwrap_or(0);
+        for (_, method) in methods.iter().cycle().skip(current + 1).take(methods.len()) {
             let mut next = scenario.clone();
             next.settings = scenario.settings_for(method);
             match self.start(next) {

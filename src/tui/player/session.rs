@@ -9,7 +9,7 @@ use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
 use crate::problem::Spectrum;
 use crate::run::{
-    Behaviour, Breakpoint, Change, Diagnosis, Metrics, Outcome, Quantity, Run, Sample, Timeline, Transition,
+    Behaviour, Breakpoint, Change, Diagnosis, Inspection, Metrics, Outcome, Quantity, Run, Sample, Timeline, Transition,
 };
 use crate::scenario::Scenario;
 use crate::tui::task::Waker;
@@ -145,6 +145,18 @@ impl Session {
         Ok(self.run().iteration() >= goal || self.run().outcome().is_some())
     }
 
+    fn inspect(&mut self, agent: Option<usize>) -> Option<(usize, Inspection)> {
+        let agent = agent.filter(|&agent| agent < self.run().problem().agent_count());
+        let lines = match agent.filter(|_| self.run().situation().algorithm.method.written.is_some()) {
+            Some(agent) => self.timeline.before().map(|before| before.work_out(agent)).unwrap_or_default(),
+            None => {
+                self.timeline.forget_before();
+                Vec::new()
+            }
+        };
+        agent.map(|agent| (agent, Inspection { lines, ..self.run().inspect(agent) }))
+    }
+
     pub(crate) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
         let index = controls.subject.quantity % self.run().quantities().len();
         let quantity = Quantity { index, row: if index < 2 { 0 } else { controls.subject.row } };
@@ -152,6 +164,7 @@ impl Session {
             // These very iterations have run without an error before.
             let _ = self.timeline.follow(quantity);
         }
+        let inspection = self.inspect(controls.subject.inspected);
         let sample = self.observe();
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
@@ -173,10 +186,7 @@ impl Session {
             outcome: run.outcome(),
             x: run.x().to_vec(),
             columns: run.columns(subject.row),
-            inspection: subject
-                .inspected
-                .filter(|&agent| agent < problem.agent_count())
-                .map(|agent| (agent, run.inspect(agent))),
+            inspection,
             automatic: run.automatic_values(),
             eager_reals: run.is_lazy().then(|| run.iteration() as f64 * run.eager_reals()),
             lines_unchecked: caveat.is_some(),

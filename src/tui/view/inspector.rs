@@ -1,4 +1,4 @@
-//! One agent in full: its cost curve, its state, and its last messages.
+//! One agent in full: its cost curve, its update, its state, and its last messages.
 
 use ratatui::layout::{Constraint, Layout, Rect};
 use unicode_width::UnicodeWidthStr;
@@ -8,7 +8,7 @@ use crate::problem::Problem;
 use crate::run::{Inspection, Subject, Values};
 use crate::text::{listed, short, significant};
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Border, Piece, abridge, below, row};
+use crate::tui::widgets::{Border, Piece, abridge, below, row, wrap};
 use crate::tui::workspace::Workspace;
 
 const LABEL_WIDTH: usize = 18;
@@ -20,10 +20,13 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
     let (problem, painter) = (&snapshot.problem, &mut scene.painter);
     let (inside, _) = painter.frame(area, &format!(" Inspector: {}", problem.agents.name(agent)), Border::Focused);
     let (inner, variable) = (padded(inside), &problem.variables()[column]);
+    let method = snapshot.situation.algorithm.method;
     let [curve, details] = if inner.width >= 110 {
         Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)]).spacing(2).areas(inner)
     } else {
-        Layout::vertical([Constraint::Length(inner.height * 9 / 20), Constraint::Fill(1)]).areas(inner)
+        // Worked equations need the room more than the cost curve does.
+        let height = if method.written.is_some() && inner.height < 40 { 0 } else { inner.height * 2 / 5 };
+        Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(inner)
     };
     cost_curve::draw(painter, curve, snapshot, column);
     let facts = [
@@ -46,15 +49,32 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
     );
 
     let Some((_, inspection)) = snapshot.inspection.as_ref().filter(|inspected| inspected.0 == agent) else { return };
-    let lines = lines(problem, inspection, usize::from(details.width).saturating_sub(LABEL_WIDTH));
+    let rule =
+        method.rule.lines().filter(|_| inspection.lines.is_empty()).flat_map(|line| equation(line, details.width));
+    let worked = inspection.lines.iter().map(|(text, terms)| {
+        (
+            equation(text, details.width),
+            terms.iter().map(|values| (format!("  {}", values.field), Ink::Dim, values)).collect(),
+        )
+    });
+    let lines: Vec<Vec<Piece>> = rule
+        .chain(table(problem, "the last step", &worked.collect::<Vec<_>>(), details.width))
+        .chain(table(problem, "→ sent ← received", &[(Vec::new(), entries(problem, inspection))], details.width))
+        .collect();
     let list = below(details, 1);
     for (index, line) in scene.scrolled(inside, list, scroll, lines.len()) {
         scene.painter.line(row(line, 0), &lines[index]);
     }
 }
 
-/// A table with a column for each row or variable, in as many parts as it takes.
-fn lines(problem: &Problem, inspection: &Inspection, room: usize) -> Vec<Vec<Piece>> {
+/// A label, its ink, and the values beside it.
+type Entry<'a> = (String, Ink, &'a Values);
+
+fn equation(text: &str, width: u16) -> Vec<Vec<Piece>> {
+    wrap(text, width).into_iter().map(|line| vec![(line, Ink::Series(2))]).collect()
+}
+
+fn entries<'a>(problem: &Problem, inspection: &'a Inspection) -> Vec<Entry<'a>> {
     let other = |values: &Values| values.neighbour.map_or("", |agent| problem.agents.name(agent));
     let state =
         inspection.state.iter().map(|values| (format!("{} {}", values.field, other(values)), Ink::Plain, values));
@@ -67,8 +87,15 @@ fn lines(problem: &Problem, inspection: &Inspection, room: usize) -> Vec<Vec<Pie
     });
     // The agent's own values first, then what it sent and received, then its bookkeeping for each link.
     let (own, per_link): (Vec<_>, Vec<_>) = state.partition(|entry| entry.2.neighbour.is_none());
-    let entries: Vec<(String, Ink, &Values)> = own.into_iter().chain(messages).chain(per_link).collect();
-    let mut subjects: Vec<Subject> = entries.iter().flat_map(|entry| &entry.2.values).map(|value| value.0).collect();
+    own.into_iter().chain(messages).chain(per_link).collect()
+}
+
+/// Groups of entries under their headings, with a column for each row or variable, in as many parts as it takes.
+fn table(problem: &Problem, corner: &str, groups: &[(Vec<Vec<Piece>>, Vec<Entry<'_>>)], room: u16) -> Vec<Vec<Piece>> {
+    let entries = || groups.iter().flat_map(|group| &group.1);
+    let label_width =
+        entries().map(|entry| entry.0.width() + 1).max().unwrap_or(0).min(usize::from(room) / 3).max(LABEL_WIDTH);
+    let mut subjects: Vec<Subject> = entries().flat_map(|entry| &entry.2.values).map(|value| value.0).collect();
     subjects.sort_unstable();
     subjects.dedup();
     let name = |subject: &Subject| match *subject {
@@ -83,29 +110,32 @@ fn lines(problem: &Problem, inspection: &Inspection, room: usize) -> Vec<Vec<Pie
         (format!("{}{text}", padding(&text, width)), ink)
     };
     let label = |text: &str, ink: Ink| {
-        let text = abridge(text, LABEL_WIDTH - 1);
-        (format!("{text}{}", padding(&text, LABEL_WIDTH)), ink)
+        let text = abridge(text, label_width - 1);
+        (format!("{text}{}", padding(&text, label_width)), ink)
+    };
+    let number = |value: f64| {
+        if value.is_nan() { "NaN".into() } else { significant(value, if value.abs() < 0.1 { 3 } else { 5 }) }
     };
     let mut lines = Vec::new();
-    for part in subjects.chunks((room / width).max(1)) {
+    if subjects.is_empty() {
+        lines.extend(groups.iter().flat_map(|group| group.0.clone()));
+    }
+    for part in subjects.chunks((usize::from(room).saturating_sub(label_width) / width).max(1)) {
         lines.push(
-            std::iter::once(label("→ sent ← received", Ink::Dim))
+            std::iter::once(label(corner, Ink::Dim))
                 .chain(part.iter().map(|subject| cell(&name(subject), Ink::Strong)))
                 .collect(),
         );
-        for (title, ink, values) in &entries {
-            let found: Vec<Option<f64>> = part
-                .iter()
-                .map(|subject| values.values.iter().find(|value| value.0 == *subject).map(|value| value.1))
-                .collect();
-            if found.iter().any(Option::is_some) {
-                let cells = found.iter().map(|value| {
-                    cell(
-                        &value.map_or(String::new(), |value| significant(value, if value.abs() < 0.1 { 3 } else { 5 })),
-                        Ink::Plain,
-                    )
-                });
-                lines.push(std::iter::once(label(title, *ink)).chain(cells).collect());
+        for (heading, entries) in groups {
+            lines.extend(heading.iter().cloned());
+            for (title, ink, values) in entries {
+                let find =
+                    |subject: &Subject| values.values.iter().find(|value| value.0 == *subject).map(|value| value.1);
+                if part.iter().any(|subject| find(subject).is_some()) {
+                    let cells =
+                        part.iter().map(|subject| cell(&find(subject).map_or(String::new(), number), Ink::Plain));
+                    lines.push(std::iter::once(label(title, *ink)).chain(cells).collect());
+                }
             }
         }
     }

@@ -80,14 +80,21 @@ impl Workspace {
             waker: waker.clone(),
             snapshot,
         };
-        if let Some(old) = previous
-            .filter(|old| !scenario.files.is_empty() && old.snapshot.scenario.files.first() == scenario.files.first())
-        {
-            (workspace.focus, workspace.zoomed, workspace.views, workspace.pins) =
-                (old.focus, old.zoomed, old.views, old.pins);
-        }
         workspace.agents.selected =
             scenario.problem.variables().iter().position(|variable| !variable.limits.is_point()).unwrap_or(0);
+        if let Some(mut old) = previous
+            .filter(|old| !scenario.files.is_empty() && old.snapshot.scenario.files.first() == scenario.files.first())
+        {
+            let method = old.snapshot.situation.algorithm.method;
+            let is_edited =
+                scenario.entrants().iter().all(|own| own.1.written.map(|own| own.0) != method.written.map(|own| own.0));
+            if is_edited && old.snapshot.sample.iteration > 0 {
+                old.pin();
+            }
+            (workspace.focus, workspace.zoomed, workspace.views, workspace.pins) =
+                (old.focus, old.zoomed, old.views, old.pins);
+            workspace.agents.selected = old.agents.selected.min(workspace.snapshot.x.len() - 1);
+        }
         workspace.restarted();
         workspace.arrange_tables();
         workspace
@@ -95,7 +102,7 @@ impl Workspace {
 
     pub(super) fn update(&mut self, snapshot: Snapshot) {
         let restarted = !Arc::ptr_eq(&self.snapshot.scenario, &snapshot.scenario);
-        if self.snapshot.situation.algorithm.method.name != snapshot.situation.algorithm.method.name {
+        if !self.snapshot.situation.algorithm.method.is(snapshot.situation.algorithm.method) {
             self.search = None;
         }
         let (before, now) = (&self.snapshot.situation, &snapshot.situation);
