@@ -6,12 +6,18 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
+use super::foreign;
 use crate::error::{Error, Result, refuse};
 
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
 /// Reads UTF-8, UTF-16 or Windows-1252, compressed with gzip or not, and ends every line with `\n`.
 pub(crate) fn read(path: &Path, most_bytes: u64) -> Result<String> {
+    text(path, bytes(path, most_bytes)?)
+}
+
+/// The contents, decompressed if they are gzip's.
+pub(crate) fn bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
     let name = path.display();
     let failed = |error: std::io::Error| Error::new(format!("cannot read {name}: {error}"));
     let file = std::fs::File::open(path).map_err(failed)?;
@@ -31,11 +37,17 @@ pub(crate) fn read(path: &Path, most_bytes: u64) -> Result<String> {
     if bytes.starts_with(&GZIP) {
         bytes = capped(&mut MultiGzDecoder::new(&bytes[..]), ", once decompressed")?;
     }
+    Ok(bytes)
+}
+
+pub(crate) fn text(path: &Path, bytes: Vec<u8>) -> Result<String> {
+    let (name, binary) = (path.display(), foreign::of_bytes(&bytes));
     let text = decode(bytes);
+    if let Some(message) = binary.or_else(|| foreign::of_text(path, &text)) {
+        refuse!("{name}: {message}");
+    }
     if text.contains('\0') {
-        refuse!(
-            "{name} is not a text file; optop reads YAML scenarios, MATPOWER .m cases, MPS programs and CSV tables"
-        );
+        refuse!("{name} is not a text file; optop reads YAML scenarios, MATPOWER cases, MPS programs and CSV tables");
     }
     Ok(text)
 }

@@ -2,10 +2,13 @@
 
 pub(super) mod decode;
 mod events;
+mod footer;
+mod foreign;
 pub(super) mod locate;
 mod number;
 mod place;
 mod sheet;
+mod survey;
 pub(super) mod table;
 pub(super) mod tree;
 pub(super) mod yaml;

@@ -7,59 +7,23 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::LineError;
+use super::survey::{survey, too_deep, too_many};
 use super::tree::Node;
 use crate::scenario::limits::{NESTING, VALUES};
-use crate::text::{grouped, same_keyword};
+use crate::text::same_keyword;
 
 /// Keys that hold names, and within how many lists.
 const NAME_KEYS: [(&str, usize); 7] =
     [("name", 0), ("constraint", 0), ("leave", 0), ("join", 0), ("cut", 1), ("restore", 1), ("edges", 2)];
 
 pub(crate) fn parse(text: &str) -> Result<Node, LineError> {
-    check_extent(text)?;
-    let budget = Cell::new(VALUES);
-    let mut documents = serde_yaml::Deserializer::from_str(text);
+    let (text, budget) = (&*survey(text)?, Cell::new(VALUES));
     let builder = Builder { budget: &budget, depth: 0, names_at: None };
-    let first = documents
-        .next()
-        .map_or(Ok(Node::Null), |document| builder.deserialize(document))
-        .map_err(|error| explain(text, &error))?;
-    match documents.next().map(|document| builder.deserialize(document)) {
-        None | Some(Ok(Node::Null)) => Ok(first),
-        Some(Ok(_)) => Err((None, "the file holds several YAML documents; keep one scenario in a file".into())),
-        Some(Err(error)) => Err(explain(text, &error)),
-    }
-}
-
-/// The parser holds a whole file in memory and is quadratic in nesting, so both are checked first.
-fn check_extent(text: &str) -> Result<(), LineError> {
-    let (mut depth, mut values) = (0usize, 0);
-    for (index, line) in text.lines().enumerate().filter(|(_, line)| !line.trim_start().starts_with('#')) {
-        let mut before = b' ';
-        for byte in line.bytes() {
-            depth =
-                (depth + usize::from(matches!(byte, b'[' | b'{'))).saturating_sub(matches!(byte, b']' | b'}').into());
-            // Brackets in quotes and comments are counted too, hence the margin.
-            if depth > 8 * NESTING {
-                return Err((Some(index + 1), too_deep()));
-            }
-            values += usize::from(matches!((before, byte), (_, b',' | b'[' | b'{') | (b'-' | b'?', b' ')));
-            before = byte;
-        }
-        values += usize::from(line.trim_end().ends_with([':', '-']) || line.contains(": "));
-        if values > VALUES {
-            return Err((None, too_many()));
-        }
-    }
-    Ok(())
-}
-
-fn too_deep() -> String {
-    format!("values are nested deeper than the limit of {NESTING} levels")
-}
-
-fn too_many() -> String {
-    format!("the file holds more than the limit of {} values, counting what aliases repeat", grouped(VALUES as u64))
+    // The survey has found any later documents empty, but they may still hold a mistake.
+    let mut documents = serde_yaml::Deserializer::from_str(text)
+        .map(|document| builder.deserialize(document).map_err(|error| explain(text, &error)));
+    let first = documents.next().unwrap_or(Ok(Node::Null))?;
+    documents.try_for_each(|document| document.map(drop)).map(|()| first)
 }
 
 fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
