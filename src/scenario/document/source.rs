@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::overrides;
 use crate::error::{Error, Result, refuse};
-use crate::scenario::text::table::TableKind;
+use crate::scenario::text::table::{Table, TableKind};
 use crate::scenario::text::tree::{Complaint, Node, Step};
 use crate::scenario::text::{decode, locate, located, table, yaml};
 use crate::scenario::{Options, bundled, limits};
@@ -20,6 +20,7 @@ struct Graft {
     lines: Vec<usize>,
 }
 
+#[derive(Default)]
 pub(crate) struct Source {
     pub(crate) root: Node,
     /// What errors call the input.
@@ -28,12 +29,13 @@ pub(crate) struct Source {
     folder: PathBuf,
     /// Every file that was read.
     pub(crate) files: Vec<PathBuf>,
+    pub(crate) warnings: Vec<String>,
     grafts: Vec<Graft>,
 }
 
-/// Whether the name is that of a MATPOWER case.
+/// Whether the name is that of a grid case.
 pub(crate) fn is_case(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("m"))
+    path.extension().is_some_and(|extension| ["m", "mat", "py"].iter().any(|own| extension.eq_ignore_ascii_case(own)))
 }
 
 /// Whether the name is that of an MPS or QPS file, compressed or not.
@@ -64,14 +66,16 @@ impl Source {
             let mut root =
                 Node::Map(vec![(if is_case(input) { "grid" } else { "program" }.into(), Node::Text("".into()))]);
             overrides::expand_shorthands(&mut root);
-            return Ok(Self {
-                root,
-                label,
-                text: String::new(),
-                folder,
-                files: vec![input.into()],
-                grafts: Vec::new(),
-            });
+            return Ok(Self { root, label, folder, files: vec![input.into()], ..Self::default() });
+        }
+        if input.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv"))
+            && input.metadata().is_ok_and(|own| own.len() < limits::YAML_BYTES)
+        {
+            // Release 1 opened a scenario under any name.
+            let scenario = Self::from_text(label.clone(), decode::read(input, limits::YAML_BYTES)?);
+            if !scenario.is_ok_and(|own| matches!(own.root, Node::Map(_))) {
+                refuse!("{label} is a table; name it in a scenario, as in `agents: {label}`");
+            }
         }
         Ok(Self {
             folder,
@@ -95,11 +99,11 @@ impl Source {
             refuse!("{label} is a method; run it on a scenario, as in `optop example-4-4 --algorithm {label}`");
         }
         overrides::expand_shorthands(&mut root);
-        Ok(Self { root, label, text, folder: PathBuf::new(), files: Vec::new(), grafts: Vec::new() })
+        Ok(Self { root, label, text, ..Self::default() })
     }
 
     pub(crate) fn from_tree(label: String, root: Node) -> Self {
-        Self { root, label, text: String::new(), folder: PathBuf::new(), files: Vec::new(), grafts: Vec::new() }
+        Self { root, label, ..Self::default() }
     }
 
     /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
@@ -117,6 +121,7 @@ impl Source {
     }
 
     fn read_tables(&mut self) -> Result<()> {
+        let mut tables = Vec::new();
         for (keys, table) in [
             (&["agents"][..], TableKind::Agents),
             (&["constraints"], TableKind::Rows),
@@ -127,6 +132,9 @@ impl Source {
             let file = self.resolve(&name.clone());
             let text = decode::read(&file, limits::YAML_BYTES)
                 .map_err(|error| self.explain(Complaint { path: path.clone(), message: error.to_string() }))?;
+            tables.push((keys, table, path, file, text));
+        }
+        for (index, (keys, table, path, file, text)) in tables.iter().enumerate() {
             let listed = if let Some(Node::List(agents)) = self.root.get("agents") { &agents[..] } else { &[] };
             let names = listed.iter().filter_map(|agent| agent.get("name")?.text());
             // Exact names come last, so that they win over those that differ only in case.
@@ -136,11 +144,16 @@ impl Source {
                 .chain(names.map(|name| (name.clone(), name)))
                 .collect();
             let agent = |name: &str| agents.get(name).or_else(|| agents.get(&name.to_lowercase())).cloned();
-            let (list, lines) = table::parse(&text, table, &agent).map_err(|error| located(file.display(), error))?;
+            let others = || tables[index + 1..].iter().flat_map(|own| own.4.split([',', ';', '\t', '|', '\n', '"']));
+            let is_used =
+                |name: &str| self.root.mentions(name) || others().any(|cell| cell.trim().eq_ignore_ascii_case(name));
+            let Table { list, lines, warnings } =
+                table::parse(text, *table, &agent, &is_used).map_err(|error| located(file.display(), error))?;
+            self.warnings.extend(warnings.into_iter().map(|warning| located(file.display(), warning).to_string()));
             if let Some(node) = keys.iter().try_fold(&mut self.root, |node, key| node.get_mut(key)) {
                 *node = list;
             }
-            self.grafts.push(Graft { path, label: file.display().to_string(), lines });
+            self.grafts.push(Graft { path: path.clone(), label: file.display().to_string(), lines });
         }
         Ok(())
     }
@@ -166,10 +179,15 @@ impl Source {
         graft.map_or((&self.label, &self.text), |graft| (&graft.label, ""))
     }
 
-    /// The path and text of the case or program that the scenario names under `key`.
-    pub(crate) fn read_named(&mut self, key: &str, name: &str) -> Result<(PathBuf, String)> {
+    /// The path and contents of the case or program that the scenario names under `key`.
+    pub(crate) fn read_named<T>(
+        &mut self,
+        key: &str,
+        name: &str,
+        read: fn(&Path, u64) -> Result<T>,
+    ) -> Result<(PathBuf, T)> {
         let file = self.resolve(name);
-        match decode::read(&file, limits::CASE_BYTES) {
+        match read(&file, limits::CASE_BYTES) {
             Ok(text) => Ok((file, text)),
             Err(error) if name.is_empty() => Err(error),
             Err(error) => Err(self.explain(Complaint::at(key, error.to_string()))),

@@ -6,7 +6,11 @@ use crate::text::grouped;
 
 pub(crate) struct Record {
     pub(crate) line: usize,
+    /// Without the empty ones at the end.
     pub(crate) cells: Vec<String>,
+    /// How many cells were written, and whether one after the first began with a blank, as in prose.
+    pub(crate) width: usize,
+    pub(crate) is_spaced: bool,
 }
 
 pub(crate) struct Sheet {
@@ -14,6 +18,8 @@ pub(crate) struct Sheet {
     /// Whether `1,250` and `1.250` are sure to be fractions, and not over a thousand.
     comma_is_decimal: bool,
     point_is_decimal: bool,
+    /// Whether a number shows that, and not only the delimiter.
+    is_proven: bool,
 }
 
 impl Sheet {
@@ -21,26 +27,85 @@ impl Sheet {
         let (delimiter, records) = split(text)?;
         let proves = |mark: char| {
             let mut cells = records.iter().flat_map(|record| &record.cells);
-            cells.any(|cell| {
-                cell.contains(mark) && !looks_grouped(cell, mark) && cell.replacen(mark, ".", 1).parse::<f64>().is_ok()
+            cells.any(|cell| match ungrouped(cell) {
+                Some((_, decimal)) => decimal == Some(mark),
+                None => {
+                    cell.contains(mark)
+                        && !looks_grouped(cell, mark)
+                        && cell.replacen(mark, ".", 1).parse::<f64>().is_ok()
+                }
             })
         };
         // Where no number settles it, semicolons go with decimal commas.
         let (comma, point) = (proves(','), proves('.'));
         let (comma_is_decimal, point_is_decimal) =
             if comma || point { (comma, point) } else { (delimiter == b';', delimiter != b';') };
-        Ok(Self { records, comma_is_decimal, point_is_decimal })
+        Ok(Self { records, comma_is_decimal, point_is_decimal, is_proven: comma || point })
     }
 
     pub(crate) fn number(&self, cell: &str) -> Result<f64, String> {
+        if let Some((number, _)) = ungrouped(cell) {
+            return Ok(number);
+        }
         if (looks_grouped(cell, ',') && !self.comma_is_decimal) || (looks_grouped(cell, '.') && !self.point_is_decimal)
         {
+            if self.is_proven {
+                return parse_number(&cell.replace([',', '.'], ""));
+            }
             return Err(format!(
                 "`{cell}` could hold a decimal mark or a thousands separator; drop the separator, or add a 0 at the end"
             ));
         }
         parse_number(&cell.replacen(',', ".", 1)).or_else(|_| parse_number(cell))
     }
+}
+
+/// A number whose thousands separators leave no doubt, such as `1,400.5`, `1.400.000` or `1 400`; and the
+/// decimal mark that it implies.
+fn ungrouped(cell: &str) -> Option<(f64, Option<char>)> {
+    let unsigned = cell.strip_prefix(['-', '−', '+']).unwrap_or(cell);
+    let separator = unsigned
+        .chars()
+        .find(|letter| !letter.is_ascii_digit())
+        .filter(|own| ",. '’\u{202f}\u{2009}".contains(*own))?;
+    let mark = unsigned.chars().find(|&letter| letter != separator && ",.".contains(letter));
+    let (whole, fraction) = mark.and_then(|mark| unsigned.split_once(mark)).unwrap_or((unsigned, ""));
+    let groups: Vec<&str> = whole.split(separator).collect();
+    let [first, middle @ .., last] = &groups[..] else { return None };
+    // In India, the groups before the last have two digits.
+    let is_grouped = (1..=3).contains(&first.len())
+        && !first.starts_with('0')
+        && last.len() == 3
+        && [2, 3].iter().any(|&length| middle.iter().all(|own| own.len() == length));
+    let other = if separator == ',' { Some('.') } else { (separator == '.').then_some(',') };
+    let digits = groups.concat() + fraction;
+    if !is_grouped
+        || other.is_some() && mark.is_none() && middle.is_empty()
+        || !digits.bytes().all(|byte| byte.is_ascii_digit())
+    {
+        return None;
+    }
+    let number =
+        parse_number(&format!("{}{}.{fraction}", &cell[..cell.len() - unsigned.len()], groups.concat())).ok()?;
+    Some((number, other.or(mark)))
+}
+
+/// Refuses a quote that has swallowed the lines after it. `written` is the text from the record's start on.
+fn check_quotes(record: &csv::StringRecord, written: &str, mut line: usize, delimiter: char) -> Result<(), LineError> {
+    for cell in record.iter().filter(|cell| cell.contains('\n')) {
+        let is_closed = written.contains(&format!("\"{}\"", cell.replace('"', "\"\"")));
+        // A second stray quote, such as a sign for inches, would close it.
+        let holds_records =
+            record.len() > 2 && cell.lines().skip(1).any(|own| own.matches(delimiter).count() + 1 >= record.len());
+        if !is_closed || holds_records {
+            return Err((
+                Some(line),
+                "a quote opens on this line and is not closed on it; close it or remove it".into(),
+            ));
+        }
+        line += cell.matches('\n').count();
+    }
+    Ok(())
 }
 
 /// Such as `1,250` or `1.250`, which could be a thousand and more.
@@ -70,20 +135,31 @@ fn split(text: &str) -> Result<(u8, Vec<Record>), LineError> {
     if text.bytes().filter(|&byte| byte == delimiter || byte == b'\n').count() > VALUES {
         return Err((None, format!("the table holds more than the limit of {} cells", grouped(VALUES as u64))));
     }
+    let text = &format!("{text}\n");
     let mut reader =
         csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let mut records = Vec::new();
-    for record in reader.records().skip(declared.is_some().into()) {
-        let record = record.map_err(|error| (None, error.to_string()))?;
+    let (mut record, mut is_declaration) = (csv::StringRecord::new(), declared.is_some());
+    while reader.read_record(&mut record).map_err(|error| (None, error.to_string()))? {
+        if std::mem::take(&mut is_declaration) {
+            continue;
+        }
         // The reader places a record before any blank lines that precede it.
         let line = record.position().map_or(0, |position| {
             position.line() as usize
                 + text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
         });
+        let written = record.position().map_or(0, |start| start.byte() as usize)..reader.position().byte() as usize;
+        check_quotes(&record, text.get(written).unwrap_or(text), line, delimiter.into())?;
         let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
         if cells.first().is_some_and(|cell| !cell.starts_with("# ")) {
-            records.push(Record { line, cells });
+            records.push(Record {
+                line,
+                cells,
+                width: record.len(),
+                is_spaced: record.iter().skip(1).any(|cell| cell.starts_with(' ')),
+            });
         }
     }
     Ok((delimiter, records))

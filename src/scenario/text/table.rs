@@ -1,8 +1,8 @@
 //! Agents, rows and links from CSV files, as the lists that YAML would give.
 
-use super::LineError;
 use super::sheet::{Record, Sheet};
 use super::tree::Node;
+use super::{LineError, footer};
 use crate::text::same_keyword;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -22,12 +22,20 @@ fn among(cell: &str, keywords: &[&str]) -> bool {
     keywords.iter().any(|keyword| same_keyword(cell, keyword))
 }
 
-/// The list, and the line of each item. `agent` finds an agent's name from any letter case.
+pub(crate) struct Table {
+    pub(crate) list: Node,
+    /// The line of each item.
+    pub(crate) lines: Vec<usize>,
+    pub(crate) warnings: Vec<LineError>,
+}
+
+/// `agent` finds an agent's name from any letter case, and `is_used` says whether the scenario has a name elsewhere.
 pub(crate) fn parse(
     text: &str,
     table: TableKind,
     agent: &dyn Fn(&str) -> Option<String>,
-) -> Result<(Node, Vec<usize>), LineError> {
+    is_used: &dyn Fn(&str) -> bool,
+) -> Result<Table, LineError> {
     let sheet = Sheet::parse(text)?;
     let is_heading = |record: &Record| {
         let has = |keywords: &[&str]| record.cells.iter().any(|cell| among(cell, keywords));
@@ -63,6 +71,7 @@ pub(crate) fn parse(
             ));
         }
     };
+    let (records, warnings) = footer::split(&sheet, records, is_used);
     let item = |record: &Record| {
         let made = if table == TableKind::Links {
             link(&sheet, heading, &record.cells)
@@ -80,10 +89,8 @@ pub(crate) fn parse(
             "this looks like a line of totals, which would become an agent; remove or rename it".into(),
         ));
     }
-    Ok((
-        Node::List(records.iter().map(item).collect::<Result<_, _>>()?),
-        records.iter().map(|record| record.line).collect(),
-    ))
+    let list = Node::List(records.iter().map(item).collect::<Result<_, _>>()?);
+    Ok(Table { list, lines: records.iter().map(|record| record.line).collect(), warnings })
 }
 
 fn link(sheet: &Sheet, heading: &[String], cells: &[String]) -> Result<Node, String> {

@@ -34,6 +34,15 @@ impl Node {
         }
     }
 
+    /// Whether `name` stands anywhere in it, as a key or a value.
+    pub(crate) fn mentions(&self, name: &str) -> bool {
+        match self {
+            Self::List(items) => items.iter().any(|item| item.mentions(name)),
+            Self::Map(entries) => entries.iter().any(|(key, value)| key == name || value.mentions(name)),
+            single => matches!(single, Self::Text(text) if text == name),
+        }
+    }
+
     pub(crate) fn get(&self, keyword: &str) -> Option<&Self> {
         let Self::Map(entries) = self else { return None };
         entries.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
