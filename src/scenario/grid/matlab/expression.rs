@@ -2,42 +2,27 @@
 
 use std::rc::Rc;
 
-use super::{Interpreter, Matrix};
+use super::functions::{self, truths};
+use super::interpreter::Interpreter;
+use super::subscripts::Subscript;
+use crate::scenario::grid::data::{Matrix, Value};
 use crate::scenario::limits::NESTING;
 
-type Evaluated = Result<Rc<Matrix>, String>;
+type Evaluated = Result<Value, String>;
 type Operation = fn(f64, f64) -> f64;
 
+const COMPARISONS: [(&str, Operation); 7] = [
+    ("==", |a, b| (a == b).into()),
+    ("~=", |a, b| (a != b).into()),
+    ("!=", |a, b| (a != b).into()),
+    ("<=", |a, b| (a <= b).into()),
+    (">=", |a, b| (a >= b).into()),
+    ("<", |a, b| (a < b).into()),
+    (">", |a, b| (a > b).into()),
+];
 const SUMS: [(&str, Operation); 2] = [("+", |a, b| a + b), ("-", |a, b| a - b)];
 const PRODUCTS: [(&str, Operation); 4] =
     [(".*", |a, b| a * b), ("./", |a, b| a / b), ("*", |a, b| a * b), ("/", |a, b| a / b)];
-
-fn function(name: &str) -> Option<fn(f64) -> f64> {
-    Some(match name {
-        "sqrt" => f64::sqrt,
-        "sin" => f64::sin,
-        "cos" => f64::cos,
-        "tan" => f64::tan,
-        "asin" => f64::asin,
-        "acos" => f64::acos,
-        "atan" => f64::atan,
-        "abs" => f64::abs,
-        "exp" => f64::exp,
-        "log" => f64::ln,
-        _ => return None,
-    })
-}
-
-fn constant(name: &str) -> Option<f64> {
-    Some(match name {
-        "pi" => std::f64::consts::PI,
-        "true" => 1.0,
-        "false" => 0.0,
-        _ if name.eq_ignore_ascii_case("inf") => f64::INFINITY,
-        _ if name.eq_ignore_ascii_case("nan") => f64::NAN,
-        _ => return None,
-    })
-}
 
 /// Between square brackets, a blank can end an entry.
 #[derive(Clone, Copy, PartialEq)]
@@ -46,15 +31,53 @@ pub(super) enum Blanks {
     Separate,
 }
 
+/// From the loosest operator to the tightest.
 impl Interpreter<'_> {
     pub(super) fn expression(&mut self, blanks: Blanks) -> Evaluated {
         if self.depth >= NESTING {
             return Err(format!("brackets are nested deeper than {NESTING} levels"));
         }
         self.depth += 1;
-        let value = self.range(blanks);
+        let value = self.lazily("||", |own| {
+            own.lazily("&&", |own| own.masks("|", |own| own.masks("&", |own| own.comparison(blanks))))
+        });
         self.depth -= 1;
         value
+    }
+
+    /// `&&` and `||`, whose right side is evaluated only if it matters.
+    fn lazily(&mut self, token: &str, operand: impl Fn(&mut Self) -> Evaluated) -> Evaluated {
+        let mut value = operand(self)?;
+        while self.scanner.eat(token) {
+            let single = |value: &Value| truths(value.matrix()?)?.scalar().map(|own| own != 0.0);
+            let mut holds = single(&value)?;
+            if holds == (token == "||") {
+                self.scanner.skip_operand()
+            } else {
+                holds = single(&operand(self)?)?
+            }
+            value = Matrix::truth(holds).into();
+        }
+        Ok(value)
+    }
+
+    fn masks(&mut self, token: &str, operand: impl Fn(&mut Self) -> Evaluated) -> Evaluated {
+        let mut value = operand(self)?;
+        while !matches!(self.scanner.peek().as_bytes(), [b'&', b'&', ..] | [b'|', b'|', ..]) && self.scanner.eat(token)
+        {
+            let (left, right) = (truths(value.matrix()?)?.into(), truths(operand(self)?.matrix()?)?.into());
+            value = self.combine(&left, &right, if token == "&" { f64::min } else { f64::max })?.logical().into();
+        }
+        Ok(value)
+    }
+
+    fn comparison(&mut self, blanks: Blanks) -> Evaluated {
+        let mut value = self.range(blanks)?;
+        while let Some((_, operation)) = COMPARISONS.iter().find(|(token, _)| self.scanner.eat(token)) {
+            let right = self.range(blanks)?;
+            value = self.combine(&value, &right, *operation)?.logical().into();
+        }
+        Ok(value)
     }
 
     fn range(&mut self, blanks: Blanks) -> Evaluated {
@@ -62,10 +85,13 @@ impl Interpreter<'_> {
         if !self.scanner.eat(":") {
             return Ok(first);
         }
-        let (first, last) = (first.scalar()?, self.sum(blanks)?.scalar()?);
-        let count = (last - first + 1.0) as usize;
-        self.spend(count)?;
-        Ok(Rc::new(Matrix::from_row((0..count).map(|step| first + step as f64).collect())))
+        let (first, second) = (first.matrix()?.scalar()?, self.sum(blanks)?.matrix()?.scalar()?);
+        let (step, last) =
+            if self.scanner.eat(":") { (second, self.sum(blanks)?.matrix()?.scalar()?) } else { (1.0, second) };
+        // 0:0.1:0.3 reaches its end, though rounding leaves it a little short.
+        let count = if step == 0.0 { 0 } else { ((last - first) / step * (1.0 + 1e-14) + 1.0) as usize };
+        self.budget.spend(count)?;
+        Ok(Matrix::from_row((0..count).map(|index| first + index as f64 * step).collect()).into())
     }
 
     fn sum(&mut self, blanks: Blanks) -> Evaluated {
@@ -79,7 +105,7 @@ impl Interpreter<'_> {
                 return Ok(value);
             };
             let right = self.product(blanks)?;
-            value = self.combine(&value, &right, *operation)?;
+            value = self.combine(&value, &right, *operation)?.into();
         }
     }
 
@@ -87,141 +113,139 @@ impl Interpreter<'_> {
         let mut value = self.signed(|own| own.power(blanks))?;
         while let Some((token, operation)) = PRODUCTS.iter().find(|(token, _)| self.scanner.eat(token)) {
             let right = self.signed(|own| own.power(blanks))?;
-            if right.scalar().is_err() && (*token == "/" || (*token == "*" && value.scalar().is_err())) {
-                return Err("matrix products and quotients are not supported; use .* or ./".into());
+            if right.matrix()?.values.len() != 1
+                && (*token == "/" || (*token == "*" && value.matrix()?.values.len() != 1))
+            {
+                return Err("matrix products and quotients are not evaluated; use .* or ./".into());
             }
-            value = self.combine(&value, &right, *operation)?;
+            value = self.combine(&value, &right, *operation)?.into();
         }
         Ok(value)
     }
 
     fn signed(&mut self, operand: impl FnOnce(&mut Self) -> Evaluated) -> Evaluated {
-        let mut negative = false;
-        while let Some(sign) = ["-", "+"].into_iter().find(|sign| self.scanner.eat(sign)) {
-            negative ^= sign == "-";
-        }
-        let value = operand(self)?;
-        if negative { self.map(&value, |value| -value) } else { Ok(value) }
+        let signs: Vec<&str> =
+            std::iter::from_fn(|| ["-", "+", "~", "!"].into_iter().find(|sign| self.scanner.eat(sign))).collect();
+        signs.into_iter().rev().try_fold(operand(self)?, |value, sign| {
+            let matrix = value.matrix()?;
+            self.budget.spend(matrix.values.len())?;
+            Ok(match sign {
+                "-" => matrix.map(|value| -value).into(),
+                "+" => matrix.map(|value| value).into(),
+                _ => truths(matrix)?.map(|value| 1.0 - value).logical().into(),
+            })
+        })
     }
 
     fn power(&mut self, blanks: Blanks) -> Evaluated {
         let mut value = self.primary(blanks)?;
-        while let Some(token) = ["^", ".^"].into_iter().find(|token| self.scanner.eat(token)) {
+        loop {
+            self.scanner.peek();
+            // Between square brackets, a quote after a blank begins a text.
+            if !(blanks == Blanks::Separate && self.scanner.after_blank)
+                && (self.scanner.eat("'") || self.scanner.eat(".'"))
+            {
+                self.budget.spend(value.matrix()?.values.len())?;
+                value = value.matrix()?.transposed().into();
+                continue;
+            }
+            let Some(token) = ["^", ".^"].into_iter().find(|token| self.scanner.eat(token)) else { return Ok(value) };
             let exponent = self.signed(|own| own.primary(blanks))?;
             if token == "^" {
-                value.scalar().and(exponent.scalar())?;
+                value.matrix()?.scalar().and(exponent.matrix()?.scalar())?;
             }
-            value = self.combine(&value, &exponent, f64::powf)?;
+            value = self.combine(&value, &exponent, f64::powf)?.into();
         }
-        Ok(value)
     }
 
     fn primary(&mut self, blanks: Blanks) -> Evaluated {
         if let Some(number) = self.scanner.number() {
-            return Ok(Rc::new(Matrix::of(number)));
+            return Ok(Matrix::of(number).into());
+        }
+        if let Some(text) = self.scanner.text() {
+            return Ok(Value::Text(text.into()));
         }
         if self.scanner.eat("(") {
             let value = self.expression(Blanks::Ignored)?;
             return self.expect(")").map(|()| value);
         }
         if self.scanner.eat("[") {
-            return self.literal();
+            return self.literal().map(Value::from);
+        }
+        if self.scanner.eat("{") {
+            while self.scanner.eat("\n") {}
+            return self
+                .expect("}")
+                .map(|()| Matrix::default().into())
+                .map_err(|_| "cell arrays are not evaluated".into());
         }
         let name = self.scanner.dotted_name().ok_or_else(|| self.scanner.unexpected())?;
         let called = self.scanner.peek().starts_with('(')
             && !(blanks == Blanks::Separate && self.scanner.after_blank)
             && self.scanner.eat("(");
-        let shadowed = self.variables.contains_key(name);
-        match (function(name).filter(|_| called && !shadowed), constant(name).filter(|_| !called && !shadowed)) {
-            (Some(function), _) => {
-                let argument = self.expression(Blanks::Ignored)?;
-                self.expect(")").and_then(|()| self.map(&argument, function))
+        match (self.variables.get(name).cloned(), self.ends.last()) {
+            (_, Some(&end)) if name == "end" && !called => Ok(Matrix::of(end as f64).into()),
+            (Some(Value::Unknown(reason)), _) => Err(reason.to_string()),
+            (Some(value), _) if called => {
+                let subscripts = self.subscripts(value.matrix()?)?;
+                Ok(value.matrix()?.select(&subscripts)?.into())
             }
-            (_, Some(constant)) => Ok(Rc::new(Matrix::of(constant))),
-            _ if called => {
-                let matrix = self.variable(name)?;
-                let (rows, columns) = self.subscripts(&matrix)?;
-                Ok(Rc::new(matrix.select(&rows, &columns)))
-            }
-            _ => self.variable(name),
+            (Some(value), _) => Ok(value),
+            (None, _) => match (name, &if called { self.arguments()? } else { Vec::new() }[..]) {
+                ("loadcase", [Value::Text(file)]) => self.load(file),
+                ("loadcase", [case @ Value::Struct(_)]) => Ok(case.clone()),
+                ("nargin", []) => Ok(Matrix::of(0.0).into()),
+                ("nargout", []) => Ok(Matrix::of(self.outputs.len().max(1) as f64).into()),
+                (_, arguments) => functions::call(name, arguments, self.budget),
+            },
         }
     }
 
-    /// After `[`.
-    fn literal(&mut self) -> Evaluated {
-        let (mut matrix, mut row_start, opened) = (Matrix::default(), 0, self.scanner.line);
-        loop {
-            let before = self.scanner;
-            let closes = self.scanner.eat("]");
-            if closes || self.scanner.eat(";") || self.scanner.eat("\n") {
-                let length = matrix.values.len() - row_start;
-                if length > 0 && matrix.rows > 0 && length != matrix.columns {
-                    self.scanner = before;
-                    return Err(format!("this row has {length} values, but the rows above have {}", matrix.columns));
-                }
-                if length > 0 {
-                    (matrix.rows, matrix.columns, row_start) = (matrix.rows + 1, length, matrix.values.len());
-                    matrix.lines.push(before.line);
-                }
-                if closes {
-                    return Ok(Rc::new(matrix));
-                }
-            } else if self.scanner.peek().is_empty() {
-                return Err(format!("the `[` on line {opened} is never closed"));
-            } else if !self.scanner.eat(",") {
-                let entry = self.expression(Blanks::Separate)?;
-                if entry.rows > 1 {
-                    return Err("joining matrices is not supported".into());
-                }
-                if !self.scanner.peek().starts_with([',', ';', ']', '\n']) && !self.scanner.after_blank {
-                    return Err(self.scanner.unexpected());
-                }
-                self.spend(entry.values.len())?;
-                matrix.values.extend(&entry.values);
+    /// After `(`.
+    pub(super) fn arguments(&mut self) -> Result<Vec<Value>, String> {
+        let mut arguments = Vec::new();
+        while !self.scanner.eat(")") {
+            if !arguments.is_empty() {
+                self.expect(",")?;
             }
+            arguments.push(self.expression(Blanks::Ignored)?);
         }
+        Ok(arguments)
     }
 
-    /// After `(`: rows and columns, counted from 0.
-    pub(super) fn subscripts(&mut self, matrix: &Matrix) -> Result<(Vec<usize>, Vec<usize>), String> {
-        let rows = self.subscript(matrix.rows)?;
-        self.expect(",").map_err(
-            |_| "expected two subscripts of numbers or `:`, as in mpc.bus(:, PD); comparisons are not evaluated",
-        )?;
-        let columns = self.subscript(matrix.columns)?;
-        self.spend(rows.len().saturating_mul(columns.len()))?;
-        self.expect(")").map(|()| (rows, columns))
-    }
-
-    fn subscript(&mut self, count: usize) -> Result<Vec<usize>, String> {
-        if self.scanner.eat(":") {
-            return self.spend(count).map(|()| (0..count).collect());
-        }
-        let shadowed = self.variables.insert("end".into(), Ok(Rc::new(Matrix::of(count as f64))));
-        let numbers = self.expression(Blanks::Ignored);
-        self.variables.remove("end");
-        self.variables.extend(shadowed.map(|outer| ("end".into(), outer)));
-        let place = |&number: &f64| {
-            let valid = number.fract() == 0.0 && (1.0..=count as f64).contains(&number);
-            if valid {
-                Ok(number as usize - 1)
-            } else {
-                Err(format!("subscript {number} is not between 1 and {count}; to add rows, write them into the matrix"))
-            }
+    /// After `(`.
+    pub(super) fn subscripts(&mut self, matrix: &Matrix) -> Result<Vec<Subscript>, String> {
+        let lengths = if self.scanner.has_second_argument() {
+            vec![matrix.rows, matrix.columns]
+        } else {
+            vec![matrix.values.len()]
         };
-        numbers?.values.iter().map(place).collect()
+        let mut subscripts = Vec::new();
+        for length in lengths {
+            if !subscripts.is_empty() {
+                self.expect(",")?;
+            }
+            subscripts.push(if self.scanner.eat(":") {
+                self.budget.spend(length).map(|()| Subscript::all(length))?
+            } else {
+                self.ends.push(length);
+                let written = self.expression(Blanks::Ignored);
+                self.ends.pop();
+                let written = Rc::clone(written?.matrix()?);
+                self.budget.spend(written.values.len()).and_then(|()| Subscript::of(&written))?
+            });
+        }
+        self.budget.spend(subscripts.iter().fold(1, |count: usize, own| count.saturating_mul(own.places.len())))?;
+        self.expect(")").map(|()| subscripts)
     }
 
-    fn expect(&mut self, token: &str) -> Result<(), String> {
+    pub(super) fn expect(&mut self, token: &str) -> Result<(), String> {
         if self.scanner.eat(token) { Ok(()) } else { Err(self.scanner.unexpected()) }
     }
 
-    fn map(&mut self, matrix: &Matrix, function: fn(f64) -> f64) -> Evaluated {
-        self.spend(matrix.values.len()).map(|()| Rc::new(matrix.map(function)))
-    }
-
-    fn combine(&mut self, left: &Matrix, right: &Matrix, operation: Operation) -> Evaluated {
-        self.spend(left.values.len().max(right.values.len()))?;
-        left.combine(right, operation).map(Rc::new)
+    fn combine(&mut self, left: &Value, right: &Value, operation: Operation) -> Result<Matrix, String> {
+        let (left, right) = (left.matrix()?, right.matrix()?);
+        self.budget.spend(left.values.len().max(right.values.len()))?;
+        left.combine(right, operation)
     }
 }

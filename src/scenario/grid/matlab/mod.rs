@@ -1,266 +1,195 @@
-//! Runs the little MATLAB that case files use: matrices, scalars, and statements that rescale columns.
-//!
-//! A statement that it cannot run is refused if it could change the grid. Otherwise its target is
-//! marked unknown, and refused only if something later reads it.
+//! Runs the little MATLAB that case files use. It evaluates as it reads, and a loop reads its body again.
 
+mod budget;
+mod columns;
 mod expression;
-mod matrix;
+mod functions;
+mod interpreter;
+mod literal;
 mod scanner;
+mod statement;
+mod subscripts;
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
+pub(super) use budget::Budget;
 use expression::Blanks;
-pub(super) use matrix::Matrix;
+use interpreter::{Interpreter, Loader};
 use scanner::Scanner;
 
+use super::data::{Matrix, Struct, Value};
 use crate::scenario::limits::NESTING;
 use crate::scenario::text::LineError;
 
-const GRID_FIELDS: [&str; 5] = ["baseMVA", "bus", "gen", "branch", "gencost"];
-const PRINTING: [&str; 7] = ["disp", "display", "fprintf", "warning", "clc", "format", "endfunction"];
+const ADVICE: &str = "to open this case, load it in MATLAB or Octave and write it out with `savecase`";
 
-/// What each `idx_` function returns, in order, as MATPOWER numbers the columns.
-const INDEX_FUNCTIONS: [(&str, &str); 4] = [
-    (
-        "idx_bus",
-        "PQ=1 PV REF NONE BUS_I=1 BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN LAM_P LAM_Q MU_VMAX MU_VMIN",
-    ),
-    (
-        "idx_brch",
-        "F_BUS=1 T_BUS BR_R BR_X BR_B RATE_A RATE_B RATE_C TAP SHIFT BR_STATUS PF=14 QF PT QT MU_SF MU_ST ANGMIN=12 ANGMAX MU_ANGMIN=20 MU_ANGMAX",
-    ),
-    (
-        "idx_gen",
-        "GEN_BUS=1 PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN MU_PMAX=22 MU_PMIN MU_QMAX MU_QMIN PC1=11 PC2 QC1MIN QC1MAX QC2MIN QC2MAX RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
-    ),
-    ("idx_cost", "PW_LINEAR=1 POLYNOMIAL MODEL=1 STARTUP SHUTDOWN NCOST COST"),
-];
-
-/// The names count up from the last number given.
-fn indices(table: &str) -> impl Iterator<Item = (&str, f64)> {
-    table.split(' ').scan(0.0, |number, entry| {
-        let (name, given) = entry.split_once('=').unwrap_or((entry, ""));
-        *number = given.parse().unwrap_or(*number + 1.0);
-        Some((name, *number))
-    })
-}
-
-/// The state of an open `if`.
+/// Whether the statements within a block are carried out.
 #[derive(Clone, Copy, PartialEq)]
-enum Condition {
+enum Progress {
     Running,
-    /// No branch has run yet.
+    /// For an `if`, no branch has run yet. For a loop, this round is cut short.
     Waiting,
     Done,
 }
 
-/// The variables after the file has run.
-pub(super) struct Interpreter<'a> {
-    scanner: Scanner<'a>,
-    /// By dotted name. An error says why the value is unknown.
-    variables: HashMap<String, Result<Rc<Matrix>, String>>,
-    /// The struct that the function returns; empty in the old format, which returns the matrices.
-    returned: String,
-    /// How many more numbers may be computed, which bounds time and memory.
-    budget: usize,
-    depth: usize,
-    pub(super) warnings: Vec<String>,
+struct Block<'a> {
+    progress: Progress,
+    repeats: Option<Loop<'a>>,
+}
+
+struct Loop<'a> {
+    name: &'a str,
+    /// Each column is a round's value.
+    values: Rc<Matrix>,
+    round: usize,
+    body: Scanner<'a>,
+}
+
+/// The case that the file returns or leaves behind, and warnings.
+pub(super) fn run<'a>(
+    text: &'a str,
+    budget: &'a mut Budget,
+    loader: Loader<'a>,
+) -> Result<(Struct, Vec<String>), LineError> {
+    let (variables, outputs, ends, warnings) = Default::default();
+    let mut own =
+        Interpreter { scanner: Scanner::new(text), variables, outputs, budget, loader, depth: 0, ends, warnings };
+    let (mut blocks, mut has_header) = (Vec::new(), false);
+    while own.scanner.next_statement() {
+        let (start, word) = (own.scanner, own.scanner.word().unwrap_or(""));
+        let is_running = blocks.iter().all(|block: &Block<'_>| block.progress == Progress::Running);
+        let outcome = match word {
+            // What follows are local functions.
+            "function" if has_header || !own.variables.fields.is_empty() => break,
+            "function" => {
+                has_header = true;
+                own.header()
+            }
+            "return" if is_running => {
+                blocks.clear();
+                break;
+            }
+            "end" | "endfunction" if blocks.is_empty() && has_header => break,
+            _ => own.step(start, word, is_running, &mut blocks),
+        };
+        if let Err(reason) = outcome {
+            let advice = if reason.contains("`savecase`") { String::new() } else { format!("; {ADVICE}") };
+            return Err((Some(own.scanner.line), format!("cannot evaluate `{}`: {reason}{advice}", start.excerpt())));
+        }
+    }
+    if !blocks.is_empty() {
+        return Err((None, "an `if` or a `for` has no `end`".into()));
+    }
+    let case = match own.outputs[..] {
+        [] => own.variables.into_case().map_err(|message| (None, message))?,
+        [name] => match own.variables.get(name) {
+            Some(Value::Struct(case)) => Struct::clone(case),
+            _ => {
+                return Err((
+                    None,
+                    format!("the function returns `{name}`, which is no struct, so it is no MATPOWER case"),
+                ));
+            }
+        },
+        _ => own.variables.of_outputs(&own.outputs),
+    };
+    Ok((case, own.warnings))
 }
 
 impl<'a> Interpreter<'a> {
-    pub(super) fn run(text: &'a str) -> Result<Self, LineError> {
-        let mut workspace = Self {
-            scanner: Scanner::new(text),
-            variables: HashMap::new(),
-            returned: "mpc".into(),
-            budget: 2 * text.len() + 1_000_000,
-            depth: 0,
-            warnings: Vec::new(),
-        };
-        let mut branches = Vec::new();
-        let mut in_function = false;
-        while workspace.scanner.next_statement() {
-            let start = workspace.scanner;
-            let word = workspace.scanner.word().unwrap_or("");
-            let running = branches.iter().all(|&branch| branch == Condition::Running);
-            if (word == "function" && std::mem::replace(&mut in_function, true)) || (word == "return" && running) {
-                return Ok(workspace);
-            }
-            let outcome = match word {
-                "if" | "elseif" | "else" | "end" | "endif" => workspace.branch(word, running, &mut branches),
-                _ if running && word != "function" => {
-                    workspace.scanner = start;
-                    workspace.statement()
-                }
-                _ => {
-                    if word == "function" {
-                        workspace.read_header();
-                    }
-                    branches.extend(["for", "while", "switch", "try"].contains(&word).then_some(Condition::Done));
-                    workspace.scanner.skip_statement();
-                    Ok(())
-                }
-            };
-            if let Err(reason) = outcome {
-                return Err((Some(workspace.scanner.line), format!("cannot evaluate `{}`: {reason}", start.excerpt())));
-            }
-        }
-        if branches.is_empty() { Ok(workspace) } else { Err((None, "an `if` has no `end`".into())) }
+    /// After `function`.
+    fn header(&mut self) -> Result<(), String> {
+        let outputs = if self.scanner.eat("[") { self.names()? } else { self.scanner.word().into_iter().collect() };
+        self.outputs = if self.scanner.eat("=") { outputs } else { Vec::new() };
+        self.scanner.skip_statement();
+        Ok(())
     }
 
-    fn branch(&mut self, word: &str, running: bool, branches: &mut Vec<Condition>) -> Result<(), String> {
-        let may_run = match word {
-            "if" if branches.len() >= NESTING => return Err(format!("`if` is nested deeper than {NESTING} levels")),
-            "if" => running,
-            "else" | "elseif" => branches.pop().ok_or("there is no `if` before it")? == Condition::Waiting,
+    /// The statement at `start`, whose first `word` has been read.
+    fn step(
+        &mut self,
+        start: Scanner<'a>,
+        word: &str,
+        is_running: bool,
+        blocks: &mut Vec<Block<'a>>,
+    ) -> Result<(), String> {
+        let (progress, repeats) = match word {
+            "end" | "endif" | "endfor" | "endwhile" | "endswitch" | "end_try_catch" => match blocks.pop() {
+                Some(Block { progress: Progress::Running | Progress::Waiting, repeats: Some(own) })
+                    if own.round < own.values.columns =>
+                {
+                    self.next_round(own)?
+                }
+                _ => return Ok(()),
+            },
+            "elseif" | "else" => {
+                let before =
+                    blocks.pop().filter(|block| block.repeats.is_none()).ok_or("there is no `if` before it")?;
+                match (before.progress, word) {
+                    (Progress::Waiting, "else") => (Progress::Running, None),
+                    (Progress::Waiting, _) => (self.condition()?, None),
+                    (_, "else") => (Progress::Done, None),
+                    _ => self.pass_over(),
+                }
+            }
+            "if" if is_running => (self.condition()?, None),
+            "for" if is_running => self.first_round()?,
+            "if" | "for" | "parfor" | "while" | "switch" | "try" if !is_running => self.pass_over(),
+            "while" | "parfor" | "switch" | "try" => return Err(format!("`{word}` is not evaluated")),
+            "break" | "continue" if is_running => {
+                let inner = blocks.iter_mut().rfind(|block| block.repeats.is_some()).ok_or("it is in no loop")?;
+                inner.progress = if word == "break" { Progress::Done } else { Progress::Waiting };
+                return Ok(());
+            }
             _ => {
-                branches.pop();
+                self.scanner = start;
+                if is_running {
+                    return self.statement();
+                }
+                self.scanner.skip_statement();
                 return Ok(());
             }
         };
-        if !may_run && word != "else" {
-            self.scanner.skip_statement();
+        if blocks.len() >= NESTING {
+            return Err(format!("`if` and `for` are nested deeper than {NESTING} levels"));
         }
-        branches.push(match may_run {
-            true if word == "else" || self.condition()? => Condition::Running,
-            true => Condition::Waiting,
-            false => Condition::Done,
-        });
+        blocks.push(Block { progress, repeats });
         Ok(())
     }
 
-    /// A field of the case, if the file sets it.
-    pub(super) fn field(&self, name: &str) -> Option<&Matrix> {
-        self.variables.get(&self.qualified(name))?.as_deref().ok()
+    fn pass_over(&mut self) -> (Progress, Option<Loop<'a>>) {
+        self.scanner.skip_statement();
+        (Progress::Done, None)
     }
 
-    /// Whether the file sets this field or a part of it to anything but an empty matrix.
-    pub(super) fn mentions(&self, name: &str) -> bool {
-        let name = self.qualified(name);
-        let within =
-            |key: &String| key.strip_prefix(&name).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
-        self.variables.iter().any(|(key, value)| within(key) && !value.as_ref().is_ok_and(|matrix| matrix.rows == 0))
+    fn condition(&mut self) -> Result<Progress, String> {
+        let truths = functions::truths(self.expression(Blanks::Ignored)?.matrix()?)?.values;
+        self.budget.spend(truths.len())?;
+        Ok(if !truths.is_empty() && !truths.contains(&0.0) { Progress::Running } else { Progress::Waiting })
     }
 
-    fn qualified(&self, field: &str) -> String {
-        if self.returned.is_empty() { field.into() } else { format!("{}.{field}", self.returned) }
+    /// After `for`.
+    fn first_round(&mut self) -> Result<(Progress, Option<Loop<'a>>), String> {
+        let (is_bracketed, name) = (self.scanner.eat("("), self.scanner.word().ok_or("expected a name after `for`")?);
+        self.expect("=")?;
+        let values = self.expression(Blanks::Ignored)?.matrix()?.clone();
+        if is_bracketed {
+            self.expect(")")?;
+        }
+        self.next_round(Loop { name, values, round: 0, body: self.scanner })
     }
 
-    fn read_header(&mut self) {
-        let bracketed = self.scanner.eat("[");
-        let first = self.scanner.word().unwrap_or("mpc");
-        self.returned = if bracketed && !self.scanner.eat("]") { String::new() } else { first.into() };
-    }
-
-    fn condition(&mut self) -> Result<bool, String> {
-        let holds = self.expression(Blanks::Ignored)?.scalar()? != 0.0;
-        self.scanner.end_statement().map(|()| holds)
-    }
-
-    fn statement(&mut self) -> Result<(), String> {
-        if self.scanner.eat("[") {
-            return self.name_indices();
+    fn next_round(&mut self, own: Loop<'a>) -> Result<(Progress, Option<Loop<'a>>), String> {
+        if own.round >= own.values.columns || own.values.rows == 0 {
+            return Ok((Progress::Done, None));
         }
-        let name = self.scanner.dotted_name().ok_or("this is no assignment; is the file a MATPOWER case?")?;
-        if name == "define_constants" {
-            for (name, number) in INDEX_FUNCTIONS.iter().flat_map(|function| indices(function.1)) {
-                self.variables.insert(name.into(), Ok(Rc::new(Matrix::of(number))));
-            }
-            return self.scanner.end_statement();
-        }
-        let after_name = self.scanner;
-        let assigns = self.scanner.skip_to_assignment();
-        self.scanner = after_name;
-        if PRINTING.contains(&name) && !assigns {
-            self.scanner.skip_statement();
-            return Ok(());
-        }
-        if !assigns || ["for", "while", "switch"].contains(&name) {
-            return Err("only assignments and `if` are understood, and this could change the data".into());
-        }
-        let misspelt = GRID_FIELDS
-            .iter()
-            .any(|field| name.rsplit('.').next().is_some_and(|last| last.eq_ignore_ascii_case(field)));
-        if misspelt && !self.variables.contains_key(name) && { after_name }.eat("(") && self.warnings.is_empty() {
-            self.warnings.push(format!("line {} changes `{name}`, which is not part of the case", after_name.line));
-        }
-        let value = self.assigned_value(name);
-        if let Err(reason) = &value {
-            if name == self.returned || GRID_FIELDS.iter().any(|field| name == self.qualified(field)) {
-                return Err(reason.clone());
-            }
-            self.scanner = after_name;
-            self.scanner.skip_statement();
-        } else if name == self.returned {
-            return Err("the case must be a struct".into());
-        }
-        self.variables.insert(
-            name.into(),
-            value.map_err(|reason| {
-                format!(
-                    "`{name}` from line {} is unknown ({})",
-                    after_name.line,
-                    reason.chars().take(200).collect::<String>()
-                )
-            }),
-        );
-        Ok(())
-    }
-
-    /// The whole new value of `name`, after `= value` or `(rows, columns) = value`.
-    fn assigned_value(&mut self, name: &str) -> Result<Rc<Matrix>, String> {
-        let target = if self.scanner.eat("(") {
-            Some(self.variable(name).and_then(|old| Ok((self.subscripts(&old)?, old)))?)
-        } else {
-            None
-        };
-        if !self.scanner.eat("=") {
-            return Err("only a name or name(rows, columns) can be assigned to".into());
-        }
-        let value = self.expression(Blanks::Ignored)?;
-        self.scanner.end_statement()?;
-        let Some(((rows, columns), mut matrix)) = target else { return Ok(value) };
-        // Dropping the stored handle lets the matrix change in place.
-        self.variables.remove(name);
-        self.spend(if Rc::strong_count(&matrix) > 1 { matrix.values.len() } else { 0 })?;
-        Rc::make_mut(&mut matrix).assign(&rows, &columns, &value)?;
-        Ok(matrix)
-    }
-
-    /// `[PQ, PV, …] = idx_bus`, in which position gives each name its value.
-    fn name_indices(&mut self) -> Result<(), String> {
-        let mut names = Vec::new();
-        while !self.scanner.eat("]") {
-            names.push(if self.scanner.eat("~") {
-                "~"
-            } else {
-                self.scanner.word().ok_or("expected a list of names")?
-            });
-            self.scanner.eat(",");
-        }
-        let function = self.scanner.eat("=").then(|| self.scanner.word()).flatten();
-        let known = INDEX_FUNCTIONS.iter().find(|known| Some(known.0) == function);
-        let (_, table) = known.ok_or("only idx_bus, idx_brch, idx_gen and idx_cost can set several names")?;
-        if names.len() > indices(table).count() || names.contains(&self.returned.as_str()) {
-            return Err("these are not the names that the function returns".into());
-        }
-        for (name, (_, number)) in names.into_iter().zip(indices(table)) {
-            self.variables.insert(name.into(), Ok(Rc::new(Matrix::of(number))));
-        }
-        self.scanner.eat("()");
-        self.scanner.end_statement()
-    }
-
-    fn variable(&self, name: &str) -> Result<Rc<Matrix>, String> {
-        self.variables
-            .get(name)
-            .cloned()
-            .unwrap_or_else(|| Err(format!("`{name}` is not defined, or is a function that optop does not know")))
-    }
-
-    fn spend(&mut self, numbers: usize) -> Result<(), String> {
-        self.budget = self.budget.checked_sub(numbers).ok_or("it computes far more numbers than the file holds")?;
-        Ok(())
+        self.budget.repeat()?;
+        // Each byte that is read again counts as a number.
+        self.budget.spend(own.values.rows + self.scanner.bytes_since(own.body))?;
+        let column =
+            Matrix::new(own.values.rows, 1, (0..own.values.rows).map(|row| own.values.row(row)[own.round]).collect());
+        self.variables.set(own.name, Matrix { is_logical: own.values.is_logical, ..column }.into())?;
+        self.scanner = own.body;
+        Ok((Progress::Running, Some(Loop { round: own.round + 1, ..own })))
     }
 }

@@ -7,16 +7,20 @@ pub(super) struct Scanner<'a> {
     pub(super) line: usize,
     /// Whether blanks were skipped just before this position.
     pub(super) after_blank: bool,
+    /// Whether only blanks stand before it on its line.
+    is_first: bool,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1, after_blank: true }
+        Self { rest: text, line: 1, after_blank: true, is_first: true }
     }
 
     fn advance(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
+        self.is_first =
+            taken.ends_with('\n') || self.is_first && taken.bytes().all(|byte| byte == b' ' || byte == b'\t');
         (self.rest, self.after_blank) = (rest, false);
         taken
     }
@@ -30,7 +34,7 @@ impl<'a> Scanner<'a> {
         loop {
             let skipped = match self.rest.as_bytes() {
                 [b' ' | b'\t' | 0x0c, ..] => 1,
-                [b'%' | b'#', b'{', ..] if self.rest[2..self.line_length()].trim().is_empty() => {
+                [b'%' | b'#', b'{', ..] if self.is_first && self.rest[2..self.line_length()].trim().is_empty() => {
                     self.block_comment_length()
                 }
                 [b'%' | b'#', ..] => self.line_length(),
@@ -106,6 +110,52 @@ impl<'a> Scanner<'a> {
         Some(number)
     }
 
+    /// A number, perhaps negative, that is a whole entry of a matrix. Nearly all of a case is read this way.
+    pub(super) fn lone_number(&mut self) -> Option<f64> {
+        let mut ahead = *self;
+        let number = if ahead.eat("-") { -ahead.number()? } else { ahead.number()? };
+        let is_whole = match ahead.peek().as_bytes() {
+            [b',' | b';' | b']' | b'\n', ..] => true,
+            [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => ahead.after_blank,
+            _ => false,
+        };
+        is_whole.then(|| *self = ahead).map(|()| number)
+    }
+
+    /// Between quotes, of which two in a row stand for one.
+    pub(super) fn text(&mut self) -> Option<String> {
+        let quote = self.peek().chars().next().filter(|letter| "'\"".contains(*letter))?;
+        let mut parts = Vec::new();
+        while let Some(length) = self
+            .rest
+            .strip_prefix(quote)
+            .and_then(|rest| rest.find([quote, '\n']).filter(|&end| rest[end..].starts_with(quote)))
+        {
+            parts.push(&self.advance(length + 2)[1..=length]);
+        }
+        (!parts.is_empty()).then(|| parts.join(&quote.to_string()))
+    }
+
+    pub(super) fn bytes_since(&self, earlier: Self) -> usize {
+        earlier.rest.len() - self.rest.len()
+    }
+
+    /// Whether the rest of the statement is `[]`.
+    pub(super) fn is_at_empty_brackets(mut self) -> bool {
+        self.eat("[") && self.eat("]") && self.at_statement_end()
+    }
+
+    /// Whether a comma comes before the bracket that is open here closes.
+    pub(super) fn has_second_argument(mut self) -> bool {
+        self.skip_until(|_| false);
+        self.eat(",")
+    }
+
+    /// Moves past the right side of `&&` or `||`.
+    pub(super) fn skip_operand(&mut self) {
+        self.skip_until(|rest| rest.starts_with("||"));
+    }
+
     /// Moves to the start of the next statement. False at the end of the file.
     pub(super) fn next_statement(&mut self) -> bool {
         while self.eat("\n") || self.eat(";") || self.eat(",") {}
@@ -129,31 +179,33 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn skip_statement(&mut self) {
-        while self.skip_to_assignment() {}
+        self.skip_until(|_| false);
+        while [")", "]", "}"].into_iter().any(|stray| self.eat(stray)) {
+            self.skip_until(|_| false);
+        }
     }
 
-    /// Moves past the next `=` of this statement that is outside brackets, or else to its end.
+    /// Moves past the next `=` of this statement that is outside brackets, if there is one.
     pub(super) fn skip_to_assignment(&mut self) -> bool {
+        self.skip_until(|rest| rest.starts_with('='));
+        self.eat("=")
+    }
+
+    /// Moves to a place outside brackets and texts at which `stops` holds, or else to the end of the statement,
+    /// the argument or the bracket that is open here.
+    fn skip_until(&mut self, stops: fn(&str) -> bool) {
         let (mut depth, mut after_value) = (0usize, false);
-        while !self.peek().is_empty() && (depth > 0 || !self.at_statement_end()) {
-            let transposes = after_value && !self.after_blank;
-            let letter = self.rest.chars().next().unwrap_or(' ');
-            self.advance(letter.len_utf8());
-            match letter {
-                '(' | '[' | '{' => depth += 1,
-                ')' | ']' | '}' => depth = depth.saturating_sub(1),
-                '=' if depth == 0 => return true,
-                '\'' if transposes => {}
-                // A doubled quote reads as two strings in a row, which skips the same text.
-                '\'' | '"' => {
-                    let end = self.rest.find([letter, '\n']).unwrap_or(self.rest.len());
-                    self.advance(end + usize::from(self.rest[end..].starts_with(letter)));
-                }
-                _ => {}
+        while let Some(letter) = self.peek().chars().next() {
+            if depth == 0 && (self.at_statement_end() || ")]}".contains(letter) || stops(self.rest)) {
+                return;
             }
-            after_value = letter.is_alphanumeric() || ")]}_.".contains(letter);
+            let transposes = letter == '\'' && after_value && !self.after_blank;
+            if transposes || self.text().is_none() {
+                self.advance(letter.len_utf8());
+            }
+            depth = depth + usize::from("([{".contains(letter)) - usize::from(")]}".contains(letter));
+            after_value = letter.is_alphanumeric() || ")]}_.'".contains(letter);
         }
-        false
     }
 
     /// The start of the statement here, for messages.
