@@ -60,7 +60,7 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    /// Loads a YAML scenario, a MATPOWER `.m` case, an MPS or QPS program, or a bundled scenario by its name.
+    /// Loads a YAML scenario, a grid case (`.m`, `.mat` or `.py`), an MPS or QPS program, or a bundled scenario by its name.
     ///
     /// # Errors
     /// If the input is unreadable or invalid. The message gives the file, line and key.

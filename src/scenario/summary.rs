@@ -49,7 +49,7 @@ impl Summary {
             return Some(Self { input, title: "MPS program".into(), description });
         }
         let extension = input.extension()?.to_ascii_lowercase();
-        let is_case = extension == "m";
+        let is_case = super::is_case(&input);
         if !is_case && extension != "yaml" && extension != "yml" {
             return None;
         }
@@ -58,7 +58,7 @@ impl Summary {
         };
         match decode::read(&input, MOST_READ) {
             Ok(text) if !is_case => Self::of_yaml(input, &text),
-            Ok(text) if !text.contains("gencost") => None,
+            Ok(text) if !text.contains("gencost") && !text.contains("loadcase") => None,
             _ if is_case => plain(
                 input,
                 "MATPOWER case",

@@ -103,7 +103,7 @@ impl App {
                 let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
                 match home.unwrap_or_else(|| text.into()) {
                     path if is_case(&path) => {
-                        return Err("a name that ends in .m would be read as a MATPOWER case".into());
+                        return Err("a name that ends in .m, .mat or .py would be read as a grid case".into());
                     }
                     path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),
                     path => self.export(export, path, IfExists::Refuse),
