@@ -12,7 +12,7 @@ pub(super) use links::topology;
 use super::document::keys::{Document, GraphSpec, SparsifySpec};
 use super::document::{self, Options, Source, write};
 use super::draft::Draft;
-use super::text::located;
+use super::text::decode;
 use super::text::tree::{Checked, Complaint, Node, Within};
 use super::{Scenario, grid, mps};
 use crate::algorithm::Method;
@@ -32,6 +32,7 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     if scenario.name.is_empty() {
         scenario.name = printable(&source.stem());
     }
+    scenario.warnings.append(&mut source.warnings);
     scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
     let guests = method.into_iter().chain(rivals).collect();
     Ok(Scenario { files: source.files, generator, guests, ..scenario })
@@ -101,12 +102,14 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
 /// The problem, if it comes from a file in another format.
 fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
     if let Some(spec) = &document.grid {
-        let (file, text) = source.read_named("grid", &spec.case)?;
+        let (file, bytes) = source.read_named("grid", &spec.case, decode::bytes)?;
         let events = document.events.as_deref().unwrap_or_default();
-        return grid::draft(&text, spec, events).map(Some).map_err(|error| located(file.display(), error));
+        let (draft, loaded) = grid::read(&file, bytes, spec, events)?;
+        source.files.extend(loaded);
+        return Ok(Some(draft));
     }
     let Some(spec) = &document.program else { return Ok(None) };
-    let (file, text) = source.read_named("program", &spec.file)?;
-    let blocks = spec.blocks.as_ref().map(|name| source.read_named("program", name)).transpose()?;
+    let (file, text) = source.read_named("program", &spec.file, decode::read)?;
+    let blocks = spec.blocks.as_ref().map(|name| source.read_named("program", name, decode::read)).transpose()?;
     mps::draft(spec, (&file, &text), blocks.as_ref().map(|(file, text)| (file.as_path(), text.as_str()))).map(Some)
 }

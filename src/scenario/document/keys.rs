@@ -146,12 +146,16 @@ pub(crate) enum CoefficientsSpec {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(crate) struct GridSpec {
-    /// A MATPOWER .m file, relative to the scenario.
+    /// A MATPOWER .m or .mat file, or a PYPOWER .py file, relative to the scenario.
     pub(crate) case: String,
     pub(crate) model: Option<Model>,
     /// Raises smaller quadratic terms to this, which changes the problem.
     #[schemars(range(min = 0))]
     pub(crate) min_quadratic: Option<f64>,
+    /// Whether `dcopf` enforces the limits on angle differences; by default it does.
+    pub(crate) angle_limits: Option<bool>,
+    /// Whether DC lines are agents, with their limits and losses; by default they are left out.
+    pub(crate) dc_lines: Option<bool>,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]

@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::matlab::{Interpreter, Matrix};
+use super::data::{Matrix, Struct, Value};
 use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable};
+use crate::scenario::document::keys::GridSpec;
 use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::text::LineError;
 
@@ -14,23 +15,43 @@ pub(super) struct Bus {
     pub(super) number: u64,
     /// Demand and shunt conductance, in MW.
     pub(super) load: f64,
+    /// What DC lines lose here whatever they carry. It does not follow the load.
+    pub(super) loss: f64,
     pub(super) is_reference: bool,
 }
 
+/// Also a DC line, whose variable is what it takes from `bus`.
 pub(super) struct Generator {
     pub(super) bus: usize,
+    /// For a DC line: the far bus, and the share that arrives there.
+    pub(super) delivery: Option<(usize, f64)>,
     pub(super) variable: Variable,
+}
+
+impl Generator {
+    /// What a unit of its variable puts into each bus.
+    pub(super) fn injections(&self) -> impl Iterator<Item = (usize, f64)> {
+        std::iter::once((self.bus, if self.delivery.is_some() { -1.0 } else { 1.0 })).chain(self.delivery)
+    }
 }
 
 pub(super) struct Branch {
     pub(super) from: usize,
     pub(super) to: usize,
-    /// Infinite where x = 0.
+    /// 0 for a tie, which has x = 0.
     pub(super) susceptance: f64,
     /// The phase shift in radians, times the base power.
     pub(super) shift: f64,
     pub(super) limit: Option<f64>,
+    /// On the difference of its buses' angles, in the same unit as the shift.
+    pub(super) angles: Interval,
     pub(super) line: Option<usize>,
+}
+
+impl Branch {
+    pub(super) fn is_tie(&self) -> bool {
+        self.susceptance == 0.0
+    }
 }
 
 pub(super) struct Case {
@@ -68,6 +89,14 @@ impl MatrixRow<'_> {
         })
     }
 
+    fn limits(self, min: usize, max: usize) -> Result<Interval, LineError> {
+        let limits = Interval::new(self.limit(min, "Pmin")?, self.limit(max, "Pmax")?);
+        if limits.min > limits.max || (limits.is_point() && !limits.is_finite()) {
+            return Err(self.error(format!("Pmin ({}) is above Pmax ({})", limits.min, limits.max)));
+        }
+        Ok(limits)
+    }
+
     /// The live bus that a column names, or `None` for an isolated one.
     fn bus(self, column: usize, name: &str, places: &HashMap<u64, Option<usize>>) -> Result<Option<usize>, LineError> {
         let number = self.number(column, name)?;
@@ -77,42 +106,79 @@ impl MatrixRow<'_> {
 }
 
 impl Case {
-    pub(super) fn parse(text: &str) -> Result<Self, LineError> {
-        if text.trim().is_empty() {
-            return Err((None, "the file is empty".into()));
-        }
-        let workspace = Interpreter::run(text)?;
-        let records = |table: &'static str, consequence: &str| match workspace.field(table) {
-            Some(matrix) => Ok((0..matrix.rows).map(|index| MatrixRow { table, matrix, index }).collect::<Vec<_>>()),
-            None => Err((None, format!("the case has no `{table}` matrix, {consequence}"))),
+    pub(super) fn new(data: &Struct, spec: &GridSpec) -> Result<Self, LineError> {
+        let records = |table: &'static str, consequence: &str| {
+            let value =
+                data.get(table).ok_or_else(|| (None, format!("the case has no `{table}` matrix, {consequence}")))?;
+            let matrix = value.matrix().map_err(|reason| (None, format!("cannot read `{table}`: {reason}")))?;
+            Ok((0..matrix.rows).map(|index| MatrixRow { table, matrix, index }).collect::<Vec<_>>())
         };
-        let mut case = Self {
-            buses: Vec::new(),
-            generators: Vec::new(),
-            branches: Vec::new(),
-            warnings: workspace.warnings.clone(),
-        };
+        let models_dc_lines = spec.dc_lines == Some(true);
+        let (buses, generators, branches) = Default::default();
+        let mut case = Self { buses, generators, branches, warnings: Vec::new() };
         let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
-        let base = workspace
-            .field("baseMVA")
-            .and_then(|base| base.scalar().ok())
-            .filter(|base| *base > 0.0 && *base < MAGNITUDE);
-        let base = base.ok_or((None, "the case needs `baseMVA`, a number above 0".into()))?;
-        case.read_branches(&records("branch", "so it has no grid")?, &places, base)?;
+        let base = data.get("baseMVA").and_then(|base| base.matrix().ok()?.scalar().ok());
+        let base = base
+            .filter(|base| *base > 0.0 && *base < MAGNITUDE)
+            .ok_or((None, "the case needs `baseMVA`, a number above 0".into()))?;
+        let branches = records("branch", "so it has no grid")?;
+        let has_angles = spec.angle_limits != Some(false) && !case.predates_angles(data, &branches);
+        case.read_branches(
+            &branches,
+            &places,
+            base,
+            |record| if has_angles { angles(record) } else { Ok(Interval::FREE) },
+        )?;
         let costs = records("gencost", "so there is nothing to minimise: it is a power-flow case")?;
         case.read_generators(&records("gen", "so it has no agents")?, &costs, &places)?;
-        for (field, what) in [
-            ("dcline", "DC lines"),
-            ("A", "user constraints"),
-            ("N", "user costs"),
-            ("if", "interface limits"),
-            ("reserves", "reserves"),
-        ] {
-            if workspace.mentions(field) {
-                case.warnings.push(format!("the case has {what} (`{field}`), which are not modelled"));
-            }
+        if models_dc_lines {
+            let optional =
+                |table: &'static str| if data.get(table).is_some() { records(table, "") } else { Ok(Vec::new()) };
+            case.read_dc_lines(&optional("dcline")?, &optional("dclinecost")?, &places)?;
         }
+        case.warnings.extend(super::unmodelled::warnings(data, models_dc_lines));
         Ok(case)
+    }
+
+    /// Version 1 has flows in the columns that later held angles. Without a `version`, MATPOWER goes by the width of `gen`.
+    fn predates_angles(&mut self, data: &Struct, branches: &[MatrixRow<'_>]) -> bool {
+        let is_old = match data.get("version") {
+            Some(Value::Text(version)) => &**version == "1",
+            Some(_) => false,
+            None => data.get("gen").is_some_and(|own| own.matrix().is_ok_and(|own| own.columns < 21)),
+        };
+        if is_old
+            && branches
+                .iter()
+                .any(|&record| record.matrix.columns == 13 && angles(record).is_ok_and(|own| own != Interval::FREE))
+        {
+            self.warnings.push("the case counts as version 1, so its angle limits are ignored, as in MATPOWER; set its `version` to '2'".into());
+        }
+        is_old
+    }
+
+    fn read_dc_lines(
+        &mut self,
+        records: &[MatrixRow<'_>],
+        costs: &[MatrixRow<'_>],
+        places: &HashMap<u64, Option<usize>>,
+    ) -> Result<(), LineError> {
+        if !costs.is_empty() && costs.len() < records.len() {
+            return Err((
+                None,
+                format!("dclinecost has {} rows, but there are {} DC lines", costs.len(), records.len()),
+            ));
+        }
+        for record in records {
+            let ends = (record.bus(1, "fbus", places)?, record.bus(2, "tbus", places)?);
+            let ((Some(bus), Some(to)), true) = (ends, record.number(3, "status")? > 0.0) else { continue };
+            let limits = record.limits(10, 11)?;
+            let cost = costs.get(record.index).map_or(Ok(Cost::default()), |own| cost(*own, limits))?;
+            self.buses[to].loss += record.number(16, "loss0")?;
+            let delivery = Some((to, 1.0 - record.number(17, "loss1")?));
+            self.generators.push(Generator { bus, delivery, variable: Variable::new(cost, limits) });
+        }
+        Ok(())
     }
 
     fn read_buses(&mut self, records: &[MatrixRow<'_>]) -> Result<HashMap<u64, Option<usize>>, LineError> {
@@ -128,7 +194,7 @@ impl Case {
             }
             if live {
                 let load = record.number(3, "Pd")? + record.number(5, "Gs")?;
-                self.buses.push(Bus { number: number as u64, load, is_reference: kind == REFERENCE_BUS });
+                self.buses.push(Bus { number: number as u64, load, loss: 0.0, is_reference: kind == REFERENCE_BUS });
             }
         }
         Ok(places)
@@ -139,6 +205,7 @@ impl Case {
         records: &[MatrixRow<'_>],
         places: &HashMap<u64, Option<usize>>,
         base: f64,
+        angles: impl Fn(MatrixRow<'_>) -> Result<Interval, LineError>,
     ) -> Result<(), LineError> {
         for record in records {
             let ends = (record.bus(1, "fbus", places)?, record.bus(2, "tbus", places)?);
@@ -147,10 +214,12 @@ impl Case {
             if rate < 0.0 {
                 return Err(record.error("rateA is negative; 0 means no limit"));
             }
+            let susceptance = 1.0 / (record.number(4, "x")? * if tap == 0.0 { 1.0 } else { tap });
             self.branches.push(Branch {
                 from,
                 to,
-                susceptance: 1.0 / (record.number(4, "x")? * if tap == 0.0 { 1.0 } else { tap }),
+                susceptance: if susceptance.is_finite() { susceptance } else { 0.0 },
+                angles: angles(*record)?.scaled(1f64.to_radians() * base),
                 shift: record.number(10, "the phase shift")?.to_radians() * base,
                 limit: (rate > 0.0 && rate.is_finite()).then_some(rate),
                 line: record.matrix.line(record.index),
@@ -182,14 +251,32 @@ impl Case {
             let (Some(bus), true) = (record.bus(1, "the bus", places)?, record.number(8, "status")? > 0.0) else {
                 continue;
             };
-            let limits = Interval::new(record.limit(10, "Pmin")?, record.limit(9, "Pmax")?);
-            if limits.min > limits.max || (limits.is_point() && !limits.is_finite()) {
-                return Err(record.error(format!("Pmin ({}) is above Pmax ({})", limits.min, limits.max)));
-            }
-            self.generators.push(Generator { bus, variable: Variable::new(cost(*cost_record, limits)?, limits) });
+            let limits = record.limits(10, 9)?;
+            self.generators.push(Generator {
+                bus,
+                delivery: None,
+                variable: Variable::new(cost(*cost_record, limits)?, limits),
+            });
         }
         if self.generators.is_empty() { Err((None, "no generator is in service".into())) } else { Ok(()) }
     }
+}
+
+/// In degrees. As in MATPOWER, two zeros mean no limit, and so does an end beyond ±360°, or both at it.
+fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
+    let end = |column: usize, none: f64| {
+        record.matrix.row(record.index).get(column - 1).copied().filter(|own| !own.is_nan()).unwrap_or(none)
+    };
+    let (min, max) = (end(12, f64::NEG_INFINITY), end(13, f64::INFINITY));
+    if (min, max) == (0.0, 0.0) || min <= -360.0 && max >= 360.0 {
+        return Ok(Interval::FREE);
+    }
+    if min > max || min == f64::INFINITY || max == f64::NEG_INFINITY {
+        return Err(
+            record.error(format!("angmin ({min}) is above angmax ({max}); `grid.angle_limits: false` ignores both"))
+        );
+    }
+    Ok(Interval::new(if min < -360.0 { f64::NEG_INFINITY } else { min }, if max > 360.0 { f64::INFINITY } else { max }))
 }
 
 fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
@@ -200,6 +287,9 @@ fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
     let length = (count as usize).saturating_mul(if model == 1.0 { 2 } else { 1 });
     let mut values: Vec<f64> =
         (0..length).map(|place| record.number(5 + place, "a value that NCOST announces")).collect::<Result<_, _>>()?;
+    if let (1.0, [_, constant], true) = (model, &values[..], limits.is_point()) {
+        return Ok(Cost::polynomial(0.0, 0.0, *constant));
+    }
     if model == 1.0 {
         let curve = Piecewise::new(values.chunks_exact(2).map(|point| (point[0], point[1])).collect())
             .map_err(|message| record.error(message))?;

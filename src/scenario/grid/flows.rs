@@ -4,13 +4,15 @@ use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
 
 use super::case::Case;
+use super::ties::Ties;
 
 const SINGULAR: &str =
     "the susceptance matrix is singular, so the case has no DC power flow; check negative reactances";
 
 pub(super) struct FlowSolver<'a> {
     case: &'a Case,
-    /// Whether each bus is its island's slack, whose angle is 0.
+    ties: Ties,
+    /// Whether each bus is its island's slack, whose angle is 0, or takes its angle from its hub.
     slack: Vec<bool>,
     factors: QDLDLFactorisation<f64>,
 }
@@ -18,16 +20,21 @@ pub(super) struct FlowSolver<'a> {
 impl<'a> FlowSolver<'a> {
     pub(super) fn new(case: &'a Case, islands: &[Vec<usize>]) -> Result<Self, String> {
         let count = case.buses.len();
-        let mut slack = vec![false; count];
+        let ties = Ties::of(case);
+        let mut slack: Vec<bool> = (0..count).map(|bus| ties.hub[bus] != bus).collect();
         for island in islands {
-            slack[island.iter().copied().find(|&bus| case.buses[bus].is_reference).unwrap_or(island[0])] = true;
+            slack[ties.hub[island.iter().copied().find(|&bus| case.buses[bus].is_reference).unwrap_or(island[0])]] =
+                true;
         }
         // Negative reactances can make a pivot vanish. A slight lift avoids that, and `flows` refines it away.
         let factor = |lift: f64| {
             let mut entries: Vec<(usize, usize, f64)> =
                 (0..count).map(|bus| (bus, bus, if slack[bus] { 1.0 } else { 0.0 })).collect();
-            for branch in case.branches.iter().filter(|branch| branch.from != branch.to) {
-                let (ends, own) = ([branch.from, branch.to], branch.susceptance + lift * branch.susceptance.abs());
+            for branch in case.branches.iter().filter(|branch| ties.hub[branch.from] != ties.hub[branch.to]) {
+                let (ends, own) = (
+                    [ties.hub[branch.from], ties.hub[branch.to]],
+                    branch.susceptance + lift * branch.susceptance.abs(),
+                );
                 entries.extend(ends.into_iter().filter(|&bus| !slack[bus]).map(|bus| (bus, bus, own)));
                 entries.extend(
                     (!slack[ends[0]] && !slack[ends[1]])
@@ -49,7 +56,7 @@ impl<'a> FlowSolver<'a> {
             .ok()
         };
         let factors = factor(0.0).or_else(|| factor(1e-9)).ok_or(SINGULAR)?;
-        Ok(Self { case, slack, factors })
+        Ok(Self { case, ties, slack, factors })
     }
 
     /// The flow on each branch, with each island's slack bus taking up the balance.
@@ -57,6 +64,11 @@ impl<'a> FlowSolver<'a> {
         let size = injections.iter().map(|injection| injection.abs()).sum::<f64>();
         let (mut flows, mut unbalanced) = (vec![0.0; self.case.branches.len()], injections.to_vec());
         for _ in 0..20 {
+            for &(tie, outer, inner) in &self.ties.inwards {
+                let passed = std::mem::take(&mut unbalanced[outer]);
+                flows[tie] += if self.case.branches[tie].from == outer { passed } else { -passed };
+                unbalanced[inner] += passed;
+            }
             unbalanced.iter_mut().zip(&self.slack).filter(|(_, slack)| **slack).for_each(|(rest, _)| *rest = 0.0);
             if unbalanced.iter().all(|rest| rest.abs() <= 1e-12 * size) {
                 return Ok(flows);
@@ -64,7 +76,7 @@ impl<'a> FlowSolver<'a> {
             let mut angles = unbalanced.clone();
             self.factors.solve(&mut angles);
             for (flow, branch) in flows.iter_mut().zip(&self.case.branches) {
-                let more = branch.susceptance * (angles[branch.from] - angles[branch.to]);
+                let more = branch.susceptance * (angles[self.ties.hub[branch.from]] - angles[self.ties.hub[branch.to]]);
                 *flow += more;
                 unbalanced[branch.from] -= more;
                 unbalanced[branch.to] += more;

@@ -1,13 +1,15 @@
-//! A shift-factor row for each line limit that can bind.
+//! A shift-factor row for each rating or angle limit that can bind.
 
 use std::collections::HashMap;
 
-use super::case::Case;
+use super::case::{Branch, Case, Generator};
 use super::flows::FlowSolver;
 use super::numbered;
 use crate::problem::{Interval, Outlook, Row};
 use crate::scenario::limits::check_size;
 
+/// How the rows of angle limits begin.
+pub(super) const ANGLE: &str = "angle";
 /// Smaller shift factors are rounding noise around an exact zero.
 const NOISE: f64 = 1e-10;
 const MOST_STORED: usize = 24 << 20;
@@ -23,25 +25,43 @@ fn names(case: &Case) -> Vec<String> {
         .collect()
 }
 
-/// The rows of the limited lines that are `wanted(name, whether it can bind under the outlook)`.
+/// The flows that a branch's angle limits allow, if it has any.
+fn angle_flows(branch: &Branch) -> Option<Interval> {
+    (branch.angles != Interval::FREE && !branch.is_tie())
+        .then(|| branch.angles.shifted(-branch.shift).scaled(branch.susceptance))
+}
+
+/// The angle limits that the ratings do not already enforce.
+pub(super) fn tight_angle_count(case: &Case) -> usize {
+    case.branches.iter().filter(|branch| is_tight(branch)).count()
+}
+
+fn is_tight(branch: &Branch) -> bool {
+    angle_flows(branch)
+        .is_some_and(|flows| branch.limit.is_none_or(|limit| !flows.contains(Interval::new(-limit, limit))))
+}
+
+/// The rows that are `wanted(name, whether it can bind under the outlook)`: first the ratings, then the angle limits.
+/// Events may change the rating of a line that `is_rerated`.
 pub(super) fn rows(
     case: &Case,
     islands: &[Vec<usize>],
     outlook: Outlook,
+    is_rerated: impl Fn(&str) -> bool,
     wanted: impl Fn(&str, bool) -> bool,
 ) -> Result<Vec<Row>, String> {
     let mut solver = FlowSolver::new(case, islands)?;
     let load_flows = solver.flows(&case.buses.iter().map(|bus| -bus.load).collect::<Vec<_>>())?;
     // A phase shifter acts as a fixed pair of injections at its ends.
-    let mut injections = vec![0.0; case.buses.len()];
+    let mut injections: Vec<f64> = case.buses.iter().map(|bus| -bus.loss).collect();
     for branch in &case.branches {
         injections[branch.from] += branch.susceptance * branch.shift;
         injections[branch.to] -= branch.susceptance * branch.shift;
     }
     let shifter_flows = solver.flows(&injections)?;
-    let mut shift_factors = |bus: usize| {
+    let mut shift_factors = |generator: &Generator| {
         injections.fill(0.0);
-        injections[bus] = 1.0;
+        generator.injections().for_each(|(bus, share)| injections[bus] += share);
         solver.flows(&injections)
     };
 
@@ -51,26 +71,32 @@ pub(super) fn rows(
     for generator in &case.generators {
         let outputs =
             if outlook.agents_may_leave { generator.variable.limits.including(0.0) } else { generator.variable.limits };
-        let factors = shift_factors(generator.bus)?;
+        let factors = shift_factors(generator)?;
         for (reach, &factor) in reaches.iter_mut().zip(&factors) {
             let ends = if factor.abs() <= NOISE { [0.0; 2] } else { [outputs.min * factor, outputs.max * factor] };
             *reach = reach.plus(Interval::new(ends[0].min(ends[1]), ends[0].max(ends[1])));
         }
         stored.extend((stored.len() * factors.len() < MOST_STORED).then_some(factors));
     }
-    let mut kept = Vec::new();
+    let (mut kept, mut angles) = (Vec::new(), Vec::new());
     for ((index, branch), name) in case.branches.iter().enumerate().zip(names(case)) {
-        let Some(limit) = branch.limit else { continue };
         let fixed_flow = load_flows[index] + shifter_flows[index] - branch.susceptance * branch.shift;
-        let limits = Interval::new(-limit, limit).shifted(-fixed_flow);
-        if wanted(&name, !limits.contains(reaches[index].plus(outlook.load_changes.scaled(load_flows[index])))) {
-            kept.push((index, Row { load: -load_flows[index], is_line: true, ..Row::new(name, limits, []) }));
-        }
+        let row = |name: String, flows: Interval| {
+            let limits = flows.shifted(-fixed_flow);
+            let can_bind = !limits.contains(reaches[index].plus(outlook.load_changes.scaled(load_flows[index])));
+            let is_line = flows.min == -flows.max;
+            wanted(&name, can_bind)
+                .then(|| (index, Row { load: -load_flows[index], is_line, ..Row::new(name, limits, []) }))
+        };
+        let by_angle = angle_flows(branch).filter(|_| is_tight(branch) || is_rerated(&name));
+        angles.extend(by_angle.and_then(|flows| row(name.replacen("line", ANGLE, 1), flows)));
+        kept.extend(branch.limit.and_then(|limit| row(name, Interval::new(-limit, limit))));
     }
+    kept.extend(angles);
     check_size(case.generators.len(), kept.len(), kept.len() as f64 * case.generators.len() as f64, 0.0)?;
     let mut stored = stored.into_iter();
     for (generators, first) in case.generators.chunks(TILE).zip((0..).step_by(TILE)) {
-        let factors = generators.iter().map(|generator| stored.next().map_or_else(|| shift_factors(generator.bus), Ok));
+        let factors = generators.iter().map(|generator| stored.next().map_or_else(|| shift_factors(generator), Ok));
         let tile: Vec<Vec<f64>> = factors.collect::<Result<_, _>>()?;
         for (index, row) in &mut kept {
             for (factors, column) in tile.iter().zip(first..).filter(|(factors, _)| factors[*index].abs() > NOISE) {

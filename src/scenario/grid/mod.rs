@@ -1,30 +1,55 @@
 //! A MATPOWER case as a problem in which the generators are the agents.
 
 mod case;
+mod data;
 mod flows;
 mod lines;
+mod mat;
 mod matlab;
+mod open;
+mod python;
+mod ties;
+mod unmodelled;
 
 use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use case::Case;
+use open::Opener;
+use ties::Ties;
 
 use super::document::keys::{EventSpec, GridSpec, Model};
 use super::draft::Draft;
-use super::text::LineError;
+use super::text::{LineError, located};
+use crate::error::Result;
 use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, WeightedLink};
-use crate::text::{counted, grouped};
+use crate::text::{counted, grouped, listed};
 
-pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, LineError> {
-    let mut case = Case::parse(text)?;
+/// Also returns the further files that the case loads.
+pub(super) fn read(
+    file: &Path,
+    bytes: Vec<u8>,
+    spec: &GridSpec,
+    events: &[EventSpec],
+) -> Result<(Draft, Vec<PathBuf>)> {
+    let mut opener = Opener::default();
+    let case = Case::new(&opener.open(file, bytes)?, spec);
+    let mut draft = case.and_then(|case| draft(case, spec, events)).map_err(|error| located(file.display(), error))?;
+    draft.warnings.splice(..0, opener.warnings);
+    Ok((draft, opener.loaded))
+}
+
+fn draft(mut case: Case, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, LineError> {
     let mut draft = Draft { warnings: std::mem::take(&mut case.warnings), ..Draft::default() };
     let (mut names, mut raised, least) = (HashMap::new(), 0, spec.min_quadratic.unwrap_or(0.0));
     for generator in &case.generators {
         let mut variable = generator.variable.clone();
         raised += usize::from(variable.cost.quadratic < least);
         variable.cost.quadratic = variable.cost.quadratic.max(least);
-        draft.agents.push(&numbered(format!("g{}", case.buses[generator.bus].number), &mut names), [("", variable)]);
+        let bus = case.buses[generator.bus].number;
+        let name = generator.delivery.map_or(format!("g{bus}"), |(to, _)| format!("dc{bus}-{}", case.buses[to].number));
+        draft.agents.push(&numbered(name, &mut names), [("", variable)]);
     }
     draft.changed = (raised > 0).then(|| format!("{} raised to {least}", counted(raised, "quadratic term")));
 
@@ -33,18 +58,22 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
     draft.rows = balances(&case, &islands);
     draft.graph = Some(communication_graph(&case, &grid));
 
-    let dcopf = spec.model == Some(Model::Dcopf);
-    if let Some(branch) = case.branches.iter().find(|branch| !branch.susceptance.is_finite()) {
-        let message = format!(
-            "branch {}-{} has x = 0, so the case has no DC model",
-            case.buses[branch.from].number, case.buses[branch.to].number
-        );
-        if dcopf {
-            return Err((branch.line, format!("{message}; give it a small reactance, or use --model dispatch")));
+    for island in &islands {
+        let references: Vec<String> = island
+            .iter()
+            .map(|&bus| &case.buses[bus])
+            .filter(|bus| bus.is_reference)
+            .map(|bus| bus.number.to_string())
+            .collect();
+        if references.len() > 1 {
+            draft.warnings.push(format!(
+                "one island has several reference buses ({}); only the first counts here, while MATPOWER pins the angles of all, so the results may differ",
+                listed(references, 4)
+            ));
         }
-        draft.warnings.push(format!("{message}; dispatch does not need one"));
     }
-    if dcopf {
+    if spec.model == Some(Model::Dcopf) {
+        draft.warnings.extend(settle_ties(&mut case)?);
         let outlook = Outlook {
             load_changes: events
                 .iter()
@@ -53,15 +82,19 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
             agents_may_leave: events.iter().any(|event| event.leave.is_some() || event.join.is_some()),
         };
         let is_named = |name: &str| events.iter().any(|event| event.constraint.as_deref() == Some(name));
-        let rows = lines::rows(&case, &islands, outlook, |name, can_bind| can_bind || is_named(name))
+        let rows = lines::rows(&case, &islands, outlook, is_named, |name, can_bind| can_bind || is_named(name))
             .map_err(|message| (None, message))?;
         let limited = case.branches.iter().filter(|branch| branch.limit.is_some()).count();
-        draft.dropped_lines = limited - rows.len();
-        let dropped = grouped(draft.dropped_lines as u64);
+        let angles = rows.iter().filter(|row| row.name.starts_with(lines::ANGLE)).count();
+        draft.dropped_lines = (limited + lines::tight_angle_count(&case)).saturating_sub(rows.len());
+        let dropped = grouped((limited + angles - rows.len()) as u64);
         draft.notes.push(format!(
             "dropped {dropped} of {}, which cannot bind within the generators' limits",
             counted(limited, "line row")
         ));
+        draft.notes.extend((angles > 0).then(|| {
+            format!("{} can bind; `grid.angle_limits: false` drops such rows", counted(angles, "angle limit"))
+        }));
         let shifted =
             events.iter().filter(|event| event.rating.is_none()).filter_map(|event| event.constraint.as_ref());
         draft.warnings.extend(shifted.filter(|name| rows.iter().any(|row| row.name == **name)).take(1).map(|name| {
@@ -70,10 +103,30 @@ pub(super) fn draft(text: &str, spec: &GridSpec, events: &[EventSpec]) -> Result
         draft.rows.extend(rows);
         draft.reserve = Reserve(Some(Arc::new(move |present, outlook| {
             let present: HashSet<&str> = present.iter().map(Row::name).collect();
-            lines::rows(&case, &islands, outlook, |name, can_bind| can_bind && !present.contains(name))
+            lines::rows(&case, &islands, outlook, |_| false, |name, can_bind| can_bind && !present.contains(name))
         })));
     }
     Ok(draft)
+}
+
+/// Refuses a tie that shifts the phase, and drops the ratings that cannot be enforced, with a warning.
+fn settle_ties(case: &mut Case) -> Result<Option<String>, LineError> {
+    let name = |case: &Case, index: usize| {
+        let [from, to] = [case.branches[index].from, case.branches[index].to].map(|bus| case.buses[bus].number);
+        format!("{from}-{to}")
+    };
+    if let Some(index) = case.branches.iter().position(|branch| branch.is_tie() && branch.shift != 0.0) {
+        return Err((
+            case.branches[index].line,
+            format!("branch {} has x = 0 and a phase shift; give it a small reactance", name(case, index)),
+        ));
+    }
+    let mut unenforced = Ties::of(case).looped;
+    unenforced.retain(|&index| case.branches[index].limit.take().is_some());
+    Ok((!unenforced.is_empty()).then(|| {
+        let names = listed(unenforced.iter().map(|&index| name(case, index)), 4);
+        format!("branches with x = 0 form a loop, so their flows are not determined, and the ratings of {names} are not enforced")
+    }))
 }
 
 /// `name` the first time, then `name_2` and so on.
@@ -91,16 +144,21 @@ fn balances(case: &Case, islands: &[Vec<usize>]) -> Vec<Row> {
     }
     let mut members = vec![Vec::new(); islands.len()];
     for (column, generator) in case.generators.iter().enumerate() {
-        members[island_of[generator.bus]].push((column, 1.0));
+        for (bus, share) in generator.injections() {
+            let own: &mut Vec<(usize, f64)> = &mut members[island_of[bus]];
+            let earlier = own.pop_if(|last| last.0 == column).map_or(0.0, |last| last.1);
+            own.push((column, earlier + share));
+        }
     }
     let mut rows = Vec::new();
     for (island, members) in islands.iter().zip(members) {
         let load: f64 = island.iter().map(|&bus| case.buses[bus].load).sum();
+        let demand = island.iter().fold(load, |sum, &bus| sum + case.buses[bus].loss);
         // An island with load and no generator stays, to make the problem infeasible by name.
-        if load != 0.0 || !members.is_empty() {
+        if demand != 0.0 || !members.is_empty() {
             let name =
                 if islands.len() == 1 { "balance".into() } else { format!("balance {}", case.buses[island[0]].number) };
-            rows.push(Row { keep: true, ..Row::new(name, Interval::point(load), members) });
+            rows.push(Row { keep: true, load, ..Row::new(name, Interval::point(demand), members) });
         }
     }
     rows
@@ -116,5 +174,8 @@ fn communication_graph(case: &Case, grid: &Graph) -> Graph {
     let nearest = grid.search(case.generators.iter().map(|generator| generator.bus)).source;
     let powered = grid.links().filter(|&(a, _, _)| nearest[a] != UNREACHED);
     links.extend(powered.map(|(a, b, _)| (holders[&nearest[a]], holders[&nearest[b]], 1.0)));
+    let far_ends =
+        case.generators.iter().enumerate().filter_map(|(agent, own)| Some((agent, nearest[own.delivery?.0])));
+    links.extend(far_ends.filter(|end| end.1 != UNREACHED).map(|(agent, bus)| (agent, holders[&bus], 1.0)));
     Graph::joined(case.generators.len(), links)
 }

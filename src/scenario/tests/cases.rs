@@ -17,7 +17,7 @@ fn quirks_has_matpowers_optima() {
 }
 
 /// Three equal lines, with generators at buses 1 and 2 and 90 MW of load at bus 3.
-const TRIANGLE: &str = "function mpc = triangle
+pub(super) const TRIANGLE: &str = "function mpc = triangle
 mpc.baseMVA = 100;
 mpc.bus = [1 3 0 0 0; 2 2 0 0 0; 3 1 90 0 0];
 mpc.gen = [1 0 0 0 0 1 100 1 100 0; 2 0 0 0 0 1 100 1 100 0];
@@ -63,24 +63,100 @@ fn rescaling_statements_are_evaluated() {
 fn anything_else_that_could_change_the_data_is_refused_by_line() {
     for statement in [
         "mpc = scale_load(2, mpc);",
-        "mpc.gen(2, :) = [];",
-        "for k = 1:3",
+        "mpc.gen(2, 3) = [];",
+        "while true",
         "eval('x')",
         "mpc.bus(:, 3) = rand(3, 1);",
-        "mpc.bus(9, 3) = 1;",
-        "x = ones(3, 1); mpc.bus(:, 3) = x;",
+        "mpc.bus(0, 3) = 1;",
+        "x = randn(3, 1); mpc.bus(:, 3) = x;",
         "mpc.bus(:, 3) += 1;",
+        "mpc.bus([true true true true], 3) = mpc.bus(4, 3);",
+        "a.load = 1; b.other = 2; a = b; mpc.bus(3, 3) = a.load;",
+        "k = 1; clear k; mpc.bus(k, 3) = 1;",
+        "mpc = loadcase('q');",
+        "for a = 1:9999, for b = 1:9999, end, end",
+        "x = zeros(1e5);",
+        "a.x = 1; for k = 1:99, a.x = a; end; mpc.bus(3, 3) = a.x;",
     ] {
         let error = case(&format!("{TRIANGLE}{statement}\n"), &Options::default()).unwrap_err();
-        assert!(error.starts_with("q.m:7: cannot evaluate"), "{error}");
+        assert!(error.starts_with("q.m:7: cannot evaluate") && error.ends_with("`savecase`"), "{error}");
     }
+}
+
+#[test]
+fn statements_do_what_they_do_in_octave() {
+    for line in include_str!("../../../tests/data/statements.tsv").lines().skip(1) {
+        let (statements, loads) = line.split_once('\t').unwrap();
+        // Each bus's load counts a thousand times as much as the one before it.
+        let weigh = "for k = 1:size(mpc.bus, 1), mpc.bus(k, 3) = mpc.bus(k, 3) * 1000^(k - 1); end";
+        let scenario = case(&format!("{TRIANGLE}{}\n{weigh}", statements.replace("\\n", "\n")), &Options::default());
+        let expected = loads.rsplit(' ').fold(0.0, |sum, load| 1000.0 * sum + load.parse::<f64>().unwrap());
+        assert_eq!(scenario.map(|own| own.problem.rows[0].limits.min), Ok(expected), "{statements}");
+    }
+}
+
+fn cost(statements: &str, options: &Options) -> (f64, Vec<String>) {
+    let scenario = case(&format!("{TRIANGLE}{statements}\n"), options).unwrap();
+    ((scenario.problem.solve().unwrap().optimum().unwrap().objective * 1e4).round() / 1e4, scenario.warnings)
+}
+
+#[test]
+fn angle_limits_hold_as_in_matpower() {
+    // The cheap unit sends p to the load, of which 30 + p/3 takes branch 2-3, at 1,000 MW a radian.
+    let limit =
+        |min: f64, max: f64| format!("mpc.version = '2'; mpc.branch(:, 6) = 0; mpc.branch(3, 12:13) = [{min} {max}];");
+    let degrees = 0.04f64.to_degrees();
+    assert_eq!(cost(&limit(-degrees, degrees), &dcopf()).0, 750.0);
+    assert_eq!(cost(&limit(0.0, degrees), &dcopf()).0, 750.0);
+    assert_eq!(cost(&(limit(-degrees, 400.0) + "mpc.branch(3, 1:2) = [3 2];"), &dcopf()).0, 750.0);
+    for free in [limit(0.0, 0.0), limit(-360.0, 360.0), limit(-degrees, 361.0)] {
+        assert_eq!(cost(&free, &dcopf()), (450.0, Vec::new()));
+    }
+    assert_eq!(cost(&limit(-degrees, degrees), &dcopf().set("grid.angle_limits", false)).0, 450.0);
+    let (old, warnings) = cost(&(limit(-degrees, degrees) + "mpc.version = '1';"), &dcopf());
+    assert!(old == 450.0 && warnings[0].contains("version 1"));
+}
+
+#[test]
+fn a_tie_is_the_limit_of_a_small_reactance_and_keeps_its_rating() {
+    for row in 1..=3 {
+        let with = |x: f64| cost(&format!("mpc.branch(:, 6) = [20 95 70]; mpc.branch({row}, 4) = {x};"), &dcopf()).0;
+        assert!((with(0.0) - with(1e-9)).abs() < 1e-3, "branch {row}: {} and {}", with(0.0), with(1e-9));
+    }
+    let (looped, warnings) = cost("mpc.branch(:, 4) = 0;", &dcopf());
+    assert!(looped == 450.0 && warnings[0].contains("ratings of 1-2, 2-3 are not enforced"), "{warnings:?}");
+}
+
+#[test]
+fn a_dc_line_joins_islands_with_its_losses_and_cost() {
+    let line = "mpc.branch([1 3], 11) = 0; mpc.dcline = [2 3 1 0 0 0 0 1 1 0 50 0 0 0 0 2 0.1]; mpc.dclinecost = [2 0 0 2 1 0];";
+    for model in ["dispatch", "dcopf"] {
+        let options = Options::default().set("grid.model", model);
+        // 50 leave, and 43 arrive.
+        assert_eq!(cost(line, &options.clone().set("grid.dc_lines", true)), (50.0 * 6.0 + 470.0, Vec::new()));
+        assert!(cost(line, &options).1[0].contains("`grid.dc_lines`"));
+    }
+}
+
+#[test]
+fn tables_that_carry_power_are_named_unless_they_are_empty() {
+    for name in ["storage", "switch", "busdc", "dcbranch", "convdc", "vsc", "bus_dc", "load3p"] {
+        assert!(cost(&format!("mpc.{name} = [1 2 3];"), &dcopf()).1[0].contains(&format!("`{name}`")));
+        for empty in ["[]", "[\n% none\n]", "zeros(0, 17)", "{}"] {
+            assert_eq!(cost(&format!("mpc.{name} = {empty};"), &dcopf()).1, [""; 0]);
+        }
+    }
+    assert_eq!(
+        cost("mpc.areas = [1 1]; mpc.dcpol = 2; mpc.bus_name = {'a'}; mpc.gentype = {'WT'};", &dcopf()).1,
+        [""; 0]
+    );
 }
 
 #[test]
 fn unusable_cases_get_a_message() {
     for (from, to, expected) in [
         ("mpc.gencost", "mpc.other", "q.m: the case has no `gencost` matrix"),
-        ("1 3 0 0.1", "1 3 0 0", "q.m:5: branch 1-3 has x = 0"),
+        ("1 3 0 0.1 0 0 0 0 0 0", "1 3 0 0 0 0 0 0 0 9", "q.m:5: branch 1-3 has x = 0 and a phase shift"),
         ("2 3 0 0.1", "2 4 0 0.1", "q.m:5: branch row 3: there is no bus 4"),
         ("3 1 90 0 0", "3 1 NaN 0 0", "q.m:3: bus row 3: Pd is NaN"),
         ("3 1 90 0 0", "3 1 90,5 0 0", "q.m:3: cannot evaluate `mpc.bus = [1 3 0 0 0`: this row has 6 values"),

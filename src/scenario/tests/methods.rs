@@ -34,7 +34,7 @@ fn mistakes_have_their_line_and_column() {
         ),
         (&format!("  - x = 1{}", " + 1".repeat(99)), "4:305: a line may have at most 300 characters"),
         (&"  - x = x\n".repeat(101), "104:5: a method may have at most 100 lines"),
-        (&"  - nu = L(nu)\n".repeat(14), "17:10: a method may have at most 13 values"),
+        (&"  - nu = L(nu)\n".repeat(14), "16:10: a method may have at most 13 values"),
     ] {
         let error = method(&format!("{head}{rest}\n"), &Options::default()).unwrap_err();
         assert!(error.starts_with(&format!("m.yaml:{expected}")), "{error}");

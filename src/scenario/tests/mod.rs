@@ -1,5 +1,6 @@
 mod bad_files;
 mod cases;
+mod formats;
 mod methods;
 mod mutations;
 mod ordinary_files;

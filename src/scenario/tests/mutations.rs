@@ -90,6 +90,26 @@ proptest! {
     }
 
     #[test]
+    fn damaged_statements(edits in edits(), line: Index) {
+        let lines: Vec<&str> = include_str!("../../../tests/data/statements.tsv").lines().skip(1).collect();
+        let statements = line.get(&lines).split('\t').next().unwrap().replace("\\n", "\n") + "\n";
+        exercise(load(&[("q.m", format!("{}{}", cases::TRIANGLE, damaged(&statements, &edits)).as_bytes())], &dcopf()))?;
+    }
+
+    #[test]
+    fn damaged_python_cases(edits in edits()) {
+        exercise(load(&[("q.py", damaged(formats::PYTHON, &edits).as_bytes())], &dcopf()))?;
+    }
+
+    #[test]
+    fn damaged_mat_files(edits in prop::collection::vec((any::<Index>(), any::<u8>()), 1..6), cut in prop::option::weighted(0.1, any::<Index>())) {
+        let mut bytes = formats::MAT.to_vec();
+        edits.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+        bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
+        exercise(load(&[("q.mat", &bytes)], &dcopf()))?;
+    }
+
+    #[test]
     fn damaged_programs(edits in edits()) {
         exercise(load(&[("p.mps", damaged(programs::EVERYTHING, &edits).as_bytes())], &Options::default()))?;
     }
