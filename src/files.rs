@@ -1,9 +1,16 @@
 //! Writing files so that a failure never leaves half of one, or destroys the old one.
 
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
+use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{AtFlags, CWD};
 
 use crate::error::{Error, Result};
+
+const MOST_LINKS: usize = 40;
 
 /// What to do if the file is there already.
 #[derive(Clone, Copy, PartialEq)]
@@ -12,33 +19,69 @@ pub(crate) enum IfExists {
     Replace,
 }
 
-/// Writes beside `path` and then renames.
+/// The plain file that `path` leads to, whether or not it exists yet. `None` for a device, a pipe, or a file
+/// that is reached through an open descriptor, as by `/dev/stdout`: those can only be written to.
+fn target(path: &Path) -> io::Result<Option<PathBuf>> {
+    if path.metadata().is_ok_and(|existing| !existing.is_file()) || standard_stream(path).is_some() {
+        return Ok(None);
+    }
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).canonicalize()?;
+        if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
+            return Ok(None);
+        }
+        let Ok(next) = path.read_link() else { return Ok(Some(std::path::absolute(path)?)) };
+        path = folder.join(next);
+    }
+    Err(io::Error::other("its symbolic links run in a circle"))
+}
+
+/// Stdout or stderr, if that is the same file. Writing through it keeps the order and the position.
+fn standard_stream(path: &Path) -> Option<File> {
+    let identity = |metadata: std::fs::Metadata| (metadata.dev(), metadata.ino());
+    let wanted = identity(path.metadata().ok()?);
+    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    streams
+        .into_iter()
+        .flatten()
+        .map(File::from)
+        .find(|stream| stream.metadata().is_ok_and(|own| identity(own) == wanted))
+}
+
+/// Whether saving there would replace a file.
+pub(crate) fn would_replace(path: &Path) -> bool {
+    target(path).is_ok_and(|target| target.is_some_and(|target| target.exists()))
+}
+
+/// Writes beside `path` and then renames. Until it is complete the new file has no name, so that no signal leaves it behind.
 pub(crate) fn save(
     path: &Path,
     if_exists: IfExists,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
-    let fill = |file: &std::fs::File| {
+    let fill = |file: &File| {
         let mut buffered = BufWriter::new(file);
         write(&mut buffered).and_then(|()| buffered.flush())
     };
     let attempt = || {
-        let existing = path.metadata().ok();
-        // A device or a pipe cannot be replaced, only written to.
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return fill(&std::fs::File::options().write(true).open(path)?);
+        let Some(target) = target(path)? else {
+            return fill(&standard_stream(path).map_or_else(|| File::options().append(true).open(path), Ok)?);
+        };
+        let (folder, existing) = (target.parent().unwrap_or(Path::new("/")), target.metadata().ok());
+        // A rename would pass over the old file's protection.
+        if existing.is_some() {
+            rustix::fs::access(&target, rustix::fs::Access::WRITE_OK)?;
         }
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        let temporary =
-            tempfile::Builder::new().prefix(".optop").make_in(folder, |path| std::fs::File::create_new(path))?;
+        let unnamed = unnamed_in(folder)?;
+        fill(&unnamed).and_then(|()| unnamed.sync_all())?;
+        let named = tempfile::Builder::new().prefix(".optop").make_in(folder, |path| name(&unnamed, path))?;
         if let Some(existing) = existing {
-            temporary.as_file().set_permissions(existing.permissions())?;
+            std::fs::set_permissions(named.path(), existing.permissions())?;
         }
-        fill(temporary.as_file())?;
-        temporary.as_file().sync_all()?;
-        if if_exists == IfExists::Replace { temporary.persist(&target) } else { temporary.persist_noclobber(&target) }?;
-        Ok(())
+        if if_exists == IfExists::Replace { named.persist(&target) } else { named.persist_noclobber(&target) }
+            .map_err(|error| error.error)
     };
     match attempt() {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
@@ -46,6 +89,29 @@ pub(crate) fn save(
         }
         _ => Ok(()),
     }
+}
+
+fn unnamed_in(folder: &Path) -> io::Result<File> {
+    #[cfg(target_os = "linux")]
+    if let Ok(file) = rustix::fs::open(
+        folder,
+        rustix::fs::OFlags::TMPFILE | rustix::fs::OFlags::RDWR | rustix::fs::OFlags::CLOEXEC,
+        0o666.into(),
+    ) {
+        return Ok(file.into());
+    }
+    tempfile::tempfile_in(folder)
+}
+
+/// Links the file where the system can, and copies it elsewhere.
+fn name(mut unnamed: &File, path: &Path) -> io::Result<()> {
+    rustix::fs::linkat(CWD, format!("/proc/self/fd/{}", unnamed.as_raw_fd()), CWD, path, AtFlags::SYMLINK_FOLLOW)
+        .or_else(|_| {
+            let mut copy = File::create_new(path)?;
+            let copied =
+                unnamed.rewind().and_then(|()| io::copy(&mut unnamed, &mut copy)).and_then(|_| copy.sync_all());
+            copied.inspect_err(|_| _ = std::fs::remove_file(path))
+        })
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use unicode_width::UnicodeWidthStr;
 
-use crate::files::{IfExists, save};
+use crate::files::{IfExists, save, would_replace};
 use crate::text::{MISSING, printable, significant};
 
 pub(super) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
@@ -39,7 +39,7 @@ pub(super) fn csv(rows: &[Vec<String>]) -> Result<()> {
 /// To `path`, or to stdout without one.
 pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Result<()> {
     let Some(path) = path else { return text(contents) };
-    if !force && path.is_file() {
+    if !force && would_replace(path) {
         bail!("{} already exists; --force replaces it", path.display());
     }
     save(path, if force { IfExists::Replace } else { IfExists::Refuse }, |out| out.write_all(contents.as_bytes()))?;

@@ -218,3 +218,59 @@ fn method_files_run_from_where_the_user_stands_and_are_told_apart() {
     result(&["run", "b.yaml"], 2);
     assert_eq!(json(&["list"], 0)["methods"].as_array().unwrap().len(), 4);
 }
+
+/// Runs a line of shell in `folder`, in which `$0` is optop. Returns its status.
+fn shell(folder: &std::path::Path, line: &str) -> Option<i32> {
+    let mut command = assert_cmd::Command::new("sh");
+    command.args(["-c", line, env!("CARGO_BIN_EXE_optop")]).current_dir(folder).output().unwrap().status.code()
+}
+
+#[test]
+fn what_is_already_open_is_written_through_and_a_dangling_link_is_followed() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
+    for redirection in ["/dev/stdout >> log", "log >> log", "/dev/fd/3 3>> log >> log"] {
+        assert_eq!(
+            shell(folder.path(), &format!("echo precious > log; $0 run bandwidth --trace {redirection}")),
+            Some(0)
+        );
+        assert!(read("log").starts_with("precious\niteration,") && read("log").contains("converged"), "{redirection}");
+    }
+    assert_eq!(
+        shell(
+            folder.path(),
+            "$0 convert bandwidth -o /dev/stdout > copy; ln -s real link; $0 convert bandwidth -o link"
+        ),
+        Some(0)
+    );
+    assert!(read("real") == read("copy") && folder.path().join("link").is_symlink());
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_interrupted_trace_leaves_the_old_file_and_nothing_else() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("t.csv"), "old").unwrap();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_optop"));
+    command.args(["run", "bandwidth", "--tolerance", "0", "--max-iterations", "1e12", "--trace", "t.csv"]);
+    let mut child = command.current_dir(&folder).spawn().unwrap();
+    let open_files = || {
+        std::fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap().flatten().flat_map(|own| own.path().read_link())
+    };
+    while !open_files().any(|file| file.starts_with(&folder)) {
+        std::thread::yield_now();
+    }
+    child.kill().and_then(|()| child.wait()).unwrap();
+    assert_eq!(
+        (folder.path().read_dir().unwrap().count(), &*std::fs::read(folder.path().join("t.csv")).unwrap()),
+        (1, &b"old"[..])
+    );
+}
+
+#[test]
+fn a_limit_on_data_is_a_refusal_and_no_crash() {
+    let folder = tempfile::tempdir().unwrap();
+    let line = "echo 'random: {agents: 3000000}' > s.yaml; ulimit -d 200000; $0 run s.yaml 2> err";
+    assert_eq!(shell(folder.path(), line), Some(2));
+    assert!(std::fs::read_to_string(folder.path().join("err")).unwrap().contains("ulimit -d"));
+}
