@@ -56,11 +56,20 @@ fn ranks_compute_the_same_iterates() {
 
 #[test]
 fn an_error_on_one_rank_ends_all_with_one_message() {
-    for (second, cause) in
-        [("missing.yaml", "on rank 1: cannot read missing.yaml"), ("bottleneck", "the ranks read different problems")]
-    {
-        let output =
-            mpirun(&["-n", "1", BINARY, "run", "bandwidth", "--mpi", ":", "-n", "2", BINARY, "run", second, "--mpi"]);
+    for (second, cause) in [
+        ("missing.yaml", "on rank 1: cannot read missing.yaml"),
+        ("bottleneck", "the ranks read different problems"),
+        ("bandwidth --set graph=star", "different graphs"),
+        ("bandwidth --set seed=4", "different seeds"),
+        ("bandwidth --set algorithm.rho=2", "different methods"),
+        ("bandwidth --set events=[{at:\t9,load:\t1}]", "different events"),
+    ] {
+        let output = mpirun(
+            &["-n", "1", BINARY, "run", "bandwidth", "--mpi", ":", "-n", "2", BINARY, "run", "--mpi"]
+                .into_iter()
+                .chain(second.split(' '))
+                .collect::<Vec<_>>(),
+        );
         let stderr = String::from_utf8_lossy(&output.stderr);
         assert!(
             output.status.code() == Some(2) && stderr.matches("error:").count() == 1 && stderr.contains(cause),

@@ -65,7 +65,23 @@ impl Arguments {
         let speaks = cluster.rank() == 0;
         let loaded = self.load().map_err(|error| Error::new(format!("{error:#}")));
         let (scenario, problem) = cluster.agree(loaded)?;
-        let mut run = Run::start_on(problem.clone(), scenario.settings.clone(), cluster.clone().sharing(&problem)?)?;
+        let (settings, algorithm) = (&scenario.settings, &scenario.settings.algorithm);
+        let method = (
+            algorithm.method.name,
+            algorithm.method.written.map(|own| own.0),
+            &algorithm.values,
+            algorithm.scope,
+            algorithm.rows,
+        );
+        let stopping = (settings.tolerance, settings.max_iterations, self.trace.is_some());
+        let shared: [(&str, &dyn std::fmt::Debug); 5] = [
+            ("seeds", &settings.seed),
+            ("methods", &method),
+            ("events", &settings.events),
+            ("faults", &settings.faults),
+            ("limits or traces", &stopping),
+        ];
+        let mut run = Run::start_on(problem.clone(), settings.clone(), cluster.clone().sharing(&problem, &shared)?)?;
         if speaks {
             introduce(&scenario);
             let limit = scenario.settings.iteration_limit();

@@ -1,8 +1,10 @@
 //! The processes that share a run: usually one.
 
+use std::fmt::{Debug, Write};
+use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, refuse};
 use crate::problem::Problem;
 
 /// What ranks can do together. Every rank must make the same calls in the same order.
@@ -30,27 +32,21 @@ impl Cluster {
         Self { transport: Some(transport), ranks: Arc::default() }
     }
 
-    /// Splits the agents over the ranks, which must all have read the same problem.
-    pub(crate) fn sharing(mut self, problem: &Problem) -> Result<Self> {
+    /// Splits the agents over the ranks, which must all hold the same problem, and the same of everything `further`.
+    pub(crate) fn sharing(mut self, problem: &Problem, further: &[(&str, &dyn Debug)]) -> Result<Self> {
         if self.is_alone() {
             return Ok(self);
         }
-        let limits = problem.rows.iter().map(|row| row.limits.magnitude() + row.norm()).sum();
-        let costs = problem
-            .variables()
-            .iter()
-            .map(|variable| variable.cost.quadratic + variable.cost.linear + variable.limits.magnitude())
-            .sum();
-        let own =
-            [problem.agent_count() as f64, problem.rows.len() as f64, problem.graph.link_count() as f64, limits, costs];
-        let mut largest = own;
-        self.max(&mut largest);
-        let same = own.iter().zip(largest).all(|(own, largest)| largest - own <= 1e-12 * own.abs());
-        self.agree(if same {
-            Ok(())
-        } else {
-            Err(Error::new("the ranks read different problems; give them the same files"))
-        })?;
+        let data: [(&str, &dyn Debug); 2] =
+            [("problems", &(&problem.agents, &problem.rows)), ("graphs", &problem.graph)];
+        for (what, value) in data.iter().chain(further) {
+            let own = fingerprint(value);
+            let mut ends = [own, -own];
+            self.max(&mut ends);
+            if ends[0] != -ends[1] {
+                refuse!("the ranks read different {what}; give them the same files and flags");
+            }
+        }
         self.ranks = super::partition(&problem.graph, self.size()).into();
         Ok(self)
     }
@@ -105,4 +101,18 @@ impl Cluster {
             transport.max(values);
         }
     }
+}
+
+/// A hash that a real holds exactly. Debug output has every bit of every number, and no addresses.
+fn fingerprint(value: &dyn Debug) -> f64 {
+    struct Digest(DefaultHasher);
+    impl Write for Digest {
+        fn write_str(&mut self, text: &str) -> std::fmt::Result {
+            self.0.write(text.as_bytes());
+            Ok(())
+        }
+    }
+    let mut digest = Digest(DefaultHasher::new());
+    let _ = write!(digest, "{value:?}");
+    (digest.0.finish() >> 11) as f64
 }

@@ -17,14 +17,18 @@ impl Mpi {
     /// MPI shuts down when the universe is dropped.
     pub(crate) fn start() -> Result<(Universe, Cluster)> {
         let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
-        let (universe, _) = started.ok_or_else(|| Error::new("MPI was already started in this process"))?;
+        let (universe, granted) = started.ok_or_else(|| Error::new("MPI was already started in this process"))?;
         // A rank that unwinds would wait in MPI_Finalize for ranks that wait for it.
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
             report(panic);
             SimpleCommunicator::world().abort(101);
         }));
-        Ok((universe, Cluster::new(std::sync::Arc::new(Self))))
+        let cluster = Cluster::new(std::sync::Arc::new(Self));
+        let refusal =
+            "this MPI library allows no threads beside the one that calls it; optop needs MPI_THREAD_FUNNELED";
+        cluster.agree(if granted >= mpi::Threading::Funneled { Ok(()) } else { Err(Error::new(refusal)) })?;
+        Ok((universe, cluster))
     }
 
     fn reduce(values: &mut [f64], operation: SystemOperation) {
