@@ -35,11 +35,17 @@ fn limit() -> (f64, &'static str) {
             "this machine's memory",
         ),
         (cgroup_limit("/".as_ref()), "this container's memory limit"),
-        (getrlimit(Resource::As).current.map(|bytes| bytes as f64), "the address-space limit (ulimit -v)"),
-        (getrlimit(Resource::Data).current.map(|bytes| bytes as f64), "the data limit (ulimit -d)"),
+        (room(Resource::As, "VmSize:"), "the room under the address-space limit (ulimit -v)"),
+        (room(Resource::Data, "VmData:"), "the room under the data limit (ulimit -d)"),
     ];
     let known = limits.into_iter().filter_map(|(bytes, source)| Some((bytes?, source)));
     known.min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((ASSUMED_BYTES, "the assumed memory (set OPTOP_MEMORY_MB)"))
+}
+
+/// These limits count all that is reserved, touched or not, and passing one is fatal. So a third stays spare.
+fn room(resource: Resource, label: &str) -> Option<f64> {
+    let limit = getrlimit(resource).current? as f64;
+    Some((limit - 1024.0 * number_after("/proc/self/status".as_ref(), label).unwrap_or(0.0)).max(0.0) / 1.5)
 }
 
 fn number_after(path: &Path, label: &str) -> Option<f64> {

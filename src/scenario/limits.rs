@@ -31,6 +31,6 @@ pub(super) fn check_size(agents: usize, rows: usize, entries: f64, links: f64) -
             ));
         }
     }
-    let bytes = 130.0 * agents as f64 + 150.0 * rows as f64 + 12.0 * entries + 60.0 * links;
+    let bytes = 220.0 * agents as f64 + 150.0 * rows as f64 + 12.0 * entries + 60.0 * links;
     crate::memory::check("this problem", bytes, "use fewer agents, rows or links").map_err(|error| error.to_string())
 }

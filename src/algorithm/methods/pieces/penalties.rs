@@ -18,6 +18,8 @@ const LOCAL_FACTORS: Interval = Interval::new(1e-6, 1.0);
 
 pub(crate) struct Penalties {
     first: ByRow,
+    /// Moves of a row's activity that are no more than rounding.
+    rounding: ByRow,
     pub(crate) runaway: Runaway,
     pub(crate) restarts: bool,
 }
@@ -33,7 +35,8 @@ pub(crate) struct Tuning<'a> {
 
 impl Penalties {
     pub(crate) fn new(setup: &Setup<'_>, first: ByRow) -> Self {
-        Self { first, runaway: Runaway::new(setup.facts()), restarts: !setup.is_faulty() }
+        let rounding = (0..setup.problem().row_count()).map(|row| 1e-10 * setup.facts().activity(row)).collect();
+        Self { first, rounding, runaway: Runaway::new(setup.facts()), restarts: !setup.is_faulty() }
     }
 
     #[inline(always)]
@@ -150,7 +153,9 @@ impl Tuning<'_> {
         let neighbours = total / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
         // It moves towards the neighbours' factors, and far more slowly back to 1, where nothing speaks for its value.
         let smoothed = factor * epoch::rebalance(neighbours, factor * factor.sqrt().sqrt().sqrt(), f64::INFINITY);
-        let change = epoch::rebalance(flows, prices, 2.0);
+        // A tiny ρ magnifies rounding into prices that never agree, so it grows once nothing else moves.
+        let is_still = factor < 1.0 && (flows + prices) * total < self.penalties.rounding[row].powi(2);
+        let change = if is_still { 2.0 } else { epoch::rebalance(flows, prices, 2.0) };
         let runs_away = self.penalties.runaway.is_growing(row, self.price_anchor[row], price);
         FACTORS.clip(smoothed * if runs_away { change.max(1.0) } else { change })
     }
