@@ -19,8 +19,11 @@ impl Sources {
     fn add(&mut self, folder: &Path, module: &[String]) {
         for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
             let stem = path.file_stem().unwrap().to_string_lossy().into_owned();
-            let name =
-                if stem == "mod" || stem == "lib" { module.to_vec() } else { [module, &[stem.clone()]].concat() };
+            let name = if stem == "mod" || stem == "lib" {
+                module.to_vec()
+            } else {
+                [module, std::slice::from_ref(&stem)].concat()
+            };
             if path.is_dir() && stem != "tests" {
                 self.add(&path, &name);
             } else if path.extension().is_some_and(|extension| extension == "rs") && stem != "tests" {

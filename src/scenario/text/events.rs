@@ -4,8 +4,6 @@ use std::ffi::CStr;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
-use unsafe_libyaml as libyaml;
-
 #[derive(Debug, PartialEq)]
 pub(super) enum Kind {
     Document,
@@ -31,19 +29,19 @@ pub(super) struct Event {
 /// Ends at the first mistake, which serde_yaml then meets and words.
 pub(super) struct Events<'a> {
     /// Boxed, because it points to itself.
-    parser: Box<MaybeUninit<libyaml::yaml_parser_t>>,
+    parser: Box<MaybeUninit<unsafe_libyaml::yaml_parser_t>>,
     text: PhantomData<&'a str>,
 }
 
 impl<'a> Events<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        let mut parser = Box::<libyaml::yaml_parser_t>::new_uninit();
+        let mut parser = Box::<unsafe_libyaml::yaml_parser_t>::new_uninit();
         // SAFETY: the parser is initialised before it is used, never moves, and does not outlive the text.
         unsafe {
             // It can fail only by running out of memory, which aborts.
-            let _ = libyaml::yaml_parser_initialize(parser.as_mut_ptr());
-            libyaml::yaml_parser_set_encoding(parser.as_mut_ptr(), libyaml::YAML_UTF8_ENCODING);
-            libyaml::yaml_parser_set_input_string(parser.as_mut_ptr(), text.as_ptr(), text.len() as u64);
+            let _ = unsafe_libyaml::yaml_parser_initialize(parser.as_mut_ptr());
+            unsafe_libyaml::yaml_parser_set_encoding(parser.as_mut_ptr(), unsafe_libyaml::YAML_UTF8_ENCODING);
+            unsafe_libyaml::yaml_parser_set_input_string(parser.as_mut_ptr(), text.as_ptr(), text.len() as u64);
         }
         Self { parser, text: PhantomData }
     }
@@ -53,30 +51,32 @@ impl Iterator for Events<'_> {
     type Item = Event;
 
     fn next(&mut self) -> Option<Event> {
-        let mut room = MaybeUninit::<libyaml::yaml_event_t>::uninit();
+        let mut room = MaybeUninit::<unsafe_libyaml::yaml_event_t>::uninit();
         // SAFETY: a successful call fills in the event, whose type says which part of its union is valid. Its
         // strings are copied before it is deleted. After a mistake or the end, the parser gives an event of no type.
         unsafe {
-            if libyaml::yaml_parser_parse(self.parser.as_mut_ptr(), room.as_mut_ptr()).fail {
+            if unsafe_libyaml::yaml_parser_parse(self.parser.as_mut_ptr(), room.as_mut_ptr()).fail {
                 return None;
             }
             let event = room.assume_init_mut();
             let (kind, anchor) = match event.type_ {
-                libyaml::YAML_NO_EVENT | libyaml::YAML_STREAM_END_EVENT => return None,
-                libyaml::YAML_DOCUMENT_START_EVENT => (Kind::Document, std::ptr::null_mut()),
-                libyaml::YAML_ALIAS_EVENT => (Kind::Alias, event.data.alias.anchor),
-                libyaml::YAML_SCALAR_EVENT => {
+                unsafe_libyaml::YAML_NO_EVENT | unsafe_libyaml::YAML_STREAM_END_EVENT => return None,
+                unsafe_libyaml::YAML_DOCUMENT_START_EVENT => (Kind::Document, std::ptr::null_mut()),
+                unsafe_libyaml::YAML_ALIAS_EVENT => (Kind::Alias, event.data.alias.anchor),
+                unsafe_libyaml::YAML_SCALAR_EVENT => {
                     let bytes = std::slice::from_raw_parts(event.data.scalar.value, event.data.scalar.length as usize);
                     (Kind::Scalar(String::from_utf8_lossy(bytes).into_owned()), event.data.scalar.anchor)
                 }
-                libyaml::YAML_SEQUENCE_START_EVENT => (Kind::List, event.data.sequence_start.anchor),
-                libyaml::YAML_MAPPING_START_EVENT => (Kind::Map, event.data.mapping_start.anchor),
-                libyaml::YAML_SEQUENCE_END_EVENT | libyaml::YAML_MAPPING_END_EVENT => (Kind::End, std::ptr::null_mut()),
+                unsafe_libyaml::YAML_SEQUENCE_START_EVENT => (Kind::List, event.data.sequence_start.anchor),
+                unsafe_libyaml::YAML_MAPPING_START_EVENT => (Kind::Map, event.data.mapping_start.anchor),
+                unsafe_libyaml::YAML_SEQUENCE_END_EVENT | unsafe_libyaml::YAML_MAPPING_END_EVENT => {
+                    (Kind::End, std::ptr::null_mut())
+                }
                 _ => (Kind::Other, std::ptr::null_mut()),
             };
             let anchor = (!anchor.is_null()).then(|| CStr::from_ptr(anchor.cast()).to_string_lossy().into_owned());
             let mark = event.start_mark;
-            libyaml::yaml_event_delete(event);
+            unsafe_libyaml::yaml_event_delete(event);
             Some(Event {
                 kind,
                 anchor,
@@ -90,6 +90,6 @@ impl Iterator for Events<'_> {
 impl Drop for Events<'_> {
     fn drop(&mut self) {
         // SAFETY: `new` initialised it, and it is not used again.
-        unsafe { libyaml::yaml_parser_delete(self.parser.as_mut_ptr()) }
+        unsafe { unsafe_libyaml::yaml_parser_delete(self.parser.as_mut_ptr()) }
     }
 }
