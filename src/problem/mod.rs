@@ -2,6 +2,7 @@
 
 mod agents;
 mod cost;
+mod coupling;
 mod graph;
 mod interval;
 mod names;
@@ -21,6 +22,7 @@ mod variable;
 pub(crate) use agents::Agents;
 pub use cost::Cost;
 pub(crate) use cost::ExtraTerms;
+pub(crate) use coupling::Coupling;
 pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
 pub use interval::Interval;
 pub(crate) use piecewise::Piecewise;
@@ -40,6 +42,7 @@ pub struct Problem {
     pub(crate) agents: Agents,
     pub(crate) rows: Vec<Row>,
     pub(crate) graph: Graph,
+    pub(crate) coupling: Coupling,
     /// The agents that have left, sorted. They are fixed at 0 and in no row or link.
     pub(crate) absent: Vec<usize>,
     /// Whether people read minus the cost as the objective, as for a program that maximises.
@@ -49,7 +52,15 @@ pub struct Problem {
 
 impl Problem {
     pub(crate) fn new(agents: Agents, rows: Vec<Row>, graph: Graph) -> Self {
-        Self { agents, rows, graph, absent: Vec::new(), negates_objective: false, reserve: Reserve::default() }
+        Self {
+            agents,
+            rows,
+            graph,
+            coupling: Coupling::default(),
+            absent: Vec::new(),
+            negates_objective: false,
+            reserve: Reserve::default(),
+        }
     }
 
     /// The number of agents.
@@ -94,7 +105,9 @@ impl Problem {
 
     /// The total cost at `x`, which has one value for each variable.
     pub fn objective(&self, x: &[f64]) -> f64 {
-        self.variables().iter().zip(x).map(|(variable, &x)| variable.cost.value(x)).sum()
+        let own: f64 = self.variables().iter().zip(x).map(|(variable, &x)| variable.cost.value(x)).sum();
+        let columns = (0..x.len()).take_while(|_| !self.coupling.is_empty());
+        columns.fold(own, |sum, column| sum + 0.5 * x[column] * self.coupling.slope(column, x, 0))
     }
 
     /// A total cost as the objective that people read.
@@ -137,15 +150,16 @@ impl Problem {
         crate::text::listed(parts.iter().map(describe), 5)
     }
 
-    /// Whether every cost that can vary is strictly convex, which makes the optimal x unique.
+    /// Whether every cost that can vary is known to be strictly convex, which makes the optimal x unique.
     pub(crate) fn is_strictly_convex(&self) -> bool {
         let curved = |variable: &Variable| variable.cost.curvature(variable.limits.clip(1.0)) > 0.0;
-        self.variables().iter().all(|variable| variable.limits.is_point() || curved(variable))
+        self.coupling.is_empty()
+            && self.variables().iter().all(|variable| variable.limits.is_point() || curved(variable))
     }
 
     /// The same feasible set, on which every point is optimal.
     pub(crate) fn without_costs(&self) -> Self {
-        let mut problem = self.clone();
+        let mut problem = Self { coupling: Coupling::default(), ..self.clone() };
         problem.agents.variables.iter_mut().for_each(|variable| variable.cost = Cost::default());
         problem
     }

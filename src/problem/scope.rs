@@ -23,7 +23,7 @@ impl Problem {
     pub(crate) fn can_sleep(&self, row: &Row) -> bool {
         let is_held = |&column: &u32| {
             let variable = &self.variables()[column as usize];
-            variable.limits.is_finite() || variable.cost.quadratic > 0.0
+            variable.limits.is_finite() || variable.cost.quadratic > 0.0 && !self.is_coupled(column as usize)
         };
         !row.limits.is_point() && (self.is_shared(row) || row.columns.len() == 1) && row.columns.iter().all(is_held)
     }

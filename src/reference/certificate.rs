@@ -27,6 +27,8 @@ pub(crate) struct Pull {
     pub(crate) terms: f64,
     /// The same, each weighted by how slack its row is.
     doubt: f64,
+    /// What the Hessian's entries off the diagonal add to its marginal cost. Their magnitudes count among the terms.
+    pub(crate) coupling: f64,
 }
 
 impl Pull {
@@ -37,7 +39,17 @@ impl Pull {
             price: self.price + price,
             terms: self.terms + price.abs(),
             doubt: self.doubt + price.abs() * row.slack,
+            ..*self
         };
+    }
+
+    /// `x` holds at least the variables of that column's agent, from the column `first` on.
+    #[inline]
+    pub(crate) fn couple(&mut self, problem: &Problem, column: usize, x: &[f64], first: usize) {
+        for &(other, value) in problem.coupling.of(column) {
+            self.coupling += value * x[other - first];
+            self.terms += (value * x[other - first]).abs();
+        }
     }
 }
 
@@ -92,6 +104,7 @@ impl Checker<'_> {
             }
             rows.push(check);
         }
+        pulls.iter_mut().enumerate().for_each(|(column, pull)| pull.couple(self.problem, column, x, 0));
         (rows, pulls)
     }
 
@@ -122,11 +135,14 @@ impl Checker<'_> {
     #[inline]
     pub(crate) fn variable(self, column: usize, x: f64, pull: Pull, tally: &mut Tally) -> f64 {
         let variable = &self.problem.variables()[column];
-        let (cost, limits) = (&variable.cost, variable.limits);
-        tally.sums[0] += cost.value(x);
-        if limits.is_point() && x == limits.min {
+        tally.sums[0] += variable.cost.value(x) + if pull.coupling == 0.0 { 0.0 } else { 0.5 * x * pull.coupling };
+        if variable.limits.is_point() && x == variable.limits.min {
             return 0.0;
         }
+        // A convex quadratic lies above its tangent plane, which is separable, so the dual bound still holds.
+        let tangent = self.problem.is_coupled(column).then(|| variable.tangent(x, pull.coupling));
+        let variable = tangent.as_ref().unwrap_or(variable);
+        let cost = &variable.cost;
         let (size, price) = self.yardsticks(column, x, pull);
         // Small if the reduced cost is, or if x is next to the limit or kink that the reduced cost pushes it to.
         let moved = (x - variable.proximal(pull.price, x, size / price)).abs();

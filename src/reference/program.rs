@@ -79,7 +79,9 @@ impl Units {
 #[derive(Default)]
 pub(super) struct Program {
     cost_scale: f64,
+    /// P's diagonal, and its entries above that.
     quadratic: Vec<f64>,
+    products: Vec<(usize, usize, f64)>,
     linear: Vec<f64>,
     triplets: (Vec<usize>, Vec<usize>, Vec<f64>),
     right: Vec<f64>,
@@ -107,6 +109,17 @@ impl Program {
                 (place, size)
             });
             program.places.push(place);
+        }
+        for (column, &own) in program.places.iter().enumerate() {
+            let Some((place, size)) = own else { continue };
+            for &(other, value) in problem.coupling.of(column) {
+                match program.places[other] {
+                    Some((at, unit)) => {
+                        program.products.extend((place < at).then_some((place, at, value * size * unit / units.cost)))
+                    }
+                    None => program.linear[place] += value * problem.variables()[other].limits.min * size / units.cost,
+                }
+            }
         }
         for &index in rows {
             let row = &problem.rows[index];
@@ -231,7 +244,14 @@ impl Program {
             refuse!("the central solver cannot scale this problem: its numbers span too wide a range");
         }
         let a = CscMatrix::new_from_triplets(self.right.len(), count, rows, columns, values);
-        let p = CscMatrix::new(count, count, (0..=count).collect(), (0..count).collect(), self.quadratic.clone());
+        let upper = self
+            .quadratic
+            .iter()
+            .enumerate()
+            .map(|(place, &value)| (place, place, value))
+            .chain(self.products.iter().copied());
+        let (rows, columns, values) = upper.collect();
+        let p = CscMatrix::new_from_triplets(count, count, rows, columns, values);
         let settings = DefaultSettings {
             verbose: false,
             // It would take limits from 1e20 on for none.

@@ -15,7 +15,9 @@ const GOOD: f64 = 1e-9;
 const ACCEPTABLE: f64 = 1e-7;
 const MOST_ZOOMS: usize = 10;
 
-const ATTEMPTS: [(fn(Checker<'_>) -> Units, Tuning); 6] = [
+type Attempt = (fn(Checker<'_>) -> Units, Tuning);
+
+const ATTEMPTS: [Attempt; 6] = [
     (Units::natural, Tuning::USUAL),
     (Units::of_limits, Tuning::USUAL),
     (Units::as_written, Tuning::USUAL),
@@ -36,7 +38,8 @@ impl Problem {
 
 /// An error means that the problem does not fit in memory, or that the search was cancelled.
 pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
-    let bytes = 1200.0 * problem.variables().len() as f64 + 160.0 * problem.entry_count() as f64;
+    let bytes =
+        1200.0 * problem.variables().len() as f64 + 160.0 * (problem.entry_count() + problem.coupling.len()) as f64;
     crate::memory::check("the central optimum", bytes, "`optop run --no-reference` does without it")?;
     let checker = Checker { problem, scales: &Scales::of(problem) };
     if let Some(contradiction) = checker.impossible_row() {
@@ -109,11 +112,13 @@ fn refine(checker: Checker<'_>, mut answer: Answer, cancel: &Cancel) -> (Answer,
 
 /// `Unbounded` if the cost falls along a ray and a feasible point is found; `Infeasible` if there is none.
 fn without_minimum(checker: Checker<'_>, cancel: &Cancel) -> Option<Solution> {
-    let recession = Recession::of(checker.problem, checker.scales);
+    let straight = (!checker.problem.coupling.is_empty()).then(|| checker.problem.straightened());
+    let rays = Checker { problem: straight.as_ref().unwrap_or(checker.problem), ..checker };
+    let recession = Recession::of(rays.problem, rays.scales);
     let falls = |program: Problem| {
         let solution = solve(&program, cancel).ok();
         let moves = solution.as_ref().and_then(Solution::optimum);
-        moves.is_some_and(|moves| checker.is_falling_ray(&recession.ray(&moves.x)))
+        moves.is_some_and(|moves| rays.is_falling_ray(&recession.ray(&moves.x)))
     };
     if !recession.programs().any(falls) {
         return None;

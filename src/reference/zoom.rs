@@ -7,7 +7,7 @@
 
 use super::certificate::{Checker, Pull};
 use super::program::{Answer, Units};
-use crate::problem::{Agents, Cost, Graph, Interval, Problem, Row, Variable};
+use crate::problem::{Agents, Cost, Coupling, Graph, Interval, Problem, Row, Variable};
 
 /// Errors below this share of their terms are rounding, and are not magnified.
 const ROUNDING: f64 = 1e-14;
@@ -99,7 +99,10 @@ impl<'a> Zoom<'a> {
         let origin = Answer { x: x.clone(), multipliers: checks.iter().map(|check| check.multiplier).collect() };
         Self {
             original: problem,
-            problem: Problem::new(agents, rows, Graph::new(1, [])),
+            problem: Problem {
+                coupling: coupling(problem, &starts, parts.len()),
+                ..Problem::new(agents, rows, Graph::new(1, []))
+            },
             units,
             origin,
             starts,
@@ -127,6 +130,18 @@ impl<'a> Zoom<'a> {
     }
 }
 
+/// The same products, between the variables' parts. Two parts of a coupled variable share its quadratic term.
+fn coupling(problem: &Problem, starts: &[usize], count: usize) -> Coupling {
+    let (mut pairs, parts) = (Vec::new(), |column: usize| starts[column]..starts[column + 1]);
+    for column in (0..problem.variables().len()).filter(|&column| problem.is_coupled(column)) {
+        let own = (column, 2.0 * problem.variables()[column].cost.quadratic);
+        for &(other, value) in problem.coupling.of(column).iter().chain([&own]) {
+            pairs.extend(parts(column).flat_map(|a| parts(other).filter(move |&b| a < b).map(move |b| (a, b, value))));
+        }
+    }
+    Coupling::new(count, pairs)
+}
+
 /// The smooth stretch around x, and the one beyond its nearest kink. Convexity uses them in the right order.
 fn parts(checker: Checker<'_>, column: usize, x: f64, pull: Pull) -> impl Iterator<Item = Part> {
     let variable = &checker.problem.variables()[column];
@@ -139,7 +154,8 @@ fn parts(checker: Checker<'_>, column: usize, x: f64, pull: Pull) -> impl Iterat
     // Near a pole the series holds only a short way.
     let to_pole = if cost.slope(limits.min).is_finite() { f64::NEG_INFINITY } else { 0.9 * (limits.min - x) };
     let part = |slope: f64, room: Interval| {
-        let slope = Some(slope + pull.price).filter(|slope| slope.abs() > ROUNDING * price).unwrap_or(0.0);
+        let slope =
+            Some(slope + pull.coupling + pull.price).filter(|slope| slope.abs() > ROUNDING * price).unwrap_or(0.0);
         let curvature = Some(cost.curvature(x)).filter(|curvature| curvature.is_finite()).unwrap_or(price / size);
         Part { slope, curvature, room: Interval::new(room.min.max(to_pole), room.max), size, reach }
     };

@@ -98,6 +98,13 @@ impl Engine {
                 for (index, column) in
                     layout.variables(place..place + 1).zip(problem.agents.columns(layout.agent(place)))
                 {
+                    let own_x = &self.x()[layout.variables(place..place + 1)];
+                    pulls[index - first].couple(
+                        problem,
+                        column,
+                        own_x,
+                        problem.agents.columns(layout.agent(place)).start,
+                    );
                     let (x, pull, limits) = (self.x()[index], pulls[index - first], problem.variables()[column].limits);
                     own = worst(own, checker.variable(column, x, pull, &mut tally));
                     let natural = checker.scales.variables[column].size;

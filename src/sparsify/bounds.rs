@@ -27,6 +27,9 @@ pub(crate) struct Bounds {
 
 impl Bounds {
     pub(super) fn new(original: Solved<'_>, sparse: Solved<'_>, anchored: bool, cancel: &Cancel) -> Self {
+        if let Some(agent) = original.problem.coupled_agent() {
+            return Self::none(&format!("needs separable costs, and {agent} has a hessian"));
+        }
         let three = least_squares::bounds(original, sparse);
         let finish = |bound: Bound| {
             bound.and_then(

@@ -19,7 +19,9 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
     let response = |column: usize, change: f64| {
         let (variable, x) = (&problem.variables()[column], optimum.x[column]);
         let step = if variable.cost.curvature(x) > 0.0 { f64::INFINITY } else { 100.0 * scales.x / scales.price };
-        let moved = (variable.proximal(pulls[column] + change, x, step) - x).abs();
+        let moved =
+            (variable.proximal(pulls[column] + problem.coupling.slope(column, &optimum.x, 0) + change, x, step) - x)
+                .abs();
         // A variable pinned at a limit does not move yet, but small changes are still the safer ones.
         moved + 1e-3 * change.abs() * scales.x / scales.price
     };

@@ -35,7 +35,8 @@ impl Block<'_> {
             Coefficients::Sparse { starts, entries } => {
                 self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
                 let starts = &starts[self.variables().start..];
-                Descent { variables, starts, entries, first_slot: slots.start, price, solver }.run(x, levels);
+                let coupling = (&self.layout.problem.coupling, self.columns().start);
+                Descent { variables, starts, entries, first_slot: slots.start, price, solver, coupling }.run(x, levels);
             }
         }
     }

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::cholesky;
-use crate::problem::{Cost, Interval, Variable};
+use crate::problem::{Cost, Coupling, Interval, Variable};
 
 /// The next iteration resumes from wherever these end.
 const MOST_ROUNDS: usize = 40;
@@ -58,6 +58,8 @@ pub(crate) struct Descent<'a, Price> {
     /// (slot, level) ↦ the slope and curvature of φ.
     pub(crate) price: Price,
     pub(crate) solver: Solver,
+    /// The terms that join two variables, and the column of the first variable.
+    pub(crate) coupling: (&'a Coupling, usize),
 }
 
 impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
@@ -91,7 +93,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     /// An active-set method: Newton steps until one is whole, and only then lets variables off their limits.
     fn until_optimal(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
-        let worth = |(index, x): (usize, &f64)| x.abs() * self.terms(index, levels);
+        let worth = |(index, own): (usize, &f64)| own.abs() * self.terms(index, x, levels);
         let (rounding, mut gained) = (1e-14 * x.iter().enumerate().map(worth).sum::<f64>(), 0.0);
         for _ in 0..MOST_PIVOTS {
             let step = self.newton(x, levels, room);
@@ -104,8 +106,9 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     }
 
     /// The magnitudes of the prices that the rows put on a variable, summed.
-    fn terms(&self, index: usize, levels: &[f64]) -> f64 {
-        self.column(index).map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs()).sum()
+    fn terms(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
+        self.column(index).map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs()).sum::<f64>()
+            + self.coupled(index, x).abs()
     }
 
     /// Moves the variables that Newton's method cannot, because they rest on a limit or kink. Returns
@@ -113,11 +116,11 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     fn release(&self, x: &mut [f64], levels: &mut [f64]) -> f64 {
         let mut gain = 0.0;
         for (index, variable) in self.variables.iter().enumerate() {
-            let (old, (slope, rate)) = (x[index], self.along(index, 0.0, levels));
+            let (old, (slope, rate)) = (x[index], self.along(index, 0.0, x, levels));
             let excess = variable.cost.slopes(old).shifted(slope).clip(0.0);
             let has_room = if excess > 0.0 { old > variable.limits.min } else { old < variable.limits.max };
-            if has_room && !self.is_free(index, old, rate) && excess.abs() > 1e-11 * self.terms(index, levels) {
-                let best = variable.minimise(old, |x| self.along(index, x - old, levels));
+            if has_room && !self.is_free(index, old, rate) && excess.abs() > 1e-11 * self.terms(index, x, levels) {
+                let best = variable.minimise(old, |to| self.along(index, to - old, x, levels));
                 gain += 1e4 * excess.abs() * self.place(index, best, x, levels);
             }
         }
@@ -134,10 +137,16 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         own.iter().map(|&(slot, value)| (slot as usize - self.first_slot, value))
     }
 
-    /// The rows' slope and curvature along one variable, once that has moved by `step`.
-    fn along(&self, index: usize, step: f64, levels: &[f64]) -> (f64, f64) {
-        self.column(index)
-            .fold((0.0, 0.0), |sum, (slot, value)| add_row(sum, (self.price)(slot, levels[slot] + value * step), value))
+    /// The Hessian's entries off the diagonal in one variable's row, times `x`.
+    fn coupled(&self, index: usize, x: &[f64]) -> f64 {
+        self.coupling.0.slope(self.coupling.1 + index, x, self.coupling.1)
+    }
+
+    /// The slope and curvature along one variable, but for its own cost, once it has moved by `step`.
+    fn along(&self, index: usize, step: f64, x: &[f64], levels: &[f64]) -> (f64, f64) {
+        self.column(index).fold((self.coupled(index, x), 0.0), |sum, (slot, value)| {
+            add_row(sum, (self.price)(slot, levels[slot] + value * step), value)
+        })
     }
 
     /// Returns how far the variable moved.
@@ -153,7 +162,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     fn sweep(&self, x: &mut [f64], levels: &mut [f64]) -> f64 {
         (0..x.len()).fold(0.0, |largest, index| {
             let old = x[index];
-            let best = self.variables[index].minimise(old, |x| self.along(index, x - old, levels));
+            let best = self.variables[index].minimise(old, |to| self.along(index, to - old, x, levels));
             self.place(index, best, x, levels).max(largest)
         })
     }
@@ -172,6 +181,9 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             let piece = self.variables[index].smooth_piece(x[index]);
             longest.min((if step > 0.0 { piece.max } else { piece.min } - x[index]) / step)
         });
+        let joint = moving().fold((0.0, 0.0), |sum, (index, step)| {
+            (sum.0 + step * self.coupled(index, x), sum.1 + step * self.coupled(index, direction))
+        });
         let line = |length: f64| {
             let own = moving().map(|(index, step)| {
                 let (cost, at) = (&self.variables[index].cost, x[index] + length * step);
@@ -181,7 +193,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 .iter()
                 .enumerate()
                 .map(|(slot, &shift)| ((self.price)(slot, levels[slot] + length * shift), shift));
-            own.chain(rows).fold((0.0, 0.0), |sum, ((slope, curvature), step)| {
+            own.chain(rows).fold((joint.0 + length * joint.1, joint.1), |sum, ((slope, curvature), step)| {
                 (sum.0 + slope * step, sum.1 + curvature * step * step)
             })
         };
@@ -221,7 +233,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         for (index, variable) in self.variables.iter().enumerate() {
             units[index] = 0.0;
             if !variable.smooth_piece(x[index]).is_point()
-                && let (slope, rate) = self.along(index, 0.0, levels)
+                && let (slope, rate) = self.along(index, 0.0, x, levels)
                 && self.is_free(index, x[index], rate)
             {
                 units[index] = 1.0 / (variable.cost.curvature(x[index]) + rate).sqrt();
@@ -238,9 +250,12 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         let (lower, mut place) = (take(count * (count + 1) / 2), 0);
         for index in free() {
             self.column(index).for_each(|(slot, value)| weighted[slot] = value * rates[slot] * units[index]);
+            let mut products = self.coupling.0.of(self.coupling.1 + index).iter().peekable();
             for other in free().take_while(|&other| other < index) {
-                lower[place] =
-                    units[other] * self.column(other).map(|(slot, value)| value * weighted[slot]).sum::<f64>();
+                while products.next_if(|entry| entry.0 < self.coupling.1 + other).is_some() {}
+                let product = products.next_if(|entry| entry.0 == self.coupling.1 + other).map_or(0.0, |entry| entry.1);
+                let rows = self.column(other).map(|(slot, value)| value * weighted[slot]).sum::<f64>();
+                lower[place] = units[other] * (rows + product * units[index]);
                 place += 1;
             }
             (lower[place], place) = (1.0 + LEAST_DAMPING, place + 1);
@@ -269,7 +284,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         for (index, variable) in self.variables.iter().enumerate() {
             (mobility[index], own_curvature[index], residual[index]) = (0.0, 0.0, 0.0);
             if !variable.smooth_piece(x[index]).is_point() {
-                let ((slope, rate), own) = (self.along(index, 0.0, levels), variable.cost.curvature(x[index]));
+                let ((slope, rate), own) = (self.along(index, 0.0, x, levels), variable.cost.curvature(x[index]));
                 if (own + rate).is_normal() {
                     (mobility[index], own_curvature[index]) = (1.0 / (own + rate), own + DAMPING * (own + rate));
                     residual[index] = -slope - variable.cost.slope(x[index]);
@@ -291,7 +306,10 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             shifts.iter_mut().zip(&*rates).for_each(|(shift, rate)| *shift *= rate);
             let mut curvature = 0.0;
             for index in 0..x.len() {
-                let rows = || self.column(index).map(|(slot, value)| value * shifts[slot]).sum::<f64>();
+                let rows = || {
+                    self.column(index).map(|(slot, value)| value * shifts[slot]).sum::<f64>()
+                        + self.coupled(index, search)
+                };
                 image[index] = if mobility[index] > 0.0 { own_curvature[index] * search[index] + rows() } else { 0.0 };
                 curvature += search[index] * image[index];
             }

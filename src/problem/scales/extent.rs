@@ -19,6 +19,10 @@ pub(super) fn useful_ranges(problem: &Problem) -> Vec<Interval> {
             Interval::point(range.clip(variable.best_response(0.0, range.clip(0.0))))
         };
         let mut wanted: Vec<Interval> = variables.iter().zip(&ranges).map(cheapest).collect();
+        // Where a coupled variable is cheapest depends on the others.
+        (0..ranges.len())
+            .filter(|&column| problem.is_coupled(column))
+            .for_each(|column| wanted[column] = ranges[column]);
         for row in &problem.rows {
             let limits = stated(row.limits);
             let terms = || row.entries().filter(|entry| !is_zero(entry.1)).map(|(at, a)| (at, a, ranges[at].scaled(a)));

@@ -11,8 +11,10 @@ use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
 const SAMPLES: u32 = 120;
 
 pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, column: usize) {
-    let (cost, x, optimal) =
-        (&snapshot.problem.variables()[column].cost, snapshot.x[column], snapshot.optimal_x(column));
+    let (mut cost, x, optimal) =
+        (snapshot.problem.variables()[column].cost.clone(), snapshot.x[column], snapshot.optimal_x(column));
+    // The agent's other variables are held where they are.
+    cost.linear += snapshot.problem.coupling.slope(column, &snapshot.x, 0);
     let title = [
         (format!("cost of {}  ", snapshot.problem.agents.label(column)), Ink::Strong),
         (format!("● x {}  ", significant(x, 5)), Ink::Warning),

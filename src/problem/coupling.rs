@@ -1,0 +1,118 @@
+//! The quadratic terms that join two variables of one agent.
+//!
+//! A Hessian's diagonal is part of each variable's own cost. The rest, O, adds ½ xᵀOx.
+
+use std::sync::Arc;
+
+use clarabel::algebra::CscMatrix;
+use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
+
+use super::{Interval, Problem, Row, Variable};
+
+/// Files round their numbers, so a Hessian scaled to a unit diagonal may have eigenvalues this far below 0.
+const ROUNDING: f64 = 1e-9;
+
+/// Symmetric, in compressed rows. Empty for a separable problem.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Coupling {
+    starts: Arc<Vec<usize>>,
+    entries: Arc<Vec<(usize, f64)>>,
+}
+
+impl Coupling {
+    /// Each pair of different columns is given once.
+    pub(crate) fn new(variables: usize, pairs: impl IntoIterator<Item = (usize, usize, f64)>) -> Self {
+        let mut both: Vec<_> = pairs
+            .into_iter()
+            .filter(|pair| pair.2 != 0.0)
+            .flat_map(|(a, b, value)| [(a, b, value), (b, a, value)])
+            .collect();
+        both.sort_by_key(|entry| (entry.0, entry.1));
+        let starts =
+            (0..=variables).filter(|_| !both.is_empty()).map(|column| both.partition_point(|entry| entry.0 < column));
+        Self {
+            starts: Arc::new(starts.collect()),
+            entries: Arc::new(both.into_iter().map(|entry| (entry.1, entry.2)).collect()),
+        }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The other variables that `column` is multiplied with, ascending.
+    #[inline]
+    pub(crate) fn of(&self, column: usize) -> &[(usize, f64)] {
+        self.starts.get(column..column + 2).map_or(&[], |ends| &self.entries[ends[0]..ends[1]])
+    }
+
+    /// (Ox) at `column`, where `x` begins at the column `first`.
+    #[inline]
+    pub(crate) fn slope(&self, column: usize, x: &[f64], first: usize) -> f64 {
+        self.of(column).iter().fold(0.0, |sum, &(other, value)| sum + value * x[other - first])
+    }
+}
+
+impl Variable {
+    /// With the tangent at `x` in place of its quadratic term, and `slope` added.
+    pub(crate) fn tangent(&self, x: f64, slope: f64) -> Self {
+        let mut own = self.clone();
+        (own.cost.linear, own.cost.quadratic) = (self.cost.linear + 2.0 * self.cost.quadratic * x + slope, 0.0);
+        own
+    }
+}
+
+impl Problem {
+    pub(crate) fn is_coupled(&self, column: usize) -> bool {
+        !self.coupling.of(column).is_empty()
+    }
+
+    /// The name of the first agent whose cost is not separable.
+    pub(crate) fn coupled_agent(&self) -> Option<&str> {
+        self.coupling.entries.first().map(|entry| self.agents.name(self.owner(entry.0)))
+    }
+
+    /// The first agent whose quadratic terms are not convex together.
+    pub(crate) fn concave_agent(&self) -> Option<usize> {
+        (0..self.agent_count()).take_while(|_| !self.coupling.is_empty()).find(|&agent| !self.is_convex(agent))
+    }
+
+    fn is_convex(&self, agent: usize) -> bool {
+        let columns: Vec<usize> = self.agents.columns(agent).filter(|&column| self.is_coupled(column)).collect();
+        let unit = |column: usize| (2.0 * self.variables()[column].cost.quadratic).sqrt();
+        let (mut rows, mut others, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, &column) in columns.iter().enumerate() {
+            let later = self.coupling.of(column).iter().filter(|entry| entry.0 > column);
+            let scaled = later.map(|&(other, value)| {
+                (columns.partition_point(|&own| own < other), value / unit(column) / unit(other))
+            });
+            for (other, value) in scaled.chain([(place, 1.0 + ROUNDING * columns.len() as f64)]) {
+                rows.push(place);
+                others.push(other);
+                values.push(value);
+            }
+        }
+        if columns.is_empty() || values.iter().any(|value| !value.is_finite()) {
+            return columns.is_empty();
+        }
+        let upper = CscMatrix::new_from_triplets(columns.len(), columns.len(), rows, others, values);
+        let settings = QDLDLSettingsBuilder::default().regularize_enable(false).build().ok();
+        QDLDLFactorisation::new(&upper, settings).is_ok_and(|factors| factors.D.iter().all(|&pivot| pivot > 0.0))
+    }
+
+    /// A separable problem with the same rays along which the cost falls: those on which the Hessian vanishes.
+    pub(crate) fn straightened(&self) -> Self {
+        let mut straight = Self { coupling: Coupling::default(), ..self.clone() };
+        for column in (0..self.variables().len()).filter(|&column| self.is_coupled(column)) {
+            let mut entries = self.coupling.of(column).to_vec();
+            let own = (column, 2.0 * std::mem::take(&mut straight.agents.variables[column].cost.quadratic));
+            entries.insert(entries.partition_point(|entry| entry.0 < column), own);
+            straight.rows.push(Row::new(String::new(), Interval::ZERO, entries));
+        }
+        straight
+    }
+}
