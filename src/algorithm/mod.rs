@@ -12,8 +12,8 @@ mod methods;
 mod registry;
 
 pub use api::{
-    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Parameter, PerLink, PerRow,
-    PerVariable, Rule, Setup, Slot,
+    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Mixing, Parameter, PerLink,
+    PerRow, PerVariable, Rule, Setup, Slot,
 };
 pub(crate) use api::{Delivery, Kind, MOST_FIELDS, Parts, Rows, Selection, Value, guarded};
 pub(crate) use equations::{Definition, Equations, Passage, Shape, Tunable, Worked, compile};
@@ -21,4 +21,4 @@ pub(crate) use fast::add_twin;
 pub(crate) use layout::{Array, Block, Channel, Clock, Extent, Inbox, Layout, zeros};
 pub use local::Solver;
 pub use registry::register;
-pub(crate) use registry::{find, methods};
+pub(crate) use registry::{default_for, find, methods};

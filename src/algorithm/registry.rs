@@ -5,6 +5,7 @@ use std::sync::{PoisonError, RwLock};
 use super::api::Method;
 use super::methods::BUILT_IN;
 use crate::error::{Result, refuse};
+use crate::problem::Problem;
 use crate::text::{same_keyword, suggestion};
 
 static ADDED: RwLock<Vec<&Method>> = RwLock::new(Vec::new());
@@ -24,6 +25,13 @@ pub fn register(method: &'static Method) -> Result<()> {
 
 pub(crate) fn methods() -> Vec<&'static Method> {
     [&BUILT_IN[..], &ADDED.read().unwrap_or_else(PoisonError::into_inner)].concat()
+}
+
+pub(crate) fn default_for(problem: &Problem) -> &'static Method {
+    BUILT_IN
+        .into_iter()
+        .find(|method| method.handles_one_way_links || !problem.graph.is_directed)
+        .unwrap_or(BUILT_IN[0])
 }
 
 pub(crate) fn find(name: &str) -> Result<&'static Method, String> {

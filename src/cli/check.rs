@@ -37,7 +37,10 @@ impl Arguments {
         let equalities = problem.rows.iter().filter(|row| row.limits.is_point()).count();
         let channels = [Scope::Network, Scope::Support].map(|scope| problem.channel_count(scope));
         let mut costs = Vec::new();
-        for name in ["consensus", "mismatch", "admm"] {
+        for name in ["consensus", "mismatch", "admm"]
+            .into_iter()
+            .chain(problem.graph.is_directed.then(|| algorithm::default_for(&problem).name))
+        {
             let settings = scenario.settings_for(algorithm::find(name).map_err(|message| anyhow!(message))?);
             let traffic = Traffic::declared(&settings.algorithm, settings.faults)?;
             costs.push((name, channels.map(|channels| traffic.of(&problem, channels))));
@@ -60,6 +63,12 @@ impl Arguments {
             return Ok(Status::Success);
         }
         let bound = if spectrum.as_ref().is_some_and(|spectrum| spectrum.settled) { "=" } else { "≤" };
+        let graph = match spectrum.filter(|_| problem.graph.is_directed) {
+            Some(spectrum) => {
+                format!("{}, {}", counted(problem.graph.link_count(), "one-way link"), spectrum.describe())
+            }
+            None => format!("{}, λ₂ {bound} {}", counted(problem.graph.link_count(), "link"), short(connectivity)),
+        };
         let named = if non_local.is_empty() { String::new() } else { format!(": {}", listed(&non_local, 6)) };
         let summary = [
             row![
@@ -79,10 +88,7 @@ impl Arguments {
                 )
             ],
             row!["non-local rows", format!("{}{named}", grouped(non_local.len() as u64))],
-            row![
-                "graph",
-                format!("{}, λ₂ {bound} {}", counted(problem.graph.link_count(), "link"), short(connectivity))
-            ],
+            row!["graph", graph],
             row!["algorithm", scenario.settings.algorithm.to_yaml()],
             row![
                 "network",

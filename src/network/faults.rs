@@ -5,6 +5,10 @@ use crate::algorithm::Delivery;
 use crate::random::keyed;
 
 pub(crate) const MOST_DELAY: u64 = 1000;
+pub(crate) const MOST_BURST: f64 = 1e6;
+/// Keep these draws apart from all others.
+const UPTIME: u64 = u64::MAX - 2;
+const BURST: u64 = u64::MAX - 3;
 
 /// What can go wrong with a message. The default is an ideal network.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,17 +22,21 @@ pub struct Faults {
     pub activation: f64,
     /// Values are rounded to multiples of this; 0 leaves them exact.
     pub quantization: f64,
+    /// The chance that a link exists in an iteration. Both ends know, and send nothing while it does not.
+    pub uptime: f64,
+    /// How many iterations a run of losses on a link lasts, in the mean. Up to 1 / (1 − `loss`), losses are independent.
+    pub burst: f64,
 }
 
 impl Default for Faults {
     fn default() -> Self {
-        Self { loss: 0.0, delay: 0, activation: 1.0, quantization: 0.0 }
+        Self { loss: 0.0, delay: 0, activation: 1.0, quantization: 0.0, uptime: 1.0, burst: 1.0 }
     }
 }
 
 impl Faults {
     pub(crate) fn any(&self) -> bool {
-        *self != Self::default()
+        Self { burst: 1.0, ..*self } != Self::default()
     }
 
     /// The first value that is out of range, and what it must be.
@@ -38,12 +46,40 @@ impl Faults {
             ("delay", self.delay <= MOST_DELAY, format!("at most {MOST_DELAY} iterations")),
             ("activation", self.activation > 0.0 && self.activation <= 1.0, "a chance above 0, at most 1".into()),
             ("quantization", (0.0..f64::INFINITY).contains(&self.quantization), "0 or more".into()),
+            ("uptime", self.uptime > 0.0 && self.uptime <= 1.0, "a chance above 0, at most 1".into()),
+            ("burst", (1.0..=MOST_BURST).contains(&self.burst), "from 1 to a million iterations".into()),
         ];
         rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, format!("must be {rule}")))
     }
 
     pub(crate) fn delivery(&self) -> Delivery {
-        if self.any() { Delivery::Faulty } else { Delivery::Reliable }
+        let gap = (1.0 / (self.uptime * self.activation) + self.loss * self.burst.max(1.0 / (1.0 - self.loss)))
+            / self.activation;
+        if self.any() {
+            Delivery::Faulty { wait: (gap + self.delay as f64 / 2.0).min(1e6) }
+        } else {
+            Delivery::Reliable
+        }
+    }
+
+    /// Whether the link between two agents exists, which is the same both ways.
+    pub(super) fn is_up(&self, seed: u64, iteration: u64, a: usize, b: usize) -> bool {
+        self.uptime >= 1.0 || keyed(&[seed, UPTIME, iteration, a.min(b) as u64, a.max(b) as u64]) < self.uptime
+    }
+
+    /// A chain of two states, as Gilbert's: with the chance `renewal` in each iteration, a link draws anew whether it
+    /// loses. The last such draw is found within stretches of time that hold about one, so nothing is stored.
+    fn is_in_burst(&self, renewal: f64, seed: u64, iteration: u64, from: usize, to: usize) -> bool {
+        let (length, draw) = ((1.0 / renewal) as u64 + 1, |time: u64, which: u64| {
+            keyed(&[seed, BURST, time, from as u64, to as u64, which])
+        });
+        let wait = |time: u64| ((1.0 - draw(time, 0)).ln() / (-renewal).ln_1p()) as u64;
+        let last_in = |stretch: u64| {
+            let (start, end) = (stretch * length, (stretch * length + length - 1).min(iteration));
+            let renewals = std::iter::successors(Some(start + wait(start)), |time| Some(time + 1 + wait(time + 1)));
+            renewals.take_while(|&time| time <= end).last()
+        };
+        draw((0..=iteration / length).rev().find_map(last_in).unwrap_or(0), 1) < self.loss
     }
 
     pub(super) fn is_awake(&self, seed: u64, iteration: u64, agent: usize) -> bool {
@@ -53,8 +89,13 @@ impl Faults {
     /// How late a message will be, or `None` if it is never sent or is lost.
     pub(super) fn lateness(&self, seed: u64, iteration: u64, phase: usize, from: usize, to: usize) -> Option<u64> {
         let draw = keyed(&[seed, iteration, from as u64, to as u64, phase as u64]);
-        let arrives = self.is_awake(seed, iteration, from) && draw >= self.loss;
-        arrives.then(|| (((draw - self.loss) / (1.0 - self.loss) * (self.delay + 1) as f64) as u64).min(self.delay))
+        let renewal = 1.0 / (self.burst * (1.0 - self.loss));
+        let luck = match self.loss > 0.0 && renewal < 1.0 {
+            true => (!self.is_in_burst(renewal, seed, iteration, from, to)).then_some(draw),
+            false => (draw >= self.loss).then(|| (draw - self.loss) / (1.0 - self.loss)),
+        };
+        let luck = luck.filter(|_| self.is_awake(seed, iteration, from) && self.is_up(seed, iteration, from, to))?;
+        Some(((luck * (self.delay + 1) as f64) as u64).min(self.delay))
     }
 
     pub(super) fn round(&self, value: f64) -> f64 {
@@ -67,6 +108,8 @@ impl std::fmt::Display for Faults {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let parts = [
             (self.loss > 0.0).then(|| format!("loss {}", self.loss)),
+            (self.loss > 0.0 && self.burst > 1.0).then(|| format!("burst {}", self.burst)),
+            (self.uptime < 1.0).then(|| format!("uptime {}", self.uptime)),
             (self.delay > 0).then(|| format!("delay {}", self.delay)),
             (self.activation < 1.0).then(|| format!("activation {}", self.activation)),
             (self.quantization > 0.0).then(|| format!("quantization {:e}", self.quantization)),
@@ -82,6 +125,8 @@ pub(crate) enum Fate {
     Arrived,
     /// Its sender was asleep.
     Unsent,
+    /// Its link did not exist.
+    Down,
     Late,
     Lost,
 }
@@ -100,8 +145,42 @@ impl LastPost {
         match self.faults.lateness(self.seed, self.iteration, self.phase, from, to) {
             Some(0) => Fate::Arrived,
             Some(_) => Fate::Late,
+            None if !self.faults.is_up(self.seed, self.iteration, from, to) => Fate::Down,
             None if self.faults.is_awake(self.seed, self.iteration, from) => Fate::Lost,
             None => Fate::Unsent,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The share of messages that do not arrive, and the mean length of their runs.
+    fn measured(faults: Faults) -> (f64, f64) {
+        let lost: Vec<bool> = (0..400_000).map(|iteration| faults.lateness(7, iteration, 0, 1, 2).is_none()).collect();
+        let (count, runs) =
+            (lost.iter().filter(|&&lost| lost).count(), lost.chunk_by(|a, b| a == b).filter(|run| run[0]).count());
+        (count as f64 / lost.len() as f64, count as f64 / runs as f64)
+    }
+
+    #[test]
+    fn shares_and_bursts_are_as_set() {
+        for (loss, burst, uptime, expected) in [
+            (0.3, 20.0, 1.0, (0.3, 20.0)),
+            (0.1, 2.0, 1.0, (0.1, 2.0)),
+            (0.5, 1.0, 1.0, (0.5, 2.0)),
+            (0.0, 9.0, 0.4, (0.6, 2.5)),
+        ] {
+            let (share, length) = measured(Faults { loss, burst, uptime, ..Faults::default() });
+            assert!(
+                (share / expected.0 - 1.0).abs() < 0.04 && (length / expected.1 - 1.0).abs() < 0.04,
+                "{share} {length}"
+            );
+        }
+        let faults = Faults { uptime: 0.4, ..Faults::default() };
+        assert!(
+            (0..100).all(|iteration| faults.lateness(7, iteration, 0, 1, 2) == faults.lateness(7, iteration, 1, 2, 1))
+        );
     }
 }

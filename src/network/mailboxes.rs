@@ -27,6 +27,10 @@ struct Post {
     due: Vec<Option<u64>>,
     /// For each link, when the message in its mailboxes was sent.
     newest: Vec<Option<u64>>,
+    /// Whether each edge's link existed at the last exchange, and to how many listeners each node had none.
+    /// Empty if links always exist.
+    up: Vec<bool>,
+    idle: Vec<u32>,
 }
 
 #[derive(Clone)]
@@ -36,6 +40,8 @@ pub(super) struct Mailboxes {
     links: Arc<Links>,
     posts: Vec<Post>,
     awake: Vec<bool>,
+    /// How many messages of one field each agent sends in this iteration, and their sum.
+    sending: Vec<usize>,
     sending_edges: usize,
     /// For each link, when the message that arrives now was sent.
     arriving: Vec<Option<u64>>,
@@ -75,6 +81,8 @@ impl Mailboxes {
                 in_flight: vec![sent.to_vec(); depth],
                 due: vec![None; links.ends.len() * depth],
                 newest: vec![None; links.ends.len()],
+                up: vec![true; if faults.uptime < 1.0 { layout.neighbours.len() } else { 0 }],
+                idle: vec![0; if faults.uptime < 1.0 { layout.nodes(layout.all()).len() } else { 0 }],
             }
         };
         Self {
@@ -82,6 +90,7 @@ impl Mailboxes {
             seed,
             posts: fields.iter().zip(state).map(post).collect(),
             awake: vec![true; layout.agent_count()],
+            sending: vec![0; layout.agent_count()],
             sending_edges: 0,
             arriving: vec![None; links.ends.len()],
             links: Arc::new(links),
@@ -149,11 +158,33 @@ impl Mailboxes {
     }
 
     pub(super) fn wake(&mut self, layout: &Layout, iteration: u64) {
-        self.sending_edges = 0;
-        for (place, awake) in self.awake.iter_mut().enumerate() {
-            *awake = self.faults.is_awake(self.seed, iteration, layout.agent(place));
-            self.sending_edges += if *awake { layout.edges(layout.nodes(place..place + 1)).len() } else { 0 };
+        let (faults, seed) = (self.faults, self.seed);
+        for (place, (awake, sending)) in self.awake.iter_mut().zip(&mut self.sending).enumerate() {
+            let agent = layout.agent(place);
+            *awake = faults.is_awake(seed, iteration, agent);
+            *sending = if *awake { layout.listener_count(layout.nodes(place..place + 1)) } else { 0 };
+            if *awake && faults.uptime < 1.0 {
+                let listeners = layout.nodes(place..place + 1).flat_map(|node| layout.listeners(node));
+                *sending = listeners.filter(|&other| faults.is_up(seed, iteration, agent, other)).count();
+            }
         }
+        self.sending_edges = self.sending.iter().sum();
+    }
+
+    /// Notes which links existed in `iteration`, for the messages of field number `index`.
+    pub(super) fn note_links(&mut self, layout: &Layout, index: usize, iteration: u64) {
+        let Post { up, idle, .. } = &mut self.posts[index];
+        for (node, idle) in idle.iter_mut().enumerate() {
+            let is_up = |other: usize| self.faults.is_up(self.seed, iteration, layout.node_agent(node), other);
+            layout
+                .edges(node..node + 1)
+                .for_each(|edge| up[edge] = is_up(layout.node_agent(layout.neighbours[edge] as usize)));
+            *idle = layout.listeners(node).filter(|&other| !is_up(other)).count() as u32;
+        }
+    }
+
+    pub(super) fn sending(&self, place: usize) -> usize {
+        self.sending[place]
     }
 
     pub(super) fn awake(&self) -> Option<&[bool]> {
@@ -166,7 +197,14 @@ impl Mailboxes {
 
     pub(super) fn inbox<'a>(&'a self, index: usize, direct: Inbox<'a>) -> Inbox<'a> {
         let post = &self.posts[index];
-        Inbox { values: &post.values, sources: &self.links.identity, fresh: Some(&post.fresh), ..direct }
+        Inbox {
+            values: &post.values,
+            sources: &self.links.identity,
+            fresh: Some(&post.fresh),
+            up: &post.up,
+            idle: &post.idle,
+            ..direct
+        }
     }
 
     /// Moves one field's messages on by a phase. `direct` is what an ideal network would show.
@@ -180,6 +218,9 @@ impl Mailboxes {
         news: &News,
     ) {
         let Some(sent_after) = field.sent_after else { return };
+        if sent_after == moment.phase {
+            self.note_links(layout, index, moment.iteration);
+        }
         let (post, links) = (&mut self.posts[index], &*self.links);
         // A message counts as read once its receiver has been awake in the phase after it.
         if (sent_after + 1) % moment.phases == moment.phase {

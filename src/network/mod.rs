@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub(crate) use cluster::Cluster;
 pub use faults::Faults;
-pub(crate) use faults::{Fate, LastPost, MOST_DELAY};
+pub(crate) use faults::{Fate, LastPost, MOST_BURST, MOST_DELAY};
 use mailboxes::Mailboxes;
 #[cfg(feature = "mpi")]
 pub(crate) use mpi::Mpi;
@@ -96,6 +96,7 @@ impl Network {
                 continue;
             };
             mailboxes.refill(index, field, direct, had, channels());
+            mailboxes.note_links(new.layout, index, iteration.saturating_sub(1));
             if let (Some(at), Some(earlier)) = (earlier, &before.mailboxes) {
                 let routes = [direct, before.routes.inbox(old.layout, field, &old.state[at])];
                 mailboxes.forward(index, (earlier, at), routes, channels(), iteration);
@@ -106,7 +107,10 @@ impl Network {
 
     /// Restarts the clocks of the agents that an event concerns. They tell the others.
     pub(crate) fn announce(&mut self, layout: &Layout, concerned: &[bool], iteration: u64) {
-        self.news.announce(&layout.problem, concerned, iteration);
+        // News needs an answer, which a one-way link cannot carry. Clocks there never restart.
+        if !layout.problem.graph.is_directed {
+            self.news.announce(&layout.problem, concerned, iteration);
+        }
     }
 
     /// The clock of the agent at `place`.
@@ -157,8 +161,10 @@ impl Network {
             return (width(0) * self.mailboxes.as_ref().map_or(layout.neighbours.len(), Mailboxes::sending_edges))
                 as u64;
         }
-        let awake = layout.all().filter(|&place| self.awake().is_none_or(|awake| awake[place]));
-        awake.map(|place| (width(place) * layout.edges(layout.nodes(place..place + 1)).len()) as u64).sum()
+        let all = |place: usize| layout.listener_count(layout.nodes(place..place + 1));
+        let sending =
+            |place: usize| self.mailboxes.as_ref().map_or_else(|| all(place), |mailboxes| mailboxes.sending(place));
+        layout.all().map(|place| (width(place) * sending(place)) as u64).sum()
     }
 
     /// Carries what was sent in the phase that has just ended.

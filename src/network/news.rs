@@ -95,7 +95,11 @@ impl News {
         let is_awake = |agent: usize| faults.is_awake(seed, iteration, agent);
         self.known.iter_mut().enumerate().for_each(|(agent, known)| known.1 &= !is_awake(agent));
         let mut sent = 0;
-        for &(from, to) in self.uninformed.union(&self.asked).filter(|link| is_awake(link.0)) {
+        for &(from, to) in self
+            .uninformed
+            .union(&self.asked)
+            .filter(|link| is_awake(link.0) && faults.is_up(seed, iteration, link.0, link.1))
+        {
             let (link, event, wants_answer) = ((from, to), self.known[from].0, self.uninformed.contains(&(from, to)));
             let late = faults.lateness(seed, iteration, PHASE, from, to);
             self.in_flight.extend(late.map(|late| Bulletin { link, arrival: iteration + late, event, wants_answer }));

@@ -45,6 +45,16 @@ impl Routes {
                 }
             }
         }
+        // Over one-way links, a rank may listen to nodes that hear nothing from it.
+        let mut heard: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        for node in (0..own_nodes).filter(|_| !cluster.is_alone()) {
+            for rank in
+                layout.listeners(node).map(|other| cluster.rank_of(other)).filter(|&rank| rank != cluster.rank())
+            {
+                heard.entry(rank).or_default().push(node);
+                crossings.entry(rank).or_default();
+            }
+        }
         // Own nodes and ghosts are both numbered by (agent, row), so sorting by them matches up.
         for (rank, mut crossings) in crossings {
             let column = |crossings: &[[usize; 4]], index: usize| {
@@ -52,7 +62,8 @@ impl Routes {
                 places.dedup();
                 places
             };
-            let (sent_nodes, sent_edges) = (column(&crossings, 0), column(&crossings, 1));
+            let (mut sent_nodes, sent_edges) = (heard.remove(&rank).unwrap_or_default(), column(&crossings, 1));
+            sent_nodes.dedup();
             crossings.sort_by_key(|&[node, _, far, _]| (far, node));
             routes.node_borders.push(Border { rank, sent: sent_nodes, received: column(&crossings, 2) });
             routes.edge_borders.push(Border { rank, sent: sent_edges, received: column(&crossings, 3) });
@@ -67,7 +78,16 @@ impl Routes {
     /// What an ideal network shows of a field.
     pub(super) fn inbox<'a>(&'a self, layout: &'a Layout, field: &Field, sent: &'a [f64]) -> Inbox<'a> {
         let sources = if field.extent == Extent::Channel { &self.opposites } else { &*layout.neighbours };
-        Inbox { sent, values: sent, sources, fresh: None, width: layout.message_width(field.extent), offset: 0 }
+        Inbox {
+            sent,
+            values: sent,
+            sources,
+            fresh: None,
+            up: &[],
+            idle: &[],
+            width: layout.message_width(field.extent),
+            offset: 0,
+        }
     }
 
     pub(super) fn borders(&self, field: &Field) -> &[Border] {

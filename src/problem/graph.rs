@@ -1,22 +1,28 @@
 //! The communication graph, in compressed sparse rows.
 
+use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
 use petgraph::unionfind::UnionFind;
 
 pub(crate) const UNREACHED: u32 = u32::MAX;
 
-/// A two-way link and its weight.
+/// A link and its weight.
 pub(crate) type WeightedLink = (usize, usize, f64);
 
-/// An undirected weighted graph. Each node's neighbours are sorted.
+/// A weighted graph. Each node's neighbours are sorted, and include those that only hear it or only send to it.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Graph {
     starts: Vec<u32>,
     /// Shared, so that a run of the whole problem need not copy them.
     pub(crate) neighbours: Arc<Vec<u32>>,
+    /// The weight with which a node hears each neighbour; 0 if it does not.
     pub(crate) weights: Arc<Vec<f64>>,
+    /// Whether the two ways of a link may differ.
+    pub(crate) is_directed: bool,
 }
 
 impl Graph {
@@ -44,7 +50,26 @@ impl Graph {
                 *place += 1;
             }
         }
-        Self { starts, neighbours: neighbours.into(), weights: weights.into() }
+        Self { starts, neighbours: neighbours.into(), weights: weights.into(), is_directed: false }
+    }
+
+    /// From arcs, each (sender, listener, weight). If every arc has its like the other way, the graph is undirected.
+    pub(crate) fn of_arcs(nodes: usize, arcs: &[WeightedLink]) -> Self {
+        let graph = Self::new(nodes, arcs.iter().copied());
+        let mut weights = vec![0.0; graph.weights.len()];
+        arcs.iter()
+            .filter_map(|&(from, to, weight)| Some((graph.place(to, from)?, weight)))
+            .for_each(|(place, weight)| weights[place] = weight);
+        Self { is_directed: weights != *graph.weights, weights: weights.into(), ..graph }
+    }
+
+    /// With only the links between two nodes that `stays` holds for, lower end first.
+    pub(crate) fn retaining(&self, stays: impl Fn(usize, usize) -> bool) -> Self {
+        if !self.is_directed {
+            return Self::new(self.nodes(), self.links().filter(|link| stays(link.0, link.1)));
+        }
+        let arcs: Vec<WeightedLink> = self.arcs().filter(|&(a, b, _)| stays(a.min(b), a.max(b))).collect();
+        Self { is_directed: true, ..Self::of_arcs(self.nodes(), &arcs) }
     }
 
     /// With one more link from each connected part to the next.
@@ -59,7 +84,37 @@ impl Graph {
     }
 
     pub(crate) fn link_count(&self) -> usize {
-        self.neighbours.len() / 2
+        if self.is_directed { self.arc_count() } else { self.neighbours.len() / 2 }
+    }
+
+    /// A two-way link counts twice.
+    pub(crate) fn arc_count(&self) -> usize {
+        if self.is_directed {
+            self.weights.iter().filter(|&&weight| weight > 0.0).count()
+        } else {
+            self.neighbours.len()
+        }
+    }
+
+    fn place(&self, node: usize, other: usize) -> Option<usize> {
+        self.neighbours[self.span(node)]
+            .binary_search(&(other as u32))
+            .ok()
+            .map(|offset| self.span(node).start + offset)
+    }
+
+    /// The weight with which `to` hears `from`, or 0.
+    pub(crate) fn weight(&self, from: usize, to: usize) -> f64 {
+        self.place(to, from).map_or(0.0, |place| self.weights[place])
+    }
+
+    pub(crate) fn listeners(&self, node: usize) -> impl Iterator<Item = usize> {
+        self.neighbours(node).filter(move |&other| self.weight(node, other) > 0.0)
+    }
+
+    /// Each (sender, listener, weight).
+    pub(crate) fn arcs(&self) -> impl Iterator<Item = WeightedLink> {
+        (0..self.nodes()).flat_map(move |to| self.weighted_neighbours(to).map(move |(from, weight)| (from, to, weight)))
     }
 
     fn span(&self, node: usize) -> Range<usize> {
@@ -78,18 +133,20 @@ impl Graph {
         self.neighbours[self.span(node)].iter().map(|&neighbour| neighbour as usize)
     }
 
+    /// Those that `node` hears.
     pub(crate) fn weighted_neighbours(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.neighbours(node).zip(self.weights[self.span(node)].iter().copied())
+        self.neighbours(node).zip(self.weights[self.span(node)].iter().copied()).filter(|own| own.1 > 0.0)
     }
 
     pub(crate) fn are_neighbours(&self, a: usize, b: usize) -> bool {
-        self.neighbours[self.span(a)].binary_search(&(b as u32)).is_ok()
+        self.place(a, b).is_some()
     }
 
-    /// Each link once, lower end first.
+    /// Each link once, lower end first, whichever way it goes.
     pub(crate) fn links(&self) -> impl Iterator<Item = WeightedLink> {
         (0..self.nodes()).flat_map(move |a| {
-            self.weighted_neighbours(a).filter(move |&(b, _)| a < b).map(move |(b, weight)| (a, b, weight))
+            let own = self.neighbours(a).zip(&self.weights[self.span(a)]).filter(move |&(b, _)| a < b);
+            own.map(move |(b, &weight)| (a, b, if weight > 0.0 { weight } else { self.weight(a, b) }))
         })
     }
 
@@ -117,6 +174,34 @@ impl Graph {
             parts[*part as usize].push(node);
         }
         parts
+    }
+
+    /// The parts within which each node reaches every other along the arcs, ordered as [`Self::parts`].
+    pub(crate) fn strong_parts(&self) -> Vec<Vec<usize>> {
+        let mut graph = DiGraph::<(), ()>::with_capacity(self.nodes(), self.arc_count());
+        (0..self.nodes()).for_each(|_| _ = graph.add_node(()));
+        graph.extend_with_edges(self.arcs().map(|(from, to, _)| (from as u32, to as u32)));
+        let mut parts: Vec<Vec<usize>> =
+            kosaraju_scc(&graph).into_iter().map(|part| part.into_iter().map(|node| node.index()).collect()).collect();
+        parts.iter_mut().for_each(|part| part.sort_unstable());
+        parts.sort_unstable();
+        parts
+    }
+
+    /// How many arcs each node is from `start`, going `along` them; [`UNREACHED`] if there is no way.
+    pub(crate) fn reach(&self, start: usize, along: impl Fn(usize, usize) -> (usize, usize)) -> Vec<u32> {
+        let (mut hops, mut queue) = (vec![UNREACHED; self.nodes()], VecDeque::from([start]));
+        hops[start] = 0;
+        while let Some(node) = queue.pop_front() {
+            for next in self.neighbours(node) {
+                let (from, to) = along(node, next);
+                if hops[next] == UNREACHED && self.weight(from, to) > 0.0 {
+                    hops[next] = hops[node] + 1;
+                    queue.push_back(next);
+                }
+            }
+        }
+        hops
     }
 
     /// Breadth-first search from all of `sources` at once.

@@ -6,6 +6,7 @@ mod coupling;
 mod graph;
 mod interval;
 mod names;
+mod orientation;
 mod piecewise;
 mod reserve;
 mod row;
@@ -25,6 +26,7 @@ pub(crate) use cost::ExtraTerms;
 pub(crate) use coupling::Coupling;
 pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
 pub use interval::Interval;
+pub(crate) use orientation::Orientation;
 pub(crate) use piecewise::Piecewise;
 pub(crate) use reserve::{Outlook, Reserve};
 pub use row::Row;
@@ -103,6 +105,11 @@ impl Problem {
         (0..self.agent_count()).map(|agent| self.graph.weighted_degree(agent)).fold(0.0, f64::max)
     }
 
+    /// Each link in each direction that it carries messages: the sender and the listener.
+    pub fn arcs(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.graph.arcs().map(|(from, to, _)| (from, to))
+    }
+
     /// The total cost at `x`, which has one value for each variable.
     pub fn objective(&self, x: &[f64]) -> f64 {
         let own: f64 = self.variables().iter().zip(x).map(|(variable, &x)| variable.cost.value(x)).sum();
@@ -137,9 +144,10 @@ impl Problem {
         self.absent.binary_search(&agent).is_ok()
     }
 
-    /// The connected parts of the agents that are present.
+    /// The parts of the agents that are present, within which each can reach every other.
     pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
-        self.graph.parts().into_iter().filter(|part| !self.is_absent(part[0])).collect()
+        let parts = if self.graph.is_directed { self.graph.strong_parts() } else { self.graph.parts() };
+        parts.into_iter().filter(|part| !self.is_absent(part[0])).collect()
     }
 
     /// The parts by name, as `{a, b} and {c}`.

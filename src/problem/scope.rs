@@ -56,7 +56,7 @@ impl Problem {
     pub(crate) fn channels_of<'a>(&self, rows: impl Iterator<Item = &'a Row>, scope: Scope) -> u64 {
         let shared = rows.filter(|row| self.is_shared(row));
         if scope == Scope::Network {
-            return shared.count() as u64 * 2 * self.graph.link_count() as u64;
+            return shared.count() as u64 * self.graph.arc_count() as u64;
         }
         let within = |carriers: Vec<usize>| {
             let neighbours = carriers.iter().flat_map(|&agent| self.graph.neighbours(agent));

@@ -1,10 +1,11 @@
 //! The Laplacian's eigenvalues and Fiedler vector: exact for small graphs, by Lanczos for large.
 
-use nalgebra::{DMatrix, SymmetricEigen};
+use nalgebra::{DMatrix, Schur, SymmetricEigen};
 
 use super::{Graph, Problem, norm};
 use crate::cancel::Cancel;
 use crate::random::{Purpose, Random};
+use crate::text::short;
 
 const DENSE_NODES: usize = 400;
 /// Lanczos steps times graph size, which bounds the time to some seconds.
@@ -14,6 +15,9 @@ const LANCZOS_WORK: usize = 4_000_000_000;
 pub(crate) struct Spectrum {
     /// Ascending. For a large graph these are Ritz values, which only outline the spectrum.
     pub(crate) eigenvalues: Vec<f64>,
+    /// For a directed graph, those are the real parts, and these go with them. Of a large one, directions are ignored.
+    pub(crate) imaginary: Vec<f64>,
+    ignores_directions: bool,
     pub(crate) complete: bool,
     /// λ₂ of the agents that are present; 0 if they are split.
     pub(crate) connectivity: f64,
@@ -31,22 +35,54 @@ impl Spectrum {
         let graph =
             Graph::new(present.len(), problem.graph.links().map(|(a, b, weight)| (renumber(a), renumber(b), weight)));
         let complete = graph.nodes() <= DENSE_NODES;
-        let (eigenvalues, fiedler, settled) = if complete { dense(&graph) } else { lanczos(&graph, cancel)? };
-        let connected = graph.nodes() > 1 && graph.parts().len() == 1;
+        let (mut eigenvalues, fiedler, settled) = if complete { dense(&graph) } else { lanczos(&graph, cancel)? };
+        let mut imaginary = Vec::new();
+        if let Some(complex) =
+            (complete && problem.graph.is_directed && present.len() > 1).then(|| directed(problem, &present)).flatten()
+        {
+            (eigenvalues, imaginary) = complex.into_iter().unzip();
+        }
+        let connected = graph.nodes() > 1 && problem.parts().len() == 1;
         let change = |&(a, b, _): &(usize, usize, f64)| (fiedler[a] - fiedler[b]).abs();
         let steepest = graph.links().filter(|_| connected).max_by(|a, b| change(a).total_cmp(&change(b)));
         Some(Self {
             connectivity: if connected { eigenvalues[1] } else { 0.0 },
             bottleneck: steepest.map(|(a, b, _)| (present[a], present[b])),
+            ignores_directions: problem.graph.is_directed && imaginary.is_empty(),
             eigenvalues,
+            imaginary,
             complete,
             settled,
         })
     }
 
+    pub(crate) fn describe(&self) -> String {
+        let (part, bound) = (if self.imaginary.is_empty() { "" } else { "Re " }, if self.settled { "" } else { "≤ " });
+        format!(
+            "{part}λ₂ {bound}{}{}",
+            short(self.connectivity),
+            if self.ignores_directions { " if two-way" } else { "" }
+        )
+    }
+
     pub(crate) fn largest(&self) -> f64 {
         self.eigenvalues.last().copied().unwrap_or(0.0)
     }
+}
+
+/// The eigenvalues of the Laplacian of what each agent hears, by their real parts. `None` if they do not settle.
+fn directed(problem: &Problem, present: &[usize]) -> Option<Vec<(f64, f64)>> {
+    let (graph, count, mut random) = (&problem.graph, present.len(), Random::new(0, Purpose::Analysis));
+    let entry = |a: usize, b: usize| {
+        if a == b { graph.weighted_degree(present[a]) } else { -graph.weight(present[b], present[a]) }
+    };
+    // Without a random rotation, the shifts of nalgebra's iteration stall on a ring.
+    let rotation = DMatrix::from_fn(count, count, |_, _| random.between(-1.0, 1.0)).qr().q();
+    let rotated = rotation.transpose() * DMatrix::from_fn(count, count, entry) * rotation;
+    let values = Schur::try_new(rotated, 1e-13, 60 * count.max(1))?.complex_eigenvalues();
+    let mut values: Vec<(f64, f64)> = values.iter().map(|value| (value.re.max(0.0), value.im)).collect();
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    values.iter().all(|value| value.1.is_finite()).then_some(values)
 }
 
 fn dense(graph: &Graph) -> (Vec<f64>, Vec<f64>, bool) {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Change, Settings};
 use crate::algorithm::Selection;
 use crate::network::Faults;
-use crate::problem::{Cost, Graph, Interval, Problem, Row, Variable};
+use crate::problem::{Cost, Interval, Problem, Row, Variable};
 use crate::text::grouped;
 
 /// The sum of the events so far.
@@ -78,8 +78,9 @@ impl Situation {
                 *row = Row::new(row.name.clone(), Interval::FREE, []);
             }
         }
-        let links = base.graph.links().filter(|&(a, b, _)| !gone(a) && !gone(b) && !self.cut.contains(&(a, b)));
-        problem.graph = Graph::new(base.agent_count(), links);
+        if !self.cut.is_empty() || !self.absent.is_empty() {
+            problem.graph = base.graph.retaining(|a, b| !gone(a) && !gone(b) && !self.cut.contains(&(a, b)));
+        }
         problem.absent = self.absent.iter().copied().collect();
         Arc::new(problem)
     }

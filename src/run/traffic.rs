@@ -36,7 +36,7 @@ impl Traffic {
         let faults = run.situation().faults;
         let rate = |field: &Field| {
             let sent = LONG_RUN.filter(|&age| field.sent_after.is_some_and(|phase| field.is_sent(phase, age)));
-            faults.activation * sent.count() as f64 / LONG_RUN.count() as f64
+            faults.activation * faults.uptime * sent.count() as f64 / LONG_RUN.count() as f64
         };
         let of = |extent: Extent| {
             run.engine.kernel.fields.iter().filter(|field| field.extent == extent).map(rate).sum::<f64>()
@@ -50,7 +50,7 @@ impl Traffic {
 
     /// The reals that one iteration sends.
     pub(crate) fn of(self, problem: &Problem, channels: u64) -> u64 {
-        let copies = (2 * problem.graph.link_count() * problem.variables().len()) as f64;
+        let copies = (problem.graph.arc_count() * problem.variables().len()) as f64;
         (self.per_channel * channels as f64 + (self.estimates + self.variables / problem.agent_count() as f64) * copies)
             .round() as u64
     }

@@ -84,7 +84,7 @@ impl Rule for Clumsy {
 
     fn prepare(&self, agent: &Agent<'_>, (_, price, mut sum): Self::State<'_>) {
         if self.0 == "early" {
-            price.average(agent, &mut sum);
+            price.mix(optop::Mixing::Average, agent, &mut sum);
         }
     }
 }

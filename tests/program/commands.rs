@@ -125,7 +125,7 @@ fn scaling_shows_quadratic_and_linear_message_volume() {
 fn compare_has_a_line_for_each_algorithm_and_tune_prints_yaml_to_paste() {
     let [table, _] = texts(&["compare", "ev-charging", "--max-iterations", "500", "--csv"], 0);
     assert!(
-        table.lines().count() == 7
+        table.lines().count() == 8
             && table.contains("admm,converged")
             && table.contains("primal-decomposition,refused"),
         "{table}"

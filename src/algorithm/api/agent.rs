@@ -40,6 +40,21 @@ pub struct Link {
     pub(super) channel: usize,
 }
 
+/// How a message is combined with the neighbours'. Links that did not exist at the exchange are left out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Mixing {
+    /// `Σⱼ wᵢⱼ (own − neighbour's)`.
+    Laplacian,
+    /// By [`Agent::averaging_weight`], which needs two-way links.
+    Average,
+    /// The plain mean of its own and those that it hears. Its weights are row-stochastic.
+    Mean,
+    /// Its own, those that it hears, and its own again for each listener that it could not reach. That is
+    /// column-stochastic if each agent sends a value divided by one more than its [`Agent::listeners`].
+    Sum,
+}
+
 /// A constant for each row of the problem, such as a step.
 #[derive(Debug, Clone)]
 pub struct ByRow(Vec<f64>);
@@ -120,6 +135,12 @@ impl<'a> Agent<'a> {
     /// Writes the marginal costs at `x`.
     pub fn gradient(&self, x: &[f64], out: &mut [f64]) {
         out.iter_mut().zip(x).zip(self.variables()).for_each(|((out, &x), own)| *out = own.cost.slope(x));
+        let (coupling, columns) = (&self.block.layout.problem.coupling, self.columns());
+        if !coupling.is_empty() {
+            out.iter_mut()
+                .zip(columns.clone())
+                .for_each(|(out, column)| *out += coupling.slope(column, x, columns.start));
+        }
     }
 
     /// Their numbers in the problem.
@@ -149,7 +170,17 @@ impl<'a> Agent<'a> {
         )
     }
 
-    /// The links on which `row` travels. A row within this agent has none.
+    /// How many neighbours hear what the agent sends about `row`.
+    pub fn listeners(&self, row: Slot) -> usize {
+        self.block.layout.listener_count(row.node..row.node + 1)
+    }
+
+    /// How many neighbours hear what it sends about its variables.
+    pub fn out_degree(&self) -> usize {
+        self.block.layout.problem.graph.listeners(self.block.layout.agent(self.block.agents.start)).count()
+    }
+
+    /// The links on which the agent hears about `row`. A row within this agent has none.
     #[inline(always)]
     pub fn links_of(&self, row: Slot) -> impl ExactSizeIterator<Item = Link> + use<> {
         let (layout, lane) = (self.block.layout, row.lane);
@@ -254,19 +285,34 @@ impl<'a> Agent<'a> {
         self.block.laplacian(inbox, out);
     }
 
-    pub(super) fn mix(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
-        let own = inbox.sent_by(self.block.nodes());
-        if out.len() != own.len() {
-            misuse(format_args!("gives `average` room for {} values, not {}", out.len(), own.len()));
+    /// Combines the agent's own message with those that came over links that existed.
+    pub(super) fn mix(&self, mixing: Mixing, inbox: &Inbox<'_>, out: &mut [f64]) {
+        if mixing == Mixing::Laplacian && inbox.up.is_empty() {
+            return self.spread(inbox, out);
         }
-        out.copy_from_slice(own);
-        let (first, width) = (self.first_edge, inbox.width);
-        for (node, edges) in self.block.node_edges() {
-            for edge in edges.start + first..edges.end + first {
-                let (weight, own) =
-                    (self.block.layout.averaging_weight(self.first_node + node, edge), &own[node * width..]);
-                for ((out, own), received) in out[node * width..].iter_mut().zip(own).zip(inbox.on(edge, width)) {
-                    *out += weight * (received - own);
+        let (own, layout, width) = (inbox.sent_by(self.block.nodes()), self.block.layout, inbox.width);
+        if out.len() != own.len() {
+            misuse(format_args!("gives a mix of messages room for {} values, not {}", out.len(), own.len()));
+        }
+        for (place, node) in self.block.nodes().enumerate() {
+            let (own, out) = (&own[place * width..][..width], &mut out[place * width..][..width]);
+            let edges = layout.edges(node..node + 1).filter(|&edge| inbox.is_up(edge));
+            let (kept, heard) = match mixing {
+                Mixing::Laplacian => (0.0, 0),
+                Mixing::Average => (1.0, 0),
+                Mixing::Mean => (1.0, edges.clone().count()),
+                Mixing::Sum => (1.0 + inbox.idle.get(node).map_or(0.0, |&idle| f64::from(idle)), 0),
+            };
+            out.iter_mut().zip(own).for_each(|(out, own)| *out = kept * own);
+            for edge in edges {
+                let (weight, origin) = match mixing {
+                    Mixing::Laplacian => (-layout.weights[edge], 1.0),
+                    Mixing::Average => (layout.averaging_weight(node, edge), 1.0),
+                    Mixing::Mean => (1.0 / (1 + heard) as f64, 1.0),
+                    Mixing::Sum => (1.0, 0.0),
+                };
+                for ((out, own), received) in out.iter_mut().zip(own).zip(inbox.on(edge, width)) {
+                    *out += weight * (received - origin * own);
                 }
             }
         }

@@ -1,8 +1,8 @@
 //! The global facts that are read once, before the first iteration. No event changes them.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::problem::{Problem, Scales, Scope, median};
+use crate::problem::{Problem, Scales, Scope, UNREACHED, median};
 
 /// What a method may know of the whole problem when it chooses its parameters.
 ///
@@ -13,12 +13,20 @@ pub struct Facts {
     hops: u64,
     /// For each row, how many agents carry it.
     carriers: Vec<f64>,
+    remembered: OnceLock<f64>,
 }
 
 impl Facts {
     pub(crate) fn of(problem: Arc<Problem>, scope: Scope) -> Self {
         let carriers = problem.rows.iter().map(|row| problem.carrier_count(row, scope).max(1) as f64).collect();
-        Self { scales: Scales::of(&problem), hops: problem.graph.search([0]).depth() as u64, carriers, problem }
+        let reached = problem.graph.reach(0, |from, to| (from, to)).into_iter().filter(|&hops| hops != UNREACHED);
+        Self {
+            scales: Scales::of(&problem),
+            hops: reached.max().unwrap_or(0).into(),
+            carriers,
+            problem,
+            remembered: OnceLock::new(),
+        }
     }
 
     /// The problem before any event.
@@ -54,6 +62,11 @@ impl Facts {
     /// At least half the graph's diameter.
     pub fn hops(&self) -> u64 {
         self.hops
+    }
+
+    /// One number that a method derives from these facts at some expense. It is computed once in a run, not at each event.
+    pub fn remember(&self, compute: impl FnOnce() -> f64) -> f64 {
+        *self.remembered.get_or_init(compute)
     }
 
     /// The weight of a typical link.

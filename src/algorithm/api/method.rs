@@ -15,6 +15,8 @@ pub struct Method {
     pub(crate) assumptions: &'static str,
     /// Whether it is known to reach the optimum despite loss, delay and sleeping agents.
     pub(crate) survives_faults: bool,
+    pub(crate) handles_one_way_links: bool,
+    pub(crate) handles_hessians: bool,
     /// The update, for people to read.
     pub(crate) rule: &'static str,
     /// For a method from a file: its keys as YAML, and the file's name.
@@ -59,12 +61,36 @@ impl Method {
     }
 
     const fn built_by(name: &'static str, summary: &'static str, build: Build) -> Self {
-        Self { name, summary, parameters: &[], assumptions: "", survives_faults: false, rule: "", written: None, build }
+        Self {
+            name,
+            summary,
+            parameters: &[],
+            assumptions: "",
+            survives_faults: false,
+            handles_one_way_links: false,
+            handles_hessians: false,
+            rule: "",
+            written: None,
+            build,
+        }
     }
 
     /// States that it reaches the optimum despite loss, delay and sleeping agents, so that faults bring no warning.
     pub const fn surviving_faults(mut self) -> Self {
         self.survives_faults = true;
+        self
+    }
+
+    /// States that it works on a directed graph, where each neighbour that hears an agent gets the same message.
+    pub const fn handling_one_way_links(mut self) -> Self {
+        self.handles_one_way_links = true;
+        self
+    }
+
+    /// States that it meets costs only through [`Agent::minimise`](crate::Agent::minimise), `respond` and `gradient`,
+    /// which know of the terms that couple an agent's variables.
+    pub const fn handling_hessians(mut self) -> Self {
+        self.handles_hessians = true;
         self
     }
 

@@ -12,7 +12,7 @@ mod setup;
 mod state;
 mod values;
 
-pub use agent::{Agent, ByRow, Link, Member, Slot};
+pub use agent::{Agent, ByRow, Link, Member, Mixing, Slot};
 pub use facts::Facts;
 pub use field::Field;
 pub(crate) use field::{MOST_FIELDS, Parts};

@@ -2,7 +2,7 @@
 
 use super::misuse::no_messages;
 use super::values::Access;
-use super::{Agent, Field, Fields, Parts, Rule};
+use super::{Agent, Field, Fields, Mixing, Parts, Rule};
 use crate::algorithm::layout::Inbox;
 use crate::problem::Interval;
 
@@ -84,7 +84,7 @@ impl Agent<'_> {
 
     /// Writes the average of a message field over the agent and its neighbours, by [`Self::averaging_weight`].
     pub fn average(&self, field: usize, out: &mut [f64]) {
-        self.mix(self.inbox(field), out);
+        self.mix(Mixing::Average, self.inbox(field), out);
     }
 
     fn inbox(&self, field: usize) -> &Inbox<'_> {

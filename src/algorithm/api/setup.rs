@@ -10,7 +10,10 @@ use crate::text::same_keyword;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Delivery {
     Reliable,
-    Faulty,
+    /// With about how many iterations pass between news from a neighbour.
+    Faulty {
+        wait: f64,
+    },
 }
 
 /// The user's parameter values, and the facts from which `auto` values may be chosen.
@@ -57,7 +60,12 @@ impl<'a> Setup<'a> {
 
     /// Whether messages may be lost, late or rounded.
     pub fn is_faulty(&self) -> bool {
-        self.delivery == Delivery::Faulty
+        self.delivery != Delivery::Reliable
+    }
+
+    /// About how many iterations old an agent's news of a neighbour is; 1 on a reliable network.
+    pub fn wait(&self) -> f64 {
+        if let Delivery::Faulty { wait } = self.delivery { wait } else { 1.0 }
     }
 
     /// A typical marginal cost divided by a typical size of x. Steps on multipliers scale with it.

@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut, Index, IndexMut};
 
 use super::misuse::{misuse, no_messages};
-use super::{Agent, Link, Slot};
+use super::{Agent, Link, Mixing, Slot};
 use crate::algorithm::layout::Inbox;
 
 /// While the neighbours read a message, its sender can only read it too.
@@ -86,6 +86,12 @@ macro_rules! indexed {
                 self.inbox().is_fresh(link.edge)
             }
 
+            /// Whether `link` existed at the last exchange. Both of its ends know.
+            #[inline(always)]
+            pub fn is_up(&self, link: Link) -> bool {
+                self.inbox().is_up(link.edge)
+            }
+
             #[inline(always)]
             pub(crate) fn inbox(&self) -> &'a Inbox<'a> {
                 self.access.inbox(self.name)
@@ -106,14 +112,14 @@ impl<'a> Access<'a> {
 macro_rules! mixed {
     ($($name:ident)*) => {$(
         impl $name<'_> {
-            /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of this message, from the latest ones received.
+            /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of this message, from the latest ones received over all links.
             pub fn laplacian(&self, agent: &Agent<'_>, out: &mut [f64]) {
                 agent.spread(self.access.inbox(self.name), out);
             }
 
-            /// Writes the average of this message over the agent and its neighbours, by [`Agent::averaging_weight`].
-            pub fn average(&self, agent: &Agent<'_>, out: &mut [f64]) {
-                agent.mix(self.access.inbox(self.name), out);
+            /// Writes this message combined with the neighbours' latest ones.
+            pub fn mix(&self, mixing: Mixing, agent: &Agent<'_>, out: &mut [f64]) {
+                agent.mix(mixing, self.access.inbox(self.name), out);
             }
         }
     )*};

@@ -2,13 +2,15 @@
 
 use super::definition::Shape;
 use super::words::{Binary, Operation, Unary};
-use crate::{Agent, Interval};
+use crate::{Agent, Interval, Member};
 
 /// What is the same for all agents of a batch.
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub(super) agents: &'a Agent<'a>,
     pub(super) parameters: &'a [f64],
+    /// Whether any agent has a Hessian.
+    pub(super) is_coupled: bool,
 }
 
 /// An input that holds a single number goes with every entry. `room` has a place for each row.
@@ -29,6 +31,12 @@ pub(super) fn compute(
             for member in agents.members() {
                 out[shape.part_of(&member)].fill(member.agent.weighted_degree());
             }
+        }
+        (Operation::Parts, _) if shape == Shape::Rows => {
+            out.iter_mut().zip(agents.slots()).for_each(|(out, row)| *out = (1 + agents.listeners(row)) as f64);
+        }
+        (Operation::Parts, _) => {
+            agents.members().for_each(|member| out[member.variables].fill((1 + member.agent.out_degree()) as f64))
         }
         (Operation::Share, _) => out.copy_from_slice(agents.share_ends().0),
         (Operation::Unary(function), &[input]) => unary(function, input, out),
@@ -52,6 +60,14 @@ pub(super) fn compute(
                     0.0.. => own.proximal(0.0, centre, step),
                     _ => f64::NAN,
                 };
+            }
+        }
+        (Operation::Best, &[x, prices]) if context.is_coupled => {
+            out.copy_from_slice(x);
+            for Member { agent, variables, slots } in agents.members() {
+                let (prices, levels) = (&prices[slots.clone()], &mut room[..slots.len()]);
+                levels.fill(0.0);
+                agent.minimise(&mut out[variables], levels, |row, _| (prices[row], 0.0));
             }
         }
         (Operation::Best, &[x, prices]) => {
@@ -118,7 +134,7 @@ fn each(left: &[f64], right: &[f64], out: &mut [f64], function: impl Fn(f64, f64
 
 impl Shape {
     /// Where one agent's values lie among those of its batch.
-    pub(super) fn part_of(self, member: &crate::Member<'_>) -> std::ops::Range<usize> {
+    pub(super) fn part_of(self, member: &Member<'_>) -> std::ops::Range<usize> {
         match self {
             Self::Number => 0..1,
             Self::Variables => member.variables.clone(),

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use super::definition::{Passage, Shape};
 use super::syntax::{self, Expression, Form};
-use super::words::{GIVEN, Operation, Unary, WORDS, Word};
+use super::words::{Binary, GIVEN, Operation, Unary, WORDS, Word};
+use crate::Mixing;
 use crate::error::Result;
 use crate::text::suggestion;
 
@@ -183,6 +184,10 @@ impl<'a> Reader<'a> {
                 Some(shape) => self.conform(line, argument, *input, *shape, &format!("`{}` takes", word.name))?,
                 None => self.widen(*input, common)?,
             };
+        }
+        if word.operation == Operation::Exchange(Mixing::Sum) {
+            inputs.push(self.add(Operation::Parts, Vec::new(), common)?);
+            inputs = vec![self.add(Operation::Binary(Binary::Divide), inputs, common)?];
         }
         self.add(word.operation, inputs, word.gives.unwrap_or(common))
     }

@@ -21,7 +21,7 @@ pub(crate) use rule::Equations;
 use words::Operation;
 
 use crate::error::Result;
-use crate::{Kernel, Method, Parameter, Setup};
+use crate::{Kernel, Method, Mixing, Parameter, Setup};
 
 /// Methods live as long as the program, so each version of a file is compiled only once.
 static COMPILED: Mutex<Vec<(String, Result<&Method>)>> = Mutex::new(Vec::new());
@@ -58,6 +58,8 @@ fn method(program: &'static Program) -> &'static Method {
         forever(move |setup: &mut Setup<'_>| build(program, setup)),
     )
     .with_parameters(definition.parameters.iter().map(parameter).collect::<Vec<_>>().leak())
+    .handling_one_way_links()
+    .handling_hessians()
     .with_rule(lines.join("\n").leak());
     forever(method.written_as(&definition.written, &definition.file))
 }
@@ -72,10 +74,23 @@ fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
             line.mistake(offset, format!("`b` is for equality rows, and `{}` is an inequality; {advice}", row.name()))
         );
     }
+    if let Some((line, offset)) =
+        program.mention(|own| matches!(own, Operation::Exchange(Mixing::Laplacian | Mixing::Average)))
+        && setup.problem().graph.is_directed
+    {
+        let advice = "write R(…) to pull a value and C(…) to push one, or use dual-gradient-tracking";
+        return Err(
+            line.mistake(offset, format!("`L` and `W` need two-way links, and this graph is directed; {advice}"))
+        );
+    }
+    let coupled = setup.problem().coupled_agent();
+    if let Some(((line, offset), agent)) = program.mention(|operation| operation == Operation::Prox).zip(coupled) {
+        return Err(line.mistake(offset, format!("`prox` takes one variable at a time, and cannot handle the `hessian` of `{agent}`; use `grad` or `best`")));
+    }
     if program.definition.multiplier.is_none() {
         setup.warn("names no `multiplier`, so the monitor takes 0, and can call few runs converged");
     }
     let parameters =
         program.definition.parameters.iter().map(|own| setup.number(&own.name.text, own.default)).collect();
-    Ok(Equations { program, parameters }.into())
+    Ok(Equations { program, parameters, is_coupled: coupled.is_some() }.into())
 }

@@ -7,13 +7,14 @@ use super::definition::Shape;
 use super::plan::{Operand, Plan, Step};
 use super::program::Program;
 use super::status::{Blame, STARTED, UNSTARTED};
-use super::words::{Mixing, Operation};
+use super::words::Operation;
 use crate::algorithm::api::MOST_FIELDS;
-use crate::{Agent, Fields, PerRow, PerVariable, Rule};
+use crate::{Agent, Fields, Mixing, PerRow, PerVariable, Rule};
 
 pub(crate) struct Equations {
     pub(super) program: &'static Program,
     pub(super) parameters: Vec<f64>,
+    pub(super) is_coupled: bool,
 }
 
 enum Held<'a> {
@@ -45,12 +46,10 @@ impl Held<'_> {
     }
 
     fn mix(&self, mixing: Mixing, agents: &Agent<'_>, out: &mut [f64]) {
-        match (self, mixing) {
-            (Self::Nothing, _) => unreachable!("every message has a field"),
-            (Self::Variables(sent), Mixing::Laplacian) => sent.laplacian(agents, out),
-            (Self::Variables(sent), Mixing::Average) => sent.average(agents, out),
-            (Self::Rows(sent), Mixing::Laplacian) => sent.laplacian(agents, out),
-            (Self::Rows(sent), Mixing::Average) => sent.average(agents, out),
+        match self {
+            Self::Nothing => unreachable!("every message has a field"),
+            Self::Variables(sent) => sent.mix(mixing, agents, out),
+            Self::Rows(sent) => sent.mix(mixing, agents, out),
         }
     }
 }
@@ -196,8 +195,10 @@ impl Equations {
                     Operand::Register(register, shape) => &registers[register][..shape.length(agents)],
                 };
             }
-            let (context, inputs) =
-                (Context { agents, parameters: &self.parameters }, &inputs[..first + step.inputs.len()]);
+            let (context, inputs) = (
+                Context { agents, parameters: &self.parameters, is_coupled: self.is_coupled },
+                &inputs[..first + step.inputs.len()],
+            );
             compute(context, step.operation, step.shape, inputs, &mut out[..length], &mut room);
         }
         (registers[step.register], registers[last]) = (out, room);

@@ -1,13 +1,7 @@
 //! The language's operations, and the shapes that each takes and gives.
 
 use super::definition::Shape::{self, Rows, Variables};
-
-/// How the neighbours' values are combined.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Mixing {
-    Laplacian,
-    Average,
-}
+use crate::Mixing;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Unary {
@@ -38,6 +32,8 @@ pub(super) enum Operation {
     Iteration,
     Degree,
     Share,
+    /// Into how many parts the agent splits what it pushes: one for itself, and one for each listener.
+    Parts,
     /// A field as it was before the first line.
     State(usize),
     Unary(Unary),
@@ -92,6 +88,8 @@ pub(super) const WORDS: &[Word] = &[
     own("excess", "one value", Operation::Excess, &[Some(Rows)], Rows),
     unary("L", Operation::Exchange(Mixing::Laplacian)),
     unary("W", Operation::Exchange(Mixing::Average)),
+    unary("R", Operation::Exchange(Mixing::Mean)),
+    unary("C", Operation::Exchange(Mixing::Sum)),
     unary("sqrt", Operation::Unary(Unary::Sqrt)),
     unary("abs", Operation::Unary(Unary::Abs)),
     unary("exp", Operation::Unary(Unary::Exp)),

@@ -28,6 +28,7 @@ impl Layout {
             edge_starts: vec![0],
             neighbours: Arc::default(),
             weights: Arc::default(),
+            listener_counts: Vec::new(),
             degrees: Vec::new(),
             stencil_ends: Vec::new(),
             coefficients: Coefficients::Dense(zeros(0)),
@@ -66,6 +67,13 @@ impl Layout {
         let (mut neighbours, mut weights, mut to_ghosts) = (Vec::new(), Vec::new(), Vec::new());
         for node in 0..own_nodes {
             let row = self.row(node, 0);
+            if problem.graph.is_directed {
+                let carries = |&other: &usize| {
+                    carried.as_ref().is_none_or(|carried| carried[other].binary_search(&(row as u32)).is_ok())
+                };
+                self.listener_counts
+                    .push(problem.graph.listeners(self.node_agent(node)).filter(carries).count() as u32);
+            }
             for (other, weight) in problem.graph.weighted_neighbours(self.node_agent(node)) {
                 let position = carried.as_ref().map_or(Ok(0), |carried| carried[other].binary_search(&(row as u32)));
                 let Ok(position) = position else { continue };

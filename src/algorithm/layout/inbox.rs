@@ -10,6 +10,10 @@ pub(crate) struct Inbox<'a> {
     pub(crate) sources: &'a [u32],
     /// Whether each edge's message is unread. `None` when all arrive at once.
     pub(crate) fresh: Option<&'a [bool]>,
+    /// Whether each edge's link existed at the last exchange, and to how many listeners each node had none.
+    /// Both are empty where links always exist.
+    pub(crate) up: &'a [bool],
+    pub(crate) idle: &'a [u32],
     pub(crate) width: usize,
     /// Where `sent` and `values` begin in the whole field; a thread may see only its own stretch.
     pub(crate) offset: usize,
@@ -32,6 +36,11 @@ impl<'a> Inbox<'a> {
     #[inline(always)]
     pub(crate) fn sent_by(&self, nodes: std::ops::Range<usize>) -> &'a [f64] {
         &self.sent[nodes.start * self.width - self.offset..nodes.end * self.width - self.offset]
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_up(&self, edge: usize) -> bool {
+        self.up.get(edge).is_none_or(|&up| up)
     }
 
     #[inline(always)]

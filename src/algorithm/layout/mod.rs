@@ -46,6 +46,8 @@ pub(crate) struct Layout {
     /// The node at the far end of each edge, in the order of the problem's agents.
     pub(crate) neighbours: Arc<Vec<u32>>,
     pub(super) weights: Arc<Vec<f64>>,
+    /// Edges are the links on which a node hears. On a directed graph, this many agents hear each node.
+    listener_counts: Vec<u32>,
     /// The sum of each node's weights.
     pub(super) degrees: Vec<f64>,
     /// For each node, where its run of nodes with the same relative neighbours and weights ends.
@@ -159,6 +161,24 @@ impl Layout {
         let edges = self.edges(node..node + 1);
         let found = self.neighbours[edges.clone()].binary_search_by_key(&other, |&far| self.node_agent(far as usize));
         found.ok().map(|offset| edges.start + offset)
+    }
+
+    /// The agents that hear one of this process's nodes.
+    pub(crate) fn listeners(&self, node: usize) -> impl Iterator<Item = usize> {
+        let graph = &self.problem.graph;
+        let two_way = self
+            .edges(node..node + 1)
+            .filter(|_| !graph.is_directed)
+            .map(|edge| self.node_agent(self.neighbours[edge] as usize));
+        let is_heard = self.listener_counts.get(node).is_some_and(|&count| count > 0);
+        two_way.chain(is_heard.then(|| graph.listeners(self.node_agent(node))).into_iter().flatten())
+    }
+
+    pub(crate) fn listener_count(&self, nodes: Range<usize>) -> usize {
+        match self.problem.graph.is_directed {
+            true => self.listener_counts[nodes].iter().map(|&count| count as usize).sum(),
+            false => self.edges(nodes).len(),
+        }
     }
 
     /// The lazy Metropolis weight of an edge of `node`.

@@ -34,6 +34,7 @@ pub(super) static METHOD: Method = Method::from_rule("admm", "relaxed ADMM on th
         Parameter::between("alpha", 0.0, 1.0, "relaxation: weight of a received message").shown_as("α"),
     ])
     .with_rule(RULE)
+    .handling_hessians()
     .assuming("convex costs; survives loss, delay and sleeping agents")
     .surviving_faults();
 

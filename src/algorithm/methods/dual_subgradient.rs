@@ -11,7 +11,7 @@
 //! It assumes compact limits. The average x converges even where x̃ jumps, but only sublinearly.
 
 use super::pieces::subgradient::{DECAY, Decay, expect_finite_limits, unlimited};
-use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerRow, PerVariable, Rule, Setup};
+use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Mixing, Parameter, PerRow, PerVariable, Rule, Setup};
 
 pub(super) static METHOD: Method =
     Method::from_rule("dual-subgradient", "consensus on prices, with a running average of the responses", build)
@@ -70,7 +70,7 @@ impl Rule for DualSubgradient {
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
         let State { mut x, mut price, mut mixed, mut response, mut weight, mut pull } = state;
         if phase == MIX {
-            return price.average(agent, &mut mixed);
+            return price.mix(Mixing::Average, agent, &mut mixed);
         }
         if agent.has_news() {
             // Responses to an earlier problem do not belong in the average.

@@ -13,7 +13,8 @@
 
 use super::pieces::subgradient::{DECAY, Decay, expect_finite_limits};
 use crate::{
-    Agent, ByRow, Error, Fields, Interval, Kernel, Method, Parameter, PerLink, PerRow, PerVariable, Rule, Setup, Slot,
+    Agent, ByRow, Error, Fields, Interval, Kernel, Method, Mixing, Parameter, PerLink, PerRow, PerVariable, Rule,
+    Setup, Slot,
 };
 
 pub(super) static METHOD: Method =
@@ -101,12 +102,12 @@ impl Rule for PrimalDecomposition {
             agent.minimise(&mut x, &mut work, |index, level| self.penalty(agent.slot(index), level));
             return agent.slots().for_each(|row| price[row] = self.penalty(row, work[row]).0);
         }
-        price.laplacian(agent, &mut work);
+        price.mix(Mixing::Laplacian, agent, &mut work);
         let shrink = self.decay.now(agent);
         for row in agent.slots() {
             let step = self.steps[row] * shrink;
             allocation[row] += step * work[row];
-            for link in agent.links_of(row) {
+            for link in agent.links_of(row).filter(|&link| price.is_up(link)) {
                 traded[link] -= step * agent.weight(link) * (price.received(link) - price[row]);
             }
         }

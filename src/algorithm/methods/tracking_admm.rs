@@ -12,12 +12,15 @@
 //! The paper has equality rows, whose slack is the share itself. It assumes compact limits.
 
 use super::pieces::subgradient::expect_finite_limits;
-use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerLink, PerRow, PerVariable, Rule, Setup};
+use crate::{
+    Agent, ByRow, Error, Fields, Kernel, Method, Mixing, Parameter, PerLink, PerRow, PerVariable, Rule, Setup,
+};
 
 pub(super) static METHOD: Method =
     Method::from_rule("tracking-admm", "ADMM with the violation tracked by dynamic consensus", build)
         .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
         .with_rule(RULE)
+        .handling_hessians()
         .assuming("convex costs, finite limits, a reliable network");
 
 const RULE: &str = "\
@@ -79,9 +82,9 @@ impl Rule for TrackingAdmm {
             mut level,
         } = state;
         if phase == MIX {
-            price.average(agent, &mut mixed_price);
-            tracker.average(agent, &mut mixed_tracker);
-            for link in agent.links() {
+            price.mix(Mixing::Average, agent, &mut mixed_price);
+            tracker.mix(Mixing::Average, agent, &mut mixed_tracker);
+            for link in agent.links().filter(|&link| tracker.is_up(link)) {
                 taken[link] += agent.averaging_weight(link) * (tracker.received(link) - tracker[link.row]);
             }
             return;

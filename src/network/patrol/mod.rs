@@ -115,7 +115,7 @@ impl Patrol {
         let (mut rounds, mut outbox) = (Rounds::default(), Vec::new());
         for agent in (0..self.sentries.len()).filter(|&agent| faults.is_awake(seed, iteration, agent)) {
             self.act(agent, x, faults, iteration, &mut outbox, &mut rounds);
-            for (to, content) in outbox.drain(..) {
+            for (to, content) in outbox.drain(..).filter(|letter| faults.is_up(seed, iteration, agent, letter.0)) {
                 let (order, round) =
                     (self.sentries[agent].order.clone(), self.sentries[agent].round.unwrap_or_default());
                 let sums = if let Content::Report(_) = content { self.watchlist.reals } else { 0 };

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::{Site, footprint, laziness};
-use crate::algorithm::{Kernel, Rows, Value, add_twin};
+use crate::algorithm::{Extent, Kernel, Rows, Selection, Value, add_twin, default_for};
 use crate::error::{Result, refuse};
-use crate::problem::Problem;
+use crate::problem::{Problem, Scope};
 use crate::run::Situation;
 
 pub(in crate::run) struct Built {
@@ -18,6 +18,7 @@ impl Built {
     pub(in crate::run) fn new(problem: &Problem, situation: &Situation, site: &Site) -> Result<Self> {
         let (selection, faults) = (&situation.algorithm, situation.faults);
         let (method, mut setup) = (selection.method, selection.setup(problem, &site.facts, faults.delivery()));
+        check_suits(selection, &site.facts.problem)?;
         let mut kernel = method.kernel(&mut setup)?;
         if faults.any() && !method.survives_faults {
             setup.warn("assumes a reliable network; with these faults it may stall or diverge");
@@ -25,6 +26,12 @@ impl Built {
         if selection.rows == Rows::Lazy && kernel.spans_graph() {
             let what = if kernel.estimates_x() { "estimates of x" } else { "values of its variables" };
             refuse!("{} sends {what}, not rows, so `rows: lazy` would save it nothing; use admm", method.name);
+        }
+        if problem.graph.is_directed
+            && let Some(field) =
+                kernel.fields.iter().find(|own| own.extent == Extent::Channel && own.sent_after.is_some())
+        {
+            refuse!("{} sends `{}` link by link, which needs two-way links", method.name, field.name);
         }
         let (agents, count) = (&problem.agents, |agent: usize| problem.agents.columns(agent).len());
         if let Some(odd) =
@@ -51,4 +58,21 @@ impl Built {
             (0..problem.rows.len() as u32).filter(|&row| !(is_lazy && problem.can_sleep(&problem.rows[row as usize])));
         footprint::check(problem, &rows.collect::<Vec<_>>(), situation, &self.kernel, 1)
     }
+}
+
+fn check_suits(selection: &Selection, problem: &Problem) -> Result<()> {
+    let (method, other) = (selection.method, default_for(problem).name);
+    if problem.graph.is_directed && !method.handles_one_way_links {
+        refuse!("{} needs two-way links, and this graph is directed; use {other}", method.name);
+    }
+    if problem.graph.is_directed && (selection.rows == Rows::Lazy || selection.scope == Scope::Support) {
+        refuse!("`rows: lazy` and `scope: support` need two-way links, and this graph is directed");
+    }
+    if let Some(agent) = problem.coupled_agent().filter(|_| !method.handles_hessians) {
+        refuse!(
+            "{} takes one variable at a time, and cannot handle the `hessian` of `{agent}`; use {other}",
+            method.name
+        );
+    }
+    Ok(())
 }

@@ -95,7 +95,8 @@ impl Engine {
         let size = layout.part(Extent::Channel, layout.all()).len() + values;
         let threads =
             if cluster.is_alone() { (size / SIZE_PER_THREAD).clamp(1, rayon::current_num_threads()) } else { 1 };
-        let direct = cluster.is_alone() && !faults.any() && patrol.is_none();
+        // In a wave, an agent would run ahead of one that it does not hear.
+        let direct = cluster.is_alone() && !faults.any() && patrol.is_none() && !layout.problem.graph.is_directed;
         let bytes = 8 * (values + layout.slots(layout.all()).len());
         let waves = direct.then(|| Wavefront::plan(&layout, kernel.phases, bytes, threads)).flatten();
         let waves = waves.map(|plan| (Arc::new(plan), vec![0; layout.blocks.len()]));

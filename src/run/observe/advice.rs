@@ -36,7 +36,7 @@ pub(crate) fn advise(
     }
     let (situation, problem) = (run.situation(), run.problem());
     let (method, faults) = (situation.algorithm.method, situation.faults);
-    let parts = situation.parts_if_split(problem);
+    let (parts, default) = (situation.parts_if_split(problem), crate::algorithm::default_for(problem));
     if behaviour != Diverging && !parts.is_empty() {
         let part = |agent: usize| parts.iter().position(|part| part.binary_search(&agent).is_ok());
         let bridge = situation.cut.iter().find(|&&(a, b)| part(a).zip(part(b)).is_some_and(|(a, b)| a != b));
@@ -55,7 +55,10 @@ pub(crate) fn advise(
         );
     }
     if faults.any() && !method.survives_faults {
-        return advice(format!("{} needs a reliable network; try admm", method.name), Some(Remedy::SwitchToDefault));
+        return advice(
+            format!("{} needs a reliable network; try {}", method.name, default.name),
+            Some(Remedy::SwitchToDefault),
+        );
     }
     if let Some(found) = blame_parameter(run, behaviour) {
         return Some(found);
@@ -77,8 +80,11 @@ pub(crate) fn advise(
             None,
         );
     }
-    if !method.is(crate::algorithm::methods()[0]) {
-        return advice(format!("{} is slow on such problems; try admm", method.name), Some(Remedy::SwitchToDefault));
+    if !method.is(default) {
+        return advice(
+            format!("{} is slow on such problems; try {}", method.name, default.name),
+            Some(Remedy::SwitchToDefault),
+        );
     }
     advice(
         if problem.is_strictly_convex() {

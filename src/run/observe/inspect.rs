@@ -87,14 +87,18 @@ impl Run {
                 if field.sent_after.is_some() {
                     let inbox = engine.network.inbox(layout, index, field, values);
                     let received = gather(Some(other), &mut edges().map(|(node, edge)| (node, inbox.on(edge, width))));
-                    inspection.messages.push(Exchange { sent: own(), received });
+                    let heard =
+                        layout.nodes(only.clone()).filter(|&node| layout.listeners(node).any(|own| own == other));
+                    let sent =
+                        if per_link { own() } else { gather(Some(other), &mut heard.map(|node| (node, at(node)))) };
+                    inspection.messages.push(Exchange { sent, received });
                 } else if per_link {
                     inspection.state.push(own());
                 }
             }
         }
         inspection.state.retain(|values| !values.values.is_empty() && !values.field.is_empty());
-        inspection.messages.retain(|exchange| !exchange.sent.values.is_empty());
+        inspection.messages.retain(|exchange| !exchange.sent.values.is_empty() || !exchange.received.values.is_empty());
         inspection
     }
 

@@ -49,8 +49,10 @@ fn the_laplacian_gradient_keeps_the_load_met_and_both_other_bundled_methods_conv
     }
     assert_reaches_optimum(&mut run);
     assert_eq!(run.reals_sent(), run.iteration() * 2 * run.problem().graph.link_count() as u64);
-    let tracking = [("algorithm", "dual-gradient-tracking"), ("events", "[{at: 50, load: 1.5}]")];
-    assert_reaches_optimum(&mut bundled("example-4-4", &tracking).start().unwrap());
+    for graph in ["ring", "{kind: ring, directed: true}"] {
+        let (text, moving) = (bundled::method("dual-gradient-tracking").unwrap(), ("events", "[{at: 50, load: 1.5}]"));
+        assert_reaches_optimum(&mut typed("example-4-4", text, &[("graph", graph), moving]));
+    }
 }
 
 #[test]

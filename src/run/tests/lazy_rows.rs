@@ -35,7 +35,7 @@ proptest! {
     fn the_answer_is_exact_through_faults_and_events(seed in 0..10_000u64, [faulty, eventful, support] in any::<[bool; 3]>()) {
         let (problem, mut settings) = (crowded(seed), Settings { seed, ..lazy("admm") });
         if faulty {
-            settings.faults = Faults { loss: 0.3, delay: 2, activation: 0.7, quantization: 0.0 };
+            settings.faults = Faults { loss: 0.3, delay: 2, activation: 0.7, quantization: 0.0, ..Faults::default() };
         }
         if eventful {
             // The first root leaves, in the middle of a round.

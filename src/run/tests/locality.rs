@@ -38,7 +38,7 @@ fn farthest_change([first, second]: &[Run; 2]) -> Option<usize> {
 
 fn every_method_and_network() -> Vec<Settings> {
     let fixed = ["admm rho=1", "mismatch step=0.05", "consensus step=0.01"];
-    let networks = [Faults::default(), Faults { loss: 0.2, delay: 1, activation: 0.9, quantization: 0.0 }];
+    let networks = [Faults::default(), Faults { loss: 0.2, delay: 1, activation: 0.9, ..Faults::default() }];
     let all = methods().into_iter().map(|method| method.name).chain(fixed);
     all.flat_map(|words| networks.map(|faults| Settings { faults, tolerance: 0.0, ..settings(words) })).collect()
 }

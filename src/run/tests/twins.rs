@@ -27,7 +27,7 @@ proptest! {
         let mut problem = seeded(seed, 36, rows, 1.0, inequalities);
         let mut settings = Settings { tolerance: 0.0, seed, ..settings(words) };
         if faulty {
-            settings.faults = Faults { loss: 0.2, delay: 2, activation: 0.8, quantization: 1e-9 };
+            settings.faults = Faults { loss: 0.2, delay: 2, activation: 0.8, quantization: 1e-9, ..Faults::default() };
         }
         if lattice {
             problem.graph = Topology::Lattice { columns: 12 }.generate(36, seed);

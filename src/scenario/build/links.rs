@@ -3,15 +3,28 @@
 use std::collections::HashMap;
 
 use super::explicit::Directory;
-use crate::problem::{Agents, Graph, Topology, WeightedLink};
+use crate::problem::{Agents, Graph, Orientation, Problem, Topology, UNREACHED, WeightedLink};
 use crate::scenario::document::keys::{GraphKind, GraphSpec};
 use crate::scenario::limits::{MAGNITUDE, check_size};
 use crate::scenario::text::parse_number;
 use crate::scenario::text::tree::{Checked, Complaint, Within};
+use crate::text::listed;
 
-pub(crate) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Graph> {
+/// `own` is the graph that comes with a grid or a program.
+pub(crate) fn graph(spec: Option<&GraphSpec>, own: Option<Graph>, agents: &Agents, seed: u64) -> Checked<Graph> {
+    let plain = GraphSpec::default();
+    let (is_silent, spec) = (spec.is_none(), spec.unwrap_or(&plain));
+    let is_directed = spec.directed == Some(true);
     let Some(edges) = &spec.edges else {
-        return Ok(topology(spec, agents.len())?.generate(agents.len(), seed));
+        let topology = topology(spec, agents.len())?;
+        let own = own.filter(|_| is_silent || spec.kind.is_none() && spec.directed.is_some());
+        let is_round = own.is_none() && matches!(topology, Topology::Ring | Topology::SmallWorld { .. });
+        let graph = own.unwrap_or_else(|| topology.generate(agents.len(), seed));
+        return Ok(if is_directed {
+            graph.oriented(if is_round { Orientation::Round } else { Orientation::Random }, seed)
+        } else {
+            graph
+        });
     };
     if spec.kind.is_some() || spec.degree.is_some() || spec.rewire.is_some() || spec.columns.is_some() {
         return Err("give `edges` or a generated `kind`, not both".into());
@@ -40,14 +53,44 @@ pub(crate) fn graph(spec: &GraphSpec, agents: &Agents, seed: u64) -> Checked<Gra
             return Err(Complaint::at(2, format!("a link's weight must be finite and above 0, not {weight}")));
         }
         // Listing a link in both directions is common, and harmless if the weights agree.
-        if weights.insert((from.min(to), from.max(to)), weight).is_some_and(|earlier| earlier != weight) {
+        let ends = if is_directed { (from, to) } else { (from.min(to), from.max(to)) };
+        if weights.insert(ends, weight).is_some_and(|earlier| earlier != weight) {
             return Err(format!("the link between `{a}` and `{b}` is given twice, with different weights").into());
         }
         Ok((from, to, weight))
     };
     let links: Checked<Vec<WeightedLink>> =
         edges.iter().enumerate().map(|(index, edge)| link(edge).within(index)).collect();
-    Ok(Graph::new(agents.len(), links.within("edges")?))
+    let links = links.within("edges")?;
+    Ok(if is_directed { Graph::of_arcs(agents.len(), &links) } else { Graph::new(agents.len(), links) })
+}
+
+pub(super) fn check_connected(problem: &Problem) -> Result<(), String> {
+    let parts = problem.parts();
+    if parts.len() > 1 && !problem.graph.is_directed {
+        return Err(format!(
+            "the graph is not connected; its {} parts are {}",
+            parts.len(),
+            problem.describe_parts(&parts)
+        ));
+    }
+    let Some(hub) = parts.iter().rev().max_by_key(|part| part.len()).filter(|_| parts.len() > 1).map(|part| part[0])
+    else {
+        return Ok(());
+    };
+    let name = |agent: usize| format!("`{}`", problem.agent_name(agent));
+    let missing = |hops: Vec<u32>| {
+        Some(listed((0..hops.len()).filter(|&agent| hops[agent] == UNREACHED).map(name), 8))
+            .filter(|own| !own.is_empty())
+    };
+    let deaf = missing(problem.graph.reach(hub, |from, to| (from, to)))
+        .map(|names| format!("{names} cannot be reached from {}", name(hub)));
+    let unheard = missing(problem.graph.reach(hub, |from, to| (to, from)))
+        .map(|names| format!("{} cannot be reached from {names}", name(hub)));
+    Err(format!(
+        "the graph is not strongly connected: {}",
+        deaf.into_iter().chain(unheard).collect::<Vec<_>>().join(", and ")
+    ))
 }
 
 pub(crate) fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {

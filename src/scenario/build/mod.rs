@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub(super) use links::topology;
 
-use super::document::keys::{Document, GraphSpec, SparsifySpec};
+use super::document::keys::{Document, SparsifySpec};
 use super::document::{self, Options, Source, write};
 use super::draft::Draft;
 use super::text::decode;
@@ -53,12 +53,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
             Draft { agents, rows, ..Draft::default() }
         }
     };
-    let graph = match (&document.graph, draft.graph) {
-        (None, Some(graph)) => graph,
-        (spec, _) => {
-            links::graph(spec.as_ref().unwrap_or(&GraphSpec::default()), &draft.agents, seed).within("graph")?
-        }
-    };
+    let graph = links::graph(document.graph.as_ref(), draft.graph, &draft.agents, seed).within("graph")?;
     let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
     let problem =
         Problem { negates_objective, reserve: draft.reserve, ..Problem::new(draft.agents, draft.rows, graph) };

@@ -45,7 +45,7 @@ pub(crate) fn run(
 ) -> Checked<(Settings, Option<Scope>)> {
     let (algorithm, scope) = selection(
         document.algorithm.as_ref().unwrap_or(&BTreeMap::new()),
-        method.unwrap_or(algorithm::methods()[0]),
+        method.unwrap_or(algorithm::default_for(problem)),
         usual_scope,
     )
     .within("algorithm")?;
@@ -97,6 +97,8 @@ fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
         delay: spec.delay.unwrap_or(before.delay),
         activation: spec.activation.unwrap_or(before.activation),
         quantization: spec.quantization.unwrap_or(before.quantization),
+        uptime: spec.uptime.unwrap_or(before.uptime),
+        burst: spec.burst.unwrap_or(before.burst),
     };
     faults.flaw().map_or(Ok(faults), |(key, rule)| Err(Complaint::at(key, rule)))
 }

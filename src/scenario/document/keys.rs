@@ -206,6 +206,8 @@ pub(crate) struct GraphSpec {
     pub(crate) rewire: Option<f64>,
     /// The width of a lattice; by default it is square.
     pub(crate) columns: Option<usize>,
+    /// Links are one-way: [a, b] means that a sends to b. Generated links get a direction.
+    pub(crate) directed: Option<bool>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema, clap::ValueEnum)]
@@ -261,6 +263,12 @@ pub(crate) struct NetworkSpec {
     pub(crate) activation: Option<f64>,
     /// Messages are rounded to multiples of this.
     pub(crate) quantization: Option<f64>,
+    /// The chance that a link exists in an iteration; both ends know.
+    #[schemars(range(min = 0, max = 1))]
+    pub(crate) uptime: Option<f64>,
+    /// The mean length of a run of lost messages on a link; `loss` stays the long-run share.
+    #[schemars(range(min = 1))]
+    pub(crate) burst: Option<f64>,
 }
 
 /// One change, once `at` iterations are done.

@@ -134,8 +134,11 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
     }
     lines.push(if problem.rows.is_empty() { "constraints: []" } else { "constraints:" }.into());
     lines.extend(problem.rows.iter().map(|own| format!("  - {}", row(problem, own))));
-    lines.extend(["graph:".into(), if problem.graph.link_count() == 0 { "  edges: []" } else { "  edges:" }.into()]);
-    for (a, b, weight) in problem.graph.links() {
+    let graph = &problem.graph;
+    lines.push(if graph.is_directed { "graph:\n  directed: true" } else { "graph:" }.into());
+    lines.push(if graph.link_count() == 0 { "  edges: []" } else { "  edges:" }.into());
+    for (a, b, weight) in graph.arcs().filter(|_| graph.is_directed).chain(graph.links().filter(|_| !graph.is_directed))
+    {
         lines.push(format!(
             "    - {}",
             list(
@@ -149,12 +152,18 @@ fn value(value: Value) -> Option<String> {
     Some(value.number().map_or_else(|| value.to_string(), number))
 }
 
-fn faults(faults: Faults) -> String {
-    let values = [faults.loss, faults.delay as f64, faults.activation, faults.quantization];
-    map(["loss", "delay", "activation", "quantization"].into_iter().zip(values.map(finite)))
-}
-
 impl Scenario {
+    /// `uptime` and `burst` are written only if the scenario uses them at some time.
+    fn faults(&self, faults: Faults) -> String {
+        let is_used = |own: Faults| own.uptime != 1.0 || own.burst != 1.0;
+        let in_events =
+            self.settings.events.iter().any(|event| matches!(event.change, Change::Network(own) if is_used(own)));
+        let values =
+            [faults.loss, faults.delay as f64, faults.activation, faults.quantization, faults.uptime, faults.burst];
+        let keys = ["loss", "delay", "activation", "quantization", "uptime", "burst"].into_iter();
+        map(keys.zip(values.map(finite)).take(if in_events || is_used(self.settings.faults) { 6 } else { 4 }))
+    }
+
     /// Fails for a problem so large that the file could not be read again.
     pub(crate) fn to_yaml(&self) -> Result<String> {
         let (problem, run) = (&*self.problem, &self.settings);
@@ -209,7 +218,7 @@ impl Scenario {
             ("anchor", Some(self.sparsify.anchor.to_string())),
         ];
         lines.push(format!("sparsify: {}", map(strategy.into_iter().chain(amount))));
-        lines.extend(run.faults.any().then(|| format!("network: {}", faults(run.faults))));
+        lines.extend((run.faults != Faults::default()).then(|| format!("network: {}", self.faults(run.faults))));
         lines.extend((!run.events.is_empty()).then(|| "events:".into()));
         for event in &run.events {
             lines.push(format!(
@@ -245,7 +254,7 @@ impl Scenario {
             Change::Parameter { index, value: new } => {
                 ("algorithm", map([(self.settings.algorithm.method.parameters[index].name, value(new))]))
             }
-            Change::Network(new) => ("network", faults(new)),
+            Change::Network(new) => ("network", self.faults(new)),
         };
         vec![(key, Some(written))]
     }

@@ -156,7 +156,7 @@ impl App {
             Some(Remedy::Edit(change)) => self.edit(move |_| change),
             Some(Remedy::SwitchToDefault) => {
                 self.player.order(Order::Restart(Box::new(|scenario| {
-                    scenario.settings = scenario.settings_for(crate::algorithm::methods()[0])
+                    scenario.settings = scenario.settings_for(crate::algorithm::default_for(&scenario.problem))
                 })));
             }
             None => return self.tell("the diagnosis has no fix to apply"),

@@ -1,7 +1,7 @@
 //! What the editor can change: the algorithm's parameters, the network's faults and the load.
 
 use crate::algorithm::{Kind, Parameter, Value};
-use crate::network::{Faults, MOST_DELAY};
+use crate::network::{Faults, MOST_BURST, MOST_DELAY};
 use crate::run::{Change, Situation};
 use crate::text::short;
 use crate::tui::player::Snapshot;
@@ -13,6 +13,8 @@ pub(in crate::tui) enum Setting {
     Delay,
     Activation,
     Quantization,
+    Uptime,
+    Burst,
     Load,
 }
 
@@ -26,7 +28,17 @@ impl Setting {
             .iter()
             .enumerate()
             .map(|(index, &parameter)| Self::Parameter(index, parameter));
-        parameters.chain([Self::Loss, Self::Delay, Self::Activation, Self::Quantization, Self::Load]).collect()
+        parameters
+            .chain([
+                Self::Loss,
+                Self::Delay,
+                Self::Activation,
+                Self::Quantization,
+                Self::Uptime,
+                Self::Burst,
+                Self::Load,
+            ])
+            .collect()
     }
 
     /// Its name, range and meaning.
@@ -37,6 +49,8 @@ impl Setting {
             Self::Delay => ("delay", format!("0 to {MOST_DELAY}"), "most iterations that a message is late"),
             Self::Activation => ("activation", "above 0, at most 1".into(), "chance that an agent takes part"),
             Self::Quantization => ("quantization", "0 or more".into(), "messages are rounded to multiples of this"),
+            Self::Uptime => ("uptime", "above 0, at most 1".into(), "chance that a link exists"),
+            Self::Burst => ("burst", "1 or more".into(), "mean length of a run of losses"),
             Self::Load => ("load", "0 or more".into(), "as a multiple of the scenario's"),
         }
     }
@@ -48,6 +62,8 @@ impl Setting {
             Self::Delay => situation.faults.delay as f64,
             Self::Activation => situation.faults.activation,
             Self::Quantization => situation.faults.quantization,
+            Self::Uptime => situation.faults.uptime,
+            Self::Burst => situation.faults.burst,
             Self::Load => situation.load,
         })
     }
@@ -56,7 +72,8 @@ impl Setting {
         let valid = |number: &f64| match self {
             Self::Loss => *number <= 1.0,
             Self::Delay => *number <= MOST_DELAY as f64 && number.fract() == 0.0,
-            Self::Activation => *number > 0.0 && *number <= 1.0,
+            Self::Activation | Self::Uptime => *number > 0.0 && *number <= 1.0,
+            Self::Burst => (1.0..=MOST_BURST).contains(number),
             _ => *number < 1e100,
         };
         let (name, range, _) = self.describe();
@@ -82,6 +99,8 @@ impl Setting {
             Self::Delay => Change::Network(Faults { delay: or(0.0) as u64, ..faults }),
             Self::Activation => Change::Network(Faults { activation: or(1.0), ..faults }),
             Self::Quantization => Change::Network(Faults { quantization: or(0.0), ..faults }),
+            Self::Uptime => Change::Network(Faults { uptime: or(1.0), ..faults }),
+            Self::Burst => Change::Network(Faults { burst: or(1.0), ..faults }),
             Self::Load => Change::Load(or(1.0)),
         }
     }
@@ -105,7 +124,10 @@ impl Setting {
             Self::Delay => number + sign,
             Self::Quantization if number == 0.0 => 1e-6 * sign,
             Self::Quantization => Some(number * 10f64.powi(direction)).filter(|next| *next > 5e-10).unwrap_or(0.0),
-            Self::Loss | Self::Activation | Self::Load => ((number + 0.05 * sign) * 100.0).round() / 100.0,
+            Self::Burst => (number * 2f64.powi(direction)).max(1.0),
+            Self::Loss | Self::Activation | Self::Uptime | Self::Load => {
+                ((number + 0.05 * sign) * 100.0).round() / 100.0
+            }
         };
         self.parse(&short(next)).unwrap_or(value)
     }

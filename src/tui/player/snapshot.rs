@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Central, Controls};
 use crate::algorithm::Value;
-use crate::network::LastPost;
+use crate::network::{Fate, LastPost};
 use crate::problem::{Interval, Problem, Spectrum};
 use crate::run::{
     Columns, Diagnosis, History, Inspection, Metrics, Outcome, Sample, Settings, Situation, Trajectories,
@@ -69,6 +69,18 @@ impl Snapshot {
     /// 0 where it is only rounding.
     pub(in crate::tui) fn multiplier(&self, row: usize) -> f64 {
         if self.metrics.rows[row].is_priced { self.metrics.rows[row].multiplier } else { 0.0 }
+    }
+
+    /// What became of the last message from one agent to another.
+    pub(in crate::tui) fn fate(&self, from: usize, to: usize) -> Fate {
+        self.last_post
+            .filter(|_| self.problem.graph.weight(from, to) > 0.0)
+            .map_or(Fate::Unsent, |post| post.fate(from, to))
+    }
+
+    /// The marginal cost of a variable.
+    pub(in crate::tui) fn slope(&self, column: usize) -> f64 {
+        self.problem.variables()[column].cost.slope(self.x[column]) + self.problem.coupling.slope(column, &self.x, 0)
     }
 
     /// NaN while there is no optimum.

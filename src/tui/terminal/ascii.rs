@@ -9,7 +9,7 @@ const ON_CONSOLE: &str = "─│┌┐└┘├┤█▀▄▒■·±²▲▼←
 const DOUBLED: [&str; 2] = ["━┃┏┓┗┛", "═║╔╗╚╝"];
 
 /// Every character of the first string becomes the second.
-const STAND_INS: [(&str, char); 33] = [
+const STAND_INS: [(&str, char); 35] = [
     ("─–−┄", '-'),
     ("━", '='),
     ("│┃┆┊‖", '|'),
@@ -18,6 +18,8 @@ const STAND_INS: [(&str, char); 33] = [
     ("←≤◂", '<'),
     ("↑▲", '^'),
     ("↓▼", 'v'),
+    ("↘↖", '\\'),
+    ("↙↗", '/'),
     ("·…○", '.'),
     ("◔▁▂▒", ':'),
     ("◑▃▄▀", 'o'),

@@ -106,7 +106,7 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
             snapshot.optimal_x(column),
             0.0,
             columns.prices[column],
-            problem.variables()[column].cost.slope(x),
+            snapshot.slope(column),
             columns.multipliers[agent],
             mismatch,
             snapshot.residuals[agent],

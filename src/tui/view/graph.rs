@@ -15,6 +15,8 @@ use crate::tui::widgets::{Canvas, Painter};
 use crate::tui::workspace::Workspace;
 
 const GLYPHS: [char; 5] = ['○', '◔', '◑', '◕', '●'];
+/// Clockwise from the right.
+const ARROWS: [char; 8] = ['→', '↘', '↓', '↙', '←', '↖', '↑', '↗'];
 /// Cells for each visible agent, below which they gather, and below which names would only be clutter.
 const CELLS_FOR_EACH: usize = 6;
 const CELLS_FOR_NAMES: usize = 20;
@@ -92,26 +94,42 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         snapshot
             .last_post
             .filter(|post| post.faults.any() && !is_crowded)
-            .map(|post| post.fate(a, b).max(post.fate(b, a)))
+            .map(|_| snapshot.fate(a, b).max(snapshot.fate(b, a)))
     };
-    let (mut drawn, mut lost) = (HashSet::new(), Vec::new());
+    let (mut drawn, mut lost, mut arrows) = (HashSet::new(), Vec::new(), Vec::new());
     for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
         for b in problem.graph.neighbours(a).filter(|&b| a < b || visible.binary_search(&b).is_err()).take(64) {
+            if fate(a, b) == Some(Fate::Down) {
+                continue;
+            }
+            let one_way = [(a, b), (b, a)].into_iter().filter(|_| problem.graph.is_directed && !is_crowded);
+            arrows.extend(one_way.filter(|&(from, to)| problem.graph.weight(to, from) == 0.0));
             if !is_crowded || drawn.insert([a, b].map(|end| canvas.cell(position(end)))) {
                 canvas.line(centred(a), centred(b), fate(a, b).map_or(Ink::Faint, |fate| ink_of(fate, Ink::Faint)));
             }
             lost.extend((fate(a, b) == Some(Fate::Lost)).then_some((a, b)));
         }
     }
-    problem.graph.neighbours(selected).take(256).for_each(|other| {
-        canvas.line(
-            centred(selected),
-            centred(other),
-            fate(selected, other).map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent)),
-        )
-    });
+    problem.graph.neighbours(selected).take(256).filter(|&other| fate(selected, other) != Some(Fate::Down)).for_each(
+        |other| {
+            canvas.line(
+                centred(selected),
+                centred(other),
+                fate(selected, other).map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent)),
+            )
+        },
+    );
     let painter = &mut scene.painter;
     canvas.paint(painter);
+    for (from, to) in arrows {
+        let ([x, y], [far_x, far_y]) = (centred(from), centred(to));
+        // A cell is twice as high as it is wide.
+        let angle = (2.0 * (far_y - y) * f64::from(plot.height)).atan2((far_x - x) * f64::from(plot.width));
+        let glyph = ARROWS[((angle / std::f64::consts::FRAC_PI_4).round() + 8.0) as usize % 8];
+        let ink = if from == selected || to == selected { Ink::Accent } else { Ink::Plain };
+        let cell = canvas.cell([x + 0.65 * (far_x - x), y + 0.65 * (far_y - y)]);
+        cell.iter().for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(ink).not_dim()));
+    }
     let marks = lost.iter().map(|link| (link, '!')).chain(snapshot.situation.cut.iter().map(|link| (link, '×')));
     for (&(a, b), glyph) in marks {
         let middle = canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis])));

@@ -31,7 +31,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
     cost_curve::draw(painter, curve, snapshot, column);
     let facts = [
         ("limits", variable.limits.to_string()),
-        ("marginal cost", short(variable.cost.slope(snapshot.x[column]))),
+        ("marginal cost", short(snapshot.slope(column))),
         ("price", short(snapshot.columns.prices[column])),
     ];
     painter.line(

@@ -3,11 +3,11 @@
 use ratatui::layout::{Constraint, Layout, Rect};
 
 use super::{Scene, graph, matrix, neighbourhood, padded};
-use crate::problem::Interval;
+use crate::problem::{Interval, Spectrum};
 use crate::text::{counted, short};
 use crate::tui::commands::Pane;
 use crate::tui::theme::Ink;
-use crate::tui::widgets::{Axis, Chart, Painter, Trace, below};
+use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
 use crate::tui::workspace::Workspace;
 
 /// From this size on, the matrix and the spectrum show beside the graph.
@@ -16,7 +16,7 @@ const ROOMY: (u16, u16) = (76, 18);
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let snapshot = &workspace.snapshot;
     let connectivity = match &snapshot.spectrum {
-        Some(spectrum) => format!("λ₂ {}{}", if spectrum.settled { "" } else { "≤ " }, short(spectrum.connectivity)),
+        Some(spectrum) => spectrum.describe(),
         None => format!("λ₂ {}", if snapshot.working { "…" } else { "-" }),
     };
     let mut note = format!("{connectivity} · {}", counted(snapshot.problem.graph.link_count(), "link"));
@@ -64,6 +64,9 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
             if workspace.snapshot.working { "computing the spectrum…" } else { "the spectrum was cancelled" },
         );
     };
+    if !spectrum.imaginary.is_empty() {
+        return plane(painter, area, spectrum);
+    }
     // Each eigenvalue stands alone as a stem.
     let stems = |chosen: &dyn Fn(usize) -> bool| {
         let values = spectrum.eigenvalues.iter().enumerate().filter(|&(index, _)| chosen(index));
@@ -93,4 +96,25 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let x = Axis::linear(Interval::new(0.5, spectrum.eigenvalues.len() as f64 + 0.5));
     Chart { y: Axis::linear(Interval::new(0.0, spectrum.largest())), ..Chart::new("", ["k"; 2], x, traces, 0.0) }
         .draw(painter, area);
+}
+
+/// A directed graph's eigenvalues are complex. Disagreement dies at the rate of the real part, and circles with the other.
+fn plane(painter: &mut Painter, area: Rect, spectrum: &Spectrum) {
+    let points = || spectrum.eigenvalues.iter().copied().zip(spectrum.imaginary.iter().copied());
+    let reach = 1.1 * points().map(|point| point.1.abs()).fold(0.1 * spectrum.largest(), f64::max);
+    let x = Axis::linear(Interval::new(0.0, 1.05 * spectrum.largest()));
+    let chart = Chart {
+        y: Axis::linear(Interval::new(-reach, reach)),
+        level: Some(0.0),
+        ..Chart::new("", ["Re λ"; 2], x, Vec::new(), 0.0)
+    };
+    painter.text(area, "Im λ", Ink::Dim);
+    let canvas = Canvas::new(chart.draw(painter, below(area, 1)));
+    let slowest = points().filter(|point| point.0 == spectrum.connectivity).map(|point| (point, '2', Ink::Warning));
+    for ((real, imaginary), glyph, ink) in points().map(|point| (point, '●', Ink::Accent)).chain(slowest) {
+        canvas
+            .cell(chart.position(real, imaginary))
+            .iter()
+            .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(ink)));
+    }
 }

@@ -33,6 +33,7 @@ pub(super) fn of(pane: Pane) -> &'static [(&'static str, &'static str)] {
             ("λmax", "the largest eigenvalue of L, which limits the step"),
             ("○ ◑ ●", "x from min to max; a number counts the agents gathered"),
             ("! ×", "a message lost in the last step, and a cut link"),
+            ("→ Re λ₂", "a one-way link; and how fast disagreement dies over such"),
             ("matrix", "each agent's degree, and minus the weight of each link"),
             ("weakest", "the link that holds λ₂ down most"),
             ("out, in", "the last message to and from a neighbour, for the row"),

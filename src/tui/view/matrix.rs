@@ -57,8 +57,8 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     }
     let (bin, zoom) = (|node: usize| node * bins / nodes, room / bins);
     let mut heat = vec![0.0; bins * bins];
-    for (a, b, weight) in graph.links() {
-        [(a, b), (b, a), (a, a), (b, b)].into_iter().for_each(|(a, b)| heat[bin(a) * bins + bin(b)] += weight);
+    for (a, b, weight) in graph.arcs() {
+        [(b, a), (b, b)].into_iter().for_each(|(a, b)| heat[bin(a) * bins + bin(b)] += weight);
     }
     let range = heat
         .iter()

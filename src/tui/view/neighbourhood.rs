@@ -16,7 +16,7 @@ use crate::tui::workspace::Workspace;
 
 pub(super) fn ink_of(fate: Fate, usual: Ink) -> Ink {
     match fate {
-        Fate::Arrived | Fate::Unsent => usual,
+        Fate::Arrived | Fate::Unsent | Fate::Down => usual,
         Fate::Late => Ink::Warning,
         Fate::Lost => Ink::Bad,
     }
@@ -32,7 +32,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) -> Stri
         let angle = TAU * (place as f64 + 0.5) / neighbours.len().next_multiple_of(2) as f64;
         [0.5 + 0.5 * angle.sin().signum() * angle.sin().abs().sqrt(), 0.5 - 0.5 * angle.cos()]
     };
-    let fate = |from: usize, to: usize| snapshot.last_post.map_or(Fate::Unsent, |post| post.fate(from, to));
+    let fate = |from: usize, to: usize| snapshot.fate(from, to);
     for (place, &other) in neighbours.iter().enumerate() {
         canvas.line([0.5; 2], position(place), ink_of(fate(agent, other).max(fate(other, agent)), Ink::Faint));
     }
@@ -59,6 +59,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) -> Stri
             let text = match fate {
                 Fate::Arrived => values.map_or("-".into(), |values| short(value(values))),
                 Fate::Unsent => "-".into(),
+                Fate::Down => "down".into(),
                 Fate::Late => "late".into(),
                 Fate::Lost => "lost".into(),
             };
