@@ -67,7 +67,7 @@ fn strategies(folder: &str, case: &str) {
 
 fn programs(folder: &str) {
     let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
-    for cells in table.lines().map(|line| line.split('\t').collect::<Vec<_>>()).filter(|cells| cells[3] == "yes") {
+    for cells in table.lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>()) {
         let (path, optimum) = (format!("{folder}/{}", cells[0]), cells[4].parse().unwrap_or(f64::NAN));
         let verdict = |result: &Value| {
             let error = (number(&result["objective"]) - optimum).abs() / optimum.abs().max(1.0);

@@ -112,6 +112,15 @@ impl ScenarioBuilder {
         self
     }
 
+    /// Adds ½xᵀHx over the variables of the agent that was added last.
+    pub fn hessian(mut self, rows: impl IntoIterator<Item = impl IntoIterator<Item = f64>>) -> Self {
+        let rows = rows.into_iter().map(|row| Node::List(row.into_iter().map(Node::Number).collect()));
+        if let Some(Node::Map(keys)) = self.agents.last_mut() {
+            keys.push(key("hessian", Node::List(rows.collect())));
+        }
+        self
+    }
+
     /// Adds a row: the sum of its `terms`, each a variable's name and its coefficient, must lie in `range`.
     pub fn row(
         mut self,

@@ -13,14 +13,15 @@ struct Program {
     optimum: Option<f64>,
 }
 
-fn separable_programs() -> Vec<Program> {
+/// `separable` is `yes` or `no`, as in the table.
+fn programs(separable: &str) -> Vec<Program> {
     let folder = std::env::var("OPTOP_PROGRAMS").unwrap_or_else(|_| format!("{ROOT}/tests/data/programs"));
     let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
     let program = |line: &str| {
         let cells: Vec<&str> = line.split('\t').collect();
         let (path, size) =
             (format!("{folder}/{}", cells[0]), cells[1..3].iter().map(|cell| cell.parse::<u32>().unwrap()).product());
-        (cells[3] == "yes").then(|| Program { path, size, optimum: cells[4].parse().ok() })
+        (cells[3] == separable).then(|| Program { path, size, optimum: cells[4].parse().ok() })
     };
     table.lines().skip(1).filter_map(program).collect()
 }
@@ -46,16 +47,18 @@ impl Program {
 
 #[test]
 fn solve_is_right_on_nearly_all_and_wrong_on_none() {
-    let programs = separable_programs();
-    let right = programs.iter().filter(|program| program.is_settled_by("solve", 1e-6)).count();
-    assert!(100 * right >= 96 * programs.len() && right > 0, "{right} of {}", programs.len());
+    for (separable, percent) in [("yes", 96), ("no", 90)] {
+        let programs = programs(separable);
+        let right = programs.iter().filter(|program| program.is_settled_by("solve", 1e-6)).count();
+        assert!(100 * right >= percent * programs.len() && right > 0, "{right} of {}", programs.len());
+    }
 }
 
 /// `cargo bench --bench tables` runs the larger ones too.
 #[test]
 fn six_agents_are_right_on_most_small_ones_and_wrong_on_none() {
     let command = "run --no-reference --set program.agents=6 --tolerance 1e-4 --max-iterations 4000";
-    let small: Vec<Program> = separable_programs().into_iter().filter(|program| program.size <= 15_000).collect();
+    let small: Vec<Program> = programs("yes").into_iter().filter(|program| program.size <= 15_000).collect();
     let right = small.iter().filter(|program| program.is_settled_by(command, 1e-4)).count();
     assert!(100 * right >= 80 * small.len() && right > 0, "{right} of {}", small.len());
 }

@@ -6,18 +6,26 @@ use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Variabl
 use crate::scenario::document::keys::{
     AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec, is_line_name, is_numbered,
 };
+use crate::scenario::draft::Product;
 use crate::scenario::limits::{NAME_BYTES, check_size};
 use crate::scenario::text::tree::{Checked, Complaint, Within};
 use crate::text::{counted, suggestion};
 
-pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
+/// Also returns the Hessians' entries above their diagonals.
+pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<(Agents, Vec<Product>)> {
     if specs.is_empty() {
         return Err("there must be at least one agent".into());
     }
-    let (mut agents, mut taken) = (Agents::default(), HashSet::new());
+    let (mut agents, mut taken, mut products) = (Agents::default(), HashSet::new(), Vec::new());
     for (index, spec) in specs.iter().enumerate() {
         let name = fresh_name(spec.name.as_deref(), format!("a{}", index + 1), &mut taken).within(index)?;
-        let variables = variables(spec).within(index)?;
+        let mut variables = variables(spec).within(index)?;
+        if let Some(matrix) = &spec.hessian {
+            let own = hessian(&name, matrix, &mut variables).within("hessian").within(index)?;
+            products.extend(
+                own.into_iter().map(|(a, b, value)| (agents.variables.len() + a, agents.variables.len() + b, value)),
+            );
+        }
         // `car.h1` must not be another agent's name either.
         if let Some((own, _)) =
             variables.iter().find(|(own, _)| !own.is_empty() && !taken.insert(format!("{name}.{own}")))
@@ -26,7 +34,36 @@ pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<Agents> {
         }
         agents.push(&name, variables.iter().map(|(name, variable)| (name.as_str(), variable.clone())));
     }
-    Ok(agents)
+    Ok((agents, products))
+}
+
+/// Adds the diagonal to the variables' costs, and returns the entries above it.
+fn hessian(agent: &str, matrix: &[Vec<f64>], variables: &mut [(String, Variable)]) -> Result<Vec<Product>, String> {
+    let count = variables.len();
+    if matrix.len() != count || matrix.iter().any(|row| row.len() != count) {
+        return Err(format!("`{agent}` has {}, so its hessian must be {count} by {count}", counted(count, "variable")));
+    }
+    let mut products = Vec::new();
+    for (a, (_, variable)) in variables.iter_mut().enumerate() {
+        variable.cost.quadratic += matrix[a][a] / 2.0;
+        if variable.cost.quadratic < 0.0 {
+            return Err(concave(agent));
+        }
+        for (b, (&above, below)) in matrix[a].iter().zip(matrix.iter().map(|row| row[a])).enumerate().skip(a + 1) {
+            if (above - below).abs() > 1e-9 * above.abs().max((matrix[a][a] * matrix[b][b]).abs().sqrt()) {
+                let (a, b) = (a + 1, b + 1);
+                return Err(format!(
+                    "the hessian of `{agent}` is not symmetric: row {a} has {above} in column {b}, but row {b} has {below} in column {a}"
+                ));
+            }
+            products.push((a, b, above.midpoint(below)));
+        }
+    }
+    Ok(products)
+}
+
+pub(super) fn concave(agent: &str) -> String {
+    format!("the cost of `{agent}` is not convex: its hessian is not positive semidefinite")
 }
 
 fn fresh_name(given: Option<&str>, default: String, taken: &mut HashSet<String>) -> Checked<String> {
@@ -50,6 +87,9 @@ fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
     }
     let mut taken = HashSet::new();
     let mut named = |index: usize, spec: &AgentSpec| -> Checked<_> {
+        if spec.hessian.is_some() {
+            return Err(Complaint::at("hessian", "give the hessian on the agent, for all its variables"));
+        }
         if spec.variables.is_some() {
             return Err(Complaint::at("variables", "a variable cannot have variables of its own"));
         }

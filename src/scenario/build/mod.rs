@@ -17,7 +17,7 @@ use super::text::tree::{Checked, Complaint, Node, Within};
 use super::{Scenario, grid, mps};
 use crate::algorithm::Method;
 use crate::error::Result;
-use crate::problem::{Problem, Scope};
+use crate::problem::{Coupling, Problem, Scope};
 use crate::text::printable;
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
@@ -48,23 +48,35 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
             ..Draft::default()
         })?,
         (_, _, specs) => {
-            let agents = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
+            let (agents, products) = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
             let rows = explicit::rows(document, &agents).within("constraints")?;
-            Draft { agents, rows, ..Draft::default() }
+            Draft { agents, rows, products, ..Draft::default() }
         }
     };
-    let graph = links::graph(document.graph.as_ref(), draft.graph, &draft.agents, seed).within("graph")?;
+    let spec = document.graph.as_ref();
+    let graph = links::graph(spec, draft.graph, &draft.agents, seed).within("graph")?;
+    let mut notes = draft.notes;
+    if spec.is_some_and(|spec| spec.directed == Some(true)) && !graph.is_directed {
+        notes.push("every link is needed or listed both ways, so the graph counts as undirected".into());
+    }
+    let coupling = Coupling::new(draft.agents.variables.len(), draft.products);
     let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
-    let problem =
-        Problem { negates_objective, reserve: draft.reserve, ..Problem::new(draft.agents, draft.rows, graph) };
-    if document.graph.as_ref().is_some_and(|graph| graph.edges.is_some())
-        && let parts = problem.parts()
-        && parts.len() > 1
-    {
-        return Err(Complaint::at(
-            "graph",
-            format!("the graph is not connected; its {} parts are {}", parts.len(), problem.describe_parts(&parts)),
-        ));
+    let problem = Problem {
+        negates_objective,
+        coupling,
+        reserve: draft.reserve,
+        ..Problem::new(draft.agents, draft.rows, graph)
+    };
+    if let Some(agent) = problem.concave_agent() {
+        let complaint = Err(Complaint::from(explicit::concave(problem.agent_name(agent))));
+        return if document.agents.is_some() {
+            complaint.within("hessian").within(agent).within("agents")
+        } else {
+            complaint
+        };
+    }
+    if spec.is_some_and(|graph| graph.edges.is_some()) {
+        links::check_connected(&problem).within("graph")?;
     }
     let sparsify = settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
         .within("sparsify")?;
@@ -74,7 +86,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
         method,
         if sparsify.amount.is_some() { Scope::Support } else { Scope::Network },
     )?;
-    let scope = scope.or(draft.scope);
+    let scope = scope.or(problem.graph.is_directed.then_some(Scope::Network)).or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
     Ok(Scenario {
         name: document.name.clone().unwrap_or_default(),
@@ -84,7 +96,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
         settings,
         sparsify,
         scope,
-        notes: draft.notes,
+        notes,
         warnings: draft.warnings,
         dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
         changed: draft.changed,

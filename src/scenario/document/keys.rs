@@ -78,6 +78,8 @@ pub(crate) struct AgentSpec {
     pub(crate) start: Option<f64>,
     /// Several variables, in place of cost, min, max and start. Rows name them `agent.variable`.
     pub(crate) variables: Option<Vec<AgentSpec>>,
+    /// H in ½xᵀHx over the agent's own variables, row by row. It must be symmetric and convex.
+    pub(crate) hessian: Option<Vec<Vec<f64>>>,
 }
 
 /// A sum of convex terms.

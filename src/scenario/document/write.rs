@@ -130,6 +130,18 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
             lines.extend(columns.map(|column| {
                 format!("      - {}", variable(agents.variable_name(column), &agents.variables[column]))
             }));
+            if agents.columns(agent).any(|column| problem.is_coupled(column)) {
+                lines.push("    hessian:    # its diagonal stands in the variables' costs".into());
+                for column in agents.columns(agent) {
+                    let mut row = vec![0.0; agents.columns(agent).len()];
+                    problem
+                        .coupling
+                        .of(column)
+                        .iter()
+                        .for_each(|&(other, value)| row[other - agents.columns(agent).start] = value);
+                    lines.push(format!("      - {}", list(row.into_iter().map(number))));
+                }
+            }
         }
     }
     lines.push(if problem.rows.is_empty() { "constraints: []" } else { "constraints:" }.into());
@@ -180,7 +192,11 @@ impl Scenario {
         let count = problem.variables().len();
         let entries: usize =
             problem.rows.iter().map(|row| 12 + if is_listed(row, count) { count } else { 2 * row.columns.len() }).sum();
-        let size = 17 * count + entries + 4 * problem.graph.link_count();
+        let coupled = (0..problem.agent_count())
+            .map(|agent| problem.agents.columns(agent))
+            .filter(|own| own.clone().any(|column| problem.is_coupled(column)));
+        let size =
+            coupled.map(|own| own.len().pow(2)).sum::<usize>() + 17 * count + entries + 4 * problem.graph.link_count();
         match &self.generator {
             Some(generator) if size > MOST_SPELLED_OUT => lines.push(generator.clone()),
             _ if size > VALUES => {

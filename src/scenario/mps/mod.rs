@@ -3,6 +3,7 @@
 mod blocks;
 mod cards;
 mod model;
+mod products;
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -46,7 +47,7 @@ fn assemble(model: &MpsModel<'_>, spec: &ProgramSpec, blocks: Option<Blocks>) ->
     let entries: usize = model.constraints.iter().map(|row| row.entries.len()).sum();
     check_size(model.columns.len(), model.constraints.len(), entries as f64, 3.0 * entries as f64)?;
     let mut draft = Draft { warnings: model.warnings.clone(), scope: Some(Scope::Support), ..Draft::default() };
-    draft.changed = check_separable(model, spec)?;
+    draft.changed = check_continuous(model, spec)?;
     draft.negates_objective = model.maximises;
     draft.notes.extend(model.maximises.then(|| "the program maximises, so the agents' costs are its negative".into()));
 
@@ -59,17 +60,18 @@ fn assemble(model: &MpsModel<'_>, spec: &ProgramSpec, blocks: Option<Blocks>) ->
     variables[0].cost.constant = sign * model.constant;
     let names: Vec<String> = model.columns.iter().map(|column| printable(column.name)).collect();
     let mut places: Vec<usize> = (0..names.len()).collect();
-    match blocks {
-        None => names.iter().zip(variables).for_each(|(name, variable)| draft.agents.push(name, [("", variable)])),
-        Some(blocks) => {
-            blocks.iter().flat_map(|block| &block.1).zip(0..).for_each(|(&column, place)| places[column] = place);
-            for (name, columns) in blocks {
-                draft
-                    .agents
-                    .push(&name, columns.into_iter().map(|column| (&*names[column], variables[column].clone())));
-            }
-        }
+    let (products, is_dealt) = (products::of(model)?, blocks.is_some());
+    let mut blocks = blocks.unwrap_or_else(|| names.iter().cloned().zip((0..).map(|column| vec![column])).collect());
+    let moved = products::gather(&mut blocks, &products, names.len());
+    draft.notes.extend((moved > 0).then(|| {
+        format!("{} joined the agent of a column that the objective couples them with", counted(moved, "column"))
+    }));
+    blocks.iter().flat_map(|block| &block.1).zip(0..).for_each(|(&column, place)| places[column] = place);
+    for (name, columns) in blocks {
+        let own_name = |column: usize| if is_dealt || columns.len() > 1 { &*names[column] } else { "" };
+        draft.agents.push(&name, columns.iter().map(|&column| (own_name(column), variables[column].clone())));
     }
+    draft.products = products.into_iter().map(|(a, b, value)| (places[a], places[b], sign * value)).collect();
     for constraint in &model.constraints {
         let (name, limits) = (constraint.name, constraint.limits());
         let mut entries = constraint.entries.clone();
@@ -87,17 +89,8 @@ fn assemble(model: &MpsModel<'_>, spec: &ProgramSpec, blocks: Option<Blocks>) ->
     Ok(draft)
 }
 
-/// Refuses integers and products of columns. Returns how the program was changed, if integers may be relaxed.
-fn check_separable(model: &MpsModel<'_>, spec: &ProgramSpec) -> Result<Option<String>, String> {
-    let products: BTreeSet<_> = model.products.iter().collect();
-    if !products.is_empty() {
-        let named = products.iter().map(|&&(a, b)| format!("`{}`·`{}`", model.columns[a].name, model.columns[b].name));
-        return Err(format!(
-            "the objective has {} ({}); each term of a cost must have one variable",
-            counted(products.len(), "off-diagonal term"),
-            listed(named, 4)
-        ));
-    }
+/// Refuses integers. Returns how the program was changed, if they may be relaxed.
+fn check_continuous(model: &MpsModel<'_>, spec: &ProgramSpec) -> Result<Option<String>, String> {
     let integers = model.columns.iter().filter(|column| column.is_integer).map(|column| format!("`{}`", column.name));
     match integers.clone().count() {
         0 => Ok(None),

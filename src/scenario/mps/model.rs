@@ -1,6 +1,6 @@
 //! A linear or quadratic program as an MPS or QPS file states it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::cards::{Form, excerpt, number};
 use crate::problem::Interval;
@@ -17,8 +17,10 @@ pub(super) struct MpsModel<'a> {
     pub(super) constant: f64,
     pub(super) columns: Vec<MpsColumn<'a>>,
     pub(super) constraints: Vec<Constraint<'a>>,
-    /// The pairs of different columns that the objective multiplies.
-    pub(super) products: Vec<(usize, usize)>,
+    /// P's entries off the diagonal, as they are listed.
+    pub(super) products: BTreeMap<(usize, usize), f64>,
+    /// Whether the section's name says that both triangles are listed, or only one.
+    pub(super) lists_both_triangles: Option<bool>,
     pub(super) warnings: Vec<String>,
 }
 
@@ -134,6 +136,12 @@ impl<'a> Parser<'a> {
             && let Some(section) = self.heading(&words)?
         {
             self.section = section;
+            if section == Section::Quadratic {
+                let named = [("QUADOBJ", false), ("QMATRIX", true)]
+                    .into_iter()
+                    .find(|own| words[0].eq_ignore_ascii_case(own.0));
+                self.model.lists_both_triangles = named.map(|own| own.1);
+            }
             return match (section, &words[1..]) {
                 (Section::Sense | Section::ObjectiveName, [word]) => self.card(&[word]),
                 _ => Ok(()),
@@ -169,7 +177,10 @@ impl<'a> Parser<'a> {
     fn card(&mut self, fields: &[&'a str]) -> Result<(), String> {
         match (self.section, fields) {
             (Section::Sense, [word]) => self.sense(word),
-            (Section::ObjectiveName, [name]) => Ok(self.objective_name = Some(name)),
+            (Section::ObjectiveName, [name]) => {
+                self.objective_name = Some(name);
+                Ok(())
+            }
             (Section::Rows, [kind, name]) => self.declare_row(kind, name),
             // Gurobi gives each of several objectives a priority, a weight and two tolerances.
             (Section::Rows, ["N", _, _, _, _, _]) => {
@@ -355,11 +366,13 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// QUADOBJ and QMATRIX differ only off the diagonal.
     fn product(&mut self, first: &'a str, second: &'a str, value: f64) -> Result<(), String> {
         match (self.column(first)?, self.column(second)?) {
             (a, b) if a == b => once(&mut self.model.columns[a].curvature, value, first)?,
-            (a, b) => self.model.products.extend((value != 0.0).then_some((a.min(b), a.max(b)))),
+            (a, b) if value != 0.0 && self.model.products.insert((a, b), value).is_some() => {
+                return Err(format!("the product of `{first}` and `{second}` is given twice"));
+            }
+            _ => {}
         }
         Ok(())
     }

@@ -139,7 +139,7 @@ fn what_optop_cannot_solve_or_read_is_named() {
         (" d most", " m 'MARKER' 'INTORG'\n d most", "p.mps: the program has 3 integer columns (`d`, `e`, `f`)"),
         (" PL bnd", " BV bnd", "p.mps: the program has 1 integer column (`f`)"),
         (" PL bnd f", " SC bnd f 2", "p.mps:33: `f` is semi-continuous"),
-        (" b b 6", " a b 1\n b a 1", "p.mps: the objective has 1 off-diagonal term (`a`·`b`)"),
+        (" b b 6", " b b 6\n a b 100", "p.mps: the cost of `a` is not convex"),
         (" b b 6", " b b -6", "p.mps: the program is not convex"),
         ("QUADOBJ", "QCMATRIX most", "p.mps:34: QCMATRIX holds a quadratic constraint"),
         ("ENDATA", "", "p.mps: the file ends before ENDATA"),
