@@ -3,6 +3,7 @@
 mod explicit;
 pub(super) mod generated;
 mod links;
+mod script;
 mod settings;
 
 use std::sync::Arc;
