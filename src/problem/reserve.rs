@@ -1,18 +1,43 @@
 //! Rows that were left out because they could not bind, and that come back once they can.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Interval, Problem, Row};
 
 /// What may happen to a problem.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone)]
 pub(crate) struct Outlook {
     /// How far the load may move, as a share of itself.
     pub(crate) load_changes: Interval,
     pub(crate) agents_may_leave: bool,
+    /// For the variables whose limits change, all that those come to allow.
+    pub(crate) limits: BTreeMap<usize, Interval>,
 }
 
-type Recall = dyn Fn(&[Row], Outlook) -> Result<Vec<Row>, String> + Send + Sync;
+impl Default for Outlook {
+    fn default() -> Self {
+        Self { load_changes: Interval::ZERO, agents_may_leave: false, limits: BTreeMap::new() }
+    }
+}
+
+impl Outlook {
+    pub(crate) fn allow(&mut self, column: usize, limits: Interval) {
+        self.limits.insert(column, self.hull(column, limits));
+    }
+
+    /// Every value that a variable may take, if it starts with `limits`.
+    pub(crate) fn range(&self, column: usize, limits: Interval) -> Interval {
+        let all = self.hull(column, limits);
+        if self.agents_may_leave { all.including(0.0) } else { all }
+    }
+
+    fn hull(&self, column: usize, limits: Interval) -> Interval {
+        self.limits.get(&column).map_or(limits, |other| limits.including(other.min).including(other.max))
+    }
+}
+
+type Recall = dyn Fn(&[Row], &Outlook) -> Result<Vec<Row>, String> + Send + Sync;
 
 /// Gives the rows beyond the present ones that can bind under an outlook, if the source still holds them.
 #[derive(Clone, Default)]
@@ -33,7 +58,7 @@ impl std::fmt::Debug for Reserve {
 
 impl Problem {
     /// With the rows that can bind under `outlook` added at the end; `None` if there are no more.
-    pub(crate) fn widened(&self, outlook: Outlook) -> Result<Option<Self>, String> {
+    pub(crate) fn widened(&self, outlook: &Outlook) -> Result<Option<Self>, String> {
         let Some(recall) = &self.reserve.0 else { return Ok(None) };
         let rows = recall(&self.rows, outlook)?;
         Ok((!rows.is_empty()).then(|| {

@@ -1,8 +1,10 @@
 //! Things that happen during a run.
 
+use std::sync::Arc;
+
 use crate::algorithm::{Selection, Value};
 use crate::network::Faults;
-use crate::problem::{Interval, Problem};
+use crate::problem::{Interval, Problem, Variable};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Event {
@@ -11,11 +13,16 @@ pub(crate) struct Event {
     pub(crate) change: Change,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Change {
     Limits {
         row: usize,
         limits: Interval,
+    },
+    /// New limits or a new cost.
+    Variable {
+        column: usize,
+        variable: Arc<Variable>,
     },
     /// The load as a multiple of the scenario's.
     Load(f64),
@@ -35,6 +42,9 @@ impl Change {
         let name = |agent: usize| problem.agents.name(agent);
         match *self {
             Self::Limits { row, limits } => format!("{} {limits}", problem.rows[row].name),
+            Self::Variable { column, ref variable } => {
+                format!("new limits or cost for {}: {}", problem.agents.label(column), variable.limits)
+            }
             Self::Load(factor) => format!("load {:.0}%", factor * 100.0),
             Self::Cut(a, b) => format!("cut {}–{}", name(a), name(b)),
             Self::Restore(a, b) => format!("restore {}–{}", name(a), name(b)),
@@ -45,8 +55,16 @@ impl Change {
         }
     }
 
+    /// Whether a row that cannot bind in `problem` might do so afterwards.
+    pub(crate) fn may_overload(&self, problem: &Problem) -> bool {
+        match self {
+            Self::Variable { column, variable } => !problem.variables()[*column].limits.contains(variable.limits),
+            _ => matches!(self, Self::Load(_) | Self::Leave(_)),
+        }
+    }
+
     /// Whether the central optimum may move.
     pub(crate) fn moves_optimum(&self) -> bool {
-        matches!(self, Self::Limits { .. } | Self::Load(_) | Self::Leave(_) | Self::Join(_))
+        matches!(self, Self::Limits { .. } | Self::Variable { .. } | Self::Load(_) | Self::Leave(_) | Self::Join(_))
     }
 }

@@ -4,7 +4,7 @@ use super::{Change, Event};
 use crate::algorithm::Selection;
 use crate::error::{Error, Result};
 use crate::network::Faults;
-use crate::problem::{Interval, Outlook, Problem};
+use crate::problem::{Outlook, Problem};
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Counted from the last event.
@@ -39,24 +39,25 @@ impl Settings {
     }
 
     /// `problem` with the dropped rows that could bind after `change` and the other events, if there are any.
-    pub(crate) fn widen(&self, problem: &Problem, change: Change) -> Result<Option<Problem>> {
-        if !matches!(change, Change::Load(_) | Change::Leave(_)) {
+    pub(crate) fn widen(&self, problem: &Problem, change: &Change) -> Result<Option<Problem>> {
+        if !change.may_overload(problem) {
             return Ok(None);
         }
-        let mut outlook = Outlook { load_changes: Interval::ZERO, agents_may_leave: false };
-        for change in self.events.iter().map(|event| event.change).chain([change]) {
-            match change {
+        let mut outlook = Outlook::default();
+        for change in self.events.iter().map(|event| &event.change).chain([change]) {
+            match *change {
                 Change::Load(factor) => outlook.load_changes = outlook.load_changes.including(factor - 1.0),
                 Change::Leave(_) => outlook.agents_may_leave = true,
+                Change::Variable { column, ref variable } => outlook.allow(column, variable.limits),
                 _ => {}
             }
         }
-        problem.widened(outlook).map_err(Error::new)
+        problem.widened(&outlook).map_err(Error::new)
     }
 
     /// Takes a change of parameters or faults as the setting from the start. False for other changes.
-    pub(crate) fn adopt(&mut self, change: Change) -> bool {
-        match change {
+    pub(crate) fn adopt(&mut self, change: &Change) -> bool {
+        match *change {
             Change::Parameter { index, value } => self.algorithm.values[index] = value,
             Change::Network(faults) => self.faults = faults,
             _ => return false,

@@ -19,6 +19,7 @@ pub(crate) struct Situation {
     absent: BTreeSet<usize>,
     /// Limits set by an event, and the load at that time.
     limits: BTreeMap<usize, (Interval, f64)>,
+    variables: BTreeMap<usize, Arc<Variable>>,
 }
 
 impl Situation {
@@ -31,13 +32,15 @@ impl Situation {
             cut: BTreeSet::new(),
             absent: BTreeSet::new(),
             limits: BTreeMap::new(),
+            variables: BTreeMap::new(),
         };
-        settings.events[..count].iter().for_each(|event| situation.apply(event.change));
+        settings.events[..count].iter().for_each(|event| situation.apply(&event.change));
         situation
     }
 
-    pub(super) fn apply(&mut self, change: Change) {
-        match change {
+    pub(super) fn apply(&mut self, change: &Change) {
+        match *change {
+            Change::Variable { column, ref variable } => _ = self.variables.insert(column, variable.clone()),
             Change::Limits { row, limits } => _ = self.limits.insert(row, (limits, self.load)),
             Change::Load(factor) => self.load = factor,
             Change::Cut(a, b) => _ = self.cut.insert((a.min(b), a.max(b))),
@@ -49,6 +52,15 @@ impl Situation {
         }
     }
 
+    pub(crate) fn has_same_optimum(&self, other: &Self) -> bool {
+        (self.load, &self.absent, &self.limits, &self.variables)
+            == (other.load, &other.absent, &other.limits, &other.variables)
+    }
+
+    pub(crate) fn has_same_graph(&self, other: &Self) -> bool {
+        (&self.cut, &self.absent) == (&other.cut, &other.absent)
+    }
+
     /// The parts of `problem`, which is the present one, if there are several.
     pub(super) fn parts_if_split(&self, problem: &Problem) -> Vec<Vec<usize>> {
         let whole = self.cut.is_empty() && self.absent.is_empty();
@@ -57,7 +69,12 @@ impl Situation {
 
     /// `base` as it now stands. Agents, variables and rows keep their numbers.
     pub(crate) fn problem(&self, base: &Arc<Problem>) -> Arc<Problem> {
-        if self.load == 1.0 && self.cut.is_empty() && self.absent.is_empty() && self.limits.is_empty() {
+        if self.load == 1.0
+            && self.cut.is_empty()
+            && self.absent.is_empty()
+            && self.limits.is_empty()
+            && self.variables.is_empty()
+        {
             return base.clone();
         }
         let mut problem = Problem::clone(base);
@@ -65,6 +82,9 @@ impl Situation {
         for (&index, &(limits, load_then)) in &self.limits {
             let row = &mut problem.rows[index];
             row.limits = limits.shifted(row.load * (self.load - load_then));
+        }
+        for (&column, variable) in &self.variables {
+            problem.agents.variables[column] = Variable::clone(variable);
         }
         let gone = |agent: usize| self.absent.contains(&agent);
         for column in self.absent.iter().flat_map(|&agent| base.agents.columns(agent)) {
@@ -96,17 +116,13 @@ pub(crate) fn final_problem(base: &Arc<Problem>, settings: &Settings) -> Arc<Pro
 pub(crate) fn split_warnings(base: &Arc<Problem>, settings: &Settings) -> Vec<String> {
     let mut situation = Situation::after(settings, 0);
     let mut warnings = Vec::new();
-    for (index, event) in settings.events.iter().enumerate() {
-        situation.apply(event.change);
-        let last_at_once = settings.events.get(index + 1).is_none_or(|next| next.at > event.at);
-        let rewires = |other: &super::Event| {
-            other.at == event.at && matches!(other.change, Change::Cut(..) | Change::Leave(_) | Change::Join(_))
-        };
-        if last_at_once && settings.events.iter().any(rewires) {
+    for at_once in settings.events.chunk_by(|a, b| a.at == b.at) {
+        at_once.iter().for_each(|event| situation.apply(&event.change));
+        if at_once.iter().any(|event| matches!(event.change, Change::Cut(..) | Change::Leave(_) | Change::Join(_))) {
             let problem = situation.problem(base);
             let parts = situation.parts_if_split(&problem);
             if !parts.is_empty() {
-                let (at, named) = (grouped(event.at), problem.describe_parts(&parts));
+                let (at, named) = (grouped(at_once[0].at), problem.describe_parts(&parts));
                 warnings.push(format!(
                     "at iteration {at} the graph splits into {named}; parts that cannot talk cannot agree"
                 ));

@@ -95,8 +95,9 @@ impl Run {
 
     fn apply(&mut self, change: Change) -> Result<()> {
         let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
+        let wider = settings.widen(self.base(), &change)?;
         settings.events.insert(self.past_events().len(), Event { at: self.iteration(), change });
-        if let Some(wider) = settings.widen(self.base(), change)? {
+        if let Some(wider) = wider {
             changed = Self::start(Arc::new(wider), settings)?;
             changed.advance(self.iteration())?;
         } else {

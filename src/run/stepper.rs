@@ -192,7 +192,7 @@ impl Run {
         }
         while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
             let mut situation = self.situation().clone();
-            situation.apply(event.change);
+            situation.apply(&event.change);
             let problem = situation.problem(&self.base);
             self.reals_sent += self.engine.change(Arc::new(situation), problem, self.iteration)?;
             self.happened += 1;

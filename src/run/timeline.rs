@@ -158,7 +158,7 @@ impl Timeline {
     /// The settings for a fresh start: edits to parameters and faults stay, the others go.
     pub(crate) fn folded(&self) -> Settings {
         let mut settings = self.script.clone();
-        self.edits.iter().for_each(|edit| _ = settings.adopt(edit.change));
+        self.edits.iter().for_each(|edit| _ = settings.adopt(&edit.change));
         settings
     }
 

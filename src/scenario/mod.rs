@@ -125,7 +125,7 @@ impl Scenario {
     }
 
     /// With the dropped lines that could bind once `change` joins the events of `settings`; `None` if there are none.
-    pub(crate) fn widened(&self, settings: &run::Settings, change: run::Change) -> Result<Option<Self>> {
+    pub(crate) fn widened(&self, settings: &run::Settings, change: &run::Change) -> Result<Option<Self>> {
         Ok(settings.widen(&self.problem, change)?.map(|problem| Self {
             dropped_lines: self.dropped_lines.saturating_sub(problem.rows.len() - self.problem.rows.len()),
             problem: Arc::new(problem),
@@ -135,7 +135,7 @@ impl Scenario {
 
     /// A caveat, if `events` could overload a line whose limit a converted file no longer holds.
     pub(crate) fn unchecked_lines(&self, events: &[run::Event]) -> Option<String> {
-        let is_risky = |event: &run::Event| matches!(event.change, run::Change::Load(_) | run::Change::Leave(_));
+        let is_risky = |event: &run::Event| event.change.may_overload(&self.problem);
         (self.dropped_lines > 0 && self.problem.reserve.0.is_none() && events.iter().any(is_risky)).then(|| {
             format!(
                 "{} dropped as slack may now bind unchecked; open the case file itself to check them",

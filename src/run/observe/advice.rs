@@ -14,7 +14,7 @@ pub(crate) struct Advice {
 }
 
 /// A change that the dashboard can make with one key.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Remedy {
     Edit(Change),
     SwitchToDefault,

@@ -3,7 +3,7 @@
 use super::quantity::Quantity;
 use crate::algorithm::{Block, Extent, Field, Shape, Worked};
 use crate::network::LastPost;
-use crate::run::{Run, Situation};
+use crate::run::{Change, Run};
 use crate::text::significant;
 
 /// Enough of a wide state to fill any screen.
@@ -207,7 +207,11 @@ impl Run {
     /// What became of the messages of the last iteration; `None` before the first.
     pub(crate) fn last_post(&self) -> Option<LastPost> {
         let (iteration, settings) = (self.iteration().checked_sub(1)?, self.settings());
-        let faults = Situation::after(settings, settings.events.partition_point(|event| event.at <= iteration)).faults;
+        let faults = self.past_events().iter().rev().find_map(|event| match event.change {
+            Change::Network(faults) if event.at <= iteration => Some(faults),
+            _ => None,
+        });
+        let faults = faults.unwrap_or(settings.faults);
         let phase = self.engine.kernel.fields.iter().filter_map(|field| field.sent_after).max()?;
         Some(LastPost { faults, seed: settings.seed, iteration, phase })
     }

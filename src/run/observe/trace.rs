@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::problem::distance;
 use crate::reference::Optimum;
-use crate::run::Run;
+use crate::run::{Run, Situation};
 use crate::text::cell;
 
 pub(crate) struct CsvTrace<'a> {
@@ -12,8 +12,7 @@ pub(crate) struct CsvTrace<'a> {
     /// The first failure to write, after which nothing more is written.
     pub(crate) result: io::Result<()>,
     with_reference: bool,
-    /// The optimum as of this many events that move it.
-    optimum: Option<(usize, Option<Optimum>)>,
+    optimum: Option<(Situation, Option<Optimum>)>,
 }
 
 impl<'a> CsvTrace<'a> {
@@ -32,9 +31,9 @@ impl<'a> CsvTrace<'a> {
 
     pub(crate) fn record(&mut self, run: &Run) {
         let (metrics, (x, reals), problem) = (run.measure(), run.gather(), run.problem());
-        let moves = run.past_events().iter().filter(|event| event.change.moves_optimum()).count();
-        if self.with_reference && self.optimum.as_ref().is_none_or(|known| known.0 != moves) {
-            self.optimum = Some((moves, problem.solve().ok().and_then(|solution| solution.optimum().cloned())));
+        if self.with_reference && self.optimum.as_ref().is_none_or(|known| !known.0.has_same_optimum(run.situation())) {
+            self.optimum =
+                Some((run.situation().clone(), problem.solve().ok().and_then(|solution| solution.optimum().cloned())));
         }
         let away = self
             .optimum

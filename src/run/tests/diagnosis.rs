@@ -23,7 +23,7 @@ fn assert_cured(name: &str, fault: &[(&str, &str)], iterations: u64, behaviour: 
     assert_ne!(scenario.start().unwrap().finish().unwrap(), Outcome::Converged);
     match diagnosis.advice.unwrap().remedy.unwrap() {
         Remedy::SwitchToDefault => scenario.settings = scenario.settings_for(find("admm").unwrap()),
-        Remedy::Edit(change) if scenario.settings.adopt(change) => {}
+        Remedy::Edit(change) if scenario.settings.adopt(&change) => {}
         Remedy::Edit(change) => scenario.settings.events.push(crate::run::Event { at: iterations, change }),
     }
     assert_reaches_optimum(&mut scenario.start().unwrap());

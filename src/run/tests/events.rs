@@ -51,3 +51,23 @@ fn predicted_messages_match_those_sent() {
         assert!((run.reals_sent() as f64 / predicted as f64 - 1.0).abs() < 0.03, "{method} on {network}");
     }
 }
+
+#[test]
+fn an_event_changes_the_limits_and_the_terms_that_it_names() {
+    let text = "{agents: [{name: a, cost: {quadratic: 1, log: 1}, max: 9}, {name: b, variables: [{name: u, \
+        cost: {quadratic: 1}}, {name: v, cost: {quadratic: 1}}]}], constraints: [{coefficients: 1, equals: 9}]}";
+    for (event, x) in [
+        ("agent: a, max: 1", [1.0, 4.0, 4.0]),
+        ("agent: a, cost: {log: 0, linear: 6}", [1.0, 4.0, 4.0]),
+        ("agent: b, min: 4", [1.0, 4.0, 4.0]),
+        ("agent: b.v, min: 8, max: 8, cost: {linear: 1}", [(1.0 + 5f64.sqrt()) / 4.0, (3.0 - 5f64.sqrt()) / 4.0, 8.0]),
+    ] {
+        let options = Options::default().set("events", format!("[{{at: 30, {event}}}]"));
+        let scenario = Scenario::from_yaml(text, &options).unwrap();
+        let saved = Scenario::from_yaml(&scenario.to_yaml().unwrap(), &Options::default()).unwrap();
+        assert_eq!(saved.settings.events, scenario.settings.events);
+        let mut run = scenario.start().unwrap();
+        assert_reaches_optimum(&mut run);
+        assert!(crate::problem::distance(run.x(), &x) < 1e-4, "{event}: {:?}", run.x());
+    }
+}

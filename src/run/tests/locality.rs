@@ -71,9 +71,14 @@ fn a_change_of_cost_travels_one_hop_an_exchange() {
 
 #[test]
 fn so_does_the_news_of_an_event() {
-    for change in [Change::Limits { row: 2, limits: Interval::point(4.0) }, Change::Cut(0, 1)] {
+    let variable = Arc::new(Variable::new(Cost::polynomial(1.0, 5.0, 0.0), Interval::new(-9.0, 9.0)));
+    for change in [
+        Change::Limits { row: 2, limits: Interval::point(4.0) },
+        Change::Cut(0, 1),
+        Change::Variable { column: 0, variable },
+    ] {
         for settings in every_method_and_network() {
-            let mut runs = [vec![], vec![Event { at: 33, change }]]
+            let mut runs = [vec![], vec![Event { at: 33, change: change.clone() }]]
                 .map(|events| start(&path(), Settings { events, ..settings.clone() }));
             runs.iter_mut().for_each(|run| run.advance(33).unwrap());
             assert!(farthest_change(&runs) <= Some(1));

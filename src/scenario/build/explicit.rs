@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Variable};
+use crate::problem::{Agents, Cost, Interval, Piecewise, Row, Variable};
 use crate::scenario::document::keys::{
     AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec, is_line_name, is_numbered,
 };
@@ -99,13 +99,23 @@ fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
 }
 
 fn variable(spec: &AgentSpec) -> Checked<Variable> {
-    let cost = cost(spec.cost.as_ref().unwrap_or(&CostSpec::default())).within("cost")?;
-    let mut variable = Variable::new(cost, interval(spec.min, spec.max, Interval::FREE)?);
+    let blank = Variable { start: spec.start, ..Variable::new(Cost::default(), Interval::FREE) };
+    revised(&blank, spec.cost.as_ref(), spec.min, spec.max)
+}
+
+/// `before`, with the terms and the ends that are given in place of its own.
+pub(super) fn revised(
+    before: &Variable,
+    terms: Option<&CostSpec>,
+    min: Option<Limit>,
+    max: Option<Limit>,
+) -> Checked<Variable> {
+    let cost = cost(terms.unwrap_or(&CostSpec::default()), &before.cost).within("cost")?;
+    let variable = Variable { start: before.start, ..Variable::new(cost, interval(min, max, before.limits)?) };
     let limits = variable.limits;
     if limits.min > limits.max || (limits.max == 0.0 && !variable.cost.slope(0.0).is_finite()) {
         return Err(Complaint::at("max", "a log or power cost is defined only above 0, so `max` must be above 0"));
     }
-    variable.start = spec.start;
     if !variable.cost.value(variable.initial()).is_finite() {
         return Err(Complaint::at("cost", format!("the cost overflows at the start, x = {}", variable.initial())));
     }
@@ -124,26 +134,34 @@ pub(crate) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval
     Ok(limits)
 }
 
-fn cost(spec: &CostSpec) -> Checked<Cost> {
+fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
     let convex = |key: &str, holds: bool, rule: &str| {
         if holds { Ok(()) } else { Err(Complaint::at(key, format!("the cost is not convex: {rule}"))) }
     };
-    let (quadratic, log) = (spec.quadratic.unwrap_or(0.0), spec.log.unwrap_or(0.0));
+    let mut terms = before.extra.as_deref().cloned().unwrap_or_default();
+    let (quadratic, log) = (spec.quadratic.unwrap_or(before.quadratic), spec.log.or(terms.log).unwrap_or(0.0));
     convex("quadratic", quadratic >= 0.0, "`quadratic` must be 0 or more")?;
     convex("log", log >= 0.0, "`log` is w in −w·ln x and must be 0 or more")?;
-    let mut cost = Cost::polynomial(quadratic, spec.linear.unwrap_or(0.0), spec.constant.unwrap_or(0.0));
-    let mut terms = ExtraTerms { log: (log > 0.0).then_some(log), ..ExtraTerms::default() };
-    terms.piecewise = spec.piecewise.clone().map(Piecewise::new).transpose().within("piecewise")?;
+    let mut cost =
+        Cost::polynomial(quadratic, spec.linear.unwrap_or(before.linear), spec.constant.unwrap_or(before.constant));
+    terms.log = (log > 0.0).then_some(log);
+    terms.piecewise = spec.piecewise.clone().map(Piecewise::new).transpose().within("piecewise")?.or(terms.piecewise);
     if let Some(exp) = &spec.exp {
         let scale = exp.scale.unwrap_or(1.0);
         convex("exp", scale >= 0.0, "`scale` must be 0 or more")?;
-        if scale * exp.rate == 0.0 { cost.constant += scale } else { terms.exp = Some((scale, exp.rate)) }
+        terms.exp = (scale * exp.rate != 0.0).then_some((scale, exp.rate));
+        if terms.exp.is_none() {
+            cost.constant += scale;
+        }
     }
     if let Some(power) = &spec.power {
         let (scale, exponent) = (power.scale.unwrap_or(1.0), power.exponent);
         let holds = if 0.0 < exponent && exponent < 1.0 { scale <= 0.0 } else { scale >= 0.0 };
         convex("power", holds, "`scale` must be 0 or more, but 0 or less for an exponent between 0 and 1")?;
-        if scale * exponent == 0.0 { cost.constant += scale } else { terms.power = Some((scale, exponent)) }
+        terms.power = (scale * exponent != 0.0).then_some((scale, exponent));
+        if terms.power.is_none() {
+            cost.constant += scale;
+        }
     }
     Ok(cost.with_terms(terms))
 }
@@ -163,8 +181,17 @@ impl Directory {
         Self::new("agent", (0..agents.len()).map(|agent| agents.name(agent).to_owned()))
     }
 
+    pub(super) fn of_variables(agents: &Agents) -> Self {
+        let what = if agents.all_scalar() { "agent" } else { "variable" };
+        Self::new(what, (0..agents.variables.len()).map(|column| agents.label(column)))
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<usize> {
+        self.places.get(name).copied()
+    }
+
     pub(crate) fn find(&self, name: &str) -> Result<usize, String> {
-        self.places.get(name).copied().ok_or_else(|| {
+        self.get(name).ok_or_else(|| {
             let mut known: Vec<(&String, &usize)> = self.places.iter().collect();
             known.sort_by_key(|entry| entry.1);
             format!("unknown {} `{name}`; {}", self.what, suggestion(name, known.iter().map(|entry| entry.0.as_str())))
@@ -187,10 +214,7 @@ pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
     let count = agents.variables.len();
     let dense = specs.iter().filter(|spec| matches!(spec.coefficients, CoefficientsSpec::Scalar(_))).count();
     check_size(agents.len(), specs.len(), dense as f64 * count as f64, 0.0)?;
-    let variables = Directory::new(
-        if agents.all_scalar() { "agent" } else { "variable" },
-        (0..count).map(|column| agents.label(column)),
-    );
+    let variables = Directory::of_variables(agents);
     let (owners, mut taken) = (Directory::of_agents(agents), HashSet::new());
     let mut row = |index: usize, spec: &RowSpec| -> Checked<Row> {
         let name = fresh_name(spec.name.as_deref(), format!("row{}", index + 1), &mut taken)?;
@@ -241,8 +265,8 @@ fn entries(
             let mut entries = Vec::new();
             for (name, &value) in values {
                 // An agent's name stands for all of its variables.
-                match owners.places.get(name) {
-                    Some(&agent) => entries.extend(agents.columns(agent).map(|column| (column, value))),
+                match owners.get(name) {
+                    Some(agent) => entries.extend(agents.columns(agent).map(|column| (column, value))),
                     None => entries.push((variables.find(name).within(name.as_str())?, value)),
                 }
             }

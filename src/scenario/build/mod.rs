@@ -19,7 +19,8 @@ use super::{Scenario, grid, mps};
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::problem::{Coupling, Problem, Scope};
-use crate::text::printable;
+use crate::run::Change;
+use crate::text::{counted, printable};
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
     source.complete(options)?;
@@ -33,10 +34,24 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     if scenario.name.is_empty() {
         scenario.name = printable(&source.stem());
     }
+    scenario = with_lines_at_risk(scenario)?;
     scenario.warnings.append(&mut source.warnings);
     scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
     let guests = method.into_iter().chain(rivals).collect();
     Ok(Scenario { files: source.files, generator, guests, ..scenario })
+}
+
+/// A grid is drafted before the names in events are known, so only now can generators' new limits be allowed for.
+fn with_lines_at_risk(scenario: Scenario) -> Result<Scenario> {
+    let mut changes = scenario.settings.events.iter().map(|event| &event.change);
+    let is_unforeseen = |change: &&Change| {
+        !matches!(change, Change::Load(_) | Change::Leave(_)) && change.may_overload(&scenario.problem)
+    };
+    let Some(change) = changes.find(is_unforeseen) else { return Ok(scenario) };
+    let Some(mut wider) = scenario.widened(&scenario.settings, change)? else { return Ok(scenario) };
+    let count = wider.problem.row_count() - scenario.problem.row_count();
+    wider.notes.push(format!("took back {}, which can bind later in the run", counted(count, "dropped row")));
+    Ok(wider)
 }
 
 fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'static Method>) -> Checked<Scenario> {

@@ -1,11 +1,14 @@
 //! Checks the events, each against what came before it.
 
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+use std::sync::Arc;
 
-use super::explicit::{Directory, row_limits};
+use super::explicit::{Directory, revised, row_limits};
 use crate::algorithm::Selection;
 use crate::network::Faults;
-use crate::problem::{Interval, Problem};
+use crate::problem::{Interval, Problem, Variable};
 use crate::run::{Change, Event, Settings};
 use crate::scenario::document::keys::{EventSpec, NetworkSpec};
 use crate::scenario::limits::EVENTS;
@@ -31,10 +34,12 @@ pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
 struct Script<'a> {
     problem: &'a Problem,
     agents: Directory,
+    labels: OnceCell<Directory>,
     rows: Directory,
     algorithm: &'a Selection,
     faults: Faults,
     limits: Vec<Interval>,
+    variables: BTreeMap<usize, Arc<Variable>>,
     load: f64,
     /// The agents that have left or joined.
     moved: BTreeSet<usize>,
@@ -52,6 +57,8 @@ pub(super) fn events(specs: &[EventSpec], problem: &Problem, settings: &Settings
         algorithm: &settings.algorithm,
         faults: settings.faults,
         limits: problem.rows.iter().map(|row| row.limits).collect(),
+        labels: OnceCell::new(),
+        variables: BTreeMap::new(),
         load: 1.0,
         moved: BTreeSet::new(),
         latecomers: Vec::new(),
@@ -74,7 +81,17 @@ pub(super) fn events(specs: &[EventSpec], problem: &Problem, settings: &Settings
 impl Script<'_> {
     fn changes(&mut self, spec: &EventSpec) -> Checked<Vec<Change>> {
         let mut changes = Vec::new();
-        if let Some(name) = &spec.constraint {
+        if spec.agent.is_none() && spec.cost.is_some() {
+            return Err("name the agent whose cost changes with `agent`".into());
+        }
+        if let Some(name) = &spec.agent {
+            let alone = spec.constraint.is_none() && spec.equals.or(spec.rating).is_none();
+            let is_given = spec.cost.is_some() || spec.min.or(spec.max).is_some();
+            require("agent", alone && is_given, "given with `min`, `max` or `cost`, and not with a row's keys")?;
+            for column in self.columns(name).within("agent")? {
+                changes.push(self.revise(column, spec)?);
+            }
+        } else if let Some(name) = &spec.constraint {
             let row = self.rows.find(name).within("constraint")?;
             // An end that is not given stays, unless the row was an equality.
             let before = if self.limits[row].is_point() { Interval::FREE } else { self.limits[row] };
@@ -89,7 +106,7 @@ impl Script<'_> {
             };
             changes.push(Change::Limits { row, limits: self.limits[row] });
         } else if spec.equals.or(spec.rating).is_some() || spec.min.is_some() || spec.max.is_some() {
-            return Err("name the row whose limits change with `constraint`".into());
+            return Err("name the row whose limits change with `constraint`, or the agent with `agent`".into());
         }
         if let Some(load) = spec.load {
             require("load", load >= 0.0, "0 or more")?;
@@ -117,9 +134,29 @@ impl Script<'_> {
             changes.push(Change::Network(self.faults));
         }
         if changes.is_empty() {
-            return Err("an event needs one of: constraint, load, leave, join, cut, restore, algorithm, network".into());
+            return Err(
+                "an event needs one of: constraint, agent, load, leave, join, cut, restore, algorithm, network".into(),
+            );
         }
         Ok(changes)
+    }
+
+    /// An agent's name stands for all of its variables.
+    fn columns(&self, name: &str) -> Result<Range<usize>, String> {
+        let agents = &self.problem.agents;
+        let one = || self.labels.get_or_init(|| Directory::of_variables(agents)).find(name).map(|own| own..own + 1);
+        self.agents.get(name).map_or_else(one, |agent| Ok(agents.columns(agent)))
+    }
+
+    fn revise(&mut self, column: usize, spec: &EventSpec) -> Checked<Change> {
+        let before = self.variables.get(&column).map_or(&self.problem.variables()[column], |own| own);
+        let variable = Arc::new(revised(before, spec.cost.as_ref(), spec.min, spec.max)?);
+        if self.problem.is_coupled(column) && variable.cost.quadratic != before.cost.quadratic {
+            return Err(Complaint::at("quadratic", "is part of the agent's hessian, which cannot change"))
+                .within("cost");
+        }
+        self.variables.insert(column, variable.clone());
+        Ok(Change::Variable { column, variable })
     }
 
     fn presence(&mut self, name: &str, change: fn(usize) -> Change) -> Result<Change, String> {

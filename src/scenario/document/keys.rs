@@ -274,13 +274,18 @@ pub(crate) struct NetworkSpec {
 }
 
 /// One change, once `at` iterations are done.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Default, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(crate) struct EventSpec {
     pub(crate) at: u64,
     /// The row whose limits change to `equals`, `min` or `max`.
     #[schemars(with = "Option<Name>")]
     pub(crate) constraint: Option<String>,
+    /// The agent, or `agent.variable`, whose `min`, `max` or `cost` changes.
+    #[schemars(with = "Option<Name>")]
+    pub(crate) agent: Option<String>,
+    /// The terms that are given replace the agent's own, and the others stay.
+    pub(crate) cost: Option<CostSpec>,
     pub(crate) equals: Option<f64>,
     pub(crate) min: Option<Limit>,
     pub(crate) max: Option<Limit>,

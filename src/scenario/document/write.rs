@@ -14,6 +14,9 @@ use crate::sparsify::Amount;
 /// A generated problem with more values than this is written as its generator.
 const MOST_SPELLED_OUT: usize = 1_000_000;
 
+/// The variables that the events so far have changed.
+type Revised<'a> = std::collections::BTreeMap<usize, &'a Variable>;
+
 fn number(value: f64) -> String {
     match value {
         f64::INFINITY => ".inf".into(),
@@ -41,29 +44,30 @@ fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
 }
 
-fn nonzero(value: f64) -> Option<String> {
-    (value != 0.0).then(|| number(value))
+fn changed(value: f64, before: f64) -> Option<String> {
+    (value != before).then(|| number(value))
 }
 
 fn finite(value: f64) -> Option<String> {
     value.is_finite().then(|| number(value))
 }
 
-fn cost(cost: &Cost) -> String {
-    let extra = cost.extra.as_deref().cloned().unwrap_or_default();
-    let pair =
-        |keys: [&'static str; 2], (a, b): (f64, f64)| map(keys.into_iter().zip([Some(number(a)), Some(number(b))]));
+/// The terms that differ from those `before`.
+fn cost(cost: &Cost, before: &Cost) -> String {
+    let [extra, old] = [cost, before].map(|own| own.extra.as_deref().cloned().unwrap_or_default());
+    let pair = |keys: [&'static str; 2], new: Option<(f64, f64)>, old| {
+        let (a, b) = new.unwrap_or_default();
+        (new != old).then(|| map(keys.into_iter().zip([Some(number(a)), Some(number(b))])))
+    };
+    let curve = extra.piecewise.as_ref().filter(|_| extra.piecewise != old.piecewise);
     map([
-        ("quadratic", nonzero(cost.quadratic)),
-        ("linear", nonzero(cost.linear)),
-        ("constant", nonzero(cost.constant)),
-        (
-            "piecewise",
-            extra.piecewise.map(|curve| list(curve.points().iter().map(|&(x, y)| list([number(x), number(y)])))),
-        ),
-        ("exp", extra.exp.map(|term| pair(["scale", "rate"], term))),
-        ("log", extra.log.map(number)),
-        ("power", extra.power.map(|term| pair(["scale", "exponent"], term))),
+        ("quadratic", changed(cost.quadratic, before.quadratic)),
+        ("linear", changed(cost.linear, before.linear)),
+        ("constant", changed(cost.constant, before.constant)),
+        ("piecewise", curve.map(|curve| list(curve.points().iter().map(|&(x, y)| list([number(x), number(y)]))))),
+        ("exp", pair(["scale", "rate"], extra.exp, old.exp)),
+        ("log", changed(extra.log.unwrap_or(0.0), old.log.unwrap_or(0.0))),
+        ("power", pair(["scale", "exponent"], extra.power, old.power)),
     ])
 }
 
@@ -71,7 +75,7 @@ fn variable(name: &str, variable: &Variable) -> String {
     let Interval { min, max } = variable.limits;
     map([
         ("name", Some(text(name))),
-        ("cost", Some(cost(&variable.cost))),
+        ("cost", Some(cost(&variable.cost, &Cost::default()))),
         ("min", finite(min)),
         ("max", finite(max)),
         ("start", variable.start.map(number)),
@@ -236,10 +240,11 @@ impl Scenario {
         lines.push(format!("sparsify: {}", map(strategy.into_iter().chain(amount))));
         lines.extend((run.faults != Faults::default()).then(|| format!("network: {}", self.faults(run.faults))));
         lines.extend((!run.events.is_empty()).then(|| "events:".into()));
+        let mut revised = Revised::new();
         for event in &run.events {
             lines.push(format!(
                 "  - {}",
-                map([("at", Some(event.at.to_string()))].into_iter().chain(self.change(event.change)))
+                map([("at", Some(event.at.to_string()))].into_iter().chain(self.change(&event.change, &mut revised)))
             ));
         }
         let text = lines.join("\n") + "\n";
@@ -253,9 +258,18 @@ impl Scenario {
         Ok(text)
     }
 
-    fn change(&self, change: Change) -> Vec<(&'static str, Option<String>)> {
+    fn change<'a>(&'a self, change: &'a Change, revised: &mut Revised<'a>) -> Vec<(&'static str, Option<String>)> {
         let name = |agent: usize| text(self.problem.agents.name(agent));
-        let (key, written) = match change {
+        let (key, written) = match *change {
+            Change::Variable { column, ref variable } => {
+                let before = revised.insert(column, variable).unwrap_or(&self.problem.variables()[column]);
+                return vec![
+                    ("agent", Some(text(&self.problem.agents.label(column)))),
+                    ("min", Some(number(variable.limits.min))),
+                    ("max", Some(number(variable.limits.max))),
+                    ("cost", (variable.cost != before.cost).then(|| cost(&variable.cost, &before.cost))),
+                ];
+            }
             Change::Limits { row, limits: new } => {
                 return [("constraint", Some(text(&self.problem.rows[row].name)))]
                     .into_iter()

@@ -46,7 +46,7 @@ fn is_tight(branch: &Branch) -> bool {
 pub(super) fn rows(
     case: &Case,
     islands: &[Vec<usize>],
-    outlook: Outlook,
+    outlook: &Outlook,
     is_rerated: impl Fn(&str) -> bool,
     wanted: impl Fn(&str, bool) -> bool,
 ) -> Result<Vec<Row>, String> {
@@ -68,9 +68,8 @@ pub(super) fn rows(
     // Only so many factors are stored until it is known which rows stay; the others are computed twice.
     let mut stored: Vec<Vec<f64>> = Vec::new();
     let mut reaches = vec![Interval::ZERO; case.branches.len()];
-    for generator in &case.generators {
-        let outputs =
-            if outlook.agents_may_leave { generator.variable.limits.including(0.0) } else { generator.variable.limits };
+    for (column, generator) in case.generators.iter().enumerate() {
+        let outputs = outlook.range(column, generator.variable.limits);
         let factors = shift_factors(generator)?;
         for (reach, &factor) in reaches.iter_mut().zip(&factors) {
             let ends = if factor.abs() <= NOISE { [0.0; 2] } else { [outputs.min * factor, outputs.max * factor] };

@@ -80,9 +80,10 @@ fn draft(mut case: Case, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft,
                 .filter_map(|event| event.load)
                 .fold(Interval::ZERO, |range, load| range.including(load - 1.0)),
             agents_may_leave: events.iter().any(|event| event.leave.is_some() || event.join.is_some()),
+            ..Outlook::default()
         };
         let is_named = |name: &str| events.iter().any(|event| event.constraint.as_deref() == Some(name));
-        let rows = lines::rows(&case, &islands, outlook, is_named, |name, can_bind| can_bind || is_named(name))
+        let rows = lines::rows(&case, &islands, &outlook, is_named, |name, can_bind| can_bind || is_named(name))
             .map_err(|message| (None, message))?;
         let limited = case.branches.iter().filter(|branch| branch.limit.is_some()).count();
         let angles = rows.iter().filter(|row| row.name.starts_with(lines::ANGLE)).count();

@@ -152,7 +152,8 @@ impl App {
     }
 
     fn apply_fix(&mut self) {
-        match self.workspace.as_ref().and_then(|workspace| workspace.snapshot.diagnosis.advice.as_ref()?.remedy) {
+        match self.workspace.as_ref().and_then(|workspace| workspace.snapshot.diagnosis.advice.as_ref()?.remedy.clone())
+        {
             Some(Remedy::Edit(change)) => self.edit(move |_| change),
             Some(Remedy::SwitchToDefault) => {
                 self.player.order(Order::Restart(Box::new(|scenario| {

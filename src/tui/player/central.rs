@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::problem::{Problem, Spectrum};
 use crate::reference::{self, Optimum, Solution};
-use crate::run::Change;
+use crate::run::Situation;
 use crate::tui::task::{Task, Waker, Worker};
 
 /// Smaller problems are awaited, so that their curves are complete from the first iteration.
@@ -27,9 +27,9 @@ impl Central {
     }
 }
 
-/// Results in the background, remembered by the events that led to them so that rewinding is quick.
+/// Results in the background, remembered by their situation so that rewinding is quick.
 pub(crate) struct Cache<T> {
-    tasks: Vec<(Vec<Change>, Task<T>)>,
+    tasks: Vec<(Situation, Task<T>)>,
     waker: Waker,
 }
 
@@ -40,11 +40,12 @@ impl<T: Default + Send + 'static> Cache<T> {
 
     fn task(
         &mut self,
-        key: Vec<Change>,
+        key: &Situation,
+        is_same: fn(&Situation, &Situation) -> bool,
         problem: impl FnOnce() -> Arc<Problem>,
         compute: fn(&Problem, &Worker<T>),
     ) -> &Task<T> {
-        let place = self.tasks.iter().position(|(other, _)| *other == key).unwrap_or_else(|| {
+        let place = self.tasks.iter().position(|(other, _)| is_same(other, key)).unwrap_or_else(|| {
             self.tasks.retain(|(_, task)| !task.is_working());
             self.tasks.drain(..self.tasks.len().saturating_sub(MOST_REMEMBERED));
             let problem = problem();
@@ -53,7 +54,7 @@ impl<T: Default + Send + 'static> Cache<T> {
             if small {
                 task.wait();
             }
-            self.tasks.push((key, task));
+            self.tasks.push((key.clone(), task));
             self.tasks.len() - 1
         });
         &self.tasks[place].1
@@ -77,8 +78,8 @@ impl<T: Default + Send + 'static> Cache<T> {
 }
 
 impl Cache<Central> {
-    pub(crate) fn central(&mut self, key: Vec<Change>, problem: impl FnOnce() -> Arc<Problem>) -> Central {
-        let task = self.task(key, problem, |problem, worker| {
+    pub(crate) fn central(&mut self, key: &Situation, problem: impl FnOnce() -> Arc<Problem>) -> Central {
+        let task = self.task(key, Situation::has_same_optimum, problem, |problem, worker| {
             let publish = |central: Central| worker.publish(|value| *value = central);
             let explain = |solution: &Solution| solution.explain(problem, &worker.cancel).unwrap_or_default();
             match reference::solve(problem, &worker.cancel) {
@@ -102,10 +103,10 @@ impl Cache<Central> {
 impl Cache<Option<Arc<Spectrum>>> {
     pub(crate) fn spectrum(
         &mut self,
-        key: Vec<Change>,
+        key: &Situation,
         problem: impl FnOnce() -> Arc<Problem>,
     ) -> Option<Arc<Spectrum>> {
-        let task = self.task(key, problem, |problem, worker| {
+        let task = self.task(key, Situation::has_same_graph, problem, |problem, worker| {
             let spectrum = Spectrum::of(problem, &worker.cancel).map(Arc::new);
             worker.publish(|value| *value = spectrum);
         });

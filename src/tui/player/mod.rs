@@ -192,7 +192,7 @@ impl Driver {
             Order::Edit(make) => {
                 let (change, mut scenario) = (make(session.run()), session.folded());
                 // Nothing is worth keeping of a run that has not begun or has blown up.
-                if (now == 0 || session.is_ruined()) && scenario.settings.adopt(change) {
+                if (now == 0 || session.is_ruined()) && scenario.settings.adopt(&change) {
                     return self.start(scenario);
                 }
                 let lines = session.edit(change, &self.waker)?;

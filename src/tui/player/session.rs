@@ -65,7 +65,7 @@ impl Session {
             refuse!("the run has diverged; step back with b or restart with r first");
         }
         self.forget();
-        let Some(wider) = self.scenario.widened(self.run().settings(), change)? else {
+        let Some(wider) = self.scenario.widened(self.run().settings(), &change)? else {
             return self.timeline.edit(change, None).map(|()| 0);
         };
         self.timeline.edit(change, Some(wider.running_problem(&Cancel::default())?))?;
@@ -81,18 +81,14 @@ impl Session {
         self.spectra.cancel();
     }
 
-    fn changes(&self, matters: fn(&Change) -> bool) -> Vec<Change> {
-        self.run().past_events().iter().map(|event| event.change).filter(matters).collect()
-    }
-
     /// The optimum of the problem that runs and, if that is sparsified, of the original.
     fn centrals(&mut self) -> (Central, Option<Central>) {
-        let (key, run) = (self.changes(Change::moves_optimum), &self.timeline.run);
+        let (key, run) = (self.timeline.run.situation(), &self.timeline.run);
         let original = self
             .scenario
             .sparsify
             .amount
-            .map(|_| self.originals.central(key.clone(), || run.situation().problem(&self.scenario.problem)));
+            .map(|_| self.originals.central(key, || run.situation().problem(&self.scenario.problem)));
         (self.optima.central(key, || run.problem().clone()), original)
     }
 
@@ -168,11 +164,8 @@ impl Session {
         let sample = self.observe();
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
-        let rewirings = self.changes(|change| {
-            matches!(change, Change::Cut(..) | Change::Restore(..) | Change::Leave(_) | Change::Join(_))
-        });
         let run = &self.timeline.run;
-        let spectrum = self.spectra.spectrum(rewirings, || run.problem().clone());
+        let spectrum = self.spectra.spectrum(run.situation(), || run.problem().clone());
         let problem = run.problem();
         let subject = controls.subject;
         let caveat = self.scenario.unchecked_lines(run.past_events());
