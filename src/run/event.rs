@@ -19,6 +19,13 @@ pub(crate) enum Change {
         row: usize,
         limits: Interval,
     },
+    /// A line's `limits` at the given `load`. They lie about its flow, whatever the load is by then.
+    Rating {
+        row: usize,
+        rating: f64,
+        limits: Interval,
+        load: f64,
+    },
     /// New limits or a new cost.
     Variable {
         column: usize,
@@ -45,6 +52,7 @@ impl Change {
             Self::Variable { column, ref variable } => {
                 format!("new limits or cost for {}: {}", problem.agents.label(column), variable.limits)
             }
+            Self::Rating { row, rating, .. } => format!("{} rated {rating}", problem.rows[row].name),
             Self::Load(factor) => format!("load {:.0}%", factor * 100.0),
             Self::Cut(a, b) => format!("cut {}–{}", name(a), name(b)),
             Self::Restore(a, b) => format!("restore {}–{}", name(a), name(b)),
@@ -65,6 +73,6 @@ impl Change {
 
     /// Whether the central optimum may move.
     pub(crate) fn moves_optimum(&self) -> bool {
-        matches!(self, Self::Limits { .. } | Self::Variable { .. } | Self::Load(_) | Self::Leave(_) | Self::Join(_))
+        !matches!(self, Self::Cut(..) | Self::Restore(..) | Self::Parameter { .. } | Self::Network(_))
     }
 }

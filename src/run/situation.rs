@@ -42,6 +42,7 @@ impl Situation {
         match *change {
             Change::Variable { column, ref variable } => _ = self.variables.insert(column, variable.clone()),
             Change::Limits { row, limits } => _ = self.limits.insert(row, (limits, self.load)),
+            Change::Rating { row, limits, load, .. } => _ = self.limits.insert(row, (limits, load)),
             Change::Load(factor) => self.load = factor,
             Change::Cut(a, b) => _ = self.cut.insert((a.min(b), a.max(b))),
             Change::Restore(a, b) => _ = self.cut.remove(&(a.min(b), a.max(b))),

@@ -81,7 +81,7 @@ impl Run {
 
     /// Equations may suit equalities only, and should say so before the run, not at the event that makes an inequality.
     fn foresee(problem: &Arc<Problem>, settings: &Settings, site: &Site) -> Result<()> {
-        let opens = |event: &Event| matches!(event.change, Change::Limits { limits, .. } if !limits.is_point());
+        let opens = |event: &Event| matches!(event.change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point());
         if let Some(first) =
             settings.events.iter().position(opens).filter(|_| settings.algorithm.method.written.is_some())
         {

@@ -104,7 +104,13 @@ impl Script<'_> {
                     Interval::new(-rating, rating).shifted(self.limits[row].middle())
                 }
             };
-            changes.push(Change::Limits { row, limits: self.limits[row] });
+            let (limits, load) = (self.limits[row], self.load);
+            changes.push(spec.rating.map_or(Change::Limits { row, limits }, |rating| Change::Rating {
+                row,
+                rating,
+                limits,
+                load,
+            }));
         } else if spec.equals.or(spec.rating).is_some() || spec.min.is_some() || spec.max.is_some() {
             return Err("name the row whose limits change with `constraint`, or the agent with `agent`".into());
         }

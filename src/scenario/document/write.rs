@@ -276,6 +276,12 @@ impl Scenario {
                     .chain(limits(new, Ends::Both))
                     .collect();
             }
+            Change::Rating { row, rating, .. } => {
+                return vec![
+                    ("constraint", Some(text(&self.problem.rows[row].name))),
+                    ("rating", Some(number(rating))),
+                ];
+            }
             Change::Load(factor) => ("load", number(factor)),
             Change::Cut(a, b) => ("cut", list([name(a), name(b)])),
             Change::Restore(a, b) => ("restore", list([name(a), name(b)])),

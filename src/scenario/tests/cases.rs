@@ -248,3 +248,12 @@ fn a_line_is_kept_if_a_generators_later_limits_let_it_bind() {
     };
     assert_eq!([rows(50.0), rows(5000.0)], [false, true]);
 }
+
+#[test]
+fn a_rating_holds_for_the_flow_after_an_unforeseen_change_of_load() {
+    let scenario = case(TRIANGLE, &dcopf().set("events", "[{at: 9, constraint: line 2-3, rating: 45}]")).unwrap();
+    let mut run = scenario.start().unwrap();
+    run.advance(3).and_then(|()| run.set_load(0.8)).and_then(|()| run.finish()).unwrap();
+    // The line carries a third of g1's output and two thirds of g2's.
+    assert!(((run.x()[0] + 2.0 * run.x()[1]) / 3.0 - 45.0).abs() < 1e-3, "{:?}", run.x());
+}
