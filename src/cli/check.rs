@@ -70,6 +70,10 @@ impl Arguments {
             None => format!("{}, λ₂ {bound} {}", counted(problem.graph.link_count(), "link"), short(connectivity)),
         };
         let named = if non_local.is_empty() { String::new() } else { format!(": {}", listed(&non_local, 6)) };
+        let events = scenario.settings.events.iter().filter(|event| event.period().is_none()).count();
+        let periods = scenario.settings.events.first().and_then(|event| event.period()).map_or(String::new(), |own| {
+            format!("; {} of {}", counted(own.count, "period"), counted(own.length as usize, "iteration"))
+        });
         let summary = [
             row![
                 "agents",
@@ -90,10 +94,7 @@ impl Arguments {
             row!["non-local rows", format!("{}{named}", grouped(non_local.len() as u64))],
             row!["graph", graph],
             row!["algorithm", scenario.settings.algorithm.to_yaml()],
-            row![
-                "network",
-                format!("{}; {}", scenario.settings.faults, counted(scenario.settings.events.len(), "event"))
-            ],
+            row!["network", format!("{}; {}{periods}", scenario.settings.faults, counted(events, "event"))],
         ];
         let mut messages = vec![row!["reals an iteration", "scope: network", "scope: support"]];
         messages

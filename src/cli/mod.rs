@@ -9,6 +9,7 @@ mod input;
 mod list;
 mod new;
 mod output;
+mod periods;
 mod report;
 mod run;
 mod scaling;

@@ -26,6 +26,8 @@ pub(super) struct Report {
     pub(super) residuals: Residuals,
     /// Why the run did not converge.
     pub(super) message: Option<String>,
+    /// Empty without a profile.
+    pub(super) periods: Vec<super::periods::Entry>,
 }
 
 #[derive(Serialize)]
@@ -81,6 +83,7 @@ impl Report {
             }),
             residuals,
             message,
+            periods: Vec::new(),
             x: problem.agents.in_file_order(&x),
         }
     }

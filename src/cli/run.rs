@@ -9,6 +9,7 @@ use anyhow::{Result, bail};
 
 use super::input::{Input, introduce};
 use super::output::{self, number, row};
+use super::periods::{self, Periods};
 use super::report::{self, Report};
 use super::{Status, trajectories};
 use crate::cancel::Cancel;
@@ -98,36 +99,47 @@ impl Arguments {
                 .chain(late)
                 .for_each(|warning| output::remark("warning", warning));
         }
-        let mut trajectories =
-            self.trajectories.as_ref().map(|_| trajectories::begin(&run, &self.field)).transpose()?;
+        let mut notes = Notes {
+            trajectories: self.trajectories.as_ref().map(|_| trajectories::begin(&run, &self.field)).transpose()?,
+            periods: Periods { with_reference: speaks && !self.no_reference, ..Periods::default() },
+            end: u64::MAX,
+        };
         let last = final_problem(&problem, &scenario.settings);
         let solution = (speaks && !self.no_reference).then(|| report::central(&last)).flatten();
         let hopeless = solution.as_ref().and_then(report::hopeless);
         let mut stops = [f64::from(hopeless.is_some())];
         cluster.max(&mut stops);
 
-        let outcome = match hopeless {
-            Some(outcome) => {
-                self.trace.iter().chain(&self.trajectories).for_each(|path| {
-                    output::remark("note", format!("no iteration ran, so {} was not written", path.display()))
-                });
-                outcome
-            }
-            None if stops[0] > 0.0 => Outcome::Infeasible,
-            None => self.iterate(&mut run, cluster, trajectories.as_mut())?,
+        // The earlier periods of a profile are worth running, whatever the last one is.
+        let last_period = settings.events.iter().rev().find_map(|event| event.period());
+        let iterates = stops[0] == 0.0 || last_period.is_some();
+        let reached = if iterates {
+            notes.end = last_period.filter(|_| stops[0] > 0.0).map_or(u64::MAX, |last| last.start() + last.length);
+            self.iterate(&mut run, cluster, &mut notes)?
+        } else {
+            self.trace.iter().chain(&self.trajectories).for_each(|path| {
+                output::remark("note", format!("no iteration ran, so {} was not written", path.display()))
+            });
+            Outcome::Infeasible
         };
-        if let (Some(path), Some(own), None) = (&self.trajectories, trajectories, hopeless) {
-            trajectories::write(path, &own, &run, solution.as_ref().and_then(Solution::optimum), &scenario.name)?;
+        let outcome = hopeless.unwrap_or(reached);
+        if let Some(end) = run.period_so_far() {
+            notes.periods.record(&end, notes.trajectories.as_mut());
+        }
+        if let (Some(path), Some(own), true) = (&self.trajectories, &notes.trajectories, iterates) {
+            trajectories::write(path, own, &run, solution.as_ref().and_then(Solution::optimum), &scenario.name)?;
         }
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
+        report.periods = notes.periods.entries;
         if hopeless.is_some() {
             (report.objective, report.gap) = (f64::NAN, None);
         }
         let (x, _) = run.gather();
         if speaks {
             if !self.json {
-                output::text(&describe(&report, &x, &run, &scenario))?;
+                output::text(&(describe(&report, &x, &run, &scenario) + &periods::table(&report.periods)))?;
             }
+            periods::without_optimum(&report.periods).iter().for_each(|warning| output::remark("warning", warning));
             if let Some(solution) = solution.filter(|_| hopeless.is_some()) {
                 let when = if Arc::ptr_eq(&last, &problem) { "" } else { "after the events, " };
                 report.message = Some(format!("{when}{}", report::reason(&last, &solution)));
@@ -153,8 +165,8 @@ impl Arguments {
         Ok((scenario, problem))
     }
 
-    fn iterate(&self, run: &mut Run, cluster: &Cluster, trajectories: Option<&mut Trajectories>) -> Result<Outcome> {
-        let Some(path) = &self.trace else { return Ok(with_progress(run, cluster, None, trajectories)?) };
+    fn iterate(&self, run: &mut Run, cluster: &Cluster, notes: &mut Notes) -> Result<Outcome> {
+        let Some(path) = &self.trace else { return Ok(with_progress(run, cluster, None, notes)?) };
         // Ranks may not part ways, so a file that cannot be written is reported when all have finished.
         let mut outcome = None;
         let saved = if cluster.rank() > 0 {
@@ -162,7 +174,7 @@ impl Arguments {
         } else {
             save(path, IfExists::Replace, |out| {
                 let mut trace = if self.no_reference { CsvTrace::new(out) } else { CsvTrace::with_reference(out) };
-                outcome = Some(with_progress(run, cluster, Some(&mut trace), trajectories));
+                outcome = Some(with_progress(run, cluster, Some(&mut trace), notes));
                 trace.result
             })
         };
@@ -170,16 +182,24 @@ impl Arguments {
             saved.clone()?;
         }
         let outcome =
-            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink())), None))?;
+            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink())), notes))?;
         Ok(cluster.agree(saved).map(|()| outcome)?)
     }
+}
+
+/// What is taken down while a run goes on.
+struct Notes {
+    trajectories: Option<Trajectories>,
+    periods: Periods,
+    /// The iteration after which there is nothing more to learn.
+    end: u64,
 }
 
 fn with_progress(
     run: &mut Run,
     cluster: &Cluster,
     mut trace: Option<&mut CsvTrace<'_>>,
-    mut trajectories: Option<&mut Trajectories>,
+    notes: &mut Notes,
 ) -> Result<Outcome, Error> {
     let bar = if cluster.is_alone() {
         output::progress(Some(run.settings().iteration_limit()), "iterations")
@@ -191,18 +211,27 @@ fn with_progress(
         if let Some(trace) = &mut trace {
             trace.record(run);
         }
-        trajectories.iter_mut().for_each(|trajectories| trajectories.record(run));
+        notes.trajectories.iter_mut().for_each(|trajectories| trajectories.record(run));
+        notes.periods.follow(run, notes.trajectories.as_mut());
         // Alone, there is no reason to go on once the trace cannot be written.
         let failed = cluster.is_alone()
             && trace.as_ref().is_some_and(|trace| {
                 trace.result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe)
             });
-        if let Some(outcome) = run.outcome().or(failed.then_some(Outcome::IterationLimit)) {
+        if let Some(outcome) =
+            run.outcome().or((failed || run.iteration() >= notes.end).then_some(Outcome::IterationLimit))
+        {
             return Ok(outcome);
         }
         let started = Instant::now();
-        run.advance(stride)?;
-        if trace.is_none() && trajectories.is_none() && started.elapsed() < Duration::from_millis(50) {
+        let pause = run.situation().period.as_ref().and_then(|period| period.end()).unwrap_or(notes.end);
+        let steps = stride.min(pause - run.iteration());
+        run.advance(steps)?;
+        if steps == stride
+            && trace.is_none()
+            && notes.trajectories.is_none()
+            && started.elapsed() < Duration::from_millis(50)
+        {
             stride *= 2;
         }
         if !bar.is_hidden() && shown.elapsed() > Duration::from_millis(200) {

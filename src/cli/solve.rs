@@ -28,7 +28,10 @@ impl Arguments {
         let scenario = self.input.load()?;
         let problem = scenario.running_problem(&Cancel::default())?;
         if scenario.settings.events.iter().any(|event| event.change.moves_optimum()) {
-            output::remark("note", "this is the optimum before any event; `optop run` gives the one after the last");
+            output::remark(
+                "note",
+                "this is the optimum before any event or period; `optop run` gives the one after the last",
+            );
         }
         let solution = problem.solve();
         let outcome = solution.as_ref().map_or("unsolved", Solution::name);

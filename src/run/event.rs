@@ -42,6 +42,36 @@ pub(crate) enum Change {
         value: Value,
     },
     Network(Faults),
+    /// The next line of a profile, whose changes happen as one.
+    Period(Arc<Period>),
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Period {
+    pub(crate) label: String,
+    /// From 0, among `count`.
+    pub(crate) index: usize,
+    pub(crate) count: usize,
+    /// In iterations. The last period lasts until the run ends.
+    pub(crate) length: u64,
+    pub(crate) changes: Vec<Change>,
+}
+
+impl Period {
+    pub(crate) fn start(&self) -> u64 {
+        self.index as u64 * self.length
+    }
+
+    /// `None` for the last.
+    pub(crate) fn end(&self) -> Option<u64> {
+        (self.index + 1 < self.count).then(|| self.start() + self.length)
+    }
+}
+
+impl Event {
+    pub(crate) fn period(&self) -> Option<&Period> {
+        if let Change::Period(period) = &self.change { Some(period) } else { None }
+    }
 }
 
 impl Change {
@@ -60,13 +90,20 @@ impl Change {
             Self::Join(agent) => format!("{} joins", name(agent)),
             Self::Parameter { index, value } => format!("{} = {value}", algorithm.method.parameters[index].name),
             Self::Network(faults) => format!("network: {faults}"),
+            Self::Period(ref period) => format!("period {}", period.label),
         }
+    }
+
+    /// The single changes that it is made of.
+    pub(crate) fn parts(&self) -> &[Self] {
+        if let Self::Period(period) = self { &period.changes } else { std::slice::from_ref(self) }
     }
 
     /// Whether a row that cannot bind in `problem` might do so afterwards.
     pub(crate) fn may_overload(&self, problem: &Problem) -> bool {
         match self {
             Self::Variable { column, variable } => !problem.variables()[*column].limits.contains(variable.limits),
+            Self::Period(period) => period.changes.iter().any(|change| change.may_overload(problem)),
             _ => matches!(self, Self::Load(_) | Self::Leave(_)),
         }
     }

@@ -6,6 +6,7 @@ mod engine;
 mod event;
 mod monitor;
 mod observe;
+mod period_end;
 mod settings;
 mod situation;
 mod steer;
@@ -15,13 +16,14 @@ mod traffic;
 mod tune;
 
 pub(crate) use breakpoint::{Breakpoint, Transition};
-pub(crate) use event::{Change, Event};
+pub(crate) use event::{Change, Event, Period};
 pub(crate) use monitor::Metrics;
 pub use observe::Residuals;
 pub(crate) use observe::{
     Behaviour, Bucket, Columns, CsvTrace, Diagnosis, Frame, History, Inspection, Quantity, Remedy, Sample, Series,
     Subject, Trajectories, Values, advise,
 };
+pub(crate) use period_end::PeriodEnd;
 pub(crate) use settings::{DEFAULT_TOLERANCE, Settings};
 pub(crate) use situation::{Situation, final_problem, split_warnings};
 pub use stepper::{Outcome, Run};

@@ -44,7 +44,7 @@ impl Settings {
             return Ok(None);
         }
         let mut outlook = Outlook::default();
-        for change in self.events.iter().map(|event| &event.change).chain([change]) {
+        for change in self.events.iter().map(|event| &event.change).chain([change]).flat_map(Change::parts) {
             match *change {
                 Change::Load(factor) => outlook.load_changes = outlook.load_changes.including(factor - 1.0),
                 Change::Leave(_) => outlook.agents_may_leave = true,

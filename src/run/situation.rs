@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::{Change, Settings};
+use super::{Change, Period, Settings};
 use crate::algorithm::Selection;
 use crate::network::Faults;
 use crate::problem::{Cost, Interval, Problem, Row, Variable};
@@ -16,6 +16,7 @@ pub(crate) struct Situation {
     pub(crate) faults: Faults,
     pub(crate) load: f64,
     pub(crate) cut: BTreeSet<(usize, usize)>,
+    pub(crate) period: Option<Arc<Period>>,
     absent: BTreeSet<usize>,
     /// Limits set by an event, and the load at that time.
     limits: BTreeMap<usize, (Interval, f64)>,
@@ -30,6 +31,7 @@ impl Situation {
             faults: settings.faults,
             load: 1.0,
             cut: BTreeSet::new(),
+            period: None,
             absent: BTreeSet::new(),
             limits: BTreeMap::new(),
             variables: BTreeMap::new(),
@@ -50,6 +52,10 @@ impl Situation {
             Change::Join(agent) => _ = self.absent.remove(&agent),
             Change::Parameter { index, value } => self.algorithm.values[index] = value,
             Change::Network(faults) => self.faults = faults,
+            Change::Period(ref period) => {
+                period.changes.iter().for_each(|change| self.apply(change));
+                self.period = Some(period.clone());
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::engine::{Built, Engine, Site};
 use super::monitor::Coverage;
-use super::{Change, Event, Metrics, Settings, Situation};
+use super::{Change, Event, Metrics, PeriodEnd, Settings, Situation};
 use crate::algorithm::{Facts, Value};
 use crate::error::Result;
 use crate::network::Cluster;
@@ -55,6 +55,9 @@ pub struct Run {
     reals_sent: u64,
     busy: Duration,
     outcome: Option<Outcome>,
+    /// The first check since the last event at which the tolerance was met.
+    met_at: Option<u64>,
+    last_period: Option<PeriodEnd>,
 }
 
 impl Run {
@@ -81,7 +84,9 @@ impl Run {
 
     /// Equations may suit equalities only, and should say so before the run, not at the event that makes an inequality.
     fn foresee(problem: &Arc<Problem>, settings: &Settings, site: &Site) -> Result<()> {
-        let opens = |event: &Event| matches!(event.change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point());
+        let opens = |event: &Event| {
+            event.change.parts().iter().any(|change| matches!(change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point()))
+        };
         if let Some(first) =
             settings.events.iter().position(opens).filter(|_| settings.algorithm.method.written.is_some())
         {
@@ -104,6 +109,8 @@ impl Run {
             iteration: 0,
             reals_sent: 0,
             busy: Duration::ZERO,
+            met_at: None,
+            last_period: None,
         })
     }
 
@@ -143,7 +150,9 @@ impl Run {
     /// Checks thin out as the run goes on, so that they cost little and overshoot by about 3%.
     /// They fall on the same iterations however the run is stepped.
     fn next_check(&self) -> u64 {
-        let next = self.iteration + 1;
+        let period = self.situation().period.as_deref();
+        let start = period.map_or(0, |period| period.start());
+        let next = self.iteration + 1 - start;
         let (least, least_unwatched) = if self.base.entry_count() > LARGE { (16, 512) } else { (1, 1) };
         // Without a tolerance, a check can only find divergence.
         let spacing = if self.settings.tolerance > 0.0 {
@@ -151,29 +160,33 @@ impl Run {
         } else {
             next.clamp(least_unwatched, 4096)
         };
-        next.next_multiple_of(1 << spacing.ilog2())
+        let check = start + next.next_multiple_of(1 << spacing.ilog2());
+        let Some(end) = period.and_then(|period| period.end()) else { return check };
+        // Once a period has met the tolerance, only its end is of interest.
+        if self.met_at.is_some() { end } else { check.min(end) }
     }
 
     fn next_event(&self) -> Option<u64> {
         self.settings.events.get(self.happened).map(|event| event.at)
     }
 
-    fn verdict(&self) -> Option<Outcome> {
+    fn verdict(&mut self) -> Option<Outcome> {
         // Sleeping rows are many, and matter only once all else is met.
         let metrics = self.engine.measure(Coverage::Carried, None);
-        let is_met = |metrics: &Metrics| metrics.residual() <= self.settings.tolerance;
+        let meets = |metrics: &Metrics| metrics.residual() <= self.settings.tolerance;
         let settled = self.next_event().is_none();
+        let is_met = (settled || self.situation().period.is_some())
+            && self.settings.tolerance > 0.0
+            && meets(&metrics)
+            && (!self.is_lazy() || meets(&self.measure()));
+        self.met_at = self.met_at.or(is_met.then_some(self.iteration));
         if self.first_nan().is_some() {
             Some(Outcome::Diverged)
         } else if settled && metrics.infeasible {
             Some(Outcome::Infeasible)
         } else if metrics.has_blown_up() {
             Some(Outcome::Diverged)
-        } else if settled
-            && self.settings.tolerance > 0.0
-            && is_met(&metrics)
-            && (!self.is_lazy() || is_met(&self.measure()))
-        {
+        } else if settled && is_met {
             Some(Outcome::Converged)
         } else {
             (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit)
@@ -191,6 +204,10 @@ impl Run {
             *self = Self::start_at(self.base.clone(), Settings::clone(&self.settings), self.engine.site.clone())?;
         }
         while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
+            if event.period().is_some() {
+                self.last_period = self.period_so_far();
+            }
+            self.met_at = None;
             let mut situation = self.situation().clone();
             situation.apply(&event.change);
             let problem = situation.problem(&self.base);
@@ -282,6 +299,16 @@ impl Run {
 
     pub(crate) fn situation(&self) -> &Situation {
         &self.engine.situation
+    }
+
+    /// The period before the present one.
+    pub(crate) fn last_period(&self) -> Option<&PeriodEnd> {
+        self.last_period.as_ref()
+    }
+
+    /// How many iterations the present period took to meet the tolerance, if it has.
+    pub(crate) fn needed(&self) -> Option<u64> {
+        Some(self.met_at? - self.situation().period.as_ref()?.start())
     }
 
     pub(crate) fn past_events(&self) -> &[Event] {

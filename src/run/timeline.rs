@@ -97,6 +97,7 @@ impl Timeline {
             }
         }
         self.checkpoints.iter().for_each(|checkpoint| trajectories.record(checkpoint));
+        trajectories.optima = std::mem::take(&mut self.trajectories.optima);
         self.trajectories = trajectories;
         Ok(())
     }

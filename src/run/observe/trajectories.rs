@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Quantity;
 use crate::problem::Problem;
+use crate::reference::Optimum;
 use crate::run::Run;
 use crate::text::{cell, inert};
 
@@ -26,6 +27,8 @@ pub(crate) struct Trajectories {
     pub(crate) quantity: Quantity,
     pub(crate) name: String,
     pub(crate) frames: Vec<Arc<Frame>>,
+    /// The central optima, each with the iteration from which it holds.
+    pub(crate) optima: Vec<(u64, Option<Arc<Optimum>>)>,
     /// Frames are 2^level iterations apart.
     level: u32,
 }
@@ -64,14 +67,34 @@ impl Trajectories {
         }
     }
 
+    /// Notes the optimum that holds from `since` on. Only those that a frame needs are kept.
+    pub(crate) fn aim(&mut self, since: u64, optimum: Option<Arc<Optimum>>) {
+        match self.optima.last_mut() {
+            Some(last) if last.0 == since => last.1 = optimum.or(last.1.take()),
+            Some(last) if last.0 > since => {}
+            _ => {
+                self.optima.push((since, optimum));
+                let frames_before = |start: u64| self.frames.partition_point(|frame| frame.iteration < start);
+                self.optima.reverse();
+                self.optima.dedup_by_key(|own| frames_before(own.0));
+                self.optima.reverse();
+            }
+        }
+    }
+
+    pub(crate) fn optimum_at(&self, iteration: u64) -> Option<&Optimum> {
+        self.optima[..self.optima.partition_point(|own| own.0 <= iteration)].last()?.1.as_deref()
+    }
+
     pub(crate) fn forget_from(&mut self, iteration: u64) {
+        self.optima.retain(|own| own.0 < iteration);
         self.frames.retain(|frame| frame.iteration < iteration);
     }
 
     /// The frames up to where `run` is, ending with its present values.
     pub(crate) fn until(&self, run: &Run) -> Self {
         let mut own = self.clone();
-        own.forget_from(run.iteration());
+        own.frames.retain(|frame| frame.iteration < run.iteration());
         own.frames.push(Arc::new(Frame::of(run, self.quantity)));
         own
     }

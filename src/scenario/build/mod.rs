@@ -3,6 +3,7 @@
 mod explicit;
 pub(super) mod generated;
 mod links;
+mod profile;
 mod script;
 mod settings;
 
@@ -41,7 +42,7 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     Ok(Scenario { files: source.files, generator, guests, ..scenario })
 }
 
-/// A grid is drafted before the names in events are known, so only now can generators' new limits be allowed for.
+/// A grid is drafted before the names in events are known, so a profile and generators' new limits are allowed for only now.
 fn with_lines_at_risk(scenario: Scenario) -> Result<Scenario> {
     let mut changes = scenario.settings.events.iter().map(|event| &event.change);
     let is_unforeseen = |change: &&Change| {
@@ -102,6 +103,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
         method,
         if sparsify.amount.is_some() { Scope::Support } else { Scope::Network },
     )?;
+    let warnings = draft.warnings.into_iter().chain(profile::doubt(&settings.events, &problem)).collect();
     let scope = scope.or(problem.graph.is_directed.then_some(Scope::Network)).or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
     Ok(Scenario {
@@ -113,7 +115,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
         sparsify,
         scope,
         notes,
-        warnings: draft.warnings,
+        warnings,
         dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
         changed: draft.changed,
         files: Vec::new(),
@@ -126,8 +128,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
 fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
     if let Some(spec) = &document.grid {
         let (file, bytes) = source.read_named("grid", &spec.case, decode::bytes)?;
-        let events = document.events.as_deref().unwrap_or_default();
-        let (draft, loaded) = grid::read(&file, bytes, spec, events)?;
+        let (draft, loaded) = grid::read(&file, bytes, spec, document)?;
         source.files.extend(loaded);
         return Ok(Some(draft));
     }

@@ -6,11 +6,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::explicit::{Directory, revised, row_limits};
+use super::profile::Profile;
 use crate::algorithm::Selection;
 use crate::network::Faults;
 use crate::problem::{Interval, Problem, Variable};
 use crate::run::{Change, Event, Settings};
-use crate::scenario::document::keys::{EventSpec, NetworkSpec};
+use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec};
 use crate::scenario::limits::EVENTS;
 use crate::scenario::text::tree::{Checked, Complaint, Within};
 
@@ -46,10 +47,16 @@ struct Script<'a> {
     latecomers: Vec<usize>,
 }
 
-pub(super) fn events(specs: &[EventSpec], problem: &Problem, settings: &Settings) -> Checked<Vec<Event>> {
+/// The periods of the profile among the other events, in order of time.
+pub(super) fn events(document: &Document, problem: &Problem, settings: &Settings) -> Checked<Vec<Event>> {
+    let specs = document.events.as_deref().unwrap_or_default();
     if specs.len() > EVENTS {
-        return Err(format!("there are more than the limit of {EVENTS} events").into());
+        return Err(Complaint::at("events", format!("there are more than the limit of {EVENTS} events")));
     }
+    if specs.is_empty() && document.profile.is_none() {
+        return Ok(Vec::new());
+    }
+    let mut profile = Profile::new(document.profile.as_ref(), problem).within("profile")?;
     let mut script = Script {
         problem,
         agents: Directory::of_agents(&problem.agents),
@@ -66,19 +73,35 @@ pub(super) fn events(specs: &[EventSpec], problem: &Problem, settings: &Settings
     let mut order: Vec<usize> = (0..specs.len()).collect();
     order.sort_by_key(|&index| specs[index].at);
     let mut events = Vec::new();
-    for index in order {
-        events.extend(
-            script
-                .changes(&specs[index])
-                .within(index)?
-                .into_iter()
-                .map(|change| Event { at: specs[index].at, change }),
-        );
+    for index in order.into_iter().map(Some).chain([None]) {
+        let at = index.map_or(u64::MAX, |index| specs[index].at);
+        while let Some(period) = profile.next_by(at, |spec| script.real_changes(spec)).within("profile")? {
+            events.push(Event { at: period.start(), change: Change::Period(Arc::new(period)) });
+        }
+        if let Some(index) = index {
+            let changes = script.changes(&specs[index]).within(index).within("events")?;
+            events.extend(changes.into_iter().map(|change| Event { at, change }));
+        }
     }
-    Ok(script.latecomers.iter().map(|&agent| Event { at: 0, change: Change::Leave(agent) }).chain(events).collect())
+    let first = usize::from(document.profile.is_some());
+    events.splice(first..first, script.latecomers.iter().map(|&agent| Event { at: 0, change: Change::Leave(agent) }));
+    Ok(events)
 }
 
 impl Script<'_> {
+    /// Without those that leave a variable as it was, which most cells of a long profile do.
+    fn real_changes(&mut self, spec: &EventSpec) -> Checked<Vec<Change>> {
+        let columns = spec.agent.as_ref().map_or(Ok(0..0), |name| self.columns(name))?;
+        let before: Vec<Variable> = columns.clone().map(|column| self.variable(column).clone()).collect();
+        let mut changes = self.changes(spec)?;
+        changes.retain(|change| !matches!(change, Change::Variable { column, variable } if **variable == before[column - columns.start]));
+        Ok(changes)
+    }
+
+    fn variable(&self, column: usize) -> &Variable {
+        self.variables.get(&column).map_or(&self.problem.variables()[column], |own| own)
+    }
+
     fn changes(&mut self, spec: &EventSpec) -> Checked<Vec<Change>> {
         let mut changes = Vec::new();
         if spec.agent.is_none() && spec.cost.is_some() {
@@ -155,7 +178,7 @@ impl Script<'_> {
     }
 
     fn revise(&mut self, column: usize, spec: &EventSpec) -> Checked<Change> {
-        let before = self.variables.get(&column).map_or(&self.problem.variables()[column], |own| own);
+        let before = self.variable(column);
         let variable = Arc::new(revised(before, spec.cost.as_ref(), spec.min, spec.max)?);
         if self.problem.is_coupled(column) && variable.cost.quadratic != before.cost.quadratic {
             return Err(Complaint::at("quadratic", "is part of the agent's hessian, which cannot change"))

@@ -53,9 +53,7 @@ pub(crate) fn run(
     if let Some(network) = &document.network {
         settings.faults = faults(network, Faults::default()).within("network")?;
     }
-    if let Some(specs) = document.events.as_deref().filter(|specs| !specs.is_empty()) {
-        settings.events = events(specs, problem, &settings).within("events")?;
-    }
+    settings.events = events(document, problem, &settings)?;
     Ok((settings, scope))
 }
 

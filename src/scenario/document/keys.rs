@@ -1,12 +1,13 @@
 //! The keys of a scenario, version 1. The doc comments become the JSON Schema's descriptions.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::schema::{AlgorithmSchema, Name, OrText};
 use crate::sparsify::Strategy;
+use crate::text::same_keyword;
 
 pub(crate) const VERSION: u64 = 1;
 
@@ -59,6 +60,38 @@ pub(crate) struct Document {
     pub(crate) sparsify: Option<SparsifySpec>,
     pub(crate) network: Option<NetworkSpec>,
     pub(crate) events: Option<Vec<EventSpec>>,
+    /// A time series of load, limits and prices.
+    #[schemars(with = "Option<OrText<ProfileSpec>>")]
+    pub(crate) profile: Option<ProfileSpec>,
+}
+
+/// A line of a profile: its cells by their columns.
+pub(crate) type PeriodSpec = BTreeMap<String, Option<String>>;
+
+#[derive(Debug, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(crate) struct ProfileSpec {
+    /// A CSV file with a line for each period. Its columns are a label, `load`, `AGENT.min`, `AGENT.max`,
+    /// `AGENT.linear`, `ROW.equals`, `ROW.min`, `ROW.max` and `ROW.rating`.
+    #[schemars(with = "Option<String>")]
+    pub(crate) file: Option<Vec<PeriodSpec>>,
+    /// In place of `file`: its lines as maps, with the label under `label`.
+    #[schemars(with = "Option<Vec<BTreeMap<String, Option<Name>>>>")]
+    pub(crate) periods: Option<Vec<PeriodSpec>>,
+    /// How many iterations a period lasts; by default 200.
+    #[schemars(range(min = 1))]
+    pub(crate) every: Option<u64>,
+}
+
+impl Document {
+    /// Each row that an event or a column of the profile may name, and whether that gives a `rating`.
+    pub(crate) fn changed_rows(&self) -> BTreeSet<(&str, bool)> {
+        let events = self.events.iter().flatten();
+        let periods = self.profile.iter().flat_map(|own| own.file.iter().chain(&own.periods)).flatten();
+        let columns = periods.flat_map(BTreeMap::keys).filter_map(|column| column.rsplit_once('.'));
+        let by_profile = columns.map(|(name, key)| (name.trim(), same_keyword(key, "rating")));
+        events.filter_map(|own| Some((own.constraint.as_deref()?, own.rating.is_some()))).chain(by_profile).collect()
+    }
 }
 
 /// A number, or `.inf` or `-.inf` for no limit.

@@ -7,6 +7,7 @@ mod overrides;
 mod reader;
 mod schema;
 pub(super) mod source;
+mod timetable;
 pub(super) mod write;
 
 use keys::{Document, VERSION};

@@ -42,8 +42,14 @@ pub(crate) fn is_method_file(name: &str) -> bool {
 }
 
 /// `algorithm: admm` stands for `algorithm: {name: admm}`, and so on.
-const SHORTHANDS: [(&str, &str); 5] =
-    [("algorithm", "name"), ("graph", "kind"), ("grid", "case"), ("program", "file"), ("sparsify", "strategy")];
+const SHORTHANDS: [(&str, &str); 6] = [
+    ("algorithm", "name"),
+    ("graph", "kind"),
+    ("grid", "case"),
+    ("profile", "file"),
+    ("program", "file"),
+    ("sparsify", "strategy"),
+];
 
 pub(crate) fn expand_shorthands(root: &mut Node) {
     for (outer, inner) in SHORTHANDS {
@@ -116,6 +122,8 @@ fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
         () if is("algorithm", "file") => &["name"],
         () if is("graph", "kind") => &["edges"],
         () if is("graph", "edges") => &["kind", "degree", "rewire", "columns"],
+        () if is("profile", "file") => &["periods"],
+        () if is("profile", "periods") => &["file"],
         () if is("program", "agents") => &["blocks"],
         () if is("program", "blocks") => &["agents"],
         () if is("sparsify", "zeroed") => &["threshold"],

@@ -8,7 +8,7 @@ use super::overrides;
 use crate::error::{Error, Result, refuse};
 use crate::scenario::text::table::{Table, TableKind};
 use crate::scenario::text::tree::{Complaint, Node, Step};
-use crate::scenario::text::{decode, locate, located, table, yaml};
+use crate::scenario::text::{decode, locate, located, series, table, yaml};
 use crate::scenario::{Options, bundled, limits};
 use crate::text::suggestion;
 
@@ -123,13 +123,20 @@ impl Source {
     fn read_tables(&mut self) -> Result<()> {
         let mut tables = Vec::new();
         for (keys, table) in [
-            (&["agents"][..], TableKind::Agents),
-            (&["constraints"], TableKind::Rows),
-            (&["graph", "edges"], TableKind::Links),
+            (&["agents"][..], Some(TableKind::Agents)),
+            (&["constraints"], Some(TableKind::Rows)),
+            (&["graph", "edges"], Some(TableKind::Links)),
+            (&["profile", "file"], None),
         ] {
             let Some(Node::Text(name)) = keys.iter().try_fold(&self.root, |node, key| node.get(key)) else { continue };
             let path: Vec<Step> = keys.iter().map(|&key| key.into()).collect();
-            let file = self.resolve(&name.clone());
+            // A name on the command line may also be meant from the working directory.
+            let is_here = self.origin(&path).1.is_empty() && !self.beside(name).exists() && Path::new(name).exists();
+            let name = std::path::absolute(name)
+                .ok()
+                .filter(|_| is_here)
+                .map_or(name.clone(), |own| own.display().to_string());
+            let file = self.resolve(&name);
             let text = decode::read(&file, limits::YAML_BYTES)
                 .map_err(|error| self.explain(Complaint { path: path.clone(), message: error.to_string() }))?;
             tables.push((keys, table, path, file, text));
@@ -147,8 +154,11 @@ impl Source {
             let others = || tables[index + 1..].iter().flat_map(|own| own.4.split([',', ';', '\t', '|', '\n', '"']));
             let is_used =
                 |name: &str| self.root.mentions(name) || others().any(|cell| cell.trim().eq_ignore_ascii_case(name));
-            let Table { list, lines, warnings } =
-                table::parse(text, *table, &agent, &is_used).map_err(|error| located(file.display(), error))?;
+            let parsed = match table {
+                Some(kind) => table::parse(text, *kind, &agent, &is_used),
+                None => series::parse(text, &|name| agent(name).is_some()),
+            };
+            let Table { list, lines, warnings } = parsed.map_err(|error| located(file.display(), error))?;
             self.warnings.extend(warnings.into_iter().map(|warning| located(file.display(), warning).to_string()));
             if let Some(node) = keys.iter().try_fold(&mut self.root, |node, key| node.get_mut(key)) {
                 *node = list;

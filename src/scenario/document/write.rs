@@ -5,19 +5,17 @@ use crate::algorithm::Value;
 use crate::error::{Result, refuse};
 use crate::network::Faults;
 use crate::problem::{Cost, Interval, Problem, Row, Variable};
-use crate::run::{Change, DEFAULT_TOLERANCE};
+use crate::run::{Change, DEFAULT_TOLERANCE, Event};
 use crate::scenario::Scenario;
 use crate::scenario::limits::{VALUES, YAML_BYTES};
 use crate::scenario::text::tree::Node;
+use crate::scenario::text::yaml;
 use crate::sparsify::Amount;
 
 /// A generated problem with more values than this is written as its generator.
 const MOST_SPELLED_OUT: usize = 1_000_000;
 
-/// The variables that the events so far have changed.
-type Revised<'a> = std::collections::BTreeMap<usize, &'a Variable>;
-
-fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     match value {
         f64::INFINITY => ".inf".into(),
         f64::NEG_INFINITY => "-.inf".into(),
@@ -26,7 +24,7 @@ fn number(value: f64) -> String {
 }
 
 /// Quoted unless YAML is sure to read it back as the same text.
-fn text(value: &str) -> String {
+pub(super) fn text(value: &str) -> String {
     let plain = value.starts_with(char::is_alphabetic)
         && value.chars().all(|letter| letter.is_alphanumeric() || " ._-".contains(letter))
         && !value.ends_with(' ')
@@ -34,17 +32,17 @@ fn text(value: &str) -> String {
     if plain { value.into() } else { serde_json::Value::from(value).to_string() }
 }
 
-fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
+pub(super) fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
     let given: Vec<String> =
         entries.into_iter().filter_map(|(key, value)| Some(format!("{key}: {}", value?))).collect();
     format!("{{{}}}", given.join(", "))
 }
 
-fn list(items: impl IntoIterator<Item = String>) -> String {
+pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
 }
 
-fn changed(value: f64, before: f64) -> Option<String> {
+pub(super) fn changed(value: f64, before: f64) -> Option<String> {
     (value != before).then(|| number(value))
 }
 
@@ -53,7 +51,7 @@ fn finite(value: f64) -> Option<String> {
 }
 
 /// The terms that differ from those `before`.
-fn cost(cost: &Cost, before: &Cost) -> String {
+pub(super) fn cost(cost: &Cost, before: &Cost) -> String {
     let [extra, old] = [cost, before].map(|own| own.extra.as_deref().cloned().unwrap_or_default());
     let pair = |keys: [&'static str; 2], new: Option<(f64, f64)>, old| {
         let (a, b) = new.unwrap_or_default();
@@ -84,12 +82,12 @@ fn variable(name: &str, variable: &Variable) -> String {
 
 /// Which ends of an inequality are written.
 #[derive(PartialEq)]
-enum Ends {
+pub(super) enum Ends {
     Finite,
     Both,
 }
 
-fn limits(limits: Interval, ends: Ends) -> [(&'static str, Option<String>); 3] {
+pub(super) fn limits(limits: Interval, ends: Ends) -> [(&'static str, Option<String>); 3] {
     let end = |value: f64| {
         (!limits.is_point() && (ends == Ends::Both || value.is_finite() || limits == Interval::FREE))
             .then(|| number(value))
@@ -164,13 +162,13 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
     }
 }
 
-fn value(value: Value) -> Option<String> {
+pub(super) fn value(value: Value) -> Option<String> {
     Some(value.number().map_or_else(|| value.to_string(), number))
 }
 
 impl Scenario {
     /// `uptime` and `burst` are written only if the scenario uses them at some time.
-    fn faults(&self, faults: Faults) -> String {
+    pub(super) fn faults(&self, faults: Faults) -> String {
         let is_used = |own: Faults| own.uptime != 1.0 || own.burst != 1.0;
         let in_events =
             self.settings.events.iter().any(|event| matches!(event.change, Change::Network(own) if is_used(own)));
@@ -239,15 +237,12 @@ impl Scenario {
         ];
         lines.push(format!("sparsify: {}", map(strategy.into_iter().chain(amount))));
         lines.extend((run.faults != Faults::default()).then(|| format!("network: {}", self.faults(run.faults))));
-        lines.extend((!run.events.is_empty()).then(|| "events:".into()));
-        let mut revised = Revised::new();
-        for event in &run.events {
-            lines.push(format!(
-                "  - {}",
-                map([("at", Some(event.at.to_string()))].into_iter().chain(self.change(&event.change, &mut revised)))
-            ));
-        }
+        lines.extend(self.timetable());
         let text = lines.join("\n") + "\n";
+        let cells: usize = run.events.iter().filter_map(Event::period).map(|own| 3 + 4 * own.changes.len()).sum();
+        if size + cells > VALUES && cells > 0 && yaml::parse(&text).is_err() {
+            refuse!("with its profile, this scenario has more than the {VALUES} values that a scenario file may hold");
+        }
         if text.len() as u64 > YAML_BYTES {
             refuse!(
                 "this problem takes {} MB as YAML, and a scenario file may have {}",
@@ -256,43 +251,6 @@ impl Scenario {
             );
         }
         Ok(text)
-    }
-
-    fn change<'a>(&'a self, change: &'a Change, revised: &mut Revised<'a>) -> Vec<(&'static str, Option<String>)> {
-        let name = |agent: usize| text(self.problem.agents.name(agent));
-        let (key, written) = match *change {
-            Change::Variable { column, ref variable } => {
-                let before = revised.insert(column, variable).unwrap_or(&self.problem.variables()[column]);
-                return vec![
-                    ("agent", Some(text(&self.problem.agents.label(column)))),
-                    ("min", Some(number(variable.limits.min))),
-                    ("max", Some(number(variable.limits.max))),
-                    ("cost", (variable.cost != before.cost).then(|| cost(&variable.cost, &before.cost))),
-                ];
-            }
-            Change::Limits { row, limits: new } => {
-                return [("constraint", Some(text(&self.problem.rows[row].name)))]
-                    .into_iter()
-                    .chain(limits(new, Ends::Both))
-                    .collect();
-            }
-            Change::Rating { row, rating, .. } => {
-                return vec![
-                    ("constraint", Some(text(&self.problem.rows[row].name))),
-                    ("rating", Some(number(rating))),
-                ];
-            }
-            Change::Load(factor) => ("load", number(factor)),
-            Change::Cut(a, b) => ("cut", list([name(a), name(b)])),
-            Change::Restore(a, b) => ("restore", list([name(a), name(b)])),
-            Change::Leave(agent) => ("leave", name(agent)),
-            Change::Join(agent) => ("join", name(agent)),
-            Change::Parameter { index, value: new } => {
-                ("algorithm", map([(self.settings.algorithm.method.parameters[index].name, value(new))]))
-            }
-            Change::Network(new) => ("network", self.faults(new)),
-        };
-        vec![(key, Some(written))]
     }
 }
 

@@ -19,7 +19,7 @@ use case::Case;
 use open::Opener;
 use ties::Ties;
 
-use super::document::keys::{EventSpec, GridSpec, Model};
+use super::document::keys::{Document, GridSpec, Model};
 use super::draft::Draft;
 use super::text::{LineError, located};
 use crate::error::Result;
@@ -27,20 +27,16 @@ use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, Weighted
 use crate::text::{counted, grouped, listed};
 
 /// Also returns the further files that the case loads.
-pub(super) fn read(
-    file: &Path,
-    bytes: Vec<u8>,
-    spec: &GridSpec,
-    events: &[EventSpec],
-) -> Result<(Draft, Vec<PathBuf>)> {
+pub(super) fn read(file: &Path, bytes: Vec<u8>, spec: &GridSpec, document: &Document) -> Result<(Draft, Vec<PathBuf>)> {
     let mut opener = Opener::default();
     let case = Case::new(&opener.open(file, bytes)?, spec);
-    let mut draft = case.and_then(|case| draft(case, spec, events)).map_err(|error| located(file.display(), error))?;
+    let mut draft =
+        case.and_then(|case| draft(case, spec, document)).map_err(|error| located(file.display(), error))?;
     draft.warnings.splice(..0, opener.warnings);
     Ok((draft, opener.loaded))
 }
 
-fn draft(mut case: Case, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft, LineError> {
+fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, LineError> {
     let mut draft = Draft { warnings: std::mem::take(&mut case.warnings), ..Draft::default() };
     let (mut names, mut raised, least) = (HashMap::new(), 0, spec.min_quadratic.unwrap_or(0.0));
     for generator in &case.generators {
@@ -74,6 +70,7 @@ fn draft(mut case: Case, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft,
     }
     if spec.model == Some(Model::Dcopf) {
         draft.warnings.extend(settle_ties(&mut case)?);
+        let (events, changed) = (document.events.as_deref().unwrap_or_default(), document.changed_rows());
         let outlook = Outlook {
             load_changes: events
                 .iter()
@@ -82,7 +79,7 @@ fn draft(mut case: Case, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft,
             agents_may_leave: events.iter().any(|event| event.leave.is_some() || event.join.is_some()),
             ..Outlook::default()
         };
-        let is_named = |name: &str| events.iter().any(|event| event.constraint.as_deref() == Some(name));
+        let is_named = |name: &str| changed.iter().any(|own| own.0.eq_ignore_ascii_case(name));
         let rows = lines::rows(&case, &islands, &outlook, is_named, |name, can_bind| can_bind || is_named(name))
             .map_err(|message| (None, message))?;
         let limited = case.branches.iter().filter(|branch| branch.limit.is_some()).count();
@@ -96,11 +93,14 @@ fn draft(mut case: Case, spec: &GridSpec, events: &[EventSpec]) -> Result<Draft,
         draft.notes.extend((angles > 0).then(|| {
             format!("{} can bind; `grid.angle_limits: false` drops such rows", counted(angles, "angle limit"))
         }));
-        let shifted =
-            events.iter().filter(|event| event.rating.is_none()).filter_map(|event| event.constraint.as_ref());
-        draft.warnings.extend(shifted.filter(|name| rows.iter().any(|row| row.name == **name)).take(1).map(|name| {
-            format!("the event limits only the generators' part of the flow on `{name}`; `rating` limits all of it")
-        }));
+        let shifted = changed.iter().filter(|own| !own.1).map(|own| own.0);
+        draft.warnings.extend(
+            shifted.filter(|name| rows.iter().any(|row| row.name.eq_ignore_ascii_case(name))).take(1).map(|name| {
+                format!(
+                    "`min` and `max` limit only the generators' part of the flow on `{name}`; `rating` limits all of it"
+                )
+            }),
+        );
         draft.rows.extend(rows);
         draft.reserve = Reserve(Some(Arc::new(move |present, outlook| {
             let present: HashSet<&str> = present.iter().map(Row::name).collect();

@@ -243,7 +243,7 @@ fn dropped_lines_come_back_when_a_program_changes_the_load_or_the_agents() {
 fn a_line_is_kept_if_a_generators_later_limits_let_it_bind() {
     let text = format!("{TRIANGLE}mpc.branch(1, 6) = 400;");
     let rows = |max: f64| {
-        let events = format!("[{{at: 9, agent: g1, max: {max}}}]");
+        let events = format!("[{{at: 9, agent: g2, max: {max}}}]");
         case(&text, &dcopf().set("events", events)).unwrap().problem.rows.iter().any(|row| row.name == "line 1-2")
     };
     assert_eq!([rows(50.0), rows(5000.0)], [false, true]);

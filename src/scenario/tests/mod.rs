@@ -4,6 +4,7 @@ mod formats;
 mod methods;
 mod mutations;
 mod ordinary_files;
+mod profiles;
 mod programs;
 
 use super::{Options, Scenario, bundled};

@@ -7,6 +7,7 @@ mod foreign;
 pub(super) mod locate;
 mod number;
 mod place;
+pub(super) mod series;
 mod sheet;
 mod survey;
 pub(super) mod table;

@@ -20,13 +20,22 @@ pub(crate) struct Sheet {
     point_is_decimal: bool,
     /// Whether a number shows that, and not only the delimiter.
     is_proven: bool,
+    delimiter: u8,
 }
 
 impl Sheet {
     pub(crate) fn parse(text: &str) -> Result<Self, LineError> {
         let (delimiter, records) = split(text)?;
+        let mut sheet = Self { records, comma_is_decimal: false, point_is_decimal: false, is_proven: false, delimiter };
+        sheet.learn_marks(|_| true);
+        Ok(sheet)
+    }
+
+    /// Settles which marks are decimal ones, from the columns that `count`.
+    pub(crate) fn learn_marks(&mut self, counts: impl Fn(usize) -> bool) {
         let proves = |mark: char| {
-            let mut cells = records.iter().flat_map(|record| &record.cells);
+            let all = self.records.iter().flat_map(|record| record.cells.iter().enumerate());
+            let mut cells = all.filter(|own| counts(own.0)).map(|own| own.1.trim_end_matches(['%', ' ']));
             cells.any(|cell| match ungrouped(cell) {
                 Some((_, decimal)) => decimal == Some(mark),
                 None => {
@@ -38,9 +47,9 @@ impl Sheet {
         };
         // Where no number settles it, semicolons go with decimal commas.
         let (comma, point) = (proves(','), proves('.'));
-        let (comma_is_decimal, point_is_decimal) =
-            if comma || point { (comma, point) } else { (delimiter == b';', delimiter != b';') };
-        Ok(Self { records, comma_is_decimal, point_is_decimal, is_proven: comma || point })
+        self.is_proven = comma || point;
+        (self.comma_is_decimal, self.point_is_decimal) =
+            if self.is_proven { (comma, point) } else { (self.delimiter == b';', self.delimiter != b';') };
     }
 
     pub(crate) fn number(&self, cell: &str) -> Result<f64, String> {

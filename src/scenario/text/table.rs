@@ -16,9 +16,10 @@ const COST_COLUMNS: [&str; 4] = ["quadratic", "linear", "constant", "log"];
 const ROW_COLUMNS: [&str; 6] = ["name", "equals", "min", "max", "keep", "load"];
 const LINK_COLUMNS: [&str; 11] =
     ["from", "to", "source", "target", "a", "b", "agent", "neighbour", "neighbor", "i", "j"];
-const IGNORED_COLUMNS: [&str; 7] = ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
+pub(super) const IGNORED_COLUMNS: [&str; 7] =
+    ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
 
-fn among(cell: &str, keywords: &[&str]) -> bool {
+pub(super) fn among(cell: &str, keywords: &[&str]) -> bool {
     keywords.iter().any(|keyword| same_keyword(cell, keyword))
 }
 
