@@ -3,7 +3,7 @@
 use super::analysis::SweepState;
 use super::player::Snapshot;
 use super::theme::Ink;
-use super::trajectories::Picture;
+use super::trajectories::{Picture, marked};
 use super::widgets::{Axis, Chart, Trace};
 use super::workspace::Workspace;
 use crate::problem::Interval;
@@ -152,7 +152,7 @@ fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> 
     chart.mark_label = if snapshot.eager_reals.is_some() { "event; ▲ rows wake" } else { "event" }.into();
     let wakings = buckets.iter().filter(|bucket| bucket.woke);
     chart.marks.extend(wakings.map(|bucket| (along(bucket.last, bucket.reals), '▲', Ink::Warning)));
-    for event in &snapshot.settings.events {
+    for event in marked(&snapshot.settings.events, snapshot.history.last_iteration().unwrap_or(0)) {
         if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at)) {
             chart.marks.push((along(event.at, bucket.reals), '▼', Ink::Strong));
         }

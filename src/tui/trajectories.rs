@@ -10,6 +10,7 @@ use crate::text::short;
 /// More variables than this become a band, with a few outliers.
 const MOST_CURVES: usize = 24;
 const OUTLIERS: usize = 3;
+const MOST_MARKS: usize = 30;
 
 pub(crate) struct Picture<'a> {
     pub(crate) trajectories: &'a Trajectories,
@@ -24,15 +25,23 @@ impl Picture<'_> {
         super::svg::document(name, &[self.chart()])
     }
 
-    /// Where each curve should end, if that is known.
-    fn targets(&self) -> Option<Vec<f64>> {
-        let (optimum, quantity) = (self.optimum?, self.trajectories.quantity);
+    /// Where a variable's curve should lie, if that is known.
+    fn target(&self, optimum: &Optimum, column: usize) -> Option<f64> {
+        let (quantity, prices) = (self.trajectories.quantity, self.problem.rows().iter().zip(&optimum.multipliers));
         match quantity.index {
-            0 => Some(optimum.x.clone()),
-            1 => Some(self.problem.pull(&optimum.multipliers).into_iter().map(|pull| -pull).collect()),
-            2 => Some(vec![*optimum.multipliers.get(quantity.row)?; optimum.x.len()]),
+            0 => Some(optimum.x[column]),
+            1 => Some(
+                -prices.filter(|own| *own.1 != 0.0).map(|(row, price)| row.coefficient(column) * price).sum::<f64>(),
+            ),
+            2 => optimum.multipliers.get(quantity.row).copied(),
             _ => None,
         }
+    }
+
+    /// The optimum of each moment, for a run in which it moves.
+    fn moving_target(&self, column: usize, label: &str) -> Trace {
+        let target = |frame: &Frame| self.target(self.trajectories.optimum_at(frame.iteration)?, column);
+        self.trace(label.into(), ' ', Ink::Dim, |frame| target(frame).map(Interval::point))
     }
 
     fn trace(&self, label: String, marker: char, ink: Ink, range: impl Fn(&Frame) -> Option<Interval>) -> Trace {
@@ -46,10 +55,12 @@ impl Picture<'_> {
     }
 
     pub(super) fn chart(&self) -> Chart {
-        let (frames, targets) = (&self.trajectories.frames, self.targets());
+        let frames = &self.trajectories.frames;
         let now = |column: usize| frames.last().map_or(f64::NAN, |frame| frame.values[column]);
         let is_shown = |&column: &usize| {
-            self.trajectories.quantity.index > 0 || !self.problem.variables()[column].limits.is_point()
+            let has_moved =
+                || frames.iter().step_by(frames.len() / 32 + 1).any(|frame| frame.values[column] != now(column));
+            self.trajectories.quantity.index > 0 || !self.problem.variables()[column].limits.is_point() || has_moved()
         };
         let mut columns: Vec<usize> = (0..self.problem.variables().len()).filter(is_shown).collect();
         let (mut traces, name) = (Vec::new(), |column: usize| self.problem.agents.label(column));
@@ -85,14 +96,18 @@ impl Picture<'_> {
             let label = |column: usize| {
                 if self.selected.is_none() && columns.len() <= 12 { name(column) } else { String::new() }
             };
-            traces.extend(
-                columns
-                    .iter()
-                    .zip(0..)
-                    .map(|(&column, place)| self.curve(column, label(column), ' ', Ink::Series(place))),
-            );
+            traces.extend(columns.iter().map(|&column| self.curve(column, label(column), ' ', Ink::Series(column))));
         }
-        let target = |column: usize| targets.as_ref().map(|targets| targets[column]);
+        let target = |column: usize| self.target(self.optimum?, column);
+        let moves = self.trajectories.optima.len() > 1 && self.trajectories.quantity.index < 3;
+        if moves {
+            let followed = if self.selected.is_some() { self.selected.as_slice() } else { &columns };
+            let targets = followed
+                .iter()
+                .enumerate()
+                .map(|(place, &column)| self.moving_target(column, if place == 0 { "optimum" } else { "" }));
+            traces.splice(..0, targets);
+        }
         let mut goals: Vec<(f64, Ink)> =
             columns.iter().filter_map(|&column| Some((target(column)?, Ink::Dim))).collect();
         if let Some(column) = self.selected {
@@ -105,14 +120,9 @@ impl Picture<'_> {
         let end = frames.last().map_or(0, |frame| frame.iteration);
         Chart {
             y: Axis::linear(range.plus(Interval::new(-margin, margin))),
-            marks: self
-                .events
-                .iter()
-                .filter(|event| event.at <= end)
-                .map(|event| (event.at as f64, '▼', Ink::Strong))
-                .collect(),
+            marks: marked(self.events, end).map(|event| (event.at as f64, '▼', Ink::Strong)).collect(),
             mark_label: "event".into(),
-            level: self.selected.and_then(target),
+            level: self.selected.and_then(target).filter(|_| !moves),
             goals,
             ..Chart::new(
                 format!("{} of each agent", self.trajectories.name),
@@ -123,4 +133,10 @@ impl Picture<'_> {
             )
         }
     }
+}
+
+/// The events up to iteration `end` that a chart marks. Many periods would only fill its top line.
+pub(super) fn marked(events: &[Event], end: u64) -> impl Iterator<Item = &Event> {
+    let past = &events[..events.partition_point(|event| event.at <= end)];
+    past.iter().filter(move |event| event.period().is_none() || event.at > 0 && past.len() <= MOST_MARKS)
 }

@@ -102,6 +102,8 @@ impl Session {
         let optima = [Some(&own), original.as_ref()].map(|central| Some(central?.optimum()?.x.as_slice()));
         let sample = Sample::new(&self.timeline.run, metrics, optima);
         self.timeline.history.record(&sample);
+        let since = self.run().past_events().last().map_or(0, |event| event.at);
+        self.timeline.trajectories.aim(since, if let Central::Optimal(optimum) = own { Some(optimum) } else { None });
         *self.sample.insert(sample)
     }
 
@@ -177,6 +179,8 @@ impl Session {
             situation: run.situation().clone(),
             controls: controls.clone(),
             outcome: run.outcome(),
+            needed: run.needed(),
+            last_period: run.last_period().cloned(),
             x: run.x().to_vec(),
             columns: run.columns(subject.row),
             inspection,

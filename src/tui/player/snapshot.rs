@@ -7,7 +7,7 @@ use crate::algorithm::Value;
 use crate::network::{Fate, LastPost};
 use crate::problem::{Interval, Problem, Spectrum};
 use crate::run::{
-    Columns, Diagnosis, History, Inspection, Metrics, Outcome, Sample, Settings, Situation, Trajectories,
+    Columns, Diagnosis, History, Inspection, Metrics, Outcome, PeriodEnd, Sample, Settings, Situation, Trajectories,
 };
 use crate::scenario::Scenario;
 
@@ -32,6 +32,9 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) situation: Situation,
     pub(in crate::tui) controls: Controls,
     pub(in crate::tui) outcome: Option<Outcome>,
+    /// The iterations that the present period took to meet the tolerance.
+    pub(in crate::tui) needed: Option<u64>,
+    pub(in crate::tui) last_period: Option<PeriodEnd>,
     pub(in crate::tui) x: Vec<f64>,
     pub(in crate::tui) columns: Columns,
     /// Each agent's own worst residual.

@@ -4,7 +4,8 @@ use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
 
 use super::indented;
-use crate::run::{Behaviour, Outcome};
+use crate::problem::relative_gap;
+use crate::run::{Behaviour, Outcome, Series};
 use crate::text::{compact, grouped, scientific};
 use crate::tui::app::{App, Overlay, Prompt};
 use crate::tui::commands::{COMMANDS, Context};
@@ -104,6 +105,11 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
         (3, scenario.sparsify.amount.map(|_| "sparsified".into()), Ink::Warning),
         (0, Some(state), state_ink),
         (0, Some(format!("iter {}", grouped(snapshot.sample.iteration))), Ink::Strong),
+        (
+            1,
+            situation.period.as_ref().map(|own| format!("{} ({}/{})", fit(&own.label, 20), own.index + 1, own.count)),
+            Ink::Accent,
+        ),
         (4, awake, Ink::Accent),
         (6, gap, Ink::Plain),
         (7, Some(format!("{} reals sent", compact(snapshot.sample.reals as f64))), Ink::Plain),
@@ -161,7 +167,7 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     }
     let now = snapshot.sample.iteration;
     let recent = snapshot.settings.events.iter().rfind(|event| event.at <= now);
-    if let Some(event) = recent.filter(|_| diagnosis.behaviour == Behaviour::Starting) {
+    if let Some(event) = recent.filter(|own| own.period().is_none() && diagnosis.behaviour == Behaviour::Starting) {
         return (
             format!("▼ at {}: {}", grouped(event.at), event.change.describe(problem, &snapshot.situation.algorithm)),
             Ink::Accent,
@@ -182,7 +188,35 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
         Behaviour::Slow | Behaviour::Stalled | Behaviour::Oscillating => Ink::Warning,
         Behaviour::Diverging | Behaviour::Infeasible | Behaviour::Split => Ink::Bad,
     };
-    (format!("{diagnosis}{fix}"), ink)
+    let is_trouble = !calm && diagnosis.behaviour != Behaviour::Converged;
+    (tracking(snapshot).filter(|_| !is_trouble).unwrap_or_else(|| format!("{diagnosis}{fix}")), ink)
+}
+
+/// How well x follows the optimum of a profile.
+fn tracking(snapshot: &Snapshot) -> Option<String> {
+    let period = snapshot.situation.period.as_ref()?;
+    // Where x is not unique, its distance says little.
+    let error = match snapshot.central.optimum() {
+        None => format!("residual {}", scientific(snapshot.metrics.residual())),
+        Some(_) if snapshot.problem.is_strictly_convex() => {
+            format!("tracking error {}", scientific(snapshot.sample.value(Series::Distance)))
+        }
+        Some(optimum) => {
+            format!(
+                "tracking error {} in cost",
+                scientific(relative_gap(snapshot.metrics.objective, optimum.objective))
+            )
+        }
+    };
+    let ended = snapshot.last_period.as_ref().map(|last| (&last.period, last.needed));
+    let need = match snapshot.needed.map(|needed| (period, Some(needed))).or(ended) {
+        Some((own, Some(needed))) => {
+            format!("; {} needed {} of {} iterations", own.label, grouped(needed), grouped(own.length))
+        }
+        Some((own, None)) => format!("; {} ended before it met the tolerance", own.label),
+        None => String::new(),
+    };
+    Some(error + &need)
 }
 
 fn input(painter: &mut Painter, area: Rect, prompt: &Prompt) {
