@@ -10,9 +10,12 @@ pub(super) const ALL: &[(&str, &str)] = bundle![
     "ieee-118-dispatch",
     "congested-grid",
     "waking-rows",
+    "sunny-day",
     "ev-charging",
+    "buildings",
     "bandwidth",
     "rough-network",
+    "one-way",
     "bottleneck",
     "step-too-large",
 ];

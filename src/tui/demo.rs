@@ -18,7 +18,7 @@ const fn stop(scenario: Option<&'static str>, actions: &'static [Action], second
 
 const SWEEP: Action = Action::Focus(Pane::Sparsification);
 
-pub(super) const TOUR: [Stop; 13] = [
+pub(super) const TOUR: [Stop; 16] = [
     stop(
         Some("dense-constraints"),
         &[],
@@ -56,10 +56,22 @@ pub(super) const TOUR: [Stop; 13] = [
         "The agents sparsify for themselves: a line limit costs nothing until they find it violated.",
     ),
     stop(
+        Some("sunny-day"),
+        &[Action::View],
+        24,
+        "A day of load and sun: the agents keep their prices from hour to hour, and follow the moving optimum.",
+    ),
+    stop(
         Some("ev-charging"),
         &[Action::View, Action::View],
         9,
         "Agents may own many variables: eight cars plan a night's charging under one feeder limit.",
+    ),
+    stop(
+        Some("buildings"),
+        &[Action::View, Action::View],
+        8,
+        "Predictive control: each building's cost couples its hours, and all share one feeder.",
     ),
     stop(Some("bandwidth"), &[], 9, "Logarithmic costs share bandwidth fairly. Only full links end up with a price."),
     stop(
@@ -67,6 +79,12 @@ pub(super) const TOUR: [Stop; 13] = [
         &[Action::View],
         20,
         "Lost and late messages, a cut link, a plant that trips: ADMM recovers from each.",
+    ),
+    stop(
+        Some("one-way"),
+        &[Action::Focus(Pane::Laplacian)],
+        12,
+        "Links may be one-way: prices are pulled along the arrows, and the imbalance is pushed.",
     ),
     stop(Some("bottleneck"), &[], 16, "One weak link slows everything down, and the diagnosis names it."),
     stop(

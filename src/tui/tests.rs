@@ -244,7 +244,7 @@ fn the_picker_opens_a_scenario_and_the_demo_visits_all() {
     let bundled = crate::scenario::Summary::bundled();
     assert!(bundled.iter().all(|entry| TOUR.iter().any(|stop| stop.scenario == entry.input.to_str())));
     let mut demo = Dashboard::launch(Launch { demo: true, ..Launch::default() });
-    demo.expect("1/13").expect("1 Agents").keys("\n\n").expect("3/13").expect("tracking");
+    demo.expect("1/16").expect("1 Agents").keys("\n\n").expect("3/16").expect("tracking");
 }
 
 #[test]
