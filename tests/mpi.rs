@@ -38,6 +38,9 @@ fn ranks_compute_the_same_iterates() {
         (&["3"], "example-4-4 --algorithm laplacian-gradient --set network.loss=0.1 --max-iterations 99".into()),
         (&["2"], "example-4-4 --algorithm dual-gradient-tracking".into()),
         (&["3"], "waking-rows".into()),
+        (&["2"], "sunny-day --set profile.every=40 --set network.uptime=0.6".into()),
+        (&["3"], "one-way --set network.loss=0.2 --set network.burst=5".into()),
+        (&["2"], "buildings".into()),
         (&["2"], "waking-rows --set network.loss=0.2 --set network.delay=1".into()),
     ] {
         let arguments: Vec<&str> = ["run", "--json"].into_iter().chain(arguments.split(' ')).collect();
@@ -46,7 +49,8 @@ fn ranks_compute_the_same_iterates() {
         for ranks in ranks {
             let together = mpirun(&[&["-n", ranks, BINARY], &arguments[..], &["--mpi"]].concat());
             let found: Value = serde_json::from_slice(&together.stdout).unwrap_or_else(|_| panic!("{together:?}"));
-            for field in ["outcome", "iterations", "x", "objective", "reals_sent", "awake_rows", "reference"] {
+            for field in ["outcome", "iterations", "x", "objective", "reals_sent", "awake_rows", "reference", "periods"]
+            {
                 assert_eq!(found[field], expected[field], "{field} of {arguments:?} on {ranks} ranks");
             }
             assert_eq!(together.status.code(), alone.status.code());

@@ -106,3 +106,22 @@ fn a_split_graph_is_named_and_does_not_converge() {
     assert!(warnings[0].contains("{west1, west2, west3, west4 and 1 more}, {east1"), "{warnings:?}");
     assert_eq!(scenario.start().unwrap().finish().unwrap(), Outcome::IterationLimit);
 }
+
+#[test]
+fn admm_survives_flickering_links_and_loss_in_bursts() {
+    for name in ["ieee-118-dispatch", "congested-grid", "ev-charging", "bandwidth"] {
+        for network in ["{uptime: 0.4}", "{loss: 0.3, burst: 20}"] {
+            assert_reaches_optimum(&mut bundled(name, &[("network", network)]).start().unwrap());
+        }
+    }
+}
+
+#[test]
+fn a_link_that_is_down_carries_no_message() {
+    let [always, seldom] = ["{loss: 1e-9}", "{uptime: 0.4}"].map(|network| {
+        let mut run = bundled("dense-constraints", &[("network", network), ("stop.tolerance", "0")]).start().unwrap();
+        run.advance(2000).unwrap();
+        run.reals_sent() as f64
+    });
+    assert!((seldom / always - 0.4).abs() < 0.01, "{seldom} of {always}");
+}

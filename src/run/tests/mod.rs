@@ -1,12 +1,15 @@
 mod diagnosis;
+mod directed;
 mod equations;
 mod events;
 mod exactness;
 mod faults;
 mod hard_problems;
+mod hessians;
 mod invariance;
 mod lazy_rows;
 mod locality;
+mod profiles;
 mod rewinding;
 mod single_steps;
 mod twins;

@@ -89,3 +89,29 @@ fn each_kind_of_breakpoint_is_hit() {
     assert_eq!(first_hit("congested-grid", "diverge"), None);
     assert!(Breakpoint::parse("residual soon").is_err());
 }
+
+#[test]
+fn rewinding_is_exact_across_periods_on_one_way_and_flickering_links() {
+    let network = ("network", "{uptime: 0.6, loss: 0.2, burst: 9}");
+    for graph in ["ring", "{kind: random, directed: true}"] {
+        let mut scenario = bundled("sunny-day", &[("graph", graph), network, ("profile.every", "20")]);
+        let mut timeline = Timeline::new(scenario.problem.clone(), scenario.settings.clone()).unwrap();
+        let mut seen = vec![bits(&timeline.run)];
+        for iteration in 1..=300 {
+            timeline.step().unwrap();
+            if iteration == 140 {
+                timeline.edit(Change::Load(1.1), None).unwrap();
+            }
+            seen.push(bits(&timeline.run));
+        }
+        for iteration in [299, 140, 139, 0, 160, 21] {
+            go_to(&mut timeline, iteration);
+            assert!(bits(&timeline.run) == seen[iteration as usize], "iteration {iteration} on {graph}");
+        }
+        scenario.settings = Settings::clone(timeline.run.settings());
+        let saved = Scenario::from_yaml(&scenario.to_yaml().unwrap(), &Options::default()).unwrap();
+        let mut replay = saved.start().unwrap();
+        replay.advance(300).unwrap();
+        assert!(bits(&replay) == seen[300]);
+    }
+}
