@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Run, Settings};
-use crate::algorithm::{Extent, Field, Selection};
+use crate::algorithm::{Extent, Field, Rows, Selection};
 use crate::error::Result;
 use crate::network::Faults;
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Variable};
@@ -28,7 +28,10 @@ impl Traffic {
         let mut agents = Agents::default();
         agents.push("probe", [("", Variable::new(Cost::polynomial(1.0, 0.0, 0.0), Interval::new(0.0, 1.0)))]);
         let problem = Arc::new(Problem::new(agents, Vec::new(), Graph::new(1, [])));
-        let run = Run::start(problem, Settings { faults, ..Settings::new(algorithm.clone()) })?;
+        let run = Run::start(
+            problem,
+            Settings { faults, ..Settings::new(Selection { rows: Rows::All, ..algorithm.clone() }) },
+        )?;
         Ok(Self::of_run(&run))
     }
 
