@@ -1,10 +1,15 @@
 //! Things that happen during a run.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::algorithm::{Selection, Value};
 use crate::network::Faults;
 use crate::problem::{Interval, Problem, Variable};
+
+/// In periods.
+const MOST_ON_ONE_CHART: usize = 100;
+const PAGE: usize = 24;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Event {
@@ -60,6 +65,12 @@ pub(crate) struct Period {
 impl Period {
     pub(crate) fn start(&self) -> u64 {
         self.index as u64 * self.length
+    }
+
+    /// The iterations that charts show during this period, if the whole profile would be too crowded.
+    pub(crate) fn page(&self) -> Option<Range<u64>> {
+        let first = (self.index - self.index % PAGE) as u64;
+        (self.count > MOST_ON_ONE_CHART).then(|| first * self.length..(first + PAGE as u64) * self.length)
     }
 
     /// `None` for the last.

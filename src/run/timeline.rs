@@ -35,7 +35,7 @@ impl Timeline {
 
     pub(super) fn with_cap(problem: Arc<Problem>, settings: Settings, most_bytes: usize) -> Result<Self> {
         let run = Run::start(problem.clone(), settings.clone())?;
-        Ok(Self {
+        let mut timeline = Self {
             problem,
             script: settings,
             edits: Vec::new(),
@@ -46,7 +46,19 @@ impl Timeline {
             before: None,
             spacing: 8,
             most_bytes,
-        })
+        };
+        timeline.turn_page();
+        Ok(timeline)
+    }
+
+    /// The curves begin afresh whenever the run is on another page of a long profile.
+    fn turn_page(&mut self) {
+        let page = self.run.situation().period.as_ref().and_then(|period| period.page());
+        if page != self.trajectories.page {
+            self.history = History::default();
+            self.trajectories = Trajectories::new(&self.run, self.trajectories.quantity);
+            self.trajectories.page = page;
+        }
     }
 
     /// Advances by one iteration. The caller measures it for the history.
@@ -54,7 +66,7 @@ impl Timeline {
         self.keep_checkpoint();
         self.trajectories.record(&self.run);
         self.before.iter_mut().for_each(|before| before.clone_from(&self.run));
-        self.run.advance(1)
+        self.run.advance(1).map(|()| self.turn_page())
     }
 
     /// The run as it was before the last step. From now on it is kept at each step, until [`Self::forget_before`].
@@ -83,21 +95,23 @@ impl Timeline {
 
     /// Follows another quantity. Its past comes from running again if that is quick, and otherwise from the checkpoints.
     pub(crate) fn follow(&mut self, quantity: Quantity) -> Result<()> {
-        let Some(first) = self.checkpoints.first().filter(|first| first.iteration() <= self.run.iteration()) else {
-            self.trajectories = Trajectories::new(&self.run, quantity);
-            return Ok(());
-        };
-        let (mut trajectories, end) = (Trajectories::new(first, quantity), self.history.last_iteration().unwrap_or(0));
-        if end.saturating_mul(first.bytes() as u64 + 4096) < QUICK_BYTES {
-            let mut run = first.clone();
-            run.reschedule(self.run.settings().clone())?;
+        let (start, end) =
+            (self.trajectories.page.as_ref().map_or(0, |page| page.start), self.history.last_iteration().unwrap_or(0));
+        let mut trajectories = self.trajectories.blank(&self.run, quantity);
+        let first = self.checkpoints.iter().rfind(|own| own.iteration() <= start);
+        if first.is_some_and(|first| {
+            end.saturating_sub(first.iteration()).saturating_mul(first.bytes() as u64 + 4096) < QUICK_BYTES
+        }) {
+            let mut run = self.latest_until(start)?;
+            run.advance(start - run.iteration())?;
+            trajectories.record(&run);
             while run.iteration() < end && run.outcome().is_none() {
                 run.advance(1)?;
                 trajectories.record(&run);
             }
         }
-        self.checkpoints.iter().for_each(|checkpoint| trajectories.record(checkpoint));
-        trajectories.optima = std::mem::take(&mut self.trajectories.optima);
+        let shown = self.checkpoints.iter().filter(|own| (start..=end).contains(&own.iteration()));
+        shown.for_each(|checkpoint| trajectories.record(checkpoint));
         self.trajectories = trajectories;
         Ok(())
     }
@@ -127,6 +141,7 @@ impl Timeline {
             return Ok(());
         }
         self.run = self.latest_until(iteration)?;
+        self.turn_page();
         Ok(())
     }
 

@@ -117,7 +117,10 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
     }
     let ends = || traces.iter().filter_map(|trace| Some(trace.points.last()?.0));
     let (shortest, longest) = (ends().fold(f64::INFINITY, f64::min), ends().fold(0.0, f64::max));
-    let x = if race.is_some() || longest > 20.0 * shortest.max(50.0) {
+    let page = snapshot.trajectories.page.as_ref().zip(snapshot.history.buckets().first()).filter(|_| !comparing);
+    let x = if let Some((page, first)) = page {
+        Axis::excerpt(along(page.start, first.reals), along(page.end, 0).max(longest))
+    } else if race.is_some() || longest > 20.0 * shortest.max(50.0) {
         Axis::logarithmic(
             [along(1, snapshot.problem.graph.link_count().max(1) as u64), longest.max(100.0)].into_iter(),
             1.0,
@@ -152,7 +155,8 @@ fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> 
     chart.mark_label = if snapshot.eager_reals.is_some() { "event; ▲ rows wake" } else { "event" }.into();
     let wakings = buckets.iter().filter(|bucket| bucket.woke);
     chart.marks.extend(wakings.map(|bucket| (along(bucket.last, bucket.reals), '▲', Ink::Warning)));
-    for event in marked(&snapshot.settings.events, snapshot.history.last_iteration().unwrap_or(0)) {
+    let shown = buckets.first().map_or(0, |bucket| bucket.first)..=snapshot.history.last_iteration().unwrap_or(0);
+    for event in marked(&snapshot.settings.events, shown) {
         if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at)) {
             chart.marks.push((along(event.at, bucket.reals), '▼', Ink::Strong));
         }

@@ -1,5 +1,7 @@
 //! The chart that papers in this field print: each agent's value against the iteration.
 
+use std::ops::RangeInclusive;
+
 use super::theme::Ink;
 use super::widgets::{Axis, Chart, Trace};
 use crate::problem::{Interval, Problem};
@@ -110,6 +112,8 @@ impl Picture<'_> {
         }
         let mut goals: Vec<(f64, Ink)> =
             columns.iter().filter_map(|&column| Some((target(column)?, Ink::Dim))).collect();
+        // Without a selection, every optimum is a curve already.
+        goals.retain(|_| !moves || self.selected.is_some());
         if let Some(column) = self.selected {
             traces.push(Trace { detail: short(now(column)), ..self.curve(column, name(column), '◆', Ink::Strong) });
             goals.extend(target(column).map(|target| (target, Ink::Strong)));
@@ -120,14 +124,19 @@ impl Picture<'_> {
         let end = frames.last().map_or(0, |frame| frame.iteration);
         Chart {
             y: Axis::linear(range.plus(Interval::new(-margin, margin))),
-            marks: marked(self.events, end).map(|event| (event.at as f64, '▼', Ink::Strong)).collect(),
+            marks: marked(self.events, frames.first().map_or(0, |frame| frame.iteration)..=end)
+                .map(|event| (event.at as f64, '▼', Ink::Strong))
+                .collect(),
             mark_label: "event".into(),
             level: self.selected.and_then(target).filter(|_| !moves),
             goals,
             ..Chart::new(
                 format!("{} of each agent", self.trajectories.name),
                 ["iter", "iterations"],
-                Axis::up_to(end as f64),
+                self.trajectories
+                    .page
+                    .as_ref()
+                    .map_or(Axis::up_to(end as f64), |page| Axis::excerpt(page.start as f64, page.end.max(end) as f64)),
                 traces,
                 0.0,
             )
@@ -135,8 +144,11 @@ impl Picture<'_> {
     }
 }
 
-/// The events up to iteration `end` that a chart marks. Many periods would only fill its top line.
-pub(super) fn marked(events: &[Event], end: u64) -> impl Iterator<Item = &Event> {
-    let past = &events[..events.partition_point(|event| event.at <= end)];
-    past.iter().filter(move |event| event.period().is_none() || event.at > 0 && past.len() <= MOST_MARKS)
+/// The events that a chart of these iterations marks. Many periods would only fill its top line.
+pub(super) fn marked(events: &[Event], shown: RangeInclusive<u64>) -> impl Iterator<Item = &Event> {
+    let until = &events[..events.partition_point(|event| event.at <= *shown.end())];
+    let within = &until[until.partition_point(|event| event.at < *shown.start())..];
+    within
+        .iter()
+        .filter(move |event| event.period().is_none() || event.at > *shown.start() && within.len() <= MOST_MARKS)
 }

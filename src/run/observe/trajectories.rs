@@ -1,6 +1,7 @@
 //! One quantity of every agent against the iteration, in bounded memory.
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Quantity;
@@ -29,6 +30,8 @@ pub(crate) struct Trajectories {
     pub(crate) frames: Vec<Arc<Frame>>,
     /// The central optima, each with the iteration from which it holds.
     pub(crate) optima: Vec<(u64, Option<Arc<Optimum>>)>,
+    /// The stretch of a long profile that the frames are confined to.
+    pub(crate) page: Option<Range<u64>>,
     /// Frames are 2^level iterations apart.
     level: u32,
 }
@@ -52,6 +55,11 @@ impl Trajectories {
         let mut own = Self { quantity, name: run.quantity_name(quantity), ..Self::default() };
         own.record(run);
         own
+    }
+
+    /// For another quantity of the same run, and without frames.
+    pub(crate) fn blank(&self, run: &Run, quantity: Quantity) -> Self {
+        Self { quantity, name: run.quantity_name(quantity), frames: Vec::new(), level: 0, ..self.clone() }
     }
 
     /// An iteration that is already covered is ignored, since a replay gives the same values.

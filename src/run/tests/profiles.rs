@@ -37,3 +37,19 @@ fn an_agent_that_starts_fixed_or_a_spell_without_a_solution_does_no_harm() {
         assert_reaches_optimum(&mut bundled("sunny-day", &changes).start().unwrap());
     }
 }
+
+#[test]
+fn a_long_profile_is_charted_a_page_at_a_time() {
+    let periods: Vec<String> = (0..8760).map(|hour| format!("{{load: 0.{}}}", 5 + hour % 5)).collect();
+    let scenario = bundled("sunny-day", &[("profile", &format!("{{every: 2, periods: [{}]}}", periods.join(",")))]);
+    let mut timeline = crate::run::Timeline::new(scenario.problem.clone(), scenario.settings.clone()).unwrap();
+    for (goal, start) in [(17_519, 17_472), (100, 96)] {
+        timeline.approach(goal).unwrap();
+        while timeline.run.iteration() < goal {
+            timeline.step().unwrap();
+        }
+        assert_eq!(timeline.run.situation().period.as_ref().unwrap().index as u64, goal / 2);
+        assert_eq!(timeline.trajectories.page, Some(start..start + 48));
+        assert!(timeline.trajectories.frames.iter().all(|frame| (start..=goal).contains(&frame.iteration)));
+    }
+}

@@ -1,7 +1,7 @@
 //! A chart as data, which both the terminal and the SVG export draw.
 
 use crate::problem::Interval;
-use crate::text::{compact, short};
+use crate::text::{compact, grouped, short};
 use crate::tui::theme::Ink;
 
 #[derive(Debug, Clone, Copy)]
@@ -9,12 +9,14 @@ pub(in crate::tui) struct Axis {
     /// In powers of ten, on a logarithmic axis.
     range: Interval,
     logarithmic: bool,
+    /// Whether labels need every digit.
+    is_excerpt: bool,
 }
 
 impl Axis {
     pub(in crate::tui) fn linear(range: Interval) -> Self {
         let usable = range.is_finite() && range.width() > 0.0;
-        Self { range: if usable { range } else { Interval::new(0.0, 1.0) }, logarithmic: false }
+        Self { range: if usable { range } else { Interval::new(0.0, 1.0) }, logarithmic: false, is_excerpt: false }
     }
 
     /// From 0 to a round number, so that a growing curve seldom moves what is already drawn.
@@ -25,6 +27,11 @@ impl Axis {
         Self::linear(Interval::new(0.0, round.unwrap_or(most)))
     }
 
+    /// A stretch of a count that is much larger than the stretch is long.
+    pub(in crate::tui) fn excerpt(from: f64, to: f64) -> Self {
+        Self { is_excerpt: true, ..Self::linear(Interval::new(from, to)) }
+    }
+
     /// Whole decades around the positive `values`, but none below `floor`.
     pub(in crate::tui) fn logarithmic(values: impl Iterator<Item = f64>, floor: f64) -> Self {
         let powers = values.filter(|value| value.is_finite() && *value > 0.0).map(|value| value.max(floor).log10());
@@ -33,7 +40,7 @@ impl Axis {
             .reduce(|range, power| range.including(power.min))
             .unwrap_or(Interval::new(-1.0, 0.0));
         let min = (range.min + 1e-9).floor();
-        Self { range: Interval::new(min, range.max.ceil().max(min + 1.0)), logarithmic: true }
+        Self { range: Interval::new(min, range.max.ceil().max(min + 1.0)), logarithmic: true, is_excerpt: false }
     }
 
     /// From 0 to 1. Values beyond the ends, and zero on a logarithmic axis, lie at the end.
@@ -44,6 +51,7 @@ impl Axis {
 
     /// Up to about `most` round values, as their shares and labels.
     pub(in crate::tui) fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        let most = if self.is_excerpt { most * 2 / 3 } else { most };
         // One label gives no scale, so smaller steps are tried.
         let tries = (most..most + 4).map(|most| self.round_values(most));
         tries.into_iter().find(|ticks| ticks.len() >= 2).unwrap_or_default()
@@ -70,6 +78,7 @@ impl Axis {
                 format!("1e{value}")
             }
             _ if self.logarithmic => compact(10f64.powf(value)),
+            _ if self.is_excerpt => grouped(value.round() as u64),
             _ if value.abs() < 1e-9 * step => "0".into(),
             _ if (0.0..1e15).contains(&value) => compact(value),
             _ if (-1e15..=-1e3).contains(&value) => format!("-{}", compact(-value)),
