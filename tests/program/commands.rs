@@ -274,3 +274,19 @@ fn a_limit_on_data_is_a_refusal_and_no_crash() {
     assert_eq!(shell(folder.path(), line), Some(2));
     assert!(std::fs::read_to_string(folder.path().join("err")).unwrap().contains("ulimit -d"));
 }
+
+#[test]
+fn each_period_is_reported_even_if_some_have_no_optimum() {
+    let profile = "profile={every: 400, periods: [{label: '=1+1', load: 1}, {load: 3}, {load: 0.9}, {load: 4}]}";
+    let run = json(&["run", "sunny-day", "--set", profile], 1);
+    let periods = run["periods"].as_array().unwrap();
+    let column = |field: &str| periods.iter().map(|period| period[field].as_str().unwrap()).collect::<Vec<_>>();
+    assert_eq!(column("label"), ["=1+1", "2", "3", "4"]);
+    assert_eq!(column("central"), ["optimal", "infeasible", "optimal", "infeasible"]);
+    assert_eq!(run["outcome"], "infeasible");
+    for period in [&periods[0], &periods[2]] {
+        assert!((number(&period["objective"]) / number(&period["reference"]) - 1.0).abs() < 1e-6);
+        assert!(number(&period["max_violation"]) < 1e-3 && number(&period["iterations_needed"]) < 400.0);
+    }
+    assert!(periods[1]["reference"].is_null() && number(&periods[1]["max_violation"]) > 500.0);
+}

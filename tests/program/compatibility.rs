@@ -1,4 +1,4 @@
-//! What version 1 promises. Never edit `tests/data/v1` or these lists, except to add to them.
+//! What version 1 promises. Never edit `tests/data/v1`, `v1-additions` or these lists, except to add to them.
 
 use serde_json::Value;
 
@@ -10,9 +10,14 @@ type Object = (&'static str, &'static str);
 /// Each file keeps its meaning: the same graph, and the same optimum before and after its events.
 #[test]
 fn version_1_scenarios_open_whole() {
-    let expected: Value = serde_json::from_str(include_str!("../data/v1/expected.json")).unwrap();
+    ["v1", "v1-additions"].into_iter().for_each(assert_open_whole);
+}
+
+fn assert_open_whole(folder: &str) {
+    let folder = format!("{ROOT}/tests/data/{folder}");
+    let expected: Value = serde_json::from_slice(&std::fs::read(format!("{folder}/expected.json")).unwrap()).unwrap();
     for (name, expected) in expected.as_object().unwrap() {
-        let path = format!("{ROOT}/tests/data/v1/{name}");
+        let path = format!("{folder}/{name}");
         let (summary, solved, run) = (json(&["check", &path], 0), json(&["solve", &path], 0), json(&["run", &path], 0));
         let found = [
             ("links", &summary["links"]),
@@ -22,9 +27,16 @@ fn version_1_scenarios_open_whole() {
             ("last", &run["reference"]["objective"]),
         ];
         for (key, value) in found {
-            assert!((number(value) / number(&expected[key]) - 1.0).abs() < 1e-6, "{name}: {key} is {value}");
+            assert!(
+                (number(value) - number(&expected[key])).abs() <= 1e-6 * number(&expected[key]).abs(),
+                "{name}: {key} is {value}"
+            );
         }
         assert_eq!(run["algorithm"], expected["algorithm"], "{name}");
+        for (index, period) in expected["periods"].as_array().into_iter().flatten().enumerate() {
+            assert_eq!(run["periods"][index]["label"], period[0], "{name}");
+            assert!((number(&run["periods"][index]["reference"]) / number(&period[1]) - 1.0).abs() < 1e-6, "{name}");
+        }
     }
 }
 
@@ -42,7 +54,21 @@ fn version_1_graph_generators_give_the_same_graphs() {
 fn version_1_json_fields_are_there() {
     let bounds = "prop_5_1 prop_5_2 prop_5_2_as_printed sharp anchored";
     let trial = "algorithm parameters yaml outcome iterations residual";
-    let promised: [(&[&str], &[Object]); 8] = [
+    let promised: [(&[&str], &[Object]); 13] = [
+        (
+            &["run", "sunny-day"],
+            &[
+                ("", "gap awake_rows"),
+                ("/periods/0", "label objective reference central distance max_violation iterations_needed"),
+            ],
+        ),
+        (&["solve", "buildings"], &[("", "gap")]),
+        (
+            &["sparsify", "example-4-4", "--steps", "1"],
+            &[("/points/0/bounds", "dual"), ("/points/0/cost_bounds", "lower upper")],
+        ),
+        (&["scaling", "--agents", "6"], &[("/runs/0", "graph step lambda_2")]),
+        (&["list"], &[("", "methods")]),
         (
             &["run", "bandwidth"],
             &[
@@ -107,8 +133,8 @@ fn version_1_json_fields_are_there() {
 fn version_1_flags_are_there() {
     let input = "model algorithm tolerance max-iterations set threads";
     for (command, flags) in [
-        ("", format!("{input} paused demo ascii theme colors fps")),
-        ("run", format!("{input} json trace no-reference mpi")),
+        ("", format!("{input} paused demo ascii glyphs theme colors fps")),
+        ("run", format!("{input} json trace no-reference mpi trajectories field")),
         ("solve", format!("{input} json")),
         ("sparsify", format!("{input} json max-error steps")),
         ("compare", format!("{input} json csv no-reference")),
@@ -116,7 +142,7 @@ fn version_1_flags_are_there() {
         ("check", format!("{input} json")),
         ("convert", format!("{input} output force")),
         ("scaling", "agents graph step seed max-iterations threads json".into()),
-        ("new", "force".into()),
+        ("new", "force method".into()),
     ] {
         let help =
             String::from_utf8(optop(&["help"]).args(command.split_whitespace()).output().unwrap().stdout).unwrap();
