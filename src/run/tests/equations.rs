@@ -51,7 +51,11 @@ fn the_laplacian_gradient_keeps_the_load_met_and_both_other_bundled_methods_conv
     assert_eq!(run.reals_sent(), run.iteration() * 2 * run.problem().graph.link_count() as u64);
     for graph in ["ring", "{kind: ring, directed: true}"] {
         let (text, moving) = (bundled::method("dual-gradient-tracking").unwrap(), ("events", "[{at: 50, load: 1.5}]"));
-        assert_reaches_optimum(&mut typed("example-4-4", text, &[("graph", graph), moving]));
+        assert_reaches_optimum(&mut typed(
+            "example-4-4",
+            text,
+            &[("graph", graph), ("stop.tolerance", "1e-6"), moving],
+        ));
     }
 }
 
