@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Period, Run};
+use super::Period;
 use crate::problem::Problem;
 
 #[derive(Clone)]
@@ -12,12 +12,4 @@ pub(crate) struct PeriodEnd {
     pub(crate) x: Arc<[f64]>,
     /// How many of its iterations it took to meet the tolerance.
     pub(crate) needed: Option<u64>,
-}
-
-impl Run {
-    /// The present period, were it to end now. Under MPI, every rank must call this.
-    pub(crate) fn period_so_far(&self) -> Option<PeriodEnd> {
-        let period = self.situation().period.clone()?;
-        Some(PeriodEnd { period, problem: self.problem().clone(), x: self.gather().0.into(), needed: self.needed() })
-    }
 }

@@ -301,6 +301,12 @@ impl Run {
         &self.engine.situation
     }
 
+    /// The present period, were it to end now. Under MPI, every rank must call this.
+    pub(crate) fn period_so_far(&self) -> Option<PeriodEnd> {
+        let period = self.situation().period.clone()?;
+        Some(PeriodEnd { period, problem: self.problem().clone(), x: self.gather().0.into(), needed: self.needed() })
+    }
+
     /// The period before the present one.
     pub(crate) fn last_period(&self) -> Option<&PeriodEnd> {
         self.last_period.as_ref()

@@ -4,13 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::Deserialize;
 
-use super::script::require;
 use crate::problem::Problem;
 use crate::run::{Change, Event, Period};
 use crate::scenario::document::keys::{EventSpec, Limit, PeriodSpec, ProfileSpec};
 use crate::scenario::limits::{NAME_BYTES, PERIODS};
 use crate::scenario::text::series::{KEYS, LABEL, LOAD};
-use crate::scenario::text::tree::{Checked, Complaint, Node, Within};
+use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
 use crate::text::{grouped, same_keyword, short, suggestion};
 
 const USUAL_LENGTH: u64 = 200;

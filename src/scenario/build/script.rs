@@ -13,11 +13,7 @@ use crate::problem::{Interval, Problem, Variable};
 use crate::run::{Change, Event, Settings};
 use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec};
 use crate::scenario::limits::EVENTS;
-use crate::scenario::text::tree::{Checked, Complaint, Within};
-
-pub(super) fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
-    if holds { Ok(()) } else { Err(Complaint::at(key, format!("must be {rule}"))) }
-}
+use crate::scenario::text::tree::{Checked, Complaint, Within, require};
 
 pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
     let faults = Faults {

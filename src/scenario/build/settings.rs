@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::script::{events, faults, require};
+use super::script::{events, faults};
 use crate::algorithm::{self, Method, Rows, Selection};
 use crate::network::Faults;
 use crate::problem::{Problem, Scope};
 use crate::run::Settings;
 use crate::scenario::document::keys::{Document, SparsifySpec};
-use crate::scenario::text::tree::{Checked, Complaint, Node, Within};
+use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
 use crate::sparsify::{self, Amount};
 use crate::text::same_keyword;
 

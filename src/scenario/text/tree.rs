@@ -91,6 +91,10 @@ pub(crate) struct Complaint {
 
 pub(crate) type Checked<T> = Result<T, Complaint>;
 
+pub(crate) fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
+    if holds { Ok(()) } else { Err(Complaint::at(key, format!("must be {rule}"))) }
+}
+
 impl Complaint {
     pub(crate) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
         Self { path: vec![step.into()], message: message.into() }
