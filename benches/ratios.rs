@@ -1,9 +1,10 @@
-//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads and scale.
+//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads, scale and long profiles.
 //!
 //! The comparison with NumPy needs the packages in `requirements.txt` beside this file.
 
 mod support;
 
+use std::f64::consts::TAU;
 use std::process::Command;
 use std::time::Instant;
 
@@ -41,16 +42,32 @@ fn step_time(agents: usize, method: &str, threads: usize) -> f64 {
         / (agents * iterations) as f64
 }
 
-/// In megabytes, from GNU time.
-fn peak_memory(agents: usize, method: &str) -> f64 {
+/// The whole command's seconds, and its peak megabytes from GNU time.
+fn cost_of(command: &str) -> (f64, f64) {
+    let started = Instant::now();
     let timed = Command::new("/usr/bin/time")
         .args(["-f", "%M", env!("CARGO_BIN_EXE_optop")])
-        .args(lattice(agents, 20, method).split_whitespace())
+        .args(command.split_whitespace())
         .arg("--json")
         .output();
     let kilobytes =
         timed.ok().and_then(|output| String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<f64>().ok());
-    kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6
+    (started.elapsed().as_secs_f64(), kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6)
+}
+
+/// `sunny-day` through this many hours, in which no two days are alike.
+fn profile_cost(hours: usize) -> (f64, f64) {
+    let line = |hour: usize| {
+        let (day, season) = (TAU * hour as f64 / 24.0, (TAU * hour as f64 / 8760.0).cos());
+        format!(
+            "{hour},{},{}\n",
+            0.85 - 0.2 * day.cos() + 0.05 * season,
+            (-day.cos() * (200.0 - 60.0 * season)).max(0.0)
+        )
+    };
+    let table = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+    std::fs::write(&table, format!("hour,load,sun.max\n{}", (0..hours).map(line).collect::<String>())).unwrap();
+    cost_of(&format!("run sunny-day --set profile.periods=null --set profile.file={}", table.path().display()))
 }
 
 /// Bytes a nanosecond for `a += b / 2` over arrays that together have this many bytes.
@@ -100,8 +117,13 @@ fn main() {
             println!(
                 "| {name} | {agents} | {one:.1} | {two:.1} | {:.2} | {:.0} |",
                 one / two,
-                peak_memory(agents, method)
+                cost_of(&lattice(agents, 20, method)).1
             );
         }
+    }
+    println!("\n| periods | seconds | peak MB |\n| --: | --: | --: |");
+    for hours in [2190, 8760, 35_040] {
+        let (seconds, megabytes) = profile_cost(hours);
+        println!("| {hours} | {seconds:.1} | {megabytes:.0} |");
     }
 }
