@@ -45,13 +45,19 @@ impl Program {
     }
 }
 
+fn assert_solves(percent: usize, programs: &[Program]) {
+    let right = programs.iter().filter(|program| program.is_settled_by("solve", 1e-6)).count();
+    assert!(100 * right >= percent * programs.len() && right > 0, "{right} of {}", programs.len());
+}
+
 #[test]
-fn solve_is_right_on_nearly_all_and_wrong_on_none() {
-    for (separable, percent) in [("yes", 96), ("no", 90)] {
-        let programs = programs(separable);
-        let right = programs.iter().filter(|program| program.is_settled_by("solve", 1e-6)).count();
-        assert!(100 * right >= percent * programs.len() && right > 0, "{right} of {}", programs.len());
-    }
+fn solve_is_right_on_nearly_all_separable_ones_and_wrong_on_none() {
+    assert_solves(96, &programs("yes"));
+}
+
+#[test]
+fn solve_is_right_on_most_others_and_wrong_on_none() {
+    assert_solves(90, &programs("no"));
 }
 
 /// `cargo bench --bench tables` runs the larger ones too.

@@ -72,15 +72,19 @@ fn a_change_of_cost_travels_one_hop_an_exchange() {
 #[test]
 fn so_does_the_news_of_an_event() {
     let variable = Arc::new(Variable::new(Cost::polynomial(1.0, 5.0, 0.0), Interval::new(-9.0, 9.0)));
-    for change in [
+    let changes = [
         Change::Limits { row: 2, limits: Interval::point(4.0) },
         Change::Cut(0, 1),
         Change::Variable { column: 0, variable },
-    ] {
-        for settings in every_method_and_network() {
-            let mut runs = [vec![], vec![Event { at: 33, change: change.clone() }]]
-                .map(|events| start(&path(), Settings { events, ..settings.clone() }));
-            runs.iter_mut().for_each(|run| run.advance(33).unwrap());
+    ];
+    for settings in every_method_and_network() {
+        let mut plain = start(&path(), settings.clone());
+        plain.advance(33).unwrap();
+        for change in changes.clone() {
+            let settings = Settings { events: vec![Event { at: 33, change }], ..settings.clone() };
+            let mut changed = Run::start_at(Arc::new(path()), settings, plain.engine.site.clone()).unwrap();
+            changed.advance(33).unwrap();
+            let runs = [plain.clone(), changed];
             assert!(farthest_change(&runs) <= Some(1));
             assert_spreads_hop_by_hop(runs, 2);
         }
