@@ -12,6 +12,8 @@ use crate::reference::{Checker, Pull, RowCheck, Tally};
 
 /// Beyond this multiple of its natural size, a value has diverged.
 const BLOW_UP: f64 = 1e10;
+/// Multipliers that cancel to this share of their terms are more nearly a proof of infeasibility than prices.
+const EDGE: f64 = 1e-4;
 
 /// The state of a run in a few numbers. The residuals are relative, and infinite after overflow.
 #[derive(Debug, Clone, Default)]
@@ -30,6 +32,8 @@ pub(crate) struct Metrics {
     pub(crate) size: f64,
     /// The multipliers prove that no feasible point exists.
     pub(crate) infeasible: bool,
+    /// The multipliers all but cancel, as they do where a problem is barely feasible or barely not.
+    pub(crate) is_at_edge: bool,
     pub(crate) rows: Vec<RowState>,
 }
 
@@ -48,6 +52,11 @@ impl Metrics {
     /// What the tolerance is compared with.
     pub(crate) fn residual(&self) -> f64 {
         self.feasibility.max(self.stationarity).max(self.disagreement).max(self.gap.min(1.0))
+    }
+
+    /// At the edge, a loose tolerance would pass problems that have no feasible point.
+    pub(crate) fn meets(&self, tolerance: f64) -> bool {
+        self.residual() <= if self.is_at_edge { tolerance.min(super::DEFAULT_TOLERANCE) } else { tolerance }
     }
 
     /// The gap, if it is a bound when reduced costs within the tolerance count as 0.
@@ -84,7 +93,7 @@ impl Engine {
         let checker = Checker { problem, scales: &self.site.facts.scales };
         let totals = self.totals(checker, coverage);
         let (mut tally, mut disagreement, mut size, mut least_nearby) = (Tally::default(), 0.0, 0.0, 0.0);
-        let (mut rows, mut pulls) = (Vec::new(), Vec::new());
+        let (mut rows, mut pulls, mut paid) = (Vec::new(), Vec::new(), 0.0);
         for agents in &layout.blocks {
             let first = layout.variables(agents.clone()).start;
             self.slot_rows(agents, &mut rows);
@@ -112,17 +121,19 @@ impl Engine {
                     size = worst(size, x.abs() / within.max(natural * checker.scales.stretch));
                     let reach = natural.max(x.abs());
                     least_nearby += pull.price * limits.clip(x - reach.copysign(pull.price));
+                    paid += (pull.price * x).abs();
                 }
                 if let Some(each) = &mut each_agent {
                     each[place] = own;
                 }
             }
         }
-        let (mut sums, mut maxima) = ([tally.sums[0], tally.sums[1], tally.sums[2], least_nearby], [0.0; 4]);
+        let (mut sums, mut maxima) = ([tally.sums[0], tally.sums[1], tally.sums[2], least_nearby, paid], [0.0; 4]);
         maxima.copy_from_slice(&[tally.maxima[0], tally.maxima[1], disagreement, size]);
         self.site.cluster.sum(&mut sums);
         self.site.cluster.max(&mut maxima);
-        let ([objective, gap, turnover, least_nearby], [stationarity, unlimited, disagreement, size]) = (sums, maxima);
+        let ([objective, gap, turnover, least_nearby, paid], [stationarity, unlimited, disagreement, size]) =
+            (sums, maxima);
         let certificate = checker
             .conclude(&totals.rows, Tally { sums: [objective, gap, turnover], maxima: [stationarity, unlimited] });
         let state = |(index, row): (usize, &RowCheck)| RowState {
@@ -133,6 +144,7 @@ impl Engine {
             is_priced: totals.multipliers[index].abs() > 1e-7 * checker.scales.rows[index].price,
         };
         let overshoot = |(row, scale): (&RowCheck, f64)| row.violation * row.size / scale;
+        let traded: f64 = totals.rows.iter().map(|row| row.multiplier.abs() * row.size).sum();
         Metrics {
             objective,
             overshoot: totals
@@ -148,6 +160,7 @@ impl Engine {
             unlimited,
             size,
             infeasible: is_refuted(checker, &totals.rows, least_nearby),
+            is_at_edge: EDGE * traded > paid.max(turnover).max(checker.scales.cost),
             rows: totals.rows.iter().enumerate().map(state).collect(),
         }
     }

@@ -173,12 +173,11 @@ impl Run {
     fn verdict(&mut self) -> Option<Outcome> {
         // Sleeping rows are many, and matter only once all else is met.
         let metrics = self.engine.measure(Coverage::Carried, None);
-        let meets = |metrics: &Metrics| metrics.residual() <= self.settings.tolerance;
         let settled = self.next_event().is_none();
         let is_met = (settled || self.situation().period.is_some())
             && self.settings.tolerance > 0.0
-            && meets(&metrics)
-            && (!self.is_lazy() || meets(&self.measure()));
+            && metrics.meets(self.settings.tolerance)
+            && (!self.is_lazy() || self.measure().meets(self.settings.tolerance));
         self.met_at = self.met_at.or(is_met.then_some(self.iteration));
         if self.first_nan().is_some() {
             Some(Outcome::Diverged)

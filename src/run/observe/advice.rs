@@ -70,6 +70,9 @@ pub(crate) fn advise(
     if behaviour == Diverging && !problem.variables().iter().all(|variable| variable.limits.is_finite()) {
         return advice("the cost may have no minimum; give every variable a min and a max", None);
     }
+    if metrics.is_at_edge && behaviour != Diverging {
+        return advice("the multipliers all but cancel: the rows are barely feasible, or barely not", None);
+    }
     let bottleneck = spectrum.filter(|spectrum| {
         spectrum.connectivity < 0.02 * spectrum.largest() && metrics.disagreement >= 0.3 * metrics.residual()
     });

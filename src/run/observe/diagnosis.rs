@@ -80,7 +80,7 @@ fn observe(run: &Run, metrics: &Metrics, history: &History) -> (Behaviour, Strin
                 "a sleeping row is violated; the agents will find it in one of their next rounds".into(),
             );
         }
-        _ if metrics.residual() <= tolerance.max(1e-13) && age > 0 => {
+        _ if metrics.meets(tolerance.max(1e-13)) && age > 0 => {
             let next = run.settings().events.get(run.past_events().len());
             let waiting = next.map(|event| format!("; the next event is at iteration {}", grouped(event.at)));
             return (Behaviour::Converged, format!("settled{}", waiting.unwrap_or_default()));

@@ -49,6 +49,24 @@ fn multipliers_prove_a_conflict_among_variables_without_limits() {
     assert_eq!(scenario.start().unwrap().finish().unwrap(), Outcome::Infeasible);
 }
 
+/// The second row is the first one negated, so the value that both multipliers start from cancels.
+#[test]
+fn multipliers_that_all_but_cancel_are_held_to_the_default_tolerance() {
+    let iterations = |start: f64, tolerance: f64| {
+        let text = format!(
+            "{{agents: [{{cost: {{quadratic: 1}}}}], stop: {{tolerance: {tolerance}}},
+            constraints: [{{coefficients: 1, equals: 1}}, {{coefficients: -1, equals: -1}}],
+            algorithm: {{equations: {{state: {{nu: rows}}, multiplier: nu, start: [nu = {start}],
+                update: [x = best(nu), nu = nu + 0.8 * (A(x) - b)]}}}}}}"
+        );
+        let mut run = Scenario::from_yaml(&text, &Options::default()).unwrap().start().unwrap();
+        assert_eq!(run.finish().unwrap(), Outcome::Converged);
+        run.iteration()
+    };
+    assert!(iterations(100.0, 1e-3) < iterations(100.0, 1e-6));
+    assert_eq!(iterations(3e4, 1e-3), iterations(3e4, 1e-6));
+}
+
 #[test]
 fn events_do_not_stand_in_for_a_dead_network() {
     assert_eq!(input("dead-network.yaml").start().unwrap().finish().unwrap(), Outcome::IterationLimit);
