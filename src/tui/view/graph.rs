@@ -44,18 +44,16 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
     let mut canvas = Canvas::new(plot);
     let exact = |agent: usize| {
-        [0, 1].map(|axis| 0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification)
+        let along = |axis: usize| 0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification;
+        [along(0), along(1)]
     };
     // In a crowd, agents gather at the points of a coarse grid, and each link between two points is drawn once.
-    let is_crowded = (0..places.len()).filter(|&agent| canvas.cell(exact(agent)).is_some()).count() * CELLS_FOR_EACH
-        > plot.area() as usize;
-    let steps = [(plot.width / 6).max(1), (plot.height / 3).max(1)].map(f64::from);
+    let mut in_view = (0..places.len()).filter(|&agent| canvas.cell(exact(agent)).is_some());
+    let is_crowded = in_view.nth(plot.area() as usize / CELLS_FOR_EACH).is_some();
+    let (columns, lines) = (f64::from((plot.width / 6).max(1)), f64::from((plot.height / 3).max(1)));
     let position = |agent: usize| {
-        if is_crowded {
-            [0, 1].map(|axis| (exact(agent)[axis] * steps[axis]).round() / steps[axis])
-        } else {
-            exact(agent)
-        }
+        let [x, y] = exact(agent);
+        if is_crowded { [(x * columns).round() / columns, (y * lines).round() / lines] } else { [x, y] }
     };
 
     let members = workspace.row().map(|row| problem.agents.owners_of(&problem.rows[row]));
@@ -96,9 +94,10 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             .filter(|post| post.faults.any() && !is_crowded)
             .map(|_| snapshot.fate(a, b).max(snapshot.fate(b, a)))
     };
+    let is_hidden = |agent: usize| visible.len() < places.len() && visible.binary_search(&agent).is_err();
     let (mut drawn, mut lost, mut arrows) = (HashSet::new(), Vec::new(), Vec::new());
     for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
-        for b in problem.graph.neighbours(a).filter(|&b| a < b || visible.binary_search(&b).is_err()).take(64) {
+        for b in problem.graph.neighbours(a).filter(|&b| a < b || is_hidden(b)).take(64) {
             if fate(a, b) == Some(Fate::Down) {
                 continue;
             }
