@@ -25,7 +25,8 @@ const MOST_FACTORISED: usize = 400;
 pub enum Solver {
     /// By conjugate gradients. The iterates of numeric parameters depend on its exact steps.
     Iterative,
-    /// By a factorisation, for penalties that differ by many orders of magnitude from row to row.
+    /// By a factorisation, for penalties that differ by many orders of magnitude from row to row. An agent with a
+    /// Hessian always uses it.
     Direct,
 }
 
@@ -64,11 +65,15 @@ pub(crate) struct Descent<'a, Price> {
 
 impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     /// `levels` must already include `a·x`.
-    pub(crate) fn run(&self, x: &mut [f64], levels: &mut [f64]) {
+    pub(crate) fn run(mut self, x: &mut [f64], levels: &mut [f64]) {
         thread_local!(static ROOM: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
         if x.len() == 1 {
             self.sweep(x, levels);
             return;
+        }
+        // A Hessian may be singular, and only the direct solver keeps still along its flat directions.
+        if (0..x.len()).any(|index| !self.coupling.0.of(self.coupling.1 + index).is_empty()) {
+            self.solver = Solver::Direct;
         }
         ROOM.with_borrow_mut(|room| {
             let factorised = if self.solver == Solver::Direct { x.len().min(MOST_FACTORISED) } else { 0 };
@@ -105,10 +110,23 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
     }
 
-    /// The magnitudes of the prices that the rows put on a variable, summed.
+    /// The magnitudes of the prices that the rows and the Hessian put on a variable, summed.
     fn terms(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
+        let first = self.coupling.1;
         self.column(index).map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs()).sum::<f64>()
-            + self.coupled(index, x).abs()
+            + self
+                .coupling
+                .0
+                .of(first + index)
+                .iter()
+                .map(|&(other, value)| (value * x[other - first]).abs())
+                .sum::<f64>()
+    }
+
+    /// A slope along this variable that may be nothing but rounding.
+    fn noise(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
+        let (cost, own) = (&self.variables[index].cost, x[index]);
+        1e-13 * (self.terms(index, x, levels) + cost.slope(own).abs() + (cost.curvature(own) * own).abs())
     }
 
     /// Moves the variables that Newton's method cannot, because they rest on a limit or kink. Returns
@@ -229,7 +247,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     fn factorise(&self, x: &[f64], levels: &[f64], direction: &mut [f64], mut room: &mut [f64]) -> bool {
         let mut take = |length: usize| room.split_off_mut(..length).unwrap_or_default();
         let ([units, values], [rates, weighted]) = ([x.len(); 2].map(&mut take), [levels.len(); 2].map(&mut take));
-        let mut count = 0;
+        let (mut count, mut noise) = (0, 0.0f64);
         for (index, variable) in self.variables.iter().enumerate() {
             units[index] = 0.0;
             if !variable.smooth_piece(x[index]).is_point()
@@ -238,6 +256,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             {
                 units[index] = 1.0 / (variable.cost.curvature(x[index]) + rate).sqrt();
                 values[count] = -(slope + variable.cost.slope(x[index])) * units[index];
+                noise = noise.max(self.noise(index, x, levels) * units[index]);
                 count += 1;
             }
         }
@@ -261,7 +280,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             (lower[place], place) = (1.0 + LEAST_DAMPING, place + 1);
             self.column(index).for_each(|(slot, _)| weighted[slot] = 0.0);
         }
-        cholesky::solve(lower, &mut values[..count], LEAST_DAMPING);
+        cholesky::solve(lower, &mut values[..count], LEAST_DAMPING, noise);
         direction.fill(0.0);
         free().zip(&*values).for_each(|(index, value)| direction[index] = value * units[index]);
         true
@@ -293,11 +312,16 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
         direction.fill(0.0);
         search.fill(0.0);
+        let squared_noise = |index: usize| self.noise(index, x, levels).powi(2) * mobility[index];
+        let floor = match self.solver {
+            Solver::Direct => (0..x.len()).filter(|&index| mobility[index] > 0.0).map(squared_noise).sum(),
+            Solver::Iterative => 0.0,
+        };
         let (mut first_size, mut last_size) = (None, f64::INFINITY);
         for _ in 0..2 * x.len() {
             let size: f64 =
                 residual.iter().zip(&*mobility).map(|(residual, mobility)| residual * residual * mobility).sum();
-            if !size.is_normal() || size <= 1e-14 * *first_size.get_or_insert(size) {
+            if !size.is_normal() || size <= f64::max(floor, 1e-14 * *first_size.get_or_insert(size)) {
                 break;
             }
             (0..x.len())

@@ -42,6 +42,26 @@ fn a_singular_hessian_leaves_a_direction_in_which_the_cost_falls() {
     assert_eq!(with_hessian("[[1, 1], [1, 1]]").unwrap().problem.solve().unwrap().name(), "unbounded");
 }
 
+/// Each agent fits three variables to two observations, and the run goes on long after it has converged.
+#[test]
+fn rounding_does_not_push_x_along_a_flat_direction() {
+    let fit = |[a, b, c]: [f64; 3]| {
+        let variables = [a, b, c].map(|own| format!("{{cost: {{linear: {}}}}}", 0.7 - 1.3 * own)).join(", ");
+        let hessian = [a, b, c].map(|own| [a, b, c].map(|other| 1.0 + own * other));
+        format!("{{variables: [{variables}], hessian: {hessian:?}}}")
+    };
+    let agents = [[0.3, -1.1, 2.3], [1.7, 0.1, -0.9], [-2.1, 0.7, 1.3]].map(fit).join(", ");
+    for algorithm in ["admm", "{name: admm, rho: 1}", "tracking-admm", "dual-gradient-tracking"] {
+        let text = format!(
+            "{{agents: [{agents}], constraints: [{{coefficients: 1, equals: 2}}], algorithm: {algorithm},
+            events: [{{at: 1000, load: 1.1}}]}}"
+        );
+        let mut run = Scenario::from_yaml(&text, &Options::default()).unwrap().start().unwrap();
+        assert_reaches_optimum(&mut run);
+        assert!(run.x().iter().all(|x| x.abs() < 10.0), "{algorithm}: {:?}", run.x());
+    }
+}
+
 #[test]
 fn the_buildings_agree_with_faults_events_and_sparsified_rows() {
     for change in [
