@@ -46,13 +46,12 @@ impl Twin for FastAdmm {
         let adapt = |agent: &Agent<'_>, State { mut price, mut z, mut offer, penalty, tuning, .. }: State<'_>| {
             tuning.into_iter().for_each(|tuning| tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty));
         };
-        match admm.tuning.as_ref().filter(|_| solved && epoch::is_last(age)) {
-            // An agent forgets as a whole.
-            Some(tuning) if block.clock.follows_event && tuning.runaway.is_due(age) => {
-                self.0.each_agent(block, parts, adapt)
-            }
-            Some(_) => self.0.as_one_agent(block, parts, adapt),
-            None => {}
+        let Some(tuning) = admm.tuning.as_ref().filter(|_| solved) else { return solved };
+        // An agent forgets as a whole.
+        if block.clock.follows_event && tuning.runaway.is_due(age) && (epoch::is_last(age) || !tuning.restarts) {
+            self.0.each_agent(block, parts, adapt);
+        } else if epoch::is_last(age) {
+            self.0.as_one_agent(block, parts, adapt);
         }
         solved
     }

@@ -119,3 +119,13 @@ fn a_long_infeasible_spell_is_soon_forgotten() {
         assert_reaches_optimum(&mut scenario.start().unwrap());
     }
 }
+
+/// Sleeping agents cannot forget together, and these seeds let a stale price meet a fresh penalty.
+#[test]
+fn it_is_forgotten_on_a_faulty_network_too() {
+    let events = ("events", "[{at: 10, load: 3}, {at: 1000, load: 2.9}, {at: 1500, load: 1}]");
+    for seed in ["2", "13"] {
+        let changes = [events, ("network.activation", "0.5"), ("seed", seed), ("stop.max_iterations", "3000")];
+        assert_reaches_optimum(&mut bundled("congested-grid", &changes).start().unwrap());
+    }
+}

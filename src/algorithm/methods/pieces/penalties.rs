@@ -36,7 +36,7 @@ pub(crate) struct Tuning<'a> {
 impl Penalties {
     pub(crate) fn new(setup: &Setup<'_>, first: ByRow) -> Self {
         let rounding = (0..setup.problem().row_count()).map(|row| 1e-10 * setup.facts().activity(row)).collect();
-        Self { first, rounding, runaway: Runaway::new(setup.facts()), restarts: !setup.is_faulty() }
+        Self { first, rounding, runaway: Runaway::new(setup), restarts: !setup.is_faulty() }
     }
 
     #[inline(always)]
@@ -105,20 +105,20 @@ impl Tuning<'_> {
         offer: &mut PerLink<'_>,
         penalty: &PerLink<'_>,
     ) {
-        if !epoch::is_last(agent.iteration()) {
-            return;
-        }
-        for row in agent.slots() {
+        let ends_epoch = epoch::is_last(agent.iteration());
+        for row in agent.slots().filter(|_| ends_epoch) {
             self.factor[row] = match agent.links_of(row).len() {
                 0 => self.local_factor(agent, row, price[row]),
                 _ => self.shared_factor(agent, row, price[row], z, penalty),
             };
         }
-        if self.penalties.runaway.must_forget(agent, price) {
+        // With faults, neighbours cannot forget at the same moment, so none may pass a stale price on.
+        let forgets = (ends_epoch || !self.penalties.restarts) && self.penalties.runaway.must_forget(agent, price);
+        if forgets {
             [&mut **price, z, offer].into_iter().for_each(|values| values.fill(0.0));
             self.factor.fill(1.0);
         }
-        if !self.penalties.restarts {
+        if (ends_epoch || forgets) && !self.penalties.restarts {
             self.drop_anchors(price, z);
         }
     }

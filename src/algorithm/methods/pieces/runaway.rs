@@ -2,7 +2,7 @@
 //!
 //! A valid price, however scarce the good, is left alone: the yardstick is the dearest marginal cost.
 
-use crate::{Agent, ByRow, Facts, PerRow, Slot};
+use crate::{Agent, ByRow, PerRow, Setup, Slot};
 
 /// A price this many times the dearest marginal cost most likely belongs to a row that could not be met.
 const IMPLAUSIBLE: f64 = 100.0;
@@ -16,10 +16,11 @@ pub(crate) struct Runaway {
 }
 
 impl Runaway {
-    pub(super) fn new(facts: &Facts) -> Self {
+    pub(super) fn new(setup: &Setup<'_>) -> Self {
+        let facts = setup.facts();
         let ceilings =
             (0..facts.problem().row_count()).map(|row| IMPLAUSIBLE * facts.premium() * facts.price(row)).collect();
-        Self { ceilings, window: 40 + 3 * facts.hops() }
+        Self { ceilings, window: ((40 + 3 * facts.hops()) as f64 * setup.wait()) as u64 }
     }
 
     pub(super) fn is_growing(&self, row: Slot, from: f64, to: f64) -> bool {
@@ -31,7 +32,7 @@ impl Runaway {
         iteration < self.window
     }
 
-    /// Whether the agent should start afresh at the end of this epoch. Its neighbours do so at the same moment.
+    /// Whether the agent should start afresh.
     pub(super) fn must_forget(&self, agent: &Agent<'_>, price: &PerRow<'_>) -> bool {
         let is_due = agent.follows_event() && self.is_due(agent.iteration());
         is_due && agent.slots().any(|row| price[row].abs() > self.ceilings[row])

@@ -47,7 +47,7 @@ impl Weights {
         Self {
             activities: rows.clone().map(|row| facts.activity(row)).collect(),
             first: rows.map(|row| facts.stiffness(row)).collect(),
-            runaway: Runaway::new(facts),
+            runaway: Runaway::new(setup),
             scales: (0..setup.problem().variables().len()).map(|variable| facts.size_and_price(variable)).collect(),
             link_scale: 1.0 / facts.link_weight(),
             adapts: !setup.is_faulty(),
