@@ -3,7 +3,7 @@
 use super::definition::{Definition, Passage, Shape};
 use super::meaning::{Reader, Section};
 use super::plan::{Addresses, Plan};
-use super::syntax::is_name;
+use super::syntax::{assignment, is_name};
 use super::words::{GIVEN, Operation};
 use crate::algorithm::api::MOST_FIELDS;
 use crate::error::Result;
@@ -50,6 +50,7 @@ impl Program {
         state.extend(declared.filter(|own| own.0 != "x"));
         let mut start = Reader::read(&definition.start, &parameters, &state)?;
         let mut update = Reader::read(&definition.update, &parameters, &state)?;
+        check_spelling(definition, &state)?;
         let multiplier = definition.multiplier.as_ref().map(|line| update.multiplier(line)).transpose()?;
         // It may name a value that only `update` has, and is then 0 at first.
         let first_multiplier = definition.multiplier.as_ref().and_then(|line| start.multiplier(line).ok());
@@ -110,6 +111,19 @@ fn check_declarations(definition: &Definition) -> Result<()> {
             None => continue,
         };
         return Err(name.mistake(0, complaint));
+    }
+    Ok(())
+}
+
+/// A line that misspells a state's name would set a new name, and leave the state at 0.
+fn check_spelling(definition: &'static Definition, state: &[(&str, Shape)]) -> Result<()> {
+    let lines = || definition.start.iter().chain(&definition.update);
+    let set = lines().map(|line| Ok(assignment(line)?.0)).collect::<Result<Vec<_>>>()?;
+    for (line, name) in lines().zip(&set).filter(|(_, name)| state.iter().all(|own| own.0 != **name)) {
+        let is_meant = |own: &&str| same_keyword(own, name) || own.len() > 1 && strsim::osa_distance(own, name) == 1;
+        if let Some(meant) = state.iter().map(|own| own.0).filter(|own| !set.contains(own)).find(is_meant) {
+            return Err(line.mistake(0, format!("no line sets the state `{meant}`; is `{name}` meant to be that?")));
+        }
     }
     Ok(())
 }

@@ -18,6 +18,7 @@ fn mistakes_have_their_line_and_column() {
         ("  - nu = grad(x)", "4:10: rows are mixed with variables: `nu` holds a value for each row"),
         ("  - x = At(x)", "4:12: rows are mixed with variables: `At` takes a value for each row"),
         ("  - x = later\n  - later = 1", "4:9: `later` is used before it is set"),
+        ("  - Nu = nu + 1", "4:5: no line sets the state `nu`; is `Nu` meant to be that?"),
         ("  - step = 2", "4:5: `step` is a parameter"),
         ("  - x = prox(x)", "4:9: `prox` takes (v, t), and is given 1"),
         ("  - x = x ** 2", "4:12: expected `(` or a name or a number, found `*`; a power is written with ^"),
