@@ -63,6 +63,9 @@ pub(crate) fn advise(
     if let Some(found) = blame_parameter(run, behaviour) {
         return Some(found);
     }
+    if method.written.is_some() && behaviour != Diverging && !problem.absent.is_empty() {
+        return advice("an agent has left with its state, which spoils any sum that the equations track", None);
+    }
     if method.written.is_some() && behaviour != Slow {
         let what = if behaviour == Stalled { "the equations and the multiplier's sign" } else { "the equations" };
         return advice(format!("search the parameters with `optop tune`, or check {what}"), None);
@@ -70,7 +73,15 @@ pub(crate) fn advise(
     if behaviour == Diverging && !problem.variables().iter().all(|variable| variable.limits.is_finite()) {
         return advice("the cost may have no minimum; give every variable a min and a max", None);
     }
-    if metrics.is_at_edge && behaviour != Diverging {
+    if behaviour == Diverging {
+        return match method.is(default) {
+            true => advice("the rows may be in conflict; `optop solve` names them", None),
+            false => {
+                advice(format!("{} is unstable here; try {}", method.name, default.name), Some(Remedy::SwitchToDefault))
+            }
+        };
+    }
+    if metrics.is_at_edge {
         return advice("the multipliers all but cancel: the rows are barely feasible, or barely not", None);
     }
     let bottleneck = spectrum.filter(|spectrum| {

@@ -13,6 +13,13 @@ fn diagnose(scenario: &Scenario, iterations: u64) -> Diagnosis {
     Diagnosis::new(&run, &run.measure(), &history, Spectrum::of(run.problem(), &Cancel::default()).as_ref())
 }
 
+#[test]
+fn a_typed_tracker_is_stalled_by_an_agent_that_left() {
+    let method = ("algorithm.equations", crate::scenario::bundled::method("tracking-admm").unwrap());
+    let scenario = bundled("example-4-4", &[method, ("events", "[{at: 5, leave: g3}]")]);
+    assert!(diagnose(&scenario, 4000).to_string().contains("an agent has left with its state"));
+}
+
 /// Checks the diagnosis at `iterations`, and that the run converges with its remedy but not without.
 #[track_caller]
 fn assert_cured(name: &str, fault: &[(&str, &str)], iterations: u64, behaviour: Behaviour, words: &str) {
