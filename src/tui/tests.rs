@@ -143,6 +143,11 @@ fn stepping_back_shows_the_same_state() {
 }
 
 #[test]
+fn without_another_algorithm_the_run_is_kept() {
+    Dashboard::open("one-way").keys("N").expect("iter 10").keys("a").expect("no other algorithm").expect("iter 10");
+}
+
+#[test]
 fn a_diverging_run_is_fixed_with_one_key() {
     let mut dashboard = Dashboard::open("step-too-large");
     dashboard.keys("Bdiverge\n++++++++++++ ").expect("break: divergence begins");

@@ -234,7 +234,7 @@ impl Driver {
         let Some(scenario) = self.session.as_ref().map(Session::folded) else { return };
         let methods = scenario.entrants();
         let current = methods.iter().position(|own| own.1.is(scenario.settings.algorithm.method)).unwrap_or(0);
-        for (_, method) in methods.iter().cycle().skip(current + 1).take(methods.len()) {
+        for (_, method) in methods.iter().cycle().skip(current + 1).take(methods.len() - 1) {
             let mut next = scenario.clone();
             next.settings = scenario.settings_for(method);
             match self.start(next) {
@@ -242,6 +242,7 @@ impl Driver {
                 Err(error) => self.reply(Reply::Notice(format!("skipped: {error}"))),
             }
         }
+        self.reply(Reply::Notice("no other algorithm can run this problem; `optop compare` says why".into()));
     }
 
     /// Works towards the goal for one slice.
