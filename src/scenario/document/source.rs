@@ -108,6 +108,15 @@ impl Source {
 
     /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
     pub(crate) fn complete(&mut self, options: &Options) -> Result<()> {
+        // A profile that a flag replaces need not exist.
+        for (_, assignment) in &options.assignments {
+            let replaced = match assignment.split_once('=').map(|own| own.0.trim()) {
+                Some("profile") => self.root.get_mut("profile"),
+                Some("profile.file") => self.root.get_mut("profile").and_then(|profile| profile.get_mut("file")),
+                _ => None,
+            };
+            replaced.into_iter().for_each(|node| *node = Node::Null);
+        }
         self.read_tables()?;
         for (flag, assignment) in &options.assignments {
             if flag.starts_with("--model") && self.root.get("grid").is_none() {
