@@ -126,7 +126,8 @@ pub(super) fn revised(
 pub(crate) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval) -> Checked<Interval> {
     let limits = Interval::new(min.map_or(default.min, |min| min.0), max.map_or(default.max, |max| max.0));
     if limits.min > limits.max {
-        return Err(Complaint::at("min", format!("min ({}) is above max ({})", limits.min, limits.max)));
+        let given = if min.is_some() { "min" } else { "max" };
+        return Err(Complaint::at(given, format!("min ({}) is above max ({})", limits.min, limits.max)));
     }
     if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
         return Err(Complaint::at("min", "no number lies within these limits; for none, use min: -.inf or max: .inf"));

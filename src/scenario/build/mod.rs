@@ -1,5 +1,6 @@
 //! From a document to a validated problem and its settings.
 
+mod doubts;
 mod explicit;
 pub(super) mod generated;
 mod links;
@@ -36,6 +37,10 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
         scenario.name = printable(&source.stem());
     }
     scenario = with_lines_at_risk(scenario)?;
+    settings::check_zeroed(&scenario.sparsify, &scenario.problem)
+        .within("sparsify")
+        .map_err(|complaint| source.explain(complaint))?;
+    scenario.warnings.extend(doubts::of(&document, &scenario));
     scenario.warnings.append(&mut source.warnings);
     scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
     let guests = method.into_iter().chain(rivals).collect();
@@ -95,15 +100,14 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
     if spec.is_some_and(|graph| graph.edges.is_some()) {
         links::check_connected(&problem).within("graph")?;
     }
-    let sparsify = settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), &problem, seed)
-        .within("sparsify")?;
+    let sparsify =
+        settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), seed).within("sparsify")?;
     let (mut settings, scope) = settings::run(
         document,
         &problem,
         method,
         if sparsify.amount.is_some() { Scope::Support } else { Scope::Network },
     )?;
-    let warnings = draft.warnings.into_iter().chain(profile::doubt(&settings.events, &problem)).collect();
     let scope = scope.or(problem.graph.is_directed.then_some(Scope::Network)).or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
     Ok(Scenario {
@@ -115,7 +119,7 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
         sparsify,
         scope,
         notes,
-        warnings,
+        warnings: draft.warnings,
         dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
         changed: draft.changed,
         files: Vec::new(),

@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Deserialize;
 
 use crate::problem::Problem;
-use crate::run::{Change, Event, Period};
+use crate::run::{Change, Period};
 use crate::scenario::document::keys::{EventSpec, Limit, PeriodSpec, ProfileSpec};
 use crate::scenario::limits::{NAME_BYTES, PERIODS};
 use crate::scenario::text::series::{KEYS, LABEL, LOAD};
 use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
-use crate::text::{grouped, same_keyword, short, suggestion};
+use crate::text::{grouped, same_keyword, suggestion};
 
 const USUAL_LENGTH: u64 = 200;
 
@@ -31,6 +31,20 @@ impl Target {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+struct Held {
+    equals: Option<f64>,
+    min: Option<Limit>,
+    max: Option<Limit>,
+}
+
+impl Held {
+    fn after(self, spec: &EventSpec) -> Self {
+        let kept = if spec.equals.or(spec.rating).is_some() { Self::default() } else { self };
+        Self { equals: spec.equals, min: spec.min.or(kept.min), max: spec.max.or(kept.max) }
+    }
+}
+
 /// By their names in lower case.
 type Targets = BTreeMap<String, Vec<Target>>;
 
@@ -42,6 +56,8 @@ pub(super) struct Profile<'a> {
     length: u64,
     next: usize,
     columns: HashMap<&'a str, (Target, &'static str)>,
+    /// The limits that each row was last given, which a later change of the load must not move.
+    held: BTreeMap<Target, Held>,
 }
 
 impl<'a> Profile<'a> {
@@ -59,7 +75,7 @@ impl<'a> Profile<'a> {
         let length = spec.and_then(|spec| spec.every).unwrap_or(USUAL_LENGTH);
         require("every", (1..=1_000_000_000).contains(&length), "from 1 to a billion iterations")?;
         let targets = spec.map(|_| targets(problem)).unwrap_or_default();
-        Ok(Self { targets, key, lines, length, next: 0, columns: HashMap::new() })
+        Ok(Self { targets, key, lines, length, next: 0, columns: HashMap::new(), held: BTreeMap::new() })
     }
 
     /// The next period, if it starts by `iteration`.
@@ -92,6 +108,7 @@ impl<'a> Profile<'a> {
                 fill(specs.entry(target.clone()).or_default(), key, cell).within(column.as_str())?;
             }
         }
+        self.hold_limits(&mut specs);
         let mut changes = Vec::new();
         for (target, spec) in specs {
             changes.extend(match target {
@@ -101,6 +118,19 @@ impl<'a> Profile<'a> {
             }?);
         }
         Ok(Period { label, index, count: self.lines.len(), length: self.length, changes })
+    }
+
+    /// Beside a load, an empty cell of a row means the same as its last value written again.
+    fn hold_limits(&mut self, specs: &mut BTreeMap<Target, EventSpec>) {
+        for (row, spec) in specs.iter().filter(|own| matches!(own.0, Target::Row(_))) {
+            let held = self.held.remove(row).unwrap_or_default().after(spec);
+            self.held.extend(spec.rating.is_none().then(|| (row.clone(), held)));
+        }
+        if specs.contains_key(&Target::Load) {
+            for (row, &Held { equals, min, max }) in &self.held {
+                specs.insert(row.clone(), EventSpec { equals, min, max, ..EventSpec::default() });
+            }
+        }
     }
 }
 
@@ -160,17 +190,4 @@ fn targets(problem: &Problem) -> Targets {
         targets.entry(target.name().to_lowercase()).or_default().push(target);
     }
     targets
-}
-
-/// A warning, if the column `load` can hardly mean what it will be taken for.
-pub(super) fn doubt(events: &[Event], problem: &Problem) -> Option<String> {
-    let changes = events.iter().filter_map(Event::period).flat_map(|period| &period.changes);
-    let loads = changes.filter_map(|change| if let Change::Load(factor) = change { Some(*factor) } else { None });
-    let most = loads.reduce(f64::max)?;
-    if problem.rows.iter().all(|row| row.load == 0.0) {
-        return Some("the profile's `load` moves no row; give a row a `load`, or use a column `ROW.equals`".into());
-    }
-    let advice = "for a load in the row's own unit, use a column `ROW.equals`";
-    (most > 10.0)
-        .then(|| format!("the profile's `load` is a multiple of the scenario's, and reaches {}; {advice}", short(most)))
 }

@@ -14,10 +14,14 @@ use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
 use crate::sparsify::{self, Amount};
 use crate::text::same_keyword;
 
-pub(crate) fn sparsify(spec: &SparsifySpec, problem: &Problem, seed: u64) -> Checked<sparsify::Recipe> {
+pub(super) fn check_zeroed(recipe: &sparsify::Recipe, problem: &Problem) -> Checked<()> {
+    let Some(Amount::Count(zeroed)) = recipe.amount else { return Ok(()) };
     let total = sparsify::candidate_count(problem);
     let rule = format!("at most {total}, the number of entries in shared rows that are not marked `keep`");
-    require("zeroed", spec.zeroed.is_none_or(|zeroed| zeroed <= total), &rule)?;
+    require("zeroed", zeroed <= total, &rule)
+}
+
+pub(crate) fn sparsify(spec: &SparsifySpec, seed: u64) -> Checked<sparsify::Recipe> {
     require("threshold", spec.threshold.is_none_or(|threshold| threshold >= 0.0), "0 or more")?;
     if spec.zeroed.is_some() && spec.threshold.is_some() {
         return Err("give `zeroed` or `threshold`, not both".into());

@@ -73,12 +73,62 @@ fn mistakes_are_named_with_their_line() {
         ("time,sun.max,Sun.max\n1,1,2", "another column gives this value too"),
         ("time,load,load\n1,1,2", "day.csv:1: the heading has two columns named `load`"),
         ("time,sun.min\n1,1\n2,6", "day.csv:3: profile.file[1].sun.min: min (6) is above max (5)"),
+        ("time,load,sun_max\n1,1,N/A\n2,1,45", "day.csv:2: column `sun_max`: expected a number"),
+        ("time,load,gas price\n1,1,$30", "day.csv:2: column `gas price`: expected a number"),
+        ("Max power,load\n4,1", "profile.file[0].Max power: unknown column"),
+        ("time,balance.equals [MW]\n1,1", "a profile cannot change `equals [MW]`"),
+        ("time,sun\n1,1", "profile.file[0].sun: unknown column"),
+        ("time,sun.max\n1,-0.01", "profile.file[0].sun.max: min (0) is above max (-0.01)"),
+        ("time,load\n1,1\nMax,1\nMin:,1", "day.csv:4: this looks like a line of totals"),
+        ("time,load\n1,1\n2,1\n,2", "day.csv:4: this looks like a line of totals"),
         ("time,load\n1,1\nTotal,1", "day.csv:3: this looks like a line of totals"),
     ] {
         let found = profile(table).unwrap_err();
         assert!(found.contains(expected), "{found}");
     }
-    assert!(profile("time,load\n1,950").unwrap().warnings[0].contains("a multiple of the scenario's"));
+}
+
+#[test]
+fn what_may_be_meant_otherwise_gives_a_warning() {
+    for (table, expected) in [
+        ("time,load\n1,950", "a multiple of the scenario's"),
+        ("demand,sun.max\n950,1", "day.csv:1: the column `demand` is taken as a label"),
+        ("time,load,tariff\n1,1,$30", "day.csv:1: the column `tariff` is taken as a label"),
+    ] {
+        assert!(profile(table).unwrap().warnings[0].contains(expected), "{table}");
+    }
+    assert!(profile("Zeit,hour,load\nMo,1,1").unwrap().warnings.is_empty());
+    let program = b"NAME p\nOBJSENSE MAX\nROWS\n N profit\nCOLUMNS\n z profit 3\nBOUNDS\n UP b z 4\nENDATA";
+    for (key, value, expected) in [
+        ("profile.periods", "[{z.linear: 3}]", "for a profit of 3"),
+        ("events", "[{at: 1, agent: z, cost: {linear: 3}}]", "for a profit of 3"),
+        ("network.burst", "9", "`network.burst` has no effect"),
+    ] {
+        assert!(
+            load(&[("p.mps", program)], &Options::default().set(key, value)).unwrap().warnings[0].contains(expected)
+        );
+    }
+}
+
+#[test]
+fn an_empty_cell_beside_a_load_means_the_last_value_again() {
+    let balances = |table: &str| values(&profile(table).unwrap()).iter().map(|own| own.0).collect::<Vec<_>>();
+    assert_eq!(balances("load,balance.equals\n1.1,\n1.2,80\n1.3,"), [1100.0, 80.0, 80.0]);
+    assert_eq!(balances("load,balance.min,balance.max\n1,0,80\n1.3,5,\n2,,"), [80.0; 3]);
+}
+
+#[test]
+fn a_last_line_with_only_its_time_is_a_period() {
+    let scenario = profile("time,load\n10 PM,1\n11 PM,\n2026 figures from the meter").unwrap();
+    assert_eq!(labels(&scenario), ["10 PM", "11 PM"]);
+}
+
+#[test]
+fn a_flag_replaces_a_profile_that_is_missing() {
+    for key in ["profile", "profile.file"] {
+        let files = [("s.yaml", PLANTS.as_bytes()), ("night.csv", b"time,load\n23:00,1")];
+        assert_eq!(labels(&load(&files, &Options::default().set(key, "night.csv")).unwrap()), ["23:00"]);
+    }
 }
 
 #[test]
@@ -90,4 +140,14 @@ fn a_grid_keeps_the_lines_that_its_profile_names_or_can_overload() {
     };
     let profiles = ["[{g2.max: 50}]", "[{load: 1}, {g2.max: 500}]", "[{Line 1-2.rating: 5}]"];
     assert_eq!(profiles.map(has_line), [false, true, true]);
+}
+
+#[test]
+fn the_lines_that_come_back_can_be_sparsified_too() {
+    let open = |options: &Options| {
+        Scenario::load(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/data/quirks.m"), options).unwrap()
+    };
+    let options = dcopf().set("profile.periods", "[{g20.max: 900}]");
+    let [few, all] = [&dcopf(), &options].map(|own| crate::sparsify::candidate_count(&open(own).problem));
+    assert!(few < all && open(&options.set("sparsify.zeroed", all)).sparsify.amount.is_some());
 }
