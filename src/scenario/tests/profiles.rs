@@ -27,6 +27,8 @@ fn values(scenario: &Scenario) -> Vec<(f64, f64)> {
 fn any_spelling_of_the_time_is_a_label() {
     for (table, expected) in [
         ("time,load,sun.max\n00:00,0.5,0\n01:00,1.05,7", ["00:00", "01:00"]),
+        ("Zeit [min],load,sun.max\n0,0.5,0\n15,1.05,7", ["0", "15"]),
+        ("t_min,load,sun.max\n0,0.5,0\n15,1.05,7", ["0", "15"]),
         ("load,sun.max\n0.5,0\n1.05,7", ["1", "2"]),
         (",Load,SUN.Max\n0,0.5,0\n1,1.05,7", ["0", "1"]),
         ("Zeit;load;sun.max\r\n06.15;0,500;0\r\n06.30;1,050;7\r\n", ["06.15", "06.30"]),

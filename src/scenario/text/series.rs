@@ -33,7 +33,9 @@ fn is_slip(title: &str, is_name: &dyn Fn(&str) -> bool) -> bool {
     let lower = title.to_lowercase();
     let is_dotted = title.trim_end_matches('.').contains('.');
     let begins_with_name = title.match_indices([' ', '_', '-', ':']).any(|(end, _)| is_name(&title[..end]));
-    let has_key = lower.split(|own: char| !own.is_alphanumeric()).any(|word| KEYS.contains(&word));
+    // In `Zeit [min]` and `t_min`, it stands for minutes.
+    let mut words = lower.split(['(', '[']).next().unwrap_or_default().split(|own: char| !own.is_alphanumeric());
+    let has_key = !words.clone().any(|word| TIMES.contains(&word)) && words.any(|word| KEYS.contains(&word));
     let is_like_load = lower.starts_with(LOAD) || strsim::osa_distance(&lower, LOAD) < 2;
     is_dotted || is_name(title) || begins_with_name || has_key || is_like_load
 }
