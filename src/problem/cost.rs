@@ -145,20 +145,26 @@ impl Cost {
             .is_some_and(|extra| extra.log.is_some() || extra.power.is_some_and(|(scale, _)| scale < 0.0))
     }
 
+    /// Whether, with `price · x` added, it falls however large x gets, if only towards a floor as 1/x does.
+    pub(crate) fn keeps_falling(&self, price: f64) -> bool {
+        self.has_pole() && self.final_rate(f64::INFINITY) + price <= 0.0
+    }
+
     /// The distance over which the cost changes character.
     pub(crate) fn natural_size(&self) -> Option<f64> {
         let rate = self.extra.as_deref().and_then(|extra| extra.exp).map(|(_, rate)| rate);
         Some(rate.map_or(self.linear / (2.0 * self.quadratic), f64::recip).abs()).filter(|size| size.is_normal())
     }
 
+    /// Whether its slope is infinite at 0, and it has no value below.
+    pub(crate) fn has_pole(&self) -> bool {
+        let extra = self.extra.as_deref();
+        extra.is_some_and(|extra| extra.log.is_some() || extra.power.is_some_and(|(_, exponent)| exponent < 1.0))
+    }
+
     /// Where the cost is defined.
     pub(crate) fn domain(&self) -> Interval {
-        match self.extra.as_deref() {
-            Some(extra) if extra.log.is_some() || extra.power.is_some_and(|(_, exponent)| exponent < 1.0) => {
-                Interval::new(0.0, f64::INFINITY)
-            }
-            _ => Interval::FREE,
-        }
+        if self.has_pole() { Interval::new(0.0, f64::INFINITY) } else { Interval::FREE }
     }
 }
 

@@ -48,6 +48,9 @@ impl Variable {
     #[inline]
     pub(crate) fn best_response(&self, price: f64, near: f64) -> f64 {
         if self.cost.extra.is_some() || self.cost.quadratic > 0.0 {
+            if self.limits.max == f64::INFINITY && self.cost.keeps_falling(price) {
+                return f64::INFINITY;
+            }
             return self.proximal(price, near, f64::INFINITY);
         }
         let slope = self.cost.linear + price;
@@ -93,7 +96,8 @@ impl Variable {
                 let (end, untried) =
                     if residual > 0.0 { (bracket.min, min_untried) } else { (bracket.max, max_untried) };
                 next = if end.is_infinite() {
-                    reach *= 4.0;
+                    // A Newton step along a cost that is all but straight may have gone beyond any reach.
+                    reach = if x + (4.0 * reach).copysign(end) == x { x.abs() } else { 4.0 * reach };
                     x + reach.copysign(end)
                 } else if untried {
                     end
@@ -158,6 +162,13 @@ mod tests {
         assert_eq!(flow.initial(), 1.0);
         assert!((flow.proximal(4.0, 0.0, f64::INFINITY) - 0.5).abs() < 1e-12);
         assert_eq!(flow.proximal(-1.0, 1.0, f64::INFINITY), f64::INFINITY);
+    }
+
+    #[test]
+    fn a_cost_that_falls_for_ever_has_no_best_point() {
+        let pole = with(ExtraTerms { power: Some((1.0, -1.0)), ..ExtraTerms::default() }, Interval::FREE);
+        let decay = with(ExtraTerms { exp: Some((2.0, -0.4)), ..ExtraTerms::default() }, Interval::FREE);
+        assert_eq!([pole.best_response(0.0, 0.0), decay.best_response(-42.0, 0.0)], [f64::INFINITY; 2]);
     }
 
     #[test]
