@@ -4,9 +4,11 @@
 //! are estimates, and may be out by a few orders of magnitude: checks use them only as floors, and
 //! methods as a first guess. Where in doubt they are small, which makes a check stricter.
 
+mod balance;
 mod extent;
 mod spread;
 
+use balance::Settled;
 use spread::{Spread, weighted_median};
 
 use super::{Interval, Problem, Row, Transpose, Variable, median};
@@ -26,10 +28,14 @@ pub(crate) struct Scales {
     pub(crate) rows: Vec<Scale>,
     /// A typical variable's size times its price.
     pub(crate) cost: f64,
+    /// The same, summed over all variables.
+    pub(crate) turnover: f64,
     /// How many times dearer than its rows' prices the dearest variable is, as load shedding is.
     pub(crate) premium: f64,
     /// How many times its size a variable without limits might have to grow to matter in one of its rows.
     pub(crate) stretch: f64,
+    /// Smaller scales, where these were lifted so far that they may have run away.
+    cautious: Option<Box<Scales>>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,8 +47,19 @@ pub(crate) struct Scale {
 impl Scales {
     pub(crate) fn of(problem: &Problem) -> Self {
         let columns = Transpose::of(problem, |_, value| !is_zero(value));
-        let sizes = sizes(problem, &columns);
-        let (prices, row_prices) = prices(problem, &columns, &sizes);
+        let (first, lifted) = sizes(problem, &columns);
+        let cautious: Vec<f64> = first.iter().zip(&lifted).map(|(first, lifted)| lifted.min(ROOMY * first)).collect();
+        let cautious = (cautious != lifted).then(|| Box::new(Self::with_sizes(problem, &columns, &cautious)));
+        Self { cautious, ..Self::with_sizes(problem, &columns, &lifted) }
+    }
+
+    /// The scales that checks take their floors from. Too large a floor would pass a wrong answer.
+    pub(crate) fn cautious(&self) -> &Self {
+        self.cautious.as_deref().unwrap_or(self)
+    }
+
+    fn with_sizes(problem: &Problem, columns: &Transpose, sizes: &[f64]) -> Self {
+        let (prices, row_prices) = prices(problem, columns, sizes);
         let variables: Vec<Scale> = sizes.iter().zip(prices).map(|(&size, price)| Scale { size, price }).collect();
         let cost = median(variables.iter().map(|scale| scale.size * scale.price)).unwrap_or(1.0);
         let row = |(row, price): (&Row, f64)| {
@@ -65,7 +82,9 @@ impl Scales {
         let stretch = stretches.fold(1.0, f64::max);
         Self {
             premium: variables.iter().enumerate().filter_map(premium).fold(1.0, f64::max),
+            turnover: variables.iter().map(|scale| scale.size * scale.price).sum(),
             stretch,
+            cautious: None,
             variables,
             rows,
             cost,
@@ -105,11 +124,14 @@ fn nearest_end(limits: Interval) -> Option<f64> {
     [limits.min.abs(), limits.max.abs()].into_iter().filter(|end| end.is_normal()).reduce(f64::min)
 }
 
-/// Rows' limits say how large their terms are, equalities first; other rows pass that on.
-fn sizes(problem: &Problem, columns: &Transpose) -> Vec<f64> {
-    let (variables, ranges) = (problem.variables(), extent::useful_ranges(problem));
+/// Rows' limits say how large their terms are, equalities first; other rows pass that on. Without an equality
+/// that says so, the costs are asked before limits that may be generous. Returns them before and after the lift.
+fn sizes(problem: &Problem, columns: &Transpose) -> (Vec<f64>, Vec<f64>) {
+    let (variables, mut ranges) = (problem.variables(), extent::useful_ranges(problem));
+    balance::rein_in_steep_costs(problem, &mut ranges);
     let room = |column: usize| {
-        let ranges = [ranges[column], stated(variables[column].limits)];
+        // A cost that is all but flat has its minimum as far out as a limit that stands for none.
+        let ranges = [ranges[column], variables[column].limits].map(stated);
         ranges.into_iter().map(Interval::farthest).find(|room| *room > 0.0).unwrap_or(f64::INFINITY)
     };
     let (mut estimates, mut terms) = (Vec::new(), Vec::new());
@@ -130,31 +152,36 @@ fn sizes(problem: &Problem, columns: &Transpose) -> Vec<f64> {
             weighted_median(&mut terms, entries.map(|(column, value)| (value.abs() * sizes[column], 1.0)))
         },
     };
-    let mut known = Vec::new();
-    for equalities in [true, false] {
-        let mut seeds = Vec::new();
-        for (index, row) in problem.rows.iter().enumerate().filter(|(_, row)| row.limits.is_point() == equalities) {
-            let limits = if equalities && !is_zero(row.limits.min) { row.limits } else { stated(row.limits) };
-            if let Some(limit) = nearest_end(limits) {
-                spread.rows[index] = limit / row.coefficients.iter().filter(|value| !is_zero(**value)).count() as f64;
-                seeds.push(index);
-            }
-        }
-        known.extend(spread.reach_variables(&seeds));
+    let share = |row: &Row| {
+        let limits = if row.limits.is_point() && !is_zero(row.limits.min) { row.limits } else { stated(row.limits) };
+        Some(nearest_end(limits)? / row.coefficients.iter().filter(|value| !is_zero(**value)).count() as f64)
+    };
+    let settled = |row| Settled::new(problem, row, &ranges);
+    let least = |row: &Row, settled: Option<Settled<'_>>| {
+        share(row).into_iter().chain(settled.and_then(|settled| settled.typical_term())).reduce(f64::min)
+    };
+    let mut known = spread.seed_rows(|row| share(row).filter(|_| row.limits.is_point()));
+    if known.is_empty() {
+        known = spread.seed_rows(|row| least(row, Some(settled(row).filter(Settled::binds)?)));
+        known.extend(spread.seed_rows(|row| least(row, settled(row))));
+    } else {
+        known.extend(spread.seed_rows(share));
     }
     spread.flood(known);
+    let known = spread.seed_rows(|row| least(row, settled(row)));
+    spread.flood(known);
     spread.seed(|column| Some(room(column)));
-    spread.seed(|column| nearest_end(stated(variables[column].limits)).or(variables[column].cost.natural_size()));
-    spread.seed(|column| Some(variables[column].limits.magnitude()).filter(|size| !is_zero(*size)));
+    let of_cost = |column: usize| variables[column].cost.natural_size().filter(|size| *size < NONE);
+    spread.seed(|column| nearest_end(stated(variables[column].limits)).or(of_cost(column)));
     for column in 0..variables.len() {
         if spread.variables[column].is_nan() {
             spread.variables[column] = 1.0;
             spread.flood(vec![column]);
         }
     }
-    let mut sizes = spread.variables;
-    lift(problem, columns, &mut sizes, room);
-    sizes
+    let mut lifted = spread.variables.clone();
+    lift(problem, columns, &mut lifted, room);
+    (spread.variables, lifted)
 }
 
 /// A row's terms may cancel, so a small limit is no proof of small variables. Raises those that are

@@ -1,6 +1,6 @@
 //! Carries magnitudes from rows to their variables and on to further rows, breadth first.
 
-use crate::problem::{Problem, Transpose};
+use crate::problem::{Problem, Row, Transpose};
 
 /// A magnitude for each variable and row. Those not yet known are NaN.
 pub(super) struct Spread<'a, OfVariable, OfRow> {
@@ -13,11 +13,11 @@ pub(super) struct Spread<'a, OfVariable, OfRow> {
     pub(super) of_row: OfRow,
 }
 
-impl<OfVariable: FnMut(usize, &[f64]) -> Option<f64>, OfRow: FnMut(usize, &[f64]) -> Option<f64>>
-    Spread<'_, OfVariable, OfRow>
+impl<'a, OfVariable: FnMut(usize, &[f64]) -> Option<f64>, OfRow: FnMut(usize, &[f64]) -> Option<f64>>
+    Spread<'a, OfVariable, OfRow>
 {
     /// Fills in the variables of `rows`, which are known, and returns those that were new.
-    pub(super) fn reach_variables(&mut self, rows: &[usize]) -> Vec<usize> {
+    fn reach_variables(&mut self, rows: &[usize]) -> Vec<usize> {
         let mut reached = Vec::new();
         for column in rows.iter().flat_map(|&row| &self.problem.rows[row].columns).map(|&column| column as usize) {
             if self.variables[column].is_nan()
@@ -44,6 +44,18 @@ impl<OfVariable: FnMut(usize, &[f64]) -> Option<f64>, OfRow: FnMut(usize, &[f64]
             }
             known = self.reach_variables(&reached);
         }
+    }
+
+    /// Gives the rows that are still unknown their `own` value, if they have one. Returns the variables that this reaches.
+    pub(super) fn seed_rows(&mut self, own: impl Fn(&'a Row) -> Option<f64>) -> Vec<usize> {
+        let mut seeds = Vec::new();
+        for (index, place) in self.rows.iter_mut().enumerate().filter(|(_, place)| place.is_nan()) {
+            if let Some(value) = own(&self.problem.rows[index]) {
+                *place = value;
+                seeds.push(index);
+            }
+        }
+        self.reach_variables(&seeds)
     }
 
     /// Gives the variables that are still unknown their `own` value, if they have one, and floods from them.
