@@ -9,6 +9,9 @@ use crate::problem::{Interval, Problem, Scales, worst};
 pub(super) const FLOOR: f64 = 1e-3;
 /// A limit this many sizes away counts as none: rounding in a price would swamp the dual bound there.
 const HORIZON: f64 = 1e3;
+/// Terms that cancel, as the multipliers of dependent rows do, can be of any size. As yardsticks they count up to
+/// this many times their natural one.
+const MOST_EXCUSED: f64 = 1e4;
 
 /// How far a point and its multipliers are from optimal. All are relative, and NaN after overflow.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -111,7 +114,7 @@ impl Checker<'_> {
     /// `terms` is Σᵢ |aₖᵢxᵢ|.
     pub(crate) fn row(self, index: usize, activity: f64, terms: f64, multiplier: f64) -> RowCheck {
         let limits = self.problem.rows[index].limits;
-        let size = terms.max(limits.clip(activity).abs()).max(FLOOR * self.scales.rows[index].size);
+        let size = terms.max(limits.clip(activity).abs()).max(FLOOR * self.scales.cautious().rows[index].size);
         let violation = limits.excess(activity).abs() / size;
         let slack = if multiplier > 0.0 { limits.max - activity } else { activity - limits.min } / size;
         match slack {
@@ -126,9 +129,10 @@ impl Checker<'_> {
     /// The size and price that a variable's errors are relative to.
     #[inline]
     pub(super) fn yardsticks(self, column: usize, x: f64, pull: Pull) -> (f64, f64) {
-        let (variable, scale) = (&self.problem.variables()[column], self.scales.variables[column]);
+        let (variable, scale) = (&self.problem.variables()[column], self.scales.cautious().variables[column]);
         let slope = Some(variable.cost.slope(x).abs()).filter(|slope| slope.is_finite()).unwrap_or(scale.price);
-        (x.abs().min(variable.limits.width()).max(FLOOR * scale.size), (slope + pull.terms).max(FLOOR * scale.price))
+        let terms = pull.terms.min(MOST_EXCUSED * slope.max(scale.price).max(pull.price.abs()));
+        (x.abs().min(variable.limits.width()).max(FLOOR * scale.size), (slope + terms).max(FLOOR * scale.price))
     }
 
     /// Adds a variable to the tally, and returns its stationarity.
@@ -170,7 +174,10 @@ impl Checker<'_> {
             traded += row.multiplier.abs() * row.size;
         }
         // An optimal cost of about 0 is no yardstick.
-        let size = cost.abs().max(FLOOR * turnover).max(FLOOR * FLOOR * (traded + self.scales.cost));
-        Certificate { feasibility, stationarity, gap: gap / size }
+        let scales = self.scales.cautious();
+        let excused = |terms: f64| terms.min(MOST_EXCUSED * scales.turnover);
+        let size = cost.abs().max(FLOOR * excused(turnover)).max(FLOOR * FLOOR * (excused(traded) + scales.cost));
+        // Neither the cost nor its bound is better than the rounding of its terms.
+        Certificate { feasibility, stationarity, gap: (gap + f64::EPSILON * (turnover + traded)) / size }
     }
 }
