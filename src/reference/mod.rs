@@ -6,6 +6,7 @@ mod cancellation;
 mod certificate;
 mod conflict;
 mod lazy;
+mod modesty;
 mod polish;
 mod program;
 mod ray;

@@ -4,8 +4,8 @@ use super::certificate::{Certificate, Checker};
 use super::program::{Answer, Claim, Tuning, Units};
 use super::recession::Recession;
 use super::solution::{Optimum, Solution};
-use super::zoom::Zoom;
-use super::{lazy, polish};
+use super::zoom::{ROUNDING, Zoom};
+use super::{lazy, modesty, polish};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scales};
@@ -14,6 +14,8 @@ use crate::problem::{Problem, Scales};
 const GOOD: f64 = 1e-9;
 const ACCEPTABLE: f64 = 1e-7;
 const MOST_ZOOMS: usize = 10;
+/// How near its limit a zoom leaves a row alone. Dependent rows need the second: magnified, their rounding is a conflict.
+const MET: [f64; 2] = [ROUNDING, 0.5 * GOOD];
 
 type Attempt = (fn(Checker<'_>) -> Units, Tuning);
 
@@ -83,28 +85,32 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
 }
 
 /// The best of an answer and its corrections.
-fn refine(checker: Checker<'_>, mut answer: Answer, cancel: &Cancel) -> (Answer, Certificate) {
+fn refine(checker: Checker<'_>, answer: Answer, cancel: &Cancel) -> (Answer, Certificate) {
     let check = |answer: &Answer| checker.check(&answer.x, &answer.multipliers);
-    let (mut best, mut idle) = ((answer.clone(), check(&answer)), 0);
+    let answer = modesty::shrink(checker, answer);
     if let Some(polished) = polish::refine(checker, &answer)
         && let certificate = check(&polished)
         && certificate.worst() <= GOOD
     {
         return (polished, certificate);
     }
-    for _ in 0..MOST_ZOOMS {
-        if best.1.worst() <= GOOD || idle > 4 {
-            break;
-        }
-        let zoom = Zoom::new(checker, &answer);
-        let Ok(Claim::Optimum(correction)) = lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel) else {
-            break;
-        };
-        answer = zoom.correct(&correction);
-        let certificate = check(&answer);
-        idle += 1;
-        if certificate.worst() < best.1.worst() || best.1.worst().is_nan() {
-            (best, idle) = ((answer.clone(), certificate), 0);
+    let mut best = (answer.clone(), check(&answer));
+    for met in MET {
+        let (mut answer, mut idle) = (best.0.clone(), 0);
+        for _ in 0..MOST_ZOOMS {
+            if best.1.worst() <= GOOD || idle > 4 {
+                break;
+            }
+            let zoom = Zoom::new(checker, &answer, met);
+            let Ok(Claim::Optimum(correction)) = lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel) else {
+                break;
+            };
+            answer = modesty::shrink(checker, zoom.correct(&correction));
+            let certificate = check(&answer);
+            idle += 1;
+            if certificate.worst() < best.1.worst() || best.1.worst().is_nan() {
+                (best, idle) = ((answer.clone(), certificate), 0);
+            }
         }
     }
     best

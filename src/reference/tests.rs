@@ -1,7 +1,7 @@
 use super::*;
 use crate::cancel::Cancel;
 use crate::problem::testing::{on_a_path, quadratic};
-use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Variable, distance};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Scales, Variable, distance};
 
 fn solved(problem: &Problem) -> Solution {
     solve(problem, &Cancel::default()).unwrap()
@@ -75,4 +75,38 @@ fn a_cost_that_falls_ever_more_slowly_is_unbounded_unless_another_rises() {
         assert_eq!(verdict(0.01, Interval::ZERO), "optimal");
         assert_eq!(verdict(0.0, Interval::point(1.0)), "infeasible");
     }
+}
+
+#[test]
+fn huge_multipliers_that_cancel_excuse_nothing() {
+    let row: (&[f64], _) = (&[1.0, 1.0], Interval::point(3.0));
+    let problem = quadratic(&[1.0, 2.0], &[row, row]);
+    let checker = Checker { problem: &problem, scales: &Scales::of(&problem) };
+    assert!(checker.check(&[2.0, 1.0], &[96.0, -100.0]).worst() < 1e-12);
+    for size in [1e12, 1e24, 1e300] {
+        let certificate = checker.check(&[1.0, 2.0], &[size, -size]);
+        assert!(certificate.stationarity > 1e-5 && certificate.gap > 1e-2, "{certificate:?}");
+    }
+}
+
+#[test]
+fn a_row_that_holds_a_variable_at_its_limit_gets_no_huge_multiplier() {
+    let curved = |terms| Cost::default().with_terms(terms);
+    let variables = vec![
+        Variable::new(curved(ExtraTerms { log: Some(1.0), ..ExtraTerms::default() }), Interval::new(0.0, 2.0)),
+        Variable::new(curved(ExtraTerms { power: Some((1.0, 3.0)), ..ExtraTerms::default() }), Interval::FREE),
+        Variable::new(Cost::polynomial(0.0, 3.0, 0.0), Interval::FREE),
+    ];
+    let rows: [(&[f64], _); 2] = [(&[1.0, 0.0, 0.0], Interval::point(2.0)), (&[1.0; 3], Interval::point(5.0))];
+    let solution = solved(&on_a_path(variables, &rows));
+    assert!(distance(&solution.optimum().unwrap().multipliers, &[0.0, -3.0]) < 10.0, "{solution:?}");
+}
+
+#[test]
+fn an_optimum_on_the_tip_of_a_power_is_found() {
+    let tip =
+        Cost::polynomial(0.0, 1.0, 0.0).with_terms(ExtraTerms { power: Some((0.5, 1.5)), ..ExtraTerms::default() });
+    let straight = Variable::new(Cost::polynomial(0.0, 1.0, 0.0), Interval::new(f64::NEG_INFINITY, 0.2));
+    let problem = on_a_path(vec![Variable::new(tip, Interval::FREE), straight], &[(&[1.0; 2], Interval::point(-2.0))]);
+    assert!(distance(&solved(&problem).optimum().unwrap().x, &[0.0, -2.0]) < 1e-9);
 }

@@ -10,13 +10,13 @@ use super::program::{Answer, Units};
 use crate::problem::{Agents, Cost, Coupling, Graph, Interval, Problem, Row, Variable};
 
 /// Errors below this share of their terms are rounding, and are not magnified.
-const ROUNDING: f64 = 1e-14;
+pub(super) const ROUNDING: f64 = 1e-14;
 /// A round moves a variable by at most this many of its sizes, and this many of its new units.
 const TRUSTED_SIZES: f64 = 10.0;
 const TRUSTED_UNITS: f64 = 1e4;
 
 pub(super) struct Zoom<'a> {
-    original: &'a Problem,
+    original: Checker<'a>,
     /// Its variables are the moves from the origin: the parts of each original one, and then each row's slack.
     pub(super) problem: Problem,
     pub(super) units: Units,
@@ -50,7 +50,8 @@ impl Part {
 }
 
 impl<'a> Zoom<'a> {
-    pub(super) fn new(checker: Checker<'a>, answer: &Answer) -> Self {
+    /// A row within the share `met` of a limit counts as on it.
+    pub(super) fn new(checker: Checker<'a>, answer: &Answer, met: f64) -> Self {
         let (problem, x) = (checker.problem, &answer.x);
         let (checks, pulls) = checker.rows_and_pulls(x, &answer.multipliers);
         let (mut parts, mut starts) = (Vec::new(), vec![0]);
@@ -61,7 +62,7 @@ impl<'a> Zoom<'a> {
         let (mut rows, mut slacks, mut error) = (Vec::new(), Vec::new(), 0.0f64);
         for ((row, check), scale) in problem.rows.iter().zip(&checks).zip(&checker.scales.rows) {
             let entries = row.entries().flat_map(|(at, a)| (starts[at]..starts[at + 1]).map(move |part| (part, a)));
-            let rounded = |room: f64| if room.abs() <= ROUNDING * check.size { 0.0 } else { room };
+            let rounded = |room: f64| if room.abs() <= met * check.size { 0.0 } else { room };
             let room =
                 Interval::new(rounded(row.limits.min - check.activity), rounded(row.limits.max - check.activity));
             let short = room.clip(0.0);
@@ -98,7 +99,7 @@ impl<'a> Zoom<'a> {
         agents.push("", parts.iter().zip(&units.sizes).map(variable));
         let origin = Answer { x: x.clone(), multipliers: checks.iter().map(|check| check.multiplier).collect() };
         Self {
-            original: problem,
+            original: checker,
             problem: Problem {
                 coupling: coupling(problem, &starts, parts.len()),
                 ..Problem::new(agents, rows, Graph::new(1, []))
@@ -113,14 +114,19 @@ impl<'a> Zoom<'a> {
     /// The first answer, corrected by the answer to [`Self::problem`].
     pub(super) fn correct(self, correction: &Answer) -> Answer {
         let Answer { mut x, mut multipliers } = self.origin;
-        for (column, (x, variable)) in x.iter_mut().zip(self.original.variables()).enumerate() {
+        for (column, (x, variable)) in x.iter_mut().zip(self.original.problem.variables()).enumerate() {
             let step: f64 = correction.x[self.starts[column]..self.starts[column + 1]].iter().sum();
             // A step to a limit or kink lands on it only up to rounding.
-            let stops = [variable.limits.min, variable.limits.max].into_iter().chain(variable.cost.kinks());
+            let stops = [variable.limits.min, variable.limits.max, 0.0].into_iter().chain(variable.cost.kinks());
             let stop = stops.into_iter().find(|stop| (*x + step - stop).abs() <= 1e-15 * x.abs().max(step.abs()));
             *x = stop.unwrap_or(variable.limits.clip(*x + step));
         }
-        for ((multiplier, change), slack) in multipliers.iter_mut().zip(&correction.multipliers).zip(self.slacks) {
+        let changes = correction.multipliers.iter().zip(&self.original.scales.rows);
+        for ((multiplier, (change, scale)), slack) in multipliers.iter_mut().zip(changes).zip(self.slacks) {
+            // Where a row and the limits leave no room at all, the solver's multiplier runs away.
+            if change.abs() * ROUNDING > multiplier.abs().max(scale.price) {
+                continue;
+            }
             let inside =
                 slack.is_some_and(|(part, room)| room.min < correction.x[part] && correction.x[part] < room.max);
             let cancelled = inside && (*multiplier + change).abs() <= 1e-6 * multiplier.abs();
@@ -151,13 +157,17 @@ fn parts(checker: Checker<'_>, column: usize, x: f64, pull: Pull) -> impl Iterat
     let kinks = || cost.kinks().filter(|&kink| limits.min < kink && kink < limits.max);
     let after = |at: f64| kinks().filter(|&kink| kink > at).fold(limits.max, f64::min);
     let before = |at: f64| kinks().filter(|&kink| kink < at).fold(limits.min, f64::max);
-    // Near a pole the series holds only a short way.
-    let to_pole = if cost.slope(limits.min).is_finite() { f64::NEG_INFINITY } else { 0.9 * (limits.min - x) };
+    // Near a pole the series holds only a short way, and steps across the tip of |x|^1.5 would swing for ever.
+    let holds = match x {
+        _ if cost.has_pole() => Interval::new(-0.9 * x, f64::INFINITY),
+        _ if x == 0.0 || cost.curvature(0.0).is_finite() => Interval::FREE,
+        _ => Interval::new(-1.0, f64::INFINITY).scaled(x),
+    };
     let part = |slope: f64, room: Interval| {
         let slope =
             Some(slope + pull.coupling + pull.price).filter(|slope| slope.abs() > ROUNDING * price).unwrap_or(0.0);
         let curvature = Some(cost.curvature(x)).filter(|curvature| curvature.is_finite()).unwrap_or(price / size);
-        Part { slope, curvature, room: Interval::new(room.min.max(to_pole), room.max), size, reach }
+        Part { slope, curvature, room: room.intersect(holds), size, reach }
     };
     let stretch = Interval::new(before(x), after(x));
     let own = || part(if x == limits.max { cost.slopes(x).min } else { cost.slope(x) }, stretch.shifted(-x));
