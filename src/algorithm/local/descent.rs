@@ -18,6 +18,8 @@ const DAMPING: f64 = 1e-7;
 const LEAST_DAMPING: f64 = 1e-13;
 /// With more free variables than this, factorising costs more than it gains.
 const MOST_FACTORISED: usize = 400;
+/// The share of its distance from a pole that a variable keeps in one step.
+const NEAREST_TO_POLE: f64 = 1e-3;
 
 /// How an agent with several variables finds Newton's direction.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -98,16 +100,18 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     /// An active-set method: Newton steps until one is whole, and only then lets variables off their limits.
     fn until_optimal(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
-        let worth = |(index, own): (usize, &f64)| own.abs() * self.terms(index, x, levels);
-        let (rounding, mut gained) = (1e-14 * x.iter().enumerate().map(worth).sum::<f64>(), 0.0);
+        let worth = |(index, own): (usize, &f64)| own.abs() * self.noise(index, x, levels);
+        let (rounding, mut gained) = (0.1 * x.iter().enumerate().map(worth).sum::<f64>(), 0.0);
         for _ in 0..MOST_PIVOTS {
             let step = self.newton(x, levels, room);
             gained += step.gain;
             let negligible = rounding.max(1e-10 * gained);
             if (step.is_whole || !step.is_stopped && step.gain <= negligible) && self.release(x, levels) <= negligible {
-                break;
+                return;
             }
         }
+        // Otherwise steps that never settle would hold the others at their limits for good.
+        self.release(x, levels);
     }
 
     /// The magnitudes of the prices that the rows and the Hessian put on a variable, summed.
@@ -185,6 +189,13 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         })
     }
 
+    /// Where one Newton step may take a variable. At a pole the line search would see only rounding.
+    fn stride(&self, index: usize, x: f64) -> Interval {
+        let (variable, piece) = (&self.variables[index], self.variables[index].smooth_piece(x));
+        let keeps_away = self.solver == Solver::Direct && variable.cost.has_pole();
+        if keeps_away { Interval::new(piece.min.max(NEAREST_TO_POLE * x), piece.max) } else { piece }
+    }
+
     /// Goes along Newton's direction for as long as that pays, up to the first limit or kink.
     fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> NewtonStep {
         let (direction, room) = room.split_at_mut(x.len());
@@ -196,7 +207,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         let moving =
             || direction.iter().enumerate().filter(|(_, step)| **step != 0.0).map(|(index, &step)| (index, step));
         let longest = moving().fold(f64::INFINITY, |longest, (index, step)| {
-            let piece = self.variables[index].smooth_piece(x[index]);
+            let piece = self.stride(index, x[index]);
             longest.min((if step > 0.0 { piece.max } else { piece.min } - x[index]) / step)
         });
         let joint = moving().fold((0.0, 0.0), |sum, (index, step)| {
@@ -234,13 +245,15 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             };
             shifts.iter().enumerate().all(keeps_rate)
         };
+        // A kink may show the search the slope beyond it, which then ends just short.
+        let reached = length * (1.0 + 1e-12);
         let moved = moving().fold(0.0, |largest, (index, step)| {
-            let piece = self.variables[index].smooth_piece(x[index]);
+            let piece = self.stride(index, x[index]);
             let end = if step > 0.0 { piece.max } else { piece.min };
-            let stopped = self.solver == Solver::Direct && (end - x[index]) / step <= length;
+            let stopped = self.solver == Solver::Direct && (end - x[index]) / step <= reached;
             self.place(index, if stopped { end } else { piece.clip(x[index] + length * step) }, x, levels).max(largest)
         });
-        NewtonStep { moved, gain: -fall * length, is_whole, is_stopped: length >= longest }
+        NewtonStep { moved, gain: -fall * length, is_whole, is_stopped: reached >= longest }
     }
 
     /// Newton's direction from the Hessian of the free variables, scaled to a unit diagonal. False if they are too many.
