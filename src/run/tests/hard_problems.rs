@@ -66,10 +66,6 @@ fn batteries_with_linear_costs_and_a_row_for_each_hour_converge_quickly() {
     assert_reaches_optimum(&mut start(&problem, Settings { max_iterations: Some(2000), ..settings("admm") }));
 }
 
-fn written(text: &str) -> Scenario {
-    Scenario::from_yaml(text, &Options::default()).unwrap()
-}
-
 #[test]
 fn steep_costs_with_loose_or_no_limits_have_the_right_optimum() {
     for (agents, row, expected) in [
@@ -128,4 +124,35 @@ fn it_is_forgotten_on_a_faulty_network_too() {
         let changes = [events, ("network.activation", "0.5"), ("seed", seed), ("stop.max_iterations", "3000")];
         assert_reaches_optimum(&mut bundled("congested-grid", &changes).start().unwrap());
     }
+}
+
+/// At the optimum Newton's direction is rounding, and a search along it must not end at a pole.
+#[test]
+fn an_agent_with_poles_stays_at_its_optimum() {
+    let scenario = written(
+        "{agents: [{cost: {log: 2.19, linear: 1.05}, max: 7.2}, {cost: {quadratic: 0.783, linear: -9.41}, min: -0.972, max: 5.28},
+            {cost: {linear: -1.61}, min: 3.83, max: 12.8},
+            {variables: [{name: u, cost: {log: 3.37}, max: 10.9}, {name: v, cost: {log: 0.304, linear: -0.859}, max: 1.91}]}],
+        constraints: [{coefficients: [0.8, -1.3, 0, 0.3, 0], equals: -5.02}, {coefficients: 1, max: 16.77},
+            {coefficients: [-1.3, -1.2, -1.9, 0.6, 0.6], min: -15.1}, {coefficients: [0, 0, 0, 0.4, 0], min: 1.69}],
+        graph: star, stop: {tolerance: 0}}",
+    );
+    let (cost, mut run) = (optimum(&scenario.problem).objective, scenario.start().unwrap());
+    run.advance(300).unwrap();
+    for _ in 0..1500 {
+        run.advance(1).unwrap();
+        assert!((run.objective() - cost).abs() < 1e-3, "{} at {}", run.objective(), run.iteration());
+    }
+}
+
+/// The variable in no row rests where its cost's terms cancel, and their rounding must not count as progress.
+#[test]
+fn rounding_in_one_variable_does_not_hold_another_at_its_kink() {
+    let scenario = written(
+        "{agents: [{cost: {power: {scale: 1.4969142985622237, exponent: 1.5}, linear: -5.42340558742588}},
+            {variables: [{name: u, cost: {power: {scale: 0.2697858762064572, exponent: 1.5}}, min: -9, max: 3.5},
+                {name: v, cost: {exp: {scale: 1.4898497028215036, rate: -0.6766434834025259}, linear: 0.05839035376618391}}]}],
+        constraints: [{coefficients: [-1.6, -1.6, 0], min: -5.264}], stop: {max_iterations: 500}}",
+    );
+    assert_reaches_optimum(&mut scenario.start().unwrap());
 }

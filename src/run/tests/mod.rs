@@ -9,6 +9,7 @@ mod hessians;
 mod invariance;
 mod lazy_rows;
 mod locality;
+mod planted;
 mod profiles;
 mod rewinding;
 mod single_steps;
@@ -42,6 +43,10 @@ fn start(problem: &Problem, settings: Settings) -> Run {
 fn bundled(name: &str, assignments: &[(&str, &str)]) -> Scenario {
     Scenario::load(name, &assignments.iter().fold(Options::default(), |options, (key, value)| options.set(key, value)))
         .unwrap()
+}
+
+fn written(text: &str) -> Scenario {
+    Scenario::from_yaml(text, &Options::default()).unwrap()
 }
 
 fn optimum(problem: &Problem) -> Optimum {

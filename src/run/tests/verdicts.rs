@@ -42,6 +42,52 @@ fn the_solver_and_the_agents_find_the_right_optimum_quickly() {
     assert!((optimum(&input("net_zero.m").problem).multipliers[0] + 10.0).abs() < 1e-6);
 }
 
+/// No number in these says how large x is, and the costs magnify a wrong guess.
+#[test]
+fn misleading_sizes_excuse_no_error() {
+    for (agents, rows, x) in [
+        (
+            "{cost: {quadratic: 1, linear: -8}, max: 1e7}, {cost: {quadratic: 1}, max: 1e7}, {cost: {quadratic: 2}, max: 1e7}",
+            "{coefficients: 1, equals: 0}",
+            &[2.4, -1.6, -0.8][..],
+        ),
+        (
+            "{cost: {log: 8}, max: 1e7}, {cost: {quadratic: 1}, min: 0, max: 1e7}",
+            "{coefficients: [1, -1], equals: 0}",
+            &[2.0, 2.0],
+        ),
+        (
+            "{cost: {power: {exponent: -1}}}, {cost: {piecewise: [[0, 0], [3, -3], [6, 0]]}, max: 7}",
+            "{coefficients: 1, max: 10}",
+            &[7.0, 3.0],
+        ),
+        (
+            "{cost: {power: {exponent: 4}, linear: 110}}, {cost: {linear: 2}}",
+            "{coefficients: 1, min: 5e7}",
+            &[-3.0, 5e7 + 3.0],
+        ),
+        (
+            "{cost: {linear: -3}, max: 1e20}, {cost: {quadratic: 1, linear: -2}}",
+            "{coefficients: [1, 0], equals: 0}, {coefficients: [3, 0], equals: 0}",
+            &[0.0, 1.0],
+        ),
+        (
+            "{cost: {exp: {scale: 2, rate: -0.4}, linear: -42}, min: -4}, {cost: {quadratic: 1, linear: -2}}",
+            "{coefficients: [-19, 0], equals: 0}",
+            &[0.0, 1.0],
+        ),
+    ] {
+        let scenario = written(&format!("{{agents: [{agents}], constraints: [{rows}]}}"));
+        let (central, mut run) = (optimum(&scenario.problem), scenario.start().unwrap());
+        assert_eq!(run.finish().unwrap(), Outcome::Converged, "{agents}");
+        assert!(run.iteration() < 300, "{agents}: {} iterations", run.iteration());
+        for found in [&central.x, run.x()] {
+            let is_near = |(x, found): (&f64, &f64)| (x - found).abs() < 1e-4 * x.abs().max(1.0);
+            assert!(x.iter().zip(found).all(is_near), "{agents}: {found:?}");
+        }
+    }
+}
+
 #[test]
 fn multipliers_prove_a_conflict_among_variables_without_limits() {
     let scenario = input("free-conflict.yaml");
@@ -59,7 +105,7 @@ fn multipliers_that_all_but_cancel_are_held_to_the_default_tolerance() {
             algorithm: {{equations: {{state: {{nu: rows}}, multiplier: nu, start: [nu = {start}],
                 update: [x = best(nu), nu = nu + 0.8 * (A(x) - b)]}}}}}}"
         );
-        let mut run = Scenario::from_yaml(&text, &Options::default()).unwrap().start().unwrap();
+        let mut run = written(&text).start().unwrap();
         assert_eq!(run.finish().unwrap(), Outcome::Converged);
         run.iteration()
     };
