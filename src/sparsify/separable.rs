@@ -68,7 +68,9 @@ impl<'a> Lagrangian<'a> {
 
     /// φ is the rise of the Lagrangian from x₁, and `y` meets the sparsified rows.
     pub(super) fn dual_bound(&self, y: &[f64]) -> f64 {
-        self.bound(self.rise(y) + self.slack, |rise, _, slope, curvature| (rise, slope, curvature))
+        // Rounding may leave a budget that not even y keeps, and any bound at all would follow from that.
+        let paid = self.pulls.iter().zip(y).zip(&self.original.optimum.x).map(|((pull, y), x)| pull * (y - x)).sum();
+        self.bound(self.rise(y) + self.slack.max(paid), |rise, _, slope, curvature| (rise, slope, curvature))
     }
 
     /// φ is the Lagrangian's slope times the move, for rows that x₁ meets.

@@ -6,7 +6,7 @@ use super::bounds::projection;
 use super::*;
 use crate::cancel::Cancel;
 use crate::problem::testing::{quadratic, seeded, seeded_cases};
-use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Scope, distance, median};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Row, Scope, distance, median};
 use crate::random::{Purpose, Random};
 use crate::reference::Optimum;
 
@@ -179,5 +179,16 @@ proptest! {
             prop_assert!(!anchor || anchored.clone().is_ok_and(|bound| bound >= error), "{anchored:?} against {error}");
             prop_assert!(cost.is_finite() && cost.clip(gap) == gap, "{gap} is not {cost}");
         }
+    }
+}
+
+#[test]
+fn the_dual_bound_covers_variables_that_cost_nothing() {
+    for seed in 0..60 {
+        let mut problem = seeded(seed, 5, 2, 1.0, true);
+        problem.agents.variables[1..].iter_mut().for_each(|variable| variable.cost = Cost::default());
+        problem.rows[0] = Row::new("pin".into(), Interval::point(0.01 * seed as f64), [(0, 1.9)]);
+        let point = sweep(problem, super::Strategy::Magnitude, true).point(2, &Cancel::default());
+        assert!(point.bounds.dual.clone().unwrap() >= point.error.unwrap(), "seed {seed}: {point:?}");
     }
 }
