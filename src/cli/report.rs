@@ -1,10 +1,12 @@
 //! The result of a run, as `run` and `compare` print it.
 
+use std::cell::LazyCell;
+
 use serde::Serialize;
 
 use super::output;
 use crate::cancel::Cancel;
-use crate::problem::{Problem, distance, relative_gap};
+use crate::problem::{Problem, Scales, distance, relative_gap};
 use crate::reference::{self, Optimum, Solution};
 use crate::run::{Outcome, Residuals, Run};
 
@@ -121,9 +123,11 @@ pub(super) fn reason(problem: &Problem, solution: &Solution) -> String {
 pub(super) fn variables(problem: &Problem, x: &[f64]) -> String {
     const MOST: usize = 20;
     let largest = x.iter().fold(0.0, |largest, x| x.abs().max(largest));
+    let scales = LazyCell::new(|| Scales::of(problem));
     let shown = x.iter().enumerate().take(MOST).map(|(column, &x)| {
-        // Beside the others, this is a solver's way of saying 0.
-        let x = if x.abs() < 1e-8 * largest.min(problem.variables()[column].limits.width()) { 0.0 } else { x };
+        // Beside the others and in its own unit, this is a solver's way of saying 0.
+        let is_noise = x == 0.0 || x.abs() < 1e-8 * largest && x.abs() < 1e-7 * scales.variables[column].size;
+        let x = if is_noise { 0.0 } else { x };
         output::row![problem.agents.label(column), output::number(Some(x), 7), problem.variables()[column].limits]
     });
     let rest = if x.len() > MOST {

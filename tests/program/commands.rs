@@ -45,6 +45,14 @@ fn problems_without_an_optimum_exit_with_1_and_say_why() {
 }
 
 #[test]
+fn a_small_value_beside_a_huge_one_is_not_shown_as_0() {
+    let agents = "agents=[{name: small, cost: {quadratic: 1}}, {name: huge, cost: {quadratic: 1e-18}}]";
+    let rows = "constraints=[{coefficients: [1, 1e-9], equals: 6}]";
+    let [stdout, _] = texts(&["solve", "example-4-4", "--set", agents, "--set", rows, "--set", "graph=path"], 0);
+    assert!(stdout.lines().any(|line| line.split_whitespace().take(2).eq(["small", "3"])), "{stdout}");
+}
+
+#[test]
 fn bad_input_exits_with_2_and_prints_no_result() {
     for (arguments, cause) in [
         (&["run", "missing.yaml"][..], "cannot read missing.yaml"),
