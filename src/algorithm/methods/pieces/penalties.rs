@@ -12,6 +12,9 @@ use crate::{Agent, ByRow, Fields, Interval, PerLink, PerRow, Setup, Slot};
 
 /// A link's ρ stays within the square of these times its first value.
 const FACTORS: Interval = Interval::new(1e-5, 1e3);
+/// After so many iterations, each epoch divides a factor above 1 by this power of itself.
+const LONG_RUN: u64 = 1000;
+const BRAKE: f64 = 0.125;
 /// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and stiffer still if it creeps.
 const LOCAL_STIFFNESS: f64 = 100.0;
 const LOCAL_FACTORS: Interval = Interval::new(1e-6, 1.0);
@@ -157,6 +160,8 @@ impl Tuning<'_> {
         let is_still = factor < 1.0 && (flows + prices) * total < self.penalties.rounding[row].powi(2);
         let change = if is_still { 2.0 } else { epoch::rebalance(flows, prices, 2.0) };
         let runs_away = self.penalties.runaway.is_growing(row, self.price_anchor[row], price);
-        FACTORS.clip(smoothed * if runs_away { change.max(1.0) } else { change })
+        // A large ρ lets x leap between corners, which looks like moving flows and would raise ρ for good.
+        let brake = if agent.iteration() > LONG_RUN && !runs_away { factor.max(1.0).powf(BRAKE) } else { 1.0 };
+        FACTORS.clip(smoothed / brake * if runs_away { change.max(1.0) } else { change })
     }
 }
