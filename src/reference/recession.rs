@@ -4,6 +4,9 @@
 
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Row, Scales, Variable};
 
+/// The share of a side's step below which a move may mean none.
+const NOISE: f64 = 1e-7;
+
 /// A direction in which a variable has no limit, and its cost no more than a steady rise.
 struct Side {
     column: usize,
@@ -61,10 +64,13 @@ impl<'a> Recession<'a> {
         Problem::new(agents, self.problem.rows.iter().map(row).collect(), Graph::new(1, []))
     }
 
-    /// The direction in x for a program's answer.
-    pub(super) fn ray(&self, moves: &[f64]) -> Vec<f64> {
+    /// The direction in x for a program's answer: as it is, and without the moves that may be the solver's noise.
+    pub(super) fn rays(&self, moves: &[f64]) -> [Vec<f64>; 2] {
         let mut ray = vec![0.0; self.problem.variables().len()];
         self.sides.iter().zip(moves).for_each(|(side, share)| ray[side.column] += side.step * share);
-        ray
+        let mut clean = ray.clone();
+        let noisy = self.sides.iter().filter(|side| ray[side.column].abs() < NOISE * side.step.abs());
+        noisy.for_each(|side| clean[side.column] = 0.0);
+        [ray, clean]
     }
 }

@@ -8,7 +8,7 @@ use super::zoom::{ROUNDING, Zoom};
 use super::{lazy, modesty, polish};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
-use crate::problem::{Problem, Scales};
+use crate::problem::{Cost, Problem, Scales};
 
 /// Relative errors: one that ends the search, and one that will do if nothing is better.
 const GOOD: f64 = 1e-9;
@@ -81,7 +81,13 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
             return Ok(solution);
         }
     }
-    Ok(best.map_or(Solution::Unsolved, Solution::Optimal))
+    Ok(best.map(Solution::Optimal).or_else(|| without_point(problem, cancel)).unwrap_or(Solution::Unsolved))
+}
+
+/// `Infeasible` if the rows and limits alone prove it. Curved costs can hide that from the solver.
+fn without_point(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
+    problem.variables().iter().find(|variable| variable.cost != Cost::default())?;
+    solve(&problem.without_costs(), cancel).ok().filter(|solution| matches!(solution, Solution::Infeasible(_)))
 }
 
 /// The best of an answer and its corrections.
@@ -124,7 +130,7 @@ fn without_minimum(checker: Checker<'_>, cancel: &Cancel) -> Option<Solution> {
     let falls = |program: Problem| {
         let solution = solve(&program, cancel).ok();
         let moves = solution.as_ref().and_then(Solution::optimum);
-        moves.is_some_and(|moves| rays.is_falling_ray(&recession.ray(&moves.x)))
+        moves.is_some_and(|moves| recession.rays(&moves.x).iter().any(|ray| rays.is_falling_ray(ray)))
     };
     if !recession.programs().any(falls) {
         return None;

@@ -89,6 +89,19 @@ fn misleading_sizes_excuse_no_error() {
 }
 
 #[test]
+fn curved_costs_hide_no_conflict_and_noise_spoils_no_ray() {
+    let conflict = "{agents: [{cost: {log: 0.27, linear: 0.28}, min: 4.93}, {cost: {exp: {scale: 1.69, rate: 0.41}, linear: -4.33}, max: 1e20},
+            {cost: {linear: -93.6}, min: -7.24, max: 7.62}],
+        constraints: [{coefficients: [1, 1, 71.58], equals: 0}, {coefficients: [1, -1.31, 1], equals: 0},
+            {coefficients: [1.87, 0.25, 84.98], min: 1.95}]}";
+    let ray = "{agents: [{cost: {power: {scale: 40, exponent: -0.5}}}, {cost: {linear: -1.88}},
+            {cost: {linear: 1.26}, min: 0}, {cost: {linear: -2.526}, min: 0}],
+        constraints: [{coefficients: [1, 1, 1.9, -3.8], max: 0.62}, {coefficients: [1, 0, -1.9, 3.8], max: 8.7},
+            {coefficients: [1, 1, -0.55, 1.1], max: 0.62}, {coefficients: [0, -0.4, 0.16, -0.32], max: 1.6}]}";
+    assert_eq!([conflict, ray].map(|text| written(text).problem.solve().unwrap().name()), ["infeasible", "unbounded"]);
+}
+
+#[test]
 fn multipliers_prove_a_conflict_among_variables_without_limits() {
     let scenario = input("free-conflict.yaml");
     assert_eq!(scenario.problem.solve().unwrap().name(), "infeasible");
