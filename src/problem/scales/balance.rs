@@ -11,6 +11,8 @@ use crate::problem::{Interval, Problem, Row, Variable};
 const FAR: f64 = 1e100;
 /// How far a steep cost is allowed beyond where single rows take it.
 const LEEWAY: f64 = 10.0;
+/// About so many evenly spaced terms stand for a longer row.
+const SAMPLE: usize = 1000;
 
 type Entry = (usize, f64);
 
@@ -28,7 +30,9 @@ impl<'a> Settled<'a> {
     pub(super) fn new(problem: &'a Problem, row: &'a Row, ranges: &'a [Interval]) -> Option<Self> {
         let own = Self { variables: problem.variables(), ranges, row, prices: [0.0; 2] };
         own.curved().next()?;
-        let excess = |price: f64| stated(row.limits).excess(own.entries().map(|entry| own.term(entry, price)).sum());
+        let sample: Vec<Entry> = own.entries().step_by((row.columns.len() / SAMPLE) | 1).collect();
+        let limits = stated(row.limits).scaled(sample.len() as f64 / own.entries().count() as f64);
+        let excess = |price: f64| limits.excess(sample.iter().map(|&entry| own.term(entry, price)).sum());
         let (first, mut powers) = (excess(0.0), Interval::new(-60.0, 60.0));
         if first == 0.0 {
             return Some(own);
@@ -49,7 +53,10 @@ impl<'a> Settled<'a> {
     /// Among the curved costs. If nothing is traded, what they would like to trade.
     pub(super) fn typical_term(&self) -> Option<f64> {
         let typical = |term: &dyn Fn(Entry) -> f64| {
-            let terms = self.curved().map(|entry| (term(entry).abs(), entry.1.abs()));
+            let terms = self
+                .curved()
+                .step_by((self.curved().count() / SAMPLE) | 1)
+                .map(|entry| (term(entry).abs(), entry.1.abs()));
             let telling = terms.filter(|&(term, value)| (ZERO..NONE).contains(&(term / value)));
             weighted_median(&mut Vec::new(), telling.map(|(term, _)| (term, 1.0)))
         };
