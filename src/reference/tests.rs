@@ -103,6 +103,15 @@ fn a_row_that_holds_a_variable_at_its_limit_gets_no_huge_multiplier() {
 }
 
 #[test]
+fn a_dear_stranger_lends_no_price_to_a_logarithm_at_its_minimum() {
+    let log = Cost::polynomial(0.0, 1.0, 0.0).with_terms(ExtraTerms { log: Some(2.0), ..ExtraTerms::default() });
+    let dear = Variable::new(Cost::polynomial(0.0, 1e13, 0.0), Interval::new(0.0, 1.0));
+    let problem = on_a_path(vec![Variable::new(log, Interval::FREE), dear], &[]);
+    let checker = Checker { problem: &problem, scales: &Scales::of(&problem) };
+    assert!(checker.check(&[2.1, 0.0], &[]).stationarity > 1e-2);
+}
+
+#[test]
 fn an_optimum_on_the_tip_of_a_power_is_found() {
     let tip =
         Cost::polynomial(0.0, 1.0, 0.0).with_terms(ExtraTerms { power: Some((0.5, 1.5)), ..ExtraTerms::default() });

@@ -243,5 +243,7 @@ fn steepest(variable: &Variable, size: f64) -> f64 {
     let rate = variable.cost.extra.as_deref().and_then(|extra| extra.exp).map_or(0.0, |(_, rate)| rate.abs());
     let size = size.min(3.0 / rate);
     let slopes = [-size, size].map(|x| variable.cost.slope(variable.limits.clip(x)).abs());
-    slopes.into_iter().filter(|slope| slope.is_finite()).fold(0.0, f64::max)
+    // Beside a pole only one side tells, and the cost may well be flat just there.
+    let bend = variable.cost.has_pole().then(|| 0.1 * size * variable.cost.curvature(variable.limits.clip(size)));
+    slopes.into_iter().chain(bend).filter(|slope| slope.is_finite()).fold(0.0, f64::max)
 }
