@@ -156,6 +156,12 @@ impl Cost {
         Some(rate.map_or(self.linear / (2.0 * self.quadratic), f64::recip).abs()).filter(|size| size.is_normal())
     }
 
+    /// Whether it has more than a linear term and a constant.
+    #[inline]
+    pub(crate) fn is_curved(&self) -> bool {
+        self.extra.is_some() || self.quadratic > 0.0
+    }
+
     /// Whether its slope is infinite at 0, and it has no value below.
     pub(crate) fn has_pole(&self) -> bool {
         let extra = self.extra.as_deref();

@@ -47,7 +47,7 @@ impl Variable {
     /// An x within the limits that minimises `cost(x) + price · x`; `near` if that is one. It may be infinite.
     #[inline]
     pub(crate) fn best_response(&self, price: f64, near: f64) -> f64 {
-        if self.cost.extra.is_some() || self.cost.quadratic > 0.0 {
+        if self.cost.is_curved() {
             if self.limits.max == f64::INFINITY && self.cost.keeps_falling(price) {
                 return f64::INFINITY;
             }

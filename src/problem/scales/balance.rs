@@ -79,8 +79,7 @@ impl<'a> Settled<'a> {
     }
 
     fn curved(&self) -> impl Iterator<Item = Entry> {
-        let cost = |column: usize| &self.variables[column].cost;
-        self.entries().filter(move |entry| cost(entry.0).extra.is_some() || cost(entry.0).quadratic > 0.0)
+        self.entries().filter(|entry| self.variables[entry.0].cost.is_curved())
     }
 }
 

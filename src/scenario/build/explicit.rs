@@ -113,7 +113,7 @@ pub(super) fn revised(
     let cost = cost(terms.unwrap_or(&CostSpec::default()), &before.cost).within("cost")?;
     let variable = Variable { start: before.start, ..Variable::new(cost, interval(min, max, before.limits)?) };
     let limits = variable.limits;
-    if limits.min > limits.max || (limits.max == 0.0 && !variable.cost.slope(0.0).is_finite()) {
+    if limits.min > limits.max || (limits.max == 0.0 && variable.cost.has_pole()) {
         return Err(Complaint::at("max", "a log or power cost is defined only above 0, so `max` must be above 0"));
     }
     if !variable.cost.value(variable.initial()).is_finite() {
