@@ -100,23 +100,26 @@ fn refine(checker: Checker<'_>, answer: Answer, cancel: &Cancel) -> (Answer, Cer
     {
         return (polished, certificate);
     }
-    let mut best = (answer.clone(), check(&answer));
-    for met in MET {
-        let (mut answer, mut idle) = (best.0.clone(), 0);
-        for _ in 0..MOST_ZOOMS {
-            if best.1.worst() <= GOOD || idle > 4 {
-                break;
-            }
-            let zoom = Zoom::new(checker, &answer, met);
-            let Ok(Claim::Optimum(correction)) = lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel) else {
-                break;
-            };
-            answer = modesty::shrink(checker, zoom.correct(&correction));
-            let certificate = check(&answer);
-            idle += 1;
-            if certificate.worst() < best.1.worst() || best.1.worst().is_nan() {
-                (best, idle) = ((answer.clone(), certificate), 0);
-            }
+    let certificate = check(&answer);
+    MET.into_iter().fold((answer, certificate), |best, met| zoom_in(checker, best, met, cancel))
+}
+
+/// Corrects an answer until it is good or stops improving. A correction may pass through worse answers.
+fn zoom_in(checker: Checker<'_>, mut best: (Answer, Certificate), met: f64, cancel: &Cancel) -> (Answer, Certificate) {
+    let (mut answer, mut idle) = (best.0.clone(), 0);
+    for _ in 0..MOST_ZOOMS {
+        if best.1.worst() <= GOOD || idle > 4 {
+            break;
+        }
+        let zoom = Zoom::new(checker, &answer, met);
+        let Ok(Claim::Optimum(correction)) = lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel) else {
+            break;
+        };
+        answer = modesty::shrink(checker, zoom.correct(&correction));
+        let certificate = checker.check(&answer.x, &answer.multipliers);
+        idle += 1;
+        if certificate.worst() < best.1.worst() || best.1.worst().is_nan() {
+            (best, idle) = ((answer.clone(), certificate), 0);
         }
     }
     best

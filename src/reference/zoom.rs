@@ -158,10 +158,12 @@ fn parts(checker: Checker<'_>, column: usize, x: f64, pull: Pull) -> impl Iterat
     let after = |at: f64| kinks().filter(|&kink| kink > at).fold(limits.max, f64::min);
     let before = |at: f64| kinks().filter(|&kink| kink < at).fold(limits.min, f64::max);
     // Near a pole the series holds only a short way, and steps across the tip of |x|^1.5 would swing for ever.
-    let holds = match x {
-        _ if cost.has_pole() => Interval::new(-0.9 * x, f64::INFINITY),
-        _ if x == 0.0 || cost.curvature(0.0).is_finite() => Interval::FREE,
-        _ => Interval::new(-1.0, f64::INFINITY).scaled(x),
+    let holds = if cost.has_pole() {
+        Interval::new(-0.9 * x, f64::INFINITY)
+    } else if x == 0.0 || cost.curvature(0.0).is_finite() {
+        Interval::FREE
+    } else {
+        Interval::new(-1.0, f64::INFINITY).scaled(x)
     };
     let part = |slope: f64, room: Interval| {
         let slope =
