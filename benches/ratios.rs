@@ -13,7 +13,11 @@ use support::{number, optop};
 const ROUNDS: usize = 7;
 const MISMATCH: &str = "--algorithm mismatch --set algorithm.step=0.05";
 const EQUATIONS: &str = "--algorithm src/scenario/methods/mismatch.yaml";
-const METHODS: [(&str, &str); 3] = [("mismatch", MISMATCH), ("mismatch auto", "--algorithm mismatch"), ("admm", "")];
+const METHODS: [(&str, &str); 3] = [
+    ("mismatch", MISMATCH),
+    ("mismatch auto", "--algorithm mismatch"),
+    ("admm", ""),
+];
 /// What a `mismatch` step reads and writes for each agent with 4 rows; the manual derives it.
 const BYTES_PER_STEP: f64 = 384.0;
 
@@ -24,7 +28,9 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 /// Runs the measurements in turn, so that a busy spell of the machine hits all alike.
 fn in_turn<const N: usize>(rounds: usize, measurements: [&dyn Fn() -> f64; N]) -> [f64; N] {
-    let results: Vec<[f64; N]> = (0..rounds).map(|_| measurements.map(|measure| measure())).collect();
+    let results: Vec<[f64; N]> = (0..rounds)
+        .map(|_| measurements.map(|measure| measure()))
+        .collect();
     std::array::from_fn(|index| median(results.iter().map(|round| round[index]).collect()))
 }
 
@@ -32,13 +38,20 @@ fn lattice(agents: usize, iterations: usize, flags: &str) -> String {
     let problem = format!(
         "--set agents=null --set constraints=null --set random.agents={agents} --set random.constraints=4 --set graph=lattice"
     );
-    format!("run bandwidth {problem} --no-reference --tolerance 0 --max-iterations {iterations} {flags}")
+    format!(
+        "run bandwidth {problem} --no-reference --tolerance 0 --max-iterations {iterations} {flags}"
+    )
 }
 
 /// Nanoseconds for each agent and step.
 fn step_time(agents: usize, method: &str, threads: usize) -> f64 {
     let iterations = (20_000_000 / agents).max(64);
-    number(&optop(&lattice(agents, iterations, &format!("{method} --threads {threads}")), &[])["seconds"]) * 1e9
+    number(
+        &optop(
+            &lattice(agents, iterations, &format!("{method} --threads {threads}")),
+            &[],
+        )["seconds"],
+    ) * 1e9
         / (agents * iterations) as f64
 }
 
@@ -50,9 +63,17 @@ fn cost_of(command: &str) -> (f64, f64) {
         .args(command.split_whitespace())
         .arg("--json")
         .output();
-    let kilobytes =
-        timed.ok().and_then(|output| String::from_utf8_lossy(&output.stderr).lines().last()?.parse::<f64>().ok());
-    (started.elapsed().as_secs_f64(), kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6)
+    let kilobytes = timed.ok().and_then(|output| {
+        String::from_utf8_lossy(&output.stderr)
+            .lines()
+            .last()?
+            .parse::<f64>()
+            .ok()
+    });
+    (
+        started.elapsed().as_secs_f64(),
+        kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6,
+    )
 }
 
 /// `sunny-day` through this many hours, in which no two days are alike.
@@ -66,8 +87,18 @@ fn profile_cost(hours: usize) -> (f64, f64) {
         )
     };
     let table = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
-    std::fs::write(&table, format!("hour,load,sun.max\n{}", (0..hours).map(line).collect::<String>())).unwrap();
-    cost_of(&format!("run sunny-day --set profile.periods=null --set profile.file={}", table.path().display()))
+    std::fs::write(
+        &table,
+        format!(
+            "hour,load,sun.max\n{}",
+            (0..hours).map(line).collect::<String>()
+        ),
+    )
+    .unwrap();
+    cost_of(&format!(
+        "run sunny-day --set profile.periods=null --set profile.file={}",
+        table.path().display()
+    ))
 }
 
 /// Bytes a nanosecond for `a += b / 2` over arrays that together have this many bytes.
@@ -84,16 +115,30 @@ fn bandwidth(bytes: usize) -> f64 {
 /// NaN if Python or its packages are missing.
 fn numpy(environment: &[(&str, &str)]) -> f64 {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/mismatch_numpy.py");
-    let output = Command::new("python3").arg(script).envs(environment.iter().copied()).output();
-    output.ok().and_then(|output| String::from_utf8_lossy(&output.stdout).trim().parse().ok()).unwrap_or(f64::NAN)
+    let output = Command::new("python3")
+        .arg(script)
+        .envs(environment.iter().copied())
+        .output();
+    output
+        .ok()
+        .and_then(|output| String::from_utf8_lossy(&output.stdout).trim().parse().ok())
+        .unwrap_or(f64::NAN)
 }
 
 fn main() {
     // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
-    let hoarding = [("MALLOC_TRIM_THRESHOLD_", "100000000"), ("MALLOC_MMAP_THRESHOLD_", "100000000")];
+    let hoarding = [
+        ("MALLOC_TRIM_THRESHOLD_", "100000000"),
+        ("MALLOC_MMAP_THRESHOLD_", "100000000"),
+    ];
     let [plain, tuned, own, typed] = in_turn(
         ROUNDS,
-        [&|| numpy(&[]), &|| numpy(&hoarding), &|| step_time(10_000, MISMATCH, 1), &|| step_time(10_000, EQUATIONS, 1)],
+        [
+            &|| numpy(&[]),
+            &|| numpy(&hoarding),
+            &|| step_time(10_000, MISMATCH, 1),
+            &|| step_time(10_000, EQUATIONS, 1),
+        ],
     );
     println!(
         "10,000 agents, ns per agent-step: optop {own:.1}; as equations {typed:.1}; NumPy {plain:.1} ({:.1}x); NumPy with malloc tuned {tuned:.1} ({:.1}x)\n",
@@ -101,7 +146,12 @@ fn main() {
         tuned / own
     );
     for agents in [10_000, 1_000_000] {
-        let [time, available] = in_turn(3, [&|| step_time(agents, MISMATCH, 1), &|| bandwidth(176 * agents)]);
+        let [time, available] = in_turn(
+            3,
+            [&|| step_time(agents, MISMATCH, 1), &|| {
+                bandwidth(176 * agents)
+            }],
+        );
         println!(
             "{agents} agents: the step moves {:.1} GB/s; a plain loop over as much memory {available:.1} GB/s",
             BYTES_PER_STEP / time
@@ -113,7 +163,12 @@ fn main() {
     for (name, method) in METHODS {
         for agents in [1000, 10_000, 100_000, 1_000_000] {
             let rounds = if agents < 1_000_000 { 5 } else { 1 };
-            let [one, two] = in_turn(rounds, [&|| step_time(agents, method, 1), &|| step_time(agents, method, 2)]);
+            let [one, two] = in_turn(
+                rounds,
+                [&|| step_time(agents, method, 1), &|| {
+                    step_time(agents, method, 2)
+                }],
+            );
             println!(
                 "| {name} | {agents} | {one:.1} | {two:.1} | {:.2} | {:.0} |",
                 one / two,

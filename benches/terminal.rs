@@ -14,7 +14,12 @@ const CROWD: &str = "bandwidth --set agents=null --set constraints=null --set ra
 fn open(arguments: &str) -> Pty {
     let mut command = optop(&arguments.split(' ').collect::<Vec<_>>());
     if let Ok(via) = std::env::var("OPTOP_VIA") {
-        command.get_argv_mut().splice(..0, via.split(' ').chain(["COLORTERM=truecolor"]).map(Into::into));
+        command.get_argv_mut().splice(
+            ..0,
+            via.split(' ')
+                .chain(["COLORTERM=truecolor"])
+                .map(Into::into),
+        );
     }
     let mut pty = Pty::spawn(command, 120, 36);
     pty.expect("1 Agents");
@@ -31,13 +36,22 @@ fn latency(pty: &mut Pty, keys: [(&str, &str); 2]) -> String {
         times.push(started.elapsed().as_secs_f64() * 1e3);
     }
     times.sort_by(f64::total_cmp);
-    format!("{:.1} ms, worst {:.1}", times[times.len() / 2], times[times.len() - 1])
+    format!(
+        "{:.1} ms, worst {:.1}",
+        times[times.len() / 2],
+        times[times.len() - 1]
+    )
 }
 
 /// User and system time so far, in clock ticks.
 fn processor_time(pty: &Pty) -> u64 {
-    let stat = std::fs::read_to_string(format!("/proc/{}/stat", pty.child.process_id().unwrap())).unwrap_or_default();
-    stat.split(' ').skip(13).take(2).filter_map(|ticks| ticks.parse::<u64>().ok()).sum()
+    let stat = std::fs::read_to_string(format!("/proc/{}/stat", pty.child.process_id().unwrap()))
+        .unwrap_or_default();
+    stat.split(' ')
+        .skip(13)
+        .take(2)
+        .filter_map(|ticks| ticks.parse::<u64>().ok())
+        .sum()
 }
 
 fn main() {
@@ -53,7 +67,10 @@ fn main() {
         let first_frame = started.elapsed().as_secs_f64();
         let bytes = pty.listen(Duration::from_secs(6)) as f64 / 6e3;
         pty.keys("++++++++++++").expect("flat out");
-        let selecting = latency(pty.keys("\x1b[H").expect(" 1/"), [("j", " 2/"), ("k", " 1/")]);
+        let selecting = latency(
+            pty.keys("\x1b[H").expect(" 1/"),
+            [("j", " 2/"), ("k", " 1/")],
+        );
         let pausing = latency(&mut pty, [(" ", "paused"), (" ", "flat out")]);
         println!(
             "{name}: first frame {first_frame:.2} s; {bytes:.1} kB/s; flat out, selecting takes {selecting}, pausing {pausing}"
@@ -63,5 +80,8 @@ fn main() {
     pty.resize(120, 36).listen(Duration::from_secs(2));
     let before = processor_time(&pty);
     let bytes = pty.listen(Duration::from_secs(10));
-    println!("paused for 10 s: {bytes} bytes, {} clock ticks", processor_time(&pty) - before);
+    println!(
+        "paused for 10 s: {bytes} bytes, {} clock ticks",
+        processor_time(&pty) - before
+    );
 }

@@ -2,13 +2,20 @@
 //!
 //! `cargo run --release --example own_admm -- --watch` opens it in the dashboard.
 
-use optop::{Agent, Error, Fields, Method, Options, Parameter, PerLink, PerRow, PerVariable, Rule, Scenario, Solver};
+use optop::{
+    Agent, Error, Fields, Method, Options, Parameter, PerLink, PerRow, PerVariable, Rule, Scenario,
+    Solver,
+};
 
-static METHOD: Method = Method::from_rule("own-admm", "relaxed ADMM with a fixed penalty", |setup| {
-    Ok(OwnAdmm { rho: setup.number("rho", 1.0) }.into())
-})
-.with_parameters(&[Parameter::positive("rho", "penalty")])
-.surviving_faults();
+static METHOD: Method =
+    Method::from_rule("own-admm", "relaxed ADMM with a fixed penalty", |setup| {
+        Ok(OwnAdmm {
+            rho: setup.number("rho", 1.0),
+        }
+        .into())
+    })
+    .with_parameters(&[Parameter::positive("rho", "penalty")])
+    .surviving_faults();
 
 const ABSORB: usize = 0;
 const SOLVE: usize = 1;
@@ -41,7 +48,14 @@ impl Rule for OwnAdmm {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut z, mut offer, mut level, mut stiffness } = state;
+        let State {
+            mut x,
+            mut price,
+            mut z,
+            mut offer,
+            mut level,
+            mut stiffness,
+        } = state;
         if phase == ABSORB {
             for link in agent.links().filter(|&link| offer.is_fresh(link)) {
                 z[link] += 0.5 * (offer.received(link) - z[link]);
@@ -68,8 +82,10 @@ impl Rule for OwnAdmm {
 fn main() -> Result<(), Error> {
     optop::register(&METHOD)?;
     let load = |algorithm: &str| {
-        let options =
-            Options::default().set("algorithm", algorithm).set("algorithm.rho", 0.25).set("network.loss", 0.2);
+        let options = Options::default()
+            .set("algorithm", algorithm)
+            .set("algorithm.rho", 0.25)
+            .set("network.loss", 0.2);
         Scenario::load("dense-constraints", &options)
     };
     if std::env::args().any(|argument| argument == "--watch") {
@@ -77,7 +93,12 @@ fn main() -> Result<(), Error> {
     }
     let (mut own, mut built_in) = (load("own-admm")?.start()?, load("admm")?.start()?);
     for (name, run) in [("own", &mut own), ("built-in", &mut built_in)] {
-        println!("{name:>8}: {} after {} iterations and {} reals", run.finish()?, run.iteration(), run.reals_sent());
+        println!(
+            "{name:>8}: {} after {} iterations and {} reals",
+            run.finish()?,
+            run.iteration(),
+            run.reals_sent()
+        );
     }
     assert_eq!(own.x(), built_in.x());
     println!("their iterates are equal, bit for bit");

@@ -16,11 +16,17 @@ impl Cancel {
     }
 
     pub(crate) fn requested(&self) -> bool {
-        self.flag.load(Ordering::Relaxed) || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.flag.load(Ordering::Relaxed)
+            || self
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
     }
 
     /// Also counts as requested once `patience` has run out.
     pub(crate) fn or_after(&self, patience: Duration) -> Self {
-        Self { flag: self.flag.clone(), deadline: Some(Instant::now() + patience) }
+        Self {
+            flag: self.flag.clone(),
+            deadline: Some(Instant::now() + patience),
+        }
     }
 }

@@ -10,7 +10,9 @@ pub struct Error {
 impl Error {
     /// An error that shows `message` to the user.
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into() }
+        Self {
+            message: message.into(),
+        }
     }
 }
 

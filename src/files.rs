@@ -22,17 +22,23 @@ pub(crate) enum IfExists {
 /// The plain file that `path` leads to, whether or not it exists yet. `None` for a device, a pipe, or a file
 /// that is reached through an open descriptor, as by `/dev/stdout`: those can only be written to.
 fn target(path: &Path) -> io::Result<Option<PathBuf>> {
-    if path.metadata().is_ok_and(|existing| !existing.is_file()) || standard_stream(path).is_some() {
+    if path.metadata().is_ok_and(|existing| !existing.is_file()) || standard_stream(path).is_some()
+    {
         return Ok(None);
     }
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
-        let folder =
-            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).canonicalize()?;
+        let folder = path
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."))
+            .canonicalize()?;
         if folder.starts_with("/proc") || folder == Path::new("/dev/fd") {
             return Ok(None);
         }
-        let Ok(next) = path.read_link() else { return Ok(Some(std::path::absolute(path)?)) };
+        let Ok(next) = path.read_link() else {
+            return Ok(Some(std::path::absolute(path)?));
+        };
         path = folder.join(next);
     }
     Err(io::Error::other("its symbolic links run in a circle"))
@@ -42,7 +48,10 @@ fn target(path: &Path) -> io::Result<Option<PathBuf>> {
 fn standard_stream(path: &Path) -> Option<File> {
     let identity = |metadata: std::fs::Metadata| (metadata.dev(), metadata.ino());
     let wanted = identity(path.metadata().ok()?);
-    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let streams = [
+        io::stdout().as_fd().try_clone_to_owned(),
+        io::stderr().as_fd().try_clone_to_owned(),
+    ];
     streams
         .into_iter()
         .flatten()
@@ -67,26 +76,39 @@ pub(crate) fn save(
     };
     let attempt = || {
         let Some(target) = target(path)? else {
-            return fill(&standard_stream(path).map_or_else(|| File::options().append(true).open(path), Ok)?);
+            return fill(
+                &standard_stream(path)
+                    .map_or_else(|| File::options().append(true).open(path), Ok)?,
+            );
         };
-        let (folder, existing) = (target.parent().unwrap_or(Path::new("/")), target.metadata().ok());
+        let (folder, existing) = (
+            target.parent().unwrap_or(Path::new("/")),
+            target.metadata().ok(),
+        );
         // A rename would pass over the old file's protection.
         if existing.is_some() {
             rustix::fs::access(&target, rustix::fs::Access::WRITE_OK)?;
         }
         let unnamed = unnamed_in(folder)?;
         fill(&unnamed).and_then(|()| unnamed.sync_all())?;
-        let named = tempfile::Builder::new().prefix(".optop").make_in(folder, |path| name(&unnamed, path))?;
+        let named = tempfile::Builder::new()
+            .prefix(".optop")
+            .make_in(folder, |path| name(&unnamed, path))?;
         if let Some(existing) = existing {
             std::fs::set_permissions(named.path(), existing.permissions())?;
         }
-        if if_exists == IfExists::Replace { named.persist(&target) } else { named.persist_noclobber(&target) }
-            .map_err(|error| error.error)
+        if if_exists == IfExists::Replace {
+            named.persist(&target)
+        } else {
+            named.persist_noclobber(&target)
+        }
+        .map_err(|error| error.error)
     };
     match attempt() {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write {}: {error}", path.display())))
-        }
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(format!(
+            "cannot write {}: {error}",
+            path.display()
+        ))),
         _ => Ok(()),
     }
 }
@@ -105,13 +127,21 @@ fn unnamed_in(folder: &Path) -> io::Result<File> {
 
 /// Links the file where the system can, and copies it elsewhere.
 fn name(mut unnamed: &File, path: &Path) -> io::Result<()> {
-    rustix::fs::linkat(CWD, format!("/proc/self/fd/{}", unnamed.as_raw_fd()), CWD, path, AtFlags::SYMLINK_FOLLOW)
-        .or_else(|_| {
-            let mut copy = File::create_new(path)?;
-            let copied =
-                unnamed.rewind().and_then(|()| io::copy(&mut unnamed, &mut copy)).and_then(|_| copy.sync_all());
-            copied.inspect_err(|_| _ = std::fs::remove_file(path))
-        })
+    rustix::fs::linkat(
+        CWD,
+        format!("/proc/self/fd/{}", unnamed.as_raw_fd()),
+        CWD,
+        path,
+        AtFlags::SYMLINK_FOLLOW,
+    )
+    .or_else(|_| {
+        let mut copy = File::create_new(path)?;
+        let copied = unnamed
+            .rewind()
+            .and_then(|()| io::copy(&mut unnamed, &mut copy))
+            .and_then(|_| copy.sync_all());
+        copied.inspect_err(|_| _ = std::fs::remove_file(path))
+    })
 }
 
 #[cfg(test)]
@@ -125,8 +155,10 @@ mod tests {
         save(&path, IfExists::Refuse, |out| out.write_all(b"old")).unwrap();
         assert!(save(&path, IfExists::Refuse, |out| out.write_all(b"new")).is_err());
         assert!(
-            save(&path, IfExists::Replace, |out| out.write_all(b"half").and(Err(io::ErrorKind::StorageFull.into())))
-                .is_err()
+            save(&path, IfExists::Replace, |out| out
+                .write_all(b"half")
+                .and(Err(io::ErrorKind::StorageFull.into())))
+            .is_err()
         );
         assert_eq!(std::fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);

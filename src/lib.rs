@@ -58,8 +58,8 @@ mod tui;
 mod cli;
 
 pub use algorithm::{
-    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Mixing, Parameter, PerLink,
-    PerRow, PerVariable, Rule, Setup, Slot, Solver, register,
+    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Mixing,
+    Parameter, PerLink, PerRow, PerVariable, Rule, Setup, Slot, Solver, register,
 };
 pub use cli::main;
 pub use error::Error;

@@ -24,7 +24,11 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 }
 
 fn without_trailing_zeros(number: &str) -> &str {
-    if number.contains('.') { number.trim_end_matches('0').trim_end_matches('.') } else { number }
+    if number.contains('.') {
+        number.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        number
+    }
 }
 
 /// Three significant digits.
@@ -34,7 +38,11 @@ pub(crate) fn short(value: f64) -> String {
 
 /// Two significant digits with an exponent, as residuals are read.
 pub(crate) fn scientific(value: f64) -> String {
-    if value == 0.0 || !value.is_finite() { short(value) } else { format!("{value:.1e}") }
+    if value == 0.0 || !value.is_finite() {
+        short(value)
+    } else {
+        format!("{value:.1e}")
+    }
 }
 
 /// 1234567 as `1,234,567`.
@@ -52,7 +60,9 @@ pub(crate) fn grouped(count: u64) -> String {
 
 /// 1234567 as `1.23M`.
 pub(crate) fn compact(count: f64) -> String {
-    let unit = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")].into_iter().find(|unit| count >= unit.0);
+    let unit = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "k")]
+        .into_iter()
+        .find(|unit| count >= unit.0);
     match unit {
         Some((size, suffix)) => format!("{}{suffix}", short(count / size)),
         None => short(count),
@@ -61,13 +71,21 @@ pub(crate) fn compact(count: f64) -> String {
 
 /// `1 agent`, `2 agents`.
 pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", grouped(count as u64), if count == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        grouped(count as u64),
+        if count == 1 { "" } else { "s" }
+    )
 }
 
 /// The first few names, and how many more there are.
 pub(crate) fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>, most: usize) -> String {
     let mut names = names.into_iter();
-    let first: Vec<String> = names.by_ref().take(most).map(|name| name.as_ref().to_owned()).collect();
+    let first: Vec<String> = names
+        .by_ref()
+        .take(most)
+        .map(|name| name.as_ref().to_owned())
+        .collect();
     match names.count() {
         0 => first.join(", "),
         rest => format!("{} and {} more", first.join(", "), grouped(rest as u64)),
@@ -78,7 +96,12 @@ pub(crate) fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>, most: us
 pub(crate) fn printable(text: &str) -> String {
     let replace = |letter: char| match letter {
         '\n' | '\r' | '\t' => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}' => '?',
+        '\u{202a}'..='\u{202e}'
+        | '\u{2066}'..='\u{2069}'
+        | '\u{2028}'
+        | '\u{2029}'
+        | '\u{fffe}'
+        | '\u{ffff}' => '?',
         _ if letter.is_control() => '?',
         _ => letter,
     };
@@ -87,16 +110,27 @@ pub(crate) fn printable(text: &str) -> String {
 
 /// A name as a CSV cell that a spreadsheet will not run as a formula.
 pub(crate) fn inert(name: &str) -> String {
-    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { format!("'{name}") } else { name.into() }
+    if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{name}")
+    } else {
+        name.into()
+    }
 }
 
 /// A number as a CSV cell: every digit, or nothing if it is not finite.
 pub(crate) fn cell(value: f64) -> String {
-    if value.is_finite() { format!("{value:?}") } else { String::new() }
+    if value.is_finite() {
+        format!("{value:?}")
+    } else {
+        String::new()
+    }
 }
 
 /// What to say after an unknown word: the nearest known one, or else the choices.
-pub(crate) fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str> + Clone) -> String {
+pub(crate) fn suggestion<'a>(
+    unknown: &str,
+    known: impl IntoIterator<Item = &'a str> + Clone,
+) -> String {
     let lowered: String = unknown.to_lowercase().chars().take(64).collect();
     let nearest = known
         .clone()
@@ -115,7 +149,13 @@ pub(crate) fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a 
 
 /// Whether two keywords are the same apart from letter case and `-` or `_`.
 pub(crate) fn same_keyword(left: &str, right: &str) -> bool {
-    let fold = |byte: u8| if byte == b'_' || byte == b' ' { b'-' } else { byte.to_ascii_lowercase() };
+    let fold = |byte: u8| {
+        if byte == b'_' || byte == b' ' {
+            b'-'
+        } else {
+            byte.to_ascii_lowercase()
+        }
+    };
     left.trim().bytes().map(fold).eq(right.bytes().map(fold))
 }
 
@@ -136,9 +176,18 @@ mod tests {
 
     #[test]
     fn suggestions_name_the_nearest_word_or_all() {
-        assert_eq!(suggestion("quadratc", ["linear", "quadratic"]), "did you mean `quadratic`?");
-        assert_eq!(suggestion("zzzzzz", ["min", "max"]), "expected one of: min, max");
-        assert_eq!(suggestion("coal", ["水力发电"]), "expected one of: 水力发电");
+        assert_eq!(
+            suggestion("quadratc", ["linear", "quadratic"]),
+            "did you mean `quadratic`?"
+        );
+        assert_eq!(
+            suggestion("zzzzzz", ["min", "max"]),
+            "expected one of: min, max"
+        );
+        assert_eq!(
+            suggestion("coal", ["水力发电"]),
+            "expected one of: 水力发电"
+        );
     }
 
     #[test]

@@ -34,17 +34,29 @@ fn steps_between_checks_do_not_allocate() {
         "tracking-admm",
         "dual-subgradient",
         "primal-decomposition",
-        concat!(env!("CARGO_MANIFEST_DIR"), "/src/scenario/methods/mismatch.yaml"),
+        concat!(
+            env!("CARGO_MANIFEST_DIR"),
+            "/src/scenario/methods/mismatch.yaml"
+        ),
     ] {
         for network in ["{}", "{loss: 0.1, delay: 2, activation: 0.9}"] {
-            let options =
-                Options::default().set("algorithm", algorithm).set("network", network).set("stop.tolerance", 0);
-            let mut run = Scenario::load("congested-grid", &options).unwrap().start().unwrap();
+            let options = Options::default()
+                .set("algorithm", algorithm)
+                .set("network", network)
+                .set("stop.tolerance", 0);
+            let mut run = Scenario::load("congested-grid", &options)
+                .unwrap()
+                .start()
+                .unwrap();
             // With a tolerance of 0, the checks near here fall on iterations 128 and 256.
             run.advance(128).unwrap();
             let before = ALLOCATIONS.get();
             run.advance(127).unwrap();
-            assert_eq!((run.iteration(), ALLOCATIONS.get()), (255, before), "{algorithm} on {network}");
+            assert_eq!(
+                (run.iteration(), ALLOCATIONS.get()),
+                (255, before),
+                "{algorithm} on {network}"
+            );
         }
     }
 }

@@ -10,7 +10,10 @@ const BINARY: &str = env!("CARGO_BIN_EXE_optop");
 
 fn mpirun(arguments: &[&str]) -> Output {
     let mut command = Command::new("mpirun");
-    command.envs([("OMPI_ALLOW_RUN_AS_ROOT", "1"), ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")]);
+    command.envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+    ]);
     // Loopback only, and without probing for fast interconnects.
     for (key, value) in [
         ("pml", "ob1"),
@@ -21,7 +24,12 @@ fn mpirun(arguments: &[&str]) -> Output {
     ] {
         command.args(["--mca", key, value]);
     }
-    command.arg("--oversubscribe").args(arguments).timeout(Duration::from_secs(120)).output().unwrap()
+    command
+        .arg("--oversubscribe")
+        .args(arguments)
+        .timeout(Duration::from_secs(120))
+        .output()
+        .unwrap()
 }
 
 #[test]
@@ -30,28 +38,74 @@ fn ranks_compute_the_same_iterates() {
     for (ranks, arguments) in [
         (&["1", "2", "3"][..], "congested-grid".to_owned()),
         (&["2", "3"], "rough-network".into()),
-        (&["3"], "ev-charging --algorithm mismatch --set algorithm.scope=support".into()),
-        (&["3"], format!("dense-constraints --algorithm consensus {short}")),
-        (&["2"], format!("ieee-118-dispatch --algorithm tracking-admm {short}")),
-        (&["3"], format!("{}/tests/data/quirks.m --set grid.model=dcopf --set graph=star", env!("CARGO_MANIFEST_DIR"))),
+        (
+            &["3"],
+            "ev-charging --algorithm mismatch --set algorithm.scope=support".into(),
+        ),
+        (
+            &["3"],
+            format!("dense-constraints --algorithm consensus {short}"),
+        ),
+        (
+            &["2"],
+            format!("ieee-118-dispatch --algorithm tracking-admm {short}"),
+        ),
+        (
+            &["3"],
+            format!(
+                "{}/tests/data/quirks.m --set grid.model=dcopf --set graph=star",
+                env!("CARGO_MANIFEST_DIR")
+            ),
+        ),
         (&["2"], "step-too-large".into()),
-        (&["3"], "example-4-4 --algorithm laplacian-gradient --set network.loss=0.1 --max-iterations 99".into()),
-        (&["2"], "example-4-4 --algorithm dual-gradient-tracking".into()),
+        (
+            &["3"],
+            "example-4-4 --algorithm laplacian-gradient --set network.loss=0.1 --max-iterations 99"
+                .into(),
+        ),
+        (
+            &["2"],
+            "example-4-4 --algorithm dual-gradient-tracking".into(),
+        ),
         (&["3"], "waking-rows".into()),
-        (&["2"], "sunny-day --set profile.every=40 --set network.uptime=0.6".into()),
-        (&["3"], "one-way --set network.loss=0.2 --set network.burst=5".into()),
+        (
+            &["2"],
+            "sunny-day --set profile.every=40 --set network.uptime=0.6".into(),
+        ),
+        (
+            &["3"],
+            "one-way --set network.loss=0.2 --set network.burst=5".into(),
+        ),
         (&["2"], "buildings".into()),
-        (&["2"], "waking-rows --set network.loss=0.2 --set network.delay=1".into()),
+        (
+            &["2"],
+            "waking-rows --set network.loss=0.2 --set network.delay=1".into(),
+        ),
     ] {
-        let arguments: Vec<&str> = ["run", "--json"].into_iter().chain(arguments.split(' ')).collect();
+        let arguments: Vec<&str> = ["run", "--json"]
+            .into_iter()
+            .chain(arguments.split(' '))
+            .collect();
         let alone = Command::new(BINARY).args(&arguments).output().unwrap();
         let expected: Value = serde_json::from_slice(&alone.stdout).unwrap();
         for ranks in ranks {
             let together = mpirun(&[&["-n", ranks, BINARY], &arguments[..], &["--mpi"]].concat());
-            let found: Value = serde_json::from_slice(&together.stdout).unwrap_or_else(|_| panic!("{together:?}"));
-            for field in ["outcome", "iterations", "x", "objective", "reals_sent", "awake_rows", "reference", "periods"]
-            {
-                assert_eq!(found[field], expected[field], "{field} of {arguments:?} on {ranks} ranks");
+            let found: Value =
+                serde_json::from_slice(&together.stdout).unwrap_or_else(|_| panic!("{together:?}"));
+            for field in [
+                "outcome",
+                "iterations",
+                "x",
+                "objective",
+                "reals_sent",
+                "awake_rows",
+                "reference",
+                "periods",
+            ] {
+                assert_eq!(
+                    found[field], expected[field],
+                    "{field} of {arguments:?} on {ranks} ranks"
+                );
             }
             assert_eq!(together.status.code(), alone.status.code());
         }
@@ -66,17 +120,35 @@ fn an_error_on_one_rank_ends_all_with_one_message() {
         ("bandwidth --set graph=star", "different graphs"),
         ("bandwidth --set seed=4", "different seeds"),
         ("bandwidth --set algorithm.rho=2", "different methods"),
-        ("bandwidth --set events=[{at:\t9,load:\t1}]", "different events"),
+        (
+            "bandwidth --set events=[{at:\t9,load:\t1}]",
+            "different events",
+        ),
     ] {
         let output = mpirun(
-            &["-n", "1", BINARY, "run", "bandwidth", "--mpi", ":", "-n", "2", BINARY, "run", "--mpi"]
-                .into_iter()
-                .chain(second.split(' '))
-                .collect::<Vec<_>>(),
+            &[
+                "-n",
+                "1",
+                BINARY,
+                "run",
+                "bandwidth",
+                "--mpi",
+                ":",
+                "-n",
+                "2",
+                BINARY,
+                "run",
+                "--mpi",
+            ]
+            .into_iter()
+            .chain(second.split(' '))
+            .collect::<Vec<_>>(),
         );
         let stderr = String::from_utf8_lossy(&output.stderr);
         assert!(
-            output.status.code() == Some(2) && stderr.matches("error:").count() == 1 && stderr.contains(cause),
+            output.status.code() == Some(2)
+                && stderr.matches("error:").count() == 1
+                && stderr.contains(cause),
             "{stderr}"
         );
     }

@@ -10,8 +10,12 @@ pub(crate) fn optop(command: &str, more: &[&str]) -> serde_json::Value {
         .arg("--json")
         .output()
         .unwrap();
-    serde_json::from_slice(&output.stdout)
-        .unwrap_or_else(|_| panic!("optop {command}: {}", String::from_utf8_lossy(&output.stderr)))
+    serde_json::from_slice(&output.stdout).unwrap_or_else(|_| {
+        panic!(
+            "optop {command}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        )
+    })
 }
 
 pub(crate) fn number(value: &serde_json::Value) -> f64 {

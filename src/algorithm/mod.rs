@@ -12,8 +12,8 @@ mod methods;
 mod registry;
 
 pub use api::{
-    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Mixing, Parameter, PerLink,
-    PerRow, PerVariable, Rule, Setup, Slot,
+    Agent, Algorithm, ByRow, Estimate, Facts, Field, Fields, Kernel, Link, Member, Method, Mixing,
+    Parameter, PerLink, PerRow, PerVariable, Rule, Setup, Slot,
 };
 pub(crate) use api::{Delivery, Kind, MOST_FIELDS, Parts, Rows, Selection, Value, guarded};
 pub(crate) use equations::{Definition, Equations, Passage, Shape, Tunable, Worked, compile};

@@ -16,7 +16,11 @@ static ADDED: RwLock<Vec<&Method>> = RwLock::new(Vec::new());
 /// If the name is taken.
 pub fn register(method: &'static Method) -> Result<()> {
     let mut added = ADDED.write().unwrap_or_else(PoisonError::into_inner);
-    if BUILT_IN.iter().chain(added.iter()).any(|other| same_keyword(method.name, other.name)) {
+    if BUILT_IN
+        .iter()
+        .chain(added.iter())
+        .any(|other| same_keyword(method.name, other.name))
+    {
         refuse!("an algorithm named `{}` is already registered", method.name);
     }
     added.push(method);
@@ -24,7 +28,11 @@ pub fn register(method: &'static Method) -> Result<()> {
 }
 
 pub(crate) fn methods() -> Vec<&'static Method> {
-    [&BUILT_IN[..], &ADDED.read().unwrap_or_else(PoisonError::into_inner)].concat()
+    [
+        &BUILT_IN[..],
+        &ADDED.read().unwrap_or_else(PoisonError::into_inner),
+    ]
+    .concat()
 }
 
 pub(crate) fn default_for(problem: &Problem) -> &'static Method {
@@ -36,8 +44,14 @@ pub(crate) fn default_for(problem: &Problem) -> &'static Method {
 
 pub(crate) fn find(name: &str) -> Result<&'static Method, String> {
     let methods = methods();
-    let found = methods.iter().find(|method| same_keyword(name, method.name)).copied();
+    let found = methods
+        .iter()
+        .find(|method| same_keyword(name, method.name))
+        .copied();
     found.ok_or_else(|| {
-        format!("unknown algorithm `{name}`; {}", suggestion(name, methods.iter().map(|method| method.name)))
+        format!(
+            "unknown algorithm `{name}`; {}",
+            suggestion(name, methods.iter().map(|method| method.name))
+        )
     })
 }

@@ -31,24 +31,43 @@ impl Arguments {
             .for_each(|warning| output::remark("warning", warning));
 
         let spectrum = Spectrum::of(&problem, &Cancel::default());
-        let connectivity = spectrum.as_ref().map_or(f64::NAN, |spectrum| spectrum.connectivity);
-        let non_local: Vec<&str> =
-            problem.rows.iter().filter(|row| !problem.is_local(row)).map(|row| row.name.as_str()).collect();
-        let equalities = problem.rows.iter().filter(|row| row.limits.is_point()).count();
+        let connectivity = spectrum
+            .as_ref()
+            .map_or(f64::NAN, |spectrum| spectrum.connectivity);
+        let non_local: Vec<&str> = problem
+            .rows
+            .iter()
+            .filter(|row| !problem.is_local(row))
+            .map(|row| row.name.as_str())
+            .collect();
+        let equalities = problem
+            .rows
+            .iter()
+            .filter(|row| row.limits.is_point())
+            .count();
         let channels = [Scope::Network, Scope::Support].map(|scope| problem.channel_count(scope));
         let mut costs = Vec::new();
-        for name in ["consensus", "mismatch", "admm"]
-            .into_iter()
-            .chain(problem.graph.is_directed.then(|| algorithm::default_for(&problem).name))
-        {
-            let settings = scenario.settings_for(algorithm::find(name).map_err(|message| anyhow!(message))?);
+        for name in ["consensus", "mismatch", "admm"].into_iter().chain(
+            problem
+                .graph
+                .is_directed
+                .then(|| algorithm::default_for(&problem).name),
+        ) {
+            let settings =
+                scenario.settings_for(algorithm::find(name).map_err(|message| anyhow!(message))?);
             let traffic = Traffic::declared(&settings.algorithm, settings.faults)?;
-            costs.push((name, channels.map(|channels| traffic.of(&problem, channels))));
+            costs.push((
+                name,
+                channels.map(|channels| traffic.of(&problem, channels)),
+            ));
         }
         if self.json {
-            let costs = costs
-                .iter()
-                .map(|(name, [network, support])| (name.to_string(), json!({"network": network, "support": support})));
+            let costs = costs.iter().map(|(name, [network, support])| {
+                (
+                    name.to_string(),
+                    json!({"network": network, "support": support}),
+                )
+            });
             output::json(&json!({
                 "name": scenario.name,
                 "agents": problem.agent_count(),
@@ -62,18 +81,48 @@ impl Arguments {
             }))?;
             return Ok(Status::Success);
         }
-        let bound = if spectrum.as_ref().is_some_and(|spectrum| spectrum.settled) { "=" } else { "≤" };
+        let bound = if spectrum.as_ref().is_some_and(|spectrum| spectrum.settled) {
+            "="
+        } else {
+            "≤"
+        };
         let graph = match spectrum.filter(|_| problem.graph.is_directed) {
             Some(spectrum) => {
-                format!("{}, {}", counted(problem.graph.link_count(), "one-way link"), spectrum.describe())
+                format!(
+                    "{}, {}",
+                    counted(problem.graph.link_count(), "one-way link"),
+                    spectrum.describe()
+                )
             }
-            None => format!("{}, λ₂ {bound} {}", counted(problem.graph.link_count(), "link"), short(connectivity)),
+            None => format!(
+                "{}, λ₂ {bound} {}",
+                counted(problem.graph.link_count(), "link"),
+                short(connectivity)
+            ),
         };
-        let named = if non_local.is_empty() { String::new() } else { format!(": {}", listed(&non_local, 6)) };
-        let events = scenario.settings.events.iter().filter(|event| event.period().is_none()).count();
-        let periods = scenario.settings.events.first().and_then(|event| event.period()).map_or(String::new(), |own| {
-            format!("; {} of {}", counted(own.count, "period"), counted(own.length as usize, "iteration"))
-        });
+        let named = if non_local.is_empty() {
+            String::new()
+        } else {
+            format!(": {}", listed(&non_local, 6))
+        };
+        let events = scenario
+            .settings
+            .events
+            .iter()
+            .filter(|event| event.period().is_none())
+            .count();
+        let periods = scenario
+            .settings
+            .events
+            .first()
+            .and_then(|event| event.period())
+            .map_or(String::new(), |own| {
+                format!(
+                    "; {} of {}",
+                    counted(own.count, "period"),
+                    counted(own.length as usize, "iteration")
+                )
+            });
         let summary = [
             row![
                 "agents",
@@ -91,14 +140,31 @@ impl Arguments {
                     grouped(problem.entry_count() as u64)
                 )
             ],
-            row!["non-local rows", format!("{}{named}", grouped(non_local.len() as u64))],
+            row![
+                "non-local rows",
+                format!("{}{named}", grouped(non_local.len() as u64))
+            ],
             row!["graph", graph],
             row!["algorithm", scenario.settings.algorithm.to_yaml()],
-            row!["network", format!("{}; {}{periods}", scenario.settings.faults, counted(events, "event"))],
+            row![
+                "network",
+                format!(
+                    "{}; {}{periods}",
+                    scenario.settings.faults,
+                    counted(events, "event")
+                )
+            ],
         ];
-        let mut messages = vec![row!["reals an iteration", "scope: network", "scope: support"]];
-        messages
-            .extend(costs.iter().map(|(name, [network, support])| row![name, grouped(*network), grouped(*support)]));
+        let mut messages = vec![row![
+            "reals an iteration",
+            "scope: network",
+            "scope: support"
+        ]];
+        messages.extend(
+            costs
+                .iter()
+                .map(|(name, [network, support])| row![name, grouped(*network), grouped(*support)]),
+        );
         output::text(&format!(
             "{}: valid\n\n{}\n{}",
             scenario.name,

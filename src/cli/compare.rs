@@ -66,31 +66,55 @@ impl From<Report> for Entry {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        let scenario = self.input.overrides.load_with(&self.input.input, &self.methods).inspect(introduce)?;
+        let scenario = self
+            .input
+            .overrides
+            .load_with(&self.input.input, &self.methods)
+            .inspect(introduce)?;
         let problem = scenario.running_problem(&Cancel::default())?;
-        split_warnings(&problem, &scenario.settings).iter().for_each(|warning| output::remark("warning", warning));
+        split_warnings(&problem, &scenario.settings)
+            .iter()
+            .for_each(|warning| output::remark("warning", warning));
         let last = final_problem(&problem, &scenario.settings);
-        let solution = (!self.no_reference).then(|| report::central(&last)).flatten();
-        let hopeless =
-            solution.as_ref().and_then(|solution| Some((report::hopeless(solution)?, report::reason(&last, solution))));
+        let solution = (!self.no_reference)
+            .then(|| report::central(&last))
+            .flatten();
+        let hopeless = solution.as_ref().and_then(|solution| {
+            Some((report::hopeless(solution)?, report::reason(&last, solution)))
+        });
 
         // One at a time, so that the times can be compared.
         let bar = output::progress(Some(scenario.entrants().len() as u64), "algorithms");
         let mut entries = Vec::new();
         for (name, method) in scenario.entrants() {
             bar.set_message(format!("· {name}"));
-            let unrun =
-                |outcome: String, message: String| Entry { outcome, message: Some(message), ..Entry::default() };
+            let unrun = |outcome: String, message: String| Entry {
+                outcome,
+                message: Some(message),
+                ..Entry::default()
+            };
             let attempt = || {
                 let mut run = Run::start(problem.clone(), scenario.settings_for(method))?;
-                bar.suspend(|| run.warnings().iter().for_each(|warning| output::remark("warning", warning)));
-                run.finish().map(|outcome| Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum)))
+                bar.suspend(|| {
+                    run.warnings()
+                        .iter()
+                        .for_each(|warning| output::remark("warning", warning))
+                });
+                run.finish().map(|outcome| {
+                    Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum))
+                })
             };
             let entry = match &hopeless {
                 Some((outcome, reason)) => unrun(outcome.to_string(), reason.clone()),
-                None => attempt().map_or_else(|error| unrun("refused".into(), error.to_string()), Entry::from),
+                None => attempt().map_or_else(
+                    |error| unrun("refused".into(), error.to_string()),
+                    Entry::from,
+                ),
             };
-            entries.push(Entry { algorithm: name, ..entry });
+            entries.push(Entry {
+                algorithm: name,
+                ..entry
+            });
             bar.inc(1);
         }
         bar.finish_and_clear();
@@ -100,8 +124,12 @@ impl Arguments {
             .filter(|entry| entry.outcome == "refused")
             .filter_map(|entry| entry.message.as_ref())
             .for_each(|message| output::remark("note", message));
-        hopeless.iter().for_each(|(outcome, reason)| output::remark(&outcome.to_string(), reason));
-        Ok(Status::optimal_if(entries.iter().any(|entry| entry.outcome == "converged")))
+        hopeless
+            .iter()
+            .for_each(|(outcome, reason)| output::remark(&outcome.to_string(), reason));
+        Ok(Status::optimal_if(
+            entries.iter().any(|entry| entry.outcome == "converged"),
+        ))
     }
 
     fn print(&self, entries: &[Entry]) -> Result<()> {
@@ -109,11 +137,17 @@ impl Arguments {
             return output::json(&json!({"runs": entries}));
         }
         if self.csv {
-            let count = |count: Option<u64>| count.map(|count| count.to_string()).unwrap_or_default();
+            let count =
+                |count: Option<u64>| count.map(|count| count.to_string()).unwrap_or_default();
             let line = |entry: &Entry| {
-                let [seconds, objective, error, distance, violation] =
-                    [entry.seconds, entry.objective, entry.error, entry.distance, entry.max_violation]
-                        .map(|value| cell(value.unwrap_or(f64::NAN)));
+                let [seconds, objective, error, distance, violation] = [
+                    entry.seconds,
+                    entry.objective,
+                    entry.error,
+                    entry.distance,
+                    entry.max_violation,
+                ]
+                .map(|value| cell(value.unwrap_or(f64::NAN)));
                 row![
                     inert(&entry.algorithm),
                     entry.outcome,
@@ -137,16 +171,41 @@ impl Arguments {
                 "distance",
                 "max_violation"
             ];
-            return output::csv(&std::iter::once(heading).chain(entries.iter().map(line)).collect::<Vec<_>>());
+            return output::csv(
+                &std::iter::once(heading)
+                    .chain(entries.iter().map(line))
+                    .collect::<Vec<_>>(),
+            );
         }
         let line = |entry: &Entry| {
-            let [iterations, reals] =
-                [entry.iterations, entry.reals_sent].map(|count| count.map_or(MISSING.into(), grouped));
-            let [error, violation] =
-                [entry.error, entry.max_violation].map(|value| scientific(value.unwrap_or(f64::NAN)));
-            row![entry.algorithm, entry.outcome, iterations, reals, number(entry.seconds, 2), error, violation]
+            let [iterations, reals] = [entry.iterations, entry.reals_sent]
+                .map(|count| count.map_or(MISSING.into(), grouped));
+            let [error, violation] = [entry.error, entry.max_violation]
+                .map(|value| scientific(value.unwrap_or(f64::NAN)));
+            row![
+                entry.algorithm,
+                entry.outcome,
+                iterations,
+                reals,
+                number(entry.seconds, 2),
+                error,
+                violation
+            ]
         };
-        let heading = row!["algorithm", "outcome", "iterations", "reals sent", "seconds", "cost error", "violation"];
-        output::text(&output::table(&std::iter::once(heading).chain(entries.iter().map(line)).collect::<Vec<_>>(), 2))
+        let heading = row![
+            "algorithm",
+            "outcome",
+            "iterations",
+            "reals sent",
+            "seconds",
+            "cost error",
+            "violation"
+        ];
+        output::text(&output::table(
+            &std::iter::once(heading)
+                .chain(entries.iter().map(line))
+                .collect::<Vec<_>>(),
+            2,
+        ))
     }
 }

@@ -21,6 +21,11 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        output::document(&self.input.load()?.to_yaml()?, self.output.as_deref(), self.force).map(|()| Status::Success)
+        output::document(
+            &self.input.load()?.to_yaml()?,
+            self.output.as_deref(),
+            self.force,
+        )
+        .map(|()| Status::Success)
     }
 }

@@ -50,8 +50,15 @@ impl Arguments {
             Some("256") => Colours::Indexed,
             Some(_) => Colours::True,
         };
-        let glyphs = self.glyphs.or(self.ascii.then_some(Glyphs::Ascii)).map_or_else(Glyphs::detect, Ok)?;
-        let look = Look { light: self.theme.eq_ignore_ascii_case("light"), colours, glyphs };
+        let glyphs = self
+            .glyphs
+            .or(self.ascii.then_some(Glyphs::Ascii))
+            .map_or_else(Glyphs::detect, Ok)?;
+        let look = Look {
+            light: self.theme.eq_ignore_ascii_case("light"),
+            colours,
+            glyphs,
+        };
         tui::launch(Launch {
             scenario,
             input: self.input.clone(),

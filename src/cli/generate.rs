@@ -25,9 +25,19 @@ pub(super) fn manual() -> Result<Status> {
         for subcommand in command.get_subcommands() {
             let mut options = Vec::new();
             clap_mangen::Man::new(subcommand.clone()).render_options_section(&mut options)?;
-            let about = subcommand.get_about().map(ToString::to_string).unwrap_or_default();
-            let heading = format!(".SH \"OPTOP {}\"\n{about}.", subcommand.get_name().to_uppercase());
-            out.write_all(String::from_utf8_lossy(&options).replacen(".SH OPTIONS", &heading, 1).as_bytes())?;
+            let about = subcommand
+                .get_about()
+                .map(ToString::to_string)
+                .unwrap_or_default();
+            let heading = format!(
+                ".SH \"OPTOP {}\"\n{about}.",
+                subcommand.get_name().to_uppercase()
+            );
+            out.write_all(
+                String::from_utf8_lossy(&options)
+                    .replacen(".SH OPTIONS", &heading, 1)
+                    .as_bytes(),
+            )?;
         }
         main.render_extra_section(out)?;
         main.render_version_section(out)

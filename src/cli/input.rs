@@ -8,8 +8,7 @@ use clap::{Args, ValueHint};
 use super::output;
 use crate::scenario::{Options, Scenario, is_method_file};
 
-pub(super) const INPUT_HELP: &str =
-    "A YAML scenario, a grid case (.m, .mat or .py), an MPS or QPS program, or a bundled scenario's name";
+pub(super) const INPUT_HELP: &str = "A YAML scenario, a grid case (.m, .mat or .py), an MPS or QPS program, or a bundled scenario's name";
 
 #[derive(Args)]
 pub(super) struct Input {
@@ -49,8 +48,14 @@ pub(super) struct Threads {
 
 impl Threads {
     pub(super) fn start(&self) -> Result<()> {
-        let start = |threads: u16| rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
-        self.threads.map_or(Ok(()), start).context("cannot start the threads")
+        let start = |threads: u16| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads.into())
+                .build_global()
+        };
+        self.threads
+            .map_or(Ok(()), start)
+            .context("cannot start the threads")
     }
 }
 
@@ -60,24 +65,50 @@ impl Overrides {
             ("--model", "grid.model", self.model.as_ref()),
             ("--algorithm", "algorithm.name", self.algorithm.first()),
             ("--tolerance", "stop.tolerance", self.tolerance.as_ref()),
-            ("--max-iterations", "stop.max_iterations", self.max_iterations.as_ref()),
+            (
+                "--max-iterations",
+                "stop.max_iterations",
+                self.max_iterations.as_ref(),
+            ),
         ];
         // A file's name may hold anything, so it is quoted for YAML.
         let written = |value: &String| {
-            if is_method_file(value) { serde_json::Value::from(value.as_str()).to_string() } else { value.clone() }
+            if is_method_file(value) {
+                serde_json::Value::from(value.as_str()).to_string()
+            } else {
+                value.clone()
+            }
         };
         let named = flags.into_iter().filter_map(|(flag, key, value)| {
-            value.map(|value| (format!("{flag} {value}"), format!("{key}={}", written(value))))
+            value.map(|value| {
+                (
+                    format!("{flag} {value}"),
+                    format!("{key}={}", written(value)),
+                )
+            })
         });
-        let free = self.set.iter().map(|assignment| (format!("--set {assignment}"), assignment.clone()));
-        let start = Options { rivals: self.algorithm.iter().skip(1).cloned().collect(), ..Options::default() };
-        named.chain(free).fold(start, |options, (flag, assignment)| options.assign(flag, assignment))
+        let free = self
+            .set
+            .iter()
+            .map(|assignment| (format!("--set {assignment}"), assignment.clone()));
+        let start = Options {
+            rivals: self.algorithm.iter().skip(1).cloned().collect(),
+            ..Options::default()
+        };
+        named
+            .chain(free)
+            .fold(start, |options, (flag, assignment)| {
+                options.assign(flag, assignment)
+            })
     }
 
     /// For a command that runs one algorithm.
     pub(super) fn load(&self, input: &Path) -> Result<Scenario> {
         if self.algorithm.len() > 1 {
-            bail!("--algorithm is given {} times; only `compare` and the dashboard take several", self.algorithm.len());
+            bail!(
+                "--algorithm is given {} times; only `compare` and the dashboard take several",
+                self.algorithm.len()
+            );
         }
         self.load_with(input, &[])
     }
@@ -86,7 +117,9 @@ impl Overrides {
         self.threads.start()?;
         let mut options = self.options();
         options.rivals.extend_from_slice(rivals);
-        Ok(output::with_spinner("reading the input", || Scenario::load(input, &options))?)
+        Ok(output::with_spinner("reading the input", || {
+            Scenario::load(input, &options)
+        })?)
     }
 }
 
@@ -98,7 +131,16 @@ impl Input {
 }
 
 pub(super) fn introduce(scenario: &Scenario) {
-    scenario.notes.iter().for_each(|note| output::remark("note", note));
-    scenario.changed.iter().for_each(|change| output::remark("note", format!("the problem was changed: {change}")));
-    scenario.warnings.iter().for_each(|warning| output::remark("warning", warning));
+    scenario
+        .notes
+        .iter()
+        .for_each(|note| output::remark("note", note));
+    scenario
+        .changed
+        .iter()
+        .for_each(|change| output::remark("note", format!("the problem was changed: {change}")));
+    scenario
+        .warnings
+        .iter()
+        .for_each(|warning| output::remark("warning", warning));
 }

@@ -18,7 +18,9 @@ pub(super) struct Arguments {
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenarios = Summary::bundled();
-        let written = bundled::method_names().filter_map(bundled_method).collect::<Result<Vec<_>, _>>()?;
+        let written = bundled::method_names()
+            .filter_map(bundled_method)
+            .collect::<Result<Vec<_>, _>>()?;
         if self.json {
             let scenarios: Vec<_> = scenarios
                 .iter()
@@ -35,21 +37,31 @@ impl Arguments {
             )?;
             return Ok(Status::Success);
         }
-        let rows: Vec<_> = scenarios.iter().map(|entry| row!["", entry.input.display(), entry.title]).collect();
+        let rows: Vec<_> = scenarios
+            .iter()
+            .map(|entry| row!["", entry.input.display(), entry.title])
+            .collect();
         let mut text = format!(
             "Bundled scenarios (open one with `optop NAME`)\n{}\nAlgorithms (every parameter defaults to auto)\n",
             output::table(&rows, 3)
         );
         for method in methods() {
             text += &format!("  {}: {}\n", method.name, method.summary);
-            let assumptions = (!method.assumptions.is_empty()).then(|| row!["    ", "assumes", method.assumptions]);
-            let parameters = method
-                .parameters
-                .iter()
-                .map(|parameter| row!["    ", parameter.name, format!("{} ({})", parameter.about, parameter.range())]);
+            let assumptions = (!method.assumptions.is_empty())
+                .then(|| row!["    ", "assumes", method.assumptions]);
+            let parameters = method.parameters.iter().map(|parameter| {
+                row![
+                    "    ",
+                    parameter.name,
+                    format!("{} ({})", parameter.about, parameter.range())
+                ]
+            });
             text += &output::table(&parameters.chain(assumptions).collect::<Vec<_>>(), 3);
         }
-        let rows: Vec<_> = written.iter().map(|method| row!["", method.name, method.summary]).collect();
+        let rows: Vec<_> = written
+            .iter()
+            .map(|method| row!["", method.name, method.summary])
+            .collect();
         text += &format!(
             "\nMethods as equations (write one out with `optop new --method NAME`)\n{}",
             output::table(&rows, 3)

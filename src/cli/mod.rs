@@ -79,16 +79,31 @@ enum Status {
 
 impl Status {
     fn optimal_if(reached: bool) -> Self {
-        if reached { Self::Success } else { Self::NoOptimum }
+        if reached {
+            Self::Success
+        } else {
+            Self::NoOptimum
+        }
     }
 }
 
 /// clap takes an unknown first word for the dashboard's input, and then blames the second.
 fn misspelt_command() -> Option<clap::Error> {
-    let (mut command, first) = (Cli::command(), std::env::args_os().nth(1)?.into_string().ok()?);
-    let near = |name: &&str| strsim::osa_distance(&first.to_lowercase(), name) <= 1 + name.len() / 5;
-    let meant = command.get_subcommands().map(clap::Command::get_name).find(near).filter(|&name| name != first)?;
-    let message = format!("there is no command `{}`; did you mean `{meant}`?", crate::text::printable(&first));
+    let (mut command, first) = (
+        Cli::command(),
+        std::env::args_os().nth(1)?.into_string().ok()?,
+    );
+    let near =
+        |name: &&str| strsim::osa_distance(&first.to_lowercase(), name) <= 1 + name.len() / 5;
+    let meant = command
+        .get_subcommands()
+        .map(clap::Command::get_name)
+        .find(near)
+        .filter(|&name| name != first)?;
+    let message = format!(
+        "there is no command `{}`; did you mean `{meant}`?",
+        crate::text::printable(&first)
+    );
     Some(command.error(clap::error::ErrorKind::InvalidSubcommand, message))
 }
 

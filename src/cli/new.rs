@@ -24,7 +24,10 @@ impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let method = |name: &String| {
             bundled::method(name).ok_or_else(|| {
-                anyhow!("no bundled method is named `{name}`; {}", suggestion(name, bundled::method_names()))
+                anyhow!(
+                    "no bundled method is named `{name}`; {}",
+                    suggestion(name, bundled::method_names())
+                )
             })
         };
         let text = self.method.as_ref().map_or(Ok(bundled::STARTER), method)?;

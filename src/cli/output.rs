@@ -26,7 +26,11 @@ pub(super) fn text(text: &str) -> Result<()> {
 
 /// Numbers that are not finite become `null`.
 pub(super) fn json(value: &impl serde::Serialize) -> Result<()> {
-    print(|out| serde_json::to_writer(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out)))
+    print(|out| {
+        serde_json::to_writer(&mut *out, value)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+    })
 }
 
 pub(super) fn csv(rows: &[Vec<String>]) -> Result<()> {
@@ -38,11 +42,21 @@ pub(super) fn csv(rows: &[Vec<String>]) -> Result<()> {
 
 /// To `path`, or to stdout without one.
 pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Result<()> {
-    let Some(path) = path else { return text(contents) };
+    let Some(path) = path else {
+        return text(contents);
+    };
     if !force && would_replace(path) {
         bail!("{} already exists; --force replaces it", path.display());
     }
-    save(path, if force { IfExists::Replace } else { IfExists::Refuse }, |out| out.write_all(contents.as_bytes()))?;
+    save(
+        path,
+        if force {
+            IfExists::Replace
+        } else {
+            IfExists::Refuse
+        },
+        |out| out.write_all(contents.as_bytes()),
+    )?;
     remark("note", format!("wrote {}", path.display()));
     Ok(())
 }
@@ -56,13 +70,27 @@ pub(super) fn remark(kind: &str, message: impl AsRef<str>) {
 pub(super) fn table(rows: &[Vec<String>], words: usize) -> String {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(0);
     let widths: Vec<usize> = (0..columns)
-        .map(|column| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.width()).max().unwrap_or(0))
+        .map(|column| {
+            rows.iter()
+                .filter_map(|row| row.get(column))
+                .map(|cell| cell.width())
+                .max()
+                .unwrap_or(0)
+        })
         .collect();
     let line = |row: &Vec<String>| {
-        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, width))| {
-            let padding = " ".repeat(width - cell.width());
-            if column < words { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
-        });
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .enumerate()
+            .map(|(column, (cell, width))| {
+                let padding = " ".repeat(width - cell.width());
+                if column < words {
+                    format!("{cell}{padding}")
+                } else {
+                    format!("{padding}{cell}")
+                }
+            });
         format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
     };
     rows.iter().map(line).collect()
@@ -80,7 +108,11 @@ pub(super) fn number(value: Option<f64>, digits: usize) -> String {
 
 /// Shown on stderr only if that is a terminal. Without a length it counts.
 pub(super) fn progress(length: Option<u64>, what: &str) -> ProgressBar {
-    let shape = if length.is_some() { "{bar:30} {human_pos}/{human_len}" } else { "{spinner} {human_pos}" };
+    let shape = if length.is_some() {
+        "{bar:30} {human_pos}/{human_len}"
+    } else {
+        "{spinner} {human_pos}"
+    };
     let style = ProgressStyle::with_template(&format!("{shape} {what} {{msg}}"))
         .unwrap_or_else(|_| ProgressStyle::default_bar());
     length
@@ -95,7 +127,9 @@ pub(super) fn with_spinner<T>(what: &'static str, work: impl FnOnce() -> T) -> T
     std::thread::scope(|scope| {
         // Without a thread to spare, the work goes on unannounced.
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
-            let bar = ProgressBar::new_spinner().with_message(what).with_finish(indicatif::ProgressFinish::AndClear);
+            let bar = ProgressBar::new_spinner()
+                .with_message(what)
+                .with_finish(indicatif::ProgressFinish::AndClear);
             while done.recv_timeout(Duration::from_millis(250)) == Err(RecvTimeoutError::Timeout) {
                 bar.tick();
             }

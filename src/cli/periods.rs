@@ -41,11 +41,18 @@ impl Periods {
     }
 
     pub(super) fn record(&mut self, end: &PeriodEnd, trajectories: Option<&mut Trajectories>) {
-        let PeriodEnd { period, problem, x, needed } = end;
+        let PeriodEnd {
+            period,
+            problem,
+            x,
+            needed,
+        } = end;
         if period.index < self.entries.len() {
             return;
         }
-        let solution = self.with_reference.then(|| problem.solve().unwrap_or(Solution::Unsolved));
+        let solution = self
+            .with_reference
+            .then(|| problem.solve().unwrap_or(Solution::Unsolved));
         let optimum = solution.as_ref().and_then(Solution::optimum);
         if let Some(trajectories) = trajectories {
             trajectories.aim(period.start(), optimum.cloned().map(Arc::new));
@@ -64,9 +71,18 @@ impl Periods {
 
 /// A warning, if some periods have no optimum. The outcome speaks only of the last.
 pub(super) fn without_optimum(entries: &[Entry]) -> Option<String> {
-    let failed = entries.iter().filter_map(|own| Some((&own.label, own.central.filter(|&name| name != "optimal")?)));
-    let named: Vec<String> = failed.map(|(label, name)| format!("{label} ({name})")).collect();
-    (!named.is_empty()).then(|| format!("periods without an optimum: {}", crate::text::listed(named, 4)))
+    let failed = entries
+        .iter()
+        .filter_map(|own| Some((&own.label, own.central.filter(|&name| name != "optimal")?)));
+    let named: Vec<String> = failed
+        .map(|(label, name)| format!("{label} ({name})"))
+        .collect();
+    (!named.is_empty()).then(|| {
+        format!(
+            "periods without an optimum: {}",
+            crate::text::listed(named, 4)
+        )
+    })
 }
 
 pub(super) fn table(entries: &[Entry]) -> String {
@@ -74,20 +90,44 @@ pub(super) fn table(entries: &[Entry]) -> String {
         return String::new();
     }
     let line = |entry: &Entry| {
-        let error = entry.reference.map_or(f64::NAN, |reference| relative_gap(entry.objective, reference));
+        let error = entry.reference.map_or(f64::NAN, |reference| {
+            relative_gap(entry.objective, reference)
+        });
         row![
             entry.label,
             number(Some(entry.objective), 7),
-            entry.central.filter(|_| entry.reference.is_none()).map_or(number(entry.reference, 7), String::from),
+            entry
+                .central
+                .filter(|_| entry.reference.is_none())
+                .map_or(number(entry.reference, 7), String::from),
             scientific(error),
             scientific(entry.max_violation),
             entry.iterations_needed.map_or(MISSING.into(), grouped)
         ]
     };
-    let heading = row!["period", "objective", "optimum", "cost error", "violation", "iterations needed"];
-    let lines: Vec<_> = std::iter::once(heading).chain(entries.iter().take(MOST_LISTED).map(line)).collect();
-    let met = entries.iter().filter(|entry| entry.iterations_needed.is_some()).count();
+    let heading = row![
+        "period",
+        "objective",
+        "optimum",
+        "cost error",
+        "violation",
+        "iterations needed"
+    ];
+    let lines: Vec<_> = std::iter::once(heading)
+        .chain(entries.iter().take(MOST_LISTED).map(line))
+        .collect();
+    let met = entries
+        .iter()
+        .filter(|entry| entry.iterations_needed.is_some())
+        .count();
     let [met, all] = [met, entries.len()].map(|count| grouped(count as u64));
-    let rest = if entries.len() > MOST_LISTED { "; --json lists all" } else { "" };
-    format!("\n{}{met} of {all} periods met the tolerance{rest}\n", output::table(&lines, 1))
+    let rest = if entries.len() > MOST_LISTED {
+        "; --json lists all"
+    } else {
+        ""
+    };
+    format!(
+        "\n{}{met} of {all} periods met the tolerance{rest}\n",
+        output::table(&lines, 1)
+    )
 }

@@ -43,8 +43,11 @@ impl Report {
     pub(super) fn new(run: &Run, outcome: Outcome, optimum: Option<&Optimum>) -> Self {
         let ((x, reals_sent), metrics, problem) = (run.gather(), run.measure(), run.problem());
         let residuals = run.residuals();
-        let behaviour =
-            if outcome == Outcome::Diverged { crate::run::Behaviour::Diverging } else { crate::run::Behaviour::Slow };
+        let behaviour = if outcome == Outcome::Diverged {
+            crate::run::Behaviour::Diverging
+        } else {
+            crate::run::Behaviour::Slow
+        };
         let advice = || {
             crate::run::advise(behaviour, run, &metrics, None)
                 .map(|advice| format!("; {}", advice.text))
@@ -52,21 +55,24 @@ impl Report {
         };
         let message = match outcome {
             Outcome::Converged => None,
-            Outcome::Diverged => {
-                run.first_nan().or_else(|| Some(format!("the iterates grew without bound{}", advice())))
-            }
+            Outcome::Diverged => run
+                .first_nan()
+                .or_else(|| Some(format!("the iterates grew without bound{}", advice()))),
             Outcome::IterationLimit if run.settings().tolerance == 0.0 => {
                 Some("a tolerance of 0 runs to the iteration limit".into())
             }
             Outcome::IterationLimit if run.past_events().len() < run.settings().events.len() => {
                 Some("the limit comes before the last event; raise --max-iterations".into())
             }
-            Outcome::IterationLimit => {
-                Some(format!("the residual is still {}{}", crate::text::scientific(metrics.residual()), advice()))
-            }
-            Outcome::Infeasible => {
-                Some("the multipliers prove that no point meets the rows; `optop solve` names them".into())
-            }
+            Outcome::IterationLimit => Some(format!(
+                "the residual is still {}{}",
+                crate::text::scientific(metrics.residual()),
+                advice()
+            )),
+            Outcome::Infeasible => Some(
+                "the multipliers prove that no point meets the rows; `optop solve` names them"
+                    .into(),
+            ),
             Outcome::Unbounded => Some(reference::UNBOUNDED.into()),
         };
         Self {
@@ -91,14 +97,20 @@ impl Report {
     }
 
     pub(super) fn cost_error(&self) -> Option<f64> {
-        Some(relative_gap(self.objective, self.reference.as_ref()?.objective))
+        Some(relative_gap(
+            self.objective,
+            self.reference.as_ref()?.objective,
+        ))
     }
 }
 
 /// The central solution. If the solver gives none, the run goes on without it.
 pub(super) fn central(problem: &Problem) -> Option<Solution> {
     let warn = |reason: String| output::remark("warning", reason);
-    let solution = problem.solve().inspect_err(|error| warn(error.to_string())).ok()?;
+    let solution = problem
+        .solve()
+        .inspect_err(|error| warn(error.to_string()))
+        .ok()?;
     if solution == Solution::Unsolved {
         warn(reason(problem, &solution));
     }
@@ -116,7 +128,9 @@ pub(super) fn hopeless(solution: &Solution) -> Option<Outcome> {
 
 /// Why `solution` has no optimum.
 pub(super) fn reason(problem: &Problem, solution: &Solution) -> String {
-    solution.explain(problem, &Cancel::default()).unwrap_or_default()
+    solution
+        .explain(problem, &Cancel::default())
+        .unwrap_or_default()
 }
 
 /// Each variable's value, for problems small enough to read.
@@ -126,14 +140,27 @@ pub(super) fn variables(problem: &Problem, x: &[f64]) -> String {
     let scales = LazyCell::new(|| Scales::of(problem));
     let shown = x.iter().enumerate().take(MOST).map(|(column, &x)| {
         // Beside the others and in its own unit, this is a solver's way of saying 0.
-        let is_noise = x == 0.0 || x.abs() < 1e-8 * largest && x.abs() < 1e-7 * scales.variables[column].size;
+        let is_noise =
+            x == 0.0 || x.abs() < 1e-8 * largest && x.abs() < 1e-7 * scales.variables[column].size;
         let x = if is_noise { 0.0 } else { x };
-        output::row![problem.agents.label(column), output::number(Some(x), 7), problem.variables()[column].limits]
+        output::row![
+            problem.agents.label(column),
+            output::number(Some(x), 7),
+            problem.variables()[column].limits
+        ]
     });
     let rest = if x.len() > MOST {
-        format!("and {} more; --json lists all\n", crate::text::grouped((x.len() - MOST) as u64))
+        format!(
+            "and {} more; --json lists all\n",
+            crate::text::grouped((x.len() - MOST) as u64)
+        )
     } else {
         String::new()
     };
-    output::table(&std::iter::once(output::row!["agent", "x", "limits"]).chain(shown).collect::<Vec<_>>(), 1) + &rest
+    output::table(
+        &std::iter::once(output::row!["agent", "x", "limits"])
+            .chain(shown)
+            .collect::<Vec<_>>(),
+        1,
+    ) + &rest
 }

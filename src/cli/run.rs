@@ -36,7 +36,12 @@ pub(super) struct Arguments {
     #[arg(long, value_name = "FILE", conflicts_with = "mpi")]
     trajectories: Option<PathBuf>,
     /// What they follow: x, price, or a field of the algorithm, with `:ROW` for another row than the first
-    #[arg(long, value_name = "NAME", default_value = "x", requires = "trajectories")]
+    #[arg(
+        long,
+        value_name = "NAME",
+        default_value = "x",
+        requires = "trajectories"
+    )]
     field: String,
     /// Do not solve the problem centrally, which saves time and memory
     #[arg(long)]
@@ -56,7 +61,11 @@ impl Arguments {
             let (_universe, cluster) = crate::network::Mpi::start()?;
             let result = self.execute_on(&cluster);
             // Rank 0 speaks for all, in its messages and in its exit status.
-            if cluster.rank() == 0 { result } else { Ok(Status::Success) }
+            if cluster.rank() == 0 {
+                result
+            } else {
+                Ok(Status::Success)
+            }
         }
         #[cfg(not(feature = "mpi"))]
         bail!("this optop was built without MPI; build it with `--features mpi`")
@@ -64,7 +73,9 @@ impl Arguments {
 
     fn execute_on(&self, cluster: &Cluster) -> Result<Status> {
         let speaks = cluster.rank() == 0;
-        let loaded = self.load().map_err(|error| Error::new(format!("{error:#}")));
+        let loaded = self
+            .load()
+            .map_err(|error| Error::new(format!("{error:#}")));
         let (scenario, problem) = cluster.agree(loaded)?;
         let (settings, algorithm) = (&scenario.settings, &scenario.settings.algorithm);
         let method = (
@@ -74,7 +85,11 @@ impl Arguments {
             algorithm.scope,
             algorithm.rows,
         );
-        let stopping = (settings.tolerance, settings.max_iterations, self.trace.is_some());
+        let stopping = (
+            settings.tolerance,
+            settings.max_iterations,
+            self.trace.is_some(),
+        );
         let shared: [(&str, &dyn std::fmt::Debug); 5] = [
             ("seeds", &settings.seed),
             ("methods", &method),
@@ -82,7 +97,11 @@ impl Arguments {
             ("faults", &settings.faults),
             ("limits or traces", &stopping),
         ];
-        let mut run = Run::start_on(problem.clone(), settings.clone(), cluster.clone().sharing(&problem, &shared)?)?;
+        let mut run = Run::start_on(
+            problem.clone(),
+            settings.clone(),
+            cluster.clone().sharing(&problem, &shared)?,
+        )?;
         if speaks {
             introduce(&scenario);
             let limit = scenario.settings.iteration_limit();
@@ -91,7 +110,12 @@ impl Arguments {
                 .events
                 .last()
                 .filter(|event| event.at > limit)
-                .map(|event| format!("the iteration limit comes before the event at {}", grouped(event.at)));
+                .map(|event| {
+                    format!(
+                        "the iteration limit comes before the event at {}",
+                        grouped(event.at)
+                    )
+                });
             run.warnings()
                 .iter()
                 .cloned()
@@ -100,26 +124,47 @@ impl Arguments {
                 .for_each(|warning| output::remark("warning", warning));
         }
         let mut notes = Notes {
-            trajectories: self.trajectories.as_ref().map(|_| trajectories::begin(&run, &self.field)).transpose()?,
-            periods: Periods { with_reference: speaks && !self.no_reference, ..Periods::default() },
+            trajectories: self
+                .trajectories
+                .as_ref()
+                .map(|_| trajectories::begin(&run, &self.field))
+                .transpose()?,
+            periods: Periods {
+                with_reference: speaks && !self.no_reference,
+                ..Periods::default()
+            },
             end: u64::MAX,
         };
         let last = final_problem(&problem, &scenario.settings);
-        let solution = (speaks && !self.no_reference).then(|| report::central(&last)).flatten();
+        let solution = (speaks && !self.no_reference)
+            .then(|| report::central(&last))
+            .flatten();
         let hopeless = solution.as_ref().and_then(report::hopeless);
         let mut stops = [f64::from(hopeless.is_some())];
         cluster.max(&mut stops);
 
         // The earlier periods of a profile are worth running, whatever the last one is.
-        let last_period = settings.events.iter().rev().find_map(|event| event.period());
+        let last_period = settings
+            .events
+            .iter()
+            .rev()
+            .find_map(|event| event.period());
         let iterates = stops[0] == 0.0 || last_period.is_some();
         let reached = if iterates {
-            notes.end = last_period.filter(|_| stops[0] > 0.0).map_or(u64::MAX, |last| last.start() + last.length);
+            notes.end = last_period
+                .filter(|_| stops[0] > 0.0)
+                .map_or(u64::MAX, |last| last.start() + last.length);
             self.iterate(&mut run, cluster, &mut notes)?
         } else {
-            self.trace.iter().chain(&self.trajectories).for_each(|path| {
-                output::remark("note", format!("no iteration ran, so {} was not written", path.display()))
-            });
+            self.trace
+                .iter()
+                .chain(&self.trajectories)
+                .for_each(|path| {
+                    output::remark(
+                        "note",
+                        format!("no iteration ran, so {} was not written", path.display()),
+                    )
+                });
             Outcome::Infeasible
         };
         let outcome = hopeless.unwrap_or(reached);
@@ -127,7 +172,13 @@ impl Arguments {
             notes.periods.record(&end, notes.trajectories.as_mut());
         }
         if let (Some(path), Some(own), true) = (&self.trajectories, &notes.trajectories, iterates) {
-            trajectories::write(path, own, &run, solution.as_ref().and_then(Solution::optimum), &scenario.name)?;
+            trajectories::write(
+                path,
+                own,
+                &run,
+                solution.as_ref().and_then(Solution::optimum),
+                &scenario.name,
+            )?;
         }
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
         report.periods = notes.periods.entries;
@@ -137,17 +188,28 @@ impl Arguments {
         let (x, _) = run.gather();
         if speaks {
             if !self.json {
-                output::text(&(describe(&report, &x, &run, &scenario) + &periods::table(&report.periods)))?;
+                output::text(
+                    &(describe(&report, &x, &run, &scenario) + &periods::table(&report.periods)),
+                )?;
             }
-            periods::without_optimum(&report.periods).iter().for_each(|warning| output::remark("warning", warning));
+            periods::without_optimum(&report.periods)
+                .iter()
+                .for_each(|warning| output::remark("warning", warning));
             if let Some(solution) = solution.filter(|_| hopeless.is_some()) {
-                let when = if Arc::ptr_eq(&last, &problem) { "" } else { "after the events, " };
+                let when = if Arc::ptr_eq(&last, &problem) {
+                    ""
+                } else {
+                    "after the events, "
+                };
                 report.message = Some(format!("{when}{}", report::reason(&last, &solution)));
             }
             if self.json {
                 output::json(&report)?;
             }
-            report.message.iter().for_each(|message| output::remark(&outcome.to_string(), message));
+            report
+                .message
+                .iter()
+                .for_each(|message| output::remark(&outcome.to_string(), message));
         }
         Ok(Status::optimal_if(outcome == Outcome::Converged))
     }
@@ -156,9 +218,15 @@ impl Arguments {
         let scenario = self.input.overrides.load(&self.input.input)?;
         for (what, path) in [("trace", &self.trace), ("trajectories", &self.trajectories)] {
             if let Some(path) = path.as_ref().and_then(|path| path.canonicalize().ok())
-                && scenario.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
+                && scenario
+                    .files
+                    .iter()
+                    .any(|file| file.canonicalize().is_ok_and(|file| file == path))
             {
-                bail!("the {what} would replace {}, which is an input", path.display());
+                bail!(
+                    "the {what} would replace {}, which is an input",
+                    path.display()
+                );
             }
         }
         let problem = scenario.running_problem(&Cancel::default())?;
@@ -166,14 +234,20 @@ impl Arguments {
     }
 
     fn iterate(&self, run: &mut Run, cluster: &Cluster, notes: &mut Notes) -> Result<Outcome> {
-        let Some(path) = &self.trace else { return Ok(with_progress(run, cluster, None, notes)?) };
+        let Some(path) = &self.trace else {
+            return Ok(with_progress(run, cluster, None, notes)?);
+        };
         // Ranks may not part ways, so a file that cannot be written is reported when all have finished.
         let mut outcome = None;
         let saved = if cluster.rank() > 0 {
             Ok(())
         } else {
             save(path, IfExists::Replace, |out| {
-                let mut trace = if self.no_reference { CsvTrace::new(out) } else { CsvTrace::with_reference(out) };
+                let mut trace = if self.no_reference {
+                    CsvTrace::new(out)
+                } else {
+                    CsvTrace::with_reference(out)
+                };
                 outcome = Some(with_progress(run, cluster, Some(&mut trace), notes));
                 trace.result
             })
@@ -181,8 +255,14 @@ impl Arguments {
         if cluster.is_alone() && outcome.is_none() {
             saved.clone()?;
         }
-        let outcome =
-            outcome.unwrap_or_else(|| with_progress(run, cluster, Some(&mut CsvTrace::new(&mut io::sink())), notes))?;
+        let outcome = outcome.unwrap_or_else(|| {
+            with_progress(
+                run,
+                cluster,
+                Some(&mut CsvTrace::new(&mut io::sink())),
+                notes,
+            )
+        })?;
         Ok(cluster.agree(saved).map(|()| outcome)?)
     }
 }
@@ -211,20 +291,32 @@ fn with_progress(
         if let Some(trace) = &mut trace {
             trace.record(run);
         }
-        notes.trajectories.iter_mut().for_each(|trajectories| trajectories.record(run));
+        notes
+            .trajectories
+            .iter_mut()
+            .for_each(|trajectories| trajectories.record(run));
         notes.periods.follow(run, notes.trajectories.as_mut());
         // Alone, there is no reason to go on once the trace cannot be written.
         let failed = cluster.is_alone()
             && trace.as_ref().is_some_and(|trace| {
-                trace.result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe)
+                trace
+                    .result
+                    .as_ref()
+                    .is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe)
             });
-        if let Some(outcome) =
-            run.outcome().or((failed || run.iteration() >= notes.end).then_some(Outcome::IterationLimit))
+        if let Some(outcome) = run
+            .outcome()
+            .or((failed || run.iteration() >= notes.end).then_some(Outcome::IterationLimit))
         {
             return Ok(outcome);
         }
         let started = Instant::now();
-        let pause = run.situation().period.as_ref().and_then(|period| period.end()).unwrap_or(notes.end);
+        let pause = run
+            .situation()
+            .period
+            .as_ref()
+            .and_then(|period| period.end())
+            .unwrap_or(notes.end);
         let steps = stride.min(pause - run.iteration());
         run.advance(steps)?;
         if steps == stride
@@ -236,7 +328,10 @@ fn with_progress(
         }
         if !bar.is_hidden() && shown.elapsed() > Duration::from_millis(200) {
             bar.set_position(run.iteration());
-            bar.set_message(format!("· residual {}", scientific(run.measure().residual())));
+            bar.set_message(format!(
+                "· residual {}",
+                scientific(run.measure().residual())
+            ));
             shown = Instant::now();
         }
     }
@@ -254,10 +349,17 @@ fn describe(report: &Report, x: &[f64], run: &Run, scenario: &Scenario) -> Strin
     rows.extend([
         row!["objective", number(Some(report.objective), 10)],
         row!["gap", scientific(report.gap.unwrap_or(f64::NAN))],
-        row!["max violation", format!("{} {}", scientific(report.max_violation), scenario.unit)],
+        row![
+            "max violation",
+            format!("{} {}", scientific(report.max_violation), scenario.unit)
+        ],
     ]);
     if let Some(reference) = &report.reference {
-        let caveat = if run.problem().is_strictly_convex() { "" } else { " (the optimal x may not be unique)" };
+        let caveat = if run.problem().is_strictly_convex() {
+            ""
+        } else {
+            " (the optimal x may not be unique)"
+        };
         rows.push(row![
             "central optimum",
             format!(
@@ -266,10 +368,24 @@ fn describe(report: &Report, x: &[f64], run: &Run, scenario: &Scenario) -> Strin
                 scientific(report.cost_error().unwrap_or(f64::NAN))
             )
         ]);
-        rows.push(row!["distance to it", format!("{}{caveat}", scientific(reference.distance))]);
+        rows.push(row![
+            "distance to it",
+            format!("{}{caveat}", scientific(reference.distance))
+        ]);
     }
-    let of_all = format!("{} of {}", grouped(report.awake_rows as u64), grouped(run.problem().row_count() as u64));
+    let of_all = format!(
+        "{} of {}",
+        grouped(report.awake_rows as u64),
+        grouped(run.problem().row_count() as u64)
+    );
     rows.extend(run.is_lazy().then(|| row!["rows awake", of_all]));
-    rows.extend([row!["reals sent", grouped(report.reals_sent)], row!["seconds", number(Some(report.seconds), 3)]]);
-    format!("{}\n{}", output::table(&rows, 2), report::variables(run.problem(), x))
+    rows.extend([
+        row!["reals sent", grouped(report.reals_sent)],
+        row!["seconds", number(Some(report.seconds), 3)],
+    ]);
+    format!(
+        "{}\n{}",
+        output::table(&rows, 2),
+        report::variables(run.problem(), x)
+    )
 }

@@ -48,7 +48,11 @@ impl Arguments {
                 most_iterations: self.max_iterations,
                 ..stable
             };
-            let cases: Vec<_> = self.agents.iter().flat_map(|&agents| ALGORITHMS.map(|name| (agents, name))).collect();
+            let cases: Vec<_> = self
+                .agents
+                .iter()
+                .flat_map(|&agents| ALGORITHMS.map(|name| (agents, name)))
+                .collect();
             runs.extend(
                 cases
                     .into_par_iter()
@@ -60,8 +64,11 @@ impl Arguments {
             output::json(&json!({"runs": runs}))?;
         } else {
             let line = |run: &Measurement| {
-                let iterations =
-                    if run.outcome == Outcome::Converged { grouped(run.iterations) } else { run.outcome.to_string() };
+                let iterations = if run.outcome == Outcome::Converged {
+                    grouped(run.iterations)
+                } else {
+                    run.outcome.to_string()
+                };
                 row![
                     run.graph,
                     run.algorithm,
@@ -73,13 +80,28 @@ impl Arguments {
                     grouped(run.reals_sent)
                 ]
             };
-            let heading =
-                row!["graph", "algorithm", "step", "agents", "λ₂", "iterations", "reals/iteration", "reals sent"];
-            let table = output::table(&std::iter::once(heading).chain(runs.iter().map(line)).collect::<Vec<_>>(), 2);
+            let heading = row![
+                "graph",
+                "algorithm",
+                "step",
+                "agents",
+                "λ₂",
+                "iterations",
+                "reals/iteration",
+                "reals sent"
+            ];
+            let table = output::table(
+                &std::iter::once(heading)
+                    .chain(runs.iter().map(line))
+                    .collect::<Vec<_>>(),
+                2,
+            );
             output::text(&format!(
                 "Example 4.4, to 0.1% of the first distance from the optimum\n\n{table}\n{REASON}\n"
             ))?;
         }
-        Ok(Status::optimal_if(runs.iter().all(|run| run.outcome == Outcome::Converged)))
+        Ok(Status::optimal_if(
+            runs.iter().all(|run| run.outcome == Outcome::Converged),
+        ))
     }
 }

@@ -27,7 +27,12 @@ impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenario = self.input.load()?;
         let problem = scenario.running_problem(&Cancel::default())?;
-        if scenario.settings.events.iter().any(|event| event.change.moves_optimum()) {
+        if scenario
+            .settings
+            .events
+            .iter()
+            .any(|event| event.change.moves_optimum())
+        {
             output::remark(
                 "note",
                 "this is the optimum before any event or period; `optop run` gives the one after the last",
@@ -39,7 +44,10 @@ impl Arguments {
             Ok(solution) => solution.explain(&problem, &Cancel::default()),
             Err(error) => Some(error.to_string()),
         });
-        let optimum = solution.as_ref().ok().and_then(|solution| solution.optimum());
+        let optimum = solution
+            .as_ref()
+            .ok()
+            .and_then(|solution| solution.optimum());
         if self.json {
             output::json(&json!({
                 "outcome": outcome,
@@ -52,10 +60,14 @@ impl Arguments {
         } else {
             output::text(&format!(
                 "outcome    {outcome}\n{}",
-                optimum.map(|optimum| describe(&problem, optimum)).unwrap_or_default()
+                optimum
+                    .map(|optimum| describe(&problem, optimum))
+                    .unwrap_or_default()
             ))?;
         }
-        message.iter().for_each(|message| output::remark(outcome, message));
+        message
+            .iter()
+            .for_each(|message| output::remark(outcome, message));
         Ok(Status::optimal_if(optimum.is_some()))
     }
 }
@@ -64,16 +76,28 @@ fn describe(problem: &Problem, optimum: &Optimum) -> String {
     let mut order: Vec<usize> = (0..problem.rows.len()).collect();
     let crowded = order.len() > MOST_ROWS;
     if crowded {
-        order.sort_by(|&a, &b| optimum.multipliers[b].abs().total_cmp(&optimum.multipliers[a].abs()));
+        order.sort_by(|&a, &b| {
+            optimum.multipliers[b]
+                .abs()
+                .total_cmp(&optimum.multipliers[a].abs())
+        });
     }
     let mut rows = vec![row!["row", "value", "limits", "multiplier"]];
     for &index in order.iter().take(MOST_ROWS) {
         let own = &problem.rows[index];
         let (value, limits) = own.reading(own.activity(&optimum.x));
-        rows.push(row![own.name, number(Some(value), 7), limits, number(Some(optimum.multipliers[index]), 7)]);
+        rows.push(row![
+            own.name,
+            number(Some(value), 7),
+            limits,
+            number(Some(optimum.multipliers[index]), 7)
+        ]);
     }
     let rest = if crowded {
-        format!("and {} more with smaller multipliers; --json lists all\n", order.len() - MOST_ROWS)
+        format!(
+            "and {} more with smaller multipliers; --json lists all\n",
+            order.len() - MOST_ROWS
+        )
     } else {
         String::new()
     };

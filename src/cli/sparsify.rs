@@ -28,7 +28,10 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        if self.max_error.is_some_and(|most| most.is_nan() || most < 0.0) {
+        if self
+            .max_error
+            .is_some_and(|most| most.is_nan() || most < 0.0)
+        {
             bail!("--max-error must be a number, 0 or more");
         }
         let scenario = self.input.load()?;
@@ -41,24 +44,44 @@ impl Arguments {
             output::remark(solution.name(), report::reason(problem, &solution));
             return Ok(Status::NoOptimum);
         };
-        let sweep = Sweep::new(problem.clone(), optimum.clone(), &scenario.sparsify, scenario.sparse_scope())?;
-        let picked = scenario.sparsify.amount.filter(|_| self.max_error.is_none());
-        let counts = picked.map_or_else(|| sweep.counts(self.steps as usize), |amount| vec![sweep.plan.count(amount)]);
+        let sweep = Sweep::new(
+            problem.clone(),
+            optimum.clone(),
+            &scenario.sparsify,
+            scenario.sparse_scope(),
+        )?;
+        let picked = scenario
+            .sparsify
+            .amount
+            .filter(|_| self.max_error.is_none());
+        let counts = picked.map_or_else(
+            || sweep.counts(self.steps as usize),
+            |amount| vec![sweep.plan.count(amount)],
+        );
         let bar = output::progress(Some(counts.len() as u64), "points");
         let mut points = sweep.points(&counts, || bar.inc(1));
         bar.finish_and_clear();
         if let Some(most) = self.max_error {
             // The error does not grow steadily, so every point is solved and none is skipped by bisection.
-            points =
-                points.into_iter().rfind(|point| point.error.is_some_and(|error| error <= most)).into_iter().collect();
+            points = points
+                .into_iter()
+                .rfind(|point| point.error.is_some_and(|error| error <= most))
+                .into_iter()
+                .collect();
         }
 
         let traffic = Traffic::declared(&scenario.settings.algorithm, scenario.settings.faults)?;
         let reals = |channels: u64| traffic.of(problem, channels);
-        let (total, dense, settings) =
-            (sweep.plan.total(), reals(problem.channel_count(Scope::Network)), scenario.sparsify);
+        let (total, dense, settings) = (
+            sweep.plan.total(),
+            reals(problem.channel_count(Scope::Network)),
+            scenario.sparsify,
+        );
         if self.json {
-            let points: Vec<Value> = points.iter().map(|point| to_json(point, reals(point.channels))).collect();
+            let points: Vec<Value> = points
+                .iter()
+                .map(|point| to_json(point, reals(point.channels)))
+                .collect();
             output::json(&json!({
                 "outcome": "optimal",
                 "strategy": settings.strategy.name(),
@@ -69,7 +92,10 @@ impl Arguments {
             }))?;
         } else {
             let anchored = if settings.anchor { ", anchored" } else { "" };
-            let (entries, algorithm) = (grouped(total as u64), scenario.settings.algorithm.method.name);
+            let (entries, algorithm) = (
+                grouped(total as u64),
+                scenario.settings.algorithm.method.name,
+            );
             let title = format!(
                 "{}{anchored}: {entries} entries can be zeroed; dense, {algorithm} sends {} reals an iteration",
                 settings.strategy.name(),
@@ -101,15 +127,37 @@ fn to_json(point: &Point, reals: u64) -> Value {
 
 /// Bounds that apply nowhere get no column. Each bound's first reason for a gap is given below.
 fn describe(points: &[Point], total: usize, reals: &dyn Fn(u64) -> u64) -> String {
-    let Some(first) = points.first() else { return String::new() };
+    let Some(first) = points.first() else {
+        return String::new();
+    };
     let count = first.bounds.all().len();
-    let shown: Vec<usize> =
-        (0..count).filter(|&bound| points.iter().any(|point| point.bounds.all()[bound].2.is_ok())).collect();
-    let mut rows =
-        vec![row!["zeroed", "%", "error", "load ±5%", "cost gap", "at least", "at most", "violation", "reals/iter"]];
-    rows[0].extend(shown.iter().map(|&bound| first.bounds.all()[bound].1.to_owned()));
+    let shown: Vec<usize> = (0..count)
+        .filter(|&bound| {
+            points
+                .iter()
+                .any(|point| point.bounds.all()[bound].2.is_ok())
+        })
+        .collect();
+    let mut rows = vec![row![
+        "zeroed",
+        "%",
+        "error",
+        "load ±5%",
+        "cost gap",
+        "at least",
+        "at most",
+        "violation",
+        "reals/iter"
+    ]];
+    rows[0].extend(
+        shown
+            .iter()
+            .map(|&bound| first.bounds.all()[bound].1.to_owned()),
+    );
     for point in points {
-        let error = point.error.map_or(point.outcome.into(), |error| number(Some(error), 4));
+        let error = point
+            .error
+            .map_or(point.outcome.into(), |error| number(Some(error), 4));
         let [load, gap, least, most, violation] = [
             point.load_error(),
             point.cost_gap,
@@ -129,16 +177,34 @@ fn describe(points: &[Point], total: usize, reals: &dyn Fn(u64) -> u64) -> Strin
             violation,
             grouped(reals(point.channels))
         ];
-        row.extend(shown.iter().map(|&bound| number(point.bounds.all()[bound].2.as_ref().ok().copied(), 3)));
+        row.extend(
+            shown
+                .iter()
+                .map(|&bound| number(point.bounds.all()[bound].2.as_ref().ok().copied(), 3)),
+        );
         rows.push(row);
     }
     let reason = |bound: usize| {
-        points.iter().filter(|point| point.error.is_some()).find_map(|point| {
-            let (_, label, value) = point.bounds.all()[bound];
-            Some(format!("no {label} at {} zeroed: {}\n", grouped(point.zeroed as u64), value.as_ref().err()?))
-        })
+        points
+            .iter()
+            .filter(|point| point.error.is_some())
+            .find_map(|point| {
+                let (_, label, value) = point.bounds.all()[bound];
+                Some(format!(
+                    "no {label} at {} zeroed: {}\n",
+                    grouped(point.zeroed as u64),
+                    value.as_ref().err()?
+                ))
+            })
     };
-    let caveat =
-        if shown.contains(&2) { "5.2 as printed is not a valid bound; Prop 5.2 is its correction\n" } else { "" };
-    format!("{}\n{}{caveat}", output::table(&rows, 0), (0..count).filter_map(reason).collect::<String>())
+    let caveat = if shown.contains(&2) {
+        "5.2 as printed is not a valid bound; Prop 5.2 is its correction\n"
+    } else {
+        ""
+    };
+    format!(
+        "{}\n{}{caveat}",
+        output::table(&rows, 0),
+        (0..count).filter_map(reason).collect::<String>()
+    )
 }

@@ -13,14 +13,30 @@ use crate::tui::Picture;
 /// `field` is a quantity's name, and perhaps a colon and a row's.
 pub(super) fn begin(run: &Run, field: &str) -> Result<Trajectories> {
     let find = |what: &str, name: &str, names: Vec<&str>| {
-        names
-            .iter()
-            .position(|own| *own == name)
-            .ok_or_else(|| anyhow!("--field: unknown {what} `{name}`; {}", suggestion(name, names.iter().copied())))
+        names.iter().position(|own| *own == name).ok_or_else(|| {
+            anyhow!(
+                "--field: unknown {what} `{name}`; {}",
+                suggestion(name, names.iter().copied())
+            )
+        })
     };
-    let (name, row) = field.split_once(':').map_or((field, None), |(name, row)| (name, Some(row)));
-    let row = row.map_or(Ok(0), |row| find("row", row, run.problem().rows().iter().map(|row| row.name()).collect()))?;
-    Ok(Trajectories::new(run, Quantity { index: find("field", name, run.quantities())?, row }))
+    let (name, row) = field
+        .split_once(':')
+        .map_or((field, None), |(name, row)| (name, Some(row)));
+    let row = row.map_or(Ok(0), |row| {
+        find(
+            "row",
+            row,
+            run.problem().rows().iter().map(|row| row.name()).collect(),
+        )
+    })?;
+    Ok(Trajectories::new(
+        run,
+        Quantity {
+            index: find("field", name, run.quantities())?,
+            row,
+        },
+    ))
 }
 
 pub(super) fn write(
@@ -31,9 +47,18 @@ pub(super) fn write(
     name: &str,
 ) -> Result<()> {
     let (trajectories, problem) = (&recorded.until(run), run.problem());
-    let picture = Picture { trajectories, problem, optimum, events: run.past_events(), selected: None };
+    let picture = Picture {
+        trajectories,
+        problem,
+        optimum,
+        events: run.past_events(),
+        selected: None,
+    };
     Ok(save(path, IfExists::Replace, |out| {
-        match path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
+        match path
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("svg"))
+        {
             true => out.write_all(picture.to_svg(name).as_bytes()),
             false => trajectories.write_csv(problem, out),
         }

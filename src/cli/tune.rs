@@ -31,9 +31,12 @@ impl Arguments {
         }
         let problem = scenario.running_problem(&Cancel::default())?;
         let last = final_problem(&problem, &scenario.settings);
-        if let Some((outcome, reason)) = report::central(&last)
-            .and_then(|solution| Some((report::hopeless(&solution)?, report::reason(&last, &solution))))
-        {
+        if let Some((outcome, reason)) = report::central(&last).and_then(|solution| {
+            Some((
+                report::hopeless(&solution)?,
+                report::reason(&last, &solution),
+            ))
+        }) {
             if self.json {
                 output::json(&json!({"best": null, "trials": []}))?;
             }
@@ -41,11 +44,15 @@ impl Arguments {
             return Ok(Status::NoOptimum);
         }
         let bar = output::progress(None, "trials");
-        let trials = tune(&problem, &scenario.settings, &Cancel::default(), &|_| bar.inc(1))?;
+        let trials = tune(&problem, &scenario.settings, &Cancel::default(), &|_| {
+            bar.inc(1)
+        })?;
         bar.finish_and_clear();
         let best = &trials[0];
         if self.json {
-            output::json(&json!({"best": to_json(best), "trials": trials.iter().map(to_json).collect::<Vec<_>>()}))?;
+            output::json(
+                &json!({"best": to_json(best), "trials": trials.iter().map(to_json).collect::<Vec<_>>()}),
+            )?;
         } else {
             // The table is a comment, so that the whole output can be pasted.
             let line = |trial: &Trial| {
@@ -57,15 +64,26 @@ impl Arguments {
                     scientific(trial.residual)
                 ]
             };
-            let heading = row!["#", format!("best of {} trials", trials.len()), "outcome", "iterations", "residual"];
+            let heading = row![
+                "#",
+                format!("best of {} trials", trials.len()),
+                "outcome",
+                "iterations",
+                "residual"
+            ];
             let table = output::table(
-                &std::iter::once(heading).chain(trials.iter().take(SHOWN_TRIALS).map(line)).collect::<Vec<_>>(),
+                &std::iter::once(heading)
+                    .chain(trials.iter().take(SHOWN_TRIALS).map(line))
+                    .collect::<Vec<_>>(),
                 3,
             );
             output::text(&format!("{table}algorithm: {}\n", best.algorithm.to_yaml()))?;
         }
         if best.outcome != Outcome::Converged {
-            output::remark("warning", "no trial converged; they are ranked by their last residual");
+            output::remark(
+                "warning",
+                "no trial converged; they are ranked by their last residual",
+            );
         }
         Ok(Status::optimal_if(best.outcome == Outcome::Converged))
     }
@@ -73,7 +91,12 @@ impl Arguments {
 
 fn to_json(trial: &Trial) -> Value {
     let parameters = trial.algorithm.explicit().map(|(name, value)| {
-        (name.to_owned(), value.number().map_or_else(|| json!(value.to_string()), |number| json!(number)))
+        (
+            name.to_owned(),
+            value
+                .number()
+                .map_or_else(|| json!(value.to_string()), |number| json!(number)),
+        )
     });
     json!({
         "algorithm": trial.algorithm.method.name,

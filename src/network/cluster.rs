@@ -29,16 +29,25 @@ pub(crate) struct Cluster {
 impl Cluster {
     #[cfg(feature = "mpi")]
     pub(crate) fn new(transport: Arc<dyn Transport>) -> Self {
-        Self { transport: Some(transport), ranks: Arc::default() }
+        Self {
+            transport: Some(transport),
+            ranks: Arc::default(),
+        }
     }
 
     /// Splits the agents over the ranks, which must all hold the same problem, and the same of everything `further`.
-    pub(crate) fn sharing(mut self, problem: &Problem, further: &[(&str, &dyn Debug)]) -> Result<Self> {
+    pub(crate) fn sharing(
+        mut self,
+        problem: &Problem,
+        further: &[(&str, &dyn Debug)],
+    ) -> Result<Self> {
         if self.is_alone() {
             return Ok(self);
         }
-        let data: [(&str, &dyn Debug); 2] =
-            [("problems", &(&problem.agents, &problem.rows)), ("graphs", &problem.graph)];
+        let data: [(&str, &dyn Debug); 2] = [
+            ("problems", &(&problem.agents, &problem.rows)),
+            ("graphs", &problem.graph),
+        ];
         for (what, value) in data.iter().chain(further) {
             let own = fingerprint(value);
             let mut ends = [own, -own];
@@ -52,11 +61,15 @@ impl Cluster {
     }
 
     pub(crate) fn size(&self) -> usize {
-        self.transport.as_ref().map_or(1, |transport| transport.size())
+        self.transport
+            .as_ref()
+            .map_or(1, |transport| transport.size())
     }
 
     pub(crate) fn rank(&self) -> usize {
-        self.transport.as_ref().map_or(0, |transport| transport.rank())
+        self.transport
+            .as_ref()
+            .map_or(0, |transport| transport.rank())
     }
 
     pub(crate) fn is_alone(&self) -> bool {
@@ -70,7 +83,9 @@ impl Cluster {
     /// The agents that this process runs.
     pub(crate) fn own(&self, agents: usize) -> Vec<u32> {
         let rank = self.rank();
-        (0..agents as u32).filter(|&agent| self.rank_of(agent as usize) == rank).collect()
+        (0..agents as u32)
+            .filter(|&agent| self.rank_of(agent as usize) == rank)
+            .collect()
     }
 
     /// Fails on every rank if it fails on one, so that none is left waiting.
@@ -82,7 +97,11 @@ impl Cluster {
             .map_or(result, |message| Err(Error::new(message)))
     }
 
-    pub(super) fn swap(&self, mut ranks: impl Iterator<Item = usize>, buffers: &mut [(Vec<f64>, Vec<f64>)]) {
+    pub(super) fn swap(
+        &self,
+        mut ranks: impl Iterator<Item = usize>,
+        buffers: &mut [(Vec<f64>, Vec<f64>)],
+    ) {
         if let Some(transport) = &self.transport {
             transport.swap(&mut ranks, buffers);
         }
@@ -96,7 +115,10 @@ impl Cluster {
 
     /// NaN becomes infinity, because MPI's maximum may drop it.
     pub(crate) fn max(&self, values: &mut [f64]) {
-        values.iter_mut().filter(|value| value.is_nan()).for_each(|value| *value = f64::INFINITY);
+        values
+            .iter_mut()
+            .filter(|value| value.is_nan())
+            .for_each(|value| *value = f64::INFINITY);
         if let Some(transport) = &self.transport {
             transport.max(values);
         }

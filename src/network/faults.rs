@@ -30,33 +30,73 @@ pub struct Faults {
 
 impl Default for Faults {
     fn default() -> Self {
-        Self { loss: 0.0, delay: 0, activation: 1.0, quantization: 0.0, uptime: 1.0, burst: 1.0 }
+        Self {
+            loss: 0.0,
+            delay: 0,
+            activation: 1.0,
+            quantization: 0.0,
+            uptime: 1.0,
+            burst: 1.0,
+        }
     }
 }
 
 impl Faults {
     pub(crate) fn any(&self) -> bool {
-        Self { burst: 1.0, ..*self } != Self::default()
+        Self {
+            burst: 1.0,
+            ..*self
+        } != Self::default()
     }
 
     /// The first value that is out of range, and what it must be.
     pub(crate) fn flaw(&self) -> Option<(&'static str, String)> {
         let rules = [
-            ("loss", (0.0..=1.0).contains(&self.loss), "a chance from 0 to 1".into()),
-            ("delay", self.delay <= MOST_DELAY, format!("at most {MOST_DELAY} iterations")),
-            ("activation", self.activation > 0.0 && self.activation <= 1.0, "a chance above 0, at most 1".into()),
-            ("quantization", (0.0..f64::INFINITY).contains(&self.quantization), "0 or more".into()),
-            ("uptime", self.uptime > 0.0 && self.uptime <= 1.0, "a chance above 0, at most 1".into()),
-            ("burst", (1.0..=MOST_BURST).contains(&self.burst), "from 1 to a million iterations".into()),
+            (
+                "loss",
+                (0.0..=1.0).contains(&self.loss),
+                "a chance from 0 to 1".into(),
+            ),
+            (
+                "delay",
+                self.delay <= MOST_DELAY,
+                format!("at most {MOST_DELAY} iterations"),
+            ),
+            (
+                "activation",
+                self.activation > 0.0 && self.activation <= 1.0,
+                "a chance above 0, at most 1".into(),
+            ),
+            (
+                "quantization",
+                (0.0..f64::INFINITY).contains(&self.quantization),
+                "0 or more".into(),
+            ),
+            (
+                "uptime",
+                self.uptime > 0.0 && self.uptime <= 1.0,
+                "a chance above 0, at most 1".into(),
+            ),
+            (
+                "burst",
+                (1.0..=MOST_BURST).contains(&self.burst),
+                "from 1 to a million iterations".into(),
+            ),
         ];
-        rules.into_iter().find(|rule| !rule.1).map(|(key, _, rule)| (key, format!("must be {rule}")))
+        rules
+            .into_iter()
+            .find(|rule| !rule.1)
+            .map(|(key, _, rule)| (key, format!("must be {rule}")))
     }
 
     pub(crate) fn delivery(&self) -> Delivery {
-        let gap = (1.0 / (self.uptime * self.activation) + self.loss * self.burst.max(1.0 / (1.0 - self.loss)))
+        let gap = (1.0 / (self.uptime * self.activation)
+            + self.loss * self.burst.max(1.0 / (1.0 - self.loss)))
             / self.activation;
         if self.any() {
-            Delivery::Faulty { wait: (gap + self.delay as f64 / 2.0).min(1e6) }
+            Delivery::Faulty {
+                wait: (gap + self.delay as f64 / 2.0).min(1e6),
+            }
         } else {
             Delivery::Reliable
         }
@@ -64,7 +104,8 @@ impl Faults {
 
     /// Whether the link between two agents exists, which is the same both ways.
     pub(super) fn is_up(&self, seed: u64, iteration: u64, a: usize, b: usize) -> bool {
-        self.uptime >= 1.0 || keyed(&[seed, UPTIME, iteration, a.min(b) as u64, a.max(b) as u64]) < self.uptime
+        self.uptime >= 1.0
+            || keyed(&[seed, UPTIME, iteration, a.min(b) as u64, a.max(b) as u64]) < self.uptime
     }
 
     /// A chain of two states, as Gilbert's: with the chance `renewal` in each iteration, a link draws anew whether it
@@ -75,11 +116,22 @@ impl Faults {
         });
         let wait = |time: u64| ((1.0 - draw(time, 0)).ln() / (-renewal).ln_1p()) as u64;
         let last_in = |stretch: u64| {
-            let (start, end) = (stretch * length, (stretch * length + length - 1).min(iteration));
-            let renewals = std::iter::successors(Some(start + wait(start)), |time| Some(time + 1 + wait(time + 1)));
+            let (start, end) = (
+                stretch * length,
+                (stretch * length + length - 1).min(iteration),
+            );
+            let renewals = std::iter::successors(Some(start + wait(start)), |time| {
+                Some(time + 1 + wait(time + 1))
+            });
             renewals.take_while(|&time| time <= end).last()
         };
-        draw((0..=iteration / length).rev().find_map(last_in).unwrap_or(0), 1) < self.loss
+        draw(
+            (0..=iteration / length)
+                .rev()
+                .find_map(last_in)
+                .unwrap_or(0),
+            1,
+        ) < self.loss
     }
 
     pub(super) fn is_awake(&self, seed: u64, iteration: u64, agent: usize) -> bool {
@@ -87,20 +139,33 @@ impl Faults {
     }
 
     /// How late a message will be, or `None` if it is never sent or is lost.
-    pub(super) fn lateness(&self, seed: u64, iteration: u64, phase: usize, from: usize, to: usize) -> Option<u64> {
+    pub(super) fn lateness(
+        &self,
+        seed: u64,
+        iteration: u64,
+        phase: usize,
+        from: usize,
+        to: usize,
+    ) -> Option<u64> {
         let draw = keyed(&[seed, iteration, from as u64, to as u64, phase as u64]);
         let renewal = 1.0 / (self.burst * (1.0 - self.loss));
         let luck = match self.loss > 0.0 && renewal < 1.0 {
             true => (!self.is_in_burst(renewal, seed, iteration, from, to)).then_some(draw),
             false => (draw >= self.loss).then(|| (draw - self.loss) / (1.0 - self.loss)),
         };
-        let luck = luck.filter(|_| self.is_awake(seed, iteration, from) && self.is_up(seed, iteration, from, to))?;
+        let luck = luck.filter(|_| {
+            self.is_awake(seed, iteration, from) && self.is_up(seed, iteration, from, to)
+        })?;
         Some(((luck * (self.delay + 1) as f64) as u64).min(self.delay))
     }
 
     pub(super) fn round(&self, value: f64) -> f64 {
         let steps = (value / self.quantization).round();
-        if steps.is_finite() { steps * self.quantization } else { value }
+        if steps.is_finite() {
+            steps * self.quantization
+        } else {
+            value
+        }
     }
 }
 
@@ -115,7 +180,11 @@ impl std::fmt::Display for Faults {
             (self.quantization > 0.0).then(|| format!("quantization {:e}", self.quantization)),
         ];
         let parts: Vec<String> = parts.into_iter().flatten().collect();
-        out.write_str(&if parts.is_empty() { "ideal".into() } else { parts.join(", ") })
+        out.write_str(&if parts.is_empty() {
+            "ideal".into()
+        } else {
+            parts.join(", ")
+        })
     }
 }
 
@@ -142,7 +211,10 @@ pub(crate) struct LastPost {
 
 impl LastPost {
     pub(crate) fn fate(&self, from: usize, to: usize) -> Fate {
-        match self.faults.lateness(self.seed, self.iteration, self.phase, from, to) {
+        match self
+            .faults
+            .lateness(self.seed, self.iteration, self.phase, from, to)
+        {
             Some(0) => Fate::Arrived,
             Some(_) => Fate::Late,
             None if !self.faults.is_up(self.seed, self.iteration, from, to) => Fate::Down,
@@ -158,9 +230,13 @@ mod tests {
 
     /// The share of messages that do not arrive, and the mean length of their runs.
     fn measured(faults: Faults) -> (f64, f64) {
-        let lost: Vec<bool> = (0..400_000).map(|iteration| faults.lateness(7, iteration, 0, 1, 2).is_none()).collect();
-        let (count, runs) =
-            (lost.iter().filter(|&&lost| lost).count(), lost.chunk_by(|a, b| a == b).filter(|run| run[0]).count());
+        let lost: Vec<bool> = (0..400_000)
+            .map(|iteration| faults.lateness(7, iteration, 0, 1, 2).is_none())
+            .collect();
+        let (count, runs) = (
+            lost.iter().filter(|&&lost| lost).count(),
+            lost.chunk_by(|a, b| a == b).filter(|run| run[0]).count(),
+        );
         (count as f64 / lost.len() as f64, count as f64 / runs as f64)
     }
 
@@ -172,15 +248,24 @@ mod tests {
             (0.5, 1.0, 1.0, (0.5, 2.0)),
             (0.0, 9.0, 0.4, (0.6, 2.5)),
         ] {
-            let (share, length) = measured(Faults { loss, burst, uptime, ..Faults::default() });
+            let (share, length) = measured(Faults {
+                loss,
+                burst,
+                uptime,
+                ..Faults::default()
+            });
             assert!(
                 (share / expected.0 - 1.0).abs() < 0.04 && (length / expected.1 - 1.0).abs() < 0.04,
                 "{share} {length}"
             );
         }
-        let faults = Faults { uptime: 0.4, ..Faults::default() };
+        let faults = Faults {
+            uptime: 0.4,
+            ..Faults::default()
+        };
         assert!(
-            (0..100).all(|iteration| faults.lateness(7, iteration, 0, 1, 2) == faults.lateness(7, iteration, 1, 2, 1))
+            (0..100).all(|iteration| faults.lateness(7, iteration, 0, 1, 2)
+                == faults.lateness(7, iteration, 1, 2, 1))
         );
     }
 }

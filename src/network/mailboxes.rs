@@ -56,8 +56,11 @@ impl Mailboxes {
         faults: Faults,
         seed: u64,
     ) -> Self {
-        let mut links =
-            Links { ends: Vec::new(), of_edge: Vec::new(), identity: (0..layout.neighbours.len() as u32).collect() };
+        let mut links = Links {
+            ends: Vec::new(),
+            of_edge: Vec::new(),
+            identity: (0..layout.neighbours.len() as u32).collect(),
+        };
         for place in layout.all() {
             let mut known = BTreeMap::new();
             for edge in layout.edges(layout.nodes(place..place + 1)) {
@@ -81,8 +84,22 @@ impl Mailboxes {
                 in_flight: vec![sent.to_vec(); depth],
                 due: vec![None; links.ends.len() * depth],
                 newest: vec![None; links.ends.len()],
-                up: vec![true; if faults.uptime < 1.0 { layout.neighbours.len() } else { 0 }],
-                idle: vec![0; if faults.uptime < 1.0 { layout.nodes(layout.all()).len() } else { 0 }],
+                up: vec![
+                    true;
+                    if faults.uptime < 1.0 {
+                        layout.neighbours.len()
+                    } else {
+                        0
+                    }
+                ],
+                idle: vec![
+                    0;
+                    if faults.uptime < 1.0 {
+                        layout.nodes(layout.all()).len()
+                    } else {
+                        0
+                    }
+                ],
             }
         };
         Self {
@@ -99,8 +116,17 @@ impl Mailboxes {
 
     /// Messages that left before an event may still be as late as the delay was then.
     pub(super) fn make_room(&mut self, before: Option<&Self>) {
-        let depth = before.iter().flat_map(|before| &before.posts).map(|post| post.in_flight.len()).max().unwrap_or(0);
-        for post in self.posts.iter_mut().filter(|post| (1..depth).contains(&post.in_flight.len())) {
+        let depth = before
+            .iter()
+            .flat_map(|before| &before.posts)
+            .map(|post| post.in_flight.len())
+            .max()
+            .unwrap_or(0);
+        for post in self
+            .posts
+            .iter_mut()
+            .filter(|post| (1..depth).contains(&post.in_flight.len()))
+        {
             post.in_flight.resize(depth, post.in_flight[0].clone());
             post.due.resize(self.links.ends.len() * depth, None);
         }
@@ -117,9 +143,22 @@ impl Mailboxes {
         channels: impl Iterator<Item = Channel>,
     ) {
         let post = &mut self.posts[index];
-        for Channel { node, edge, lane, before } in channels {
-            let own = direct.sent[if field.extent == Extent::Channel { edge } else { node } * direct.width + lane];
-            let last = had.zip(before).map(|(had, (edge, lane))| (had.on(edge, had.width)[lane], had.is_fresh(edge)));
+        for Channel {
+            node,
+            edge,
+            lane,
+            before,
+        } in channels
+        {
+            let own = direct.sent[if field.extent == Extent::Channel {
+                edge
+            } else {
+                node
+            } * direct.width
+                + lane];
+            let last = had
+                .zip(before)
+                .map(|(had, (edge, lane))| (had.on(edge, had.width)[lane], had.is_fresh(edge)));
             post.values[edge * direct.width + lane] = last.map_or(own, |last| last.0);
             post.fresh[edge] |= last.is_some_and(|last| last.1);
         }
@@ -137,12 +176,22 @@ impl Mailboxes {
         let (post, old) = (&mut self.posts[index], &before.posts[earlier]);
         let (depth, old_depth) = (post.in_flight.len() as u64, old.in_flight.len() as u64);
         let mut is_done = vec![false; self.links.ends.len()];
-        for Channel { edge, lane, before: was, .. } in channels {
-            let place = |route: Inbox<'_>, edge: usize, lane: usize| route.sources[edge] as usize * route.width + lane;
+        for Channel {
+            edge,
+            lane,
+            before: was,
+            ..
+        } in channels
+        {
+            let place = |route: Inbox<'_>, edge: usize, lane: usize| {
+                route.sources[edge] as usize * route.width + lane
+            };
             for sent in now.saturating_sub(old_depth)..now {
-                let value =
-                    was.map(|(edge, lane)| old.in_flight[(sent % old_depth) as usize][place(routes[1], edge, lane)]);
-                let kept = &mut post.in_flight[(sent % depth) as usize][place(routes[0], edge, lane)];
+                let value = was.map(|(edge, lane)| {
+                    old.in_flight[(sent % old_depth) as usize][place(routes[1], edge, lane)]
+                });
+                let kept =
+                    &mut post.in_flight[(sent % depth) as usize][place(routes[0], edge, lane)];
                 *kept = value.unwrap_or(*kept);
             }
             let link = self.links.of_edge[edge] as usize;
@@ -162,10 +211,18 @@ impl Mailboxes {
         for (place, (awake, sending)) in self.awake.iter_mut().zip(&mut self.sending).enumerate() {
             let agent = layout.agent(place);
             *awake = faults.is_awake(seed, iteration, agent);
-            *sending = if *awake { layout.listener_count(layout.nodes(place..place + 1)) } else { 0 };
+            *sending = if *awake {
+                layout.listener_count(layout.nodes(place..place + 1))
+            } else {
+                0
+            };
             if *awake && faults.uptime < 1.0 {
-                let listeners = layout.nodes(place..place + 1).flat_map(|node| layout.listeners(node));
-                *sending = listeners.filter(|&other| faults.is_up(seed, iteration, agent, other)).count();
+                let listeners = layout
+                    .nodes(place..place + 1)
+                    .flat_map(|node| layout.listeners(node));
+                *sending = listeners
+                    .filter(|&other| faults.is_up(seed, iteration, agent, other))
+                    .count();
             }
         }
         self.sending_edges = self.sending.iter().sum();
@@ -175,11 +232,17 @@ impl Mailboxes {
     pub(super) fn note_links(&mut self, layout: &Layout, index: usize, iteration: u64) {
         let Post { up, idle, .. } = &mut self.posts[index];
         for (node, idle) in idle.iter_mut().enumerate() {
-            let is_up = |other: usize| self.faults.is_up(self.seed, iteration, layout.node_agent(node), other);
-            layout
-                .edges(node..node + 1)
-                .for_each(|edge| up[edge] = is_up(layout.node_agent(layout.neighbours[edge] as usize)));
-            *idle = layout.listeners(node).filter(|&other| !is_up(other)).count() as u32;
+            let is_up = |other: usize| {
+                self.faults
+                    .is_up(self.seed, iteration, layout.node_agent(node), other)
+            };
+            layout.edges(node..node + 1).for_each(|edge| {
+                up[edge] = is_up(layout.node_agent(layout.neighbours[edge] as usize))
+            });
+            *idle = layout
+                .listeners(node)
+                .filter(|&other| !is_up(other))
+                .count() as u32;
         }
     }
 
@@ -217,7 +280,9 @@ impl Mailboxes {
         moment: Moment,
         news: &News,
     ) {
-        let Some(sent_after) = field.sent_after else { return };
+        let Some(sent_after) = field.sent_after else {
+            return;
+        };
         if sent_after == moment.phase {
             self.note_links(layout, index, moment.iteration);
         }
@@ -238,24 +303,42 @@ impl Mailboxes {
             let copy = &mut post.in_flight[turn(moment.iteration)];
             copy.copy_from_slice(direct.values);
             if self.faults.quantization > 0.0 {
-                copy.iter_mut().for_each(|value| *value = self.faults.round(*value));
+                copy.iter_mut()
+                    .for_each(|value| *value = self.faults.round(*value));
             }
         }
-        for (link, (&(from, place), due)) in links.ends.iter().zip(post.due.chunks_exact_mut(depth)).enumerate() {
+        for (link, (&(from, place), due)) in links
+            .ends
+            .iter()
+            .zip(post.due.chunks_exact_mut(depth))
+            .enumerate()
+        {
             let to = layout.agent(place as usize);
             if sending
                 && (news.is_old() || news.sends(from as usize, field, moment))
-                && let Some(late) = self.faults.lateness(self.seed, moment.iteration, moment.phase, from as usize, to)
+                && let Some(late) = self.faults.lateness(
+                    self.seed,
+                    moment.iteration,
+                    moment.phase,
+                    from as usize,
+                    to,
+                )
             {
                 due[turn(moment.iteration + late)] = Some(moment.iteration);
             }
             // A message that a newer one has overtaken is dropped.
-            self.arriving[link] = due[turn(moment.iteration)].take().filter(|&sent| Some(sent) > post.newest[link]);
+            self.arriving[link] = due[turn(moment.iteration)]
+                .take()
+                .filter(|&sent| Some(sent) > post.newest[link]);
             post.newest[link] = post.newest[link].max(self.arriving[link]);
         }
         for (edge, &link) in links.of_edge.iter().enumerate() {
             if let Some(sent) = self.arriving[link as usize] {
-                let message = Inbox { values: &post.in_flight[turn(sent)], ..direct }.on(edge, direct.width);
+                let message = Inbox {
+                    values: &post.in_flight[turn(sent)],
+                    ..direct
+                }
+                .on(edge, direct.width);
                 post.values[edge * direct.width..][..direct.width].copy_from_slice(message);
                 post.fresh[edge] = true;
             }
@@ -264,7 +347,8 @@ impl Mailboxes {
 
     pub(super) fn bytes(&self) -> usize {
         let bytes = |post: &Post| {
-            8 * (post.values.len() + post.in_flight.iter().map(Vec::len).sum::<usize>()) + 16 * post.due.len()
+            8 * (post.values.len() + post.in_flight.iter().map(Vec::len).sum::<usize>())
+                + 16 * post.due.len()
         };
         self.posts.iter().map(bytes).sum()
     }

@@ -43,7 +43,13 @@ pub(crate) struct Network {
 }
 
 impl Network {
-    pub(crate) fn new(layout: &Layout, fields: &[Field], cluster: &Cluster, faults: Faults, seed: u64) -> Self {
+    pub(crate) fn new(
+        layout: &Layout,
+        fields: &[Field],
+        cluster: &Cluster,
+        faults: Faults,
+        seed: u64,
+    ) -> Self {
         let routes = Routes::new(layout, fields, cluster);
         Self {
             cluster: cluster.clone(),
@@ -58,38 +64,64 @@ impl Network {
 
     /// The length of a field's array, with room for what other ranks send.
     pub(crate) fn length(&self, layout: &Layout, field: &Field) -> usize {
-        let ghosts = if field.sent_after.is_some() { self.routes.ghost_count(field) } else { 0 };
+        let ghosts = if field.sent_after.is_some() {
+            self.routes.ghost_count(field)
+        } else {
+            0
+        };
         layout.part(field.extent, layout.all()).len() + ghosts * layout.message_width(field.extent)
     }
 
     /// Starts from the messages that stand in `state`, as if all had just arrived.
     pub(crate) fn open(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array]) {
-        for (field, values) in fields.iter().zip(&mut *state).filter(|(field, _)| field.sent_after.is_some()) {
+        for (field, values) in fields
+            .iter()
+            .zip(&mut *state)
+            .filter(|(field, _)| field.sent_after.is_some())
+        {
             self.cross_ranks(layout, field, values);
         }
-        self.mailboxes =
-            self.faults.any().then(|| Mailboxes::new(layout, &self.routes, fields, state, self.faults, self.seed));
+        self.mailboxes = self
+            .faults
+            .any()
+            .then(|| Mailboxes::new(layout, &self.routes, fields, state, self.faults, self.seed));
     }
 
     /// Takes over the mail of the network before an event, and returns the reals that this sends.
     ///
     /// An ideal network shows each agent what its neighbours hold now, so whatever differs from the last
     /// message counts as sent. A faulty one keeps the old mail until new messages get through.
-    pub(crate) fn take_over(&mut self, new: Stage<'_>, old: Stage<'_>, before: &Self, iteration: u64) -> u64 {
+    pub(crate) fn take_over(
+        &mut self,
+        new: Stage<'_>,
+        old: Stage<'_>,
+        before: &Self,
+        iteration: u64,
+    ) -> u64 {
         self.news = before.news.clone();
         let mut sent = 0;
         if let Some(mailboxes) = &mut self.mailboxes {
             mailboxes.make_room(before.mailboxes.as_ref());
         }
-        for (index, field) in new.fields.iter().enumerate().filter(|(_, field)| field.sent_after.is_some()) {
+        for (index, field) in new
+            .fields
+            .iter()
+            .enumerate()
+            .filter(|(_, field)| field.sent_after.is_some())
+        {
             let direct = self.routes.inbox(new.layout, field, &new.state[index]);
-            let earlier = old.fields.iter().position(|other| other.is_same(field) && other.sent_after.is_some());
-            let had = earlier.map(|at| before.inbox(old.layout, at, &old.fields[at], &old.state[at]));
+            let earlier = old
+                .fields
+                .iter()
+                .position(|other| other.is_same(field) && other.sent_after.is_some());
+            let had =
+                earlier.map(|at| before.inbox(old.layout, at, &old.fields[at], &old.state[at]));
             let channels = || new.layout.channels_since(old.layout, direct.width);
             let Some(mailboxes) = &mut self.mailboxes else {
                 let is_new = |channel: &Channel| {
-                    let last =
-                        had.zip(channel.before).map(|(had, (edge, lane))| had.on(edge, had.width)[lane].to_bits());
+                    let last = had
+                        .zip(channel.before)
+                        .map(|(had, (edge, lane))| had.on(edge, had.width)[lane].to_bits());
                     last != Some(direct.on(channel.edge, direct.width)[channel.lane].to_bits())
                 };
                 sent += channels().filter(is_new).count() as u64;
@@ -98,7 +130,10 @@ impl Network {
             mailboxes.refill(index, field, direct, had, channels());
             mailboxes.note_links(new.layout, index, iteration.saturating_sub(1));
             if let (Some(at), Some(earlier)) = (earlier, &before.mailboxes) {
-                let routes = [direct, before.routes.inbox(old.layout, field, &old.state[at])];
+                let routes = [
+                    direct,
+                    before.routes.inbox(old.layout, field, &old.state[at]),
+                ];
                 mailboxes.forward(index, (earlier, at), routes, channels(), iteration);
             }
         }
@@ -116,7 +151,14 @@ impl Network {
     /// The clock of the agent at `place`.
     #[inline]
     pub(crate) fn clock(&self, layout: &Layout, place: usize, iteration: u64) -> Clock {
-        self.news.clock(if self.is_in_step() { 0 } else { layout.agent(place) }, iteration)
+        self.news.clock(
+            if self.is_in_step() {
+                0
+            } else {
+                layout.agent(place)
+            },
+            iteration,
+        )
     }
 
     /// Whether all clocks agree.
@@ -130,7 +172,8 @@ impl Network {
         if self.news.is_old() {
             0
         } else {
-            self.news.spread(&layout.problem, self.faults, self.seed, iteration, is_own)
+            self.news
+                .spread(&layout.problem, self.faults, self.seed, iteration, is_own)
         }
     }
 
@@ -146,53 +189,100 @@ impl Network {
         self.mailboxes.as_ref().and_then(Mailboxes::awake)
     }
 
-    pub(crate) fn inbox<'a>(&'a self, layout: &'a Layout, index: usize, field: &Field, sent: &'a [f64]) -> Inbox<'a> {
+    pub(crate) fn inbox<'a>(
+        &'a self,
+        layout: &'a Layout,
+        index: usize,
+        field: &Field,
+        sent: &'a [f64],
+    ) -> Inbox<'a> {
         let direct = self.routes.inbox(layout, field, sent);
-        self.mailboxes.as_ref().map_or(direct, |mailboxes| mailboxes.inbox(index, direct))
+        self.mailboxes
+            .as_ref()
+            .map_or(direct, |mailboxes| mailboxes.inbox(index, direct))
     }
 
     /// The reals that this rank's agents send after a phase, lost or not.
-    pub(crate) fn volume(&self, layout: &Layout, fields: &[Field], phase: usize, iteration: u64) -> u64 {
+    pub(crate) fn volume(
+        &self,
+        layout: &Layout,
+        fields: &[Field],
+        phase: usize,
+        iteration: u64,
+    ) -> u64 {
         let width = |place: usize| -> usize {
-            let sent = fields.iter().filter(|field| field.is_sent(phase, self.clock(layout, place, iteration).age));
+            let sent = fields
+                .iter()
+                .filter(|field| field.is_sent(phase, self.clock(layout, place, iteration).age));
             sent.map(|field| layout.message_width(field.extent)).sum()
         };
         if self.is_in_step() {
-            return (width(0) * self.mailboxes.as_ref().map_or(layout.neighbours.len(), Mailboxes::sending_edges))
+            return (width(0)
+                * self
+                    .mailboxes
+                    .as_ref()
+                    .map_or(layout.neighbours.len(), Mailboxes::sending_edges))
                 as u64;
         }
         let all = |place: usize| layout.listener_count(layout.nodes(place..place + 1));
-        let sending =
-            |place: usize| self.mailboxes.as_ref().map_or_else(|| all(place), |mailboxes| mailboxes.sending(place));
-        layout.all().map(|place| (width(place) * sending(place)) as u64).sum()
+        let sending = |place: usize| {
+            self.mailboxes
+                .as_ref()
+                .map_or_else(|| all(place), |mailboxes| mailboxes.sending(place))
+        };
+        layout
+            .all()
+            .map(|place| (width(place) * sending(place)) as u64)
+            .sum()
     }
 
     /// Carries what was sent in the phase that has just ended.
-    pub(crate) fn exchange(&mut self, layout: &Layout, fields: &[Field], state: &mut [Array], moment: Moment) {
+    pub(crate) fn exchange(
+        &mut self,
+        layout: &Layout,
+        fields: &[Field],
+        state: &mut [Array],
+        moment: Moment,
+    ) {
         for (index, (field, values)) in fields.iter().zip(state).enumerate() {
             if field.sent_after == Some(moment.phase) && self.news.anyone_sends(field, moment) {
                 self.cross_ranks(layout, field, values);
             }
             if let Some(mailboxes) = &mut self.mailboxes {
-                mailboxes.deliver(layout, index, field, self.routes.inbox(layout, field, values), moment, &self.news);
+                mailboxes.deliver(
+                    layout,
+                    index,
+                    field,
+                    self.routes.inbox(layout, field, values),
+                    moment,
+                    &self.news,
+                );
             }
         }
     }
 
     fn cross_ranks(&mut self, layout: &Layout, field: &Field, values: &mut [f64]) {
-        let (width, borders) = (layout.message_width(field.extent), self.routes.borders(field));
+        let (width, borders) = (
+            layout.message_width(field.extent),
+            self.routes.borders(field),
+        );
         if borders.is_empty() {
             return;
         }
         for (border, (outgoing, incoming)) in borders.iter().zip(&mut self.buffers) {
             outgoing.clear();
-            border.sent.iter().for_each(|&place| outgoing.extend_from_slice(&values[place * width..][..width]));
+            border
+                .sent
+                .iter()
+                .for_each(|&place| outgoing.extend_from_slice(&values[place * width..][..width]));
             incoming.resize(border.received.len() * width, 0.0);
         }
-        self.cluster.swap(borders.iter().map(|border| border.rank), &mut self.buffers);
+        self.cluster
+            .swap(borders.iter().map(|border| border.rank), &mut self.buffers);
         for (border, (_, incoming)) in borders.iter().zip(&self.buffers) {
             for (message, &place) in border.received.iter().enumerate() {
-                values[place * width..][..width].copy_from_slice(&incoming[message * width..][..width]);
+                values[place * width..][..width]
+                    .copy_from_slice(&incoming[message * width..][..width]);
             }
         }
     }

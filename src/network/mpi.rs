@@ -17,7 +17,8 @@ impl Mpi {
     /// MPI shuts down when the universe is dropped.
     pub(crate) fn start() -> Result<(Universe, Cluster)> {
         let started = mpi::initialize_with_threading(mpi::Threading::Funneled);
-        let (universe, granted) = started.ok_or_else(|| Error::new("MPI was already started in this process"))?;
+        let (universe, granted) =
+            started.ok_or_else(|| Error::new("MPI was already started in this process"))?;
         // A rank that unwinds would wait in MPI_Finalize for ranks that wait for it.
         let report = std::panic::take_hook();
         std::panic::set_hook(Box::new(move |panic| {
@@ -25,9 +26,12 @@ impl Mpi {
             SimpleCommunicator::world().abort(101);
         }));
         let cluster = Cluster::new(std::sync::Arc::new(Self));
-        let refusal =
-            "this MPI library allows no threads beside the one that calls it; optop needs MPI_THREAD_FUNNELED";
-        cluster.agree(if granted >= mpi::Threading::Funneled { Ok(()) } else { Err(Error::new(refusal)) })?;
+        let refusal = "this MPI library allows no threads beside the one that calls it; optop needs MPI_THREAD_FUNNELED";
+        cluster.agree(if granted >= mpi::Threading::Funneled {
+            Ok(())
+        } else {
+            Err(Error::new(refusal))
+        })?;
         Ok((universe, cluster))
     }
 
@@ -48,7 +52,9 @@ impl Transport for Mpi {
 
     /// Recursion keeps every request on the stack: all are posted before the first is awaited.
     fn swap(&self, ranks: &mut dyn Iterator<Item = usize>, buffers: &mut [(Vec<f64>, Vec<f64>)]) {
-        let (Some(rank), Some(((outgoing, incoming), rest))) = (ranks.next(), buffers.split_first_mut()) else {
+        let (Some(rank), Some(((outgoing, incoming), rest))) =
+            (ranks.next(), buffers.split_first_mut())
+        else {
             return;
         };
         let world = SimpleCommunicator::world();
@@ -73,7 +79,11 @@ impl Transport for Mpi {
     fn first_error(&self, own: Option<String>) -> Option<String> {
         let world = SimpleCommunicator::world();
         let mut failed = 0;
-        let claim = if own.is_some() { world.rank() } else { world.size() };
+        let claim = if own.is_some() {
+            world.rank()
+        } else {
+            world.size()
+        };
         world.all_reduce_into(&claim, &mut failed, SystemOperation::min());
         if failed == world.size() {
             return None;
@@ -84,6 +94,10 @@ impl Transport for Mpi {
         bytes.resize(length, 0);
         world.process_at_rank(failed).broadcast_into(&mut bytes[..]);
         let message = String::from_utf8_lossy(&bytes);
-        Some(if failed == 0 { message.into_owned() } else { format!("on rank {failed}: {message}") })
+        Some(if failed == 0 {
+            message.into_owned()
+        } else {
+            format!("on rank {failed}: {message}")
+        })
     }
 }

@@ -51,8 +51,16 @@ impl News {
     }
 
     pub(super) fn clock(&self, agent: usize, iteration: u64) -> Clock {
-        let (event, is_news) = self.known.get(agent).copied().unwrap_or((self.latest, false));
-        Clock { age: iteration - event, follows_event: event > 0, is_news }
+        let (event, is_news) = self
+            .known
+            .get(agent)
+            .copied()
+            .unwrap_or((self.latest, false));
+        Clock {
+            age: iteration - event,
+            follows_event: event > 0,
+            is_news,
+        }
     }
 
     pub(super) fn sends(&self, agent: usize, field: &Field, moment: Moment) -> bool {
@@ -75,12 +83,15 @@ impl News {
         self.uninformed.retain(exists);
         self.asked.retain(exists);
         self.in_flight.retain(|message| exists(&message.link));
-        (0..concerned.len()).filter(|&agent| concerned[agent]).for_each(|agent| self.learn(problem, agent, iteration));
+        (0..concerned.len())
+            .filter(|&agent| concerned[agent])
+            .for_each(|agent| self.learn(problem, agent, iteration));
     }
 
     fn learn(&mut self, problem: &Problem, agent: usize, event: u64) {
         self.known[agent] = (event, true);
-        self.uninformed.extend(problem.graph.neighbours(agent).map(|other| (agent, other)));
+        self.uninformed
+            .extend(problem.graph.neighbours(agent).map(|other| (agent, other)));
     }
 
     /// Sends and delivers the messages at the end of `iteration`. Returns how many agents that `count` sent.
@@ -93,21 +104,42 @@ impl News {
         counts: impl Fn(usize) -> bool,
     ) -> u64 {
         let is_awake = |agent: usize| faults.is_awake(seed, iteration, agent);
-        self.known.iter_mut().enumerate().for_each(|(agent, known)| known.1 &= !is_awake(agent));
+        self.known
+            .iter_mut()
+            .enumerate()
+            .for_each(|(agent, known)| known.1 &= !is_awake(agent));
         let mut sent = 0;
         for &(from, to) in self
             .uninformed
             .union(&self.asked)
             .filter(|link| is_awake(link.0) && faults.is_up(seed, iteration, link.0, link.1))
         {
-            let (link, event, wants_answer) = ((from, to), self.known[from].0, self.uninformed.contains(&(from, to)));
+            let (link, event, wants_answer) = (
+                (from, to),
+                self.known[from].0,
+                self.uninformed.contains(&(from, to)),
+            );
             let late = faults.lateness(seed, iteration, PHASE, from, to);
-            self.in_flight.extend(late.map(|late| Bulletin { link, arrival: iteration + late, event, wants_answer }));
+            self.in_flight.extend(late.map(|late| Bulletin {
+                link,
+                arrival: iteration + late,
+                event,
+                wants_answer,
+            }));
             sent += u64::from(counts(from));
         }
         self.asked.retain(|link| !is_awake(link.0));
-        let arrived: Vec<Bulletin> = self.in_flight.extract_if(.., |message| message.arrival <= iteration).collect();
-        for Bulletin { link: (from, to), event, wants_answer, .. } in arrived {
+        let arrived: Vec<Bulletin> = self
+            .in_flight
+            .extract_if(.., |message| message.arrival <= iteration)
+            .collect();
+        for Bulletin {
+            link: (from, to),
+            event,
+            wants_answer,
+            ..
+        } in arrived
+        {
             if event > self.known[to].0 {
                 self.learn(problem, to, event);
             }
@@ -116,9 +148,11 @@ impl News {
                 self.asked.extend(wants_answer.then_some((to, from)));
             }
         }
-        let settled =
-            |(agent, known): (usize, &(u64, bool))| *known == (self.latest, false) || problem.is_absent(agent);
-        let silent = self.uninformed.is_empty() && self.asked.is_empty() && self.in_flight.is_empty();
+        let settled = |(agent, known): (usize, &(u64, bool))| {
+            *known == (self.latest, false) || problem.is_absent(agent)
+        };
+        let silent =
+            self.uninformed.is_empty() && self.asked.is_empty() && self.in_flight.is_empty();
         if silent && self.known.iter().enumerate().all(settled) {
             self.known = Vec::new();
         }

@@ -10,11 +10,21 @@ pub(super) fn partition(graph: &Graph, parts: usize) -> Vec<u32> {
     let first_parts = parts / 2;
     let in_second = bisect(graph, graph.nodes() * first_parts / parts);
     let mut result = vec![0; graph.nodes()];
-    for (side, count, offset) in [(false, first_parts, 0), (true, parts - first_parts, first_parts as u32)] {
-        let members: Vec<usize> = (0..graph.nodes()).filter(|&node| in_second[node] == side).collect();
+    for (side, count, offset) in [
+        (false, first_parts, 0),
+        (true, parts - first_parts, first_parts as u32),
+    ] {
+        let members: Vec<usize> = (0..graph.nodes())
+            .filter(|&node| in_second[node] == side)
+            .collect();
         let renumber = |node: usize| members.binary_search(&node).ok();
-        let inner = graph.links().filter_map(|(a, b, weight)| Some((renumber(a)?, renumber(b)?, weight)));
-        for (&node, part) in members.iter().zip(partition(&Graph::new(members.len(), inner), count)) {
+        let inner = graph
+            .links()
+            .filter_map(|(a, b, weight)| Some((renumber(a)?, renumber(b)?, weight)));
+        for (&node, part) in members
+            .iter()
+            .zip(partition(&Graph::new(members.len(), inner), count))
+        {
             result[node] = offset + part;
         }
     }
@@ -25,7 +35,9 @@ pub(super) fn partition(graph: &Graph, parts: usize) -> Vec<u32> {
 fn bisect(graph: &Graph, size: usize) -> Vec<bool> {
     let hops_from = |node: usize| graph.search([node]).hops;
     let farthest = |key: &dyn Fn(usize) -> u32| {
-        (0..graph.nodes()).filter(|&node| key(node) != UNREACHED).max_by_key(|&node| key(node))
+        (0..graph.nodes())
+            .filter(|&node| key(node) != UNREACHED)
+            .max_by_key(|&node| key(node))
     };
     let first = graph.search_from_rim(0).hops;
     let second = hops_from(farthest(&|node| first[node]).unwrap_or(0));
@@ -44,11 +56,21 @@ fn bisect(graph: &Graph, size: usize) -> Vec<bool> {
         let mut order: Vec<usize> = (0..graph.nodes()).collect();
         order.sort_by_key(|&node| key(node));
         let mut in_second = vec![true; graph.nodes()];
-        order[..size].iter().for_each(|&node| in_second[node] = false);
+        order[..size]
+            .iter()
+            .for_each(|&node| in_second[node] = false);
         in_second
     };
-    let cut = |sides: &Vec<bool>| graph.links().filter(|&(a, b, _)| sides[a] != sides[b]).count();
-    keys.into_iter().map(split).min_by_key(cut).unwrap_or_default()
+    let cut = |sides: &Vec<bool>| {
+        graph
+            .links()
+            .filter(|&(a, b, _)| sides[a] != sides[b])
+            .count()
+    };
+    keys.into_iter()
+        .map(split)
+        .min_by_key(cut)
+        .unwrap_or_default()
 }
 
 #[cfg(test)]
@@ -62,11 +84,22 @@ mod tests {
         let mut names: Vec<usize> = (0..1600).collect();
         Random::new(3, Purpose::Graph).shuffle(&mut names);
         let lattice = Topology::Lattice { columns: 40 }.generate(1600, 0);
-        let graph = Graph::new(1600, lattice.links().map(|(a, b, weight)| (names[a], names[b], weight)));
+        let graph = Graph::new(
+            1600,
+            lattice
+                .links()
+                .map(|(a, b, weight)| (names[a], names[b], weight)),
+        );
         let parts = partition(&graph, 4);
         assert!((0..4).all(|part| parts.iter().filter(|&&other| other == part).count() == 400));
-        let cut = graph.links().filter(|&(a, b, _)| parts[a] != parts[b]).count();
-        assert!(cut <= 120, "{cut} links cut; the best is 80 and a blind split cuts 2,340");
+        let cut = graph
+            .links()
+            .filter(|&(a, b, _)| parts[a] != parts[b])
+            .count();
+        assert!(
+            cut <= 120,
+            "{cut} links cut; the best is 80 and a blind split cuts 2,340"
+        );
     }
 
     #[test]

@@ -19,7 +19,11 @@ pub(crate) struct Agents {
 }
 
 impl Agents {
-    pub(crate) fn push<'a>(&mut self, name: &str, variables: impl IntoIterator<Item = (&'a str, Variable)>) {
+    pub(crate) fn push<'a>(
+        &mut self,
+        name: &str,
+        variables: impl IntoIterator<Item = (&'a str, Variable)>,
+    ) {
         for (variable_name, variable) in variables {
             self.variable_names.push(variable_name);
             self.owners.push(self.names.len() as u32);
@@ -38,7 +42,9 @@ impl Agents {
     }
 
     pub(crate) fn columns(&self, agent: usize) -> Range<usize> {
-        agent.checked_sub(1).map_or(0, |before| self.ends[before] as usize)..self.ends[agent] as usize
+        agent
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before] as usize)..self.ends[agent] as usize
     }
 
     pub(crate) fn owner(&self, column: usize) -> usize {
@@ -47,13 +53,21 @@ impl Agents {
 
     /// The agents that appear in `row`, sorted.
     pub(crate) fn owners_of(&self, row: &Row) -> Vec<usize> {
-        let mut owners: Vec<usize> = row.columns.iter().map(|&column| self.owner(column as usize)).collect();
+        let mut owners: Vec<usize> = row
+            .columns
+            .iter()
+            .map(|&column| self.owner(column as usize))
+            .collect();
         owners.dedup();
         owners
     }
 
     pub(crate) fn set_file_order(&mut self, variables: Vec<usize>) {
-        self.file_order = if variables.is_sorted() { Vec::new() } else { variables };
+        self.file_order = if variables.is_sorted() {
+            Vec::new()
+        } else {
+            variables
+        };
     }
 
     /// One value for each variable, in the order of the file that they came from.

@@ -25,7 +25,12 @@ pub(crate) struct ExtraTerms {
 
 impl Cost {
     pub(crate) fn polynomial(quadratic: f64, linear: f64, constant: f64) -> Self {
-        Self { quadratic, linear, constant, extra: None }
+        Self {
+            quadratic,
+            linear,
+            constant,
+            extra: None,
+        }
     }
 
     pub(crate) fn with_terms(mut self, terms: ExtraTerms) -> Self {
@@ -38,9 +43,13 @@ impl Cost {
         let mut value = (self.quadratic * x + self.linear) * x + self.constant;
         if let Some(extra) = &self.extra {
             value += extra.piecewise.as_ref().map_or(0.0, |curve| curve.value(x));
-            value += extra.exp.map_or(0.0, |(scale, rate)| scale * (rate * x).exp());
+            value += extra
+                .exp
+                .map_or(0.0, |(scale, rate)| scale * (rate * x).exp());
             value -= extra.log.map_or(0.0, |weight| weight * x.ln());
-            value += extra.power.map_or(0.0, |(scale, exponent)| scale * x.abs().powf(exponent));
+            value += extra
+                .power
+                .map_or(0.0, |(scale, exponent)| scale * x.abs().powf(exponent));
         }
         value
     }
@@ -67,8 +76,13 @@ impl Cost {
     #[inline]
     pub(crate) fn slopes(&self, x: f64) -> Interval {
         let polynomial = 2.0 * self.quadratic * x + self.linear;
-        let Some(extra) = &self.extra else { return Interval::point(polynomial) };
-        let smooth = polynomial + extra.exp.map_or(0.0, |(scale, rate)| scale * rate * (rate * x).exp())
+        let Some(extra) = &self.extra else {
+            return Interval::point(polynomial);
+        };
+        let smooth = polynomial
+            + extra
+                .exp
+                .map_or(0.0, |(scale, rate)| scale * rate * (rate * x).exp())
             - extra.log.map_or(0.0, |weight| weight / x.abs());
         let power = match extra.power {
             Some((scale, 1.0)) if x == 0.0 => Interval::new(-scale, scale),
@@ -78,7 +92,12 @@ impl Cost {
             }
             None => Interval::ZERO,
         };
-        extra.piecewise.as_ref().map_or(Interval::ZERO, |curve| curve.slopes(x)).plus(power).shifted(smooth)
+        extra
+            .piecewise
+            .as_ref()
+            .map_or(Interval::ZERO, |curve| curve.slopes(x))
+            .plus(power)
+            .shifted(smooth)
     }
 
     /// The second derivative, away from kinks.
@@ -87,9 +106,13 @@ impl Cost {
     }
 
     fn extra_curvatures(&self, x: f64) -> [f64; 3] {
-        let Some(extra) = &self.extra else { return [0.0; 3] };
+        let Some(extra) = &self.extra else {
+            return [0.0; 3];
+        };
         [
-            extra.exp.map_or(0.0, |(scale, rate)| scale * rate * rate * (rate * x).exp()),
+            extra
+                .exp
+                .map_or(0.0, |(scale, rate)| scale * rate * rate * (rate * x).exp()),
             extra.log.map_or(0.0, |weight| weight / (x * x)),
             match extra.power {
                 Some((scale, exponent)) if exponent != 1.0 => {
@@ -107,9 +130,15 @@ impl Cost {
         let mut range = Interval::point(2.0 * self.quadratic);
         for term in 0..3 {
             let [first, rest @ ..] = samples.map(|sample| sample[term]);
-            range = range.plus(rest.into_iter().fold(Interval::point(first), Interval::including));
+            range = range.plus(
+                rest.into_iter()
+                    .fold(Interval::point(first), Interval::including),
+            );
         }
-        if self.kinks().any(|kink| limits.min < kink && kink < limits.max) {
+        if self
+            .kinks()
+            .any(|kink| limits.min < kink && kink < limits.max)
+        {
             range.max = f64::INFINITY;
         }
         range
@@ -117,7 +146,10 @@ impl Cost {
 
     pub(crate) fn kinks(&self) -> impl Iterator<Item = f64> {
         let extra = self.extra.as_deref();
-        let corners = extra.and_then(|extra| extra.piecewise.as_ref()).into_iter().flat_map(Piecewise::kinks);
+        let corners = extra
+            .and_then(|extra| extra.piecewise.as_ref())
+            .into_iter()
+            .flat_map(Piecewise::kinks);
         corners.chain(matches!(extra.and_then(|extra| extra.power), Some((_, 1.0))).then_some(0.0))
     }
 
@@ -131,18 +163,25 @@ impl Cost {
         let none = ExtraTerms::default();
         let extra = self.extra.as_deref().unwrap_or(&none);
         let power = extra.power.unwrap_or_default();
-        if self.quadratic > 0.0 || power.1 > 1.0 || extra.exp.is_some_and(|(_, rate)| rate * end > 0.0) {
+        if self.quadratic > 0.0
+            || power.1 > 1.0
+            || extra.exp.is_some_and(|(_, rate)| rate * end > 0.0)
+        {
             return f64::INFINITY;
         }
-        let straight = self.linear + extra.piecewise.as_ref().map_or(0.0, |curve| curve.slopes(end).max);
+        let straight = self.linear
+            + extra
+                .piecewise
+                .as_ref()
+                .map_or(0.0, |curve| curve.slopes(end).max);
         straight * end.signum() + if power.1 == 1.0 { power.0 } else { 0.0 }
     }
 
     /// Whether a term falls without end as x grows, though ever more slowly.
     pub(crate) fn creeps_down(&self) -> bool {
-        self.extra
-            .as_deref()
-            .is_some_and(|extra| extra.log.is_some() || extra.power.is_some_and(|(scale, _)| scale < 0.0))
+        self.extra.as_deref().is_some_and(|extra| {
+            extra.log.is_some() || extra.power.is_some_and(|(scale, _)| scale < 0.0)
+        })
     }
 
     /// Whether, with `price · x` added, it falls however large x gets, if only towards a floor as 1/x does.
@@ -152,8 +191,16 @@ impl Cost {
 
     /// The distance over which the cost changes character.
     pub(crate) fn natural_size(&self) -> Option<f64> {
-        let rate = self.extra.as_deref().and_then(|extra| extra.exp).map(|(_, rate)| rate);
-        Some(rate.map_or(self.linear / (2.0 * self.quadratic), f64::recip).abs()).filter(|size| size.is_normal())
+        let rate = self
+            .extra
+            .as_deref()
+            .and_then(|extra| extra.exp)
+            .map(|(_, rate)| rate);
+        Some(
+            rate.map_or(self.linear / (2.0 * self.quadratic), f64::recip)
+                .abs(),
+        )
+        .filter(|size| size.is_normal())
     }
 
     /// Whether it has more than a linear term and a constant.
@@ -165,12 +212,18 @@ impl Cost {
     /// Whether its slope is infinite at 0, and it has no value below.
     pub(crate) fn has_pole(&self) -> bool {
         let extra = self.extra.as_deref();
-        extra.is_some_and(|extra| extra.log.is_some() || extra.power.is_some_and(|(_, exponent)| exponent < 1.0))
+        extra.is_some_and(|extra| {
+            extra.log.is_some() || extra.power.is_some_and(|(_, exponent)| exponent < 1.0)
+        })
     }
 
     /// Where the cost is defined.
     pub(crate) fn domain(&self) -> Interval {
-        if self.has_pole() { Interval::new(0.0, f64::INFINITY) } else { Interval::FREE }
+        if self.has_pole() {
+            Interval::new(0.0, f64::INFINITY)
+        } else {
+            Interval::FREE
+        }
     }
 }
 
@@ -196,7 +249,13 @@ mod tests {
 
     #[test]
     fn curvature_range_sees_the_flat_point_of_a_power() {
-        let cost = Cost::default().with_terms(ExtraTerms { power: Some((1.0, 4.0)), ..ExtraTerms::default() });
-        assert_eq!(cost.curvature_range(Interval::new(-1.0, 2.0)), Interval::new(0.0, 48.0));
+        let cost = Cost::default().with_terms(ExtraTerms {
+            power: Some((1.0, 4.0)),
+            ..ExtraTerms::default()
+        });
+        assert_eq!(
+            cost.curvature_range(Interval::new(-1.0, 2.0)),
+            Interval::new(0.0, 48.0)
+        );
     }
 }

@@ -21,15 +21,19 @@ pub(crate) struct Coupling {
 
 impl Coupling {
     /// Each pair of different columns is given once.
-    pub(crate) fn new(variables: usize, pairs: impl IntoIterator<Item = (usize, usize, f64)>) -> Self {
+    pub(crate) fn new(
+        variables: usize,
+        pairs: impl IntoIterator<Item = (usize, usize, f64)>,
+    ) -> Self {
         let mut both: Vec<_> = pairs
             .into_iter()
             .filter(|pair| pair.2 != 0.0)
             .flat_map(|(a, b, value)| [(a, b, value), (b, a, value)])
             .collect();
         both.sort_by_key(|entry| (entry.0, entry.1));
-        let starts =
-            (0..=variables).filter(|_| !both.is_empty()).map(|column| both.partition_point(|entry| entry.0 < column));
+        let starts = (0..=variables)
+            .filter(|_| !both.is_empty())
+            .map(|column| both.partition_point(|entry| entry.0 < column));
         Self {
             starts: Arc::new(starts.collect()),
             entries: Arc::new(both.into_iter().map(|entry| (entry.1, entry.2)).collect()),
@@ -47,13 +51,17 @@ impl Coupling {
     /// The other variables that `column` is multiplied with, ascending.
     #[inline]
     pub(crate) fn of(&self, column: usize) -> &[(usize, f64)] {
-        self.starts.get(column..column + 2).map_or(&[], |ends| &self.entries[ends[0]..ends[1]])
+        self.starts
+            .get(column..column + 2)
+            .map_or(&[], |ends| &self.entries[ends[0]..ends[1]])
     }
 
     /// (Ox) at `column`, where `x` begins at the column `first`.
     #[inline]
     pub(crate) fn slope(&self, column: usize, x: &[f64], first: usize) -> f64 {
-        self.of(column).iter().fold(0.0, |sum, &(other, value)| sum + value * x[other - first])
+        self.of(column)
+            .iter()
+            .fold(0.0, |sum, &(other, value)| sum + value * x[other - first])
     }
 }
 
@@ -61,7 +69,10 @@ impl Variable {
     /// With the tangent at `x` in place of its quadratic term, and `slope` added.
     pub(crate) fn tangent(&self, x: f64, slope: f64) -> Self {
         let mut own = self.clone();
-        (own.cost.linear, own.cost.quadratic) = (self.cost.linear + 2.0 * self.cost.quadratic * x + slope, 0.0);
+        (own.cost.linear, own.cost.quadratic) = (
+            self.cost.linear + 2.0 * self.cost.quadratic * x + slope,
+            0.0,
+        );
         own
     }
 }
@@ -73,22 +84,38 @@ impl Problem {
 
     /// The name of the first agent whose cost is not separable.
     pub(crate) fn coupled_agent(&self) -> Option<&str> {
-        self.coupling.entries.first().map(|entry| self.agents.name(self.owner(entry.0)))
+        self.coupling
+            .entries
+            .first()
+            .map(|entry| self.agents.name(self.owner(entry.0)))
     }
 
     /// The first agent whose quadratic terms are not convex together.
     pub(crate) fn concave_agent(&self) -> Option<usize> {
-        (0..self.agent_count()).take_while(|_| !self.coupling.is_empty()).find(|&agent| !self.is_convex(agent))
+        (0..self.agent_count())
+            .take_while(|_| !self.coupling.is_empty())
+            .find(|&agent| !self.is_convex(agent))
     }
 
     fn is_convex(&self, agent: usize) -> bool {
-        let columns: Vec<usize> = self.agents.columns(agent).filter(|&column| self.is_coupled(column)).collect();
+        let columns: Vec<usize> = self
+            .agents
+            .columns(agent)
+            .filter(|&column| self.is_coupled(column))
+            .collect();
         let unit = |column: usize| (2.0 * self.variables()[column].cost.quadratic).sqrt();
         let (mut rows, mut others, mut values) = (Vec::new(), Vec::new(), Vec::new());
         for (place, &column) in columns.iter().enumerate() {
-            let later = self.coupling.of(column).iter().filter(|entry| entry.0 > column);
+            let later = self
+                .coupling
+                .of(column)
+                .iter()
+                .filter(|entry| entry.0 > column);
             let scaled = later.map(|&(other, value)| {
-                (columns.partition_point(|&own| own < other), value / unit(column) / unit(other))
+                (
+                    columns.partition_point(|&own| own < other),
+                    value / unit(column) / unit(other),
+                )
             });
             for (other, value) in scaled.chain([(place, 1.0 + ROUNDING * columns.len() as f64)]) {
                 rows.push(place);
@@ -99,19 +126,32 @@ impl Problem {
         if columns.is_empty() || values.iter().any(|value| !value.is_finite()) {
             return columns.is_empty();
         }
-        let upper = CscMatrix::new_from_triplets(columns.len(), columns.len(), rows, others, values);
-        let settings = QDLDLSettingsBuilder::default().regularize_enable(false).build().ok();
-        QDLDLFactorisation::new(&upper, settings).is_ok_and(|factors| factors.D.iter().all(|&pivot| pivot > 0.0))
+        let upper =
+            CscMatrix::new_from_triplets(columns.len(), columns.len(), rows, others, values);
+        let settings = QDLDLSettingsBuilder::default()
+            .regularize_enable(false)
+            .build()
+            .ok();
+        QDLDLFactorisation::new(&upper, settings)
+            .is_ok_and(|factors| factors.D.iter().all(|&pivot| pivot > 0.0))
     }
 
     /// A separable problem with the same rays along which the cost falls: those on which the Hessian vanishes.
     pub(crate) fn straightened(&self) -> Self {
-        let mut straight = Self { coupling: Coupling::default(), ..self.clone() };
+        let mut straight = Self {
+            coupling: Coupling::default(),
+            ..self.clone()
+        };
         for column in (0..self.variables().len()).filter(|&column| self.is_coupled(column)) {
             let mut entries = self.coupling.of(column).to_vec();
-            let own = (column, 2.0 * std::mem::take(&mut straight.agents.variables[column].cost.quadratic));
+            let own = (
+                column,
+                2.0 * std::mem::take(&mut straight.agents.variables[column].cost.quadratic),
+            );
             entries.insert(entries.partition_point(|entry| entry.0 < column), own);
-            straight.rows.push(Row::new(String::new(), Interval::ZERO, entries));
+            straight
+                .rows
+                .push(Row::new(String::new(), Interval::ZERO, entries));
         }
         straight
     }

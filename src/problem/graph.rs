@@ -29,7 +29,9 @@ impl Graph {
     /// Self-loops are dropped, and of repeated links the first counts.
     pub(crate) fn new(nodes: usize, links: impl IntoIterator<Item = WeightedLink>) -> Self {
         let distinct = links.into_iter().filter(|link| link.0 != link.1);
-        let mut links: Vec<_> = distinct.map(|(a, b, weight)| (a.min(b) as u32, a.max(b) as u32, weight)).collect();
+        let mut links: Vec<_> = distinct
+            .map(|(a, b, weight)| (a.min(b) as u32, a.max(b) as u32, weight))
+            .collect();
         links.sort_by_key(|link| (link.0, link.1));
         links.dedup_by_key(|link| (link.0, link.1));
 
@@ -50,7 +52,12 @@ impl Graph {
                 *place += 1;
             }
         }
-        Self { starts, neighbours: neighbours.into(), weights: weights.into(), is_directed: false }
+        Self {
+            starts,
+            neighbours: neighbours.into(),
+            weights: weights.into(),
+            is_directed: false,
+        }
     }
 
     /// From arcs, each (sender, listener, weight). If every arc has its like the other way, the graph is undirected.
@@ -60,16 +67,29 @@ impl Graph {
         arcs.iter()
             .filter_map(|&(from, to, weight)| Some((graph.place(to, from)?, weight)))
             .for_each(|(place, weight)| weights[place] = weight);
-        Self { is_directed: weights != *graph.weights, weights: weights.into(), ..graph }
+        Self {
+            is_directed: weights != *graph.weights,
+            weights: weights.into(),
+            ..graph
+        }
     }
 
     /// With only the links between two nodes that `stays` holds for, lower end first.
     pub(crate) fn retaining(&self, stays: impl Fn(usize, usize) -> bool) -> Self {
         if !self.is_directed {
-            return Self::new(self.nodes(), self.links().filter(|link| stays(link.0, link.1)));
+            return Self::new(
+                self.nodes(),
+                self.links().filter(|link| stays(link.0, link.1)),
+            );
         }
-        let arcs: Vec<WeightedLink> = self.arcs().filter(|&(a, b, _)| stays(a.min(b), a.max(b))).collect();
-        Self { is_directed: true, ..Self::of_arcs(self.nodes(), &arcs) }
+        let arcs: Vec<WeightedLink> = self
+            .arcs()
+            .filter(|&(a, b, _)| stays(a.min(b), a.max(b)))
+            .collect();
+        Self {
+            is_directed: true,
+            ..Self::of_arcs(self.nodes(), &arcs)
+        }
     }
 
     /// With one more link from each connected part to the next.
@@ -84,7 +104,11 @@ impl Graph {
     }
 
     pub(crate) fn link_count(&self) -> usize {
-        if self.is_directed { self.arc_count() } else { self.neighbours.len() / 2 }
+        if self.is_directed {
+            self.arc_count()
+        } else {
+            self.neighbours.len() / 2
+        }
     }
 
     /// A two-way link counts twice.
@@ -105,16 +129,21 @@ impl Graph {
 
     /// The weight with which `to` hears `from`, or 0.
     pub(crate) fn weight(&self, from: usize, to: usize) -> f64 {
-        self.place(to, from).map_or(0.0, |place| self.weights[place])
+        self.place(to, from)
+            .map_or(0.0, |place| self.weights[place])
     }
 
     pub(crate) fn listeners(&self, node: usize) -> impl Iterator<Item = usize> {
-        self.neighbours(node).filter(move |&other| self.weight(node, other) > 0.0)
+        self.neighbours(node)
+            .filter(move |&other| self.weight(node, other) > 0.0)
     }
 
     /// Each (sender, listener, weight).
     pub(crate) fn arcs(&self) -> impl Iterator<Item = WeightedLink> {
-        (0..self.nodes()).flat_map(move |to| self.weighted_neighbours(to).map(move |(from, weight)| (from, to, weight)))
+        (0..self.nodes()).flat_map(move |to| {
+            self.weighted_neighbours(to)
+                .map(move |(from, weight)| (from, to, weight))
+        })
     }
 
     fn span(&self, node: usize) -> Range<usize> {
@@ -130,12 +159,16 @@ impl Graph {
     }
 
     pub(crate) fn neighbours(&self, node: usize) -> impl Iterator<Item = usize> + Clone {
-        self.neighbours[self.span(node)].iter().map(|&neighbour| neighbour as usize)
+        self.neighbours[self.span(node)]
+            .iter()
+            .map(|&neighbour| neighbour as usize)
     }
 
     /// Those that `node` hears.
     pub(crate) fn weighted_neighbours(&self, node: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.neighbours(node).zip(self.weights[self.span(node)].iter().copied()).filter(|own| own.1 > 0.0)
+        self.neighbours(node)
+            .zip(self.weights[self.span(node)].iter().copied())
+            .filter(|own| own.1 > 0.0)
     }
 
     pub(crate) fn are_neighbours(&self, a: usize, b: usize) -> bool {
@@ -145,15 +178,31 @@ impl Graph {
     /// Each link once, lower end first, whichever way it goes.
     pub(crate) fn links(&self) -> impl Iterator<Item = WeightedLink> {
         (0..self.nodes()).flat_map(move |a| {
-            let own = self.neighbours(a).zip(&self.weights[self.span(a)]).filter(move |&(b, _)| a < b);
-            own.map(move |(b, &weight)| (a, b, if weight > 0.0 { weight } else { self.weight(a, b) }))
+            let own = self
+                .neighbours(a)
+                .zip(&self.weights[self.span(a)])
+                .filter(move |&(b, _)| a < b);
+            own.map(move |(b, &weight)| {
+                (
+                    a,
+                    b,
+                    if weight > 0.0 {
+                        weight
+                    } else {
+                        self.weight(a, b)
+                    },
+                )
+            })
         })
     }
 
     /// `out = L · values`.
     pub(crate) fn laplacian_times(&self, values: &[f64], out: &mut [f64]) {
         for (node, out) in out.iter_mut().enumerate() {
-            *out = self.weighted_neighbours(node).map(|(other, weight)| weight * (values[node] - values[other])).sum();
+            *out = self
+                .weighted_neighbours(node)
+                .map(|(other, weight)| weight * (values[node] - values[other]))
+                .sum();
         }
     }
 
@@ -181,15 +230,21 @@ impl Graph {
         let mut graph = DiGraph::<(), ()>::with_capacity(self.nodes(), self.arc_count());
         (0..self.nodes()).for_each(|_| _ = graph.add_node(()));
         graph.extend_with_edges(self.arcs().map(|(from, to, _)| (from as u32, to as u32)));
-        let mut parts: Vec<Vec<usize>> =
-            kosaraju_scc(&graph).into_iter().map(|part| part.into_iter().map(|node| node.index()).collect()).collect();
+        let mut parts: Vec<Vec<usize>> = kosaraju_scc(&graph)
+            .into_iter()
+            .map(|part| part.into_iter().map(|node| node.index()).collect())
+            .collect();
         parts.iter_mut().for_each(|part| part.sort_unstable());
         parts.sort_unstable();
         parts
     }
 
     /// How many arcs each node is from `start`, going `along` them; [`UNREACHED`] if there is no way.
-    pub(crate) fn reach(&self, start: usize, along: impl Fn(usize, usize) -> (usize, usize)) -> Vec<u32> {
+    pub(crate) fn reach(
+        &self,
+        start: usize,
+        along: impl Fn(usize, usize) -> (usize, usize),
+    ) -> Vec<u32> {
         let (mut hops, mut queue) = (vec![UNREACHED; self.nodes()], VecDeque::from([start]));
         hops[start] = 0;
         while let Some(node) = queue.pop_front() {
@@ -207,8 +262,12 @@ impl Graph {
     /// Breadth-first search from all of `sources` at once.
     pub(crate) fn search(&self, sources: impl IntoIterator<Item = usize>) -> Search {
         let unreached = vec![UNREACHED; self.nodes()];
-        let mut search =
-            Search { order: Vec::new(), hops: unreached.clone(), parent: unreached.clone(), source: unreached };
+        let mut search = Search {
+            order: Vec::new(),
+            hops: unreached.clone(),
+            parent: unreached.clone(),
+            source: unreached,
+        };
         for source in sources {
             if search.hops[source] == UNREACHED {
                 (search.hops[source], search.source[source]) = (0, source as u32);
@@ -246,7 +305,9 @@ impl Graph {
     fn connects(&self, members: &[usize]) -> bool {
         let (mut sets, mut parts) = (UnionFind::<usize>::new(members.len()), members.len());
         for (place, &member) in members.iter().enumerate() {
-            let fellows = self.neighbours(member).filter_map(|other| members.binary_search(&other).ok());
+            let fellows = self
+                .neighbours(member)
+                .filter_map(|other| members.binary_search(&other).ok());
             parts -= fellows.filter(|&other| sets.union(place, other)).count();
         }
         parts == 1
@@ -291,7 +352,9 @@ pub(crate) struct Search {
 
 impl Search {
     pub(crate) fn depth(&self) -> usize {
-        self.order.last().map_or(0, |&last| self.hops[last as usize] as usize)
+        self.order
+            .last()
+            .map_or(0, |&last| self.hops[last as usize] as usize)
     }
 }
 
@@ -300,7 +363,10 @@ mod tests {
     use super::*;
 
     fn ring(nodes: usize) -> Graph {
-        Graph::new(nodes, (0..nodes).map(|node| (node, (node + 1) % nodes, 1.0)))
+        Graph::new(
+            nodes,
+            (0..nodes).map(|node| (node, (node + 1) % nodes, 1.0)),
+        )
     }
 
     #[test]
@@ -319,6 +385,9 @@ mod tests {
 
     #[test]
     fn parts_are_found() {
-        assert_eq!(Graph::new(4, [(0, 2, 1.0)]).parts(), [vec![0, 2], vec![1], vec![3]]);
+        assert_eq!(
+            Graph::new(4, [(0, 2, 1.0)]).parts(),
+            [vec![0, 2], vec![1], vec![3]]
+        );
     }
 }

@@ -14,7 +14,10 @@ pub struct Interval {
 }
 
 impl Interval {
-    pub(crate) const FREE: Self = Self { min: f64::NEG_INFINITY, max: f64::INFINITY };
+    pub(crate) const FREE: Self = Self {
+        min: f64::NEG_INFINITY,
+        max: f64::INFINITY,
+    };
     pub(crate) const ZERO: Self = Self::point(0.0);
 
     /// From `min` to `max`.
@@ -25,13 +28,23 @@ impl Interval {
     /// Rust's ranges stand for closed ones here, whichever way they are written.
     pub(crate) fn of(range: impl RangeBounds<f64>) -> Self {
         let end = |bound: Bound<&f64>, none: f64| {
-            if let Bound::Included(&end) | Bound::Excluded(&end) = bound { end } else { none }
+            if let Bound::Included(&end) | Bound::Excluded(&end) = bound {
+                end
+            } else {
+                none
+            }
         };
-        Self::new(end(range.start_bound(), f64::NEG_INFINITY), end(range.end_bound(), f64::INFINITY))
+        Self::new(
+            end(range.start_bound(), f64::NEG_INFINITY),
+            end(range.end_bound(), f64::INFINITY),
+        )
     }
 
     pub(crate) const fn point(value: f64) -> Self {
-        Self { min: value, max: value }
+        Self {
+            min: value,
+            max: value,
+        }
     }
 
     /// The nearest point of the interval. NaN stays NaN, so that divergence is not hidden.
@@ -50,7 +63,14 @@ impl Interval {
     /// The slope and curvature at `value` of `stiffness / 2` times the squared distance from the interval.
     #[inline(always)]
     pub fn spring(self, stiffness: f64, value: f64) -> (f64, f64) {
-        (stiffness * self.excess(value), if self.min < value && value < self.max { 0.0 } else { stiffness })
+        (
+            stiffness * self.excess(value),
+            if self.min < value && value < self.max {
+                0.0
+            } else {
+                stiffness
+            },
+        )
     }
 
     pub(crate) fn is_point(self) -> bool {

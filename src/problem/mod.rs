@@ -102,7 +102,9 @@ impl Problem {
 
     /// The largest sum of the weights of one agent's links.
     pub fn largest_degree(&self) -> f64 {
-        (0..self.agent_count()).map(|agent| self.graph.weighted_degree(agent)).fold(0.0, f64::max)
+        (0..self.agent_count())
+            .map(|agent| self.graph.weighted_degree(agent))
+            .fold(0.0, f64::max)
     }
 
     /// Each link in each direction that it carries messages: the sender and the listener.
@@ -112,26 +114,46 @@ impl Problem {
 
     /// The total cost at `x`, which has one value for each variable.
     pub fn objective(&self, x: &[f64]) -> f64 {
-        let own: f64 = self.variables().iter().zip(x).map(|(variable, &x)| variable.cost.value(x)).sum();
+        let own: f64 = self
+            .variables()
+            .iter()
+            .zip(x)
+            .map(|(variable, &x)| variable.cost.value(x))
+            .sum();
         let columns = (0..x.len()).take_while(|_| !self.coupling.is_empty());
-        columns.fold(own, |sum, column| sum + 0.5 * x[column] * self.coupling.slope(column, x, 0))
+        columns.fold(own, |sum, column| {
+            sum + 0.5 * x[column] * self.coupling.slope(column, x, 0)
+        })
     }
 
     /// A total cost as the objective that people read.
     pub(crate) fn reported(&self, cost: f64) -> f64 {
-        if self.negates_objective { 0.0 - cost } else { cost }
+        if self.negates_objective {
+            0.0 - cost
+        } else {
+            cost
+        }
     }
 
     /// The largest violation of a row, in that row's units. NaN if `x` holds one.
     pub(crate) fn max_violation(&self, x: &[f64]) -> f64 {
-        self.rows.iter().map(|row| row.violation(x)).fold(0.0, worst)
+        self.rows
+            .iter()
+            .map(|row| row.violation(x))
+            .fold(0.0, worst)
     }
 
     /// `Aᵀ · multipliers`.
     pub(crate) fn pull(&self, multipliers: &[f64]) -> Vec<f64> {
         let mut pull = vec![0.0; self.variables().len()];
-        for (row, multiplier) in self.rows.iter().zip(multipliers).filter(|(_, multiplier)| **multiplier != 0.0) {
-            row.entries().for_each(|(column, value)| pull[column] += value * multiplier);
+        for (row, multiplier) in self
+            .rows
+            .iter()
+            .zip(multipliers)
+            .filter(|(_, multiplier)| **multiplier != 0.0)
+        {
+            row.entries()
+                .for_each(|(column, value)| pull[column] += value * multiplier);
         }
         pull
     }
@@ -146,14 +168,24 @@ impl Problem {
 
     /// The parts of the agents that are present, within which each can reach every other.
     pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
-        let parts = if self.graph.is_directed { self.graph.strong_parts() } else { self.graph.parts() };
-        parts.into_iter().filter(|part| !self.is_absent(part[0])).collect()
+        let parts = if self.graph.is_directed {
+            self.graph.strong_parts()
+        } else {
+            self.graph.parts()
+        };
+        parts
+            .into_iter()
+            .filter(|part| !self.is_absent(part[0]))
+            .collect()
     }
 
     /// The parts by name, as `{a, b} and {c}`.
     pub(crate) fn describe_parts(&self, parts: &[Vec<usize>]) -> String {
         let describe = |part: &Vec<usize>| {
-            format!("{{{}}}", crate::text::listed(part.iter().map(|&agent| self.agents.name(agent)), 4))
+            format!(
+                "{{{}}}",
+                crate::text::listed(part.iter().map(|&agent| self.agents.name(agent)), 4)
+            )
         };
         crate::text::listed(parts.iter().map(describe), 5)
     }
@@ -162,13 +194,23 @@ impl Problem {
     pub(crate) fn is_strictly_convex(&self) -> bool {
         let curved = |variable: &Variable| variable.cost.curvature(variable.limits.clip(1.0)) > 0.0;
         self.coupling.is_empty()
-            && self.variables().iter().all(|variable| variable.limits.is_point() || curved(variable))
+            && self
+                .variables()
+                .iter()
+                .all(|variable| variable.limits.is_point() || curved(variable))
     }
 
     /// The same feasible set, on which every point is optimal.
     pub(crate) fn without_costs(&self) -> Self {
-        let mut problem = Self { coupling: Coupling::default(), ..self.clone() };
-        problem.agents.variables.iter_mut().for_each(|variable| variable.cost = Cost::default());
+        let mut problem = Self {
+            coupling: Coupling::default(),
+            ..self.clone()
+        };
+        problem
+            .agents
+            .variables
+            .iter_mut()
+            .for_each(|variable| variable.cost = Cost::default());
         problem
     }
 
@@ -182,7 +224,10 @@ impl Problem {
 
 /// The Euclidean norm.
 pub(crate) fn norm(values: impl IntoIterator<Item = f64>) -> f64 {
-    values.into_iter().fold(0.0, |sum, value| sum + value * value).sqrt()
+    values
+        .into_iter()
+        .fold(0.0, |sum, value| sum + value * value)
+        .sqrt()
 }
 
 /// The Euclidean distance.
@@ -192,7 +237,12 @@ pub(crate) fn distance(a: &[f64], b: &[f64]) -> f64 {
 
 /// How far `cost` is from `optimal`, relative to it, or to 1 if that is 0 but for rounding.
 pub(crate) fn relative_gap(cost: f64, optimal: f64) -> f64 {
-    (cost - optimal).abs() / if optimal.abs() < 1e-9 { 1.0 } else { optimal.abs() }
+    (cost - optimal).abs()
+        / if optimal.abs() < 1e-9 {
+            1.0
+        } else {
+            optimal.abs()
+        }
 }
 
 /// The larger of two errors. Unlike `f64::max`, NaN wins.

@@ -23,15 +23,23 @@ impl Graph {
                 Orientation::Round if (a, b + 1) == (0, self.nodes()) => false,
                 _ => keyed(&[seed, ORIENTATION, a as u64, b as u64]) < 0.5,
             };
-            if is_forward { (a, b, weight) } else { (b, a, weight) }
+            if is_forward {
+                (a, b, weight)
+            } else {
+                (b, a, weight)
+            }
         };
         let mut arcs: Vec<WeightedLink> = self.links().map(arc).collect();
         let mut joined = petgraph::unionfind::UnionFind::<usize>::new(self.nodes());
         for part in Self::of_arcs(self.nodes(), &arcs).strong_parts() {
-            part.iter().for_each(|&node| _ = joined.union(part[0], node));
+            part.iter()
+                .for_each(|&node| _ = joined.union(part[0], node));
         }
-        let back: Vec<WeightedLink> =
-            arcs.iter().filter(|arc| joined.union(arc.0, arc.1)).map(|&(a, b, weight)| (b, a, weight)).collect();
+        let back: Vec<WeightedLink> = arcs
+            .iter()
+            .filter(|arc| joined.union(arc.0, arc.1))
+            .map(|&(a, b, weight)| (b, a, weight))
+            .collect();
         arcs.extend(back);
         Self::of_arcs(self.nodes(), &arcs)
     }

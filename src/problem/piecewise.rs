@@ -19,18 +19,29 @@ impl Piecewise {
             return Err("a piecewise cost needs at least two different points [x, cost]".into());
         }
         if let Some(pair) = points.windows(2).find(|pair| pair[1].0 <= pair[0].0) {
-            return Err(format!("x must increase from point to point, but {} follows {}", pair[1].0, pair[0].0));
+            return Err(format!(
+                "x must increase from point to point, but {} follows {}",
+                pair[1].0, pair[0].0
+            ));
         }
         let mut hull: Vec<(f64, f64)> = Vec::new();
         for &point in &points {
-            while matches!(hull[..], [.., before, last] if slope(before, last) > slope(last, point)) {
+            while matches!(hull[..], [.., before, last] if slope(before, last) > slope(last, point))
+            {
                 hull.pop();
             }
             hull.push(point);
         }
         let curve = Self { points: hull };
-        let range = points.iter().fold(Interval::point(points[0].1), |range, point| range.including(point.1));
-        match points.iter().find(|&&(x, cost)| cost - curve.value(x) > ROUNDING * range.width()) {
+        let range = points
+            .iter()
+            .fold(Interval::point(points[0].1), |range, point| {
+                range.including(point.1)
+            });
+        match points
+            .iter()
+            .find(|&&(x, cost)| cost - curve.value(x) > ROUNDING * range.width())
+        {
             Some(&(x, _)) => Err(format!(
                 "the cost is not convex: its slope falls at x = {}; slopes must not decrease",
                 significant(x, 6)
@@ -49,7 +60,9 @@ impl Piecewise {
 
     /// Each segment as (a point on it, its slope). The curve is their maximum.
     pub(crate) fn segments(&self) -> impl Iterator<Item = ((f64, f64), f64)> {
-        self.points.windows(2).map(|pair| (pair[0], slope(pair[0], pair[1])))
+        self.points
+            .windows(2)
+            .map(|pair| (pair[0], slope(pair[0], pair[1])))
     }
 
     pub(super) fn value(&self, x: f64) -> f64 {

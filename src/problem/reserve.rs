@@ -17,7 +17,11 @@ pub(crate) struct Outlook {
 
 impl Default for Outlook {
     fn default() -> Self {
-        Self { load_changes: Interval::ZERO, agents_may_leave: false, limits: BTreeMap::new() }
+        Self {
+            load_changes: Interval::ZERO,
+            agents_may_leave: false,
+            limits: BTreeMap::new(),
+        }
     }
 }
 
@@ -29,11 +33,17 @@ impl Outlook {
     /// Every value that a variable may take, if it starts with `limits`.
     pub(crate) fn range(&self, column: usize, limits: Interval) -> Interval {
         let all = self.hull(column, limits);
-        if self.agents_may_leave { all.including(0.0) } else { all }
+        if self.agents_may_leave {
+            all.including(0.0)
+        } else {
+            all
+        }
     }
 
     fn hull(&self, column: usize, limits: Interval) -> Interval {
-        self.limits.get(&column).map_or(limits, |other| limits.including(other.min).including(other.max))
+        self.limits.get(&column).map_or(limits, |other| {
+            limits.including(other.min).including(other.max)
+        })
     }
 }
 
@@ -59,7 +69,9 @@ impl std::fmt::Debug for Reserve {
 impl Problem {
     /// With the rows that can bind under `outlook` added at the end; `None` if there are no more.
     pub(crate) fn widened(&self, outlook: &Outlook) -> Result<Option<Self>, String> {
-        let Some(recall) = &self.reserve.0 else { return Ok(None) };
+        let Some(recall) = &self.reserve.0 else {
+            return Ok(None);
+        };
         let rows = recall(&self.rows, outlook)?;
         Ok((!rows.is_empty()).then(|| {
             let mut problem = self.clone();

@@ -18,14 +18,27 @@ pub struct Row {
 }
 
 impl Row {
-    pub(crate) fn new(name: String, limits: Interval, entries: impl IntoIterator<Item = (usize, f64)>) -> Self {
+    pub(crate) fn new(
+        name: String,
+        limits: Interval,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) -> Self {
         let nonzero = entries.into_iter().filter(|entry| entry.1 != 0.0);
-        let (mut columns, mut coefficients): (Vec<_>, Vec<_>) =
-            nonzero.map(|(column, value)| (column as u32, value)).unzip();
+        let (mut columns, mut coefficients): (Vec<_>, Vec<_>) = nonzero
+            .map(|(column, value)| (column as u32, value))
+            .unzip();
         debug_assert!(columns.is_sorted());
         columns.shrink_to_fit();
         coefficients.shrink_to_fit();
-        Self { name, limits, load: Self::default_load(limits), keep: false, is_line: false, columns, coefficients }
+        Self {
+            name,
+            limits,
+            load: Self::default_load(limits),
+            keep: false,
+            is_line: false,
+            columns,
+            coefficients,
+        }
     }
 
     /// An equality's right-hand side is taken for a load; an inequality's limits for capacities.
@@ -45,22 +58,33 @@ impl Row {
 
     /// Each variable in the row, by its number, with its coefficient.
     pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
-        self.columns.iter().zip(&self.coefficients).map(|(&column, &value)| (column as usize, value))
+        self.columns
+            .iter()
+            .zip(&self.coefficients)
+            .map(|(&column, &value)| (column as usize, value))
     }
 
     pub(crate) fn coefficient(&self, column: usize) -> f64 {
-        self.columns.binary_search(&(column as u32)).map_or(0.0, |place| self.coefficients[place])
+        self.columns
+            .binary_search(&(column as u32))
+            .map_or(0.0, |place| self.coefficients[place])
     }
 
     /// Keeps the entries for which `wanted(position, column)` holds.
     pub(crate) fn retain(&mut self, wanted: impl Fn(usize, usize) -> bool) {
-        let kept = self.entries().enumerate().filter(|&(position, (column, _))| wanted(position, column));
-        (self.columns, self.coefficients) = kept.map(|(_, (column, value))| (column as u32, value)).unzip();
+        let kept = self
+            .entries()
+            .enumerate()
+            .filter(|&(position, (column, _))| wanted(position, column));
+        (self.columns, self.coefficients) = kept
+            .map(|(_, (column, value))| (column as u32, value))
+            .unzip();
     }
 
     /// `Σ coefficient · x`, where `x` has a value for each variable of the problem.
     pub fn activity(&self, x: &[f64]) -> f64 {
-        self.entries().fold(0.0, |sum, (column, value)| sum + value * x[column])
+        self.entries()
+            .fold(0.0, |sum, (column, value)| sum + value * x[column])
     }
 
     /// The row's value and limits as people read them. A line's limits have the load's own flow taken
@@ -77,7 +101,9 @@ impl Row {
 
     /// The values the row can take within the variables' limits.
     pub(crate) fn reach(&self, variables: &[Variable]) -> Interval {
-        self.entries().fold(Interval::ZERO, |sum, (column, value)| sum.plus(variables[column].limits.scaled(value)))
+        self.entries().fold(Interval::ZERO, |sum, (column, value)| {
+            sum.plus(variables[column].limits.scaled(value))
+        })
     }
 
     pub(crate) fn norm(&self) -> f64 {
@@ -85,6 +111,8 @@ impl Row {
     }
 
     pub(crate) fn largest_coefficient(&self) -> f64 {
-        self.coefficients.iter().fold(0.0, |largest, value| value.abs().max(largest))
+        self.coefficients
+            .iter()
+            .fold(0.0, |largest, value| value.abs().max(largest))
     }
 }

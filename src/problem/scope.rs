@@ -2,7 +2,9 @@
 
 use super::{Problem, Row};
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Scope {
     /// Every agent carries every shared row, as in the paper.
@@ -23,16 +25,25 @@ impl Problem {
     pub(crate) fn can_sleep(&self, row: &Row) -> bool {
         let is_held = |&column: &u32| {
             let variable = &self.variables()[column as usize];
-            variable.limits.is_finite() || variable.cost.quadratic > 0.0 && !self.is_coupled(column as usize)
+            variable.limits.is_finite()
+                || variable.cost.quadratic > 0.0 && !self.is_coupled(column as usize)
         };
-        !row.limits.is_point() && (self.is_shared(row) || row.columns.len() == 1) && row.columns.iter().all(is_held)
+        !row.limits.is_point()
+            && (self.is_shared(row) || row.columns.len() == 1)
+            && row.columns.iter().all(is_held)
     }
 
     /// The paper's locality: one agent and its neighbours hold all of the row.
     pub(crate) fn is_local(&self, row: &Row) -> bool {
         let members = self.agents.owners_of(row);
-        let Some(&first) = members.first() else { return true };
-        let covers = |hub: usize| members.iter().all(|&member| member == hub || self.graph.are_neighbours(hub, member));
+        let Some(&first) = members.first() else {
+            return true;
+        };
+        let covers = |hub: usize| {
+            members
+                .iter()
+                .all(|&member| member == hub || self.graph.are_neighbours(hub, member))
+        };
         covers(first) || self.graph.neighbours(first).any(covers)
     }
 
@@ -45,7 +56,11 @@ impl Problem {
     }
 
     pub(crate) fn carrier_count(&self, row: &Row, scope: Scope) -> usize {
-        if scope == Scope::Network && self.is_shared(row) { self.agents.len() } else { self.carriers(row, scope).len() }
+        if scope == Scope::Network && self.is_shared(row) {
+            self.agents.len()
+        } else {
+            self.carriers(row, scope).len()
+        }
     }
 
     /// The number of (row, directed link) pairs that carry messages.
@@ -59,8 +74,12 @@ impl Problem {
             return shared.count() as u64 * self.graph.arc_count() as u64;
         }
         let within = |carriers: Vec<usize>| {
-            let neighbours = carriers.iter().flat_map(|&agent| self.graph.neighbours(agent));
-            neighbours.filter(|neighbour| carriers.binary_search(neighbour).is_ok()).count() as u64
+            let neighbours = carriers
+                .iter()
+                .flat_map(|&agent| self.graph.neighbours(agent));
+            neighbours
+                .filter(|neighbour| carriers.binary_search(neighbour).is_ok())
+                .count() as u64
         };
         shared.map(|row| within(self.carriers(row, scope))).sum()
     }

@@ -23,9 +23,9 @@ impl Topology {
             Self::Ring | Self::Path | Self::Star => nodes,
             Self::Complete => nodes * (nodes - 1.0) / 2.0,
             Self::Lattice { .. } => 2.0 * nodes,
-            Self::Random { degree } | Self::Geometric { degree } | Self::SmallWorld { degree, .. } => {
-                nodes * degree.min(nodes) / 2.0
-            }
+            Self::Random { degree }
+            | Self::Geometric { degree }
+            | Self::SmallWorld { degree, .. } => nodes * degree.min(nodes) / 2.0,
         }
     }
 
@@ -36,14 +36,22 @@ impl Topology {
             Self::Ring => (0..nodes).map(|node| (node, (node + 1) % nodes)).collect(),
             Self::Path => (1..nodes).map(|node| (node - 1, node)).collect(),
             Self::Star => (1..nodes).map(|node| (0, node)).collect(),
-            Self::Complete => (0..nodes).flat_map(|a| (0..a).map(move |b| (b, a))).collect(),
+            Self::Complete => (0..nodes)
+                .flat_map(|a| (0..a).map(move |b| (b, a)))
+                .collect(),
             Self::Lattice { columns } => {
-                let across = (1..nodes).filter(|node| node % columns != 0).map(|node| (node - 1, node));
-                across.chain((columns..nodes).map(|node| (node - columns, node))).collect()
+                let across = (1..nodes)
+                    .filter(|node| node % columns != 0)
+                    .map(|node| (node - 1, node));
+                across
+                    .chain((columns..nodes).map(|node| (node - columns, node)))
+                    .collect()
             }
             Self::Random { degree } => random_pairs(nodes, degree.min(most), &mut random),
             Self::Geometric { degree } => return geometric(nodes, degree.min(most), &mut random),
-            Self::SmallWorld { degree, rewire } => small_world(nodes, degree.min(most), rewire, &mut random),
+            Self::SmallWorld { degree, rewire } => {
+                small_world(nodes, degree.min(most), rewire, &mut random)
+            }
         };
         Graph::new(nodes, pairs.into_iter().map(|(a, b)| (a, b, 1.0)))
     }
@@ -53,7 +61,9 @@ impl Topology {
 fn random_pairs(nodes: usize, degree: f64, random: &mut Random) -> Vec<(usize, usize)> {
     let mut order: Vec<usize> = (0..nodes).collect();
     random.shuffle(&mut order);
-    let mut pairs: Vec<_> = (1..nodes).map(|place| (order[place], order[random.below(place)])).collect();
+    let mut pairs: Vec<_> = (1..nodes)
+        .map(|place| (order[place], order[random.below(place)]))
+        .collect();
     while (pairs.len() as f64) < nodes as f64 * degree / 2.0 {
         pairs.push((random.below(nodes), random.below(nodes)));
     }
@@ -66,7 +76,14 @@ fn small_world(nodes: usize, degree: f64, rewire: f64, random: &mut Random) -> V
     for node in 0..nodes {
         for offset in 1..=((degree / 2.0).round() as usize).max(1) {
             let rewired = offset > 1 && random.unit() < rewire;
-            pairs.push((node, if rewired { random.below(nodes) } else { (node + offset) % nodes }));
+            pairs.push((
+                node,
+                if rewired {
+                    random.below(nodes)
+                } else {
+                    (node + offset) % nodes
+                },
+            ));
         }
     }
     pairs
@@ -79,7 +96,14 @@ fn geometric(nodes: usize, degree: f64, random: &mut Random) -> Graph {
     let cell = |&(x, y): &(f64, f64)| ((y * side as f64) as usize, (x * side as f64) as usize);
     let mut points: Vec<(f64, f64)> = (0..nodes).map(|_| (random.unit(), random.unit())).collect();
     // Numbering along a snaking path through the cells keeps consecutive nodes close together.
-    let snake = |(row, column): (usize, usize)| row * side + if row % 2 == 0 { column } else { side - 1 - column };
+    let snake = |(row, column): (usize, usize)| {
+        row * side
+            + if row % 2 == 0 {
+                column
+            } else {
+                side - 1 - column
+            }
+    };
     points.sort_by_key(|point| snake(cell(point)));
     let mut cells = vec![Vec::new(); side * side];
     let mut links: Vec<WeightedLink> = Vec::new();
@@ -89,7 +113,9 @@ fn geometric(nodes: usize, degree: f64, random: &mut Random) -> Graph {
             for near_column in column.saturating_sub(1)..(column + 2).min(side) {
                 for &other in &cells[near_row * side + near_column] {
                     let (x, y): (f64, f64) = points[other];
-                    if (x - point.0) * (x - point.0) + (y - point.1) * (y - point.1) <= radius * radius {
+                    if (x - point.0) * (x - point.0) + (y - point.1) * (y - point.1)
+                        <= radius * radius
+                    {
                         links.push((other, node, 1.0));
                     }
                 }
@@ -116,7 +142,10 @@ mod tests {
             Topology::Lattice { columns: 4 },
             Topology::Random { degree: 1.0 },
             Topology::Geometric { degree: 2.0 },
-            Topology::SmallWorld { degree: 6.0, rewire: 1.0 },
+            Topology::SmallWorld {
+                degree: 6.0,
+                rewire: 1.0,
+            },
         ];
         for topology in topologies {
             for nodes in [1, 2, 3, 10, 61] {

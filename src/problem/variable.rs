@@ -13,7 +13,11 @@ pub struct Variable {
 
 impl Variable {
     pub(crate) fn new(cost: Cost, limits: Interval) -> Self {
-        Self { limits: limits.intersect(cost.domain()), cost, start: None }
+        Self {
+            limits: limits.intersect(cost.domain()),
+            cost,
+            start: None,
+        }
     }
 
     /// The variable's cost.
@@ -29,7 +33,11 @@ impl Variable {
     /// Where a run begins: `start`, or 0 clipped to the limits and moved off a pole of the cost.
     pub(crate) fn initial(&self) -> f64 {
         let x = self.limits.clip(self.start.unwrap_or(0.0));
-        if self.cost.slope(x).is_finite() { x } else { (self.limits.max / 2.0).min(1.0).max(x) }
+        if self.cost.slope(x).is_finite() {
+            x
+        } else {
+            (self.limits.max / 2.0).min(1.0).max(x)
+        }
     }
 
     /// The x within the limits that minimises `cost(x) + price · x + (x − centre)² / (2 · step)`.
@@ -39,7 +47,9 @@ impl Variable {
         let stiffness = 1.0 / step;
         let curvature = 2.0 * self.cost.quadratic + stiffness;
         if self.cost.extra.is_none() && curvature > 0.0 {
-            return self.limits.clip((centre * stiffness - self.cost.linear - price) / curvature);
+            return self
+                .limits
+                .clip((centre * stiffness - self.cost.linear - price) / curvature);
         }
         self.minimise(centre, |x| (price + stiffness * (x - centre), stiffness))
     }
@@ -54,7 +64,11 @@ impl Variable {
             return self.proximal(price, near, f64::INFINITY);
         }
         let slope = self.cost.linear + price;
-        self.limits.clip(if slope == 0.0 { near } else { -slope * f64::INFINITY })
+        self.limits.clip(if slope == 0.0 {
+            near
+        } else {
+            -slope * f64::INFINITY
+        })
     }
 
     /// Minimises the cost plus a smooth convex term, given as x ↦ (slope, curvature), from `guess`.
@@ -93,11 +107,18 @@ impl Variable {
             }
             let inside = bracket.min < next && next < bracket.max;
             if !inside || (next - x).abs() > 0.5 * last_moves[0] {
-                let (end, untried) =
-                    if residual > 0.0 { (bracket.min, min_untried) } else { (bracket.max, max_untried) };
+                let (end, untried) = if residual > 0.0 {
+                    (bracket.min, min_untried)
+                } else {
+                    (bracket.max, max_untried)
+                };
                 next = if end.is_infinite() {
                     // A Newton step along a cost that is all but straight may have gone beyond any reach.
-                    reach = if x + (4.0 * reach).copysign(end) == x { x.abs() } else { 4.0 * reach };
+                    reach = if x + (4.0 * reach).copysign(end) == x {
+                        x.abs()
+                    } else {
+                        4.0 * reach
+                    };
                     x + reach.copysign(end)
                 } else if untried {
                     end
@@ -115,7 +136,11 @@ impl Variable {
             x = next;
         }
         // Steps that grow have gone astronomically far by now; those that creep towards 0 have not.
-        if bracket.is_finite() || x.abs() < 1e100 { x } else { f64::INFINITY.copysign(x) }
+        if bracket.is_finite() || x.abs() < 1e100 {
+            x
+        } else {
+            f64::INFINITY.copysign(x)
+        }
     }
 
     /// The stretch around `x` without a limit or kink; just `x` if it lies on one.
@@ -127,12 +152,20 @@ impl Variable {
                 Interval::new(piece.min, piece.max.min(kink))
             }
         });
-        if piece.min < x && x < piece.max { piece } else { Interval::point(x) }
+        if piece.min < x && x < piece.max {
+            piece
+        } else {
+            Interval::point(x)
+        }
     }
 
     /// The middle kink on the way, so that many kinks are searched by halving.
     fn kink_between(&self, from: f64, to: f64) -> Option<f64> {
-        let between = || self.cost.kinks().filter(move |&kink| from.min(to) < kink && kink < from.max(to));
+        let between = || {
+            self.cost
+                .kinks()
+                .filter(move |&kink| from.min(to) < kink && kink < from.max(to))
+        };
         between().nth(between().count() / 2)
     }
 }
@@ -150,7 +183,13 @@ mod tests {
     #[test]
     fn a_kink_is_hit_exactly() {
         let piecewise = Piecewise::new(vec![(0.0, 0.0), (20.0, 30.0), (40.0, 110.0)]).ok();
-        let hydro = with(ExtraTerms { piecewise, ..ExtraTerms::default() }, Interval::new(0.0, 40.0));
+        let hydro = with(
+            ExtraTerms {
+                piecewise,
+                ..ExtraTerms::default()
+            },
+            Interval::new(0.0, 40.0),
+        );
         assert_eq!(hydro.proximal(-2.0, 3.0, f64::INFINITY), 20.0);
         assert_eq!(hydro.proximal(-5.0, 3.0, f64::INFINITY), 40.0);
         assert_eq!(hydro.proximal(0.0, 30.0, 1.0), 26.0);
@@ -158,7 +197,13 @@ mod tests {
 
     #[test]
     fn a_log_cost_starts_and_stays_inside_its_domain() {
-        let flow = with(ExtraTerms { log: Some(2.0), ..ExtraTerms::default() }, Interval::FREE);
+        let flow = with(
+            ExtraTerms {
+                log: Some(2.0),
+                ..ExtraTerms::default()
+            },
+            Interval::FREE,
+        );
         assert_eq!(flow.initial(), 1.0);
         assert!((flow.proximal(4.0, 0.0, f64::INFINITY) - 0.5).abs() < 1e-12);
         assert_eq!(flow.proximal(-1.0, 1.0, f64::INFINITY), f64::INFINITY);
@@ -166,32 +211,64 @@ mod tests {
 
     #[test]
     fn a_cost_that_falls_for_ever_has_no_best_point() {
-        let pole = with(ExtraTerms { power: Some((1.0, -1.0)), ..ExtraTerms::default() }, Interval::FREE);
-        let decay = with(ExtraTerms { exp: Some((2.0, -0.4)), ..ExtraTerms::default() }, Interval::FREE);
-        assert_eq!([pole.best_response(0.0, 0.0), decay.best_response(-42.0, 0.0)], [f64::INFINITY; 2]);
+        let pole = with(
+            ExtraTerms {
+                power: Some((1.0, -1.0)),
+                ..ExtraTerms::default()
+            },
+            Interval::FREE,
+        );
+        let decay = with(
+            ExtraTerms {
+                exp: Some((2.0, -0.4)),
+                ..ExtraTerms::default()
+            },
+            Interval::FREE,
+        );
+        assert_eq!(
+            [
+                pole.best_response(0.0, 0.0),
+                decay.best_response(-42.0, 0.0)
+            ],
+            [f64::INFINITY; 2]
+        );
     }
 
     #[test]
     fn proximal_points_beat_their_surroundings() {
         let mut random = Random::new(1, Purpose::Problem);
         for _ in 0..2000 {
-            let mut maybe = |chance: f64| (random.unit() < chance).then(|| random.between(0.1, 3.0));
+            let mut maybe =
+                |chance: f64| (random.unit() < chance).then(|| random.between(0.1, 3.0));
             let terms = ExtraTerms {
-                piecewise: maybe(0.4).and_then(|k| Piecewise::new(vec![(0.0, 0.0), (k, 0.0), (4.0, 9.0)]).ok()),
+                piecewise: maybe(0.4)
+                    .and_then(|k| Piecewise::new(vec![(0.0, 0.0), (k, 0.0), (4.0, 9.0)]).ok()),
                 exp: maybe(0.4).map(|rate| (0.5, 3.0 * (rate - 1.5))),
                 log: maybe(0.3),
-                power: maybe(0.5).map(|exponent| if exponent < 1.0 { (-1.0, exponent) } else { (1.0, exponent) }),
+                power: maybe(0.5).map(|exponent| {
+                    if exponent < 1.0 {
+                        (-1.0, exponent)
+                    } else {
+                        (1.0, exponent)
+                    }
+                }),
             };
-            let limits =
-                Interval::new(maybe(0.5).map_or(f64::NEG_INFINITY, |low| -low), maybe(0.5).unwrap_or(f64::INFINITY));
+            let limits = Interval::new(
+                maybe(0.5).map_or(f64::NEG_INFINITY, |low| -low),
+                maybe(0.5).unwrap_or(f64::INFINITY),
+            );
             let variable = with(terms, limits);
             let (price, centre) = (random.between(-20.0, 20.0), random.between(-50.0, 50.0));
             let step = 10f64.powf(random.between(-3.0, 3.0));
-            let total = |x: f64| variable.cost.value(x) + price * x + (x - centre).powi(2) / (2.0 * step);
+            let total =
+                |x: f64| variable.cost.value(x) + price * x + (x - centre).powi(2) / (2.0 * step);
             let best = variable.proximal(price, centre, step);
             for offset in [-1e-4, 1e-4] {
                 let other = variable.limits.clip(best + offset);
-                assert!(total(best) <= total(other) + 1e-9 * total(best).abs(), "{variable:?} at {best}");
+                assert!(
+                    total(best) <= total(other) + 1e-9 * total(best).abs(),
+                    "{variable:?} at {best}"
+                );
             }
         }
     }

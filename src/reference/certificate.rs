@@ -93,58 +93,115 @@ impl Checker<'_> {
     pub(crate) fn check(self, x: &[f64], multipliers: &[f64]) -> Certificate {
         let (rows, pulls) = self.rows_and_pulls(x, multipliers);
         let mut tally = Tally::default();
-        pulls.into_iter().enumerate().for_each(|(column, pull)| _ = self.variable(column, x[column], pull, &mut tally));
+        pulls
+            .into_iter()
+            .enumerate()
+            .for_each(|(column, pull)| _ = self.variable(column, x[column], pull, &mut tally));
         self.conclude(&rows, tally)
     }
 
-    pub(super) fn rows_and_pulls(self, x: &[f64], multipliers: &[f64]) -> (Vec<RowCheck>, Vec<Pull>) {
-        let (mut rows, mut pulls) = (Vec::with_capacity(multipliers.len()), vec![Pull::default(); x.len()]);
+    pub(super) fn rows_and_pulls(
+        self,
+        x: &[f64],
+        multipliers: &[f64],
+    ) -> (Vec<RowCheck>, Vec<Pull>) {
+        let (mut rows, mut pulls) = (
+            Vec::with_capacity(multipliers.len()),
+            vec![Pull::default(); x.len()],
+        );
         for (index, (row, &multiplier)) in self.problem.rows.iter().zip(multipliers).enumerate() {
-            let terms = row.entries().map(|(column, value)| (value * x[column]).abs()).sum();
+            let terms = row
+                .entries()
+                .map(|(column, value)| (value * x[column]).abs())
+                .sum();
             let check = self.row(index, row.activity(x), terms, multiplier);
             if check.multiplier != 0.0 {
-                row.entries().for_each(|(column, value)| pulls[column].add(value, &check));
+                row.entries()
+                    .for_each(|(column, value)| pulls[column].add(value, &check));
             }
             rows.push(check);
         }
-        pulls.iter_mut().enumerate().for_each(|(column, pull)| pull.couple(self.problem, column, x, 0));
+        pulls
+            .iter_mut()
+            .enumerate()
+            .for_each(|(column, pull)| pull.couple(self.problem, column, x, 0));
         (rows, pulls)
     }
 
     /// `terms` is Σᵢ |aₖᵢxᵢ|.
     pub(crate) fn row(self, index: usize, activity: f64, terms: f64, multiplier: f64) -> RowCheck {
         let limits = self.problem.rows[index].limits;
-        let size = terms.max(limits.clip(activity).abs()).max(FLOOR * self.scales.cautious().rows[index].size);
+        let size = terms
+            .max(limits.clip(activity).abs())
+            .max(FLOOR * self.scales.cautious().rows[index].size);
         let violation = limits.excess(activity).abs() / size;
-        let slack = if multiplier > 0.0 { limits.max - activity } else { activity - limits.min } / size;
+        let slack = if multiplier > 0.0 {
+            limits.max - activity
+        } else {
+            activity - limits.min
+        } / size;
         match slack {
-            _ if multiplier == 0.0 || slack > 1.0 => {
-                RowCheck { activity, multiplier: 0.0, violation, slack: 0.0, size }
-            }
-            _ if limits.is_point() => RowCheck { activity, multiplier, violation, slack: 0.0, size },
-            _ => RowCheck { activity, multiplier, violation, slack: slack.max(0.0), size },
+            _ if multiplier == 0.0 || slack > 1.0 => RowCheck {
+                activity,
+                multiplier: 0.0,
+                violation,
+                slack: 0.0,
+                size,
+            },
+            _ if limits.is_point() => RowCheck {
+                activity,
+                multiplier,
+                violation,
+                slack: 0.0,
+                size,
+            },
+            _ => RowCheck {
+                activity,
+                multiplier,
+                violation,
+                slack: slack.max(0.0),
+                size,
+            },
         }
     }
 
     /// The size and price that a variable's errors are relative to.
     #[inline]
     pub(super) fn yardsticks(self, column: usize, x: f64, pull: Pull) -> (f64, f64) {
-        let (variable, scale) = (&self.problem.variables()[column], self.scales.cautious().variables[column]);
-        let slope = Some(variable.cost.slope(x).abs()).filter(|slope| slope.is_finite()).unwrap_or(scale.price);
-        let terms = pull.terms.min(MOST_EXCUSED * slope.max(scale.price).max(pull.price.abs()));
-        (x.abs().min(variable.limits.width()).max(FLOOR * scale.size), (slope + terms).max(FLOOR * scale.price))
+        let (variable, scale) = (
+            &self.problem.variables()[column],
+            self.scales.cautious().variables[column],
+        );
+        let slope = Some(variable.cost.slope(x).abs())
+            .filter(|slope| slope.is_finite())
+            .unwrap_or(scale.price);
+        let terms = pull
+            .terms
+            .min(MOST_EXCUSED * slope.max(scale.price).max(pull.price.abs()));
+        (
+            x.abs().min(variable.limits.width()).max(FLOOR * scale.size),
+            (slope + terms).max(FLOOR * scale.price),
+        )
     }
 
     /// Adds a variable to the tally, and returns its stationarity.
     #[inline]
     pub(crate) fn variable(self, column: usize, x: f64, pull: Pull, tally: &mut Tally) -> f64 {
         let variable = &self.problem.variables()[column];
-        tally.sums[0] += variable.cost.value(x) + if pull.coupling == 0.0 { 0.0 } else { 0.5 * x * pull.coupling };
+        tally.sums[0] += variable.cost.value(x)
+            + if pull.coupling == 0.0 {
+                0.0
+            } else {
+                0.5 * x * pull.coupling
+            };
         if variable.limits.is_point() && x == variable.limits.min {
             return 0.0;
         }
         // A convex quadratic lies above its tangent plane, which is separable, so the dual bound still holds.
-        let tangent = self.problem.is_coupled(column).then(|| variable.tangent(x, pull.coupling));
+        let tangent = self
+            .problem
+            .is_coupled(column)
+            .then(|| variable.tangent(x, pull.coupling));
         let variable = tangent.as_ref().unwrap_or(variable);
         let cost = &variable.cost;
         let (size, price) = self.yardsticks(column, x, pull);
@@ -159,7 +216,11 @@ impl Checker<'_> {
             tally.maxima[1] = worst(tally.maxima[1], stationarity);
         }
         tally.sums[1] += (cost.rise(best, x) + pull.price * (x - best)).abs();
-        tally.sums[2] += if x == 0.0 { 0.0 } else { (cost.slope(x) * x).abs() };
+        tally.sums[2] += if x == 0.0 {
+            0.0
+        } else {
+            (cost.slope(x) * x).abs()
+        };
         tally.maxima[0] = worst(tally.maxima[0], stationarity);
         stationarity
     }
@@ -176,8 +237,15 @@ impl Checker<'_> {
         // An optimal cost of about 0 is no yardstick.
         let scales = self.scales.cautious();
         let excused = |terms: f64| terms.min(MOST_EXCUSED * scales.turnover);
-        let size = cost.abs().max(FLOOR * excused(turnover)).max(FLOOR * FLOOR * (excused(traded) + scales.cost));
+        let size = cost
+            .abs()
+            .max(FLOOR * excused(turnover))
+            .max(FLOOR * FLOOR * (excused(traded) + scales.cost));
         // Neither the cost nor its bound is better than the rounding of its terms.
-        Certificate { feasibility, stationarity, gap: (gap + f64::EPSILON * (turnover + traded)) / size }
+        Certificate {
+            feasibility,
+            stationarity,
+            gap: (gap + f64::EPSILON * (turnover + traded)) / size,
+        }
     }
 }

@@ -21,15 +21,25 @@ pub(super) fn explain(proof: &Contradiction, problem: &Problem, cancel: &Cancel)
         let row = &problem.rows[only];
         let (shift, limits) = row.reading(0.0);
         let reach = row.reach(problem.variables()).shifted(shift);
-        return format!("row `{}` must be {limits}, but within the agents' limits it is {reach}", row.name);
+        return format!(
+            "row `{}` must be {limits}, but within the agents' limits it is {reach}",
+            row.name
+        );
     }
-    let names = rows.into_iter().map(|index| format!("`{}`", problem.rows[index].name));
-    format!("rows {} cannot hold together within the agents' limits", listed(names, 12))
+    let names = rows
+        .into_iter()
+        .map(|index| format!("`{}`", problem.rows[index].name));
+    format!(
+        "rows {} cannot hold together within the agents' limits",
+        listed(names, 12)
+    )
 }
 
 /// Deletes ever smaller groups of the proof's rows, for as long as the rest is proved infeasible too.
 fn fewest_rows(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> Vec<usize> {
-    let mut rows: Vec<usize> = (0..proof.0.len()).filter(|&index| proof.0[index] != 0.0).collect();
+    let mut rows: Vec<usize> = (0..proof.0.len())
+        .filter(|&index| proof.0[index] != 0.0)
+        .collect();
     let mut trial = problem.without_costs();
     let (mut group, mut work) = (rows.len(), 0);
     while group > 1 {
@@ -37,19 +47,30 @@ fn fewest_rows(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> Vec
         let mut start = 0;
         while start < rows.len() && rows.len() > 1 && !cancel.requested() {
             let rest = [&rows[..start], &rows[(start + group).min(rows.len())..]].concat();
-            work += problem.variables().len() + rest.iter().map(|&row| problem.rows[row].columns.len()).sum::<usize>();
+            work += problem.variables().len()
+                + rest
+                    .iter()
+                    .map(|&row| problem.rows[row].columns.len())
+                    .sum::<usize>();
             if work > WORK {
                 return rows;
             }
             trial.rows = rest.iter().map(|&row| problem.rows[row].clone()).collect();
-            if is_refuted(&trial, cancel) { rows = rest } else { start += group }
+            if is_refuted(&trial, cancel) {
+                rows = rest
+            } else {
+                start += group
+            }
         }
     }
     rows
 }
 
 fn is_refuted(problem: &Problem, cancel: &Cancel) -> bool {
-    let checker = Checker { problem, scales: &Scales::of(problem) };
+    let checker = Checker {
+        problem,
+        scales: &Scales::of(problem),
+    };
     checker.impossible_row().is_some()
         || matches!(lazy::solve(problem, &Units::natural(checker), Tuning::USUAL, cancel),
             Ok(Claim::Infeasible(ray)) if checker.contradiction(&ray).is_some())

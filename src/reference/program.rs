@@ -1,8 +1,12 @@
 //! The problem as a scaled cone program for clarabel.
 
 use clarabel::algebra::CscMatrix;
-use clarabel::solver::SolverStatus::{AlmostDualInfeasible, AlmostPrimalInfeasible, DualInfeasible, PrimalInfeasible};
-use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SupportedConeT};
+use clarabel::solver::SolverStatus::{
+    AlmostDualInfeasible, AlmostPrimalInfeasible, DualInfeasible, PrimalInfeasible,
+};
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SupportedConeT,
+};
 
 use super::certificate::Checker;
 use crate::cancel::Cancel;
@@ -37,8 +41,14 @@ pub(super) struct Tuning {
 }
 
 impl Tuning {
-    pub(super) const USUAL: Self = Self { equilibrates: true, step: 0.99 };
-    pub(super) const CAUTIOUS: Self = Self { equilibrates: false, step: 0.7 };
+    pub(super) const USUAL: Self = Self {
+        equilibrates: true,
+        step: 0.99,
+    };
+    pub(super) const CAUTIOUS: Self = Self {
+        equilibrates: false,
+        step: 0.7,
+    };
 }
 
 /// The units in which the solver sees the problem. A row's unit is its largest term's.
@@ -49,29 +59,61 @@ pub(super) struct Units {
 
 impl Units {
     pub(super) fn natural(checker: Checker<'_>) -> Self {
-        Self { sizes: checker.scales.variables.iter().map(|scale| scale.size).collect(), cost: checker.scales.cost }
+        Self {
+            sizes: checker
+                .scales
+                .variables
+                .iter()
+                .map(|scale| scale.size)
+                .collect(),
+            cost: checker.scales.cost,
+        }
     }
 
     /// For an optimum that lies as far out as the limits allow.
     pub(super) fn of_limits(checker: Checker<'_>) -> Self {
         let (problem, scales) = (checker.problem, checker.scales);
-        let own = problem.variables().iter().map(|variable| variable.limits).zip(&scales.variables);
+        let own = problem
+            .variables()
+            .iter()
+            .map(|variable| variable.limits)
+            .zip(&scales.variables);
         let rows = problem.rows.iter().map(|row| row.limits).zip(&scales.rows);
-        let stretch = own.chain(rows).map(|(limits, scale)| limits.magnitude() / scale.size).fold(1.0, f64::max);
+        let stretch = own
+            .chain(rows)
+            .map(|(limits, scale)| limits.magnitude() / scale.size)
+            .fold(1.0, f64::max);
         let variables = || problem.variables().iter().zip(&scales.variables);
         let sizes: Vec<f64> = variables()
-            .map(|(variable, scale)| variable.limits.farthest().clamp(scale.size, stretch * scale.size))
+            .map(|(variable, scale)| {
+                variable
+                    .limits
+                    .farthest()
+                    .clamp(scale.size, stretch * scale.size)
+            })
             .collect();
-        let cost = median(variables().zip(&sizes).map(|((_, scale), size)| scale.price * size));
-        Self { cost: cost.unwrap_or(scales.cost), sizes }
+        let cost = median(
+            variables()
+                .zip(&sizes)
+                .map(|((_, scale), size)| scale.price * size),
+        );
+        Self {
+            cost: cost.unwrap_or(scales.cost),
+            sizes,
+        }
     }
 
     pub(super) fn as_written(checker: Checker<'_>) -> Self {
-        Self { sizes: vec![1.0; checker.scales.variables.len()], cost: 1.0 }
+        Self {
+            sizes: vec![1.0; checker.scales.variables.len()],
+            cost: 1.0,
+        }
     }
 
     pub(super) fn of_row(&self, row: &Row) -> f64 {
-        row.entries().map(|(column, value)| value.abs() * self.sizes[column]).fold(0.0, f64::max)
+        row.entries()
+            .map(|(column, value)| value.abs() * self.sizes[column])
+            .fold(0.0, f64::max)
     }
 }
 
@@ -97,14 +139,22 @@ pub(super) struct Program {
 impl Program {
     /// With the rows numbered `rows` only.
     pub(super) fn new(problem: &Problem, rows: &[usize], units: &Units) -> Self {
-        let mut program = Self { cost_scale: units.cost, ..Self::default() };
-        for (column, (variable, &size)) in problem.variables().iter().zip(&units.sizes).enumerate() {
+        let mut program = Self {
+            cost_scale: units.cost,
+            ..Self::default()
+        };
+        for (column, (variable, &size)) in problem.variables().iter().zip(&units.sizes).enumerate()
+        {
             let (weight, limits) = (size / units.cost, variable.limits);
             let place = (!limits.is_point()).then(|| {
                 let place = program.variable(variable.cost.linear * weight);
                 program.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
                 for (row, sign) in program.within(&[(place, 1.0)], limits.scaled(1.0 / size)) {
-                    program.limits.push((column, row, if sign > 0.0 { limits.max } else { limits.min }));
+                    program.limits.push((
+                        column,
+                        row,
+                        if sign > 0.0 { limits.max } else { limits.min },
+                    ));
                 }
                 (place, size)
             });
@@ -114,10 +164,15 @@ impl Program {
             let Some((place, size)) = own else { continue };
             for &(other, value) in problem.coupling.of(column) {
                 match program.places[other] {
-                    Some((at, unit)) => {
-                        program.products.extend((place < at).then_some((place, at, value * size * unit / units.cost)))
+                    Some((at, unit)) => program.products.extend((place < at).then_some((
+                        place,
+                        at,
+                        value * size * unit / units.cost,
+                    ))),
+                    None => {
+                        program.linear[place] +=
+                            value * problem.variables()[other].limits.min * size / units.cost
                     }
-                    None => program.linear[place] += value * problem.variables()[other].limits.min * size / units.cost,
                 }
             }
         }
@@ -130,15 +185,26 @@ impl Program {
                     None => fixed += value * problem.variables()[column].limits.min,
                 }
             }
-            let size = entries.iter().fold(0.0, |largest, entry| entry.1.abs().max(largest));
+            let size = entries
+                .iter()
+                .fold(0.0, |largest, entry| entry.1.abs().max(largest));
             entries.iter_mut().for_each(|entry| entry.1 /= size);
             let reach = row.reach(problem.variables());
             let mut limits = row.limits;
             if !limits.is_point() {
-                limits.min = if limits.min < reach.min { f64::NEG_INFINITY } else { limits.min };
-                limits.max = if limits.max > reach.max { f64::INFINITY } else { limits.max };
+                limits.min = if limits.min < reach.min {
+                    f64::NEG_INFINITY
+                } else {
+                    limits.min
+                };
+                limits.max = if limits.max > reach.max {
+                    f64::INFINITY
+                } else {
+                    limits.max
+                };
             }
-            for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / size)) {
+            for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / size))
+            {
                 program.duals.push((index, place, sign * units.cost / size));
             }
         }
@@ -172,7 +238,11 @@ impl Program {
         self.right.len() - 1
     }
 
-    fn nonnegative(&mut self, offset: f64, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
+    fn nonnegative(
+        &mut self,
+        offset: f64,
+        entries: impl IntoIterator<Item = (usize, f64)>,
+    ) -> usize {
         match self.cones.last_mut() {
             Some(SupportedConeT::NonnegativeConeT(size)) => *size += 1,
             _ => self.cones.push(SupportedConeT::NonnegativeConeT(1)),
@@ -188,49 +258,74 @@ impl Program {
             return vec![(self.slack(limits.max, negated()), 1.0)];
         }
         let above = (limits.max < DISTANT).then(|| (self.nonnegative(limits.max, negated()), 1.0));
-        let below = (limits.min > -DISTANT).then(|| (self.nonnegative(-limits.min, entries.iter().copied()), -1.0));
+        let below = (limits.min > -DISTANT)
+            .then(|| (self.nonnegative(-limits.min, entries.iter().copied()), -1.0));
         above.into_iter().chain(below).collect()
     }
 
     /// Each slack is a constant plus, if any, a multiple of one variable.
     fn cone(&mut self, cone: SupportedConeT<f64>, slacks: [(f64, Option<(usize, f64)>); 3]) {
         self.cones.push(cone);
-        slacks.into_iter().for_each(|(offset, entry)| _ = self.slack(offset, entry));
+        slacks
+            .into_iter()
+            .for_each(|(offset, entry)| _ = self.slack(offset, entry));
     }
 
     /// Gives each extra term a variable that bounds it, and that is about 1 where the term has the typical slope.
     fn epigraphs(&mut self, (place, size): (usize, f64), extra: &ExtraTerms, limits: Interval) {
         use SupportedConeT::{ExponentialConeT, PowerConeT};
         let unit = self.cost_scale;
-        let (price, one, plain) = (unit / size, (1.0, None), |place: usize| (0.0, Some((place, 1.0))));
-        let likely =
-            |length: f64| length.clamp(size / DISTANT, size * DISTANT).clamp(limits.clip(0.0).abs(), limits.farthest());
+        let (price, one, plain) = (unit / size, (1.0, None), |place: usize| {
+            (0.0, Some((place, 1.0)))
+        });
+        let likely = |length: f64| {
+            length
+                .clamp(size / DISTANT, size * DISTANT)
+                .clamp(limits.clip(0.0).abs(), limits.farthest())
+        };
         if let Some(curve) = &extra.piecewise {
             let top = self.variable(1.0);
             let base = curve.points()[0].1;
             for ((x, cost), slope) in curve.segments() {
-                self.nonnegative((slope * x - cost + base) / unit, [(top, 1.0), (place, -slope * size / unit)]);
+                self.nonnegative(
+                    (slope * x - cost + base) / unit,
+                    [(top, 1.0), (place, -slope * size / unit)],
+                );
             }
         }
         if let Some((scale, rate)) = extra.exp {
             let centre = rate * limits.clip((price / (scale * rate.abs())).ln() / rate);
             let top = self.variable(scale * centre.exp() / unit);
-            self.cone(ExponentialConeT(), [(-centre, Some((place, rate * size))), one, plain(top)]);
+            self.cone(
+                ExponentialConeT(),
+                [(-centre, Some((place, rate * size))), one, plain(top)],
+            );
         }
         if let Some(weight) = extra.log {
             let logarithm = self.variable(-weight / unit);
-            self.cone(ExponentialConeT(), [plain(logarithm), one, (0.0, Some((place, size / likely(weight / price))))]);
+            self.cone(
+                ExponentialConeT(),
+                [
+                    plain(logarithm),
+                    one,
+                    (0.0, Some((place, size / likely(weight / price)))),
+                ],
+            );
         }
         if let Some((scale, exponent)) = extra.power {
             // Near the exponent 1 the slope says little about x.
             let by_slope = (price / (scale * exponent).abs()).powf(1.0 / (exponent - 1.0));
-            let length = likely(if (exponent - 1.0).abs() < 0.4 { size } else { by_slope });
+            let length = likely(if (exponent - 1.0).abs() < 0.4 {
+                size
+            } else {
+                by_slope
+            });
             let power = self.variable(scale * length.powf(exponent) / unit);
             let (t, u) = (plain(power), (0.0, Some((place, size / length))));
             match exponent {
-                1.0 => [size, -size]
-                    .into_iter()
-                    .for_each(|side| _ = self.nonnegative(0.0, [(power, 1.0), (place, side / length)])),
+                1.0 => [size, -size].into_iter().for_each(|side| {
+                    _ = self.nonnegative(0.0, [(power, 1.0), (place, side / length)])
+                }),
                 _ if exponent > 1.0 => self.cone(PowerConeT(1.0 / exponent), [t, one, u]),
                 _ if exponent > 0.0 => self.cone(PowerConeT(exponent), [u, one, t]),
                 _ => self.cone(PowerConeT(1.0 / (1.0 - exponent)), [t, u, one]),
@@ -238,10 +333,21 @@ impl Program {
         }
     }
 
-    pub(super) fn solve(&self, problem: &Problem, tuning: Tuning, cancel: &Cancel) -> Result<Claim> {
+    pub(super) fn solve(
+        &self,
+        problem: &Problem,
+        tuning: Tuning,
+        cancel: &Cancel,
+    ) -> Result<Claim> {
         let (count, (rows, columns, values)) = (self.linear.len(), self.triplets.clone());
-        if ![&values, &self.right, &self.linear, &self.quadratic].into_iter().flatten().all(|value| value.is_finite()) {
-            refuse!("the central solver cannot scale this problem: its numbers span too wide a range");
+        if ![&values, &self.right, &self.linear, &self.quadratic]
+            .into_iter()
+            .flatten()
+            .all(|value| value.is_finite())
+        {
+            refuse!(
+                "the central solver cannot scale this problem: its numbers span too wide a range"
+            );
         }
         let a = CscMatrix::new_from_triplets(self.right.len(), count, rows, columns, values);
         let upper = self
@@ -263,8 +369,10 @@ impl Program {
             tol_gap_rel: TOLERANCE,
             ..DefaultSettings::default()
         };
-        let mut solver = DefaultSolver::new(&p, &self.linear, &a, &self.right, &self.cones, settings)
-            .map_err(|error| Error::new(format!("the central solver refused the problem: {error}")))?;
+        let mut solver =
+            DefaultSolver::new(&p, &self.linear, &a, &self.right, &self.cones, settings).map_err(
+                |error| Error::new(format!("the central solver refused the problem: {error}")),
+            )?;
         let flag = cancel.clone();
         solver.set_termination_callback(move |_: &DefaultInfo<f64>| flag.requested());
         solver.solve();
@@ -283,22 +391,42 @@ impl Program {
 
     fn multipliers(&self, problem: &Problem, dual: impl Fn(usize) -> f64) -> Vec<f64> {
         let mut multipliers = vec![0.0; problem.rows.len()];
-        self.duals.iter().for_each(|&(row, place, factor)| multipliers[row] += factor * dual(place));
+        self.duals
+            .iter()
+            .for_each(|&(row, place, factor)| multipliers[row] += factor * dual(place));
         multipliers
     }
 
     /// An interior point never reaches a limit or a multiplier of 0. Where it is clearly heading for one, it is put there.
     fn answer(&self, problem: &Problem, solution: &DefaultSolution<f64>) -> Answer {
         let (slacks, duals) = (&solution.s, &solution.z);
-        let values = self.places.iter().map(|place| place.map_or(0.0, |(place, size)| solution.x[place] * size));
-        let mut x: Vec<f64> = problem.variables().iter().zip(values).map(|(own, x)| own.limits.clip(x)).collect();
+        let values = self
+            .places
+            .iter()
+            .map(|place| place.map_or(0.0, |(place, size)| solution.x[place] * size));
+        let mut x: Vec<f64> = problem
+            .variables()
+            .iter()
+            .zip(values)
+            .map(|(own, x)| own.limits.clip(x))
+            .collect();
         for &(column, row, limit) in &self.limits {
-            if slacks[row] < CLEARLY * duals[row].min(1.0) && problem.variables()[column].cost.slope(limit).is_finite()
+            if slacks[row] < CLEARLY * duals[row].min(1.0)
+                && problem.variables()[column].cost.slope(limit).is_finite()
             {
                 x[column] = limit;
             }
         }
-        let dual = |row: usize| if duals[row].abs() < CLEARLY * slacks[row].min(1.0) { 0.0 } else { duals[row] };
-        Answer { x, multipliers: self.multipliers(problem, dual) }
+        let dual = |row: usize| {
+            if duals[row].abs() < CLEARLY * slacks[row].min(1.0) {
+                0.0
+            } else {
+                duals[row]
+            }
+        };
+        Answer {
+            x,
+            multipliers: self.multipliers(problem, dual),
+        }
     }
 }

@@ -40,15 +40,25 @@ impl Problem {
 
 /// An error means that the problem does not fit in memory, or that the search was cancelled.
 pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
-    let bytes =
-        1200.0 * problem.variables().len() as f64 + 160.0 * (problem.entry_count() + problem.coupling.len()) as f64;
-    crate::memory::check("the central optimum", bytes, "`optop run --no-reference` does without it")?;
-    let checker = Checker { problem, scales: &Scales::of(problem) };
+    let bytes = 1200.0 * problem.variables().len() as f64
+        + 160.0 * (problem.entry_count() + problem.coupling.len()) as f64;
+    crate::memory::check(
+        "the central optimum",
+        bytes,
+        "`optop run --no-reference` does without it",
+    )?;
+    let checker = Checker {
+        problem,
+        scales: &Scales::of(problem),
+    };
     if let Some(contradiction) = checker.impossible_row() {
         return Ok(Solution::Infeasible(contradiction));
     }
     // The solver takes a cost that falls ever more slowly for one that has an optimum far out.
-    let creeps = problem.variables().iter().any(|variable| variable.cost.creeps_down());
+    let creeps = problem
+        .variables()
+        .iter()
+        .any(|variable| variable.cost.creeps_down());
     if creeps && let Some(solution) = without_minimum(checker, cancel) {
         return Ok(solution);
     }
@@ -58,12 +68,21 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
             _ if cancel.requested() => refuse!("cancelled"),
             Ok(Claim::Optimum(answer)) => {
                 let (Answer { x, multipliers }, certificate) = refine(checker, answer, cancel);
-                let optimum = Optimum { objective: problem.objective(&x), x, multipliers, certificate };
+                let optimum = Optimum {
+                    objective: problem.objective(&x),
+                    x,
+                    multipliers,
+                    certificate,
+                };
                 if certificate.worst() <= GOOD {
                     return Ok(Solution::Optimal(optimum));
                 }
                 let ray = optimum.multipliers.clone();
-                if certificate.worst() <= best.as_ref().map_or(ACCEPTABLE, |best| best.certificate.worst()) {
+                if certificate.worst()
+                    <= best
+                        .as_ref()
+                        .map_or(ACCEPTABLE, |best| best.certificate.worst())
+                {
                     best = Some(optimum);
                 }
                 Some(ray)
@@ -81,13 +100,21 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
             return Ok(solution);
         }
     }
-    Ok(best.map(Solution::Optimal).or_else(|| without_point(problem, cancel)).unwrap_or(Solution::Unsolved))
+    Ok(best
+        .map(Solution::Optimal)
+        .or_else(|| without_point(problem, cancel))
+        .unwrap_or(Solution::Unsolved))
 }
 
 /// `Infeasible` if the rows and limits alone prove it. Curved costs can hide that from the solver.
 fn without_point(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
-    problem.variables().iter().find(|variable| variable.cost != Cost::default())?;
-    solve(&problem.without_costs(), cancel).ok().filter(|solution| matches!(solution, Solution::Infeasible(_)))
+    problem
+        .variables()
+        .iter()
+        .find(|variable| variable.cost != Cost::default())?;
+    solve(&problem.without_costs(), cancel)
+        .ok()
+        .filter(|solution| matches!(solution, Solution::Infeasible(_)))
 }
 
 /// The best of an answer and its corrections.
@@ -101,18 +128,27 @@ fn refine(checker: Checker<'_>, answer: Answer, cancel: &Cancel) -> (Answer, Cer
         return (polished, certificate);
     }
     let certificate = check(&answer);
-    MET.into_iter().fold((answer, certificate), |best, met| zoom_in(checker, best, met, cancel))
+    MET.into_iter().fold((answer, certificate), |best, met| {
+        zoom_in(checker, best, met, cancel)
+    })
 }
 
 /// Corrects an answer until it is good or stops improving. A correction may pass through worse answers.
-fn zoom_in(checker: Checker<'_>, mut best: (Answer, Certificate), met: f64, cancel: &Cancel) -> (Answer, Certificate) {
+fn zoom_in(
+    checker: Checker<'_>,
+    mut best: (Answer, Certificate),
+    met: f64,
+    cancel: &Cancel,
+) -> (Answer, Certificate) {
     let (mut answer, mut idle) = (best.0.clone(), 0);
     for _ in 0..MOST_ZOOMS {
         if best.1.worst() <= GOOD || idle > 4 {
             break;
         }
         let zoom = Zoom::new(checker, &answer, met);
-        let Ok(Claim::Optimum(correction)) = lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel) else {
+        let Ok(Claim::Optimum(correction)) =
+            lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel)
+        else {
             break;
         };
         answer = modesty::shrink(checker, zoom.correct(&correction));
@@ -128,12 +164,20 @@ fn zoom_in(checker: Checker<'_>, mut best: (Answer, Certificate), met: f64, canc
 /// `Unbounded` if the cost falls along a ray and a feasible point is found; `Infeasible` if there is none.
 fn without_minimum(checker: Checker<'_>, cancel: &Cancel) -> Option<Solution> {
     let straight = (!checker.problem.coupling.is_empty()).then(|| checker.problem.straightened());
-    let rays = Checker { problem: straight.as_ref().unwrap_or(checker.problem), ..checker };
+    let rays = Checker {
+        problem: straight.as_ref().unwrap_or(checker.problem),
+        ..checker
+    };
     let recession = Recession::of(rays.problem, rays.scales);
     let falls = |program: Problem| {
         let solution = solve(&program, cancel).ok();
         let moves = solution.as_ref().and_then(Solution::optimum);
-        moves.is_some_and(|moves| recession.rays(&moves.x).iter().any(|ray| rays.is_falling_ray(ray)))
+        moves.is_some_and(|moves| {
+            recession
+                .rays(&moves.x)
+                .iter()
+                .any(|ray| rays.is_falling_ray(ray))
+        })
     };
     if !recession.programs().any(falls) {
         return None;

@@ -6,9 +6,9 @@ use super::ray::Contradiction;
 use crate::cancel::Cancel;
 use crate::problem::Problem;
 
-pub(crate) const UNBOUNDED: &str = "the cost falls without end; give the variables with falling costs a min and a max";
-const UNSOLVED: &str =
-    "no answer of the central solver checks out; the problem may be barely feasible, or very badly conditioned";
+pub(crate) const UNBOUNDED: &str =
+    "the cost falls without end; give the variables with falling costs a min and a max";
+const UNSOLVED: &str = "no answer of the central solver checks out; the problem may be barely feasible, or very badly conditioned";
 
 /// An optimal point that has passed its checks.
 #[derive(Debug, Clone, PartialEq)]
@@ -65,7 +65,9 @@ impl Solution {
     pub(crate) fn explain(&self, problem: &Problem, cancel: &Cancel) -> Option<String> {
         match self {
             Self::Optimal(_) => None,
-            Self::Infeasible(contradiction) => Some(conflict::explain(contradiction, problem, cancel)),
+            Self::Infeasible(contradiction) => {
+                Some(conflict::explain(contradiction, problem, cancel))
+            }
             Self::Unbounded => Some(UNBOUNDED.into()),
             Self::Unsolved => Some(UNSOLVED.into()),
         }

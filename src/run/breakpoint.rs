@@ -29,7 +29,11 @@ impl Breakpoint {
     pub(crate) fn parse(text: &str) -> Result<Self, String> {
         let text = text.replace(['<', '>', '='], " ").replace(',', "");
         let words: Vec<&str> = text.split_whitespace().collect();
-        let iteration = |word: &str| word.parse().map(Self::Iteration).map_err(|_| format!("`{word}` is no iteration"));
+        let iteration = |word: &str| {
+            word.parse()
+                .map(Self::Iteration)
+                .map_err(|_| format!("`{word}` is no iteration"))
+        };
         let begins = |word: &str, start: &str| word.to_lowercase().starts_with(start);
         match words[..] {
             [word] if begins(word, "limit") => Ok(Self::Limit),
@@ -42,7 +46,10 @@ impl Breakpoint {
                     .into_iter()
                     .chain([Series::Residual])
                     .find(|series| same_keyword(word, series.name()));
-                let value = number.parse::<f64>().ok().filter(|value| value.is_finite() && *value > 0.0);
+                let value = number
+                    .parse::<f64>()
+                    .ok()
+                    .filter(|value| value.is_finite() && *value > 0.0);
                 series
                     .zip(value)
                     .map(|(series, value)| Self::Crossing(series, value))
@@ -62,24 +69,45 @@ impl Breakpoint {
                 ((was > value && is <= value) || (was <= value && is > value))
                     .then(|| format!("{} passed {}", series.name(), scientific(value)))
             }
-            Self::Limit => run.problem().variables().iter().enumerate().find_map(|(column, variable)| {
-                let (x, limits) = (run.x()[column], variable.limits);
-                let hit = x != step.previous_x[column] && (x == limits.min || x == limits.max) && !limits.is_point();
-                hit.then(|| {
-                    format!(
-                        "{} hit its {}",
-                        run.problem().agents.label(column),
-                        if x == limits.min { "min" } else { "max" }
-                    )
-                })
-            }),
+            Self::Limit => {
+                run.problem()
+                    .variables()
+                    .iter()
+                    .enumerate()
+                    .find_map(|(column, variable)| {
+                        let (x, limits) = (run.x()[column], variable.limits);
+                        let hit = x != step.previous_x[column]
+                            && (x == limits.min || x == limits.max)
+                            && !limits.is_point();
+                        hit.then(|| {
+                            format!(
+                                "{} hit its {}",
+                                run.problem().agents.label(column),
+                                if x == limits.min { "min" } else { "max" }
+                            )
+                        })
+                    })
+            }
             Self::Event => {
-                let event = run.past_events().last().filter(|event| event.at == after.iteration)?;
-                Some(event.change.describe(run.problem(), &run.situation().algorithm))
+                let event = run
+                    .past_events()
+                    .last()
+                    .filter(|event| event.at == after.iteration)?;
+                Some(
+                    event
+                        .change
+                        .describe(run.problem(), &run.situation().algorithm),
+                )
             }
             Self::Divergence => {
-                let diverging =
-                    |sample: &Sample| is_diverging(step.history, 0, sample.iteration, sample.value(Series::Size));
+                let diverging = |sample: &Sample| {
+                    is_diverging(
+                        step.history,
+                        0,
+                        sample.iteration,
+                        sample.value(Series::Size),
+                    )
+                };
                 (diverging(after) && !diverging(before)).then(|| "divergence begins".into())
             }
         }
@@ -90,7 +118,9 @@ impl std::fmt::Display for Breakpoint {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Iteration(iteration) => write!(out, "iteration {}", grouped(*iteration)),
-            Self::Crossing(series, value) => write!(out, "{} {}", series.name(), scientific(*value)),
+            Self::Crossing(series, value) => {
+                write!(out, "{} {}", series.name(), scientific(*value))
+            }
             Self::Limit => out.write_str("limit"),
             Self::Event => out.write_str("event"),
             Self::Divergence => out.write_str("diverge"),

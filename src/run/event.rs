@@ -70,7 +70,8 @@ impl Period {
     /// The iterations that charts show during this period, if the whole profile would be too crowded.
     pub(crate) fn page(&self) -> Option<Range<u64>> {
         let first = (self.index - self.index % PAGE) as u64;
-        (self.count > MOST_ON_ONE_CHART).then(|| first * self.length..(first + PAGE as u64) * self.length)
+        (self.count > MOST_ON_ONE_CHART)
+            .then(|| first * self.length..(first + PAGE as u64) * self.length)
     }
 
     /// `None` for the last.
@@ -81,7 +82,11 @@ impl Period {
 
 impl Event {
     pub(crate) fn period(&self) -> Option<&Period> {
-        if let Change::Period(period) = &self.change { Some(period) } else { None }
+        if let Change::Period(period) = &self.change {
+            Some(period)
+        } else {
+            None
+        }
     }
 }
 
@@ -90,16 +95,27 @@ impl Change {
         let name = |agent: usize| problem.agents.name(agent);
         match *self {
             Self::Limits { row, limits } => format!("{} {limits}", problem.rows[row].name),
-            Self::Variable { column, ref variable } => {
-                format!("new limits or cost for {}: {}", problem.agents.label(column), variable.limits)
+            Self::Variable {
+                column,
+                ref variable,
+            } => {
+                format!(
+                    "new limits or cost for {}: {}",
+                    problem.agents.label(column),
+                    variable.limits
+                )
             }
-            Self::Rating { row, rating, .. } => format!("{} rated {rating}", problem.rows[row].name),
+            Self::Rating { row, rating, .. } => {
+                format!("{} rated {rating}", problem.rows[row].name)
+            }
             Self::Load(factor) => format!("load {:.0}%", factor * 100.0),
             Self::Cut(a, b) => format!("cut {}–{}", name(a), name(b)),
             Self::Restore(a, b) => format!("restore {}–{}", name(a), name(b)),
             Self::Leave(agent) => format!("{} leaves", name(agent)),
             Self::Join(agent) => format!("{} joins", name(agent)),
-            Self::Parameter { index, value } => format!("{} = {value}", algorithm.method.parameters[index].name),
+            Self::Parameter { index, value } => {
+                format!("{} = {value}", algorithm.method.parameters[index].name)
+            }
             Self::Network(faults) => format!("network: {faults}"),
             Self::Period(ref period) => format!("period {}", period.label),
         }
@@ -107,20 +123,32 @@ impl Change {
 
     /// The single changes that it is made of.
     pub(crate) fn parts(&self) -> &[Self] {
-        if let Self::Period(period) = self { &period.changes } else { std::slice::from_ref(self) }
+        if let Self::Period(period) = self {
+            &period.changes
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     /// Whether a row that cannot bind in `problem` might do so afterwards.
     pub(crate) fn may_overload(&self, problem: &Problem) -> bool {
         match self {
-            Self::Variable { column, variable } => !problem.variables()[*column].limits.contains(variable.limits),
-            Self::Period(period) => period.changes.iter().any(|change| change.may_overload(problem)),
+            Self::Variable { column, variable } => !problem.variables()[*column]
+                .limits
+                .contains(variable.limits),
+            Self::Period(period) => period
+                .changes
+                .iter()
+                .any(|change| change.may_overload(problem)),
             _ => matches!(self, Self::Load(_) | Self::Leave(_)),
         }
     }
 
     /// Whether the central optimum may move.
     pub(crate) fn moves_optimum(&self) -> bool {
-        !matches!(self, Self::Cut(..) | Self::Restore(..) | Self::Parameter { .. } | Self::Network(_))
+        !matches!(
+            self,
+            Self::Cut(..) | Self::Restore(..) | Self::Parameter { .. } | Self::Network(_)
+        )
     }
 }

@@ -20,8 +20,8 @@ pub(crate) use event::{Change, Event, Period};
 pub(crate) use monitor::Metrics;
 pub use observe::Residuals;
 pub(crate) use observe::{
-    Behaviour, Bucket, Columns, CsvTrace, Diagnosis, Frame, History, Inspection, Quantity, Remedy, Sample, Series,
-    Subject, Trajectories, Values, advise,
+    Behaviour, Bucket, Columns, CsvTrace, Diagnosis, Frame, History, Inspection, Quantity, Remedy,
+    Sample, Series, Subject, Trajectories, Values, advise,
 };
 pub(crate) use period_end::PeriodEnd;
 pub(crate) use settings::{DEFAULT_TOLERANCE, Settings};

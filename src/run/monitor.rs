@@ -51,17 +51,26 @@ pub(crate) struct RowState {
 impl Metrics {
     /// What the tolerance is compared with.
     pub(crate) fn residual(&self) -> f64 {
-        self.feasibility.max(self.stationarity).max(self.disagreement).max(self.gap.min(1.0))
+        self.feasibility
+            .max(self.stationarity)
+            .max(self.disagreement)
+            .max(self.gap.min(1.0))
     }
 
     /// At the edge, a loose tolerance would pass problems that have no feasible point.
     pub(crate) fn meets(&self, tolerance: f64) -> bool {
-        self.residual() <= if self.is_at_edge { tolerance.min(super::DEFAULT_TOLERANCE) } else { tolerance }
+        self.residual()
+            <= if self.is_at_edge {
+                tolerance.min(super::DEFAULT_TOLERANCE)
+            } else {
+                tolerance
+            }
     }
 
     /// The gap, if it is a bound when reduced costs within the tolerance count as 0.
     pub(crate) fn certified_gap(&self, tolerance: f64) -> Option<f64> {
-        (self.gap.is_finite() && self.unlimited <= tolerance.max(super::DEFAULT_TOLERANCE)).then_some(self.gap)
+        (self.gap.is_finite() && self.unlimited <= tolerance.max(super::DEFAULT_TOLERANCE))
+            .then_some(self.gap)
     }
 
     pub(crate) fn has_blown_up(&self) -> bool {
@@ -88,24 +97,37 @@ struct Totals {
 
 impl Engine {
     /// With `each_agent`, also writes every agent's own worst residual.
-    pub(super) fn measure(&self, coverage: Coverage, mut each_agent: Option<&mut [f64]>) -> Metrics {
+    pub(super) fn measure(
+        &self,
+        coverage: Coverage,
+        mut each_agent: Option<&mut [f64]>,
+    ) -> Metrics {
         let (layout, problem) = (&*self.layout, &*self.layout.problem);
-        let checker = Checker { problem, scales: &self.site.facts.scales };
+        let checker = Checker {
+            problem,
+            scales: &self.site.facts.scales,
+        };
         let totals = self.totals(checker, coverage);
-        let (mut tally, mut disagreement, mut size, mut least_nearby) = (Tally::default(), 0.0, 0.0, 0.0);
+        let (mut tally, mut disagreement, mut size, mut least_nearby) =
+            (Tally::default(), 0.0, 0.0, 0.0);
         let (mut rows, mut pulls, mut paid) = (Vec::new(), Vec::new(), 0.0);
         for agents in &layout.blocks {
             let first = layout.variables(agents.clone()).start;
             self.slot_rows(agents, &mut rows);
             pulls.clear();
             pulls.resize(layout.variables(agents.clone()).len(), Pull::default());
-            Block::at_rest(layout, agents.clone())
-                .for_each_entry(|variable, slot, a| pulls[variable].add(a, &totals.rows[rows[slot]]));
-            for place in agents.clone().filter(|&place| !problem.is_absent(layout.agent(place))) {
+            Block::at_rest(layout, agents.clone()).for_each_entry(|variable, slot, a| {
+                pulls[variable].add(a, &totals.rows[rows[slot]])
+            });
+            for place in agents
+                .clone()
+                .filter(|&place| !problem.is_absent(layout.agent(place)))
+            {
                 let (mut own, own_size) = self.disagreement(place, &totals);
                 (disagreement, size) = (worst(disagreement, own), worst(size, own_size));
-                for (index, column) in
-                    layout.variables(place..place + 1).zip(problem.agents.columns(layout.agent(place)))
+                for (index, column) in layout
+                    .variables(place..place + 1)
+                    .zip(problem.agents.columns(layout.agent(place)))
                 {
                     let own_x = &self.x()[layout.variables(place..place + 1)];
                     pulls[index - first].couple(
@@ -114,7 +136,11 @@ impl Engine {
                         own_x,
                         problem.agents.columns(layout.agent(place)).start,
                     );
-                    let (x, pull, limits) = (self.x()[index], pulls[index - first], problem.variables()[column].limits);
+                    let (x, pull, limits) = (
+                        self.x()[index],
+                        pulls[index - first],
+                        problem.variables()[column].limits,
+                    );
                     own = worst(own, checker.variable(column, x, pull, &mut tally));
                     let natural = checker.scales.variables[column].size;
                     let within = limits.clip(x).abs().min(limits.magnitude());
@@ -128,14 +154,30 @@ impl Engine {
                 }
             }
         }
-        let (mut sums, mut maxima) = ([tally.sums[0], tally.sums[1], tally.sums[2], least_nearby, paid], [0.0; 4]);
+        let (mut sums, mut maxima) = (
+            [
+                tally.sums[0],
+                tally.sums[1],
+                tally.sums[2],
+                least_nearby,
+                paid,
+            ],
+            [0.0; 4],
+        );
         maxima.copy_from_slice(&[tally.maxima[0], tally.maxima[1], disagreement, size]);
         self.site.cluster.sum(&mut sums);
         self.site.cluster.max(&mut maxima);
-        let ([objective, gap, turnover, least_nearby, paid], [stationarity, unlimited, disagreement, size]) =
-            (sums, maxima);
-        let certificate = checker
-            .conclude(&totals.rows, Tally { sums: [objective, gap, turnover], maxima: [stationarity, unlimited] });
+        let (
+            [objective, gap, turnover, least_nearby, paid],
+            [stationarity, unlimited, disagreement, size],
+        ) = (sums, maxima);
+        let certificate = checker.conclude(
+            &totals.rows,
+            Tally {
+                sums: [objective, gap, turnover],
+                maxima: [stationarity, unlimited],
+            },
+        );
         let state = |(index, row): (usize, &RowCheck)| RowState {
             activity: row.activity,
             multiplier: totals.multipliers[index],
@@ -144,7 +186,11 @@ impl Engine {
             is_priced: totals.multipliers[index].abs() > 1e-7 * checker.scales.rows[index].price,
         };
         let overshoot = |(row, scale): (&RowCheck, f64)| row.violation * row.size / scale;
-        let traded: f64 = totals.rows.iter().map(|row| row.multiplier.abs() * row.size).sum();
+        let traded: f64 = totals
+            .rows
+            .iter()
+            .map(|row| row.multiplier.abs() * row.size)
+            .sum();
         Metrics {
             objective,
             overshoot: totals
@@ -153,7 +199,11 @@ impl Engine {
                 .zip(checker.scales.rows.iter().map(|scale| scale.size))
                 .map(overshoot)
                 .fold(0.0, f64::max),
-            feasibility: if certificate.feasibility.is_nan() { f64::INFINITY } else { certificate.feasibility },
+            feasibility: if certificate.feasibility.is_nan() {
+                f64::INFINITY
+            } else {
+                certificate.feasibility
+            },
             stationarity,
             disagreement,
             gap: certificate.gap,
@@ -169,7 +219,10 @@ impl Engine {
     fn disagreement(&self, place: usize, totals: &Totals) -> (f64, f64) {
         let (layout, scales) = (&*self.layout, &self.site.facts.scales);
         let (mut farthest, mut largest) = (0.0, 0.0);
-        for (row, own) in layout.rows(place).zip(&self.multipliers()[layout.slots(place..place + 1)]) {
+        for (row, own) in layout
+            .rows(place)
+            .zip(&self.multipliers()[layout.slots(place..place + 1)])
+        {
             let (mean, price) = (totals.multipliers[row], scales.rows[row].price);
             farthest = worst(farthest, (own - mean).abs() / price.max(mean.abs()));
             largest = worst(largest, own.abs() / price);
@@ -177,7 +230,12 @@ impl Engine {
         largest /= scales.premium * scales.stretch;
         if !totals.estimate.is_empty() {
             farthest = 0.0;
-            for ((own, mean), scale) in self.estimate(place).iter().zip(&totals.estimate).zip(&scales.variables) {
+            for ((own, mean), scale) in self
+                .estimate(place)
+                .iter()
+                .zip(&totals.estimate)
+                .zip(&scales.variables)
+            {
                 farthest = worst(farthest, (own - mean).abs() / scale.size.max(mean.abs()));
                 largest = worst(largest, own.abs() / scale.size);
             }
@@ -186,8 +244,14 @@ impl Engine {
     }
 
     fn estimate(&self, place: usize) -> &[f64] {
-        let field = self.kernel.fields.iter().position(|field| field.extent == Extent::Estimate);
-        field.map_or(&[], |field| &self.state[field][self.layout.part(Extent::Estimate, place..place + 1)])
+        let field = self
+            .kernel
+            .fields
+            .iter()
+            .position(|field| field.extent == Extent::Estimate);
+        field.map_or(&[], |field| {
+            &self.state[field][self.layout.part(Extent::Estimate, place..place + 1)]
+        })
     }
 
     /// The row of each of the agents' slots.
@@ -195,7 +259,9 @@ impl Engine {
         let slots = self.layout.slots(agents.clone()).len();
         if !(self.layout.nodes_are_agents() && rows.len() >= slots) {
             rows.clear();
-            agents.clone().for_each(|place| rows.extend(self.layout.rows(place)));
+            agents
+                .clone()
+                .for_each(|place| rows.extend(self.layout.rows(place)));
         }
     }
 
@@ -208,38 +274,61 @@ impl Engine {
         // For each row: its activity, its terms, its multipliers, and how many agents hold one.
         let (per_row, mut rows) = (per_row.as_chunks_mut::<4>().0, Vec::new());
         for agents in &layout.blocks {
-            let (x, first) = (&self.x()[layout.variables(agents.clone())], layout.slots(agents.clone()).start);
+            let (x, first) = (
+                &self.x()[layout.variables(agents.clone())],
+                layout.slots(agents.clone()).start,
+            );
             self.slot_rows(agents, &mut rows);
             Block::at_rest(layout, agents.clone()).for_each_entry(|variable, slot, value| {
                 let (sums, term) = (&mut per_row[rows[slot]], value * x[variable]);
                 (sums[0], sums[1]) = (sums[0] + term, sums[1] + term.abs());
             });
-            for place in agents.clone().filter(|&place| !problem.is_absent(layout.agent(place))) {
+            for place in agents
+                .clone()
+                .filter(|&place| !problem.is_absent(layout.agent(place)))
+            {
                 for slot in layout.slots(place..place + 1) {
                     let sums = &mut per_row[rows[slot - first]];
                     (sums[2], sums[3]) = (sums[2] + self.multipliers()[slot], sums[3] + 1.0);
                 }
                 if estimates {
-                    estimate.iter_mut().zip(self.estimate(place)).for_each(|(sum, own)| *sum += own);
+                    estimate
+                        .iter_mut()
+                        .zip(self.estimate(place))
+                        .for_each(|(sum, own)| *sum += own);
                 }
             }
         }
         let mut asleep = vec![true; count];
-        layout.carried.iter().for_each(|&row| asleep[row as usize] = false);
+        layout
+            .carried
+            .iter()
+            .for_each(|&row| asleep[row as usize] = false);
         if coverage == Coverage::All && layout.carried.len() < count {
             let x = self.scatter();
             for row in (0..count).filter(|&row| asleep[row]) {
-                let terms = problem.rows[row].entries().map(|(column, value)| value * x[column]);
-                (per_row[row][0], per_row[row][1]) =
-                    terms.fold((0.0, 0.0), |sums, term| (sums.0 + term, sums.1 + term.abs()));
+                let terms = problem.rows[row]
+                    .entries()
+                    .map(|(column, value)| value * x[column]);
+                (per_row[row][0], per_row[row][1]) = terms.fold((0.0, 0.0), |sums, term| {
+                    (sums.0 + term, sums.1 + term.abs())
+                });
             }
         }
         self.site.cluster.sum(&mut sums);
         let (per_row, estimate) = sums.split_at(4 * count);
         let per_row = per_row.as_chunks::<4>().0;
         // With estimates, each agent of a row holds a part of its multiplier, not a copy.
-        let multipliers: Vec<f64> =
-            per_row.iter().map(|sums| if estimates { sums[2] } else { sums[2] / sums[3].max(1.0) }).collect();
+        let multipliers: Vec<f64> = per_row
+            .iter()
+            .map(|sums| {
+                if estimates {
+                    sums[2]
+                } else {
+                    sums[2] / sums[3].max(1.0)
+                }
+            })
+            .collect();
         let present = (problem.agent_count() - problem.absent.len()).max(1) as f64;
         let check = |row: usize| match coverage {
             Coverage::Carried if asleep[row] => RowCheck::default(),
@@ -257,11 +346,16 @@ impl Engine {
 /// A proof takes time, so one is sought only once the multipliers rule out every point near x.
 fn is_refuted(checker: Checker<'_>, rows: &[RowCheck], least_nearby: f64) -> bool {
     let both = || checker.problem.rows.iter().zip(rows);
-    if both().any(|(row, check)| row.columns.is_empty() && check.violation > 0.0) && checker.impossible_row().is_some()
+    if both().any(|(row, check)| row.columns.is_empty() && check.violation > 0.0)
+        && checker.impossible_row().is_some()
     {
         return true;
     }
-    let allowed: f64 = both().map(|(row, check)| Interval::scaled(row.limits, check.multiplier).max).sum();
+    let allowed: f64 = both()
+        .map(|(row, check)| Interval::scaled(row.limits, check.multiplier).max)
+        .sum();
     least_nearby > allowed
-        && checker.contradiction(&rows.iter().map(|row| row.multiplier).collect::<Vec<_>>()).is_some()
+        && checker
+            .contradiction(&rows.iter().map(|row| row.multiplier).collect::<Vec<_>>())
+            .is_some()
 }

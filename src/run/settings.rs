@@ -35,7 +35,12 @@ impl Settings {
     }
 
     pub(crate) fn iteration_limit(&self) -> u64 {
-        self.max_iterations.unwrap_or(self.events.last().map_or(0, |event| event.at).saturating_add(DEFAULT_ITERATIONS))
+        self.max_iterations.unwrap_or(
+            self.events
+                .last()
+                .map_or(0, |event| event.at)
+                .saturating_add(DEFAULT_ITERATIONS),
+        )
     }
 
     /// `problem` with the dropped rows that could bind after `change` and the other events, if there are any.
@@ -44,11 +49,22 @@ impl Settings {
             return Ok(None);
         }
         let mut outlook = Outlook::default();
-        for change in self.events.iter().map(|event| &event.change).chain([change]).flat_map(Change::parts) {
+        for change in self
+            .events
+            .iter()
+            .map(|event| &event.change)
+            .chain([change])
+            .flat_map(Change::parts)
+        {
             match *change {
-                Change::Load(factor) => outlook.load_changes = outlook.load_changes.including(factor - 1.0),
+                Change::Load(factor) => {
+                    outlook.load_changes = outlook.load_changes.including(factor - 1.0)
+                }
                 Change::Leave(_) => outlook.agents_may_leave = true,
-                Change::Variable { column, ref variable } => outlook.allow(column, variable.limits),
+                Change::Variable {
+                    column,
+                    ref variable,
+                } => outlook.allow(column, variable.limits),
                 _ => {}
             }
         }
@@ -67,7 +83,14 @@ impl Settings {
 
     /// The same run with another algorithm or other parameters, which later edits must not undo.
     pub(crate) fn with_algorithm(&self, algorithm: Selection) -> Self {
-        let kept = self.events.iter().filter(|event| !matches!(event.change, Change::Parameter { .. }));
-        Self { algorithm, events: kept.cloned().collect(), ..self.clone() }
+        let kept = self
+            .events
+            .iter()
+            .filter(|event| !matches!(event.change, Change::Parameter { .. }));
+        Self {
+            algorithm,
+            events: kept.cloned().collect(),
+            ..self.clone()
+        }
     }
 }

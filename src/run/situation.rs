@@ -36,15 +36,22 @@ impl Situation {
             limits: BTreeMap::new(),
             variables: BTreeMap::new(),
         };
-        settings.events[..count].iter().for_each(|event| situation.apply(&event.change));
+        settings.events[..count]
+            .iter()
+            .for_each(|event| situation.apply(&event.change));
         situation
     }
 
     pub(super) fn apply(&mut self, change: &Change) {
         match *change {
-            Change::Variable { column, ref variable } => _ = self.variables.insert(column, variable.clone()),
+            Change::Variable {
+                column,
+                ref variable,
+            } => _ = self.variables.insert(column, variable.clone()),
             Change::Limits { row, limits } => _ = self.limits.insert(row, (limits, self.load)),
-            Change::Rating { row, limits, load, .. } => _ = self.limits.insert(row, (limits, load)),
+            Change::Rating {
+                row, limits, load, ..
+            } => _ = self.limits.insert(row, (limits, load)),
             Change::Load(factor) => self.load = factor,
             Change::Cut(a, b) => _ = self.cut.insert((a.min(b), a.max(b))),
             Change::Restore(a, b) => _ = self.cut.remove(&(a.min(b), a.max(b))),
@@ -71,7 +78,9 @@ impl Situation {
     /// The parts of `problem`, which is the present one, if there are several.
     pub(super) fn parts_if_split(&self, problem: &Problem) -> Vec<Vec<usize>> {
         let whole = self.cut.is_empty() && self.absent.is_empty();
-        Some(if whole { Vec::new() } else { problem.parts() }).filter(|parts| parts.len() > 1).unwrap_or_default()
+        Some(if whole { Vec::new() } else { problem.parts() })
+            .filter(|parts| parts.len() > 1)
+            .unwrap_or_default()
     }
 
     /// `base` as it now stands. Agents, variables and rows keep their numbers.
@@ -94,7 +103,11 @@ impl Situation {
             problem.agents.variables[column] = Variable::clone(variable);
         }
         let gone = |agent: usize| self.absent.contains(&agent);
-        for column in self.absent.iter().flat_map(|&agent| base.agents.columns(agent)) {
+        for column in self
+            .absent
+            .iter()
+            .flat_map(|&agent| base.agents.columns(agent))
+        {
             problem.agents.variables[column] = Variable::new(Cost::default(), Interval::ZERO);
         }
         for row in problem.rows.iter_mut().filter(|_| !self.absent.is_empty()) {
@@ -106,7 +119,9 @@ impl Situation {
             }
         }
         if !self.cut.is_empty() || !self.absent.is_empty() {
-            problem.graph = base.graph.retaining(|a, b| !gone(a) && !gone(b) && !self.cut.contains(&(a, b)));
+            problem.graph = base
+                .graph
+                .retaining(|a, b| !gone(a) && !gone(b) && !self.cut.contains(&(a, b)));
         }
         problem.absent = self.absent.iter().copied().collect();
         Arc::new(problem)
@@ -115,7 +130,9 @@ impl Situation {
 
 /// The problem after the events that fall within the iteration limit.
 pub(crate) fn final_problem(base: &Arc<Problem>, settings: &Settings) -> Arc<Problem> {
-    let reached = settings.events.partition_point(|event| event.at <= settings.iteration_limit());
+    let reached = settings
+        .events
+        .partition_point(|event| event.at <= settings.iteration_limit());
     Situation::after(settings, reached).problem(base)
 }
 
@@ -124,8 +141,15 @@ pub(crate) fn split_warnings(base: &Arc<Problem>, settings: &Settings) -> Vec<St
     let mut situation = Situation::after(settings, 0);
     let mut warnings = Vec::new();
     for at_once in settings.events.chunk_by(|a, b| a.at == b.at) {
-        at_once.iter().for_each(|event| situation.apply(&event.change));
-        if at_once.iter().any(|event| matches!(event.change, Change::Cut(..) | Change::Leave(_) | Change::Join(_))) {
+        at_once
+            .iter()
+            .for_each(|event| situation.apply(&event.change));
+        if at_once.iter().any(|event| {
+            matches!(
+                event.change,
+                Change::Cut(..) | Change::Leave(_) | Change::Join(_)
+            )
+        }) {
             let problem = situation.problem(base);
             let parts = situation.parts_if_split(&problem);
             if !parts.is_empty() {

@@ -20,10 +20,17 @@ impl Run {
     pub fn set_limits(&mut self, row: usize, limits: impl RangeBounds<f64>) -> Result<()> {
         let limits = Interval::of(limits);
         if row >= self.base().row_count() {
-            refuse!("there is no row {row}; the problem has {}, numbered from 0", self.base().row_count());
+            refuse!(
+                "there is no row {row}; the problem has {}, numbered from 0",
+                self.base().row_count()
+            );
         }
         if !(limits.min <= limits.max && limits.clip(0.0).is_finite()) {
-            refuse!("no number lies within the limits {} and {}", limits.min, limits.max);
+            refuse!(
+                "no number lies within the limits {} and {}",
+                limits.min,
+                limits.max
+            );
         }
         self.apply(Change::Limits { row, limits })
     }
@@ -38,29 +45,35 @@ impl Run {
 
     /// Cuts the link between two agents.
     pub fn cut(&mut self, a: usize, b: usize) -> Result<()> {
-        self.check_link(a, b).and_then(|()| self.apply(Change::Cut(a, b)))
+        self.check_link(a, b)
+            .and_then(|()| self.apply(Change::Cut(a, b)))
     }
 
     /// Restores a link that was cut.
     pub fn restore(&mut self, a: usize, b: usize) -> Result<()> {
-        self.check_link(a, b).and_then(|()| self.apply(Change::Restore(a, b)))
+        self.check_link(a, b)
+            .and_then(|()| self.apply(Change::Restore(a, b)))
     }
 
     /// Takes an agent out, with its cost and its links.
     pub fn leave(&mut self, agent: usize) -> Result<()> {
-        self.check_agent(agent).and_then(|()| self.apply(Change::Leave(agent)))
+        self.check_agent(agent)
+            .and_then(|()| self.apply(Change::Leave(agent)))
     }
 
     /// Brings back an agent that has left.
     pub fn join(&mut self, agent: usize) -> Result<()> {
-        self.check_agent(agent).and_then(|()| self.apply(Change::Join(agent)))
+        self.check_agent(agent)
+            .and_then(|()| self.apply(Change::Join(agent)))
     }
 
     /// Sets one of the algorithm's parameters to a number, a choice or `"auto"`.
     pub fn set_parameter(&mut self, name: &str, value: impl std::fmt::Display) -> Result<()> {
         let method = self.situation().algorithm.method;
         let index = method.parameter_index(name).map_err(Error::new)?;
-        let value = method.parameters[index].parse(&value.to_string()).map_err(Error::new)?;
+        let value = method.parameters[index]
+            .parse(&value.to_string())
+            .map_err(Error::new)?;
         self.apply(Change::Parameter { index, value })
     }
 
@@ -76,13 +89,18 @@ impl Run {
 impl Run {
     pub(super) fn check_agent(&self, agent: usize) -> Result<()> {
         if agent >= self.base().agent_count() {
-            refuse!("there is no agent {agent}; the problem has {}, numbered from 0", self.base().agent_count());
+            refuse!(
+                "there is no agent {agent}; the problem has {}, numbered from 0",
+                self.base().agent_count()
+            );
         }
         Ok(())
     }
 
     fn check_link(&self, a: usize, b: usize) -> Result<()> {
-        [a, b].into_iter().try_for_each(|agent| self.check_agent(agent))?;
+        [a, b]
+            .into_iter()
+            .try_for_each(|agent| self.check_agent(agent))?;
         if !self.base().graph.are_neighbours(a, b) {
             refuse!(
                 "the graph has no link between `{}` and `{}`",
@@ -96,7 +114,13 @@ impl Run {
     fn apply(&mut self, change: Change) -> Result<()> {
         let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
         let wider = settings.widen(self.base(), &change)?;
-        settings.events.insert(self.past_events().len(), Event { at: self.iteration(), change });
+        settings.events.insert(
+            self.past_events().len(),
+            Event {
+                at: self.iteration(),
+                change,
+            },
+        );
         if let Some(wider) = wider {
             changed = Self::start(Arc::new(wider), settings)?;
             changed.advance(self.iteration())?;

@@ -65,21 +65,40 @@ impl Run {
         Self::start_on(problem, settings, Cluster::default())
     }
 
-    pub(crate) fn start_on(problem: Arc<Problem>, settings: Settings, cluster: Cluster) -> Result<Self> {
+    pub(crate) fn start_on(
+        problem: Arc<Problem>,
+        settings: Settings,
+        cluster: Cluster,
+    ) -> Result<Self> {
         let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
-        let site = Site { facts, seed: settings.seed, cluster };
+        let site = Site {
+            facts,
+            seed: settings.seed,
+            cluster,
+        };
         Self::start_at(problem, settings, site)
     }
 
     /// What [`Self::start`] would refuse or warn of, without laying out any state.
     pub(crate) fn rehearse(problem: &Arc<Problem>, settings: &Settings) -> Result<Vec<String>> {
         let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
-        let situation = Situation::after(settings, settings.events.partition_point(|event| event.at == 0));
-        let (problem, site) =
-            (situation.problem(problem), Site { facts, seed: settings.seed, cluster: Cluster::default() });
+        let situation = Situation::after(
+            settings,
+            settings.events.partition_point(|event| event.at == 0),
+        );
+        let (problem, site) = (
+            situation.problem(problem),
+            Site {
+                facts,
+                seed: settings.seed,
+                cluster: Cluster::default(),
+            },
+        );
         Self::foresee(&site.facts.problem, settings, &site)?;
         let built = Built::new(&problem, &situation, &site)?;
-        built.check_size(&problem, &situation).map(|()| built.warnings)
+        built
+            .check_size(&problem, &situation)
+            .map(|()| built.warnings)
     }
 
     /// Equations may suit equalities only, and should say so before the run, not at the event that makes an inequality.
@@ -87,8 +106,11 @@ impl Run {
         let opens = |event: &Event| {
             event.change.parts().iter().any(|change| matches!(change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point()))
         };
-        if let Some(first) =
-            settings.events.iter().position(opens).filter(|_| settings.algorithm.method.written.is_some())
+        if let Some(first) = settings
+            .events
+            .iter()
+            .position(opens)
+            .filter(|_| settings.algorithm.method.written.is_some())
         {
             let situation = Situation::after(settings, first + 1);
             Built::new(&situation.problem(problem), &situation, site)?;
@@ -130,7 +152,10 @@ impl Run {
             if end == check {
                 self.outcome = self.verdict();
             }
-            if self.outcome.is_none_or(|outcome| outcome != Outcome::Diverged) {
+            if self
+                .outcome
+                .is_none_or(|outcome| outcome != Outcome::Diverged)
+            {
                 self.apply_due_events()?;
             }
         }
@@ -153,7 +178,11 @@ impl Run {
         let period = self.situation().period.as_deref();
         let start = period.map_or(0, |period| period.start());
         let next = self.iteration + 1 - start;
-        let (least, least_unwatched) = if self.base.entry_count() > LARGE { (16, 512) } else { (1, 1) };
+        let (least, least_unwatched) = if self.base.entry_count() > LARGE {
+            (16, 512)
+        } else {
+            (1, 1)
+        };
         // Without a tolerance, a check can only find divergence.
         let spacing = if self.settings.tolerance > 0.0 {
             (next / 32).clamp(least, 256)
@@ -161,13 +190,22 @@ impl Run {
             next.clamp(least_unwatched, 4096)
         };
         let check = start + next.next_multiple_of(1 << spacing.ilog2());
-        let Some(end) = period.and_then(|period| period.end()) else { return check };
+        let Some(end) = period.and_then(|period| period.end()) else {
+            return check;
+        };
         // Once a period has met the tolerance, only its end is of interest.
-        if self.met_at.is_some() { end } else { check.min(end) }
+        if self.met_at.is_some() {
+            end
+        } else {
+            check.min(end)
+        }
     }
 
     fn next_event(&self) -> Option<u64> {
-        self.settings.events.get(self.happened).map(|event| event.at)
+        self.settings
+            .events
+            .get(self.happened)
+            .map(|event| event.at)
     }
 
     fn verdict(&mut self) -> Option<Outcome> {
@@ -200,9 +238,18 @@ impl Run {
     /// One by one, as they come from the keyboard, so that a saved session repeats the run.
     fn apply_due_events(&mut self) -> Result<()> {
         if self.iteration == 0 && self.next_event() == Some(0) {
-            *self = Self::start_at(self.base.clone(), Settings::clone(&self.settings), self.engine.site.clone())?;
+            *self = Self::start_at(
+                self.base.clone(),
+                Settings::clone(&self.settings),
+                self.engine.site.clone(),
+            )?;
         }
-        while let Some(event) = self.settings.events.get(self.happened).filter(|event| event.at <= self.iteration) {
+        while let Some(event) = self
+            .settings
+            .events
+            .get(self.happened)
+            .filter(|event| event.at <= self.iteration)
+        {
             if event.period().is_some() {
                 self.last_period = self.period_so_far();
             }
@@ -210,7 +257,9 @@ impl Run {
             let mut situation = self.situation().clone();
             situation.apply(&event.change);
             let problem = situation.problem(&self.base);
-            self.reals_sent += self.engine.change(Arc::new(situation), problem, self.iteration)?;
+            self.reals_sent += self
+                .engine
+                .change(Arc::new(situation), problem, self.iteration)?;
             self.happened += 1;
         }
         Ok(())
@@ -222,7 +271,8 @@ impl Run {
             return Ok(());
         }
         self.settings = settings;
-        self.outcome = (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit);
+        self.outcome =
+            (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit);
         self.apply_due_events()
     }
 
@@ -279,7 +329,10 @@ impl Run {
     /// Also gives each agent's own worst residual.
     pub(crate) fn measure_agents(&self) -> (Metrics, Vec<f64>) {
         let mut residuals = vec![0.0; self.engine.layout.agent_count()];
-        (self.engine.measure(Coverage::All, Some(&mut residuals)), residuals)
+        (
+            self.engine.measure(Coverage::All, Some(&mut residuals)),
+            residuals,
+        )
     }
 
     /// The problem after the events so far.
@@ -303,7 +356,12 @@ impl Run {
     /// The present period, were it to end now. Under MPI, every rank must call this.
     pub(crate) fn period_so_far(&self) -> Option<PeriodEnd> {
         let period = self.situation().period.clone()?;
-        Some(PeriodEnd { period, problem: self.problem().clone(), x: self.gather().0.into(), needed: self.needed() })
+        Some(PeriodEnd {
+            period,
+            problem: self.problem().clone(),
+            x: self.gather().0.into(),
+            needed: self.needed(),
+        })
     }
 
     /// The period before the present one.
@@ -324,7 +382,9 @@ impl Run {
     pub(crate) fn automatic_values(&self) -> Vec<Value> {
         let mut values = self.engine.automatic.clone();
         for (field, held) in self.engine.kernel.fields.iter().zip(&self.engine.state) {
-            if let Some(Ok(index)) = field.adapts.map(|name| self.situation().algorithm.method.parameter_index(name))
+            if let Some(Ok(index)) = field
+                .adapts
+                .map(|name| self.situation().algorithm.method.parameter_index(name))
                 && self.situation().algorithm.values[index] == Value::Auto
             {
                 let sample = held.iter().step_by(held.len() / 1000 * 2 + 1).copied();

@@ -33,7 +33,11 @@ impl Timeline {
         Self::with_cap(problem, settings, CHECKPOINT_BYTES)
     }
 
-    pub(super) fn with_cap(problem: Arc<Problem>, settings: Settings, most_bytes: usize) -> Result<Self> {
+    pub(super) fn with_cap(
+        problem: Arc<Problem>,
+        settings: Settings,
+        most_bytes: usize,
+    ) -> Result<Self> {
         let run = Run::start(problem.clone(), settings.clone())?;
         let mut timeline = Self {
             problem,
@@ -53,7 +57,12 @@ impl Timeline {
 
     /// The curves begin afresh whenever the run is on another page of a long profile.
     fn turn_page(&mut self) {
-        let page = self.run.situation().period.as_ref().and_then(|period| period.page());
+        let page = self
+            .run
+            .situation()
+            .period
+            .as_ref()
+            .and_then(|period| period.page());
         if page != self.trajectories.page {
             self.history = History::default();
             self.trajectories = Trajectories::new(&self.run, self.trajectories.quantity);
@@ -65,14 +74,20 @@ impl Timeline {
     pub(crate) fn step(&mut self) -> Result<()> {
         self.keep_checkpoint();
         self.trajectories.record(&self.run);
-        self.before.iter_mut().for_each(|before| before.clone_from(&self.run));
+        self.before
+            .iter_mut()
+            .for_each(|before| before.clone_from(&self.run));
         self.run.advance(1).map(|()| self.turn_page())
     }
 
     /// The run as it was before the last step. From now on it is kept at each step, until [`Self::forget_before`].
     pub(crate) fn before(&mut self) -> Option<&Run> {
         let iteration = self.run.iteration().checked_sub(1)?;
-        if self.before.as_ref().is_none_or(|before| before.iteration() != iteration) {
+        if self
+            .before
+            .as_ref()
+            .is_none_or(|before| before.iteration() != iteration)
+        {
             // These very iterations have run without an error before.
             let mut run = self.latest_until(iteration).ok()?;
             run.advance(iteration - run.iteration()).ok()?;
@@ -86,21 +101,33 @@ impl Timeline {
     }
 
     fn latest_until(&self, iteration: u64) -> Result<Run> {
-        let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= iteration);
+        let checkpoint = self
+            .checkpoints
+            .iter()
+            .rfind(|checkpoint| checkpoint.iteration() <= iteration);
         let settings = self.run.settings().clone();
-        let mut run =
-            checkpoint.cloned().map_or_else(|| Run::start(self.problem.clone(), Settings::clone(&settings)), Ok)?;
+        let mut run = checkpoint.cloned().map_or_else(
+            || Run::start(self.problem.clone(), Settings::clone(&settings)),
+            Ok,
+        )?;
         run.reschedule(settings).map(|()| run)
     }
 
     /// Follows another quantity. Its past comes from running again if that is quick, and otherwise from the checkpoints.
     pub(crate) fn follow(&mut self, quantity: Quantity) -> Result<()> {
-        let (start, end) =
-            (self.trajectories.page.as_ref().map_or(0, |page| page.start), self.history.last_iteration().unwrap_or(0));
+        let (start, end) = (
+            self.trajectories.page.as_ref().map_or(0, |page| page.start),
+            self.history.last_iteration().unwrap_or(0),
+        );
         let mut trajectories = self.trajectories.blank(&self.run, quantity);
-        let first = self.checkpoints.iter().rfind(|own| own.iteration() <= start);
+        let first = self
+            .checkpoints
+            .iter()
+            .rfind(|own| own.iteration() <= start);
         if first.is_some_and(|first| {
-            end.saturating_sub(first.iteration()).saturating_mul(first.bytes() as u64 + 4096) < QUICK_BYTES
+            end.saturating_sub(first.iteration())
+                .saturating_mul(first.bytes() as u64 + 4096)
+                < QUICK_BYTES
         }) {
             let mut run = self.latest_until(start)?;
             run.advance(start - run.iteration())?;
@@ -110,24 +137,34 @@ impl Timeline {
                 trajectories.record(&run);
             }
         }
-        let shown = self.checkpoints.iter().filter(|own| (start..=end).contains(&own.iteration()));
+        let shown = self
+            .checkpoints
+            .iter()
+            .filter(|own| (start..=end).contains(&own.iteration()));
         shown.for_each(|checkpoint| trajectories.record(checkpoint));
         self.trajectories = trajectories;
         Ok(())
     }
 
     fn keep_checkpoint(&mut self) {
-        let (now, room) = (self.run.iteration(), (self.most_bytes / self.run.bytes().max(1)).min(MOST_CHECKPOINTS));
+        let (now, room) = (
+            self.run.iteration(),
+            (self.most_bytes / self.run.bytes().max(1)).min(MOST_CHECKPOINTS),
+        );
         if room == 0
             || !now.is_multiple_of(self.spacing)
-            || self.checkpoints.last().is_some_and(|last| last.iteration() >= now)
+            || self
+                .checkpoints
+                .last()
+                .is_some_and(|last| last.iteration() >= now)
         {
             return;
         }
         while self.checkpoints.len() >= room && now.is_multiple_of(self.spacing) {
             self.spacing *= 2;
             let spacing = self.spacing;
-            self.checkpoints.retain(|checkpoint| checkpoint.iteration().is_multiple_of(spacing));
+            self.checkpoints
+                .retain(|checkpoint| checkpoint.iteration().is_multiple_of(spacing));
         }
         if now.is_multiple_of(self.spacing) {
             self.checkpoints.push(self.run.clone());
@@ -136,7 +173,10 @@ impl Timeline {
 
     /// Jumps to the latest known state at or before `iteration`. Stepping from there reaches it.
     pub(crate) fn approach(&mut self, iteration: u64) -> Result<()> {
-        let checkpoint = self.checkpoints.iter().rfind(|checkpoint| checkpoint.iteration() <= iteration);
+        let checkpoint = self
+            .checkpoints
+            .iter()
+            .rfind(|checkpoint| checkpoint.iteration() <= iteration);
         if (checkpoint.map_or(0, Run::iteration)..=iteration).contains(&self.run.iteration()) {
             return Ok(());
         }
@@ -150,22 +190,37 @@ impl Timeline {
     /// With a `wider` problem the run starts again on that, and must be brought back to this iteration.
     pub(crate) fn edit(&mut self, change: Change, wider: Option<Arc<Problem>>) -> Result<()> {
         let at = self.run.iteration();
-        let edits: Vec<Event> =
-            self.edits.iter().filter(|edit| edit.at <= at).cloned().chain([Event { at, change }]).collect();
+        let edits: Vec<Event> = self
+            .edits
+            .iter()
+            .filter(|edit| edit.at <= at)
+            .cloned()
+            .chain([Event { at, change }])
+            .collect();
         let mut settings = self.script.clone();
         settings.events.extend(edits.iter().cloned());
         settings.events.sort_by_key(|event| event.at);
-        settings.max_iterations = settings.max_iterations.map(|most| if most <= at { at + EXTENSION } else { most });
+        settings.max_iterations = settings
+            .max_iterations
+            .map(|most| if most <= at { at + EXTENSION } else { most });
         if let Some(problem) = wider {
-            let script = Settings { max_iterations: settings.max_iterations, ..self.script.clone() };
-            *self = Self { script, edits, ..Self::with_cap(problem, settings, self.most_bytes)? };
+            let script = Settings {
+                max_iterations: settings.max_iterations,
+                ..self.script.clone()
+            };
+            *self = Self {
+                script,
+                edits,
+                ..Self::with_cap(problem, settings, self.most_bytes)?
+            };
             return Ok(());
         }
         let mut run = self.run.clone();
         run.reschedule(Arc::new(settings))?;
         self.script.max_iterations = run.settings().max_iterations;
         (self.run, self.edits, self.before) = (run, edits, None);
-        self.checkpoints.retain(|checkpoint| checkpoint.iteration() <= at);
+        self.checkpoints
+            .retain(|checkpoint| checkpoint.iteration() <= at);
         self.history.forget_after(at);
         self.trajectories.forget_from(at);
         Ok(())
@@ -174,7 +229,9 @@ impl Timeline {
     /// The settings for a fresh start: edits to parameters and faults stay, the others go.
     pub(crate) fn folded(&self) -> Settings {
         let mut settings = self.script.clone();
-        self.edits.iter().for_each(|edit| _ = settings.adopt(&edit.change));
+        self.edits
+            .iter()
+            .for_each(|edit| _ = settings.adopt(&edit.change));
         settings
     }
 

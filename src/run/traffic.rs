@@ -26,11 +26,23 @@ impl Traffic {
     /// Builds the algorithm on a lone agent to read its declaration, which costs nothing at any size.
     pub(crate) fn declared(algorithm: &Selection, faults: Faults) -> Result<Self> {
         let mut agents = Agents::default();
-        agents.push("probe", [("", Variable::new(Cost::polynomial(1.0, 0.0, 0.0), Interval::new(0.0, 1.0)))]);
+        agents.push(
+            "probe",
+            [(
+                "",
+                Variable::new(Cost::polynomial(1.0, 0.0, 0.0), Interval::new(0.0, 1.0)),
+            )],
+        );
         let problem = Arc::new(Problem::new(agents, Vec::new(), Graph::new(1, [])));
         let run = Run::start(
             problem,
-            Settings { faults, ..Settings::new(Selection { rows: Rows::All, ..algorithm.clone() }) },
+            Settings {
+                faults,
+                ..Settings::new(Selection {
+                    rows: Rows::All,
+                    ..algorithm.clone()
+                })
+            },
         )?;
         Ok(Self::of_run(&run))
     }
@@ -38,11 +50,21 @@ impl Traffic {
     fn of_run(run: &Run) -> Self {
         let faults = run.situation().faults;
         let rate = |field: &Field| {
-            let sent = LONG_RUN.filter(|&age| field.sent_after.is_some_and(|phase| field.is_sent(phase, age)));
+            let sent = LONG_RUN.filter(|&age| {
+                field
+                    .sent_after
+                    .is_some_and(|phase| field.is_sent(phase, age))
+            });
             faults.activation * faults.uptime * sent.count() as f64 / LONG_RUN.count() as f64
         };
         let of = |extent: Extent| {
-            run.engine.kernel.fields.iter().filter(|field| field.extent == extent).map(rate).sum::<f64>()
+            run.engine
+                .kernel
+                .fields
+                .iter()
+                .filter(|field| field.extent == extent)
+                .map(rate)
+                .sum::<f64>()
         };
         Self {
             per_channel: of(Extent::Slot) + of(Extent::Channel),
@@ -54,7 +76,8 @@ impl Traffic {
     /// The reals that one iteration sends.
     pub(crate) fn of(self, problem: &Problem, channels: u64) -> u64 {
         let copies = (problem.graph.arc_count() * problem.variables().len()) as f64;
-        (self.per_channel * channels as f64 + (self.estimates + self.variables / problem.agent_count() as f64) * copies)
+        (self.per_channel * channels as f64
+            + (self.estimates + self.variables / problem.agent_count() as f64) * copies)
             .round() as u64
     }
 }
@@ -62,6 +85,10 @@ impl Traffic {
 impl Run {
     /// The reals that an iteration would send with all rows awake.
     pub(crate) fn eager_reals(&self) -> f64 {
-        Traffic::of_run(self).of(self.problem(), self.problem().channel_count(self.situation().algorithm.scope)) as f64
+        Traffic::of_run(self).of(
+            self.problem(),
+            self.problem()
+                .channel_count(self.situation().algorithm.scope),
+        ) as f64
     }
 }

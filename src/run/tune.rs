@@ -55,29 +55,52 @@ pub(crate) fn tune(
 ) -> Result<Vec<Trial>> {
     let own = &settings.algorithm;
     let automatic = own.with_method(own.method);
-    let centres = Run::start(problem.clone(), settings.with_algorithm(automatic.clone()))?.engine.automatic;
-    let mut search = Tuner { problem, settings, cancel, progress, trials: Vec::new() };
+    let centres = Run::start(problem.clone(), settings.with_algorithm(automatic.clone()))?
+        .engine
+        .automatic;
+    let mut search = Tuner {
+        problem,
+        settings,
+        cancel,
+        progress,
+        trials: Vec::new(),
+    };
     search.try_all(vec![automatic, own.clone()])?;
     // Half decades over a wide range first, then finer steps around the best.
     for (reach, fineness) in [(6, 2.0), (3, 8.0)] {
         for (index, parameter) in own.method.parameters.iter().enumerate() {
             let best = search.trials[0].algorithm.clone();
-            let tried =
-                search.trials.iter().find_map(|trial| trial.algorithm.values[index].number()).filter(|_| reach < 6);
-            let centre = tried.or(centres[index].number()).filter(|centre| *centre != 0.0).unwrap_or(1.0);
-            let around = (-reach..=reach).map(|step| rounded(centre * 10f64.powf(f64::from(step) / fineness)));
+            let tried = search
+                .trials
+                .iter()
+                .find_map(|trial| trial.algorithm.values[index].number())
+                .filter(|_| reach < 6);
+            let centre = tried
+                .or(centres[index].number())
+                .filter(|centre| *centre != 0.0)
+                .unwrap_or(1.0);
+            let around = (-reach..=reach)
+                .map(|step| rounded(centre * 10f64.powf(f64::from(step) / fineness)));
             let values: Vec<Value> = match parameter.kind {
-                Kind::Choice(choices) => choices.iter().skip(1).map(|choice| Value::Choice(choice)).collect(),
+                Kind::Choice(choices) => choices
+                    .iter()
+                    .skip(1)
+                    .map(|choice| Value::Choice(choice))
+                    .collect(),
                 Kind::Positive => around.collect(),
                 Kind::Within(min, max) => {
-                    let across = [0.0, 0.25, 0.5, 0.7, 0.9, 1.0].map(|share| rounded(min + share * (max - min)));
-                    let is_allowed =
-                        |value: &Value| value.number().is_some_and(|own| own.is_finite() && (min..=max).contains(&own));
+                    let across = [0.0, 0.25, 0.5, 0.7, 0.9, 1.0]
+                        .map(|share| rounded(min + share * (max - min)));
+                    let is_allowed = |value: &Value| {
+                        value
+                            .number()
+                            .is_some_and(|own| own.is_finite() && (min..=max).contains(&own))
+                    };
                     around.chain(across).filter(is_allowed).collect()
                 }
-                Kind::Between(low, high) => {
-                    [0.25, 0.5, 0.7, 0.9, 1.0].map(|share| rounded(low + share * (high - low))).into()
-                }
+                Kind::Between(low, high) => [0.25, 0.5, 0.7, 0.9, 1.0]
+                    .map(|share| rounded(low + share * (high - low)))
+                    .into(),
             };
             let with = |value: Value| {
                 let mut candidate = best.clone();
@@ -98,28 +121,53 @@ fn rounded(value: f64) -> Value {
 impl Tuner<'_> {
     fn try_all(&mut self, mut candidates: Vec<Selection>) -> Result<()> {
         candidates.dedup_by(|a, b| a.values == b.values);
-        candidates.retain(|candidate| self.trials.iter().all(|trial| trial.algorithm.values != candidate.values));
-        let first = self
-            .settings
-            .max_iterations
-            .unwrap_or(self.settings.events.last().map_or(0, |event| event.at).saturating_add(FIRST_BUDGET));
-        let winner = self.trials.first().filter(|best| best.outcome == Outcome::Converged);
+        candidates.retain(|candidate| {
+            self.trials
+                .iter()
+                .all(|trial| trial.algorithm.values != candidate.values)
+        });
+        let first = self.settings.max_iterations.unwrap_or(
+            self.settings
+                .events
+                .last()
+                .map_or(0, |event| event.at)
+                .saturating_add(FIRST_BUDGET),
+        );
+        let winner = self
+            .trials
+            .first()
+            .filter(|best| best.outcome == Outcome::Converged);
         let budget = winner.map_or(first, |best| first.min(4 * best.iterations));
-        let trials: Result<Vec<Trial>> =
-            candidates.into_par_iter().map(|candidate| self.run(candidate, budget)).collect();
+        let trials: Result<Vec<Trial>> = candidates
+            .into_par_iter()
+            .map(|candidate| self.run(candidate, budget))
+            .collect();
         self.trials.extend(trials?);
-        self.trials.sort_by(|a, b| a.score().0.cmp(&b.score().0).then(a.score().1.total_cmp(&b.score().1)));
+        self.trials.sort_by(|a, b| {
+            a.score()
+                .0
+                .cmp(&b.score().0)
+                .then(a.score().1.total_cmp(&b.score().1))
+        });
         Ok(())
     }
 
     fn run(&self, algorithm: Selection, budget: u64) -> Result<Trial> {
-        let settings = Settings { max_iterations: Some(budget), ..self.settings.with_algorithm(algorithm.clone()) };
+        let settings = Settings {
+            max_iterations: Some(budget),
+            ..self.settings.with_algorithm(algorithm.clone())
+        };
         let mut run = Run::start(self.problem.clone(), settings)?;
         while run.outcome().is_none() && !self.cancel.requested() {
             run.advance(64)?;
         }
         let outcome = run.outcome().unwrap_or(Outcome::IterationLimit);
-        let trial = Trial { algorithm, outcome, iterations: run.iteration(), residual: run.measure().residual() };
+        let trial = Trial {
+            algorithm,
+            outcome,
+            iterations: run.iteration(),
+            residual: run.measure().residual(),
+        };
         (self.progress)(&trial);
         Ok(trial)
     }

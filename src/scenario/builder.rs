@@ -16,7 +16,9 @@ fn key(name: &str, value: Node) -> (String, Node) {
 }
 
 fn numbers<const N: usize>(values: [(&str, f64); N]) -> Keys {
-    values.map(|(name, value)| key(name, Node::Number(value))).into()
+    values
+        .map(|(name, value)| key(name, Node::Number(value)))
+        .into()
 }
 
 fn limits(range: impl RangeBounds<f64>) -> Keys {
@@ -35,24 +37,37 @@ pub struct Decision {
 impl Decision {
     /// With limits such as `0.0..=80.0`, `0.0..` or `..`, and no cost yet.
     pub fn within(range: impl RangeBounds<f64>) -> Self {
-        Self { limits: limits(range), cost: Vec::new() }
+        Self {
+            limits: limits(range),
+            cost: Vec::new(),
+        }
     }
 
     /// `quadratic · x² + linear · x + constant`.
     pub fn polynomial(mut self, quadratic: f64, linear: f64, constant: f64) -> Self {
-        self.cost.extend(numbers([("quadratic", quadratic), ("linear", linear), ("constant", constant)]));
+        self.cost.extend(numbers([
+            ("quadratic", quadratic),
+            ("linear", linear),
+            ("constant", constant),
+        ]));
         self
     }
 
     /// Straight between these points (x, cost), and continued beyond them.
     pub fn piecewise(self, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         let point = |(x, cost)| Node::List(vec![Node::Number(x), Node::Number(cost)]);
-        self.term("piecewise", Node::List(points.into_iter().map(point).collect()))
+        self.term(
+            "piecewise",
+            Node::List(points.into_iter().map(point).collect()),
+        )
     }
 
     /// `scale · exp(rate · x)`.
     pub fn exp(self, scale: f64, rate: f64) -> Self {
-        self.term("exp", Node::Map(numbers([("scale", scale), ("rate", rate)])))
+        self.term(
+            "exp",
+            Node::Map(numbers([("scale", scale), ("rate", rate)])),
+        )
     }
 
     /// `−weight · ln x`.
@@ -62,7 +77,10 @@ impl Decision {
 
     /// `scale · |x|^exponent`.
     pub fn power(self, scale: f64, exponent: f64) -> Self {
-        self.term("power", Node::Map(numbers([("scale", scale), ("exponent", exponent)])))
+        self.term(
+            "power",
+            Node::Map(numbers([("scale", scale), ("exponent", exponent)])),
+        )
     }
 
     fn term(mut self, name: &str, term: Node) -> Self {
@@ -72,10 +90,13 @@ impl Decision {
 
     fn named(self, name: &str) -> Node {
         Node::Map(
-            [key("name", Node::Text(name.into())), key("cost", Node::Map(self.cost))]
-                .into_iter()
-                .chain(self.limits)
-                .collect(),
+            [
+                key("name", Node::Text(name.into())),
+                key("cost", Node::Map(self.cost)),
+            ]
+            .into_iter()
+            .chain(self.limits)
+            .collect(),
         )
     }
 }
@@ -93,7 +114,10 @@ pub struct ScenarioBuilder {
 impl Scenario {
     /// Begins a scenario without a file.
     pub fn builder(name: &str) -> ScenarioBuilder {
-        ScenarioBuilder { name: name.into(), ..ScenarioBuilder::default() }
+        ScenarioBuilder {
+            name: name.into(),
+            ..ScenarioBuilder::default()
+        }
     }
 }
 
@@ -105,16 +129,30 @@ impl ScenarioBuilder {
     }
 
     /// Adds an agent with several. Rows name them `agent.variable`.
-    pub fn agent_with(mut self, name: &str, variables: impl IntoIterator<Item = (impl AsRef<str>, Decision)>) -> Self {
-        let variables = variables.into_iter().map(|(name, variable)| variable.named(name.as_ref())).collect();
-        self.agents
-            .push(Node::Map(vec![key("name", Node::Text(name.into())), key("variables", Node::List(variables))]));
+    pub fn agent_with(
+        mut self,
+        name: &str,
+        variables: impl IntoIterator<Item = (impl AsRef<str>, Decision)>,
+    ) -> Self {
+        let variables = variables
+            .into_iter()
+            .map(|(name, variable)| variable.named(name.as_ref()))
+            .collect();
+        self.agents.push(Node::Map(vec![
+            key("name", Node::Text(name.into())),
+            key("variables", Node::List(variables)),
+        ]));
         self
     }
 
     /// Adds ½xᵀHx over the variables of the agent that was added last.
-    pub fn hessian(mut self, rows: impl IntoIterator<Item = impl IntoIterator<Item = f64>>) -> Self {
-        let rows = rows.into_iter().map(|row| Node::List(row.into_iter().map(Node::Number).collect()));
+    pub fn hessian(
+        mut self,
+        rows: impl IntoIterator<Item = impl IntoIterator<Item = f64>>,
+    ) -> Self {
+        let rows = rows
+            .into_iter()
+            .map(|row| Node::List(row.into_iter().map(Node::Number).collect()));
         if let Some(Node::Map(keys)) = self.agents.last_mut() {
             keys.push(key("hessian", Node::List(rows.collect())));
         }
@@ -129,16 +167,30 @@ impl ScenarioBuilder {
         range: impl RangeBounds<f64>,
     ) -> Self {
         let mut sums = BTreeMap::<String, f64>::new();
-        terms.into_iter().for_each(|(name, value)| *sums.entry(name.as_ref().into()).or_default() += value);
-        let coefficients = Node::Map(sums.into_iter().map(|(name, value)| (name, Node::Number(value))).collect());
-        let own = [key("name", Node::Text(name.into())), key("coefficients", coefficients)];
-        self.rows.push(Node::Map(own.into_iter().chain(limits(range)).collect()));
+        terms
+            .into_iter()
+            .for_each(|(name, value)| *sums.entry(name.as_ref().into()).or_default() += value);
+        let coefficients = Node::Map(
+            sums.into_iter()
+                .map(|(name, value)| (name, Node::Number(value)))
+                .collect(),
+        );
+        let own = [
+            key("name", Node::Text(name.into())),
+            key("coefficients", coefficients),
+        ];
+        self.rows
+            .push(Node::Map(own.into_iter().chain(limits(range)).collect()));
         self
     }
 
     /// Links two agents. Without any link, the agents form a ring.
     pub fn link(mut self, a: &str, b: &str, weight: f64) -> Self {
-        self.links.push(Node::List(vec![Node::Text(a.into()), Node::Text(b.into()), Node::Number(weight)]));
+        self.links.push(Node::List(vec![
+            Node::Text(a.into()),
+            Node::Text(b.into()),
+            Node::Number(weight),
+        ]));
         self
     }
 
@@ -152,9 +204,12 @@ impl ScenarioBuilder {
             key("agents", Node::List(self.agents)),
             key("constraints", Node::List(self.rows)),
         ];
-        keys.extend(
-            (!self.links.is_empty()).then(|| key("graph", Node::Map(vec![key("edges", Node::List(self.links))]))),
-        );
+        keys.extend((!self.links.is_empty()).then(|| {
+            key(
+                "graph",
+                Node::Map(vec![key("edges", Node::List(self.links))]),
+            )
+        }));
         build::scenario(Source::from_tree(self.name, Node::Map(keys)), options)
     }
 }

@@ -24,7 +24,12 @@ macro_rules! methods {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("methods/", $name, ".yaml")))),*] };
 }
 
-const METHODS: &[(&str, &str)] = methods!["mismatch", "tracking-admm", "laplacian-gradient", "dual-gradient-tracking"];
+const METHODS: &[(&str, &str)] = methods![
+    "mismatch",
+    "tracking-admm",
+    "laplacian-gradient",
+    "dual-gradient-tracking"
+];
 
 pub(crate) fn method_names() -> impl Iterator<Item = &'static str> + Clone {
     METHODS.iter().map(|&(name, _)| name)
@@ -32,7 +37,10 @@ pub(crate) fn method_names() -> impl Iterator<Item = &'static str> + Clone {
 
 /// The text of a method that is written as equations.
 pub(crate) fn method(name: &str) -> Option<&'static str> {
-    METHODS.iter().find(|(other, _)| crate::text::same_keyword(name, other)).map(|&(_, text)| text)
+    METHODS
+        .iter()
+        .find(|(other, _)| crate::text::same_keyword(name, other))
+        .map(|&(_, text)| text)
 }
 
 pub(crate) const STARTER: &str = include_str!("starter.yaml");
@@ -43,5 +51,7 @@ pub(super) fn names() -> impl Iterator<Item = &'static str> + Clone {
 
 pub(super) fn find(name: &str) -> Option<&'static str> {
     let name = name.strip_suffix(".yaml").unwrap_or(name);
-    ALL.iter().find(|(other, _)| crate::text::same_keyword(name, other)).map(|&(_, text)| text)
+    ALL.iter()
+        .find(|(other, _)| crate::text::same_keyword(name, other))
+        .map(|&(_, text)| text)
 }

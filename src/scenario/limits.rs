@@ -17,7 +17,12 @@ pub(super) const NAME_BYTES: usize = 200;
 pub(super) const MAGNITUDE: f64 = 1e100;
 
 /// Refuses a problem of this size before it is built.
-pub(super) fn check_size(agents: usize, rows: usize, entries: f64, links: f64) -> Result<(), String> {
+pub(super) fn check_size(
+    agents: usize,
+    rows: usize,
+    entries: f64,
+    links: f64,
+) -> Result<(), String> {
     for (what, count, limit) in [
         ("agents", agents as f64, AGENTS),
         ("rows", rows as f64, ROWS),
@@ -33,5 +38,6 @@ pub(super) fn check_size(agents: usize, rows: usize, entries: f64, links: f64) -
         }
     }
     let bytes = 220.0 * agents as f64 + 150.0 * rows as f64 + 12.0 * entries + 60.0 * links;
-    crate::memory::check("this problem", bytes, "use fewer agents, rows or links").map_err(|error| error.to_string())
+    crate::memory::check("this problem", bytes, "use fewer agents, rows or links")
+        .map_err(|error| error.to_string())
 }

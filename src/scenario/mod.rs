@@ -91,7 +91,10 @@ impl Scenario {
     /// # Errors
     /// If the algorithm refuses the problem, or it would not fit in memory.
     pub fn start(&self) -> Result<Run> {
-        Run::start(self.running_problem(&Cancel::default())?, self.settings.clone())
+        Run::start(
+            self.running_problem(&Cancel::default())?,
+            self.settings.clone(),
+        )
     }
 
     /// Sparsifies the problem in `steps` even steps from no entry zeroed to all, by the scenario's strategy.
@@ -103,7 +106,12 @@ impl Scenario {
         let Some(optimum) = solution.optimum() else {
             refuse!("the problem is {}, so there is no sweep", solution.name())
         };
-        let sweep = Sweep::new(self.problem.clone(), optimum.clone(), &self.sparsify, self.sparse_scope())?;
+        let sweep = Sweep::new(
+            self.problem.clone(),
+            optimum.clone(),
+            &self.sparsify,
+            self.sparse_scope(),
+        )?;
         Ok(sweep.points(&sweep.counts(steps), || {}))
     }
 
@@ -111,23 +119,41 @@ impl Scenario {
     #[must_use]
     pub fn sparsified(mut self, zeroed: usize) -> Self {
         let zeroed = zeroed.min(sparsify::candidate_count(&self.problem));
-        self.set_sparsify(sparsify::Recipe { amount: Some(Amount::Count(zeroed)), ..self.sparsify });
+        self.set_sparsify(sparsify::Recipe {
+            amount: Some(Amount::Count(zeroed)),
+            ..self.sparsify
+        });
         self
     }
 
     /// The problem that runs: sparsified, if the scenario picks a point of the sweep.
     pub(crate) fn running_problem(&self, cancel: &Cancel) -> Result<Arc<Problem>> {
-        let Some(amount) = self.sparsify.amount else { return Ok(self.problem.clone()) };
-        let solution = self.sparsify.needs_optimum().then(|| reference::solve(&self.problem, cancel)).transpose()?;
-        let plan =
-            Plan::new(self.problem.clone(), &self.sparsify, solution.as_ref().and_then(|solution| solution.optimum()))?;
+        let Some(amount) = self.sparsify.amount else {
+            return Ok(self.problem.clone());
+        };
+        let solution = self
+            .sparsify
+            .needs_optimum()
+            .then(|| reference::solve(&self.problem, cancel))
+            .transpose()?;
+        let plan = Plan::new(
+            self.problem.clone(),
+            &self.sparsify,
+            solution.as_ref().and_then(|solution| solution.optimum()),
+        )?;
         Ok(Arc::new(plan.apply(plan.count(amount))))
     }
 
     /// With the dropped lines that could bind once `change` joins the events of `settings`; `None` if there are none.
-    pub(crate) fn widened(&self, settings: &run::Settings, change: &run::Change) -> Result<Option<Self>> {
+    pub(crate) fn widened(
+        &self,
+        settings: &run::Settings,
+        change: &run::Change,
+    ) -> Result<Option<Self>> {
         Ok(settings.widen(&self.problem, change)?.map(|problem| Self {
-            dropped_lines: self.dropped_lines.saturating_sub(problem.rows.len() - self.problem.rows.len()),
+            dropped_lines: self
+                .dropped_lines
+                .saturating_sub(problem.rows.len() - self.problem.rows.len()),
             problem: Arc::new(problem),
             ..self.clone()
         }))
@@ -152,20 +178,33 @@ impl Scenario {
     /// Picks the point of the sweep that runs, or the original problem.
     pub(crate) fn set_sparsify(&mut self, sparsify: sparsify::Recipe) {
         self.sparsify = sparsify;
-        self.settings.algorithm.scope =
-            if sparsify.amount.is_some() { self.sparse_scope() } else { self.scope.unwrap_or(Scope::Network) };
+        self.settings.algorithm.scope = if sparsify.amount.is_some() {
+            self.sparse_scope()
+        } else {
+            self.scope.unwrap_or(Scope::Network)
+        };
     }
 
     /// The registered methods and the guests, each under a name that no other has.
     pub(crate) fn entrants(&self) -> Vec<(String, &'static algorithm::Method)> {
         let mut entrants: Vec<(String, &algorithm::Method)> = Vec::new();
-        for method in algorithm::methods().into_iter().chain(self.guests.iter().copied()) {
+        for method in algorithm::methods()
+            .into_iter()
+            .chain(self.guests.iter().copied())
+        {
             if !entrants.iter().any(|own| own.1.is(method)) {
-                let file =
-                    method.written.map(|written| written.1).filter(|file| !file.is_empty()).unwrap_or("equations");
+                let file = method
+                    .written
+                    .map(|written| written.1)
+                    .filter(|file| !file.is_empty())
+                    .unwrap_or("equations");
                 let is_taken = entrants.iter().any(|own| own.0 == method.name);
                 entrants.push((
-                    if is_taken { format!("{} ({})", method.name, printable(file)) } else { method.name.into() },
+                    if is_taken {
+                        format!("{} ({})", method.name, printable(file))
+                    } else {
+                        method.name.into()
+                    },
                     method,
                 ));
             }

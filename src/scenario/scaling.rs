@@ -48,27 +48,50 @@ pub(crate) struct Measurement {
 impl Experiment {
     /// With a step that is stable at all `sizes`.
     pub(crate) fn new(graph: GraphKind, seed: u64, sizes: &[usize]) -> Result<Self> {
-        let mut experiment = Self { graph, seed, step: String::new(), most_iterations: MOST_ITERATIONS };
+        let mut experiment = Self {
+            graph,
+            seed,
+            step: String::new(),
+            most_iterations: MOST_ITERATIONS,
+        };
         let least = sizes.iter().try_fold(STEP, |least, &agents| {
-            experiment.problem(agents).map(|problem| least.min(stable_step(&problem)))
+            experiment
+                .problem(agents)
+                .map(|problem| least.min(stable_step(&problem)))
         })?;
         experiment.step = format!("{least:.1e}").parse().unwrap_or(least).to_string();
         Ok(experiment)
     }
 
     fn problem(&self, agents: usize) -> Result<Problem> {
-        let topology = topology(&GraphSpec { kind: Some(self.graph), ..GraphSpec::default() }, agents);
-        Ok(example_4_4(agents, topology.map_err(|complaint| Error::new(complaint.message))?, self.seed))
+        let topology = topology(
+            &GraphSpec {
+                kind: Some(self.graph),
+                ..GraphSpec::default()
+            },
+            agents,
+        );
+        Ok(example_4_4(
+            agents,
+            topology.map_err(|complaint| Error::new(complaint.message))?,
+            self.seed,
+        ))
     }
 
     pub(crate) fn measure(&self, agents: usize, name: &'static str) -> Result<Measurement> {
         let problem = Arc::new(self.problem(agents)?);
         let solution = problem.solve()?;
-        let optimum = solution.optimum().ok_or_else(|| Error::new("the example has no optimum"))?;
-        let mut selection = Selection::new(algorithm::find(name).map_err(Error::new)?, Scope::Network);
+        let optimum = solution
+            .optimum()
+            .ok_or_else(|| Error::new("the example has no optimum"))?;
+        let mut selection =
+            Selection::new(algorithm::find(name).map_err(Error::new)?, Scope::Network);
         selection.set("step", &self.step).map_err(Error::new)?;
-        let settings =
-            Settings { tolerance: 0.0, max_iterations: Some(self.most_iterations), ..Settings::new(selection) };
+        let settings = Settings {
+            tolerance: 0.0,
+            max_iterations: Some(self.most_iterations),
+            ..Settings::new(selection)
+        };
         let mut run = Run::start(problem.clone(), settings)?;
         let target = TARGET * distance(run.x(), &optimum.x);
         let outcome = loop {
@@ -80,12 +103,14 @@ impl Experiment {
                 None => run.advance(1)?,
             }
         };
-        let reals_per_iteration = crate::run::Traffic::declared(&run.situation().algorithm, run.situation().faults)?
-            .of(&problem, problem.channel_count(Scope::Network));
+        let reals_per_iteration =
+            crate::run::Traffic::declared(&run.situation().algorithm, run.situation().faults)?
+                .of(&problem, problem.channel_count(Scope::Network));
         Ok(Measurement {
             graph: self.graph,
             step: self.step.parse().ok(),
-            lambda_2: Spectrum::of(&problem, &Cancel::default()).map(|spectrum| spectrum.connectivity),
+            lambda_2: Spectrum::of(&problem, &Cancel::default())
+                .map(|spectrum| spectrum.connectivity),
             agents,
             algorithm: name,
             outcome,
@@ -100,8 +125,10 @@ impl Experiment {
 /// the largest eigenvalue of L, its f″ is at most 2 + n + λ, and its ‖K‖² at most n + λ².
 fn stable_step(problem: &Problem) -> f64 {
     let (graph, agents) = (&problem.graph, problem.agent_count() as f64);
-    let largest =
-        graph.links().map(|(a, b, _)| graph.weighted_degree(a) + graph.weighted_degree(b)).fold(0.0, f64::max);
+    let largest = graph
+        .links()
+        .map(|(a, b, _)| graph.weighted_degree(a) + graph.weighted_degree(b))
+        .fold(0.0, f64::max);
     let half = (2.0 + agents + largest) / 2.0;
     0.94 * 2.0 / (half + (half * half + 4.0 * (agents + largest * largest)).sqrt())
 }

@@ -23,30 +23,55 @@ impl Summary {
     /// `None` unless the text looks like a scenario.
     fn of_yaml(input: PathBuf, text: &str) -> Option<Self> {
         let root = yaml::parse(text).ok()?;
-        let text = |key: &str| printable(root.get(key).and_then(Node::text).unwrap_or_default().trim());
-        ["agents", "grid", "program", "random"].iter().any(|key| root.get(key).is_some()).then(|| Self {
-            input,
-            title: text("name"),
-            description: text("description"),
-        })
+        let text = |key: &str| {
+            printable(
+                root.get(key)
+                    .and_then(Node::text)
+                    .unwrap_or_default()
+                    .trim(),
+            )
+        };
+        ["agents", "grid", "program", "random"]
+            .iter()
+            .any(|key| root.get(key).is_some())
+            .then(|| Self {
+                input,
+                title: text("name"),
+                description: text("description"),
+            })
     }
 
     pub(crate) fn bundled() -> Vec<Self> {
-        bundled::ALL.iter().filter_map(|(name, text)| Self::of_yaml(name.into(), text)).collect()
+        bundled::ALL
+            .iter()
+            .filter_map(|(name, text)| Self::of_yaml(name.into(), text))
+            .collect()
     }
 
     /// The scenarios, grid cases and programs in `folder`.
     pub(crate) fn in_folder(folder: &Path) -> Vec<Self> {
         let entries = folder.read_dir().into_iter().flatten().flatten();
-        let mut paths: Vec<PathBuf> = entries.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+        let mut paths: Vec<PathBuf> = entries
+            .map(|entry| entry.path())
+            .filter(|path| path.is_file())
+            .collect();
         paths.sort();
-        paths.into_iter().filter_map(Self::of_file).take(MOST_LISTED).collect()
+        paths
+            .into_iter()
+            .filter_map(Self::of_file)
+            .take(MOST_LISTED)
+            .collect()
     }
 
     fn of_file(input: PathBuf) -> Option<Self> {
         if super::document::source::is_program(&input) {
-            let description = "Opens with each column as an agent; --set program.agents=N makes N blocks.".into();
-            return Some(Self { input, title: "MPS program".into(), description });
+            let description =
+                "Opens with each column as an agent; --set program.agents=N makes N blocks.".into();
+            return Some(Self {
+                input,
+                title: "MPS program".into(),
+                description,
+            });
         }
         let extension = input.extension()?.to_ascii_lowercase();
         let is_case = super::is_case(&input);
@@ -54,7 +79,11 @@ impl Summary {
             return None;
         }
         let plain = |input, title: &str, description: &str| {
-            Some(Self { input, title: title.into(), description: description.into() })
+            Some(Self {
+                input,
+                title: title.into(),
+                description: description.into(),
+            })
         };
         match decode::read(&input, MOST_READ) {
             Ok(text) if !is_case => Self::of_yaml(input, &text),

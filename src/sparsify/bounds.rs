@@ -26,15 +26,24 @@ pub(crate) struct Bounds {
 }
 
 impl Bounds {
-    pub(super) fn new(original: Solved<'_>, sparse: Solved<'_>, anchored: bool, cancel: &Cancel) -> Self {
+    pub(super) fn new(
+        original: Solved<'_>,
+        sparse: Solved<'_>,
+        anchored: bool,
+        cancel: &Cancel,
+    ) -> Self {
         if let Some(agent) = original.problem.coupled_agent() {
             return Self::none(&format!("needs separable costs, and {agent} has a hessian"));
         }
         let three = least_squares::bounds(original, sparse);
         let finish = |bound: Bound| {
-            bound.and_then(
-                |value| if value.is_finite() { Ok(value * ROUNDING) } else { Err("the bound overflows".into()) },
-            )
+            bound.and_then(|value| {
+                if value.is_finite() {
+                    Ok(value * ROUNDING)
+                } else {
+                    Err("the bound overflows".into())
+                }
+            })
         };
         let pick = |index: usize| finish(three.clone().map(|bounds| bounds[index]));
         let lagrangian = Lagrangian::new(original, sparse.problem);
@@ -47,7 +56,9 @@ impl Bounds {
         let feasible = nearest.as_ref().unwrap_or(&sparse.optimum.x);
         let limited = |bound: f64| {
             let open = movable(original.problem)
-                .find(|(_, own)| !own.limits.is_finite() && own.cost.curvature_range(own.limits).min <= 0.0)
+                .find(|(_, own)| {
+                    !own.limits.is_finite() && own.cost.curvature_range(own.limits).min <= 0.0
+                })
                 .filter(|_| bound.is_infinite());
             open.map_or(Ok(bound), |(column, _)| {
                 Err(format!(
@@ -56,7 +67,11 @@ impl Bounds {
                 ))
             })
         };
-        let anchored = if anchored { limited(lagrangian.anchored_bound()) } else { Err("needs `anchor: true`".into()) };
+        let anchored = if anchored {
+            limited(lagrangian.anchored_bound())
+        } else {
+            Err("needs `anchor: true`".into())
+        };
         Self {
             prop_5_1: finish(prop_5_1(original, sparse, &nearest, cancel)),
             prop_5_2: pick(0),
@@ -86,7 +101,11 @@ impl Bounds {
         [
             ("prop_5_1", "Prop 5.1", &self.prop_5_1),
             ("prop_5_2", "Prop 5.2", &self.prop_5_2),
-            ("prop_5_2_as_printed", "5.2 as printed", &self.prop_5_2_as_printed),
+            (
+                "prop_5_2_as_printed",
+                "5.2 as printed",
+                &self.prop_5_2_as_printed,
+            ),
             ("sharp", "sharp", &self.sharp),
             ("anchored", "anchored", &self.anchored),
             ("dual", "dual", &self.dual),
@@ -96,14 +115,25 @@ impl Bounds {
 
 /// Each movable variable's range of f″, if all are strongly convex.
 fn curvatures(problem: &Problem) -> Result<Vec<Interval>, String> {
-    let range = |(column, variable): (usize, &Variable)| match variable.cost.curvature_range(variable.limits) {
+    let range = |(column, variable): (usize, &Variable)| match variable
+        .cost
+        .curvature_range(variable.limits)
+    {
         range if range.min > 0.0 => Ok(range),
-        _ => Err(format!("the cost of {} is not strongly convex", problem.agents.label(column))),
+        _ => Err(format!(
+            "the cost of {} is not strongly convex",
+            problem.agents.label(column)
+        )),
     };
     movable(problem).map(range).collect()
 }
 
-fn prop_5_1(original: Solved<'_>, sparse: Solved<'_>, nearest: &Projection, cancel: &Cancel) -> Bound {
+fn prop_5_1(
+    original: Solved<'_>,
+    sparse: Solved<'_>,
+    nearest: &Projection,
+    cancel: &Cancel,
+) -> Bound {
     let problem = original.problem;
     let ranges = curvatures(problem)?;
     for ((column, variable), range) in movable(problem).zip(&ranges) {
@@ -114,17 +144,30 @@ fn prop_5_1(original: Solved<'_>, sparse: Solved<'_>, nearest: &Projection, canc
             ));
         }
         if !range.max.is_finite() {
-            return Err(format!("the cost of {} has a kink or a pole", problem.agents.label(column)));
+            return Err(format!(
+                "the cost of {} has a kink or a pole",
+                problem.agents.label(column)
+            ));
         }
     }
-    let least = ranges.iter().map(|range| range.min).fold(f64::INFINITY, f64::min);
+    let least = ranges
+        .iter()
+        .map(|range| range.min)
+        .fold(f64::INFINITY, f64::min);
     let most = ranges.iter().map(|range| range.max).fold(0.0, f64::max);
     let steepest = |variable: &Variable| {
-        variable.cost.slope(variable.limits.min).abs().max(variable.cost.slope(variable.limits.max).abs())
+        variable
+            .cost
+            .slope(variable.limits.min)
+            .abs()
+            .max(variable.cost.slope(variable.limits.max).abs())
     };
     let gradient = norm(movable(problem).map(|(_, variable)| steepest(variable)));
     // The two projections are all that the proof needs of the Hausdorff distance.
-    let back = distance(&projection(&sparse.optimum.x, problem, cancel)?, &sparse.optimum.x);
+    let back = distance(
+        &projection(&sparse.optimum.x, problem, cancel)?,
+        &sparse.optimum.x,
+    );
     let gap = back.max(distance(nearest.as_ref()?, &original.optimum.x));
     Ok((1.5 / least * (most * gap * gap + 2.0 * gradient * gap)).sqrt() + gap)
 }
@@ -140,6 +183,8 @@ pub(super) fn projection(x: &[f64], onto: &Problem, cancel: &Cancel) -> Projecti
     for (variable, x) in projection.agents.variables.iter_mut().zip(x) {
         variable.cost = Cost::polynomial(1.0, -2.0 * x, 0.0);
     }
-    let nearest = reference::solve(&projection, cancel).ok().and_then(|solution| Some(solution.optimum()?.x.clone()));
+    let nearest = reference::solve(&projection, cancel)
+        .ok()
+        .and_then(|solution| Some(solution.optimum()?.x.clone()));
     nearest.ok_or_else(|| "the projection onto a feasible set failed".into())
 }

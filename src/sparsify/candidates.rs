@@ -11,9 +11,15 @@ pub(super) struct Ranked {
 
 /// The rows that may lose entries. A row within one agent costs no messages, so nothing is gained.
 pub(super) fn candidate_rows(problem: &Problem) -> impl Iterator<Item = (usize, &Row)> {
-    problem.rows.iter().enumerate().filter(|(_, row)| !row.keep && problem.is_shared(row))
+    problem
+        .rows
+        .iter()
+        .enumerate()
+        .filter(|(_, row)| !row.keep && problem.is_shared(row))
 }
 
 pub(crate) fn candidate_count(problem: &Problem) -> usize {
-    candidate_rows(problem).map(|(_, row)| row.columns.len()).sum()
+    candidate_rows(problem)
+        .map(|(_, row)| row.columns.len())
+        .sum()
 }

@@ -18,28 +18,49 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
     // How far a variable moves when its price changes by `change`, given its limits and kinks.
     let response = |column: usize, change: f64| {
         let (variable, x) = (&problem.variables()[column], optimum.x[column]);
-        let step = if variable.cost.curvature(x) > 0.0 { f64::INFINITY } else { 100.0 * scales.x / scales.price };
-        let moved =
-            (variable.proximal(pulls[column] + problem.coupling.slope(column, &optimum.x, 0) + change, x, step) - x)
-                .abs();
+        let step = if variable.cost.curvature(x) > 0.0 {
+            f64::INFINITY
+        } else {
+            100.0 * scales.x / scales.price
+        };
+        let moved = (variable.proximal(
+            pulls[column] + problem.coupling.slope(column, &optimum.x, 0) + change,
+            x,
+            step,
+        ) - x)
+            .abs();
         // A variable pinned at a limit does not move yet, but small changes are still the safer ones.
         moved + 1e-3 * change.abs() * scales.x / scales.price
     };
     let mut ranked = Vec::new();
     for (index, row) in candidate_rows(problem) {
         let (multiplier, norm) = (optimum.multipliers[index], row.norm());
-        let mut push =
-            |position: usize, rank| ranked.push(Ranked { row: index as u32, position: position as u32, rank });
+        let mut push = |position: usize, rank| {
+            ranked.push(Ranked {
+                row: index as u32,
+                position: position as u32,
+                rank,
+            })
+        };
         if (multiplier * row.largest_coefficient()).abs() > INACTIVE * scales.price {
             for (position, (column, value)) in row.entries().enumerate() {
-                let shift = if anchored { 0.0 } else { (value * optimum.x[column]).abs() / norm };
-                push(position, (response(column, -value * multiplier) + shift, 0.0));
+                let shift = if anchored {
+                    0.0
+                } else {
+                    (value * optimum.x[column]).abs() / norm
+                };
+                push(
+                    position,
+                    (response(column, -value * multiplier) + shift, 0.0),
+                );
             }
             continue;
         }
         let activity = row.activity(&optimum.x);
-        let slack =
-            (activity - row.limits.min).min(row.limits.max - activity).max(0.0) / (norm + row.load.abs() / scales.x);
+        let slack = (activity - row.limits.min)
+            .min(row.limits.max - activity)
+            .max(0.0)
+            / (norm + row.load.abs() / scales.x);
         let (mut rest, mut harm) = (activity, 0.0f64);
         for position in harmless_order(row, &optimum.x, anchored) {
             if !anchored {
@@ -57,20 +78,32 @@ fn harmless_order(row: &Row, x: &[f64], anchored: bool) -> Vec<usize> {
     let term = |position: usize| row.coefficients[position] * x[row.columns[position] as usize];
     let mut positions: Vec<usize> = (0..row.columns.len()).collect();
     if anchored {
-        positions.sort_by(|&a, &b| row.coefficients[a].abs().total_cmp(&row.coefficients[b].abs()));
+        positions.sort_by(|&a, &b| {
+            row.coefficients[a]
+                .abs()
+                .total_cmp(&row.coefficients[b].abs())
+        });
         return positions;
     }
     // Small terms last, so that they are popped first.
     positions.sort_by(|&a, &b| term(b).abs().total_cmp(&term(a).abs()));
-    let (mut raising, mut lowering): (Vec<usize>, Vec<usize>) =
-        positions.into_iter().partition(|&position| term(position) < 0.0);
+    let (mut raising, mut lowering): (Vec<usize>, Vec<usize>) = positions
+        .into_iter()
+        .partition(|&position| term(position) < 0.0);
     let (mut rest, mut order) = (row.activity(x), Vec::new());
     loop {
         let cost = |side: &[usize]| {
-            side.last().map(|&position| (row.limits.excess(rest - term(position)).abs(), term(position).abs()))
+            side.last().map(|&position| {
+                (
+                    row.limits.excess(rest - term(position)).abs(),
+                    term(position).abs(),
+                )
+            })
         };
         let raise = cost(&raising).is_some_and(|up| cost(&lowering).is_none_or(|down| up < down));
-        let Some(position) = (if raise { raising.pop() } else { lowering.pop() }) else { return order };
+        let Some(position) = (if raise { raising.pop() } else { lowering.pop() }) else {
+            return order;
+        };
         rest -= term(position);
         order.push(position);
     }

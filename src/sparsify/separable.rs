@@ -32,9 +32,18 @@ struct Parabola {
 impl<'a> Lagrangian<'a> {
     pub(super) fn new(original: Solved<'a>, sparse: &Problem) -> Self {
         let count = original.optimum.x.len();
-        let mut own = Self { original, pulls: vec![0.0; count], terms: vec![0.0; count], slack: 0.0 };
+        let mut own = Self {
+            original,
+            pulls: vec![0.0; count],
+            terms: vec![0.0; count],
+            slack: 0.0,
+        };
         for (row, &multiplier) in sparse.rows.iter().zip(&original.optimum.multipliers) {
-            let slack = row.limits.shifted(-row.activity(&original.optimum.x)).scaled(multiplier).max;
+            let slack = row
+                .limits
+                .shifted(-row.activity(&original.optimum.x))
+                .scaled(multiplier)
+                .max;
             // Any multipliers will do, so one that rounding has left against a missing limit counts as 0.
             if slack.is_finite() {
                 own.slack += slack;
@@ -50,7 +59,11 @@ impl<'a> Lagrangian<'a> {
     /// f(y) − f(x₁).
     fn rise(&self, y: &[f64]) -> f64 {
         movable(self.original.problem)
-            .map(|(column, variable)| variable.cost.rise(self.original.optimum.x[column], y[column]))
+            .map(|(column, variable)| {
+                variable
+                    .cost
+                    .rise(self.original.optimum.x[column], y[column])
+            })
             .sum()
     }
 
@@ -60,7 +73,11 @@ impl<'a> Lagrangian<'a> {
         for (column, variable) in movable(self.original.problem) {
             let (x, pull) = (self.original.optimum.x[column], self.pulls[column]);
             let best = variable.best_response(pull, x);
-            least += if best.is_finite() { variable.cost.rise(x, best) + pull * (best - x) } else { f64::NEG_INFINITY };
+            least += if best.is_finite() {
+                variable.cost.rise(x, best) + pull * (best - x)
+            } else {
+                f64::NEG_INFINITY
+            };
             size += self.terms[column] * x.abs();
         }
         Interval::new(least - COST_ERROR * size, self.rise(y) + COST_ERROR * size)
@@ -69,8 +86,17 @@ impl<'a> Lagrangian<'a> {
     /// φ is the rise of the Lagrangian from x₁, and `y` meets the sparsified rows.
     pub(super) fn dual_bound(&self, y: &[f64]) -> f64 {
         // Rounding may leave a budget that not even y keeps, and any bound at all would follow from that.
-        let paid = self.pulls.iter().zip(y).zip(&self.original.optimum.x).map(|((pull, y), x)| pull * (y - x)).sum();
-        self.bound(self.rise(y) + self.slack.max(paid), |rise, _, slope, curvature| (rise, slope, curvature))
+        let paid = self
+            .pulls
+            .iter()
+            .zip(y)
+            .zip(&self.original.optimum.x)
+            .map(|((pull, y), x)| pull * (y - x))
+            .sum();
+        self.bound(
+            self.rise(y) + self.slack.max(paid),
+            |rise, _, slope, curvature| (rise, slope, curvature),
+        )
     }
 
     /// φ is the Lagrangian's slope times the move, for rows that x₁ meets.
@@ -83,15 +109,28 @@ impl<'a> Lagrangian<'a> {
     /// `shape` makes a parabola's coefficients from the Lagrangian's rise, the move, its slope and its least curvature.
     fn bound(&self, budget: f64, shape: fn(f64, f64, f64, f64) -> (f64, f64, f64)) -> f64 {
         let parabolas = |(column, variable): (usize, &Variable)| -> Vec<Parabola> {
-            let (x, cost, pull) = (self.original.optimum.x[column], &variable.cost, self.pulls[column]);
+            let (x, cost, pull) = (
+                self.original.optimum.x[column],
+                &variable.cost,
+                self.pulls[column],
+            );
             let parabola = |(from, to): (f64, f64)| {
-                let (sign, near, slopes) = ((to - from).signum(), (from - x).abs(), cost.slopes(from));
+                let (sign, near, slopes) =
+                    ((to - from).signum(), (from - x).abs(), cost.slopes(from));
                 let own = if to > from { slopes.max } else { slopes.min };
                 let doubt = SLOPE_ERROR * (own.abs() + self.terms[column]);
-                let curvature = cost.curvature_range(Interval::point(from).including(to)).min;
+                let curvature = cost
+                    .curvature_range(Interval::point(from).including(to))
+                    .min;
                 let rise = cost.rise(x, from) + pull * (from - x) - doubt * near;
-                let (height, slope, curvature) = shape(rise, near, sign * (own + pull) - doubt, curvature);
-                Parabola { range: Interval::new(near, (to - x).abs()), height, slope, curvature }
+                let (height, slope, curvature) =
+                    shape(rise, near, sign * (own + pull) - doubt, curvature);
+                Parabola {
+                    range: Interval::new(near, (to - x).abs()),
+                    height,
+                    slope,
+                    curvature,
+                }
             };
             [variable.limits.min, variable.limits.max]
                 .into_iter()
@@ -105,12 +144,20 @@ impl<'a> Lagrangian<'a> {
         for _ in 0..40 {
             let t = 10f64.powf(powers.middle());
             let farthest = |own: &Vec<Parabola>| {
-                own.iter().map(|piece| piece.peak(t)).fold((0.0, 0.0), |a, b| if b.0 > a.0 { b } else { a })
+                own.iter()
+                    .map(|piece| piece.peak(t))
+                    .fold((0.0, 0.0), |a, b| if b.0 > a.0 { b } else { a })
             };
-            let (value, spent) =
-                variables.iter().map(farthest).fold((t * budget, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+            let (value, spent) = variables
+                .iter()
+                .map(farthest)
+                .fold((t * budget, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
             least = least.min(value);
-            *(if spent > budget { &mut powers.min } else { &mut powers.max }) = powers.middle();
+            *(if spent > budget {
+                &mut powers.min
+            } else {
+                &mut powers.max
+            }) = powers.middle();
         }
         least.max(0.0).sqrt()
     }
@@ -119,14 +166,23 @@ impl<'a> Lagrangian<'a> {
 /// Stretches without a kink that lead from `x` to `end`.
 fn pieces(variable: &Variable, x: f64, end: f64) -> Vec<(f64, f64)> {
     let way = Interval::point(x).including(end);
-    let mut cuts: Vec<f64> = variable.cost.kinks().chain([x, end]).filter(|&cut| way.clip(cut) == cut).collect();
+    let mut cuts: Vec<f64> = variable
+        .cost
+        .kinks()
+        .chain([x, end])
+        .filter(|&cut| way.clip(cut) == cut)
+        .collect();
     if variable
         .cost
         .extra
         .as_deref()
         .is_some_and(|extra| extra.exp.is_some() || extra.log.is_some() || extra.power.is_some())
     {
-        let reach = if end.is_finite() { end - x } else { (1e3 * x.abs().max(1.0)).copysign(end) };
+        let reach = if end.is_finite() {
+            end - x
+        } else {
+            (1e3 * x.abs().max(1.0)).copysign(end)
+        };
         cuts.extend((1..=CUTS.1).map(|cut| x + reach * CUTS.0.powi(cut)));
     }
     cuts.sort_by(|a, b| (a - x).abs().total_cmp(&(b - x).abs()));
@@ -148,6 +204,10 @@ impl Parabola {
             false if at(length).0 <= at(0.0).0 => at(0.0),
             false => at(length),
         };
-        if peak.0.is_nan() || peak.0 == f64::INFINITY { (f64::INFINITY, f64::INFINITY) } else { peak }
+        if peak.0.is_nan() || peak.0 == f64::INFINITY {
+            (f64::INFINITY, f64::INFINITY)
+        } else {
+            peak
+        }
     }
 }

@@ -12,5 +12,9 @@ pub(super) struct Solved<'a> {
 
 /// The variables that can differ between the two optima, with their columns.
 pub(super) fn movable(problem: &Problem) -> impl Iterator<Item = (usize, &Variable)> + Clone {
-    problem.variables().iter().enumerate().filter(|(_, variable)| !variable.limits.is_point())
+    problem
+        .variables()
+        .iter()
+        .enumerate()
+        .filter(|(_, variable)| !variable.limits.is_point())
 }

@@ -9,7 +9,17 @@ use crate::problem::{Problem, Row};
 use crate::random::{Purpose, Random};
 use crate::reference::Optimum;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize, schemars::JsonSchema)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    serde::Deserialize,
+    serde::Serialize,
+    schemars::JsonSchema,
+)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Strategy {
     /// The smallest entries first.
@@ -24,7 +34,8 @@ pub(crate) enum Strategy {
 }
 
 impl Strategy {
-    pub(crate) const ALL: [Self; 4] = [Self::Magnitude, Self::Hops, Self::Sensitivity, Self::Random];
+    pub(crate) const ALL: [Self; 4] =
+        [Self::Magnitude, Self::Hops, Self::Sensitivity, Self::Random];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -48,34 +59,68 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// `optimum` is needed for anchoring and for `sensitivity`.
-    pub(crate) fn new(problem: Arc<Problem>, settings: &Recipe, optimum: Option<&Optimum>) -> Result<Self> {
+    pub(crate) fn new(
+        problem: Arc<Problem>,
+        settings: &Recipe,
+        optimum: Option<&Optimum>,
+    ) -> Result<Self> {
         let mut ranked = match (settings.strategy, optimum) {
             (_, None) if settings.needs_optimum() => {
                 refuse!(
                     "`sparsify.anchor` and the sensitivity strategy start from the original optimum, and none was found"
                 )
             }
-            (Strategy::Sensitivity, Some(optimum)) => sensitivity::rank(&problem, optimum, settings.anchor),
+            (Strategy::Sensitivity, Some(optimum)) => {
+                sensitivity::rank(&problem, optimum, settings.anchor)
+            }
             (Strategy::Hops, _) => rank_each(&problem, |row| {
-                let (hops, agents) = (problem.graph.search([hub(&problem, row)]).hops, &problem.agents);
+                let (hops, agents) = (
+                    problem.graph.search([hub(&problem, row)]).hops,
+                    &problem.agents,
+                );
                 // The hub's neighbours are as local as the hub itself.
                 row.entries()
-                    .map(|(column, value)| (-f64::from(hops[agents.owner(column)].max(1)), value.abs()))
+                    .map(|(column, value)| {
+                        (-f64::from(hops[agents.owner(column)].max(1)), value.abs())
+                    })
                     .collect()
             }),
             (Strategy::Random, _) => {
                 let mut random = Random::new(settings.seed, Purpose::Sparsify);
-                rank_each(&problem, |row| row.columns.iter().map(|_| (random.unit(), 0.0)).collect())
+                rank_each(&problem, |row| {
+                    row.columns.iter().map(|_| (random.unit(), 0.0)).collect()
+                })
             }
-            _ => rank_each(&problem, |row| row.coefficients.iter().map(|value| (value.abs(), 0.0)).collect()),
+            _ => rank_each(&problem, |row| {
+                row.coefficients
+                    .iter()
+                    .map(|value| (value.abs(), 0.0))
+                    .collect()
+            }),
         };
-        ranked.sort_by(|a, b| a.rank.0.total_cmp(&b.rank.0).then(a.rank.1.total_cmp(&b.rank.1)));
-        let mut turns: Vec<Vec<u32>> = problem.rows.iter().map(|row| vec![u32::MAX; row.columns.len()]).collect();
+        ranked.sort_by(|a, b| {
+            a.rank
+                .0
+                .total_cmp(&b.rank.0)
+                .then(a.rank.1.total_cmp(&b.rank.1))
+        });
+        let mut turns: Vec<Vec<u32>> = problem
+            .rows
+            .iter()
+            .map(|row| vec![u32::MAX; row.columns.len()])
+            .collect();
         for (turn, entry) in ranked.iter().enumerate() {
             turns[entry.row as usize][entry.position as usize] = turn as u32;
         }
-        let anchor = optimum.filter(|_| settings.anchor).map(|optimum| optimum.x.clone());
-        Ok(Self { problem, turns, anchor, total: ranked.len() })
+        let anchor = optimum
+            .filter(|_| settings.anchor)
+            .map(|optimum| optimum.x.clone());
+        Ok(Self {
+            problem,
+            turns,
+            anchor,
+            total: ranked.len(),
+        })
     }
 
     /// How many entries can be zeroed.
@@ -106,7 +151,11 @@ impl Plan {
         let mut sparse = Problem::clone(&self.problem);
         for (index, (row, original)) in sparse.rows.iter_mut().zip(&self.problem.rows).enumerate() {
             row.retain(|position, _| !self.is_zeroed(index, position, zeroed));
-            if let Some(anchor) = self.anchor.as_ref().filter(|_| row.columns.len() < original.columns.len()) {
+            if let Some(anchor) = self
+                .anchor
+                .as_ref()
+                .filter(|_| row.columns.len() < original.columns.len())
+            {
                 // The optimum meets the row only up to rounding, which an emptied row could not absorb.
                 let before = original.limits.clip(original.activity(anchor));
                 row.limits = row.limits.shifted(-before).shifted(row.activity(anchor));
@@ -119,11 +168,16 @@ impl Plan {
 fn rank_each(problem: &Problem, mut ranks: impl FnMut(&Row) -> Vec<(f64, f64)>) -> Vec<Ranked> {
     let mut ranked = Vec::with_capacity(candidate_count(problem));
     for (index, row) in candidate_rows(problem) {
-        ranked.extend(ranks(row).into_iter().zip(0..).map(|(rank, position)| Ranked {
-            row: index as u32,
-            position,
-            rank,
-        }));
+        ranked.extend(
+            ranks(row)
+                .into_iter()
+                .zip(0..)
+                .map(|(rank, position)| Ranked {
+                    row: index as u32,
+                    position,
+                    rank,
+                }),
+        );
     }
     ranked
 }
@@ -131,7 +185,18 @@ fn rank_each(problem: &Problem, mut ranks: impl FnMut(&Row) -> Vec<(f64, f64)>) 
 /// The agent that, with its neighbours, holds most of the row's weight.
 fn hub(problem: &Problem, row: &Row) -> usize {
     let mut weights = vec![0.0; problem.agent_count()];
-    row.entries().for_each(|(column, value)| weights[problem.agents.owner(column)] += value.abs());
-    let held = |agent: usize| weights[agent] + problem.graph.neighbours(agent).map(|other| weights[other]).sum::<f64>();
-    (0..weights.len()).map(|agent| (held(agent), agent)).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |best| best.1)
+    row.entries()
+        .for_each(|(column, value)| weights[problem.agents.owner(column)] += value.abs());
+    let held = |agent: usize| {
+        weights[agent]
+            + problem
+                .graph
+                .neighbours(agent)
+                .map(|other| weights[other])
+                .sum::<f64>()
+    };
+    (0..weights.len())
+        .map(|agent| (held(agent), agent))
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or(0, |best| best.1)
 }

@@ -41,7 +41,11 @@ pub struct Point {
 impl Point {
     /// The bounds on the error that apply here, each with its name in the JSON output.
     pub fn bounds(&self) -> Vec<(&'static str, f64)> {
-        self.bounds.all().into_iter().filter_map(|(name, _, bound)| Some((name, *bound.as_ref().ok()?))).collect()
+        self.bounds
+            .all()
+            .into_iter()
+            .filter_map(|(name, _, bound)| Some((name, *bound.as_ref().ok()?)))
+            .collect()
     }
 
     /// The interval that holds [`Self::cost_gap`]. An end that is not known is infinite.
@@ -65,46 +69,88 @@ pub(crate) struct Sweep {
 
 impl Sweep {
     /// `scope` is the one that a sparsified run would use.
-    pub(crate) fn new(problem: Arc<Problem>, optimum: Optimum, settings: &Recipe, scope: Scope) -> Result<Self> {
+    pub(crate) fn new(
+        problem: Arc<Problem>,
+        optimum: Optimum,
+        settings: &Recipe,
+        scope: Scope,
+    ) -> Result<Self> {
         let plan = Arc::new(Plan::new(problem, settings, Some(&optimum))?);
-        Ok(Self { plan, optimum, scope, moved: OnceLock::new() })
+        Ok(Self {
+            plan,
+            optimum,
+            scope,
+            moved: OnceLock::new(),
+        })
     }
 
     /// Every count if there are at most `steps`, or else `steps` even steps from none to all.
     pub(crate) fn counts(&self, steps: usize) -> Vec<usize> {
         let (total, steps) = (self.plan.total(), steps.clamp(1, self.plan.total().max(1)));
-        let mut counts: Vec<usize> = (0..=steps).map(|step| (total * step + steps / 2) / steps).collect();
+        let mut counts: Vec<usize> = (0..=steps)
+            .map(|step| (total * step + steps / 2) / steps)
+            .collect();
         counts.dedup();
         counts
     }
 
     pub(crate) fn points(&self, counts: &[usize], solved: impl Fn() + Sync) -> Vec<Point> {
         let cancel = Cancel::default();
-        counts.par_iter().map(|&zeroed| self.point(zeroed, &cancel)).inspect(|_| solved()).collect()
+        counts
+            .par_iter()
+            .map(|&zeroed| self.point(zeroed, &cancel))
+            .inspect(|_| solved())
+            .collect()
     }
 
     pub(crate) fn point(&self, zeroed: usize, cancel: &Cancel) -> Point {
         let (problem, sparse) = (&*self.plan.problem, self.plan.apply(zeroed));
-        let solution =
-            if zeroed == 0 { Ok(Solution::Optimal(self.optimum.clone())) } else { reference::solve(&sparse, cancel) };
+        let solution = if zeroed == 0 {
+            Ok(Solution::Optimal(self.optimum.clone()))
+        } else {
+            reference::solve(&sparse, cancel)
+        };
         let outcome = solution.as_ref().map_or("unsolved", Solution::name);
         let optimum = solution.as_ref().ok().and_then(Solution::optimum);
         let bounds = match optimum {
             Some(optimum) => {
-                let original = Solved { problem, optimum: &self.optimum };
-                Bounds::new(original, Solved { problem: &sparse, optimum }, self.plan.is_anchored(), cancel)
+                let original = Solved {
+                    problem,
+                    optimum: &self.optimum,
+                };
+                Bounds::new(
+                    original,
+                    Solved {
+                        problem: &sparse,
+                        optimum,
+                    },
+                    self.plan.is_anchored(),
+                    cancel,
+                )
             }
             None => Bounds::none(&format!("the sparsified problem is {outcome}")),
         };
-        let moved = self.moved.get_or_init(|| [0, 1].map(|side| under_load(problem, side, cancel)));
-        let load_error = |side: usize| Some(error(moved[side].as_ref()?, &under_load(&sparse, side, cancel)?));
+        let moved = self
+            .moved
+            .get_or_init(|| [0, 1].map(|side| under_load(problem, side, cancel)));
+        let load_error = |side: usize| {
+            Some(error(
+                moved[side].as_ref()?,
+                &under_load(&sparse, side, cancel)?,
+            ))
+        };
         let away = optimum.map(|optimum| error(&self.optimum.x, &optimum.x));
         Point {
             zeroed,
             outcome,
             error: away,
-            cost_gap: optimum
-                .map(|optimum| if away == Some(0.0) { 0.0 } else { optimum.objective - self.optimum.objective }),
+            cost_gap: optimum.map(|optimum| {
+                if away == Some(0.0) {
+                    0.0
+                } else {
+                    optimum.objective - self.optimum.objective
+                }
+            }),
             max_violation: optimum.map(|optimum| problem.max_violation(&optimum.x)),
             load_errors: [0, 1].map(load_error),
             channels: sparse.channel_count(self.scope),
@@ -128,5 +174,9 @@ fn under_load(problem: &Problem, side: usize, cancel: &Cancel) -> Option<Vec<f64
 
 fn error(original: &[f64], sparse: &[f64]) -> f64 {
     let error = distance(original, sparse);
-    if error <= RESOLUTION * norm(original.iter().copied()) { 0.0 } else { error }
+    if error <= RESOLUTION * norm(original.iter().copied()) {
+        0.0
+    } else {
+        error
+    }
 }

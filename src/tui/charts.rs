@@ -22,8 +22,14 @@ const SERIES: [(&str, &str, char, usize); 5] = [
 ];
 
 /// Brief label, marker and colour of each bound.
-pub(super) const BOUNDS: [(&str, char, usize); 6] =
-    [("5.1", '1', 0), ("5.2", '2', 3), ("printed", 'p', 6), ("sharp", 's', 2), ("anch", 'a', 4), ("dual", 'd', 5)];
+pub(super) const BOUNDS: [(&str, char, usize); 6] = [
+    ("5.1", '1', 0),
+    ("5.2", '2', 3),
+    ("printed", 'p', 6),
+    ("sharp", 's', 2),
+    ("anch", 'a', 4),
+    ("dual", 'd', 5),
+];
 pub(super) const ERROR_INK: Ink = Ink::Series(1);
 
 fn trace(
@@ -33,28 +39,67 @@ fn trace(
     ink: Ink,
     points: Vec<(f64, Option<Interval>)>,
 ) -> Trace {
-    Trace { label: label.into(), brief: brief.into(), detail: String::new(), marker, ink, points }
+    Trace {
+        label: label.into(),
+        brief: brief.into(),
+        detail: String::new(),
+        marker,
+        ink,
+        points,
+    }
 }
 
 pub(super) fn of_workspace(workspace: &Workspace) -> Vec<Chart> {
-    [Some(trajectories(workspace)), Some(residuals(workspace)), sweep(workspace)].into_iter().flatten().collect()
+    [
+        Some(trajectories(workspace)),
+        Some(residuals(workspace)),
+        sweep(workspace),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 pub(super) fn trajectories(workspace: &Workspace) -> Chart {
-    let Snapshot { trajectories, problem, central, settings, .. } = &workspace.snapshot;
+    let Snapshot {
+        trajectories,
+        problem,
+        central,
+        settings,
+        ..
+    } = &workspace.snapshot;
     let selected = Some(workspace.agents.selected);
-    Picture { trajectories, problem, optimum: central.optimum(), events: &settings.events, selected }.chart()
+    Picture {
+        trajectories,
+        problem,
+        optimum: central.optimum(),
+        events: &settings.events,
+        selected,
+    }
+    .chart()
 }
 
 /// The bucket under the cursor of the residuals' chart.
 pub(super) fn under_cursor(workspace: &Workspace) -> Option<&Bucket> {
-    let (buckets, iteration) = (workspace.snapshot.history.buckets(), workspace.chart_cursor?);
-    buckets.iter().find(|bucket| bucket.last >= iteration).or(buckets.last())
+    let (buckets, iteration) = (
+        workspace.snapshot.history.buckets(),
+        workspace.chart_cursor?,
+    );
+    buckets
+        .iter()
+        .find(|bucket| bucket.last >= iteration)
+        .or(buckets.last())
 }
 
 pub(super) fn residuals(workspace: &Workspace) -> Chart {
     let snapshot = &workspace.snapshot;
-    let along = |iteration: u64, reals: u64| if workspace.by_reals { reals as f64 } else { iteration as f64 };
+    let along = |iteration: u64, reals: u64| {
+        if workspace.by_reals {
+            reals as f64
+        } else {
+            iteration as f64
+        }
+    };
     let points = |history: &History, series: Series| {
         // Agents agree before they begin, which is not worth a line from the floor.
         let buckets = history.buckets().iter().filter(|bucket| {
@@ -62,7 +107,9 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
                 || bucket.range(series).is_some_and(|range| range.min > 0.0)
                 || history.buckets().len() == 1
         });
-        buckets.map(|bucket| (along(bucket.last, bucket.reals), bucket.range(series))).collect::<Vec<_>>()
+        buckets
+            .map(|bucket| (along(bucket.last, bucket.reals), bucket.range(series)))
+            .collect::<Vec<_>>()
     };
     let race = workspace.race.as_ref().map(|race| race.read());
     let comparing = race.is_some() || !workspace.pins.is_empty();
@@ -76,17 +123,30 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
             let ending = match curve.outcome {
                 Some(Outcome::Converged) => format!(
                     "✓{}",
-                    compact(points(&curve.history, Series::Residual).last().map_or(0.0, |point| point.0))
+                    compact(
+                        points(&curve.history, Series::Residual)
+                            .last()
+                            .map_or(0.0, |point| point.0)
+                    )
                 ),
                 Some(Outcome::Diverged) => "✗".into(),
                 _ => String::new(),
             };
-            let brief =
-                if marker.is_ascii_digit() { curve.label.rsplit(' ').next() } else { curve.label.split('-').next() };
+            let brief = if marker.is_ascii_digit() {
+                curve.label.rsplit(' ').next()
+            } else {
+                curve.label.split('-').next()
+            };
             let own = points(&curve.history, Series::Residual);
             traces.push(Trace {
                 detail: ending,
-                ..trace(&curve.label, brief.unwrap_or(""), marker, Ink::Series(index), own)
+                ..trace(
+                    &curve.label,
+                    brief.unwrap_or(""),
+                    marker,
+                    Ink::Series(index),
+                    own,
+                )
             });
         }
         traces.reverse();
@@ -100,43 +160,86 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
             ));
         }
     } else {
-        for (series, (label, brief, marker, colour)) in Series::SHOWN.into_iter().zip(SERIES).rev() {
-            let (own, now) = (points(&snapshot.history, series), snapshot.sample.value(series));
-            let now =
-                under_cursor(workspace).map_or(now, |bucket| bucket.range(series).map_or(f64::NAN, |range| range.max));
+        for (series, (label, brief, marker, colour)) in Series::SHOWN.into_iter().zip(SERIES).rev()
+        {
+            let (own, now) = (
+                points(&snapshot.history, series),
+                snapshot.sample.value(series),
+            );
+            let now = under_cursor(workspace).map_or(now, |bucket| {
+                bucket.range(series).map_or(f64::NAN, |range| range.max)
+            });
             if own.iter().any(|point| point.1.is_some()) {
-                traces.push(Trace { detail: scientific(now), ..trace(label, brief, marker, Ink::Series(colour), own) });
+                traces.push(Trace {
+                    detail: scientific(now),
+                    ..trace(label, brief, marker, Ink::Series(colour), own)
+                });
             }
         }
     }
     // A curve that is singled out keeps its colour; the others keep only their place in the legend.
     if let Some(alone) = (workspace.singled_out % (traces.len() + 1)).checked_sub(1) {
-        for (_, other) in traces.iter_mut().rev().enumerate().filter(|(place, _)| *place != alone) {
+        for (_, other) in traces
+            .iter_mut()
+            .rev()
+            .enumerate()
+            .filter(|(place, _)| *place != alone)
+        {
             (other.points, other.ink) = (Vec::new(), Ink::Faint);
         }
     }
-    let ends = || traces.iter().filter_map(|trace| Some(trace.points.last()?.0));
-    let (shortest, longest) = (ends().fold(f64::INFINITY, f64::min), ends().fold(0.0, f64::max));
-    let page = snapshot.trajectories.page.as_ref().zip(snapshot.history.buckets().first()).filter(|_| !comparing);
+    let ends = || {
+        traces
+            .iter()
+            .filter_map(|trace| Some(trace.points.last()?.0))
+    };
+    let (shortest, longest) = (
+        ends().fold(f64::INFINITY, f64::min),
+        ends().fold(0.0, f64::max),
+    );
+    let page = snapshot
+        .trajectories
+        .page
+        .as_ref()
+        .zip(snapshot.history.buckets().first())
+        .filter(|_| !comparing);
     let x = if let Some((page, first)) = page {
-        Axis::excerpt(along(page.start, first.reals), along(page.end, 0).max(longest))
+        Axis::excerpt(
+            along(page.start, first.reals),
+            along(page.end, 0).max(longest),
+        )
     } else if race.is_some() || longest > 20.0 * shortest.max(50.0) {
         Axis::logarithmic(
-            [along(1, snapshot.problem.graph.link_count().max(1) as u64), longest.max(100.0)].into_iter(),
+            [
+                along(1, snapshot.problem.graph.link_count().max(1) as u64),
+                longest.max(100.0),
+            ]
+            .into_iter(),
             1.0,
         )
     } else {
         Axis::up_to(longest)
     };
     let tolerance = snapshot.settings.tolerance;
-    let y = Axis::logarithmic(Chart::values(&traces).chain([tolerance, 1.0]), (tolerance * 0.1).max(1e-16));
-    let title = if comparing { "Largest relative residual" } else { "Relative residuals" };
+    let y = Axis::logarithmic(
+        Chart::values(&traces).chain([tolerance, 1.0]),
+        (tolerance * 0.1).max(1e-16),
+    );
+    let title = if comparing {
+        "Largest relative residual"
+    } else {
+        "Relative residuals"
+    };
     let mut chart = Chart {
         y,
         level: (tolerance > 0.0).then_some(tolerance),
         ..Chart::new(
             title,
-            if workspace.by_reals { ["reals", "reals sent"] } else { ["iter", "iterations"] },
+            if workspace.by_reals {
+                ["reals", "reals sent"]
+            } else {
+                ["iter", "iterations"]
+            },
             x,
             traces,
             0.0,
@@ -144,7 +247,9 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
     };
     if race.is_none() {
         annotate(&mut chart, snapshot, &along);
-        chart.cursor = under_cursor(workspace).map(|bucket| along(bucket.last, bucket.reals)).or(chart.cursor);
+        chart.cursor = under_cursor(workspace)
+            .map(|bucket| along(bucket.last, bucket.reals))
+            .or(chart.cursor);
     }
     chart
 }
@@ -152,17 +257,28 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
 /// Marks the events so far, and the present if the user has stepped back.
 fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> f64) {
     let (buckets, sample) = (snapshot.history.buckets(), &snapshot.sample);
-    chart.mark_label = if snapshot.eager_reals.is_some() { "event; ▲ rows wake" } else { "event" }.into();
+    chart.mark_label = if snapshot.eager_reals.is_some() {
+        "event; ▲ rows wake"
+    } else {
+        "event"
+    }
+    .into();
     let wakings = buckets.iter().filter(|bucket| bucket.woke);
-    chart.marks.extend(wakings.map(|bucket| (along(bucket.last, bucket.reals), '▲', Ink::Warning)));
-    let shown = buckets.first().map_or(0, |bucket| bucket.first)..=snapshot.history.last_iteration().unwrap_or(0);
+    chart
+        .marks
+        .extend(wakings.map(|bucket| (along(bucket.last, bucket.reals), '▲', Ink::Warning)));
+    let shown = buckets.first().map_or(0, |bucket| bucket.first)
+        ..=snapshot.history.last_iteration().unwrap_or(0);
     for event in marked(&snapshot.settings.events, shown) {
-        if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at)) {
-            chart.marks.push((along(event.at, bucket.reals), '▼', Ink::Strong));
+        if let Some(bucket) = buckets.get(buckets.partition_point(|bucket| bucket.last < event.at))
+        {
+            chart
+                .marks
+                .push((along(event.at, bucket.reals), '▼', Ink::Strong));
         }
     }
-    chart.cursor =
-        (Some(sample.iteration) < snapshot.history.last_iteration()).then(|| along(sample.iteration, sample.reals));
+    chart.cursor = (Some(sample.iteration) < snapshot.history.last_iteration())
+        .then(|| along(sample.iteration, sample.reals));
 }
 
 /// `None` until the sweep has begun.
@@ -174,62 +290,143 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         state
             .points
             .iter()
-            .map(|(count, point)| (along(state, *count), point.as_ref().and_then(value).map(Interval::point)))
+            .map(|(count, point)| {
+                (
+                    along(state, *count),
+                    point.as_ref().and_then(value).map(Interval::point),
+                )
+            })
             .collect::<Vec<_>>()
     };
     // Where x is not unique, its distance says little, and the cost is the thing to watch.
     let by_cost = !workspace.snapshot.scenario.problem.is_strictly_convex();
-    let loss = |point: &Point| if by_cost { point.cost_gap } else { point.error.filter(|error| *error > 0.0) };
+    let loss = |point: &Point| {
+        if by_cost {
+            point.cost_gap
+        } else {
+            point.error.filter(|error| *error > 0.0)
+        }
+    };
     let mut traces = Vec::new();
-    for strategy in Strategy::ALL.into_iter().rev().filter(|_| workspace.overlay_strategies) {
+    for strategy in Strategy::ALL
+        .into_iter()
+        .rev()
+        .filter(|_| workspace.overlay_strategies)
+    {
         let (name, index) = (strategy.name(), strategy as usize);
-        let errors = workspace.sweeps.get(strategy, workspace.anchor).map(|task| points(&task.read(), &loss));
-        traces.extend(
-            errors
-                .map(|errors| trace(name, &name[..4], name.chars().next().unwrap_or('?'), Ink::Series(index), errors)),
-        );
+        let errors = workspace
+            .sweeps
+            .get(strategy, workspace.anchor)
+            .map(|task| points(&task.read(), &loss));
+        traces.extend(errors.map(|errors| {
+            trace(
+                name,
+                &name[..4],
+                name.chars().next().unwrap_or('?'),
+                Ink::Series(index),
+                errors,
+            )
+        }));
     }
-    let state = workspace.sweeps.get(workspace.strategy, workspace.anchor)?.read();
+    let state = workspace
+        .sweeps
+        .get(workspace.strategy, workspace.anchor)?
+        .read();
     let cursor = along(&state, state.points[workspace.cursor(&state)?].0);
     let solved = || state.points.iter().filter_map(|(_, point)| point.as_ref());
     if by_cost && !workspace.overlay_strategies {
         let end = |end: fn(Interval) -> f64| {
-            points(&state, &|point| Some(end(point.cost_bounds())).filter(|end| end.is_finite()))
+            points(&state, &|point| {
+                Some(end(point.cost_bounds())).filter(|end| end.is_finite())
+            })
         };
-        traces.push(trace("at least", "least", 'l', Ink::Series(0), end(|bounds| bounds.min)));
-        traces.push(trace("at most", "most", 'm', Ink::Series(3), end(|bounds| bounds.max)));
-        traces.push(trace("cost gap", "cost", 'c', ERROR_INK, points(&state, &loss)));
+        traces.push(trace(
+            "at least",
+            "least",
+            'l',
+            Ink::Series(0),
+            end(|bounds| bounds.min),
+        ));
+        traces.push(trace(
+            "at most",
+            "most",
+            'm',
+            Ink::Series(3),
+            end(|bounds| bounds.max),
+        ));
+        traces.push(trace(
+            "cost gap",
+            "cost",
+            'c',
+            ERROR_INK,
+            points(&state, &loss),
+        ));
     } else if !workspace.overlay_strategies {
         // The printed 5.2 is no bound, so it is listed but not drawn.
-        for (index, (brief, marker, colour)) in BOUNDS.into_iter().enumerate().rev().filter(|(index, _)| *index != 2) {
-            if let Some((_, label, _)) = solved().map(|point| point.bounds.all()[index]).find(|bound| bound.2.is_ok()) {
+        for (index, (brief, marker, colour)) in BOUNDS
+            .into_iter()
+            .enumerate()
+            .rev()
+            .filter(|(index, _)| *index != 2)
+        {
+            if let Some((_, label, _)) = solved()
+                .map(|point| point.bounds.all()[index])
+                .find(|bound| bound.2.is_ok())
+            {
                 traces.push(trace(
                     label,
                     brief,
                     marker,
                     Ink::Series(colour),
                     points(&state, &|point| {
-                        point.bounds.all()[index].2.as_ref().ok().copied().filter(|_| point.error != Some(0.0))
+                        point.bounds.all()[index]
+                            .2
+                            .as_ref()
+                            .ok()
+                            .copied()
+                            .filter(|_| point.error != Some(0.0))
                     }),
                 ));
             }
         }
-        traces.push(trace("error", "error", 'e', ERROR_INK, points(&state, &loss)));
+        traces.push(trace(
+            "error",
+            "error",
+            'e',
+            ERROR_INK,
+            points(&state, &loss),
+        ));
     }
     let floor = 1e-5 * Chart::values(&traces).fold(0.0, f64::max);
-    let values = traces.iter().flat_map(|trace| &trace.points).filter_map(|point| point.1);
+    let values = traces
+        .iter()
+        .flat_map(|trace| &trace.points)
+        .filter_map(|point| point.1);
     let costs = values.fold(Interval::ZERO, |range, value| range.including(value.min));
-    let what = if by_cost { "Cost gap f(x₂) − f(x₁)" } else { "Sparsification error ‖x₁−x₂‖" };
+    let what = if by_cost {
+        "Cost gap f(x₂) − f(x₁)"
+    } else {
+        "Sparsification error ‖x₁−x₂‖"
+    };
     let title = format!("{what}{}", if workspace.anchor { ", anchored" } else { "" });
     let mark = |point: &Point| match point.error {
         None => Some((along(&state, point.zeroed), '×', Ink::Bad)),
         Some(error) => (error == 0.0).then(|| (along(&state, point.zeroed), '=', Ink::Good)),
     };
     let marks = solved().filter_map(mark).collect();
-    let chart =
-        Chart::new(title, ["zero%", "entries zeroed, %"], Axis::linear(Interval::new(0.0, 100.0)), traces, floor);
+    let chart = Chart::new(
+        title,
+        ["zero%", "entries zeroed, %"],
+        Axis::linear(Interval::new(0.0, 100.0)),
+        traces,
+        floor,
+    );
     Some(Chart {
-        y: if by_cost { Axis::linear(costs) } else { chart.y },
+        y: if by_cost {
+            Axis::linear(costs)
+        } else {
+            chart.y
+        },
         marks,
         mark_label: format!("exact; × no optimum with {}", workspace.strategy.name()),
         cursor: Some(cursor),
@@ -240,13 +437,31 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
 /// The two panels of the paper's Figure 1.
 pub(super) fn figure(measurements: &[Measurement]) -> [Chart; 2] {
     let panel = |title: &str, value: fn(&Measurement) -> u64| {
-        let curves = GRAPHS.into_iter().flat_map(|graph| ALGORITHMS.map(|name| (graph, name)));
-        let traces = curves.zip(['C', 'M', 'c', 'm']).zip([0, 1, 2, 3]).map(|(((graph, name), marker), colour)| {
-            let own = measurements.iter().filter(|measured| (measured.graph, measured.algorithm) == (graph, name));
-            let points =
-                own.map(|measured| (measured.agents as f64, Some(Interval::point(value(measured) as f64)))).collect();
-            trace(format!("{name}, {graph}"), graph.to_string(), marker, Ink::Series(colour), points)
-        });
+        let curves = GRAPHS
+            .into_iter()
+            .flat_map(|graph| ALGORITHMS.map(|name| (graph, name)));
+        let traces = curves.zip(['C', 'M', 'c', 'm']).zip([0, 1, 2, 3]).map(
+            |(((graph, name), marker), colour)| {
+                let own = measurements
+                    .iter()
+                    .filter(|measured| (measured.graph, measured.algorithm) == (graph, name));
+                let points = own
+                    .map(|measured| {
+                        (
+                            measured.agents as f64,
+                            Some(Interval::point(value(measured) as f64)),
+                        )
+                    })
+                    .collect();
+                trace(
+                    format!("{name}, {graph}"),
+                    graph.to_string(),
+                    marker,
+                    Ink::Series(colour),
+                    points,
+                )
+            },
+        );
         Chart::new(
             title,
             ["n", "agents"],
@@ -256,7 +471,11 @@ pub(super) fn figure(measurements: &[Measurement]) -> [Chart; 2] {
         )
     };
     [
-        panel("(a) iterations to 0.1% distance", |measured| measured.iterations),
-        panel("(b) reals sent in an iteration", |measured| measured.reals_per_iteration),
+        panel("(a) iterations to 0.1% distance", |measured| {
+            measured.iterations
+        }),
+        panel("(b) reals sent in an iteration", |measured| {
+            measured.reals_per_iteration
+        }),
     ]
 }

@@ -11,7 +11,12 @@ pub(super) enum Pane {
 }
 
 impl Pane {
-    pub(super) const ALL: [Self; 4] = [Self::Agents, Self::Residuals, Self::Laplacian, Self::Sparsification];
+    pub(super) const ALL: [Self; 4] = [
+        Self::Agents,
+        Self::Residuals,
+        Self::Laplacian,
+        Self::Sparsification,
+    ];
 
     /// The views that `v` cycles through.
     pub(super) fn views(self) -> &'static [&'static str] {
@@ -108,7 +113,9 @@ const FAR: isize = isize::MAX / 2;
 
 use Action::*;
 use Context::{Editor, Everywhere, In, List, Tables};
-use KeyCode::{BackTab, Backspace, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up};
+use KeyCode::{
+    BackTab, Backspace, Char, Down, End, Enter, Esc, Home, Left, PageDown, PageUp, Right, Tab, Up,
+};
 
 const fn command(
     context: Context,
@@ -116,7 +123,14 @@ const fn command(
     [label, help, hint]: [&'static str; 3],
     keys: &'static [(KeyCode, Action)],
 ) -> Binding {
-    Binding { context, group, label, help, hint, keys }
+    Binding {
+        context,
+        group,
+        label,
+        help,
+        hint,
+        keys,
+    }
 }
 
 const GRAPH: Context = In(Pane::Laplacian);
@@ -185,7 +199,8 @@ pub(super) const COMMANDS: &[Binding] = &[
 
 impl Binding {
     pub(super) fn belongs_to(&self, context: Context) -> bool {
-        self.context == context || (self.context == Tables && matches!(context, In(Pane::Agents | Pane::Residuals)))
+        self.context == context
+            || (self.context == Tables && matches!(context, In(Pane::Agents | Pane::Residuals)))
     }
 }
 
@@ -193,7 +208,15 @@ pub(super) fn action(key: KeyEvent, context: Context) -> Option<Action> {
     if key.modifiers.intersects(KeyModifiers::CONTROL) {
         return None;
     }
-    let own = COMMANDS.iter().filter(|command| command.belongs_to(context));
-    let all = own.chain(COMMANDS.iter().filter(|command| command.context == Everywhere));
-    all.flat_map(|command| command.keys).find(|(code, _)| *code == key.code).map(|&(_, action)| action)
+    let own = COMMANDS
+        .iter()
+        .filter(|command| command.belongs_to(context));
+    let all = own.chain(
+        COMMANDS
+            .iter()
+            .filter(|command| command.context == Everywhere),
+    );
+    all.flat_map(|command| command.keys)
+        .find(|(code, _)| *code == key.code)
+        .map(|&(_, action)| action)
 }

@@ -12,8 +12,18 @@ pub(super) struct Stop {
     seconds: u64,
 }
 
-const fn stop(scenario: Option<&'static str>, actions: &'static [Action], seconds: u64, caption: &'static str) -> Stop {
-    Stop { scenario, actions, caption, seconds }
+const fn stop(
+    scenario: Option<&'static str>,
+    actions: &'static [Action],
+    seconds: u64,
+    caption: &'static str,
+) -> Stop {
+    Stop {
+        scenario,
+        actions,
+        caption,
+        seconds,
+    }
 }
 
 const SWEEP: Action = Action::Focus(Pane::Sparsification);
@@ -73,7 +83,12 @@ pub(super) const TOUR: [Stop; 16] = [
         8,
         "Predictive control: each building's cost couples its hours, and all share one feeder.",
     ),
-    stop(Some("bandwidth"), &[], 9, "Logarithmic costs share bandwidth fairly. Only full links end up with a price."),
+    stop(
+        Some("bandwidth"),
+        &[],
+        9,
+        "Logarithmic costs share bandwidth fairly. Only full links end up with a price.",
+    ),
     stop(
         Some("rough-network"),
         &[Action::View],
@@ -86,7 +101,12 @@ pub(super) const TOUR: [Stop; 16] = [
         12,
         "Links may be one-way: prices are pulled along the arrows, and the imbalance is pushed.",
     ),
-    stop(Some("bottleneck"), &[], 16, "One weak link slows everything down, and the diagnosis names it."),
+    stop(
+        Some("bottleneck"),
+        &[],
+        16,
+        "One weak link slows everything down, and the diagnosis names it.",
+    ),
     stop(
         Some("step-too-large"),
         &[],

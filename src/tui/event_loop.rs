@@ -52,7 +52,11 @@ fn draw_until_quit(
             let (frame, drawn) = view::draw(app, Screen::area());
             app.drawn = drawn;
             let bytes = screen.present(frame)?;
-            let airtime = Duration::from_secs_f64(if fps.is_some() { 0.0 } else { bytes as f64 / BYTE_RATE });
+            let airtime = Duration::from_secs_f64(if fps.is_some() {
+                0.0
+            } else {
+                bytes as f64 / BYTE_RATE
+            });
             next_frame = now + period.max(airtime);
             (stale, urgent) = (false, false);
         }
@@ -62,7 +66,12 @@ fn draw_until_quit(
             (false, false) if app.is_moving() => next_frame,
             (false, _) => next_tick,
         };
-        let first = messages.recv_timeout(wake.min(next_tick).saturating_duration_since(Instant::now())).ok();
+        let first = messages
+            .recv_timeout(
+                wake.min(next_tick)
+                    .saturating_duration_since(Instant::now()),
+            )
+            .ok();
         for message in first.into_iter().chain(messages.try_iter().take(256)) {
             match &message {
                 Message::Input(event) => {

@@ -58,7 +58,11 @@ enum Message {
 pub fn watch(scenario: Scenario) -> Result<()> {
     launch(Launch {
         scenario: Some(scenario),
-        look: Look { colours: Colours::detect(), glyphs: Glyphs::detect()?, ..Look::default() },
+        look: Look {
+            colours: Colours::detect(),
+            glyphs: Glyphs::detect()?,
+            ..Look::default()
+        },
         ..Launch::default()
     })
 }

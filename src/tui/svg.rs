@@ -12,7 +12,11 @@ const PLOT: [f64; 4] = [70.0, 50.0, 590.0, 280.0];
 pub(super) fn document(name: &str, charts: &[Chart]) -> String {
     let height = HEIGHT * charts.len() as f64;
     let groups = charts.iter().zip(0..).map(|(own, index)| {
-        format!("<g transform=\"translate(0 {})\">\n{}</g>\n", HEIGHT * f64::from(index), chart(name, own))
+        format!(
+            "<g transform=\"translate(0 {})\">\n{}</g>\n",
+            HEIGHT * f64::from(index),
+            chart(name, own)
+        )
     });
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
@@ -22,9 +26,14 @@ pub(super) fn document(name: &str, charts: &[Chart]) -> String {
 }
 
 fn text(x: f64, y: f64, anchor: &str, colour: &str, content: &str) -> String {
-    let escaped =
-        printable(content).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
-    format!("<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{escaped}</text>\n")
+    let escaped = printable(content)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;");
+    format!(
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"{anchor}\" fill=\"{colour}\">{escaped}</text>\n"
+    )
 }
 
 fn place([x, y]: [f64; 2]) -> (f64, f64) {
@@ -33,64 +42,147 @@ fn place([x, y]: [f64; 2]) -> (f64, f64) {
 
 fn line(points: &[[f64; 2]], colour: &str, dashes: &str) -> String {
     // Repeating the last point lets a lone one show as a dot.
-    let coordinates: String =
-        points.iter().chain(points.last()).map(|&point| place(point)).map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
+    let coordinates: String = points
+        .iter()
+        .chain(points.last())
+        .map(|&point| place(point))
+        .map(|(x, y)| format!("{x:.1},{y:.1} "))
+        .collect();
     format!(
         "<polyline points=\"{coordinates}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\" stroke-linejoin=\"round\" stroke-linecap=\"round\" stroke-dasharray=\"{dashes}\"/>\n"
     )
 }
 
 fn chart(name: &str, chart: &Chart) -> String {
-    let look = Look { light: true, ..Look::default() };
-    let mut out = text(PLOT[0], 26.0, "start", "black", &format!("{name}: {}", chart.title));
+    let look = Look {
+        light: true,
+        ..Look::default()
+    };
+    let mut out = text(
+        PLOT[0],
+        26.0,
+        "start",
+        "black",
+        &format!("{name}: {}", chart.title),
+    );
     for (share, label) in chart.y.ticks(10) {
         out += &line(&[[0.0, 1.0 - share], [1.0, 1.0 - share]], "#e8e8e8", "none");
         // Smaller values, and 0, are drawn on the floor.
         let floored = share == 0.0
             && chart.goals.is_empty()
             && Chart::values(&chart.traces).any(|value| chart.y.share(value) == 0.0);
-        let label = if floored { format!("≤ {label}") } else { label };
-        out += &text(PLOT[0] - 8.0, place([0.0, 1.0 - share]).1 + 4.0, "end", "#444", &label);
+        let label = if floored {
+            format!("≤ {label}")
+        } else {
+            label
+        };
+        out += &text(
+            PLOT[0] - 8.0,
+            place([0.0, 1.0 - share]).1 + 4.0,
+            "end",
+            "#444",
+            &label,
+        );
     }
     for (share, label) in chart.x.ticks(8) {
         out += &line(&[[share, 0.0], [share, 1.0]], "#e8e8e8", "none");
-        out += &text(place([share, 1.0]).0, PLOT[1] + PLOT[3] + 18.0, "middle", "#444", &label);
+        out += &text(
+            place([share, 1.0]).0,
+            PLOT[1] + PLOT[3] + 18.0,
+            "middle",
+            "#444",
+            &label,
+        );
     }
-    out += &text(place([0.5, 1.0]).0, HEIGHT - 12.0, "middle", "#444", chart.x_label[1]);
+    out += &text(
+        place([0.5, 1.0]).0,
+        HEIGHT - 12.0,
+        "middle",
+        "#444",
+        chart.x_label[1],
+    );
     out.extend(
-        chart.level.map(|level| chart.position(0.0, level)[1]).map(|y| line(&[[0.0, y], [1.0, y]], "#888", "4 4")),
+        chart
+            .level
+            .map(|level| chart.position(0.0, level)[1])
+            .map(|y| line(&[[0.0, y], [1.0, y]], "#888", "4 4")),
     );
     for &(x, glyph, ink) in &chart.marks {
-        out += &text(place([chart.x.share(x), 0.0]).0, PLOT[1] - 3.0, "middle", &look.hex(ink), &glyph.to_string());
+        out += &text(
+            place([chart.x.share(x), 0.0]).0,
+            PLOT[1] - 3.0,
+            "middle",
+            &look.hex(ink),
+            &glyph.to_string(),
+        );
     }
     let legend = |line: usize, colour: &str, content: &str| {
-        text(PLOT[0] + PLOT[2] + 45.0, PLOT[1] + 12.0 + 20.0 * line as f64, "start", colour, content)
+        text(
+            PLOT[0] + PLOT[2] + 45.0,
+            PLOT[1] + 12.0 + 20.0 * line as f64,
+            "start",
+            colour,
+            content,
+        )
     };
-    let mut labelled = chart.traces.iter().filter(|trace| !trace.label.is_empty()).count();
+    let mut labelled = chart
+        .traces
+        .iter()
+        .filter(|trace| !trace.label.is_empty())
+        .count();
     if let Some(&(_, glyph, ink)) = chart.marks.first() {
-        out += &legend(labelled, &look.hex(ink), &format!("{glyph}: {}", chart.mark_label));
+        out += &legend(
+            labelled,
+            &look.hex(ink),
+            &format!("{glyph}: {}", chart.mark_label),
+        );
     }
     for &(value, _) in &chart.goals {
         let y = chart.position(0.0, value)[1];
         out += &line(&[[0.0, y], [1.0, y]], "#bbb", "2 4");
     }
-    out.extend(chart.goals.first().map(|_| legend(labelled + 1, "#888", "dotted: the optimum")));
+    out.extend(
+        chart
+            .goals
+            .first()
+            .map(|_| legend(labelled + 1, "#888", "dotted: the optimum")),
+    );
     let mut ends: Vec<(f64, f64)> = Vec::new();
     for trace in &chart.traces {
         let (colour, strokes) = (look.hex(trace.ink), chart.strokes(trace));
         out.extend(strokes.iter().map(|stroke| line(stroke, &colour, "none")));
-        let end = strokes.last().and_then(|stroke| stroke.last()).map(|&end| place(end));
+        let end = strokes
+            .last()
+            .and_then(|stroke| stroke.last())
+            .map(|&end| place(end));
         if let Some((mut x, y)) = end {
-            while ends.iter().any(|other| (other.0 - x).abs() < 8.0 && (other.1 - y).abs() < 11.0) {
+            while ends
+                .iter()
+                .any(|other| (other.0 - x).abs() < 8.0 && (other.1 - y).abs() < 11.0)
+            {
                 x += 9.0;
             }
             ends.push((x, y));
-            out += &text(x + 4.0, y + 4.0, "start", &colour, &trace.marker.to_string());
+            out += &text(
+                x + 4.0,
+                y + 4.0,
+                "start",
+                &colour,
+                &trace.marker.to_string(),
+            );
         }
         if !trace.label.is_empty() {
             labelled -= 1;
-            let key = if trace.marker == ' ' { String::new() } else { format!("{}: ", trace.marker) };
-            out += &legend(labelled, &colour, &format!("{key}{} {}", trace.label, trace.detail));
+            let key = if trace.marker == ' ' {
+                String::new()
+            } else {
+                format!("{}: ", trace.marker)
+            };
+            out += &legend(
+                labelled,
+                &colour,
+                &format!("{key}{} {}", trace.label, trace.detail),
+            );
         }
     }
     out

@@ -33,8 +33,15 @@ pub(super) struct Worker<T> {
 
 impl<T: Default + Send + 'static> Task<T> {
     pub(super) fn spawn(waker: &Waker, work: impl FnOnce(&Worker<T>) + Send + 'static) -> Self {
-        let task = Self { shared: Arc::default(), cancel: Cancel::default() };
-        let worker = Worker { shared: task.shared.clone(), waker: waker.clone(), cancel: task.cancel.clone() };
+        let task = Self {
+            shared: Arc::default(),
+            cancel: Cancel::default(),
+        };
+        let worker = Worker {
+            shared: task.shared.clone(),
+            waker: waker.clone(),
+            cancel: task.cancel.clone(),
+        };
         std::thread::spawn(move || {
             yield_to_keys();
             work(&worker);
@@ -61,7 +68,11 @@ impl<T: Default + Send + 'static> Task<T> {
     }
 
     pub(super) fn wait(&self) {
-        drop(self.shared.signal.wait_while(locked(&self.shared.finished), |finished| !*finished));
+        drop(
+            self.shared
+                .signal
+                .wait_while(locked(&self.shared.finished), |finished| !*finished),
+        );
     }
 }
 

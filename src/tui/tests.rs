@@ -21,13 +21,26 @@ struct Dashboard {
 impl Dashboard {
     fn launch(launch: Launch) -> Self {
         let (sender, messages) = mpsc::channel();
-        Self { app: App::new(Launch { paused: true, ..launch }, sender), messages, size: (120, 36) }
+        Self {
+            app: App::new(
+                Launch {
+                    paused: true,
+                    ..launch
+                },
+                sender,
+            ),
+            messages,
+            size: (120, 36),
+        }
     }
 
     fn open(input: impl AsRef<std::path::Path>) -> Self {
         let scenario = Scenario::load(&input, &Options::default()).unwrap();
-        let mut dashboard =
-            Self::launch(Launch { scenario: Some(scenario), input: Some(input.as_ref().into()), ..Launch::default() });
+        let mut dashboard = Self::launch(Launch {
+            scenario: Some(scenario),
+            input: Some(input.as_ref().into()),
+            ..Launch::default()
+        });
         dashboard.expect("iter 0").settle();
         dashboard
     }
@@ -36,18 +49,36 @@ impl Dashboard {
         let (frame, drawn) = view::draw(&self.app, Rect::new(0, 0, self.size.0, self.size.1));
         self.app.drawn = drawn;
         let line = |cells: &[ratatui::buffer::Cell]| {
-            cells.iter().map(|cell| cell.symbol()).collect::<String>().trim_end().to_owned()
+            cells
+                .iter()
+                .map(|cell| cell.symbol())
+                .collect::<String>()
+                .trim_end()
+                .to_owned()
         };
-        frame.content.chunks(usize::from(self.size.0).max(1)).map(line).collect::<Vec<_>>().join("\n")
+        frame
+            .content
+            .chunks(usize::from(self.size.0).max(1))
+            .map(line)
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     #[track_caller]
     fn until(&mut self, what: &str, done: impl Fn(&mut Self) -> bool) -> &mut Self {
         let deadline = Instant::now() + Duration::from_secs(20);
         while !done(self) {
-            assert!(Instant::now() < deadline, "never saw {what}:\n{}", self.screen());
+            assert!(
+                Instant::now() < deadline,
+                "never saw {what}:\n{}",
+                self.screen()
+            );
             let first = self.messages.recv_timeout(Duration::from_millis(20)).ok();
-            for message in first.into_iter().chain(self.messages.try_iter()).collect::<Vec<_>>() {
+            for message in first
+                .into_iter()
+                .chain(self.messages.try_iter())
+                .collect::<Vec<_>>()
+            {
                 self.app.handle(message);
             }
             self.app.tick(Instant::now());
@@ -61,7 +92,9 @@ impl Dashboard {
     }
 
     fn settle(&mut self) -> &mut Self {
-        self.until("the end of background work", |dashboard| !dashboard.app.workspace.as_ref().unwrap().is_working())
+        self.until("the end of background work", |dashboard| {
+            !dashboard.app.workspace.as_ref().unwrap().is_working()
+        })
     }
 
     /// `\n`, `\t`, `⎋` and the arrows stand for their keys.
@@ -83,7 +116,12 @@ impl Dashboard {
 
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
         self.screen();
-        self.app.handle(Message::Input(Event::Mouse(MouseEvent { kind, column, row, modifiers: KeyModifiers::NONE })));
+        self.app.handle(Message::Input(Event::Mouse(MouseEvent {
+            kind,
+            column,
+            row,
+            modifiers: KeyModifiers::NONE,
+        })));
         self
     }
 }
@@ -101,19 +139,29 @@ fn the_screen_at_three_sizes() {
 #[test]
 fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
     let views = [
-        "", "1v", "yy", "v", "v2←o", "⎋2v↓", "3v", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z", "zi", "t", "c", "?",
-        "F", "⎋pR", "1/zzz", "⎋B", "⎋O",
+        "", "1v", "yy", "v", "v2←o", "⎋2v↓", "3v", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z",
+        "zi", "t", "c", "?", "F", "⎋pR", "1/zzz", "⎋B", "⎋O",
     ];
     for name in ["ev-charging", "step-too-large"] {
         let mut dashboard = Dashboard::open(name);
-        dashboard.app.look = Look { glyphs: super::Glyphs::Ascii, ..Look::default() };
-        dashboard
-            .keys("g9999\n")
-            .until("the end", |dashboard| dashboard.app.workspace.as_ref().unwrap().snapshot.outcome.is_some());
-        for keys in views {
+        dashboard.app.look = Look {
+            glyphs: super::Glyphs::Ascii,
+            ..Look::default()
+        };
+        dashboard.keys("g9999\n").until("the end", |dashboard| {
             dashboard
-                .keys(keys)
-                .until("the inspection", |dashboard| keys != "zi" || dashboard.screen().contains("received"));
+                .app
+                .workspace
+                .as_ref()
+                .unwrap()
+                .snapshot
+                .outcome
+                .is_some()
+        });
+        for keys in views {
+            dashboard.keys(keys).until("the inspection", |dashboard| {
+                keys != "zi" || dashboard.screen().contains("received")
+            });
             for width in [0, 1, 2, 3, 7, 11, 20, 39, 64, 80, 161, 120] {
                 for height in [0, 1, 2, 3, 4, 5, 8, 13, 19, 24, 61, 36] {
                     dashboard.size = (width, height);
@@ -123,7 +171,11 @@ fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
                         "after `{keys}`:\n{screen}"
                     );
                     assert!(
-                        !screen.replace("? help", "").replace("? this", "").replace("? has", "").contains('?')
+                        !screen
+                            .replace("? help", "")
+                            .replace("? this", "")
+                            .replace("? has", "")
+                            .contains('?')
                             || width < 80,
                         "a symbol lacks a stand-in:\n{screen}"
                     );
@@ -136,21 +188,39 @@ fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
 #[test]
 fn stepping_back_shows_the_same_state() {
     let mut dashboard = Dashboard::open("rough-network");
-    let x = |dashboard: &mut Dashboard| dashboard.app.workspace.as_ref().unwrap().snapshot.x.clone();
-    let before = x(dashboard.keys("NN]d").expect("left").keys("N").expect("iter 30"));
-    dashboard.keys("g420\n").expect("iter 420").keys("g31\n").expect("iter 31").keys("b").expect("iter 30");
+    let x =
+        |dashboard: &mut Dashboard| dashboard.app.workspace.as_ref().unwrap().snapshot.x.clone();
+    let before = x(dashboard
+        .keys("NN]d")
+        .expect("left")
+        .keys("N")
+        .expect("iter 30"));
+    dashboard
+        .keys("g420\n")
+        .expect("iter 420")
+        .keys("g31\n")
+        .expect("iter 31")
+        .keys("b")
+        .expect("iter 30");
     assert_eq!(x(&mut dashboard), before);
 }
 
 #[test]
 fn without_another_algorithm_the_run_is_kept() {
-    Dashboard::open("one-way").keys("N").expect("iter 10").keys("a").expect("no other algorithm").expect("iter 10");
+    Dashboard::open("one-way")
+        .keys("N")
+        .expect("iter 10")
+        .keys("a")
+        .expect("no other algorithm")
+        .expect("iter 10");
 }
 
 #[test]
 fn a_diverging_run_is_fixed_with_one_key() {
     let mut dashboard = Dashboard::open("step-too-large");
-    dashboard.keys("Bdiverge\n++++++++++++ ").expect("break: divergence begins");
+    dashboard
+        .keys("Bdiverge\n++++++++++++ ")
+        .expect("break: divergence begins");
     dashboard
         .keys("p⎋")
         .expect("step 0.29 is too large; try 0.21")
@@ -162,17 +232,40 @@ fn a_diverging_run_is_fixed_with_one_key() {
 #[test]
 fn parameters_can_be_typed_nudged_and_searched() {
     let mut dashboard = Dashboard::open("example-4-4");
-    dashboard.keys("t\n-3\n").expect("`step` must be `auto` or a number above 0").keys("⎋\n0.1\n→").expect("h=0.15");
-    dashboard.keys("s").expect("y takes it").keys("++++++++++++y").expect("✓ converged");
+    dashboard
+        .keys("t\n-3\n")
+        .expect("`step` must be `auto` or a number above 0")
+        .keys("⎋\n0.1\n→")
+        .expect("h=0.15");
+    dashboard
+        .keys("s")
+        .expect("y takes it")
+        .keys("++++++++++++y")
+        .expect("✓ converged");
 }
 
 #[test]
 fn selection_is_shared_and_follows_search_sort_and_mouse() {
     let mut dashboard = Dashboard::open("bandwidth");
-    dashboard.keys("2↓↓").expect("◆ backbone").expect("◆call").keys("1/MU\n").expect("/MU 1/1").expect("▸music");
-    dashboard.keys("⎋").mouse(MouseEventKind::Down(MouseButton::Left), 4, 5).expect("▸game");
-    dashboard.mouse(MouseEventKind::ScrollDown, 4, 7).expect("▸mail");
-    dashboard.keys("g999\n").expect("✓ converged").keys("s").expect("↓x 6/8");
+    dashboard
+        .keys("2↓↓")
+        .expect("◆ backbone")
+        .expect("◆call")
+        .keys("1/MU\n")
+        .expect("/MU 1/1")
+        .expect("▸music");
+    dashboard
+        .keys("⎋")
+        .mouse(MouseEventKind::Down(MouseButton::Left), 4, 5)
+        .expect("▸game");
+    dashboard
+        .mouse(MouseEventKind::ScrollDown, 4, 7)
+        .expect("▸mail");
+    dashboard
+        .keys("g999\n")
+        .expect("✓ converged")
+        .keys("s")
+        .expect("↓x 6/8");
 }
 
 #[test]
@@ -190,11 +283,22 @@ fn cutting_the_only_bridge_is_reported_and_mended() {
 #[test]
 fn a_point_of_the_sweep_runs_against_both_optima() {
     let mut dashboard = Dashboard::open("dense-constraints");
-    dashboard.keys("R").expect("a race").keys("4→→++++++++++++\n").expect("▶ 20 of 36 zeroed");
-    assert!(!dashboard.expect("✓ converged").expect("orig x*").screen().contains("a race"));
+    dashboard
+        .keys("R")
+        .expect("a race")
+        .keys("4→→++++++++++++\n")
+        .expect("▶ 20 of 36 zeroed");
+    assert!(
+        !dashboard
+            .expect("✓ converged")
+            .expect("orig x*")
+            .screen()
+            .contains("a race")
+    );
     let sample = dashboard.app.workspace.as_ref().unwrap().snapshot.sample;
     assert!(
-        sample.value(crate::run::Series::Distance) < 1e-4 && sample.value(crate::run::Series::OriginalDistance) > 1e-2
+        sample.value(crate::run::Series::Distance) < 1e-4
+            && sample.value(crate::run::Series::OriginalDistance) > 1e-2
     );
 }
 
@@ -207,7 +311,11 @@ fn a_broken_edit_keeps_the_run_and_a_good_one_reloads() {
     let mut dashboard = Dashboard::open(&path);
     dashboard.keys("N").expect("iter 10");
     std::fs::write(&path, starter.replace("max: 80", "maxx: 80")).unwrap();
-    dashboard.expect("unknown key `maxx`").keys("n").expect("iter 11").expect("not reloaded");
+    dashboard
+        .expect("unknown key `maxx`")
+        .keys("n")
+        .expect("iter 11")
+        .expect("not reloaded");
     std::fs::write(&path, starter.replace("Three generators", "Renamed")).unwrap();
     dashboard.expect("Renamed").expect("iter 0");
 }
@@ -216,7 +324,11 @@ fn a_broken_edit_keeps_the_run_and_a_good_one_reloads() {
 fn saving_asks_before_it_overwrites_and_the_files_hold_the_run() {
     let folder = tempfile::tempdir().unwrap();
     let file = |name: &str| folder.path().join(name).display().to_string();
-    std::fs::write(file("s.yaml"), crate::scenario::bundled::STARTER.replace("Three generators", "<b>&</b>")).unwrap();
+    std::fs::write(
+        file("s.yaml"),
+        crate::scenario::bundled::STARTER.replace("Three generators", "<b>&</b>"),
+    )
+    .unwrap();
     std::fs::write(file("old.yaml"), "precious").unwrap();
     let mut dashboard = Dashboard::open(file("s.yaml"));
     dashboard
@@ -226,14 +338,35 @@ fn saving_asks_before_it_overwrites_and_the_files_hold_the_run() {
         .expect("overwrite it?")
         .keys("n")
         .expect("not saved");
-    assert_eq!(std::fs::read_to_string(file("old.yaml")).unwrap(), "precious");
-    for (key, name, confirm) in [('w', "old.yaml", "y"), ('e', "t.csv", ""), ('E', "c.svg", "")] {
-        dashboard.keys(&format!("{key}{}\n{confirm}", file(name))).expect(&format!("saved {}", file(name)));
+    assert_eq!(
+        std::fs::read_to_string(file("old.yaml")).unwrap(),
+        "precious"
+    );
+    for (key, name, confirm) in [
+        ('w', "old.yaml", "y"),
+        ('e', "t.csv", ""),
+        ('E', "c.svg", ""),
+    ] {
+        dashboard
+            .keys(&format!("{key}{}\n{confirm}", file(name)))
+            .expect(&format!("saved {}", file(name)));
     }
-    let mut replay = Scenario::load(file("old.yaml"), &Options::default()).unwrap().start().unwrap();
+    let mut replay = Scenario::load(file("old.yaml"), &Options::default())
+        .unwrap()
+        .start()
+        .unwrap();
     replay.advance(20).unwrap();
-    assert_eq!(replay.x(), dashboard.app.workspace.as_ref().unwrap().snapshot.x);
-    assert_eq!(std::fs::read_to_string(file("t.csv")).unwrap().lines().count(), 22);
+    assert_eq!(
+        replay.x(),
+        dashboard.app.workspace.as_ref().unwrap().snapshot.x
+    );
+    assert_eq!(
+        std::fs::read_to_string(file("t.csv"))
+            .unwrap()
+            .lines()
+            .count(),
+        22
+    );
     let svg = std::fs::read_to_string(file("c.svg")).unwrap();
     assert!(
         svg.contains("&lt;b&gt;&amp;&lt;/b&gt;: Relative residuals")
@@ -245,17 +378,36 @@ fn saving_asks_before_it_overwrites_and_the_files_hold_the_run() {
 #[test]
 fn the_picker_opens_a_scenario_and_the_demo_visits_all() {
     let mut dashboard = Dashboard::launch(Launch::default());
-    dashboard.keys("↓").expect("Fifteen generators on a ring").keys("\n").expect("mismatch h=0.2");
+    dashboard
+        .keys("↓")
+        .expect("Fifteen generators on a ring")
+        .keys("\n")
+        .expect("mismatch h=0.2");
     let bundled = crate::scenario::Summary::bundled();
-    assert!(bundled.iter().all(|entry| TOUR.iter().any(|stop| stop.scenario == entry.input.to_str())));
-    let mut demo = Dashboard::launch(Launch { demo: true, ..Launch::default() });
-    demo.expect("1/16").expect("1 Agents").keys("\n\n").expect("3/16").expect("tracking");
+    assert!(bundled.iter().all(|entry| {
+        TOUR.iter()
+            .any(|stop| stop.scenario == entry.input.to_str())
+    }));
+    let mut demo = Dashboard::launch(Launch {
+        demo: true,
+        ..Launch::default()
+    });
+    demo.expect("1/16")
+        .expect("1 Agents")
+        .keys("\n\n")
+        .expect("3/16")
+        .expect("tracking");
 }
 
 #[test]
 fn waking_rows_show_in_the_header_the_chart_and_the_table() {
     let mut dashboard = Dashboard::open("waking-rows");
-    dashboard.expect("1/16 awake").keys("g1700\n").expect("iter 1,700").expect("% saved").expect("▲");
+    dashboard
+        .expect("1/16 awake")
+        .keys("g1700\n")
+        .expect("iter 1,700")
+        .expect("% saved")
+        .expect("▲");
     assert!(!dashboard.screen().contains(" 1/16 awake"));
     dashboard.keys("2v").expect("asleep");
 }
@@ -278,8 +430,13 @@ fn a_dropped_line_comes_back_when_the_load_rises_and_the_session_keeps_it() {
         .keys("2v")
         .expect("line 1-2");
     assert!(!dashboard.screen().contains("unchecked"));
-    dashboard.keys(&format!("w{}\n", file("saved.yaml").display())).expect("saved ");
-    let mut run = Scenario::load(file("saved.yaml"), &Options::default()).unwrap().start().unwrap();
+    dashboard
+        .keys(&format!("w{}\n", file("saved.yaml").display()))
+        .expect("saved ");
+    let mut run = Scenario::load(file("saved.yaml"), &Options::default())
+        .unwrap()
+        .start()
+        .unwrap();
     run.finish().unwrap();
     assert!((run.x()[1] - 1.5).abs() < 1e-3, "{:?}", run.x());
 }
@@ -302,11 +459,28 @@ fn trajectories_follow_rewinding_and_are_exported() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("t.csv");
     let mut dashboard = Dashboard::open("dense-constraints");
-    dashboard.expect("below: x").keys("yg40\n").expect("iter 40").keys("g20\n").expect("iter 20");
-    dashboard.keys(&format!("e{}\n", file.display())).expect("saved ");
+    dashboard
+        .expect("below: x")
+        .keys("yg40\n")
+        .expect("iter 40")
+        .keys("g20\n")
+        .expect("iter 20");
+    dashboard
+        .keys(&format!("e{}\n", file.display()))
+        .expect("saved ");
     let text = std::fs::read_to_string(file).unwrap();
-    assert!(text.starts_with("iteration,ash,") && text.lines().count() == 22, "{text}");
-    let last: Vec<f64> = text.lines().last().unwrap().split(',').skip(1).map(|cell| cell.parse().unwrap()).collect();
+    assert!(
+        text.starts_with("iteration,ash,") && text.lines().count() == 22,
+        "{text}"
+    );
+    let last: Vec<f64> = text
+        .lines()
+        .last()
+        .unwrap()
+        .split(',')
+        .skip(1)
+        .map(|cell| cell.parse().unwrap())
+        .collect();
     assert_eq!(last, dashboard.app.workspace.as_ref().unwrap().snapshot.x);
     dashboard.keys("y").expect("price · ◂ optimum");
 }
@@ -314,49 +488,115 @@ fn trajectories_follow_rewinding_and_are_exported() {
 #[test]
 fn many_agents_become_a_band_in_bounded_memory() {
     let mut dashboard = Dashboard::open("ieee-118-dispatch");
-    dashboard.keys("yya").expect("mismatch").keys("g1500\n").expect("iter 1,500").expect("median").expect("outliers");
-    let frames = dashboard.app.workspace.as_ref().unwrap().snapshot.trajectories.frames.len();
+    dashboard
+        .keys("yya")
+        .expect("mismatch")
+        .keys("g1500\n")
+        .expect("iter 1,500")
+        .expect("median")
+        .expect("outliers");
+    let frames = dashboard
+        .app
+        .workspace
+        .as_ref()
+        .unwrap()
+        .snapshot
+        .trajectories
+        .frames
+        .len();
     assert!((256..=513).contains(&frames), "{frames}");
 }
 
 #[test]
 fn the_schedule_shows_each_car_over_the_feeder() {
     let mut dashboard = Dashboard::open("ev-charging");
-    let screen = dashboard.keys("vvg999\n").expect("✓ converged").expect("30 kW").screen();
-    assert!((1..=8).all(|car| screen.contains(&format!("┃car{car} "))), "{screen}");
+    let screen = dashboard
+        .keys("vvg999\n")
+        .expect("✓ converged")
+        .expect("30 kW")
+        .screen();
+    assert!(
+        (1..=8).all(|car| screen.contains(&format!("┃car{car} "))),
+        "{screen}"
+    );
 }
 
 #[test]
 fn the_cursor_reads_out_the_curves_and_a_diverging_violation_rises() {
     let mut dashboard = Dashboard::open("step-too-large");
     dashboard.keys("g999\n").expect("✗ diverged");
-    assert!(dashboard.app.workspace.as_ref().unwrap().snapshot.sample.value(crate::run::Series::SHOWN[0]) > 1e6);
+    assert!(
+        dashboard
+            .app
+            .workspace
+            .as_ref()
+            .unwrap()
+            .snapshot
+            .sample
+            .value(crate::run::Series::SHOWN[0])
+            > 1e6
+    );
     let screen = dashboard.keys("2←←o").expect("at 142: v ").screen();
-    assert!(!screen.lines().find(|line| line.contains("at 142")).unwrap().contains(" s "), "{screen}");
+    assert!(
+        !screen
+            .lines()
+            .find(|line| line.contains("at 142"))
+            .unwrap()
+            .contains(" s "),
+        "{screen}"
+    );
 }
 
 #[test]
 fn the_neighbourhood_shows_lost_messages_and_the_help_explains_the_pane() {
     let mut dashboard = Dashboard::open("rough-network");
-    dashboard.keys("3vvv>>>>>>>>>>N").expect("iter 10").expect("in lost").keys("?").expect("the graph's connectivity");
+    dashboard
+        .keys("3vvv>>>>>>>>>>N")
+        .expect("iter 10")
+        .expect("in lost")
+        .keys("?")
+        .expect("the graph's connectivity");
 }
 
 #[test]
 fn a_method_is_followed_by_hand_edited_and_raced() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, text) = (folder.path().join("m.yaml"), crate::scenario::bundled::method("mismatch").unwrap());
+    let (path, text) = (
+        folder.path().join("m.yaml"),
+        crate::scenario::bundled::method("mismatch").unwrap(),
+    );
     std::fs::write(&path, text).unwrap();
-    std::fs::write(folder.path().join("s.yaml"), "{random: {agents: 6}, algorithm: m.yaml}").unwrap();
+    std::fs::write(
+        folder.path().join("s.yaml"),
+        "{random: {agents: 6}, algorithm: m.yaml}",
+    )
+    .unwrap();
     let mut dashboard = Dashboard::open(folder.path().join("s.yaml"));
     dashboard
         .keys("Ni")
         .expect("before: k = 9, degree = 2, step = 0.05")
         .expect("shift = -step * L(nu)")
         .expect("  L(nu)");
-    dashboard.keys("b").expect("k = 8").keys("n").expect("k = 9").keys("⎋");
+    dashboard
+        .keys("b")
+        .expect("k = 8")
+        .keys("n")
+        .expect("k = 9")
+        .keys("⎋");
     std::fs::write(&path, text.replace("At(nu)", "At(mu)")).unwrap();
-    dashboard.expect("m.yaml:10:42: unknown name `mu`").keys("n").expect("iter 11");
+    dashboard
+        .expect("m.yaml:10:42: unknown name `mu`")
+        .keys("n")
+        .expect("iter 11");
     std::fs::write(&path, text.replace("2 * shift", "shift")).unwrap();
-    dashboard.expect("iter 0").expect("1 mismatch").keys("t→").expect("step=0.075").keys("⎋R").expect("mismatch (");
-    Dashboard::open("bandwidth").keys("i").expect("z = z + alpha");
+    dashboard
+        .expect("iter 0")
+        .expect("1 mismatch")
+        .keys("t→")
+        .expect("step=0.075")
+        .keys("⎋R")
+        .expect("mismatch (");
+    Dashboard::open("bandwidth")
+        .keys("i")
+        .expect("z = z + alpha");
 }

@@ -30,14 +30,19 @@ fn variable(name: &str) -> String {
 
 /// One of DEC's terminals, such as `vt100`, and not `vte-256color`.
 fn is_vt(term: &str) -> bool {
-    term.strip_prefix("vt").is_some_and(|model| model.starts_with(|letter: char| letter.is_ascii_digit()))
+    term.strip_prefix("vt")
+        .is_some_and(|model| model.starts_with(|letter: char| letter.is_ascii_digit()))
 }
 
 impl Glyphs {
     /// Without any locale, as often in a container, the terminal is taken to know UTF-8.
     pub(crate) fn detect() -> Result<Self> {
-        let locale = ["LC_ALL", "LC_CTYPE", "LANG"].map(variable).into_iter().find(|locale| !locale.is_empty());
-        let is_utf8 = locale.is_none_or(|locale| locale.to_lowercase().replace('-', "").contains("utf8"));
+        let locale = ["LC_ALL", "LC_CTYPE", "LANG"]
+            .map(variable)
+            .into_iter()
+            .find(|locale| !locale.is_empty());
+        let is_utf8 =
+            locale.is_none_or(|locale| locale.to_lowercase().replace('-', "").contains("utf8"));
         Ok(match variable("TERM").as_str() {
             "dumb" => refuse!(
                 "the dashboard cannot draw on this terminal (TERM=dumb); `optop run INPUT` works without a screen"
@@ -52,10 +57,15 @@ impl Glyphs {
 impl Colours {
     pub(crate) fn detect() -> Self {
         match (variable("COLORTERM").as_str(), variable("TERM")) {
-            (_, term) if !variable("NO_COLOR").is_empty() || term == "dumb" || is_vt(&term) => Self::None,
+            (_, term) if !variable("NO_COLOR").is_empty() || term == "dumb" || is_vt(&term) => {
+                Self::None
+            }
             ("truecolor" | "24bit", _) => Self::True,
             (_, term)
-                if term.contains("256") || term.contains("direct") || term.contains("kitty") || term == "alacritty" =>
+                if term.contains("256")
+                    || term.contains("direct")
+                    || term.contains("kitty")
+                    || term == "alacritty" =>
             {
                 Self::Indexed
             }
@@ -90,12 +100,38 @@ pub(super) enum Ink {
 /// As 0xRRGGBB and as one of the 16 basic colours.
 type Swatch = (u32, u8);
 
-const DARK_SERIES: [Swatch; 7] =
-    [(0xe69f00, 3), (0x56b4e9, 14), (0x1fbf92, 2), (0xdd8ab8, 13), (0xf0e442, 11), (0xff7a33, 9), (0x8d9bff, 12)];
-const LIGHT_SERIES: [Swatch; 7] =
-    [(0xb36b00, 3), (0x0072b2, 4), (0x00805d, 2), (0xb0457f, 5), (0x6e6500, 0), (0xc94100, 1), (0x4b3fbf, 6)];
-const DARK_RAMP: [Swatch; 5] = [(0x5f87ff, 12), (0x3fb4d9, 6), (0x5fcf9f, 2), (0xbfdc55, 3), (0xffe433, 11)];
-const LIGHT_RAMP: [Swatch; 5] = [(0x2f3fa8, 4), (0x1f74a8, 6), (0x1f8a6b, 2), (0x7d8a00, 3), (0xc27a00, 1)];
+const DARK_SERIES: [Swatch; 7] = [
+    (0xe69f00, 3),
+    (0x56b4e9, 14),
+    (0x1fbf92, 2),
+    (0xdd8ab8, 13),
+    (0xf0e442, 11),
+    (0xff7a33, 9),
+    (0x8d9bff, 12),
+];
+const LIGHT_SERIES: [Swatch; 7] = [
+    (0xb36b00, 3),
+    (0x0072b2, 4),
+    (0x00805d, 2),
+    (0xb0457f, 5),
+    (0x6e6500, 0),
+    (0xc94100, 1),
+    (0x4b3fbf, 6),
+];
+const DARK_RAMP: [Swatch; 5] = [
+    (0x5f87ff, 12),
+    (0x3fb4d9, 6),
+    (0x5fcf9f, 2),
+    (0xbfdc55, 3),
+    (0xffe433, 11),
+];
+const LIGHT_RAMP: [Swatch; 5] = [
+    (0x2f3fa8, 4),
+    (0x1f74a8, 6),
+    (0x1f8a6b, 2),
+    (0x7d8a00, 3),
+    (0xc27a00, 1),
+];
 
 impl Look {
     fn swatch(self, ink: Ink) -> Option<Swatch> {
@@ -110,7 +146,10 @@ impl Look {
             Ink::Warning => series(0),
             Ink::Bad => series(5),
             Ink::Series(index) => series(index),
-            Ink::Ramp(level) => pick(DARK_RAMP[five_levels(level)], LIGHT_RAMP[five_levels(level)]),
+            Ink::Ramp(level) => pick(
+                DARK_RAMP[five_levels(level)],
+                LIGHT_RAMP[five_levels(level)],
+            ),
         }
     }
 
@@ -134,7 +173,8 @@ impl Look {
     }
 
     pub(super) fn colour(self, ink: Ink) -> Color {
-        self.swatch(ink).map_or(Color::Reset, |swatch| self.reduce(swatch))
+        self.swatch(ink)
+            .map_or(Color::Reset, |swatch| self.reduce(swatch))
     }
 
     pub(super) fn style(self, ink: Ink) -> Style {
@@ -148,13 +188,21 @@ impl Look {
 
     /// The dark theme keeps the terminal's own background.
     pub(super) fn paper(self) -> Style {
-        self.style(Ink::Plain).bg(if self.light { self.reduce((0xffffff, 15)) } else { Color::Reset })
+        self.style(Ink::Plain).bg(if self.light {
+            self.reduce((0xffffff, 15))
+        } else {
+            Color::Reset
+        })
     }
 
     pub(super) fn selected(self) -> Style {
         match self.colours {
             Colours::None | Colours::Basic => Style::new().add_modifier(Modifier::BOLD),
-            _ => Style::new().bg(self.reduce(if self.light { (0xe4e4e4, 7) } else { (0x303030, 8) })),
+            _ => Style::new().bg(self.reduce(if self.light {
+                (0xe4e4e4, 7)
+            } else {
+                (0x303030, 8)
+            })),
         }
     }
 }

@@ -29,11 +29,17 @@ impl Picture<'_> {
 
     /// Where a variable's curve should lie, if that is known.
     fn target(&self, optimum: &Optimum, column: usize) -> Option<f64> {
-        let (quantity, prices) = (self.trajectories.quantity, self.problem.rows().iter().zip(&optimum.multipliers));
+        let (quantity, prices) = (
+            self.trajectories.quantity,
+            self.problem.rows().iter().zip(&optimum.multipliers),
+        );
         match quantity.index {
             0 => Some(optimum.x[column]),
             1 => Some(
-                -prices.filter(|own| *own.1 != 0.0).map(|(row, price)| row.coefficient(column) * price).sum::<f64>(),
+                -prices
+                    .filter(|own| *own.1 != 0.0)
+                    .map(|(row, price)| row.coefficient(column) * price)
+                    .sum::<f64>(),
             ),
             2 => optimum.multipliers.get(quantity.row).copied(),
             _ => None,
@@ -42,32 +48,73 @@ impl Picture<'_> {
 
     /// The optimum of each moment, for a run in which it moves.
     fn moving_target(&self, column: usize, label: &str) -> Trace {
-        let target = |frame: &Frame| self.target(self.trajectories.optimum_at(frame.iteration)?, column);
-        self.trace(label.into(), ' ', Ink::Dim, |frame| target(frame).map(Interval::point))
+        let target =
+            |frame: &Frame| self.target(self.trajectories.optimum_at(frame.iteration)?, column);
+        self.trace(label.into(), ' ', Ink::Dim, |frame| {
+            target(frame).map(Interval::point)
+        })
     }
 
-    fn trace(&self, label: String, marker: char, ink: Ink, range: impl Fn(&Frame) -> Option<Interval>) -> Trace {
-        let point = |frame: &Frame| (frame.iteration as f64, range(frame).filter(|range| range.is_finite()));
-        let points = self.trajectories.frames.iter().map(|frame| point(frame)).collect();
-        Trace { brief: label.clone(), label, detail: String::new(), marker, ink, points }
+    fn trace(
+        &self,
+        label: String,
+        marker: char,
+        ink: Ink,
+        range: impl Fn(&Frame) -> Option<Interval>,
+    ) -> Trace {
+        let point = |frame: &Frame| {
+            (
+                frame.iteration as f64,
+                range(frame).filter(|range| range.is_finite()),
+            )
+        };
+        let points = self
+            .trajectories
+            .frames
+            .iter()
+            .map(|frame| point(frame))
+            .collect();
+        Trace {
+            brief: label.clone(),
+            label,
+            detail: String::new(),
+            marker,
+            ink,
+            points,
+        }
     }
 
     fn curve(&self, column: usize, label: String, marker: char, ink: Ink) -> Trace {
-        self.trace(label, marker, ink, |frame| Some(Interval::point(frame.values[column])))
+        self.trace(label, marker, ink, |frame| {
+            Some(Interval::point(frame.values[column]))
+        })
     }
 
     pub(super) fn chart(&self) -> Chart {
         let frames = &self.trajectories.frames;
         let now = |column: usize| frames.last().map_or(f64::NAN, |frame| frame.values[column]);
         let is_shown = |&column: &usize| {
-            let has_moved =
-                || frames.iter().step_by(frames.len() / 32 + 1).any(|frame| frame.values[column] != now(column));
-            self.trajectories.quantity.index > 0 || !self.problem.variables()[column].limits.is_point() || has_moved()
+            let has_moved = || {
+                frames
+                    .iter()
+                    .step_by(frames.len() / 32 + 1)
+                    .any(|frame| frame.values[column] != now(column))
+            };
+            self.trajectories.quantity.index > 0
+                || !self.problem.variables()[column].limits.is_point()
+                || has_moved()
         };
-        let mut columns: Vec<usize> = (0..self.problem.variables().len()).filter(is_shown).collect();
-        let (mut traces, name) = (Vec::new(), |column: usize| self.problem.agents.label(column));
+        let mut columns: Vec<usize> = (0..self.problem.variables().len())
+            .filter(is_shown)
+            .collect();
+        let (mut traces, name) = (Vec::new(), |column: usize| {
+            self.problem.agents.label(column)
+        });
         if columns.len() > MOST_CURVES {
-            let median = frames.last().and_then(|frame| frame.quartiles).map_or(0.0, |quartiles| quartiles[1]);
+            let median = frames
+                .last()
+                .and_then(|frame| frame.quartiles)
+                .map_or(0.0, |quartiles| quartiles[1]);
             columns.retain(|&column| now(column).is_finite());
             let outliers = OUTLIERS.min(columns.len().saturating_sub(1));
             if !columns.is_empty() {
@@ -87,7 +134,11 @@ impl Picture<'_> {
             for (place, &column) in columns.iter().enumerate() {
                 traces.push(self.curve(
                     column,
-                    if place == 0 { "outliers".into() } else { String::new() },
+                    if place == 0 {
+                        "outliers".into()
+                    } else {
+                        String::new()
+                    },
                     ' ',
                     Ink::Series(3),
                 ));
@@ -96,37 +147,64 @@ impl Picture<'_> {
         } else {
             // In a picture without a selection, each curve has a name.
             let label = |column: usize| {
-                if self.selected.is_none() && columns.len() <= 12 { name(column) } else { String::new() }
+                if self.selected.is_none() && columns.len() <= 12 {
+                    name(column)
+                } else {
+                    String::new()
+                }
             };
-            traces.extend(columns.iter().map(|&column| self.curve(column, label(column), ' ', Ink::Series(column))));
+            traces.extend(
+                columns
+                    .iter()
+                    .map(|&column| self.curve(column, label(column), ' ', Ink::Series(column))),
+            );
         }
         let target = |column: usize| self.target(self.optimum?, column);
         let moves = self.trajectories.optima.len() > 1 && self.trajectories.quantity.index < 3;
         if moves {
-            let followed = if self.selected.is_some() { self.selected.as_slice() } else { &columns };
-            let targets = followed
-                .iter()
-                .enumerate()
-                .map(|(place, &column)| self.moving_target(column, if place == 0 { "optimum" } else { "" }));
+            let followed = if self.selected.is_some() {
+                self.selected.as_slice()
+            } else {
+                &columns
+            };
+            let targets = followed.iter().enumerate().map(|(place, &column)| {
+                self.moving_target(column, if place == 0 { "optimum" } else { "" })
+            });
             traces.splice(..0, targets);
         }
-        let mut goals: Vec<(f64, Ink)> =
-            columns.iter().filter_map(|&column| Some((target(column)?, Ink::Dim))).collect();
+        let mut goals: Vec<(f64, Ink)> = columns
+            .iter()
+            .filter_map(|&column| Some((target(column)?, Ink::Dim)))
+            .collect();
         // Without a selection, every optimum is a curve already.
         goals.retain(|_| !moves || self.selected.is_some());
         if let Some(column) = self.selected {
-            traces.push(Trace { detail: short(now(column)), ..self.curve(column, name(column), '◆', Ink::Strong) });
+            traces.push(Trace {
+                detail: short(now(column)),
+                ..self.curve(column, name(column), '◆', Ink::Strong)
+            });
             goals.extend(target(column).map(|target| (target, Ink::Strong)));
         }
-        let values = Chart::values(&traces).chain(goals.iter().map(|goal| goal.0)).map(Interval::point);
-        let range = values.reduce(|range, value| range.including(value.min)).unwrap_or(Interval::ZERO);
-        let margin = if range.is_point() { range.min.abs().max(1.0) } else { 0.02 * range.width() };
+        let values = Chart::values(&traces)
+            .chain(goals.iter().map(|goal| goal.0))
+            .map(Interval::point);
+        let range = values
+            .reduce(|range, value| range.including(value.min))
+            .unwrap_or(Interval::ZERO);
+        let margin = if range.is_point() {
+            range.min.abs().max(1.0)
+        } else {
+            0.02 * range.width()
+        };
         let end = frames.last().map_or(0, |frame| frame.iteration);
         Chart {
             y: Axis::linear(range.plus(Interval::new(-margin, margin))),
-            marks: marked(self.events, frames.first().map_or(0, |frame| frame.iteration)..=end)
-                .map(|event| (event.at as f64, '▼', Ink::Strong))
-                .collect(),
+            marks: marked(
+                self.events,
+                frames.first().map_or(0, |frame| frame.iteration)..=end,
+            )
+            .map(|event| (event.at as f64, '▼', Ink::Strong))
+            .collect(),
             mark_label: "event".into(),
             level: self.selected.and_then(target).filter(|_| !moves),
             goals,
@@ -136,7 +214,9 @@ impl Picture<'_> {
                 self.trajectories
                     .page
                     .as_ref()
-                    .map_or(Axis::up_to(end as f64), |page| Axis::excerpt(page.start as f64, page.end.max(end) as f64)),
+                    .map_or(Axis::up_to(end as f64), |page| {
+                        Axis::excerpt(page.start as f64, page.end.max(end) as f64)
+                    }),
                 traces,
                 0.0,
             )
@@ -148,7 +228,7 @@ impl Picture<'_> {
 pub(super) fn marked(events: &[Event], shown: RangeInclusive<u64>) -> impl Iterator<Item = &Event> {
     let until = &events[..events.partition_point(|event| event.at <= *shown.end())];
     let within = &until[until.partition_point(|event| event.at < *shown.start())..];
-    within
-        .iter()
-        .filter(move |event| event.period().is_none() || event.at > *shown.start() && within.len() <= MOST_MARKS)
+    within.iter().filter(move |event| {
+        event.period().is_none() || event.at > *shown.start() && within.len() <= MOST_MARKS
+    })
 }

@@ -16,28 +16,60 @@ fn texts(arguments: &[&str], status: i32) -> [String; 2] {
 fn every_bundled_scenario_runs_from_any_folder() {
     let folder = tempfile::tempdir().unwrap();
     let listed = json(&["list"], 0);
-    for name in listed["scenarios"].as_array().unwrap().iter().map(|entry| entry["name"].as_str().unwrap()) {
+    for name in listed["scenarios"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|entry| entry["name"].as_str().unwrap())
+    {
         let (status, outcome) = match name {
             "step-too-large" => (1, "diverged"),
             "bottleneck" => (1, "iteration-limit"),
             _ => (0, "converged"),
         };
-        let run = optop(&["run", name, "--max-iterations", "9000"]).current_dir(&folder).assert().code(status);
-        assert!(String::from_utf8_lossy(&run.get_output().stdout).contains(outcome), "{name}");
+        let run = optop(&["run", name, "--max-iterations", "9000"])
+            .current_dir(&folder)
+            .assert()
+            .code(status);
+        assert!(
+            String::from_utf8_lossy(&run.get_output().stdout).contains(outcome),
+            "{name}"
+        );
     }
 }
 
 #[test]
 fn problems_without_an_optimum_exit_with_1_and_say_why() {
-    let infeasible = ["bandwidth", "--set", "constraints.uplink={name: uplink, coefficients: {call: 1}, min: 60}"];
-    let unbounded = ["example-4-4", "--set", "agents.0.cost={linear: 1}", "--set", "agents.1.cost={linear: 2}"];
+    let infeasible = [
+        "bandwidth",
+        "--set",
+        "constraints.uplink={name: uplink, coefficients: {call: 1}, min: 60}",
+    ];
+    let unbounded = [
+        "example-4-4",
+        "--set",
+        "agents.0.cost={linear: 1}",
+        "--set",
+        "agents.1.cost={linear: 2}",
+    ];
     for command in ["run", "solve"] {
         let result = json(&[&[command][..], &infeasible].concat(), 1);
         assert!(result["outcome"] == "infeasible" && result["objective"].is_null());
-        assert!(result["message"].as_str().unwrap().starts_with("rows `uplink`, `wireless` cannot hold together"));
-        assert_eq!(json(&[&[command][..], &unbounded].concat(), 1)["outcome"], "unbounded");
+        assert!(
+            result["message"]
+                .as_str()
+                .unwrap()
+                .starts_with("rows `uplink`, `wireless` cannot hold together")
+        );
+        assert_eq!(
+            json(&[&[command][..], &unbounded].concat(), 1)["outcome"],
+            "unbounded"
+        );
     }
-    let [stdout, stderr] = texts(&["run", "step-too-large", "--set", "algorithm.step=1e300"], 1);
+    let [stdout, stderr] = texts(
+        &["run", "step-too-large", "--set", "algorithm.step=1e300"],
+        1,
+    );
     assert!(
         stdout.contains("diverged") && !stdout.contains("NaN") && stderr.contains("is too large"),
         "{stdout}{stderr}"
@@ -46,10 +78,28 @@ fn problems_without_an_optimum_exit_with_1_and_say_why() {
 
 #[test]
 fn a_small_value_beside_a_huge_one_is_not_shown_as_0() {
-    let agents = "agents=[{name: small, cost: {quadratic: 1}}, {name: huge, cost: {quadratic: 1e-18}}]";
+    let agents =
+        "agents=[{name: small, cost: {quadratic: 1}}, {name: huge, cost: {quadratic: 1e-18}}]";
     let rows = "constraints=[{coefficients: [1, 1e-9], equals: 6}]";
-    let [stdout, _] = texts(&["solve", "example-4-4", "--set", agents, "--set", rows, "--set", "graph=path"], 0);
-    assert!(stdout.lines().any(|line| line.split_whitespace().take(2).eq(["small", "3"])), "{stdout}");
+    let [stdout, _] = texts(
+        &[
+            "solve",
+            "example-4-4",
+            "--set",
+            agents,
+            "--set",
+            rows,
+            "--set",
+            "graph=path",
+        ],
+        0,
+    );
+    assert!(
+        stdout
+            .lines()
+            .any(|line| line.split_whitespace().take(2).eq(["small", "3"])),
+        "{stdout}"
+    );
 }
 
 #[test]
@@ -57,16 +107,34 @@ fn bad_input_exits_with_2_and_prints_no_result() {
     for (arguments, cause) in [
         (&["run", "missing.yaml"][..], "cannot read missing.yaml"),
         (&["run", "bandwith"], "did you mean `bandwidth`?"),
-        (&["run", "bandwidth", "--tolerance", "-1"], "--tolerance -1: stop.tolerance: must be 0 or more"),
-        (&["run", "bandwidth", "--model", "dcopf"], "applies to grid cases"),
-        (&["run", "bandwidth", "--set", "nonsense"], "expected KEY=VALUE"),
-        (&["run", "ev-charging", "--algorithm", "primal-decomposition"], "one variable an agent"),
-        (&["run", "bandwidth", "--trace", "/no/such/folder/t.csv"], "cannot write"),
+        (
+            &["run", "bandwidth", "--tolerance", "-1"],
+            "--tolerance -1: stop.tolerance: must be 0 or more",
+        ),
+        (
+            &["run", "bandwidth", "--model", "dcopf"],
+            "applies to grid cases",
+        ),
+        (
+            &["run", "bandwidth", "--set", "nonsense"],
+            "expected KEY=VALUE",
+        ),
+        (
+            &["run", "ev-charging", "--algorithm", "primal-decomposition"],
+            "one variable an agent",
+        ),
+        (
+            &["run", "bandwidth", "--trace", "/no/such/folder/t.csv"],
+            "cannot write",
+        ),
         (&["rnu", "bandwidth"], "did you mean `run`?"),
         (&["bandwidth"], "use `optop run INPUT`"),
     ] {
         let [stdout, stderr] = texts(arguments, 2);
-        assert!(stdout.is_empty() && stderr.contains(cause), "{arguments:?}: {stderr}");
+        assert!(
+            stdout.is_empty() && stderr.contains(cause),
+            "{arguments:?}: {stderr}"
+        );
     }
 }
 
@@ -78,7 +146,10 @@ fn a_run_that_cannot_fit_is_refused_by_name() {
         .env("OPTOP_MEMORY_MB", "100")
         .assert()
         .code(2);
-    assert!(String::from_utf8_lossy(&refusal.get_output().stderr).contains("but OPTOP_MEMORY_MB is 100 MB"));
+    assert!(
+        String::from_utf8_lossy(&refusal.get_output().stderr)
+            .contains("but OPTOP_MEMORY_MB is 100 MB")
+    );
 }
 
 #[test]
@@ -86,16 +157,38 @@ fn a_tolerance_of_0_runs_to_the_limit_and_the_trace_has_every_iteration() {
     let folder = tempfile::tempdir().unwrap();
     let trace = folder.path().join("trace.csv");
     let result = json(
-        &["run", "example-4-4", "--tolerance", "0", "--max-iterations", "50", "--trace", trace.to_str().unwrap()],
+        &[
+            "run",
+            "example-4-4",
+            "--tolerance",
+            "0",
+            "--max-iterations",
+            "50",
+            "--trace",
+            trace.to_str().unwrap(),
+        ],
         1,
     );
     assert_eq!(
-        (&result["outcome"], &result["iterations"], &result["reals_sent"]),
+        (
+            &result["outcome"],
+            &result["iterations"],
+            &result["reals_sent"]
+        ),
         (&"iteration-limit".into(), &50.into(), &(50 * 2 * 30).into())
     );
     let text = std::fs::read_to_string(trace).unwrap();
-    let last: Vec<f64> = text.lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
-    assert_eq!((text.lines().count(), last[7]), (52, number(&result["reference"]["distance"])));
+    let last: Vec<f64> = text
+        .lines()
+        .last()
+        .unwrap()
+        .split(',')
+        .map(|cell| cell.parse().unwrap())
+        .collect();
+    assert_eq!(
+        (text.lines().count(), last[7]),
+        (52, number(&result["reference"]["distance"]))
+    );
     assert!(json(&["run", "bandwidth", "--no-reference"], 0)["reference"].is_null());
 }
 
@@ -103,35 +196,72 @@ fn a_tolerance_of_0_runs_to_the_limit_and_the_trace_has_every_iteration() {
 fn sparsifying_saves_the_messages_that_it_promises() {
     let sweep = json(&["sparsify", "dense-constraints"], 0);
     let points = sweep["points"].as_array().unwrap();
-    assert!(points.len() == 37 && points[1]["why_not"].as_object().unwrap().is_empty(), "every bound applies here");
+    assert!(
+        points.len() == 37 && points[1]["why_not"].as_object().unwrap().is_empty(),
+        "every bound applies here"
+    );
     let sparsest = &json(&["sparsify", "dense-constraints", "--max-error", "0.5"], 0)["points"][0];
-    assert_eq!(Some(sparsest), points.iter().rfind(|point| number(&point["error"]) <= 0.5));
+    assert_eq!(
+        Some(sparsest),
+        points.iter().rfind(|point| number(&point["error"]) <= 0.5)
+    );
 
     let zeroed = format!("sparsify.zeroed={}", sparsest["zeroed"]);
-    assert_eq!(&json(&["sparsify", "dense-constraints", "--set", &zeroed], 0)["points"][0], sparsest);
-    let run = json(&["run", "dense-constraints", "--set", &zeroed, "--set", "algorithm.rho=0.2"], 0);
-    assert_eq!(number(&run["reals_sent"]) / number(&run["iterations"]), number(&sparsest["reals_per_iteration"]));
-    assert!(number(&sparsest["reals_per_iteration"]) < 0.5 * number(&sweep["dense_reals_per_iteration"]));
+    assert_eq!(
+        &json(&["sparsify", "dense-constraints", "--set", &zeroed], 0)["points"][0],
+        sparsest
+    );
+    let run = json(
+        &[
+            "run",
+            "dense-constraints",
+            "--set",
+            &zeroed,
+            "--set",
+            "algorithm.rho=0.2",
+        ],
+        0,
+    );
+    assert_eq!(
+        number(&run["reals_sent"]) / number(&run["iterations"]),
+        number(&sparsest["reals_per_iteration"])
+    );
+    assert!(
+        number(&sparsest["reals_per_iteration"])
+            < 0.5 * number(&sweep["dense_reals_per_iteration"])
+    );
 }
 
 #[test]
 fn check_counts_what_each_reformulation_would_send() {
     let summary = json(&["check", "example-4-4"], 0);
     assert_eq!(summary["non_local_rows"][0], "demand");
-    assert!((number(&summary["lambda_2"]) - (2.0 - 2.0 * (std::f64::consts::TAU / 15.0).cos())).abs() < 1e-9);
+    assert!(
+        (number(&summary["lambda_2"]) - (2.0 - 2.0 * (std::f64::consts::TAU / 15.0).cos())).abs()
+            < 1e-9
+    );
     let reals = |name: &str| number(&summary["reals_per_iteration"][name]["network"]);
-    assert_eq!([reals("consensus"), reals("mismatch")], [2.0 * 15.0 * 30.0, 2.0 * 30.0]);
+    assert_eq!(
+        [reals("consensus"), reals("mismatch")],
+        [2.0 * 15.0 * 30.0, 2.0 * 30.0]
+    );
 }
 
 #[test]
 fn scaling_shows_quadratic_and_linear_message_volume() {
     let runs = &json(&["scaling", "--agents", "5,15"], 0)["runs"];
-    assert_eq!([0, 1, 2, 3].map(|index| number(&runs[index]["reals_per_iteration"])), [100.0, 20.0, 900.0, 60.0]);
+    assert_eq!(
+        [0, 1, 2, 3].map(|index| number(&runs[index]["reals_per_iteration"])),
+        [100.0, 20.0, 900.0, 60.0]
+    );
 }
 
 #[test]
 fn compare_has_a_line_for_each_algorithm_and_tune_prints_yaml_to_paste() {
-    let [table, _] = texts(&["compare", "ev-charging", "--max-iterations", "500", "--csv"], 0);
+    let [table, _] = texts(
+        &["compare", "ev-charging", "--max-iterations", "500", "--csv"],
+        0,
+    );
     assert!(
         table.lines().count() == 8
             && table.contains("admm,converged")
@@ -140,7 +270,10 @@ fn compare_has_a_line_for_each_algorithm_and_tune_prints_yaml_to_paste() {
     );
     let [advice, _] = texts(&["tune", "step-too-large"], 0);
     let best = advice.lines().last().unwrap().replacen(": ", "=", 1);
-    assert_eq!(json(&["run", "step-too-large", "--set", &best], 0)["outcome"], "converged");
+    assert_eq!(
+        json(&["run", "step-too-large", "--set", &best], 0)["outcome"],
+        "converged"
+    );
 }
 
 #[test]
@@ -154,7 +287,10 @@ fn new_and_convert_write_working_files_and_never_overwrite_unasked() {
     assert_eq!(json(&["run", &starter], 0)["outcome"], "converged");
     let case = format!("{}/tests/data/quirks.m", super::ROOT);
     texts(&["convert", &case, "--model", "dcopf", "-o", &converted], 0);
-    assert_eq!(json(&["run", &converted], 0)["x"], json(&["run", &case, "--model", "dcopf"], 0)["x"]);
+    assert_eq!(
+        json(&["run", &converted], 0)["x"],
+        json(&["run", &case, "--model", "dcopf"], 0)["x"]
+    );
 }
 
 #[test]
@@ -170,20 +306,36 @@ fn generated_help_covers_the_commands_and_the_format() {
 
 #[test]
 fn a_closed_pipe_is_no_error_and_a_full_disk_is_a_clear_one() {
-    let large =
-        ["convert", "example-4-4", "--set", "agents=null", "--set", "constraints=null", "--set", "random.agents=5000"];
+    let large = [
+        "convert",
+        "example-4-4",
+        "--set",
+        "agents=null",
+        "--set",
+        "constraints=null",
+        "--set",
+        "random.agents=5000",
+    ];
     let command = || {
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_optop"));
         command.args(large).stderr(Stdio::piped());
         command
     };
     let mut child = command().stdout(Stdio::piped()).spawn().unwrap();
-    child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_exact(&mut [0; 10])
+        .unwrap();
     let closed = child.wait_with_output().unwrap();
     assert!(closed.status.success() && closed.stderr.is_empty());
     if let Ok(full) = std::fs::File::options().write(true).open("/dev/full") {
         let failed = command().stdout(full).output().unwrap();
-        assert!(failed.status.code() == Some(2) && String::from_utf8_lossy(&failed.stderr).contains("No space left"));
+        assert!(
+            failed.status.code() == Some(2)
+                && String::from_utf8_lossy(&failed.stderr).contains("No space left")
+        );
     }
 }
 
@@ -192,14 +344,43 @@ fn trajectories_are_written_as_a_table_or_a_chart() {
     let folder = tempfile::tempdir().unwrap();
     let written = |name: &str, field: &str| {
         let path = folder.path().join(name);
-        let result = json(&["run", "dense-constraints", "--trajectories", path.to_str().unwrap(), "--field", field], 0);
+        let result = json(
+            &[
+                "run",
+                "dense-constraints",
+                "--trajectories",
+                path.to_str().unwrap(),
+                "--field",
+                field,
+            ],
+            0,
+        );
         (std::fs::read_to_string(path).unwrap(), result)
     };
     let (table, result) = written("t.csv", "x");
-    let last: Vec<f64> = table.lines().last().unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
-    assert_eq!(last[..2], [number(&result["iterations"]), number(&result["x"][0])]);
+    let last: Vec<f64> = table
+        .lines()
+        .last()
+        .unwrap()
+        .split(',')
+        .map(|cell| cell.parse().unwrap())
+        .collect();
+    assert_eq!(
+        last[..2],
+        [number(&result["iterations"]), number(&result["x"][0])]
+    );
     assert!(written("t.svg", "price").0.matches("<polyline").count() >= 12);
-    let [_, stderr] = texts(&["run", "bandwidth", "--trajectories", "t.csv", "--field", "prize"], 2);
+    let [_, stderr] = texts(
+        &[
+            "run",
+            "bandwidth",
+            "--trajectories",
+            "t.csv",
+            "--field",
+            "prize",
+        ],
+        2,
+    );
     assert!(stderr.contains("did you mean `price`?"), "{stderr}");
 }
 
@@ -207,22 +388,54 @@ fn trajectories_are_written_as_a_table_or_a_chart() {
 fn method_files_run_from_where_the_user_stands_and_are_told_apart() {
     let folder = tempfile::tempdir().unwrap();
     let result = |arguments: &[&str], status: i32| {
-        optop(arguments).current_dir(&folder).assert().code(status).get_output().stdout.clone()
+        optop(arguments)
+            .current_dir(&folder)
+            .assert()
+            .code(status)
+            .get_output()
+            .stdout
+            .clone()
     };
     for file in ["a #1.yaml", "b.yaml"] {
         result(&["new", "--method", "laplacian-gradient", file], 0);
     }
     let scenario = format!("{}/scenarios/example-4-4.yaml", super::ROOT);
-    let compared =
-        result(&["compare", &scenario, "b.yaml", "--algorithm", "a #1.yaml", "--max-iterations", "2000", "--json"], 0);
+    let compared = result(
+        &[
+            "compare",
+            &scenario,
+            "b.yaml",
+            "--algorithm",
+            "a #1.yaml",
+            "--max-iterations",
+            "2000",
+            "--json",
+        ],
+        0,
+    );
     let runs = serde_json::from_slice::<serde_json::Value>(&compared).unwrap()["runs"].take();
-    let [.., first, second] = &runs.as_array().unwrap()[..] else { panic!("{runs}") };
+    let [.., first, second] = &runs.as_array().unwrap()[..] else {
+        panic!("{runs}")
+    };
     assert_eq!(
         (&first["algorithm"], &second["algorithm"]),
-        (&"laplacian-gradient".into(), &"laplacian-gradient (b.yaml)".into())
+        (
+            &"laplacian-gradient".into(),
+            &"laplacian-gradient (b.yaml)".into()
+        )
     );
     assert!(first["outcome"] == "converged" && first["iterations"] == second["iterations"]);
-    result(&["run", &scenario, "--algorithm", "b.yaml", "--algorithm", "b.yaml"], 2);
+    result(
+        &[
+            "run",
+            &scenario,
+            "--algorithm",
+            "b.yaml",
+            "--algorithm",
+            "b.yaml",
+        ],
+        2,
+    );
     result(&["run", "b.yaml"], 2);
     assert_eq!(json(&["list"], 0)["methods"].as_array().unwrap().len(), 4);
 }
@@ -230,19 +443,35 @@ fn method_files_run_from_where_the_user_stands_and_are_told_apart() {
 /// Runs a line of shell in `folder`, in which `$0` is optop. Returns its status.
 fn shell(folder: &std::path::Path, line: &str) -> Option<i32> {
     let mut command = assert_cmd::Command::new("sh");
-    command.args(["-c", line, env!("CARGO_BIN_EXE_optop")]).current_dir(folder).output().unwrap().status.code()
+    command
+        .args(["-c", line, env!("CARGO_BIN_EXE_optop")])
+        .current_dir(folder)
+        .output()
+        .unwrap()
+        .status
+        .code()
 }
 
 #[test]
 fn what_is_already_open_is_written_through_and_a_dangling_link_is_followed() {
     let folder = tempfile::tempdir().unwrap();
     let read = |name: &str| std::fs::read_to_string(folder.path().join(name)).unwrap();
-    for redirection in ["/dev/stdout >> log", "log >> log", "/dev/fd/3 3>> log >> log"] {
+    for redirection in [
+        "/dev/stdout >> log",
+        "log >> log",
+        "/dev/fd/3 3>> log >> log",
+    ] {
         assert_eq!(
-            shell(folder.path(), &format!("echo precious > log; $0 run bandwidth --trace {redirection}")),
+            shell(
+                folder.path(),
+                &format!("echo precious > log; $0 run bandwidth --trace {redirection}")
+            ),
             Some(0)
         );
-        assert!(read("log").starts_with("precious\niteration,") && read("log").contains("converged"), "{redirection}");
+        assert!(
+            read("log").starts_with("precious\niteration,") && read("log").contains("converged"),
+            "{redirection}"
+        );
     }
     assert_eq!(
         shell(
@@ -260,17 +489,32 @@ fn an_interrupted_trace_leaves_the_old_file_and_nothing_else() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("t.csv"), "old").unwrap();
     let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_optop"));
-    command.args(["run", "bandwidth", "--tolerance", "0", "--max-iterations", "1e12", "--trace", "t.csv"]);
+    command.args([
+        "run",
+        "bandwidth",
+        "--tolerance",
+        "0",
+        "--max-iterations",
+        "1e12",
+        "--trace",
+        "t.csv",
+    ]);
     let mut child = command.current_dir(&folder).spawn().unwrap();
     let open_files = || {
-        std::fs::read_dir(format!("/proc/{}/fd", child.id())).unwrap().flatten().flat_map(|own| own.path().read_link())
+        std::fs::read_dir(format!("/proc/{}/fd", child.id()))
+            .unwrap()
+            .flatten()
+            .flat_map(|own| own.path().read_link())
     };
     while !open_files().any(|file| file.starts_with(&folder)) {
         std::thread::yield_now();
     }
     child.kill().and_then(|()| child.wait()).unwrap();
     assert_eq!(
-        (folder.path().read_dir().unwrap().count(), &*std::fs::read(folder.path().join("t.csv")).unwrap()),
+        (
+            folder.path().read_dir().unwrap().count(),
+            &*std::fs::read(folder.path().join("t.csv")).unwrap()
+        ),
         (1, &b"old"[..])
     );
 }
@@ -280,7 +524,11 @@ fn a_limit_on_data_is_a_refusal_and_no_crash() {
     let folder = tempfile::tempdir().unwrap();
     let line = "echo 'random: {agents: 3000000}' > s.yaml; ulimit -d 200000; $0 run s.yaml 2> err";
     assert_eq!(shell(folder.path(), line), Some(2));
-    assert!(std::fs::read_to_string(folder.path().join("err")).unwrap().contains("ulimit -d"));
+    assert!(
+        std::fs::read_to_string(folder.path().join("err"))
+            .unwrap()
+            .contains("ulimit -d")
+    );
 }
 
 #[test]
@@ -288,13 +536,23 @@ fn each_period_is_reported_even_if_some_have_no_optimum() {
     let profile = "profile={every: 400, periods: [{label: '=1+1', load: 1}, {load: 3}, {load: 0.9}, {load: 4}]}";
     let run = json(&["run", "sunny-day", "--set", profile], 1);
     let periods = run["periods"].as_array().unwrap();
-    let column = |field: &str| periods.iter().map(|period| period[field].as_str().unwrap()).collect::<Vec<_>>();
+    let column = |field: &str| {
+        periods
+            .iter()
+            .map(|period| period[field].as_str().unwrap())
+            .collect::<Vec<_>>()
+    };
     assert_eq!(column("label"), ["=1+1", "2", "3", "4"]);
-    assert_eq!(column("central"), ["optimal", "infeasible", "optimal", "infeasible"]);
+    assert_eq!(
+        column("central"),
+        ["optimal", "infeasible", "optimal", "infeasible"]
+    );
     assert_eq!(run["outcome"], "infeasible");
     for period in [&periods[0], &periods[2]] {
         assert!((number(&period["objective"]) / number(&period["reference"]) - 1.0).abs() < 1e-6);
-        assert!(number(&period["max_violation"]) < 1e-3 && number(&period["iterations_needed"]) < 400.0);
+        assert!(
+            number(&period["max_violation"]) < 1e-3 && number(&period["iterations_needed"]) < 400.0
+        );
     }
     assert!(periods[1]["reference"].is_null() && number(&periods[1]["max_violation"]) > 500.0);
 }

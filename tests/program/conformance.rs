@@ -15,8 +15,15 @@ fn cases() -> Vec<Case> {
     let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
     let case = |line: &str| {
         let cells: Vec<&str> = line.split('\t').collect();
-        let costs = [("dispatch", cells[2].parse().unwrap()), ("dcopf", cells[3].parse().unwrap())];
-        Case { path: format!("{folder}/{}.m", cells[0]), buses: cells[1].parse().unwrap(), costs }
+        let costs = [
+            ("dispatch", cells[2].parse().unwrap()),
+            ("dcopf", cells[3].parse().unwrap()),
+        ];
+        Case {
+            path: format!("{folder}/{}.m", cells[0]),
+            buses: cells[1].parse().unwrap(),
+            costs,
+        }
     };
     table.lines().skip(1).map(case).collect()
 }
@@ -26,8 +33,16 @@ fn cases() -> Vec<Case> {
 fn assert_converges(case: &Case, (model, cost): (&str, f64), more: &[&str]) -> f64 {
     let run = json(&[&["run", &case.path, "--model", model], more].concat(), 0);
     let load: f64 = run["x"].as_array().unwrap().iter().map(number).sum();
-    assert!((number(&run["objective"]) / cost - 1.0).abs() < 1e-4, "{} {model}", case.path);
-    assert!(number(&run["max_violation"]) < 1e-5 * load, "{} {model}", case.path);
+    assert!(
+        (number(&run["objective"]) / cost - 1.0).abs() < 1e-4,
+        "{} {model}",
+        case.path
+    );
+    assert!(
+        number(&run["max_violation"]) < 1e-5 * load,
+        "{} {model}",
+        case.path
+    );
     number(&run["iterations"])
 }
 
@@ -36,7 +51,11 @@ fn the_central_optimum_matches_matpower() {
     for case in cases() {
         for (model, cost) in case.costs {
             let found = number(&json(&["solve", &case.path, "--model", model], 0)["objective"]);
-            assert!((found / cost - 1.0).abs() < 1e-6, "{} {model}: {found}", case.path);
+            assert!(
+                (found / cost - 1.0).abs() < 1e-6,
+                "{} {model}: {found}",
+                case.path
+            );
         }
     }
 }
@@ -51,10 +70,20 @@ fn admm_converges_untuned_and_beats_hand_picked_penalties() {
         ("300_ieee.m", "dcopf", 10130.0),
     ];
     for case in cases() {
-        for model in case.costs.into_iter().filter(|(model, _)| *model == "dispatch" || case.buses <= 300) {
+        for model in case
+            .costs
+            .into_iter()
+            .filter(|(model, _)| *model == "dispatch" || case.buses <= 300)
+        {
             let iterations = assert_converges(&case, model, &[]);
-            let rival = hand_picked.iter().find(|rival| case.path.ends_with(rival.0) && rival.1 == model.0);
-            assert!(rival.is_none_or(|rival| iterations < rival.2), "{}: {iterations}", case.path);
+            let rival = hand_picked
+                .iter()
+                .find(|rival| case.path.ends_with(rival.0) && rival.1 == model.0);
+            assert!(
+                rival.is_none_or(|rival| iterations < rival.2),
+                "{}: {iterations}",
+                case.path
+            );
         }
     }
 }
@@ -62,7 +91,11 @@ fn admm_converges_untuned_and_beats_hand_picked_penalties() {
 #[test]
 fn dispatch_converges_on_a_bad_network_and_with_mismatch() {
     for case in cases().iter().filter(|case| case.buses <= 300) {
-        assert_converges(case, case.costs[0], &["--set", "network={loss: 0.3, delay: 2, activation: 0.7}"]);
+        assert_converges(
+            case,
+            case.costs[0],
+            &["--set", "network={loss: 0.3, delay: 2, activation: 0.7}"],
+        );
         assert_converges(case, case.costs[0], &["--algorithm", "mismatch"]);
     }
 }

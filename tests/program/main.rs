@@ -24,10 +24,20 @@ fn optop(arguments: &[&str]) -> Command {
 /// The JSON that a command prints, after checking its exit status.
 #[track_caller]
 fn json(arguments: &[&str], status: i32) -> Value {
-    serde_json::from_slice(&optop(arguments).arg("--json").assert().code(status).get_output().stdout).unwrap()
+    serde_json::from_slice(
+        &optop(arguments)
+            .arg("--json")
+            .assert()
+            .code(status)
+            .get_output()
+            .stdout,
+    )
+    .unwrap()
 }
 
 #[track_caller]
 fn number(value: &Value) -> f64 {
-    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+    value
+        .as_f64()
+        .unwrap_or_else(|| panic!("{value} is no number"))
 }

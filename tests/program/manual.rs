@@ -22,25 +22,46 @@ fn run_line(line: &str, folder: &Path) {
         .unwrap();
     let stderr = String::from_utf8_lossy(&output.stderr);
     // The dashboard checks its arguments and input before it asks for a terminal.
-    let expected = if stderr.contains("needs a terminal") { 2 } else { i32::from(line.contains("# exits with 1")) };
+    let expected = if stderr.contains("needs a terminal") {
+        2
+    } else {
+        i32::from(line.contains("# exits with 1"))
+    };
     assert_eq!(output.status.code(), Some(expected), "{line}\n{stderr}");
 }
 
 #[test]
 fn every_example_runs() {
-    let pages = Path::new(ROOT).join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let pages = Path::new(ROOT)
+        .join("docs")
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
     let mut examples = 0;
     for page in pages.chain([Path::new(ROOT).join("README.md")]) {
-        let (text, folder) = (std::fs::read_to_string(&page).unwrap(), tempfile::tempdir().unwrap());
-        std::fs::copy(format!("{ROOT}/tests/data/quirks.m"), folder.path().join("case.m")).unwrap();
+        let (text, folder) = (
+            std::fs::read_to_string(&page).unwrap(),
+            tempfile::tempdir().unwrap(),
+        );
+        std::fs::copy(
+            format!("{ROOT}/tests/data/quirks.m"),
+            folder.path().join("case.m"),
+        )
+        .unwrap();
         for block in text.split("```").skip(1).step_by(2) {
             let (heading, body) = block.split_once('\n').unwrap();
             let (language, name) = heading.split_once(' ').unwrap_or((heading, "example"));
             std::fs::write(folder.path().join(name), body).unwrap();
             let lines = match language {
-                "yaml" if body.contains("\nupdate:") => vec![format!("optop check example-4-4 --algorithm {name}")],
+                "yaml" if body.contains("\nupdate:") => {
+                    vec![format!("optop check example-4-4 --algorithm {name}")]
+                }
                 "yaml" => vec![format!("optop solve {name}")],
-                "sh" => body.lines().filter(|line| line.starts_with("optop")).map(str::to_owned).collect(),
+                "sh" => body
+                    .lines()
+                    .filter(|line| line.starts_with("optop"))
+                    .map(str::to_owned)
+                    .collect(),
                 _ => Vec::new(),
             };
             lines.iter().for_each(|line| run_line(line, folder.path()));
@@ -52,7 +73,11 @@ fn every_example_runs() {
             .filter_map(|rest| rest.split([')', '#']).next())
             .filter(|target| !target.contains("://"))
         {
-            assert!(page.parent().unwrap().join(target).exists(), "{} links to {target}", page.display());
+            assert!(
+                page.parent().unwrap().join(target).exists(),
+                "{} links to {target}",
+                page.display()
+            );
         }
     }
     assert!(examples > 25, "only {examples} examples were found");

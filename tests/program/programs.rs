@@ -15,13 +15,23 @@ struct Program {
 
 /// `separable` is `yes` or `no`, as in the table.
 fn programs(separable: &str) -> Vec<Program> {
-    let folder = std::env::var("OPTOP_PROGRAMS").unwrap_or_else(|_| format!("{ROOT}/tests/data/programs"));
+    let folder =
+        std::env::var("OPTOP_PROGRAMS").unwrap_or_else(|_| format!("{ROOT}/tests/data/programs"));
     let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
     let program = |line: &str| {
         let cells: Vec<&str> = line.split('\t').collect();
-        let (path, size) =
-            (format!("{folder}/{}", cells[0]), cells[1..3].iter().map(|cell| cell.parse::<u32>().unwrap()).product());
-        (cells[3] == separable).then(|| Program { path, size, optimum: cells[4].parse().ok() })
+        let (path, size) = (
+            format!("{folder}/{}", cells[0]),
+            cells[1..3]
+                .iter()
+                .map(|cell| cell.parse::<u32>().unwrap())
+                .product(),
+        );
+        (cells[3] == separable).then(|| Program {
+            path,
+            size,
+            optimum: cells[4].parse().ok(),
+        })
     };
     table.lines().skip(1).filter_map(program).collect()
 }
@@ -30,7 +40,10 @@ impl Program {
     /// Whether the command reaches the right verdict. Fails if it gives a wrong one.
     #[track_caller]
     fn is_settled_by(&self, command: &str, tolerance: f64) -> bool {
-        let output = optop(&command.split(' ').collect::<Vec<_>>()).args([&self.path, "--json"]).output().unwrap();
+        let output = optop(&command.split(' ').collect::<Vec<_>>())
+            .args([&self.path, "--json"])
+            .output()
+            .unwrap();
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
         match (result["outcome"].as_str().unwrap(), self.optimum) {
             ("unsolved" | "iteration-limit", _) => return false,
@@ -46,8 +59,15 @@ impl Program {
 }
 
 fn assert_solves(percent: usize, programs: &[Program]) {
-    let right = programs.iter().filter(|program| program.is_settled_by("solve", 1e-6)).count();
-    assert!(100 * right >= percent * programs.len() && right > 0, "{right} of {}", programs.len());
+    let right = programs
+        .iter()
+        .filter(|program| program.is_settled_by("solve", 1e-6))
+        .count();
+    assert!(
+        100 * right >= percent * programs.len() && right > 0,
+        "{right} of {}",
+        programs.len()
+    );
 }
 
 #[test]
@@ -63,8 +83,19 @@ fn solve_is_right_on_most_others_and_wrong_on_none() {
 /// `cargo bench --bench tables` runs the larger ones too.
 #[test]
 fn six_agents_are_right_on_most_small_ones_and_wrong_on_none() {
-    let command = "run --no-reference --set program.agents=6 --tolerance 1e-4 --max-iterations 4000";
-    let small: Vec<Program> = programs("yes").into_iter().filter(|program| program.size <= 15_000).collect();
-    let right = small.iter().filter(|program| program.is_settled_by(command, 1e-4)).count();
-    assert!(100 * right >= 80 * small.len() && right > 0, "{right} of {}", small.len());
+    let command =
+        "run --no-reference --set program.agents=6 --tolerance 1e-4 --max-iterations 4000";
+    let small: Vec<Program> = programs("yes")
+        .into_iter()
+        .filter(|program| program.size <= 15_000)
+        .collect();
+    let right = small
+        .iter()
+        .filter(|program| program.is_settled_by(command, 1e-4))
+        .count();
+    assert!(
+        100 * right >= 80 * small.len() && right > 0,
+        "{right} of {}",
+        small.len()
+    );
 }

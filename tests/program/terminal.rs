@@ -9,7 +9,11 @@ use rustix::process::{Pid, Signal, kill_process};
 use super::pty::{Pty, optop};
 
 fn paused(more: &[&str]) -> Pty {
-    let mut pty = Pty::spawn(optop(&[&["dense-constraints", "--paused"], more].concat()), 80, 24);
+    let mut pty = Pty::spawn(
+        optop(&[&["dense-constraints", "--paused"], more].concat()),
+        80,
+        24,
+    );
     pty.expect("iter 0");
     pty
 }
@@ -36,9 +40,23 @@ fn a_person_steps_runs_pauses_and_quits() {
         pty.expect(title);
     }
     assert!(!is_cooked(&pty));
-    pty.keys("nnn").expect("iter 3").keys("b").expect("iter 2").keys("\x1b[<0;4;6M").expect("▸cedar");
-    pty.keys("- ").expect("running 5/s").keys(" ").expect("paused").keys("++++++++++++ ").expect("converged");
-    pty.keys("a").expect("mismatch").keys("?").expect("step back").keys("q");
+    pty.keys("nnn")
+        .expect("iter 3")
+        .keys("b")
+        .expect("iter 2")
+        .keys("\x1b[<0;4;6M")
+        .expect("▸cedar");
+    pty.keys("- ")
+        .expect("running 5/s")
+        .keys(" ")
+        .expect("paused")
+        .keys("++++++++++++ ")
+        .expect("converged");
+    pty.keys("a")
+        .expect("mismatch")
+        .keys("?")
+        .expect("step back")
+        .keys("q");
     assert_restored(&mut pty);
     assert!(pty.child.wait().unwrap().success() && is_cooked(&pty));
 }
@@ -55,8 +73,12 @@ fn paused_and_settled_it_writes_nothing() {
 fn any_resize_is_safe() {
     let mut pty = paused(&[]);
     for (step, (columns, lines)) in (1..).zip([(0, 0), (1, 1), (300, 2), (2, 90), (30, 10)]) {
-        pty.resize(columns, lines).keys("n").listen(Duration::from_millis(60));
-        pty.resize(100, 30).expect(&format!("iter {step}")).expect("4 Sparsification");
+        pty.resize(columns, lines)
+            .keys("n")
+            .listen(Duration::from_millis(60));
+        pty.resize(100, 30)
+            .expect(&format!("iter {step}"))
+            .expect("4 Sparsification");
     }
     assert!(pty.child.try_wait().unwrap().is_none());
 }
@@ -65,7 +87,9 @@ fn any_resize_is_safe() {
 fn a_key_that_arrives_with_a_resize_is_not_held_back() {
     let mut pty = paused(&[]);
     for step in 1..=60 {
-        pty.resize(100 + step % 2, 30).keys("n").expect(&format!("iter {step} "));
+        pty.resize(100 + step % 2, 30)
+            .keys("n")
+            .expect(&format!("iter {step} "));
     }
 }
 
@@ -75,9 +99,11 @@ fn ctrl_c_and_signals_leave_a_sane_terminal() {
         let mut pty = paused(&[]);
         match signal {
             None => _ = pty.keys("g\x03"),
-            Some(signal) => {
-                kill_process(Pid::from_raw(pty.child.process_id().unwrap() as i32).unwrap(), signal).unwrap()
-            }
+            Some(signal) => kill_process(
+                Pid::from_raw(pty.child.process_id().unwrap() as i32).unwrap(),
+                signal,
+            )
+            .unwrap(),
         }
         assert_restored(&mut pty);
         assert_eq!(pty.child.wait().unwrap().success(), signal.is_none());
@@ -90,11 +116,14 @@ fn ctrl_z_returns_to_the_shell_and_fg_comes_back() {
     let mut shell = CommandBuilder::new("sh");
     shell.arg("-i");
     let mut pty = Pty::spawn(shell, 80, 24);
-    pty.keys(&format!("'{}' bandwidth --paused\n", env!("CARGO_BIN_EXE_optop")))
-        .expect("iter 0")
-        .keys("n")
-        .expect("iter 1")
-        .keys("\x1a");
+    pty.keys(&format!(
+        "'{}' bandwidth --paused\n",
+        env!("CARGO_BIN_EXE_optop")
+    ))
+    .expect("iter 0")
+    .keys("n")
+    .expect("iter 1")
+    .keys("\x1a");
     assert_restored(&mut pty);
     pty.expect("Stopped")
         .keys("echo $((6 * 7))\n")
@@ -114,7 +143,11 @@ fn a_dropped_connection_ends_it_even_without_sighup() {
         let mut command = optop(&["bottleneck"]);
         command.set_controlling_tty(controlling);
         let mut child = pair.slave.spawn_command(command).unwrap();
-        pair.master.try_clone_reader().unwrap().read_exact(&mut [0; 2000]).unwrap();
+        pair.master
+            .try_clone_reader()
+            .unwrap()
+            .read_exact(&mut [0; 2000])
+            .unwrap();
         drop(pair);
         let deadline = Instant::now() + Duration::from_secs(30);
         while child.try_wait().unwrap().is_none() {
@@ -132,7 +165,11 @@ fn it_writes_only_what_the_terminal_can_show() {
         let styles = text
             .split("\x1b[")
             .filter_map(|rest| Some(rest.split_once('m')?.0))
-            .filter(|style| style.bytes().all(|byte| byte.is_ascii_digit() || byte == b';'));
+            .filter(|style| {
+                style
+                    .bytes()
+                    .all(|byte| byte.is_ascii_digit() || byte == b';')
+            });
         styles
             .flat_map(|style| style.split(';').map(|code| code.parse::<u8>().unwrap()))
             .max()
@@ -141,15 +178,29 @@ fn it_writes_only_what_the_terminal_can_show() {
     let mut command = optop(&["dense-constraints", "--paused", "--ascii"]);
     command.env("NO_COLOR", "1");
     let mut plain = Pty::spawn(command, 80, 24);
-    assert_eq!(codes(plain.expect("iter 0")), Some((7, false)), "no code beyond reverse video");
+    assert_eq!(
+        codes(plain.expect("iter 0")),
+        Some((7, false)),
+        "no code beyond reverse video"
+    );
     assert!(plain.bytes.is_ascii());
-    assert!(matches!(codes(&mut paused(&["--colors", "16", "--theme", "light"])), Some((30..=107, false))));
-    assert!(matches!(codes(&mut paused(&["--colors", "256"])), Some((_, true))));
+    assert!(matches!(
+        codes(&mut paused(&["--colors", "16", "--theme", "light"])),
+        Some((30..=107, false))
+    ));
+    assert!(matches!(
+        codes(&mut paused(&["--colors", "256"])),
+        Some((_, true))
+    ));
 }
 
 #[test]
 fn a_refused_problem_restores_the_terminal_and_says_why() {
-    let mut pty = Pty::spawn(optop(&["ev-charging", "--algorithm", "primal-decomposition"]), 120, 24);
+    let mut pty = Pty::spawn(
+        optop(&["ev-charging", "--algorithm", "primal-decomposition"]),
+        120,
+        24,
+    );
     assert_restored(pty.expect("error: primal-decomposition handles one variable"));
     assert_eq!(pty.child.wait().unwrap().exit_code(), 2);
 }
@@ -157,7 +208,9 @@ fn a_refused_problem_restores_the_terminal_and_says_why() {
 fn with_environment(variables: &[(&str, &str)], more: &[&str]) -> Pty {
     let mut command = optop(&[&["dense-constraints", "--paused"], more].concat());
     command.env_remove("COLORTERM");
-    variables.iter().for_each(|(name, value)| command.env(name, value));
+    variables
+        .iter()
+        .for_each(|(name, value)| command.env(name, value));
     Pty::spawn(command, 80, 24)
 }
 
@@ -165,16 +218,30 @@ fn with_environment(variables: &[(&str, &str)], more: &[&str]) -> Pty {
 fn characters_and_colours_follow_the_environment_unless_a_flag_says_otherwise() {
     let written = |variables: &[(&str, &str)], more: &[&str]| {
         let mut pty = with_environment(variables, more);
-        pty.expect("iter 0").keys("NN").expect("iter 20").keys("?").expect("Help");
+        pty.expect("iter 0")
+            .keys("NN")
+            .expect("iter 20")
+            .keys("?")
+            .expect("Help");
         String::from_utf8_lossy(&pty.bytes).into_owned()
     };
-    let has_braille = |text: &str| text.chars().any(|letter| ('\u{2800}'..='\u{28ff}').contains(&letter));
-    for variables in [("LC_ALL", "C"), ("LC_ALL", "de_DE.ISO-8859-1"), ("TERM", "vt100")] {
+    let has_braille = |text: &str| {
+        text.chars()
+            .any(|letter| ('\u{2800}'..='\u{28ff}').contains(&letter))
+    };
+    for variables in [
+        ("LC_ALL", "C"),
+        ("LC_ALL", "de_DE.ISO-8859-1"),
+        ("TERM", "vt100"),
+    ] {
         assert!(written(&[variables], &[]).is_ascii(), "{variables:?}");
     }
     let console = written(&[("TERM", "linux")], &[]);
     assert!(!has_braille(&console) && console.contains('─'));
-    assert!(has_braille(&written(&[("LC_ALL", "C"), ("TERM", "linux")], &["--glyphs", "unicode"])));
+    assert!(has_braille(&written(
+        &[("LC_ALL", "C"), ("TERM", "linux")],
+        &["--glyphs", "unicode"]
+    )));
     assert!(written(&[("TERM", "vte-256color")], &[]).contains("38;5;"));
 
     let mut dumb = with_environment(&[("TERM", "dumb")], &[]);
@@ -184,14 +251,20 @@ fn characters_and_colours_follow_the_environment_unless_a_flag_says_otherwise() 
 
 #[test]
 fn ctrl_z_without_a_shell_does_not_freeze_it() {
-    paused(&[]).keys("\x1a").expect("no shell to return to").keys("n").expect("iter 1");
+    paused(&[])
+        .keys("\x1a")
+        .expect("no shell to return to")
+        .keys("n")
+        .expect("iter 1");
 }
 
 #[test]
 fn pasted_text_is_never_keys() {
     let mut pty = paused(&[]);
     assert!(pty.parser.screen().bracketed_paste());
-    pty.keys("\x1b[200~nnw\rq\x1b[201~").expect("pasted text is ignored").expect("iter 0");
+    pty.keys("\x1b[200~nnw\rq\x1b[201~")
+        .expect("pasted text is ignored")
+        .expect("iter 0");
     pty.keys("g\x1b[200~12\rq\x1b[201~")
         .expect("go to iteration: 12")
         .expect("iter 0")
@@ -204,6 +277,8 @@ fn pasted_text_is_never_keys() {
 #[test]
 fn a_terminal_without_a_size_is_taken_for_80_by_24() {
     let mut pty = Pty::spawn(optop(&["dense-constraints", "--paused"]), 0, 0);
-    pty.parser.screen_mut().set_size(24.try_into().unwrap(), 80.try_into().unwrap());
+    pty.parser
+        .screen_mut()
+        .set_size(24.try_into().unwrap(), 80.try_into().unwrap());
     pty.expect("4 Sparsification").expect("q quit");
 }

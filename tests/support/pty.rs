@@ -34,15 +34,25 @@ fn emulated(size: u16) -> NonZeroU16 {
 
 impl Pty {
     pub(crate) fn spawn(command: CommandBuilder, cols: u16, rows: u16) -> Self {
-        let pair = native_pty_system().openpty(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let pair = native_pty_system()
+            .openpty(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
+        let (mut reader, (sender, output)) =
+            (pair.master.try_clone_reader().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
             let mut chunk = vec![0; 1 << 16];
             while let Ok(length @ 1..) = reader.read(&mut chunk) {
                 let _ = sender.send(chunk[..length].to_vec());
             }
         });
-        let (child, keyboard) = (pair.slave.spawn_command(command).unwrap(), pair.master.take_writer().unwrap());
+        let (child, keyboard) = (
+            pair.slave.spawn_command(command).unwrap(),
+            pair.master.take_writer().unwrap(),
+        );
         Self {
             master: pair.master,
             child,
@@ -66,7 +76,10 @@ impl Pty {
     }
 
     fn receive(&mut self, end: Instant) -> bool {
-        let chunk = self.output.recv_timeout(end.saturating_duration_since(Instant::now())).unwrap_or_default();
+        let chunk = self
+            .output
+            .recv_timeout(end.saturating_duration_since(Instant::now()))
+            .unwrap_or_default();
         self.parser.process(&chunk);
         self.bytes.extend(&chunk);
         !chunk.is_empty()
@@ -91,8 +104,16 @@ impl Pty {
     }
 
     pub(crate) fn resize(&mut self, cols: u16, rows: u16) -> &mut Self {
-        self.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
-        self.parser.screen_mut().set_size(emulated(rows), emulated(cols));
+        self.master
+            .resize(PtySize {
+                rows,
+                cols,
+                ..PtySize::default()
+            })
+            .unwrap();
+        self.parser
+            .screen_mut()
+            .set_size(emulated(rows), emulated(cols));
         self
     }
 }

@@ -89,7 +89,12 @@ impl<'a> Agent<'a> {
     #[inline(always)]
     pub(super) fn new(block: Block<'a>) -> Self {
         let nodes = block.nodes();
-        Self { first_node: nodes.start, first_edge: block.layout.edges(nodes).start, shares: block.shares(), block }
+        Self {
+            first_node: nodes.start,
+            first_edge: block.layout.edges(nodes).start,
+            shares: block.shares(),
+            block,
+        }
     }
 
     /// How many iterations have been completed since the start, or since the last event that the agent has heard of.
@@ -117,7 +122,8 @@ impl<'a> Agent<'a> {
         let (layout, first) = (self.block.layout, self.block.agents.start);
         self.block.agents.clone().map(move |place| Member {
             agent: Self::new(self.block.only(place)),
-            variables: layout.variables(first..place).len()..layout.variables(first..place + 1).len(),
+            variables: layout.variables(first..place).len()
+                ..layout.variables(first..place + 1).len(),
             slots: layout.slots(first..place).len()..layout.slots(first..place + 1).len(),
         })
     }
@@ -129,12 +135,19 @@ impl<'a> Agent<'a> {
 
     /// The sum of the weights of all its links.
     pub fn weighted_degree(&self) -> f64 {
-        self.block.layout.problem.graph.weighted_degree(self.block.layout.agent(self.block.agents.start))
+        self.block
+            .layout
+            .problem
+            .graph
+            .weighted_degree(self.block.layout.agent(self.block.agents.start))
     }
 
     /// Writes the marginal costs at `x`.
     pub fn gradient(&self, x: &[f64], out: &mut [f64]) {
-        out.iter_mut().zip(x).zip(self.variables()).for_each(|((out, &x), own)| *out = own.cost.slope(x));
+        out.iter_mut()
+            .zip(x)
+            .zip(self.variables())
+            .for_each(|((out, &x), own)| *out = own.cost.slope(x));
         let (coupling, columns) = (&self.block.layout.problem.coupling, self.columns());
         if !coupling.is_empty() {
             out.iter_mut()
@@ -155,10 +168,19 @@ impl<'a> Agent<'a> {
         let (node, lane) = match layout.width {
             width if index < width => (0, index),
             1 => (index, 0),
-            width => ((index as u32 / width as u32) as usize, (index as u32 % width as u32) as usize),
+            width => (
+                (index as u32 / width as u32) as usize,
+                (index as u32 % width as u32) as usize,
+            ),
         };
         let node = self.first_node + node;
-        Slot { number: layout.row(node, lane), share: Interval::new(min[index], max[index]), index, node, lane }
+        Slot {
+            number: layout.row(node, lane),
+            share: Interval::new(min[index], max[index]),
+            index,
+            node,
+            lane,
+        }
     }
 
     /// The rows that the agent carries.
@@ -177,7 +199,12 @@ impl<'a> Agent<'a> {
 
     /// How many neighbours hear what it sends about its variables.
     pub fn out_degree(&self) -> usize {
-        self.block.layout.problem.graph.listeners(self.block.layout.agent(self.block.agents.start)).count()
+        self.block
+            .layout
+            .problem
+            .graph
+            .listeners(self.block.layout.agent(self.block.agents.start))
+            .count()
     }
 
     /// The links on which the agent hears about `row`. A row within this agent has none.
@@ -204,7 +231,9 @@ impl<'a> Agent<'a> {
 
     /// The number of the agent at the far end.
     pub fn neighbour(&self, link: Link) -> usize {
-        self.block.layout.node_agent(self.block.layout.neighbours[link.edge] as usize)
+        self.block
+            .layout
+            .node_agent(self.block.layout.neighbours[link.edge] as usize)
     }
 
     /// The link's weight in the Laplacian.
@@ -234,10 +263,16 @@ impl<'a> Agent<'a> {
     /// The rows in which the agent appears. It knows those whole.
     pub fn known_rows(&self) -> impl Iterator<Item = (Slot, &Row)> {
         let (rows, own) = (&self.block.layout.problem.rows, self.columns());
-        self.slots().map(|slot| (slot, &rows[slot.number])).filter(move |(_, row)| {
-            let first = row.columns.partition_point(|&column| (column as usize) < own.start);
-            row.columns.get(first).is_some_and(|&column| (column as usize) < own.end)
-        })
+        self.slots()
+            .map(|slot| (slot, &rows[slot.number]))
+            .filter(move |(_, row)| {
+                let first = row
+                    .columns
+                    .partition_point(|&column| (column as usize) < own.start);
+                row.columns
+                    .get(first)
+                    .is_some_and(|&column| (column as usize) < own.end)
+            })
     }
 
     /// Writes the agent's contribution `aᵢxᵢ` to each row.
@@ -256,21 +291,31 @@ impl<'a> Agent<'a> {
     ///
     /// `price(k, t)` returns the slope and curvature of the smooth convex φₖ at t. On return,
     /// `levels` holds `levels + a·x`.
-    pub fn minimise(&self, x: &mut [f64], levels: &mut [f64], price: impl Fn(usize, f64) -> (f64, f64)) {
+    pub fn minimise(
+        &self,
+        x: &mut [f64],
+        levels: &mut [f64],
+        price: impl Fn(usize, f64) -> (f64, f64),
+    ) {
         self.expect("minimise", x, levels);
         self.block.minimise(x, levels, Solver::Iterative, price);
     }
 
     /// [`Self::minimise`] with φₖ as `stiffnesses[k] / 2` times the squared distance from the agent's share.
     pub fn respond(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver) {
-        [&*levels, stiffnesses].into_iter().for_each(|per_row| self.expect("respond", x, per_row));
-        self.block.respond(x, levels, stiffnesses, solver, self.block.layout.width);
+        [&*levels, stiffnesses]
+            .into_iter()
+            .for_each(|per_row| self.expect("respond", x, per_row));
+        self.block
+            .respond(x, levels, stiffnesses, solver, self.block.layout.width);
     }
 
     #[inline(always)]
     fn expect(&self, function: &str, per_variable: &[f64], per_row: &[f64]) {
-        let (given, needed) =
-            ((per_variable.len(), per_row.len()), (self.block.variables().len(), self.block.slots().len()));
+        let (given, needed) = (
+            (per_variable.len(), per_row.len()),
+            (self.block.variables().len(), self.block.slots().len()),
+        );
         if given.0 < needed.0 || given.1 < needed.1 {
             misuse(format_args!(
                 "gives `{function}` {given:?} values for {needed:?} variables and rows; a message is empty in the phases that do not send it"
@@ -280,7 +325,9 @@ impl<'a> Agent<'a> {
 
     pub(super) fn spread(&self, inbox: &Inbox<'_>, out: &mut [f64]) {
         if out.len() < self.block.nodes().len() * inbox.width {
-            misuse(format_args!("gives `laplacian` too little room for its result"));
+            misuse(format_args!(
+                "gives `laplacian` too little room for its result"
+            ));
         }
         self.block.laplacian(inbox, out);
     }
@@ -290,20 +337,38 @@ impl<'a> Agent<'a> {
         if mixing == Mixing::Laplacian && inbox.up.is_empty() {
             return self.spread(inbox, out);
         }
-        let (own, layout, width) = (inbox.sent_by(self.block.nodes()), self.block.layout, inbox.width);
+        let (own, layout, width) = (
+            inbox.sent_by(self.block.nodes()),
+            self.block.layout,
+            inbox.width,
+        );
         if out.len() != own.len() {
-            misuse(format_args!("gives a mix of messages room for {} values, not {}", out.len(), own.len()));
+            misuse(format_args!(
+                "gives a mix of messages room for {} values, not {}",
+                out.len(),
+                own.len()
+            ));
         }
         for (place, node) in self.block.nodes().enumerate() {
-            let (own, out) = (&own[place * width..][..width], &mut out[place * width..][..width]);
-            let edges = layout.edges(node..node + 1).filter(|&edge| inbox.is_up(edge));
+            let (own, out) = (
+                &own[place * width..][..width],
+                &mut out[place * width..][..width],
+            );
+            let edges = layout
+                .edges(node..node + 1)
+                .filter(|&edge| inbox.is_up(edge));
             let (kept, heard) = match mixing {
                 Mixing::Laplacian => (0.0, 0),
                 Mixing::Average => (1.0, 0),
                 Mixing::Mean => (1.0, edges.clone().count()),
-                Mixing::Sum => (1.0 + inbox.idle.get(node).map_or(0.0, |&idle| f64::from(idle)), 0),
+                Mixing::Sum => (
+                    1.0 + inbox.idle.get(node).map_or(0.0, |&idle| f64::from(idle)),
+                    0,
+                ),
             };
-            out.iter_mut().zip(own).for_each(|(out, own)| *out = kept * own);
+            out.iter_mut()
+                .zip(own)
+                .for_each(|(out, own)| *out = kept * own);
             for edge in edges {
                 let (weight, origin) = match mixing {
                     Mixing::Laplacian => (-layout.weights[edge], 1.0),

@@ -18,8 +18,16 @@ pub struct Facts {
 
 impl Facts {
     pub(crate) fn of(problem: Arc<Problem>, scope: Scope) -> Self {
-        let carriers = problem.rows.iter().map(|row| problem.carrier_count(row, scope).max(1) as f64).collect();
-        let reached = problem.graph.reach(0, |from, to| (from, to)).into_iter().filter(|&hops| hops != UNREACHED);
+        let carriers = problem
+            .rows
+            .iter()
+            .map(|row| problem.carrier_count(row, scope).max(1) as f64)
+            .collect();
+        let reached = problem
+            .graph
+            .reach(0, |from, to| (from, to))
+            .into_iter()
+            .filter(|&hops| hops != UNREACHED);
         Self {
             scales: Scales::of(&problem),
             hops: reached.max().unwrap_or(0).into(),
@@ -56,7 +64,10 @@ impl Facts {
 
     /// A variable's typical size, and its typical marginal cost.
     pub fn size_and_price(&self, variable: usize) -> (f64, f64) {
-        (self.scales.variables[variable].size, self.scales.variables[variable].price)
+        (
+            self.scales.variables[variable].size,
+            self.scales.variables[variable].price,
+        )
     }
 
     /// At least half the graph's diameter.

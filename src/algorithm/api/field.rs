@@ -22,7 +22,13 @@ pub struct Field {
 
 impl Field {
     pub(crate) const fn new(name: &'static str, extent: Extent) -> Self {
-        Self { name, extent, sent_after: None, cadence: None, adapts: None }
+        Self {
+            name,
+            extent,
+            sent_after: None,
+            cadence: None,
+            adapts: None,
+        }
     }
 
     /// One value for each of the agent's variables.
@@ -43,10 +49,16 @@ impl Field {
 
     /// Splits so many values of each extent off the front of `parts`. Parts that are empty stay empty.
     #[inline(always)]
-    pub(crate) fn split_off<'a>(fields: &[Self], parts: &mut Parts<'a>, lengths: [usize; 4]) -> Parts<'a> {
+    pub(crate) fn split_off<'a>(
+        fields: &[Self],
+        parts: &mut Parts<'a>,
+        lengths: [usize; 4],
+    ) -> Parts<'a> {
         let mut taken = Parts::default();
         for ((taken, rest), field) in taken.iter_mut().zip(parts).zip(fields) {
-            *taken = rest.split_off_mut(..lengths[field.extent as usize]).unwrap_or_default();
+            *taken = rest
+                .split_off_mut(..lengths[field.extent as usize])
+                .unwrap_or_default();
         }
         taken
     }

@@ -72,14 +72,25 @@ impl<R: Rule> From<R> for Kernel {
     fn from(rule: R) -> Self {
         let mut declaration = Declaration::default();
         rule.state(&mut Fields::new(Source::Declaring(&mut declaration)));
-        let (fields, phases, keeps_time) = (declaration.fields.clone(), rule.phases(), rule.keeps_time());
-        Self { fields, phases, keeps_time, rule: Arc::new(Bound { rule, declaration }), twin: None }
+        let (fields, phases, keeps_time) =
+            (declaration.fields.clone(), rule.phases(), rule.keeps_time());
+        Self {
+            fields,
+            phases,
+            keeps_time,
+            rule: Arc::new(Bound { rule, declaration }),
+            twin: None,
+        }
     }
 }
 
 impl Kernel {
     pub(crate) fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) {
-        if !self.twin.as_ref().is_some_and(|twin| twin.update(phase, block, parts)) {
+        if !self
+            .twin
+            .as_ref()
+            .is_some_and(|twin| twin.update(phase, block, parts))
+        {
             self.rule.run(Some(phase), block, parts);
         }
     }
@@ -90,17 +101,23 @@ impl Kernel {
 
     /// The rule, if it is an `R`.
     pub(crate) fn bound<R: Rule>(&self) -> Option<Arc<Bound<R>>> {
-        (self.rule.clone() as Arc<dyn Any + Send + Sync>).downcast().ok()
+        (self.rule.clone() as Arc<dyn Any + Send + Sync>)
+            .downcast()
+            .ok()
     }
 
     /// Whether agents exchange estimates of all of x.
     pub(crate) fn estimates_x(&self) -> bool {
-        self.fields.iter().any(|field| field.extent == Extent::Estimate)
+        self.fields
+            .iter()
+            .any(|field| field.extent == Extent::Estimate)
     }
 
     /// Whether a message has a value for each of an agent's variables.
     pub(crate) fn sends_variables(&self) -> bool {
-        self.fields.iter().any(|field| field.extent == Extent::Variable && field.sent_after.is_some())
+        self.fields
+            .iter()
+            .any(|field| field.extent == Extent::Variable && field.sent_after.is_some())
     }
 
     /// Whether some message needs every link, whatever rows there are. Every agent then carries every row.
@@ -111,7 +128,9 @@ impl Kernel {
     /// What is wrong with the declaration, if anything.
     pub(super) fn flaw(&self) -> Option<String> {
         let unsendable = |&(index, field): &(usize, &Field)| {
-            field.sent_after.is_some_and(|phase| phase >= self.phases || index == 0)
+            field
+                .sent_after
+                .is_some_and(|phase| phase >= self.phases || index == 0)
         };
         match self.fields[..] {
             _ if self.fields.len() > MOST_FIELDS => Some(format!("declares more than {MOST_FIELDS} fields")),
@@ -142,13 +161,23 @@ impl<R: Rule> AnyRule for Bound<R> {
 thread_local!(static SCRATCH: RefCell<Array> = RefCell::new(zeros(0)));
 
 impl<R: Rule> Bound<R> {
-    pub(crate) fn each_agent(&self, block: &Block<'_>, parts: &mut Parts<'_>, work: impl Fn(&Agent<'_>, R::State<'_>)) {
+    pub(crate) fn each_agent(
+        &self,
+        block: &Block<'_>,
+        parts: &mut Parts<'_>,
+        work: impl Fn(&Agent<'_>, R::State<'_>),
+    ) {
         let mut rest = parts.each_mut().map(|part| &mut **part);
         SCRATCH.with_borrow_mut(|scratch| {
             for place in block.agents.clone() {
-                let (agent, lengths) = (Agent::new(block.only(place)), block.layout.lengths(place..place + 1));
-                let (own, scratch) =
-                    (Field::split_off(&self.declaration.fields, &mut rest, lengths), self.room(lengths, scratch));
+                let (agent, lengths) = (
+                    Agent::new(block.only(place)),
+                    block.layout.lengths(place..place + 1),
+                );
+                let (own, scratch) = (
+                    Field::split_off(&self.declaration.fields, &mut rest, lengths),
+                    self.room(lengths, scratch),
+                );
                 scratch.fill(0.0);
                 work(&agent, self.lend(&agent.block, lengths, own, scratch));
             }
@@ -163,8 +192,13 @@ impl<R: Rule> Bound<R> {
         parts: &mut Parts<'_>,
         work: impl FnOnce(R::State<'_>) -> T,
     ) -> T {
-        let (lengths, parts) = (block.layout.lengths(block.agents.clone()), parts.each_mut().map(|part| &mut **part));
-        SCRATCH.with_borrow_mut(|scratch| work(self.lend(block, lengths, parts, self.room(lengths, scratch))))
+        let (lengths, parts) = (
+            block.layout.lengths(block.agents.clone()),
+            parts.each_mut().map(|part| &mut **part),
+        );
+        SCRATCH.with_borrow_mut(|scratch| {
+            work(self.lend(block, lengths, parts, self.room(lengths, scratch)))
+        })
     }
 
     /// For work that takes each variable, row and link by itself, a block can stand for all its agents.
@@ -176,7 +210,9 @@ impl<R: Rule> Bound<R> {
         work: impl Fn(&Agent<'_>, R::State<'_>),
     ) {
         if block.columns().len() == block.variables().len() {
-            self.whole_block(block, parts, |state| work(&Agent::new(block.clone()), state));
+            self.whole_block(block, parts, |state| {
+                work(&Agent::new(block.clone()), state)
+            });
         } else {
             self.each_agent(block, parts, work);
         }
@@ -184,7 +220,12 @@ impl<R: Rule> Bound<R> {
 
     #[inline(always)]
     fn room<'a>(&self, lengths: [usize; 4], scratch: &'a mut Array) -> &'a mut [f64] {
-        let needed = self.declaration.scratch.iter().map(|&extent| padded(lengths[extent as usize])).sum();
+        let needed = self
+            .declaration
+            .scratch
+            .iter()
+            .map(|&extent| padded(lengths[extent as usize]))
+            .sum();
         if scratch.len() < needed {
             scratch.resize(needed, 0.0);
         }
@@ -200,6 +241,13 @@ impl<R: Rule> Bound<R> {
         scratch: &'a mut [f64],
     ) -> R::State<'a> {
         let declared = &self.declaration.fields;
-        self.rule.state(&mut Fields::new(Source::Lending { block, lengths, declared, parts, scratch, taken: 0 }))
+        self.rule.state(&mut Fields::new(Source::Lending {
+            block,
+            lengths,
+            declared,
+            parts,
+            scratch,
+            taken: 0,
+        }))
     }
 }

@@ -51,7 +51,11 @@ impl Method {
     }
 
     /// As [`Self::from_rule`], for a method that is made while the program runs.
-    pub const fn from_closure(name: &'static str, summary: &'static str, build: &'static BuildRule) -> Self {
+    pub const fn from_closure(
+        name: &'static str,
+        summary: &'static str,
+        build: &'static BuildRule,
+    ) -> Self {
         Self::built_by(name, summary, Build::Closure(build))
     }
 
@@ -113,7 +117,10 @@ impl Method {
     }
 
     pub(crate) fn written_as(self, keys: &'static str, file: &'static str) -> Self {
-        Self { written: Some((keys, file)), ..self }
+        Self {
+            written: Some((keys, file)),
+            ..self
+        }
     }
 
     pub(crate) fn is(&self, other: &Self) -> bool {
@@ -121,19 +128,34 @@ impl Method {
     }
 
     pub(crate) fn parameter_index(&self, name: &str) -> Result<usize, String> {
-        self.parameters.iter().position(|parameter| same_keyword(name, parameter.name)).ok_or_else(|| {
-            let known = self.parameters.iter().map(|parameter| parameter.name).chain(["name", "scope", "rows"]);
-            format!("`{}` has no parameter `{name}`; {}", self.name, suggestion(name, known))
-        })
+        self.parameters
+            .iter()
+            .position(|parameter| same_keyword(name, parameter.name))
+            .ok_or_else(|| {
+                let known = self
+                    .parameters
+                    .iter()
+                    .map(|parameter| parameter.name)
+                    .chain(["name", "scope", "rows"]);
+                format!(
+                    "`{}` has no parameter `{name}`; {}",
+                    self.name,
+                    suggestion(name, known)
+                )
+            })
     }
 
     pub(crate) fn kernel(&self, setup: &mut Setup<'_>) -> Result<Kernel> {
         let kernel = guarded(self.name, || match self.build {
             Build::Rule(build) => build(setup),
             Build::Closure(build) => build(setup),
-            Build::Positional(build) => {
-                build(setup).map(|algorithm| Positional { fields: algorithm.fields(), algorithm }.into())
-            }
+            Build::Positional(build) => build(setup).map(|algorithm| {
+                Positional {
+                    fields: algorithm.fields(),
+                    algorithm,
+                }
+                .into()
+            }),
         })??;
         if let Some(flaw) = kernel.flaw() {
             refuse!("the method `{}` {flaw}", self.name);
@@ -165,12 +187,20 @@ pub(crate) struct Selection {
 impl Selection {
     /// Every parameter on `auto`.
     pub(crate) fn new(method: &'static Method, scope: Scope) -> Self {
-        Self { method, values: vec![Value::Auto; method.parameters.len()], scope, rows: Rows::Auto }
+        Self {
+            method,
+            values: vec![Value::Auto; method.parameters.len()],
+            scope,
+            rows: Rows::Auto,
+        }
     }
 
     /// The same scope and rows, with every parameter of `method` on `auto`.
     pub(crate) fn with_method(&self, method: &'static Method) -> Self {
-        Self { rows: self.rows, ..Self::new(method, self.scope) }
+        Self {
+            rows: self.rows,
+            ..Self::new(method, self.scope)
+        }
     }
 
     /// The value of the key `rows`, unless that is `auto`.
@@ -179,8 +209,20 @@ impl Selection {
     }
 
     /// For choosing the parameters on `problem`, which is the one in `facts` after some events.
-    pub(crate) fn setup<'a>(&'a self, problem: &'a Problem, facts: &'a Facts, delivery: Delivery) -> Setup<'a> {
-        Setup::new(self.method.parameters, &self.values, self.scope, problem, facts, delivery)
+    pub(crate) fn setup<'a>(
+        &'a self,
+        problem: &'a Problem,
+        facts: &'a Facts,
+        delivery: Delivery,
+    ) -> Setup<'a> {
+        Setup::new(
+            self.method.parameters,
+            &self.values,
+            self.scope,
+            problem,
+            facts,
+            delivery,
+        )
     }
 
     pub(crate) fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
@@ -191,15 +233,30 @@ impl Selection {
 
     /// The parameters that are not on `auto`.
     pub(crate) fn explicit(&self) -> impl Iterator<Item = (&'static str, Value)> {
-        let named = self.method.parameters.iter().zip(&self.values).map(|(parameter, &value)| (parameter.name, value));
+        let named = self
+            .method
+            .parameters
+            .iter()
+            .zip(&self.values)
+            .map(|(parameter, &value)| (parameter.name, value));
         named.filter(|(_, value)| *value != Value::Auto)
     }
 
     /// One line of YAML for a scenario's `algorithm` key.
     pub(crate) fn to_yaml(&self) -> String {
-        let parameters: String = self.explicit().map(|(name, value)| format!(", {name}: {value}")).collect();
-        let scope = if self.scope == Scope::Support { ", scope: support" } else { "" };
-        let rows = self.chosen_rows().map(|rows| format!(", rows: {rows}")).unwrap_or_default();
+        let parameters: String = self
+            .explicit()
+            .map(|(name, value)| format!(", {name}: {value}"))
+            .collect();
+        let scope = if self.scope == Scope::Support {
+            ", scope: support"
+        } else {
+            ""
+        };
+        let rows = self
+            .chosen_rows()
+            .map(|rows| format!(", rows: {rows}"))
+            .unwrap_or_default();
         let which = match self.method.written {
             Some((_, "")) | None => format!("name: {}", self.method.name),
             Some((_, file)) => format!("file: {}", serde_json::Value::from(file)),

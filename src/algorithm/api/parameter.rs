@@ -33,22 +33,46 @@ pub(crate) enum Value {
 impl Parameter {
     /// Any number above 0. The search tries orders of magnitude around its automatic value.
     pub const fn positive(name: &'static str, about: &'static str) -> Self {
-        Self { name, symbol: name, about, kind: Kind::Positive }
+        Self {
+            name,
+            symbol: name,
+            about,
+            kind: Kind::Positive,
+        }
     }
 
     /// A number above `low` and at most `high`.
     pub const fn between(name: &'static str, low: f64, high: f64, about: &'static str) -> Self {
-        Self { name, symbol: name, about, kind: Kind::Between(low, high) }
+        Self {
+            name,
+            symbol: name,
+            about,
+            kind: Kind::Between(low, high),
+        }
     }
 
     /// A number from `min` to `max`, which may be infinite.
     pub const fn within(name: &'static str, min: f64, max: f64, about: &'static str) -> Self {
-        Self { name, symbol: name, about, kind: Kind::Within(min, max) }
+        Self {
+            name,
+            symbol: name,
+            about,
+            kind: Kind::Within(min, max),
+        }
     }
 
     /// One of `choices`, of which the first is the default.
-    pub const fn choice(name: &'static str, choices: &'static [&'static str], about: &'static str) -> Self {
-        Self { name, symbol: name, about, kind: Kind::Choice(choices) }
+    pub const fn choice(
+        name: &'static str,
+        choices: &'static [&'static str],
+        about: &'static str,
+    ) -> Self {
+        Self {
+            name,
+            symbol: name,
+            about,
+            kind: Kind::Choice(choices),
+        }
     }
 
     /// What the dashboard's header calls it, such as `ρ`.
@@ -81,16 +105,31 @@ impl Parameter {
             Kind::Within(min, max) => (min.next_down(), max.min(f64::MAX)),
             Kind::Choice(choices) => {
                 let choice = choices.iter().find(|choice| same_keyword(text, choice));
-                let unknown =
-                    || format!("unknown {} `{text}`; {}", self.name, suggestion(text, choices.iter().copied()));
-                return choice.map(|choice| Value::Choice(choice)).ok_or_else(unknown);
+                let unknown = || {
+                    format!(
+                        "unknown {} `{text}`; {}",
+                        self.name,
+                        suggestion(text, choices.iter().copied())
+                    )
+                };
+                return choice
+                    .map(|choice| Value::Choice(choice))
+                    .ok_or_else(unknown);
             }
         };
         match text.trim().parse::<f64>() {
             Ok(number) if low < number && number <= high => Ok(Value::Number(number)),
             _ => {
-                let hint = if text.contains(',') { " with a decimal point" } else { "" };
-                Err(format!("`{}` must be `auto` or a number {}{hint}, not `{text}`", self.name, self.range()))
+                let hint = if text.contains(',') {
+                    " with a decimal point"
+                } else {
+                    ""
+                };
+                Err(format!(
+                    "`{}` must be `auto` or a number {}{hint}, not `{text}`",
+                    self.name,
+                    self.range()
+                ))
             }
         }
     }
@@ -98,7 +137,11 @@ impl Parameter {
 
 impl Value {
     pub(crate) fn number(self) -> Option<f64> {
-        if let Self::Number(number) = self { Some(number) } else { None }
+        if let Self::Number(number) = self {
+            Some(number)
+        } else {
+            None
+        }
     }
 }
 

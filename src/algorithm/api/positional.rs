@@ -39,7 +39,9 @@ impl Rule for Positional {
     fn state<'a>(&'a self, fields: &mut Fields<'a>) -> Parts<'a> {
         let mut parts = Parts::default();
         for (index, field) in self.fields.iter().enumerate() {
-            let access = fields.sent_after(field.sent_after).take(field.name, field.extent);
+            let access = fields
+                .sent_after(field.sent_after)
+                .take(field.name, field.extent);
             if let (Some(part), Access::Own(values)) = (parts.get_mut(index), access) {
                 *part = values;
             }
@@ -52,11 +54,13 @@ impl Rule for Positional {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, mut state: Parts<'_>) {
-        self.algorithm.update(phase, agent, &mut state[..self.fields.len()]);
+        self.algorithm
+            .update(phase, agent, &mut state[..self.fields.len()]);
     }
 
     fn prepare(&self, agent: &Agent<'_>, mut state: Parts<'_>) {
-        self.algorithm.prepare(agent, &mut state[..self.fields.len()]);
+        self.algorithm
+            .prepare(agent, &mut state[..self.fields.len()]);
     }
 }
 
@@ -74,7 +78,11 @@ impl Agent<'_> {
 
     /// What the agent itself last sent in message field number `field`. Empty in the phase that sends it.
     pub fn sent(&self, field: usize) -> &[f64] {
-        if let Some(None) = self.block.inboxes.get(field) { &[] } else { self.inbox(field).sent_by(self.block.nodes()) }
+        if let Some(None) = self.block.inboxes.get(field) {
+            &[]
+        } else {
+            self.inbox(field).sent_by(self.block.nodes())
+        }
     }
 
     /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of a message field, from the latest messages received.

@@ -42,10 +42,30 @@ impl<'a> Setup<'a> {
         facts: &'a Facts,
         delivery: Delivery,
     ) -> Self {
-        let default = |kind| if let Kind::Choice([first, ..]) = kind { Value::Choice(first) } else { Value::Auto };
-        let automatic = parameters.iter().map(|parameter| default(parameter.kind)).collect();
+        let default = |kind| {
+            if let Kind::Choice([first, ..]) = kind {
+                Value::Choice(first)
+            } else {
+                Value::Auto
+            }
+        };
+        let automatic = parameters
+            .iter()
+            .map(|parameter| default(parameter.kind))
+            .collect();
         let (typical, row_sizes, warnings) = Default::default();
-        Self { parameters, values, scope, problem, facts, delivery, typical, row_sizes, automatic, warnings }
+        Self {
+            parameters,
+            values,
+            scope,
+            problem,
+            facts,
+            delivery,
+            typical,
+            row_sizes,
+            automatic,
+            warnings,
+        }
     }
 
     /// The problem as it stands after the events so far.
@@ -65,12 +85,18 @@ impl<'a> Setup<'a> {
 
     /// About how many iterations old an agent's news of a neighbour is; 1 on a reliable network.
     pub fn wait(&self) -> f64 {
-        if let Delivery::Faulty { wait } = self.delivery { wait } else { 1.0 }
+        if let Delivery::Faulty { wait } = self.delivery {
+            wait
+        } else {
+            1.0
+        }
     }
 
     /// A typical marginal cost divided by a typical size of x. Steps on multipliers scale with it.
     pub fn price_per_unit(&self) -> f64 {
-        let typical = self.typical.get_or_init(|| Typical::of(&self.facts.problem));
+        let typical = self
+            .typical
+            .get_or_init(|| Typical::of(&self.facts.problem));
         typical.price / typical.x
     }
 
@@ -78,7 +104,19 @@ impl<'a> Setup<'a> {
     pub fn row_sizes(&self) -> Vec<f64> {
         let problem = &self.facts.problem;
         let size = |row: &Row| row.norm() / (problem.carrier_count(row, self.scope) as f64).sqrt();
-        let sizes = || problem.rows.iter().map(|row| if row.columns.is_empty() { 1.0 } else { size(row) }).collect();
+        let sizes = || {
+            problem
+                .rows
+                .iter()
+                .map(|row| {
+                    if row.columns.is_empty() {
+                        1.0
+                    } else {
+                        size(row)
+                    }
+                })
+                .collect()
+        };
         self.row_sizes.get_or_init(sizes).clone()
     }
 
@@ -91,7 +129,9 @@ impl<'a> Setup<'a> {
     pub fn number(&mut self, name: &str, automatic: f64) -> f64 {
         match self.index(name) {
             Some(index) => self.automatic[index] = Value::Number(automatic),
-            None => self.warn(format!("reads the parameter `{name}`, which it has not declared")),
+            None => self.warn(format!(
+                "reads the parameter `{name}`, which it has not declared"
+            )),
         }
         self.given(name).unwrap_or(automatic)
     }
@@ -100,17 +140,24 @@ impl<'a> Setup<'a> {
     pub fn numbers(&mut self, name: &str, automatic: impl Iterator<Item = f64>) -> Vec<f64> {
         let automatic: Vec<f64> = automatic.collect();
         self.number(name, median(automatic.iter().copied()).unwrap_or(1.0));
-        self.given(name).map(|number| vec![number; automatic.len()]).unwrap_or(automatic)
+        self.given(name)
+            .map(|number| vec![number; automatic.len()])
+            .unwrap_or(automatic)
     }
 
     /// For each row the user's number, or `automatic(row)`, which should follow the row's units.
     pub fn by_row(&mut self, name: &str, automatic: impl Fn(usize) -> f64) -> ByRow {
-        self.numbers(name, (0..self.problem.rows.len()).map(automatic)).into_iter().collect()
+        self.numbers(name, (0..self.problem.rows.len()).map(automatic))
+            .into_iter()
+            .collect()
     }
 
     /// The user's value for a choice, or its default. Empty if no such choice was declared.
     pub fn choice(&self, name: &str) -> &'static str {
-        match self.index(name).map(|index| (self.values[index], self.automatic[index])) {
+        match self
+            .index(name)
+            .map(|index| (self.values[index], self.automatic[index]))
+        {
             Some((Value::Choice(choice), _) | (_, Value::Choice(choice))) => choice,
             _ => "",
         }
@@ -122,6 +169,8 @@ impl<'a> Setup<'a> {
     }
 
     fn index(&self, name: &str) -> Option<usize> {
-        self.parameters.iter().position(|parameter| same_keyword(name, parameter.name))
+        self.parameters
+            .iter()
+            .position(|parameter| same_keyword(name, parameter.name))
     }
 }

@@ -40,7 +40,11 @@ const PLAIN: Field = Field::per_row("");
 impl<'a> Fields<'a> {
     #[inline(always)]
     pub(super) fn new(source: Source<'a>) -> Self {
-        Self { source, next: PLAIN, is_scratch: false }
+        Self {
+            source,
+            next: PLAIN,
+            is_scratch: false,
+        }
     }
 
     /// Makes the next field a message, which goes out after `phase`; `None` leaves it private.
@@ -76,49 +80,88 @@ impl<'a> Fields<'a> {
     /// A value for each of the agent's variables.
     #[inline(always)]
     pub fn per_variable(&mut self, name: &'static str) -> PerVariable<'a> {
-        PerVariable { name, access: self.take(name, Extent::Variable) }
+        PerVariable {
+            name,
+            access: self.take(name, Extent::Variable),
+        }
     }
 
     /// A value for each row that the agent carries.
     #[inline(always)]
     pub fn per_row(&mut self, name: &'static str) -> PerRow<'a> {
-        PerRow { name, access: self.take(name, Extent::Slot) }
+        PerRow {
+            name,
+            access: self.take(name, Extent::Slot),
+        }
     }
 
     /// A value for each row on each of the agent's links.
     #[inline(always)]
     pub fn per_link(&mut self, name: &'static str) -> PerLink<'a> {
-        PerLink { name, access: self.take(name, Extent::Channel) }
+        PerLink {
+            name,
+            access: self.take(name, Extent::Channel),
+        }
     }
 
     /// A value for each variable of the whole problem. Every agent then carries every row.
     #[inline(always)]
     pub fn estimate(&mut self, name: &'static str) -> Estimate<'a> {
-        Estimate { name, access: self.take(name, Extent::Estimate) }
+        Estimate {
+            name,
+            access: self.take(name, Extent::Estimate),
+        }
     }
 
     #[inline(always)]
     pub(super) fn take(&mut self, name: &'static str, extent: Extent) -> Access<'a> {
-        let (field, is_scratch) = (std::mem::replace(&mut self.next, PLAIN), std::mem::take(&mut self.is_scratch));
+        let (field, is_scratch) = (
+            std::mem::replace(&mut self.next, PLAIN),
+            std::mem::take(&mut self.is_scratch),
+        );
         match &mut self.source {
             Source::Declaring(_) if is_scratch && field.sent_after.is_some() => {
                 misuse(format_args!("cannot send `{name}`, which is scratch"))
             }
             Source::Declaring(declaration) if is_scratch => declaration.scratch.push(extent),
-            Source::Declaring(declaration) => declaration.fields.push(Field { name, extent, ..field }),
-            Source::Lending { lengths, scratch, .. } if is_scratch => {
+            Source::Declaring(declaration) => declaration.fields.push(Field {
+                name,
+                extent,
+                ..field
+            }),
+            Source::Lending {
+                lengths, scratch, ..
+            } if is_scratch => {
                 let length = lengths[extent as usize];
-                let room = scratch.split_off_mut(..padded(length)).unwrap_or_else(|| undeclared(name));
+                let room = scratch
+                    .split_off_mut(..padded(length))
+                    .unwrap_or_else(|| undeclared(name));
                 return Access::Own(&mut room[..length]);
             }
-            Source::Lending { block, declared, parts, taken, .. } => {
+            Source::Lending {
+                block,
+                declared,
+                parts,
+                taken,
+                ..
+            } => {
                 let (index, block) = (*taken, *block);
                 *taken += 1;
-                let is_declared = declared.get(index).is_some_and(|field| field.extent == extent);
-                let part =
-                    parts.get_mut(index).filter(|_| is_declared).map_or_else(|| undeclared(name), std::mem::take);
-                let Some(Some(inbox)) = block.inboxes.get(index) else { return Access::Own(part) };
-                let senders = if extent == Extent::Channel { block.layout.edges(block.nodes()) } else { block.nodes() };
+                let is_declared = declared
+                    .get(index)
+                    .is_some_and(|field| field.extent == extent);
+                let part = parts
+                    .get_mut(index)
+                    .filter(|_| is_declared)
+                    .map_or_else(|| undeclared(name), std::mem::take);
+                let Some(Some(inbox)) = block.inboxes.get(index) else {
+                    return Access::Own(part);
+                };
+                let senders = if extent == Extent::Channel {
+                    block.layout.edges(block.nodes())
+                } else {
+                    block.nodes()
+                };
                 return Access::Sent(inbox.sent_by(senders), inbox);
             }
         }
@@ -134,5 +177,7 @@ pub(super) fn padded(length: usize) -> usize {
 
 #[cold]
 fn undeclared(name: &str) -> ! {
-    misuse(format_args!("asks for the field `{name}`, which it did not declare; `state` must do the same every time"))
+    misuse(format_args!(
+        "asks for the field `{name}`, which it did not declare; `state` must do the same every time"
+    ))
 }

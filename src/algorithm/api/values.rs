@@ -105,7 +105,11 @@ indexed!(PerRow[Slot.index] PerLink[Link.channel]);
 impl<'a> Access<'a> {
     #[inline(always)]
     fn inbox(&self, name: &str) -> &'a Inbox<'a> {
-        if let Self::Sent(_, inbox) = self { inbox } else { no_messages(format_args!("`{name}`")) }
+        if let Self::Sent(_, inbox) = self {
+            inbox
+        } else {
+            no_messages(format_args!("`{name}`"))
+        }
     }
 }
 

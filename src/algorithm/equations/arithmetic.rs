@@ -33,11 +33,13 @@ pub(super) fn compute(
             }
         }
         (Operation::Parts, _) if shape == Shape::Rows => {
-            out.iter_mut().zip(agents.slots()).for_each(|(out, row)| *out = (1 + agents.listeners(row)) as f64);
+            out.iter_mut()
+                .zip(agents.slots())
+                .for_each(|(out, row)| *out = (1 + agents.listeners(row)) as f64);
         }
-        (Operation::Parts, _) => {
-            agents.members().for_each(|member| out[member.variables].fill((1 + member.agent.out_degree()) as f64))
-        }
+        (Operation::Parts, _) => agents
+            .members()
+            .for_each(|member| out[member.variables].fill((1 + member.agent.out_degree()) as f64)),
         (Operation::Share, _) => out.copy_from_slice(agents.share_ends().0),
         (Operation::Unary(function), &[input]) => unary(function, input, out),
         (Operation::Binary(function), &[left, right]) => binary(function, left, right, out),
@@ -45,16 +47,25 @@ pub(super) fn compute(
         (Operation::Pull, &[prices]) => agents.pull(prices, out),
         (Operation::Gradient, &[x]) => agents.gradient(x, out),
         (Operation::Clip, &[x]) => {
-            out.iter_mut().zip(x).zip(agents.variables()).for_each(|((out, &x), own)| *out = own.limits().clip(x));
+            out.iter_mut()
+                .zip(x)
+                .zip(agents.variables())
+                .for_each(|((out, &x), own)| *out = own.limits().clip(x));
         }
         (Operation::Excess, &[levels]) => {
             let (min, max) = agents.share_ends();
-            for ((out, &level), (&min, &max)) in out.iter_mut().zip(levels).zip(min.iter().zip(max)) {
+            for ((out, &level), (&min, &max)) in out.iter_mut().zip(levels).zip(min.iter().zip(max))
+            {
                 *out = Interval::new(min, max).excess(level);
             }
         }
         (Operation::Prox, &[centres, steps]) => {
-            for (((out, &centre), &step), own) in out.iter_mut().zip(centres).zip(steps).zip(agents.variables()) {
+            for (((out, &centre), &step), own) in out
+                .iter_mut()
+                .zip(centres)
+                .zip(steps)
+                .zip(agents.variables())
+            {
                 *out = match step {
                     0.0 => own.limits().clip(centre),
                     0.0.. => own.proximal(0.0, centre, step),
@@ -64,7 +75,12 @@ pub(super) fn compute(
         }
         (Operation::Best, &[x, prices]) if context.is_coupled => {
             out.copy_from_slice(x);
-            for Member { agent, variables, slots } in agents.members() {
+            for Member {
+                agent,
+                variables,
+                slots,
+            } in agents.members()
+            {
                 let (prices, levels) = (&prices[slots.clone()], &mut room[..slots.len()]);
                 levels.fill(0.0);
                 agent.minimise(&mut out[variables], levels, |row, _| (prices[row], 0.0));
@@ -79,24 +95,34 @@ pub(super) fn compute(
         (Operation::Best, &[x, prices, targets, weights]) => {
             out.copy_from_slice(x);
             for member in agents.members() {
-                let [prices, targets, weights] = [prices, targets, weights].map(|all| &all[member.slots.clone()]);
+                let [prices, targets, weights] =
+                    [prices, targets, weights].map(|all| &all[member.slots.clone()]);
                 let (x, levels) = (&mut out[member.variables], &mut room[..prices.len()]);
                 levels.fill(0.0);
                 member.agent.minimise(x, levels, |row, level| {
-                    (prices[row] + weights[row] * (level - targets[row]), weights[row])
+                    (
+                        prices[row] + weights[row] * (level - targets[row]),
+                        weights[row],
+                    )
                 });
-                if weights.iter().any(|&weight| weight < 0.0) || [prices, targets, weights].into_iter().any(has_nan) {
+                if weights.iter().any(|&weight| weight < 0.0)
+                    || [prices, targets, weights].into_iter().any(has_nan)
+                {
                     x.fill(f64::NAN);
                 }
             }
         }
-        _ => unreachable!("state and messages are not computed, and the arguments have been counted"),
+        _ => {
+            unreachable!("state and messages are not computed, and the arguments have been counted")
+        }
     }
 }
 
 /// Without an early exit, so that it vectorises.
 pub(super) fn has_nan(values: &[f64]) -> bool {
-    values.iter().fold(false, |found, value| found | value.is_nan())
+    values
+        .iter()
+        .fold(false, |found, value| found | value.is_nan())
 }
 
 fn unary(function: Unary, input: &[f64], out: &mut [f64]) {
@@ -116,9 +142,25 @@ fn binary(function: Binary, left: &[f64], right: &[f64], out: &mut [f64]) {
         Binary::Subtract => each(left, right, out, |a, b| a - b),
         Binary::Multiply => each(left, right, out, |a, b| a * b),
         Binary::Divide => each(left, right, out, |a, b| a / b),
-        Binary::Power => each(left, right, out, |a, b| if a.is_nan() || b.is_nan() { f64::NAN } else { a.powf(b) }),
-        Binary::Min => each(left, right, out, |a, b| if b < a || b.is_nan() { b } else { a }),
-        Binary::Max => each(left, right, out, |a, b| if b > a || b.is_nan() { b } else { a }),
+        Binary::Power => each(left, right, out, |a, b| {
+            if a.is_nan() || b.is_nan() {
+                f64::NAN
+            } else {
+                a.powf(b)
+            }
+        }),
+        Binary::Min => each(
+            left,
+            right,
+            out,
+            |a, b| if b < a || b.is_nan() { b } else { a },
+        ),
+        Binary::Max => each(
+            left,
+            right,
+            out,
+            |a, b| if b > a || b.is_nan() { b } else { a },
+        ),
     }
 }
 
@@ -126,9 +168,18 @@ fn binary(function: Binary, left: &[f64], right: &[f64], out: &mut [f64]) {
 fn each(left: &[f64], right: &[f64], out: &mut [f64], function: impl Fn(f64, f64) -> f64) {
     match (left, right) {
         (&[a], &[b]) => out.fill(function(a, b)),
-        (&[a], _) => out.iter_mut().zip(right).for_each(|(out, &b)| *out = function(a, b)),
-        (_, &[b]) => out.iter_mut().zip(left).for_each(|(out, &a)| *out = function(a, b)),
-        _ => out.iter_mut().zip(left.iter().zip(right)).for_each(|(out, (&a, &b))| *out = function(a, b)),
+        (&[a], _) => out
+            .iter_mut()
+            .zip(right)
+            .for_each(|(out, &b)| *out = function(a, b)),
+        (_, &[b]) => out
+            .iter_mut()
+            .zip(left)
+            .for_each(|(out, &a)| *out = function(a, b)),
+        _ => out
+            .iter_mut()
+            .zip(left.iter().zip(right))
+            .for_each(|(out, (&a, &b))| *out = function(a, b)),
     }
 }
 

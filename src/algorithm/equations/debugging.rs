@@ -19,19 +19,46 @@ impl Equations {
         let (stage, mut lines) = (&self.program.update, Vec::new());
         self.evaluate(&stage.shown, 0, agent, &mut state, |_, registers| {
             let mut results = stage.shown.results.iter();
-            let mut line = |text: String, terms: &mut dyn Iterator<Item = (&'static str, usize)>| {
-                let terms = terms.zip(&mut results).map(|((name, value), &(register, _))| {
-                    let shape = stage.section.values[value].shape;
-                    (name, shape, registers[register][..shape.length(agent)].to_vec())
-                });
-                lines.push(Worked { text, terms: terms.collect() });
-            };
-            let parameters = self.program.definition.parameters.iter().zip(&self.parameters);
-            let given = format!("before: k = {}, degree = {}", agent.iteration(), agent.weighted_degree());
-            let given = parameters.fold(given, |text, (own, value)| format!("{text}, {} = {value}", own.name.text));
-            line(given, &mut self.program.state.iter().map(|own| own.0).zip(0..));
+            let mut line =
+                |text: String, terms: &mut dyn Iterator<Item = (&'static str, usize)>| {
+                    let terms = terms
+                        .zip(&mut results)
+                        .map(|((name, value), &(register, _))| {
+                            let shape = stage.section.values[value].shape;
+                            (
+                                name,
+                                shape,
+                                registers[register][..shape.length(agent)].to_vec(),
+                            )
+                        });
+                    lines.push(Worked {
+                        text,
+                        terms: terms.collect(),
+                    });
+                };
+            let parameters = self
+                .program
+                .definition
+                .parameters
+                .iter()
+                .zip(&self.parameters);
+            let given = format!(
+                "before: k = {}, degree = {}",
+                agent.iteration(),
+                agent.weighted_degree()
+            );
+            let given = parameters.fold(given, |text, (own, value)| {
+                format!("{text}, {} = {value}", own.name.text)
+            });
+            line(
+                given,
+                &mut self.program.state.iter().map(|own| own.0).zip(0..),
+            );
             for statement in &stage.section.statements {
-                line(statement.text.trim().into(), &mut statement.terms.iter().copied());
+                line(
+                    statement.text.trim().into(),
+                    &mut statement.terms.iter().copied(),
+                );
             }
         });
         lines
@@ -51,7 +78,10 @@ impl Equations {
         let (blame, program) = (Blame::of(status)?, self.program);
         let (stage, when) = match blame.turn < program.start.phases.len() {
             true => (&program.start, "at the start".into()),
-            false => (&program.update, format!("in iteration {}", grouped(blame.iteration + 1))),
+            false => (
+                &program.update,
+                format!("in iteration {}", grouped(blame.iteration + 1)),
+            ),
         };
         let (line, offset, term) = stage.section.values.get(blame.value)?.source;
         Some(format!(

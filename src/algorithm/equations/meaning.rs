@@ -57,16 +57,37 @@ impl<'a> Reader<'a> {
         parameters: &'a [&'static str],
         state: &'a [(&'static str, Shape)],
     ) -> Result<Self> {
-        static NOWHERE: Passage = Passage { text: String::new(), file: String::new(), positions: Vec::new() };
-        let parsed = lines.iter().map(syntax::assignment).collect::<Result<Vec<_>>>()?;
-        let (assigned, source) = (parsed.iter().map(|line| line.0).collect(), (&NOWHERE, 0, ""));
+        static NOWHERE: Passage = Passage {
+            text: String::new(),
+            file: String::new(),
+            positions: Vec::new(),
+        };
+        let parsed = lines
+            .iter()
+            .map(syntax::assignment)
+            .collect::<Result<Vec<_>>>()?;
+        let (assigned, source) = (
+            parsed.iter().map(|line| line.0).collect(),
+            (&NOWHERE, 0, ""),
+        );
         let (section, widened, terms) = Default::default();
-        let mut reader = Self { section, parameters, state, assigned, widened, source, terms };
+        let mut reader = Self {
+            section,
+            parameters,
+            state,
+            assigned,
+            widened,
+            source,
+            terms,
+        };
         for (index, &(name, shape)) in state.iter().enumerate() {
             let value = reader.add(Operation::State(index), Vec::new(), shape)?;
             reader.section.names.push((name, value));
         }
-        lines.iter().zip(&parsed).try_for_each(|(line, (name, expression))| reader.assign(line, name, expression))?;
+        lines
+            .iter()
+            .zip(&parsed)
+            .try_for_each(|(line, (name, expression))| reader.assign(line, name, expression))?;
         Ok(reader)
     }
 
@@ -74,10 +95,22 @@ impl<'a> Reader<'a> {
         self.section
     }
 
-    fn assign(&mut self, line: &'static Passage, name: &'static str, expression: &Expression<'static>) -> Result<()> {
+    fn assign(
+        &mut self,
+        line: &'static Passage,
+        name: &'static str,
+        expression: &Expression<'static>,
+    ) -> Result<()> {
         if self.parameters.contains(&name) || GIVEN.iter().any(|given| given.0 == name) {
-            let what = if self.parameters.contains(&name) { "a parameter" } else { "given to every agent" };
-            return Err(line.mistake(0, format!("`{name}` is {what}, so no line can set it; choose another name")));
+            let what = if self.parameters.contains(&name) {
+                "a parameter"
+            } else {
+                "given to every agent"
+            };
+            return Err(line.mistake(
+                0,
+                format!("`{name}` is {what}, so no line can set it; choose another name"),
+            ));
         }
         let mut value = self.value(line, expression)?;
         if let Some(&(_, shape)) = self.state.iter().find(|own| own.0 == name) {
@@ -93,10 +126,14 @@ impl<'a> Reader<'a> {
     pub(super) fn multiplier(&mut self, line: &'static Passage) -> Result<usize> {
         let (expression, known) = (syntax::expression(line)?, self.section.values.len());
         let value = self.value(line, &expression)?;
-        if let Some(sent) =
-            self.section.values[known..].iter().find(|own| matches!(own.operation, Operation::Exchange(_)))
+        if let Some(sent) = self.section.values[known..]
+            .iter()
+            .find(|own| matches!(own.operation, Operation::Exchange(_)))
         {
-            return Err(line.mistake(sent.source.1, "the multiplier sends no message; give this a name under `update`"));
+            return Err(line.mistake(
+                sent.source.1,
+                "the multiplier sends no message; give this a name under `update`",
+            ));
         }
         self.terms.clear();
         self.conform(line, &expression, value, Shape::Rows, "the multiplier is")
@@ -105,11 +142,18 @@ impl<'a> Reader<'a> {
     fn conclude(&mut self, line: &'static Passage, name: &'static str, value: usize) {
         self.terms.retain(|term| term.1 != value);
         self.terms.push((name, value));
-        self.section.statements.push(Statement { text: &line.text, terms: std::mem::take(&mut self.terms) });
+        self.section.statements.push(Statement {
+            text: &line.text,
+            terms: std::mem::take(&mut self.terms),
+        });
     }
 
     fn value(&mut self, line: &'static Passage, expression: &Expression<'static>) -> Result<usize> {
-        let inputs = expression.arguments.iter().map(|own| self.value(line, own)).collect::<Result<Vec<_>>>()?;
+        let inputs = expression
+            .arguments
+            .iter()
+            .map(|own| self.value(line, own))
+            .collect::<Result<Vec<_>>>()?;
         let text = &line.text[expression.span.clone()];
         self.source = (line, expression.at, text);
         match expression.form {
@@ -135,7 +179,12 @@ impl<'a> Reader<'a> {
         if let Some(&(_, operation, shape)) = GIVEN.iter().find(|given| given.0 == name) {
             return self.add(operation, Vec::new(), shape);
         }
-        let known = self.section.names.iter().map(|own| own.0).chain(self.parameters.iter().copied());
+        let known = self
+            .section
+            .names
+            .iter()
+            .map(|own| own.0)
+            .chain(self.parameters.iter().copied());
         self.refuse(match () {
             () if self.assigned.contains(&name) => {
                 format!("`{name}` is used before it is set; to keep it from one iteration to the next, list it under `state`")
@@ -147,16 +196,31 @@ impl<'a> Reader<'a> {
 
     fn word(&self, name: &str, count: usize) -> Result<&'static Word> {
         let named = || WORDS.iter().filter(|word| word.name == name);
-        let is_value = self.parameters.contains(&name) || self.section.names.iter().any(|own| own.0 == name);
-        match (named().find(|word| word.takes.len() == count), named().next()) {
+        let is_value =
+            self.parameters.contains(&name) || self.section.names.iter().any(|own| own.0 == name);
+        match (
+            named().find(|word| word.takes.len() == count),
+            named().next(),
+        ) {
             (Some(word), _) => Ok(word),
-            (None, Some(word)) => self.refuse(format!("`{name}` takes {}, and is given {count}", word.usage)),
-            _ if is_value => self.refuse(format!("`{name}` is a value, not a function; a product needs its *")),
+            (None, Some(word)) => self.refuse(format!(
+                "`{name}` takes {}, and is given {count}",
+                word.usage
+            )),
+            _ if is_value => self.refuse(format!(
+                "`{name}` is a value, not a function; a product needs its *"
+            )),
             _ => {
-                let mut known: Vec<&str> =
-                    WORDS.iter().map(|word| word.name).filter(|own| syntax::is_name(own)).collect();
+                let mut known: Vec<&str> = WORDS
+                    .iter()
+                    .map(|word| word.name)
+                    .filter(|own| syntax::is_name(own))
+                    .collect();
                 known.dedup();
-                self.refuse(format!("unknown function `{name}`; {}", suggestion(name, known.iter().copied())))
+                self.refuse(format!(
+                    "unknown function `{name}`; {}",
+                    suggestion(name, known.iter().copied())
+                ))
             }
         }
     }
@@ -168,20 +232,45 @@ impl<'a> Reader<'a> {
         word: &Word,
         mut inputs: Vec<usize>,
     ) -> Result<usize> {
-        let shapes: Vec<Shape> = inputs.iter().map(|&input| self.section.values[input].shape).collect();
-        let common = shapes.iter().copied().find(|&shape| shape != Shape::Number).unwrap_or(Shape::Number);
-        if word.gives.is_none() && shapes.contains(&Shape::Rows) && shapes.contains(&Shape::Variables) {
-            let [left, right] =
-                [0, 1].map(|side| format!("`{}` is {}", &line.text[call.arguments[side].span.clone()], shapes[side]));
-            return self.refuse(format!("rows are mixed with variables: {left}, and {right}; {CONVERSION}"));
+        let shapes: Vec<Shape> = inputs
+            .iter()
+            .map(|&input| self.section.values[input].shape)
+            .collect();
+        let common = shapes
+            .iter()
+            .copied()
+            .find(|&shape| shape != Shape::Number)
+            .unwrap_or(Shape::Number);
+        if word.gives.is_none()
+            && shapes.contains(&Shape::Rows)
+            && shapes.contains(&Shape::Variables)
+        {
+            let [left, right] = [0, 1].map(|side| {
+                format!(
+                    "`{}` is {}",
+                    &line.text[call.arguments[side].span.clone()],
+                    shapes[side]
+                )
+            });
+            return self.refuse(format!(
+                "rows are mixed with variables: {left}, and {right}; {CONVERSION}"
+            ));
         }
         if matches!(word.operation, Operation::Exchange(_)) && common == Shape::Number {
-            return self
-                .refuse(format!("`{}` sends a value for each row or each variable, not a single number", word.name));
+            return self.refuse(format!(
+                "`{}` sends a value for each row or each variable, not a single number",
+                word.name
+            ));
         }
         for ((input, takes), argument) in inputs.iter_mut().zip(word.takes).zip(&call.arguments) {
             *input = match takes {
-                Some(shape) => self.conform(line, argument, *input, *shape, &format!("`{}` takes", word.name))?,
+                Some(shape) => self.conform(
+                    line,
+                    argument,
+                    *input,
+                    *shape,
+                    &format!("`{}` takes", word.name),
+                )?,
                 None => self.widen(*input, common)?,
             };
         }
@@ -207,8 +296,9 @@ impl<'a> Reader<'a> {
             own if own == shape => Ok(value),
             own => {
                 let text = &line.text[written.span.clone()];
-                let message =
-                    format!("rows are mixed with variables: {wish} {shape}, but `{text}` is {own}; {CONVERSION}");
+                let message = format!(
+                    "rows are mixed with variables: {wish} {shape}, but `{text}` is {own}; {CONVERSION}"
+                );
                 Err(line.mistake(written.span.start, message))
             }
         }
@@ -217,7 +307,12 @@ impl<'a> Reader<'a> {
     /// A number that differs between agents is worked out again for each variable or row, so that many agents
     /// can be computed together.
     fn widen(&mut self, value: usize, shape: Shape) -> Result<usize> {
-        let Value { operation, varies, source, .. } = self.section.values[value];
+        let Value {
+            operation,
+            varies,
+            source,
+            ..
+        } = self.section.values[value];
         if !varies || shape == Shape::Number {
             return Ok(value);
         }
@@ -225,7 +320,10 @@ impl<'a> Reader<'a> {
             return Ok(known);
         }
         let inputs = self.section.values[value].inputs.clone();
-        let inputs = inputs.into_iter().map(|input| self.widen(input, shape)).collect::<Result<_>>()?;
+        let inputs = inputs
+            .into_iter()
+            .map(|input| self.widen(input, shape))
+            .collect::<Result<_>>()?;
         let outer = std::mem::replace(&mut self.source, source);
         let wide = self.add(operation, inputs, shape)?;
         self.source = outer;
@@ -235,18 +333,32 @@ impl<'a> Reader<'a> {
 
     fn add(&mut self, operation: Operation, inputs: Vec<usize>, shape: Shape) -> Result<usize> {
         let values = &mut self.section.values;
-        let same = |own: &Value| own.operation == operation && own.inputs == inputs && own.shape == shape;
+        let same =
+            |own: &Value| own.operation == operation && own.inputs == inputs && own.shape == shape;
         if let Some(known) = values.iter().position(same) {
             return Ok(known);
         }
         if values.len() == MOST_VALUES {
-            return self.refuse(format!("these lines compute more than the limit of {MOST_VALUES} different values"));
+            return self.refuse(format!(
+                "these lines compute more than the limit of {MOST_VALUES} different values"
+            ));
         }
-        let waits = inputs.iter().map(|&input| values[input].depth).max().unwrap_or(0);
+        let waits = inputs
+            .iter()
+            .map(|&input| values[input].depth)
+            .max()
+            .unwrap_or(0);
         let depth = waits + usize::from(matches!(operation, Operation::Exchange(_)));
         let varies = shape == Shape::Number
             && (operation == Operation::Degree || inputs.iter().any(|&input| values[input].varies));
-        values.push(Value { operation, inputs, shape, depth, varies, source: self.source });
+        values.push(Value {
+            operation,
+            inputs,
+            shape,
+            depth,
+            varies,
+            source: self.source,
+        });
         Ok(values.len() - 1)
     }
 

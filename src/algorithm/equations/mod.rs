@@ -27,7 +27,10 @@ use crate::{Kernel, Method, Mixing, Parameter, Setup};
 static COMPILED: Mutex<Vec<(String, Result<&Method>)>> = Mutex::new(Vec::new());
 
 pub(crate) fn compile(definition: Definition) -> Result<&'static Method> {
-    let (key, mut compiled) = (format!("{definition:?}"), COMPILED.lock().unwrap_or_else(PoisonError::into_inner));
+    let (key, mut compiled) = (
+        format!("{definition:?}"),
+        COMPILED.lock().unwrap_or_else(PoisonError::into_inner),
+    );
     if let Some((_, known)) = compiled.iter().find(|own| own.0 == key) {
         return known.clone();
     }
@@ -43,21 +46,38 @@ fn forever<T>(value: T) -> &'static T {
 fn method(program: &'static Program) -> &'static Method {
     let definition = program.definition;
     let parameter = |own: &'static Tunable| {
-        let (name, about) = (&own.name.text, format!("{} unless it is set", own.default).leak());
+        let (name, about) = (
+            &own.name.text,
+            format!("{} unless it is set", own.default).leak(),
+        );
         match (own.min, own.max) {
             (None, None) if own.default > 0.0 => Parameter::positive(name, about),
-            (min, max) => {
-                Parameter::within(name, min.unwrap_or(f64::NEG_INFINITY), max.unwrap_or(f64::INFINITY), about)
-            }
+            (min, max) => Parameter::within(
+                name,
+                min.unwrap_or(f64::NEG_INFINITY),
+                max.unwrap_or(f64::INFINITY),
+                about,
+            ),
         }
     };
-    let lines: Vec<&str> = definition.update.iter().map(|line| line.text.trim()).collect();
+    let lines: Vec<&str> = definition
+        .update
+        .iter()
+        .map(|line| line.text.trim())
+        .collect();
     let method = Method::from_closure(
         &definition.name,
         &definition.description,
         forever(move |setup: &mut Setup<'_>| build(program, setup)),
     )
-    .with_parameters(definition.parameters.iter().map(parameter).collect::<Vec<_>>().leak())
+    .with_parameters(
+        definition
+            .parameters
+            .iter()
+            .map(parameter)
+            .collect::<Vec<_>>()
+            .leak(),
+    )
     .handling_one_way_links()
     .handling_hessians()
     .with_rule(lines.join("\n").leak());
@@ -65,32 +85,55 @@ fn method(program: &'static Program) -> &'static Method {
 }
 
 fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
-    let is_inequality = |row: &&crate::Row| row.limits().min < row.limits().max && row.entries().next().is_some();
+    let is_inequality =
+        |row: &&crate::Row| row.limits().min < row.limits().max && row.entries().next().is_some();
     if let Some((line, offset)) = program.mention(|operation| operation == Operation::Share)
         && let Some(row) = setup.problem().rows().iter().find(is_inequality)
     {
         let advice = "write excess(A(x)) for A(x) - b, which suits any row";
-        return Err(
-            line.mistake(offset, format!("`b` is for equality rows, and `{}` is an inequality; {advice}", row.name()))
-        );
+        return Err(line.mistake(
+            offset,
+            format!(
+                "`b` is for equality rows, and `{}` is an inequality; {advice}",
+                row.name()
+            ),
+        ));
     }
-    if let Some((line, offset)) =
-        program.mention(|own| matches!(own, Operation::Exchange(Mixing::Laplacian | Mixing::Average)))
-        && setup.problem().graph.is_directed
+    if let Some((line, offset)) = program.mention(|own| {
+        matches!(
+            own,
+            Operation::Exchange(Mixing::Laplacian | Mixing::Average)
+        )
+    }) && setup.problem().graph.is_directed
     {
-        let advice = "write R(…) to pull a value and C(…) to push one, or use dual-gradient-tracking";
-        return Err(
-            line.mistake(offset, format!("`L` and `W` need two-way links, and this graph is directed; {advice}"))
-        );
+        let advice =
+            "write R(…) to pull a value and C(…) to push one, or use dual-gradient-tracking";
+        return Err(line.mistake(
+            offset,
+            format!("`L` and `W` need two-way links, and this graph is directed; {advice}"),
+        ));
     }
     let coupled = setup.problem().coupled_agent();
-    if let Some(((line, offset), agent)) = program.mention(|operation| operation == Operation::Prox).zip(coupled) {
+    if let Some(((line, offset), agent)) = program
+        .mention(|operation| operation == Operation::Prox)
+        .zip(coupled)
+    {
         return Err(line.mistake(offset, format!("`prox` takes one variable at a time, and cannot handle the `hessian` of `{agent}`; use `grad` or `best`")));
     }
     if program.definition.multiplier.is_none() {
-        setup.warn("names no `multiplier`, so the monitor takes 0, and can call few runs converged");
+        setup
+            .warn("names no `multiplier`, so the monitor takes 0, and can call few runs converged");
     }
-    let parameters =
-        program.definition.parameters.iter().map(|own| setup.number(&own.name.text, own.default)).collect();
-    Ok(Equations { program, parameters, is_coupled: coupled.is_some() }.into())
+    let parameters = program
+        .definition
+        .parameters
+        .iter()
+        .map(|own| setup.number(&own.name.text, own.default))
+        .collect();
+    Ok(Equations {
+        program,
+        parameters,
+        is_coupled: coupled.is_some(),
+    }
+    .into())
 }

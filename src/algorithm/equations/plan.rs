@@ -43,21 +43,35 @@ pub(super) struct Addresses<'a> {
 
 impl Plan {
     /// Computes each of `results`, a value and perhaps the field that it is stored in.
-    pub(super) fn new(values: &[Value], addresses: &Addresses<'_>, results: &[(usize, Option<usize>)]) -> Self {
+    pub(super) fn new(
+        values: &[Value],
+        addresses: &Addresses<'_>,
+        results: &[(usize, Option<usize>)],
+    ) -> Self {
         let inputs_of = |value: usize| match values[value].operation {
             Operation::Exchange(_) => &[],
             _ => &values[value].inputs[..],
         };
         let mut last_use = vec![None; values.len()];
-        results.iter().for_each(|&(value, _)| last_use[value] = Some(usize::MAX));
+        results
+            .iter()
+            .for_each(|&(value, _)| last_use[value] = Some(usize::MAX));
         for value in (0..values.len()).rev() {
-            for &input in inputs_of(value).iter().filter(|_| last_use[value].is_some()).collect::<Vec<_>>() {
+            for &input in inputs_of(value)
+                .iter()
+                .filter(|_| last_use[value].is_some())
+                .collect::<Vec<_>>()
+            {
                 last_use[input].get_or_insert(value);
             }
         }
         let (mut plan, mut free) = (Self::default(), Vec::new());
         let mut places = vec![Operand::Field(0); values.len()];
-        for (value, own) in values.iter().enumerate().filter(|&(value, _)| last_use[value].is_some()) {
+        for (value, own) in values
+            .iter()
+            .enumerate()
+            .filter(|&(value, _)| last_use[value].is_some())
+        {
             let is_result = last_use[value] == Some(usize::MAX);
             let (operation, inputs) = match own.operation {
                 Operation::State(index) if !is_result => {
@@ -65,21 +79,41 @@ impl Plan {
                     continue;
                 }
                 // Another result may be stored in that field first.
-                Operation::State(index) => {
-                    (Operation::Unary(Unary::Copy), vec![Operand::Field(addresses.of_state[index])])
-                }
+                Operation::State(index) => (
+                    Operation::Unary(Unary::Copy),
+                    vec![Operand::Field(addresses.of_state[index])],
+                ),
                 Operation::Exchange(_) => {
-                    let sent = addresses.messages.iter().filter(|message| message.0 == own.inputs[0]);
-                    (own.operation, sent.map(|message| Operand::Field(message.1)).collect())
+                    let sent = addresses
+                        .messages
+                        .iter()
+                        .filter(|message| message.0 == own.inputs[0]);
+                    (
+                        own.operation,
+                        sent.map(|message| Operand::Field(message.1)).collect(),
+                    )
                 }
-                _ => (own.operation, own.inputs.iter().map(|&input| places[input]).collect()),
+                _ => (
+                    own.operation,
+                    own.inputs.iter().map(|&input| places[input]).collect(),
+                ),
             };
             let register = free.pop().unwrap_or(plan.registers);
             plan.registers = plan.registers.max(register + 1);
             places[value] = Operand::Register(register, own.shape);
             let is_watched = is_result || operation.needs_watching();
-            plan.steps.push(Step { value, operation, inputs, register, shape: own.shape, is_watched });
-            for &input in inputs_of(value).iter().filter(|&&input| last_use[input] == Some(value)) {
+            plan.steps.push(Step {
+                value,
+                operation,
+                inputs,
+                register,
+                shape: own.shape,
+                is_watched,
+            });
+            for &input in inputs_of(value)
+                .iter()
+                .filter(|&&input| last_use[input] == Some(value))
+            {
                 if let Operand::Register(register, _) = places[input]
                     && !free.contains(&register)
                 {
@@ -87,9 +121,16 @@ impl Plan {
                 }
             }
         }
-        let register =
-            |value: usize| plan.steps.iter().find(|step| step.value == value).map_or(0, |step| step.register);
-        plan.results = results.iter().map(|&(value, field)| (register(value), field)).collect();
+        let register = |value: usize| {
+            plan.steps
+                .iter()
+                .find(|step| step.value == value)
+                .map_or(0, |step| step.register)
+        };
+        plan.results = results
+            .iter()
+            .map(|&(value, field)| (register(value), field))
+            .collect();
         plan
     }
 }

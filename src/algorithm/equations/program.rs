@@ -44,63 +44,154 @@ pub(super) struct Program {
 impl Program {
     pub(super) fn new(definition: &'static Definition) -> Result<Self> {
         check_declarations(definition)?;
-        let parameters: Vec<&str> = definition.parameters.iter().map(|own| own.name.text.as_str()).collect();
+        let parameters: Vec<&str> = definition
+            .parameters
+            .iter()
+            .map(|own| own.name.text.as_str())
+            .collect();
         let mut state = vec![("x", Shape::Variables)];
-        let declared = definition.state.iter().map(|(name, shape)| (name.text.as_str(), *shape));
+        let declared = definition
+            .state
+            .iter()
+            .map(|(name, shape)| (name.text.as_str(), *shape));
         state.extend(declared.filter(|own| own.0 != "x"));
         let mut start = Reader::read(&definition.start, &parameters, &state)?;
         let mut update = Reader::read(&definition.update, &parameters, &state)?;
         check_spelling(definition, &state)?;
-        let multiplier = definition.multiplier.as_ref().map(|line| update.multiplier(line)).transpose()?;
+        let multiplier = definition
+            .multiplier
+            .as_ref()
+            .map(|line| update.multiplier(line))
+            .transpose()?;
         // It may name a value that only `update` has, and is then 0 at first.
-        let first_multiplier = definition.multiplier.as_ref().and_then(|line| start.multiplier(line).ok());
+        let first_multiplier = definition
+            .multiplier
+            .as_ref()
+            .and_then(|line| start.multiplier(line).ok());
 
         // The engine wants the multiplier second, and the dashboard shows the field after that beside it.
         let named = definition.multiplier.as_ref().map(|line| line.text.trim());
         let own_field = state.iter().position(|own| Some(own.0) == named);
-        let spare_name = if state.iter().any(|own| own.0 == "ν") { "(multiplier)" } else { "ν" };
-        let mut kept = vec![state[0], own_field.map_or((spare_name, Shape::Rows), |index| state[index])];
+        let spare_name = if state.iter().any(|own| own.0 == "ν") {
+            "(multiplier)"
+        } else {
+            "ν"
+        };
+        let mut kept = vec![
+            state[0],
+            own_field.map_or((spare_name, Shape::Rows), |index| state[index]),
+        ];
         for shape in [Shape::Rows, Shape::Variables] {
-            let others: Vec<_> = state.iter().filter(|own| own.1 == shape && !kept.contains(own)).collect();
+            let others: Vec<_> = state
+                .iter()
+                .filter(|own| own.1 == shape && !kept.contains(own))
+                .collect();
             kept.extend(others);
         }
-        let of_state = state.iter().filter_map(|own| kept.iter().position(|field| field == own)).collect();
-        let fields =
-            kept.into_iter().map(|(name, shape)| Declared { name, shape, sent_after: None, is_initial: false });
-        let mut planner = Planner { fields: fields.collect(), of_state, state: &state };
+        let of_state = state
+            .iter()
+            .filter_map(|own| kept.iter().position(|field| field == own))
+            .collect();
+        let fields = kept.into_iter().map(|(name, shape)| Declared {
+            name,
+            shape,
+            sent_after: None,
+            is_initial: false,
+        });
+        let mut planner = Planner {
+            fields: fields.collect(),
+            of_state,
+            state: &state,
+        };
 
-        let start = planner.stage(start.finish(), first_multiplier.filter(|_| own_field.is_none()), 0)?;
-        planner.fields.iter_mut().for_each(|field| field.is_initial = field.sent_after.is_some());
-        let prelude = if start.phases.len() > 1 { start.phases.len() } else { 0 };
-        let update = planner.stage(update.finish(), multiplier.filter(|_| own_field.is_none()), prelude)?;
-        Ok(Self { definition, fields: planner.fields, state, start, update, prelude })
+        let start = planner.stage(
+            start.finish(),
+            first_multiplier.filter(|_| own_field.is_none()),
+            0,
+        )?;
+        planner
+            .fields
+            .iter_mut()
+            .for_each(|field| field.is_initial = field.sent_after.is_some());
+        let prelude = if start.phases.len() > 1 {
+            start.phases.len()
+        } else {
+            0
+        };
+        let update = planner.stage(
+            update.finish(),
+            multiplier.filter(|_| own_field.is_none()),
+            prelude,
+        )?;
+        Ok(Self {
+            definition,
+            fields: planner.fields,
+            state,
+            start,
+            update,
+            prelude,
+        })
     }
 
     /// The first place at which an operation is written.
-    pub(super) fn mention(&self, is_meant: impl Fn(Operation) -> bool) -> Option<(&Passage, usize)> {
-        let mut values = self.start.section.values.iter().chain(&self.update.section.values);
-        values.find(|value| is_meant(value.operation)).map(|value| (value.source.0, value.source.1))
+    pub(super) fn mention(
+        &self,
+        is_meant: impl Fn(Operation) -> bool,
+    ) -> Option<(&Passage, usize)> {
+        let mut values = self
+            .start
+            .section
+            .values
+            .iter()
+            .chain(&self.update.section.values);
+        values
+            .find(|value| is_meant(value.operation))
+            .map(|value| (value.source.0, value.source.1))
     }
 }
 
 fn check_declarations(definition: &Definition) -> Result<()> {
-    if let Some(line) = definition.start.iter().chain(&definition.update).nth(MOST_LINES) {
+    if let Some(line) = definition
+        .start
+        .iter()
+        .chain(&definition.update)
+        .nth(MOST_LINES)
+    {
         return Err(line.mistake(0, format!("a method may have at most {MOST_LINES} lines")));
     }
-    if let Some((name, _)) = definition.state.iter().filter(|own| own.0.text != "x").nth(MOST_KEPT) {
+    if let Some((name, _)) = definition
+        .state
+        .iter()
+        .filter(|own| own.0.text != "x")
+        .nth(MOST_KEPT)
+    {
         return Err(name.mistake(0, too_many()));
     }
-    if let Some((name, _)) = definition.state.iter().find(|own| own.0.text == "x" && own.1 == Shape::Rows) {
+    if let Some((name, _)) = definition
+        .state
+        .iter()
+        .find(|own| own.0.text == "x" && own.1 == Shape::Rows)
+    {
         return Err(name.mistake(0, "`x` is always there, and holds the variables"));
     }
     let parameters = || definition.parameters.iter().map(|own| &own.name);
-    for (index, name) in parameters().chain(definition.state.iter().map(|own| &own.0)).enumerate() {
+    for (index, name) in parameters()
+        .chain(definition.state.iter().map(|own| &own.0))
+        .enumerate()
+    {
         let (text, is_parameter) = (name.text.as_str(), index < definition.parameters.len());
         // Parameters are set in any letter case.
-        let clashes =
-            |other: &&Passage| if is_parameter { same_keyword(text, &other.text) } else { text == other.text };
+        let clashes = |other: &&Passage| {
+            if is_parameter {
+                same_keyword(text, &other.text)
+            } else {
+                text == other.text
+            }
+        };
         let complaint = match parameters().take(index).find(clashes) {
-            _ if !is_name(text) => format!("`{text}` is no name; use letters, digits and _, and begin with a letter"),
+            _ if !is_name(text) => {
+                format!("`{text}` is no name; use letters, digits and _, and begin with a letter")
+            }
             _ if is_parameter && SCENARIO_KEYS.iter().any(|key| same_keyword(text, key)) => {
                 format!("`{text}` has another meaning under `algorithm`; choose another name")
             }
@@ -118,11 +209,26 @@ fn check_declarations(definition: &Definition) -> Result<()> {
 /// A line that misspells a state's name would set a new name, and leave the state at 0.
 fn check_spelling(definition: &'static Definition, state: &[(&str, Shape)]) -> Result<()> {
     let lines = || definition.start.iter().chain(&definition.update);
-    let set = lines().map(|line| Ok(assignment(line)?.0)).collect::<Result<Vec<_>>>()?;
-    for (line, name) in lines().zip(&set).filter(|(_, name)| state.iter().all(|own| own.0 != **name)) {
-        let is_meant = |own: &&str| same_keyword(own, name) || own.len() > 1 && strsim::osa_distance(own, name) == 1;
-        if let Some(meant) = state.iter().map(|own| own.0).filter(|own| !set.contains(own)).find(is_meant) {
-            return Err(line.mistake(0, format!("no line sets the state `{meant}`; is `{name}` meant to be that?")));
+    let set = lines()
+        .map(|line| Ok(assignment(line)?.0))
+        .collect::<Result<Vec<_>>>()?;
+    for (line, name) in lines()
+        .zip(&set)
+        .filter(|(_, name)| state.iter().all(|own| own.0 != **name))
+    {
+        let is_meant = |own: &&str| {
+            same_keyword(own, name) || own.len() > 1 && strsim::osa_distance(own, name) == 1
+        };
+        if let Some(meant) = state
+            .iter()
+            .map(|own| own.0)
+            .filter(|own| !set.contains(own))
+            .find(is_meant)
+        {
+            return Err(line.mistake(
+                0,
+                format!("no line sets the state `{meant}`; is `{name}` meant to be that?"),
+            ));
         }
     }
     Ok(())
@@ -139,9 +245,17 @@ struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    fn stage(&mut self, section: Section, multiplier: Option<usize>, first_phase: usize) -> Result<Stage> {
+    fn stage(
+        &mut self,
+        section: Section,
+        multiplier: Option<usize>,
+        first_phase: usize,
+    ) -> Result<Stage> {
         let (values, mut messages) = (&section.values, Vec::<(usize, usize)>::new());
-        for exchange in values.iter().filter(|own| matches!(own.operation, Operation::Exchange(_))) {
+        for exchange in values
+            .iter()
+            .filter(|own| matches!(own.operation, Operation::Exchange(_)))
+        {
             let (sent, (line, offset, text)) = (exchange.inputs[0], exchange.source);
             if messages.iter().any(|message| message.0 == sent) {
                 continue;
@@ -150,36 +264,86 @@ impl Planner<'_> {
                 return Err(line.mistake(offset, too_many()));
             }
             // Fields are told apart by their names.
-            let mut name =
-                text.trim_start_matches(['(', ' ']).trim_start_matches(char::is_alphabetic).trim().to_owned();
+            let mut name = text
+                .trim_start_matches(['(', ' '])
+                .trim_start_matches(char::is_alphabetic)
+                .trim()
+                .to_owned();
             while self.fields.iter().any(|field| field.name == name) {
                 name.push('\'');
             }
             messages.push((sent, self.fields.len()));
             let sent_after = Some(first_phase + values[sent].depth);
-            self.fields.push(Declared { name: name.leak(), shape: exchange.shape, sent_after, is_initial: false });
+            self.fields.push(Declared {
+                name: name.leak(),
+                shape: exchange.shape,
+                sent_after,
+                is_initial: false,
+            });
         }
-        let addresses = Addresses { of_state: &self.of_state, messages: &messages };
-        let sending = |phase: usize| {
-            let due = messages.iter().filter(|message| values[message.0].depth == phase);
-            Plan::new(values, &addresses, &due.map(|&(value, field)| (value, Some(field))).collect::<Vec<_>>())
+        let addresses = Addresses {
+            of_state: &self.of_state,
+            messages: &messages,
         };
-        let latest = |name: &str| section.names.iter().find(|own| own.0 == name).map_or(0, |own| own.1);
-        let changed = self.state.iter().enumerate().filter(|&(index, own)| latest(own.0) != index);
-        let mut results: Vec<_> = changed.map(|(index, own)| (latest(own.0), Some(self.of_state[index]))).collect();
+        let sending = |phase: usize| {
+            let due = messages
+                .iter()
+                .filter(|message| values[message.0].depth == phase);
+            Plan::new(
+                values,
+                &addresses,
+                &due.map(|&(value, field)| (value, Some(field)))
+                    .collect::<Vec<_>>(),
+            )
+        };
+        let latest = |name: &str| {
+            section
+                .names
+                .iter()
+                .find(|own| own.0 == name)
+                .map_or(0, |own| own.1)
+        };
+        let changed = self
+            .state
+            .iter()
+            .enumerate()
+            .filter(|&(index, own)| latest(own.0) != index);
+        let mut results: Vec<_> = changed
+            .map(|(index, own)| (latest(own.0), Some(self.of_state[index])))
+            .collect();
         results.extend(multiplier.map(|value| (value, Some(1))));
         // A line that nothing reads can still make a NaN.
         let is_read = |value: usize| values.iter().any(|own| own.inputs.contains(&value));
-        let ends = section.statements.iter().filter_map(|statement| Some(statement.terms.last()?.1));
-        results.extend(ends.filter(|&value| !is_read(value) && !values[value].varies).map(|value| (value, None)));
+        let ends = section
+            .statements
+            .iter()
+            .filter_map(|statement| Some(statement.terms.last()?.1));
+        results.extend(
+            ends.filter(|&value| !is_read(value) && !values[value].varies)
+                .map(|value| (value, None)),
+        );
         let last = values.iter().map(|value| value.depth).max().unwrap_or(0);
-        let phases = (0..last).map(sending).chain([Plan::new(values, &addresses, &results)]).collect();
-        let terms = section.statements.iter().flat_map(|statement| &statement.terms).map(|term| term.1);
+        let phases = (0..last)
+            .map(sending)
+            .chain([Plan::new(values, &addresses, &results)])
+            .collect();
+        let terms = section
+            .statements
+            .iter()
+            .flat_map(|statement| &statement.terms)
+            .map(|term| term.1);
         let shown = Plan::new(
             values,
             &addresses,
-            &(0..self.state.len()).chain(terms).map(|value| (value, None)).collect::<Vec<_>>(),
+            &(0..self.state.len())
+                .chain(terms)
+                .map(|value| (value, None))
+                .collect::<Vec<_>>(),
         );
-        Ok(Stage { section, phases, shown })
+        Ok(Stage {
+            section,
+            phases,
+            shown,
+        })
     }
 }

@@ -72,7 +72,10 @@ impl Rule for Equations {
                 _ => Held::Variables(fields.per_variable(declared.name)),
             };
         }
-        State { fields: held, status: fields.per_variable("") }
+        State {
+            fields: held,
+            status: fields.per_variable(""),
+        }
     }
 
     fn phases(&self) -> usize {
@@ -82,7 +85,12 @@ impl Rule for Equations {
     fn update(&self, phase: usize, agents: &Agent<'_>, mut state: State<'_>) {
         let program = self.program;
         match phase.checked_sub(program.prelude) {
-            Some(own) => self.run(&program.update.phases[own], program.start.phases.len() + own, agents, &mut state),
+            Some(own) => self.run(
+                &program.update.phases[own],
+                program.start.phases.len() + own,
+                agents,
+                &mut state,
+            ),
             None => self.start(phase, agents, &mut state),
         }
     }
@@ -112,21 +120,40 @@ impl Equations {
         if !state.status.contains(&UNSTARTED) {
             return;
         }
-        let (plan, is_last) = (&self.program.start.phases[phase], phase + 1 == self.program.start.phases.len());
+        let (plan, is_last) = (
+            &self.program.start.phases[phase],
+            phase + 1 == self.program.start.phases.len(),
+        );
         self.evaluate(plan, phase, agents, state, |state, registers| {
-            for member in agents.members().filter(|member| state.status[member.variables.start] == UNSTARTED) {
-                for (register, field) in plan.results.iter().filter_map(|&(register, field)| Some((register, field?))) {
+            for member in agents
+                .members()
+                .filter(|member| state.status[member.variables.start] == UNSTARTED)
+            {
+                for (register, field) in plan
+                    .results
+                    .iter()
+                    .filter_map(|&(register, field)| Some((register, field?)))
+                {
                     let own = self.program.fields[field].shape.part_of(&member);
-                    state.fields[field].values_mut()[own.clone()].copy_from_slice(&registers[register][own]);
+                    state.fields[field].values_mut()[own.clone()]
+                        .copy_from_slice(&registers[register][own]);
                 }
             }
         });
-        state.status.iter_mut().filter(|status| is_last && **status == UNSTARTED).for_each(|status| *status = STARTED);
+        state
+            .status
+            .iter_mut()
+            .filter(|status| is_last && **status == UNSTARTED)
+            .for_each(|status| *status = STARTED);
     }
 
     fn run(&self, plan: &Plan, turn: usize, agents: &Agent<'_>, state: &mut State<'_>) {
         self.evaluate(plan, turn, agents, state, |state, registers| {
-            for (register, field) in plan.results.iter().filter_map(|&(register, field)| Some((register, field?))) {
+            for (register, field) in plan
+                .results
+                .iter()
+                .filter_map(|&(register, field)| Some((register, field?)))
+            {
                 let values = state.fields[field].values_mut();
                 values.copy_from_slice(&registers[register][..values.len()]);
             }
@@ -143,15 +170,24 @@ impl Equations {
         finish: impl FnOnce(&mut State<'_>, &[Vec<f64>]),
     ) {
         REGISTERS.with_borrow_mut(|registers| {
-            let longest = Shape::Variables.length(agents).max(Shape::Rows.length(agents));
+            let longest = Shape::Variables
+                .length(agents)
+                .max(Shape::Rows.length(agents));
             registers.resize_with(registers.len().max(plan.registers + 1), Vec::new);
-            registers.iter_mut().filter(|own| own.len() < longest).for_each(|own| own.resize(longest, 0.0));
+            registers
+                .iter_mut()
+                .filter(|own| own.len() < longest)
+                .for_each(|own| own.resize(longest, 0.0));
             let mut is_spoilt = false;
             for step in &plan.steps {
                 let out = self.step(step, agents, state, registers);
                 is_spoilt |= step.is_watched && has_nan(out);
             }
-            let marks = if is_spoilt { self.first_nans(plan, turn, agents, state, registers) } else { Vec::new() };
+            let marks = if is_spoilt {
+                self.first_nans(plan, turn, agents, state, registers)
+            } else {
+                Vec::new()
+            };
             finish(state, registers);
             for (variable, mark) in marks {
                 state.status[variable] = mark;
@@ -169,37 +205,75 @@ impl Equations {
         state: &State<'_>,
         registers: &mut [Vec<f64>],
     ) -> Vec<(usize, f64)> {
-        let mut sound: Vec<_> =
-            agents.members().filter(|member| state.status[member.variables.start] <= STARTED).collect();
+        let mut sound: Vec<_> = agents
+            .members()
+            .filter(|member| state.status[member.variables.start] <= STARTED)
+            .collect();
         let mut marks = Vec::new();
         for step in &plan.steps {
             let out = self.step(step, agents, state, registers);
-            let mark = Blame { iteration: agents.iteration(), turn, value: step.value }.status();
+            let mark = Blame {
+                iteration: agents.iteration(),
+                turn,
+                value: step.value,
+            }
+            .status();
             let spoilt = sound.extract_if(.., |member| has_nan(&out[step.shape.part_of(member)]));
-            marks.extend(spoilt.flat_map(|member| member.variables).map(|variable| (variable, mark)));
+            marks.extend(
+                spoilt
+                    .flat_map(|member| member.variables)
+                    .map(|variable| (variable, mark)),
+            );
         }
         marks
     }
 
-    fn step<'r>(&self, step: &Step, agents: &Agent<'_>, state: &State<'_>, registers: &'r mut [Vec<f64>]) -> &'r [f64] {
+    fn step<'r>(
+        &self,
+        step: &Step,
+        agents: &Agent<'_>,
+        state: &State<'_>,
+        registers: &'r mut [Vec<f64>],
+    ) -> &'r [f64] {
         let (length, last) = (step.shape.length(agents), registers.len() - 1);
-        let (mut out, mut room) = (std::mem::take(&mut registers[step.register]), std::mem::take(&mut registers[last]));
-        if let (Operation::Exchange(mixing), [Operand::Field(message)]) = (step.operation, &step.inputs[..]) {
+        let (mut out, mut room) = (
+            std::mem::take(&mut registers[step.register]),
+            std::mem::take(&mut registers[last]),
+        );
+        if let (Operation::Exchange(mixing), [Operand::Field(message)]) =
+            (step.operation, &step.inputs[..])
+        {
             state.fields[*message].mix(mixing, agents, &mut out[..length]);
         } else {
             // A local minimisation also gets x, to begin from.
-            let (mut inputs, first) = ([state.fields[0].values(); 4], usize::from(step.operation == Operation::Best));
+            let (mut inputs, first) = (
+                [state.fields[0].values(); 4],
+                usize::from(step.operation == Operation::Best),
+            );
             for (input, operand) in inputs[first..].iter_mut().zip(&step.inputs) {
                 *input = match *operand {
                     Operand::Field(field) => state.fields[field].values(),
-                    Operand::Register(register, shape) => &registers[register][..shape.length(agents)],
+                    Operand::Register(register, shape) => {
+                        &registers[register][..shape.length(agents)]
+                    }
                 };
             }
             let (context, inputs) = (
-                Context { agents, parameters: &self.parameters, is_coupled: self.is_coupled },
+                Context {
+                    agents,
+                    parameters: &self.parameters,
+                    is_coupled: self.is_coupled,
+                },
                 &inputs[..first + step.inputs.len()],
             );
-            compute(context, step.operation, step.shape, inputs, &mut out[..length], &mut room);
+            compute(
+                context,
+                step.operation,
+                step.shape,
+                inputs,
+                &mut out[..length],
+                &mut room,
+            );
         }
         (registers[step.register], registers[last]) = (out, room);
         &registers[step.register][..length]

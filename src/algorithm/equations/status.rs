@@ -17,12 +17,17 @@ pub(super) struct Blame {
 
 impl Blame {
     pub(super) fn status(&self) -> f64 {
-        (2 + (self.iteration * MOST_TURNS + self.turn as u64) * MOST_VALUES as u64 + self.value as u64) as f64
+        (2 + (self.iteration * MOST_TURNS + self.turn as u64) * MOST_VALUES as u64
+            + self.value as u64) as f64
     }
 
     pub(super) fn of(status: f64) -> Option<Self> {
         let code = (status as u64).checked_sub(2)?;
         let (time, value) = (code / MOST_VALUES as u64, code as usize % MOST_VALUES);
-        Some(Self { iteration: time / MOST_TURNS, turn: (time % MOST_TURNS) as usize, value })
+        Some(Self {
+            iteration: time / MOST_TURNS,
+            turn: (time % MOST_TURNS) as usize,
+            value,
+        })
     }
 }

@@ -28,12 +28,20 @@ pub(super) struct Expression<'a> {
 
 impl<'a> Expression<'a> {
     fn new(form: Form<'a>, arguments: Vec<Self>, span: Range<usize>) -> Self {
-        Self { form, arguments, at: span.start, span }
+        Self {
+            form,
+            arguments,
+            at: span.start,
+            span,
+        }
     }
 
     fn binary(left: Self, (at, sign): (usize, &'a str), right: Self) -> Self {
         let span = left.span.start..right.span.end;
-        Self { at, ..Self::new(Form::Call(sign), vec![left, right], span) }
+        Self {
+            at,
+            ..Self::new(Form::Call(sign), vec![left, right], span)
+        }
     }
 }
 
@@ -111,26 +119,38 @@ type Refusal = peg::error::ParseError<peg::str::LineCol>;
 
 fn parse<'a, T>(line: &'a Passage, rule: fn(&'a str) -> Result<T, Refusal>) -> Result<T> {
     if let Some((offset, _)) = line.text.char_indices().nth(MOST_LETTERS) {
-        return Err(
-            line.mistake(offset, format!("a line may have at most {MOST_LETTERS} characters; name a part of it"))
-        );
+        return Err(line.mistake(
+            offset,
+            format!("a line may have at most {MOST_LETTERS} characters; name a part of it"),
+        ));
     }
     let mut depth = 0usize;
     for (offset, letter) in line.text.char_indices() {
         depth = (depth + usize::from(letter == '(')).saturating_sub((letter == ')').into());
         if depth > MOST_NESTING {
-            return Err(
-                line.mistake(offset, format!("brackets are nested deeper than the limit of {MOST_NESTING} levels"))
-            );
+            return Err(line.mistake(
+                offset,
+                format!("brackets are nested deeper than the limit of {MOST_NESTING} levels"),
+            ));
         }
     }
     rule(&line.text).map_err(|refusal| {
         let (before, rest) = line.text.split_at(refusal.location.offset);
         let (before, found) = (before.trim_end(), rest.trim_start());
-        let expected = refusal.expected.tokens().filter(|token| *token != "EOF").map(|token| token.replace('"', "`"));
+        let expected = refusal
+            .expected
+            .tokens()
+            .filter(|token| *token != "EOF")
+            .map(|token| token.replace('"', "`"));
         let expected = expected.collect::<Vec<_>>().join(" or ");
-        let what = found.chars().next().map_or("the end of the line".into(), |letter| format!("`{letter}`"));
-        line.mistake(line.text.len() - found.len(), format!("expected {expected}, found {what}{}", hint(before, found)))
+        let what = found
+            .chars()
+            .next()
+            .map_or("the end of the line".into(), |letter| format!("`{letter}`"));
+        line.mistake(
+            line.text.len() - found.len(),
+            format!("expected {expected}, found {what}{}", hint(before, found)),
+        )
     })
 }
 
@@ -143,11 +163,15 @@ fn hint(before: &str, found: &str) -> &'static str {
         () if starts(&["+=", "-=", "*=", "/="]) => "; write it out, as in `y = y + shift`",
         () if starts(&[";"]) => "; each line holds one assignment, without a semicolon",
         () if starts(&["'", "@"]) => "; the matrix is applied as A(v), and its transpose as At(w)",
-        () if starts(&["["]) => "; values have no subscripts, and a line works on all of them at once",
+        () if starts(&["["]) => {
+            "; values have no subscripts, and a line works on all of them at once"
+        }
         () if found.is_empty() && before.matches('(').count() > before.matches(')').count() => {
             "; within YAML's [ ], a line that has a comma needs quotes"
         }
-        () if before.contains('=') && found.starts_with(|letter: char| letter.is_alphabetic() || letter == '(') => {
+        () if before.contains('=')
+            && found.starts_with(|letter: char| letter.is_alphabetic() || letter == '(') =>
+        {
             "; a product needs its *"
         }
         () => "",

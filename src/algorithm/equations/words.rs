@@ -64,28 +64,76 @@ const fn own(
     takes: &'static [Option<Shape>],
     gives: Shape,
 ) -> Word {
-    Word { name, usage, operation, takes, gives: Some(gives) }
+    Word {
+        name,
+        usage,
+        operation,
+        takes,
+        gives: Some(gives),
+    }
 }
 
 const fn unary(name: &'static str, operation: Operation) -> Word {
-    Word { name, usage: "one value", operation, takes: &[None], gives: None }
+    Word {
+        name,
+        usage: "one value",
+        operation,
+        takes: &[None],
+        gives: None,
+    }
 }
 
 const fn binary(name: &'static str, operation: Binary) -> Word {
-    Word { name, usage: "two values", operation: Operation::Binary(operation), takes: &[None, None], gives: None }
+    Word {
+        name,
+        usage: "two values",
+        operation: Operation::Binary(operation),
+        takes: &[None, None],
+        gives: None,
+    }
 }
 
 const BEST: &str = "(w) or (w, target, c)";
 
 pub(super) const WORDS: &[Word] = &[
-    own("A", "one value", Operation::Activity, &[Some(Variables)], Rows),
+    own(
+        "A",
+        "one value",
+        Operation::Activity,
+        &[Some(Variables)],
+        Rows,
+    ),
     own("At", "one value", Operation::Pull, &[Some(Rows)], Variables),
-    own("grad", "one value", Operation::Gradient, &[Some(Variables)], Variables),
-    own("clip", "one value", Operation::Clip, &[Some(Variables)], Variables),
-    own("prox", "(v, t)", Operation::Prox, &[Some(Variables); 2], Variables),
+    own(
+        "grad",
+        "one value",
+        Operation::Gradient,
+        &[Some(Variables)],
+        Variables,
+    ),
+    own(
+        "clip",
+        "one value",
+        Operation::Clip,
+        &[Some(Variables)],
+        Variables,
+    ),
+    own(
+        "prox",
+        "(v, t)",
+        Operation::Prox,
+        &[Some(Variables); 2],
+        Variables,
+    ),
     own("best", BEST, Operation::Best, &[Some(Rows)], Variables),
     own("best", BEST, Operation::Best, &[Some(Rows); 3], Variables),
-    own("excess", "one value", Operation::Excess, &[Some(Rows)], Rows),
+    own(
+        "excess",
+        "one value",
+        Operation::Excess,
+        &[Some(Rows)],
+        Rows,
+    ),
     unary("L", Operation::Exchange(Mixing::Laplacian)),
     unary("W", Operation::Exchange(Mixing::Average)),
     unary("R", Operation::Exchange(Mixing::Mean)),
@@ -114,7 +162,9 @@ pub(super) const GIVEN: [(&str, Operation, Shape); 3] = [
 impl Operation {
     /// Whether it can make a NaN of finite numbers, or lose one that it is given.
     pub(super) fn needs_watching(self) -> bool {
-        matches!(self, Self::Unary(Unary::Sqrt | Unary::Log) | Self::Binary(Binary::Divide | Binary::Power))
-            || matches!(self, Self::Gradient | Self::Prox | Self::Best)
+        matches!(
+            self,
+            Self::Unary(Unary::Sqrt | Unary::Log) | Self::Binary(Binary::Divide | Binary::Power)
+        ) || matches!(self, Self::Gradient | Self::Prox | Self::Best)
     }
 }

@@ -18,12 +18,17 @@ impl Twin for FastAdmm {
         let (admm, age) = (&self.0.rule, block.clock.age);
         if phase == ABSORB {
             if admm.sends_price {
-                self.0.as_one_agent(block, parts, |agent, state| admm.update(ABSORB, agent, state));
+                self.0.as_one_agent(block, parts, |agent, state| {
+                    admm.update(ABSORB, agent, state)
+                });
                 return true;
             }
             let restarts = admm.tuning.is_some() && (block.clock.is_news || epoch::age(age) == 0);
-            let (alpha, halpern) =
-                if restarts { (restarting(admm.alpha), None) } else { (admm.alpha, Some(Halpern::at(age))) };
+            let (alpha, halpern) = if restarts {
+                (restarting(admm.alpha), None)
+            } else {
+                (admm.alpha, Some(Halpern::at(age)))
+            };
             self.0.whole_block(block, parts, |state| {
                 vectorised(
                     #[inline(always)]
@@ -31,9 +36,22 @@ impl Twin for FastAdmm {
                 )
             });
             if restarts {
-                self.0.as_one_agent(block, parts, |agent, State { price, mut z, mut penalty, tuning, .. }| {
-                    tuning.into_iter().for_each(|tuning| tuning.after_absorbing(agent, &price, &mut z, &mut penalty));
-                });
+                self.0.as_one_agent(
+                    block,
+                    parts,
+                    |agent,
+                     State {
+                         price,
+                         mut z,
+                         mut penalty,
+                         tuning,
+                         ..
+                     }| {
+                        tuning.into_iter().for_each(|tuning| {
+                            tuning.after_absorbing(agent, &price, &mut z, &mut penalty)
+                        });
+                    },
+                );
             }
             return true;
         }
@@ -43,12 +61,27 @@ impl Twin for FastAdmm {
                 || with_width!(block.layout.width, width => solve(admm, block, state, width)),
             )
         });
-        let adapt = |agent: &Agent<'_>, State { mut price, mut z, mut offer, penalty, tuning, .. }: State<'_>| {
-            tuning.into_iter().for_each(|tuning| tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty));
+        let adapt = |agent: &Agent<'_>,
+                     State {
+                         mut price,
+                         mut z,
+                         mut offer,
+                         penalty,
+                         tuning,
+                         ..
+                     }: State<'_>| {
+            tuning.into_iter().for_each(|tuning| {
+                tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty)
+            });
         };
-        let Some(tuning) = admm.tuning.as_ref().filter(|_| solved) else { return solved };
+        let Some(tuning) = admm.tuning.as_ref().filter(|_| solved) else {
+            return solved;
+        };
         // An agent forgets as a whole.
-        if block.clock.follows_event && tuning.runaway.is_due(age) && (epoch::is_last(age) || !tuning.restarts) {
+        if block.clock.follows_event
+            && tuning.runaway.is_due(age)
+            && (epoch::is_last(age) || !tuning.restarts)
+        {
             self.0.each_agent(block, parts, adapt);
         } else if epoch::is_last(age) {
             self.0.as_one_agent(block, parts, adapt);
@@ -60,7 +93,11 @@ impl Twin for FastAdmm {
 #[inline(always)]
 fn absorb(block: &Block<'_>, mut state: State<'_>, alpha: f64, halpern: Option<Halpern>) {
     let (inbox, edges) = (state.offer.inbox(), block.layout.edges(block.nodes()));
-    let anchor = state.tuning.as_ref().map(|tuning| &*tuning.z_anchor).zip(halpern);
+    let anchor = state
+        .tuning
+        .as_ref()
+        .map(|tuning| &*tuning.z_anchor)
+        .zip(halpern);
     with_width!(inbox.width, width => for (place, (z, edge)) in state.z.chunks_exact_mut(width).zip(edges).enumerate() {
         let received = inbox.on(edge, width);
         if let Some((anchor, halpern)) = anchor {
@@ -77,33 +114,49 @@ fn absorb(block: &Block<'_>, mut state: State<'_>, alpha: f64, halpern: Option<H
 #[inline(always)]
 fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> bool {
     let (z, penalties, offers) = (&*state.z, &*state.penalty, &mut *state.offer);
-    let (prices, levels, stiffnesses) = (&mut *state.price, &mut *state.level, &mut *state.stiffness);
+    let (prices, levels, stiffnesses) =
+        (&mut *state.price, &mut *state.level, &mut *state.stiffness);
     for (node, edges) in block.node_edges() {
         if edges.is_empty() {
             return false;
         }
-        let (levels, stiffnesses) = (&mut levels[node * width..][..width], &mut stiffnesses[node * width..][..width]);
+        let (levels, stiffnesses) = (
+            &mut levels[node * width..][..width],
+            &mut stiffnesses[node * width..][..width],
+        );
         sum_lanes([z, penalties], edges, [levels, stiffnesses]);
     }
     stiffnesses.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
     block.respond(&mut state.x, levels, stiffnesses, admm.solver, width);
 
     let ((min, max), weight) = (block.shares(), admm.price_weight());
-    for ((price, (&level, &stiffness)), (&min, &max)) in
-        prices.iter_mut().zip(levels.iter().zip(&*stiffnesses)).zip(min.iter().zip(max))
+    for ((price, (&level, &stiffness)), (&min, &max)) in prices
+        .iter_mut()
+        .zip(levels.iter().zip(&*stiffnesses))
+        .zip(min.iter().zip(max))
     {
         *price = stiffness * Interval::new(min, max).excess(level);
     }
     for (node, edges) in block.node_edges() {
         let own = &prices[node * width..][..width];
         let channels = edges.start * width..edges.end * width;
-        let (offers, z, penalties) = (&mut offers[channels.clone()], &z[channels.clone()], &penalties[channels]);
+        let (offers, z, penalties) = (
+            &mut offers[channels.clone()],
+            &z[channels.clone()],
+            &penalties[channels],
+        );
         let mut first = 0;
         while first + width <= offers.len() {
-            let inputs = [&penalties[first..first + width], own, &z[first..first + width]];
-            map_lanes(&mut offers[first..first + width], inputs, move |_, [penalty, own, z]| {
-                weight * penalty * own - z
-            });
+            let inputs = [
+                &penalties[first..first + width],
+                own,
+                &z[first..first + width],
+            ];
+            map_lanes(
+                &mut offers[first..first + width],
+                inputs,
+                move |_, [penalty, own, z]| weight * penalty * own - z,
+            );
             first += width;
         }
     }
@@ -133,9 +186,14 @@ fn sum_group<const N: usize>(fields: [&[f64]; 2], sums: &mut [&mut [f64]; 2], la
     let (width, mut totals, mut channel) = (sums[0].len(), [[0.0; N]; 2], lane);
     while channel + N <= fields[0].len() {
         for (total, field) in totals.iter_mut().zip(fields) {
-            total.iter_mut().zip(&field[channel..channel + N]).for_each(|(total, value)| *total += value);
+            total
+                .iter_mut()
+                .zip(&field[channel..channel + N])
+                .for_each(|(total, value)| *total += value);
         }
         channel += width;
     }
-    sums.iter_mut().zip(totals).for_each(|(sums, total)| sums[lane..][..N].copy_from_slice(&total));
+    sums.iter_mut()
+        .zip(totals)
+        .for_each(|(sums, total)| sums[lane..][..N].copy_from_slice(&total));
 }

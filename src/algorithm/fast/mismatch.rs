@@ -20,7 +20,13 @@ impl Twin for FastMismatch {
         self.bound.whole_block(block, parts, |state| {
             vectorised(
                 #[inline(always)]
-                || if phase == PRIMAL { self.primal(block, state) } else { self.dual(block, state) },
+                || {
+                    if phase == PRIMAL {
+                        self.primal(block, state)
+                    } else {
+                        self.dual(block, state)
+                    }
+                },
             );
         });
         true
@@ -30,13 +36,23 @@ impl Twin for FastMismatch {
 impl FastMismatch {
     #[inline(always)]
     fn primal(&self, block: &Block<'_>, mut state: State<'_>) {
-        let Mismatch { step, extrapolation } = self.bound.rule;
-        block.with_laplacian(state.price.inbox(), [&mut state.y, &mut state.y_ahead], [], move |spread, [y, _], []| {
-            [y - step * spread, y - step * extrapolation * spread]
-        });
+        let Mismatch {
+            step,
+            extrapolation,
+        } = self.bound.rule;
+        block.with_laplacian(
+            state.price.inbox(),
+            [&mut state.y, &mut state.y_ahead],
+            [],
+            move |spread, [y, _], []| [y - step * spread, y - step * extrapolation * spread],
+        );
         block.pull(&state.price, &mut state.pull);
         let count = state.x.len();
-        let (x, ahead, pulls) = (&mut state.x[..count], &mut state.x_ahead[..count], &state.pull[..count]);
+        let (x, ahead, pulls) = (
+            &mut state.x[..count],
+            &mut state.x_ahead[..count],
+            &state.pull[..count],
+        );
         let Some(quadratics) = &self.quadratics else {
             for (index, variable) in block.each_variable().enumerate() {
                 let next = descend(variable, x[index], pulls[index], step);
@@ -58,7 +74,8 @@ impl FastMismatch {
 
     #[inline(always)]
     fn dual(&self, block: &Block<'_>, mut state: State<'_>) {
-        let (step, inbox, (min, max)) = (self.bound.rule.step, state.y_ahead.inbox(), block.shares());
+        let (step, inbox, (min, max)) =
+            (self.bound.rule.step, state.y_ahead.inbox(), block.shares());
         block.activity(&state.x_ahead, &mut state.activity);
         if block.layout.only_equalities {
             // The same arithmetic as in `ascend`, without the comparisons.
@@ -66,14 +83,23 @@ impl FastMismatch {
                 inbox,
                 [&mut state.price],
                 [&state.activity, min],
-                move |spread, [old], [activity, share]| [old + step * (activity + spread) - step * share],
+                move |spread, [old], [activity, share]| {
+                    [old + step * (activity + spread) - step * share]
+                },
             );
         }
         block.with_laplacian(
             inbox,
             [&mut state.price],
             [&state.activity, min, max],
-            move |spread, [old], [activity, min, max]| [ascend(old, step, activity + spread, Interval::new(min, max))],
+            move |spread, [old], [activity, min, max]| {
+                [ascend(
+                    old,
+                    step,
+                    activity + spread,
+                    Interval::new(min, max),
+                )]
+            },
         );
     }
 }

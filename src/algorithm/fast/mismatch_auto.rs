@@ -38,7 +38,9 @@ impl Twin for FastAutoMismatch {
                 },
             );
         });
-        let adapt = |agent: &Agent<'_>, mut own: State<'_>| own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price);
+        let adapt = |agent: &Agent<'_>, mut own: State<'_>| {
+            own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price)
+        };
         match adapts && phase != PRIMAL && epoch::is_last(age) {
             // An agent forgets as a whole.
             true if block.clock.follows_event => self.bound.each_agent(block, parts, adapt),
@@ -50,11 +52,20 @@ impl Twin for FastAutoMismatch {
 }
 
 #[inline(always)]
-fn primal(block: &Block<'_>, mut state: State<'_>, halpern: Halpern, quadratics: Option<&Quadratics>) {
+fn primal(
+    block: &Block<'_>,
+    mut state: State<'_>,
+    halpern: Halpern,
+    quadratics: Option<&Quadratics>,
+) {
     block.pull(&state.price, &mut state.work);
     let count = state.x.len();
-    let (x, pulls, iterate, steps) =
-        (&mut state.x[..count], &state.work[..count], &state.iterate[..count], &state.steps.x[..count]);
+    let (x, pulls, iterate, steps) = (
+        &mut state.x[..count],
+        &state.work[..count],
+        &state.iterate[..count],
+        &state.steps.x[..count],
+    );
     if let Some(quadratics) = quadratics {
         quadratics.for_each(
             block,
@@ -62,7 +73,9 @@ fn primal(block: &Block<'_>, mut state: State<'_>, halpern: Halpern, quadratics:
             #[inline(always)]
             |index, curvature, slope, limits| {
                 let stiffness = 1.0 / steps[index];
-                x[index] = limits.clip((iterate[index] * stiffness - slope - pulls[index]) / (curvature + stiffness));
+                x[index] = limits.clip(
+                    (iterate[index] * stiffness - slope - pulls[index]) / (curvature + stiffness),
+                );
             },
         );
     } else {
@@ -70,29 +83,50 @@ fn primal(block: &Block<'_>, mut state: State<'_>, halpern: Halpern, quadratics:
             x[index] = variable.proximal(pulls[index], iterate[index], steps[index]);
         }
     }
-    let (outputs, inputs) = ([&mut *state.y, &mut state.y_ahead], [&*state.steps.y, &state.steps.y_anchor]);
-    block.with_laplacian(state.price.inbox(), outputs, inputs, move |spread, [old, _], [step, anchor]| {
-        let next = old - step * spread;
-        [halpern.step(old, next, anchor), 2.0 * next - old]
-    });
+    let (outputs, inputs) = (
+        [&mut *state.y, &mut state.y_ahead],
+        [&*state.steps.y, &state.steps.y_anchor],
+    );
+    block.with_laplacian(
+        state.price.inbox(),
+        outputs,
+        inputs,
+        move |spread, [old, _], [step, anchor]| {
+            let next = old - step * spread;
+            [halpern.step(old, next, anchor), 2.0 * next - old]
+        },
+    );
 }
 
 #[inline(always)]
 fn dual(block: &Block<'_>, mut state: State<'_>, halpern: Halpern) {
     let (steps, (min, max)) = (&state.steps, block.shares());
-    for ((ahead, iterate), (&x, &anchor)) in
-        state.work.iter_mut().zip(&mut *state.iterate).zip(state.x.iter().zip(&*steps.x_anchor))
+    for ((ahead, iterate), (&x, &anchor)) in state
+        .work
+        .iter_mut()
+        .zip(&mut *state.iterate)
+        .zip(state.x.iter().zip(&*steps.x_anchor))
     {
         (*ahead, *iterate) = (2.0 * x - *iterate, halpern.step(*iterate, x, anchor));
     }
     block.activity(&state.work, &mut state.activity);
-    let inputs = [&*state.activity, &steps.price, &steps.price_anchor, min, max];
+    let inputs = [
+        &*state.activity,
+        &steps.price,
+        &steps.price_anchor,
+        min,
+        max,
+    ];
     block.with_laplacian(
         state.y_ahead.inbox(),
         [&mut state.price],
         inputs,
         move |spread, [old], [activity, step, anchor, min, max]| {
-            [halpern.step(old, ascend(old, step, activity + spread, Interval::new(min, max)), anchor)]
+            [halpern.step(
+                old,
+                ascend(old, step, activity + spread, Interval::new(min, max)),
+                anchor,
+            )]
         },
     );
 }

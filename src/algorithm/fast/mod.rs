@@ -20,12 +20,21 @@ pub(crate) fn add_twin(kernel: &mut Kernel, problem: &Problem, agents: &[u32]) {
     }
     kernel.twin = (kernel.bound().map(admm::FastAdmm).map(boxed))
         .or_else(|| {
-            kernel.bound().map(|bound| FastMismatch { bound, quadratics: Quadratics::of(problem, agents) }).map(boxed)
+            kernel
+                .bound()
+                .map(|bound| FastMismatch {
+                    bound,
+                    quadratics: Quadratics::of(problem, agents),
+                })
+                .map(boxed)
         })
         .or_else(|| {
             kernel
                 .bound()
-                .map(|bound| FastAutoMismatch { bound, quadratics: Quadratics::of(problem, agents) })
+                .map(|bound| FastAutoMismatch {
+                    bound,
+                    quadratics: Quadratics::of(problem, agents),
+                })
                 .map(boxed)
         });
 }

@@ -32,11 +32,19 @@ pub(crate) struct Block<'a> {
 impl<'a> Block<'a> {
     /// Outside any phase.
     pub(crate) fn at_rest(layout: &'a Layout, agents: Range<usize>) -> Self {
-        Self { layout, agents, clock: Clock::default(), inboxes: &[] }
+        Self {
+            layout,
+            agents,
+            clock: Clock::default(),
+            inboxes: &[],
+        }
     }
 
     pub(crate) fn only(&self, place: usize) -> Self {
-        Self { agents: place..place + 1, ..self.clone() }
+        Self {
+            agents: place..place + 1,
+            ..self.clone()
+        }
     }
 
     #[inline(always)]
@@ -64,19 +72,27 @@ impl<'a> Block<'a> {
     /// The lower and upper ends of each slot's share of its row's limits.
     #[inline(always)]
     pub(crate) fn shares(&self) -> (&'a [f64], &'a [f64]) {
-        (self.layout.share_min.of(self.slots()), self.layout.share_max.of(self.slots()))
+        (
+            self.layout.share_min.of(self.slots()),
+            self.layout.share_max.of(self.slots()),
+        )
     }
 
     /// The block's nodes with their edges, both counted from the block's first.
     #[inline(always)]
     pub(crate) fn node_edges(&self) -> impl Iterator<Item = (usize, Range<usize>)> + use<'a> {
         let starts = &self.layout.edge_starts[self.nodes().start..=self.nodes().end];
-        starts.windows(2).map(|ends| (ends[0] - starts[0]) as usize..(ends[1] - starts[0]) as usize).enumerate()
+        starts
+            .windows(2)
+            .map(|ends| (ends[0] - starts[0]) as usize..(ends[1] - starts[0]) as usize)
+            .enumerate()
     }
 
     pub(crate) fn each_variable(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
         let layout = self.layout;
-        self.agents.clone().flat_map(move |place| layout.own_variables(place))
+        self.agents
+            .clone()
+            .flat_map(move |place| layout.own_variables(place))
     }
 
     /// Calls `visit(variable, slot, coefficient)`, with both counted from the block's first.
@@ -86,11 +102,16 @@ impl<'a> Block<'a> {
         match &self.layout.coefficients {
             Coefficients::Dense(values) => {
                 for (variable, place) in self.agents.clone().enumerate() {
-                    self.layout.slots(place..place + 1).for_each(|slot| visit(variable, slot - first, values[slot]));
+                    self.layout
+                        .slots(place..place + 1)
+                        .for_each(|slot| visit(variable, slot - first, values[slot]));
                 }
             }
             Coefficients::Sparse { starts, entries } => {
-                for (variable, bounds) in starts[self.variables().start..=self.variables().end].windows(2).enumerate() {
+                for (variable, bounds) in starts[self.variables().start..=self.variables().end]
+                    .windows(2)
+                    .enumerate()
+                {
                     for &(slot, value) in &entries[bounds[0] as usize..bounds[1] as usize] {
                         visit(variable, slot as usize - first, value);
                     }
@@ -103,7 +124,9 @@ impl<'a> Block<'a> {
     #[inline(always)]
     pub(crate) fn uniform_coefficients(&self) -> Option<&'a [f64]> {
         match &self.layout.coefficients {
-            Coefficients::Dense(values) if self.layout.nodes_are_agents() && self.layout.width > 0 => {
+            Coefficients::Dense(values)
+                if self.layout.nodes_are_agents() && self.layout.width > 0 =>
+            {
                 Some(&values[self.slots()])
             }
             _ => None,
@@ -122,8 +145,14 @@ impl<'a> Block<'a> {
             2 => scale_rows::<2>(coefficients, x, out),
             4 => scale_rows::<4>(coefficients, x, out),
             width => {
-                for ((out, values), x) in out.chunks_exact_mut(width).zip(coefficients.chunks_exact(width)).zip(x) {
-                    out.iter_mut().zip(values).for_each(|(out, value)| *out = value * x);
+                for ((out, values), x) in out
+                    .chunks_exact_mut(width)
+                    .zip(coefficients.chunks_exact(width))
+                    .zip(x)
+                {
+                    out.iter_mut()
+                        .zip(values)
+                        .for_each(|(out, value)| *out = value * x);
                 }
             }
         }
@@ -134,7 +163,9 @@ impl<'a> Block<'a> {
     pub(crate) fn pull(&self, multipliers: &[f64], out: &mut [f64]) {
         let Some(coefficients) = self.uniform_coefficients() else {
             out.fill(0.0);
-            return self.for_each_entry(|variable, slot, value| out[variable] += value * multipliers[slot]);
+            return self.for_each_entry(|variable, slot, value| {
+                out[variable] += value * multipliers[slot]
+            });
         };
         with_width!(self.layout.width, width => {
             for ((out, values), multipliers) in out.iter_mut().zip(coefficients.chunks_exact(width)).zip(multipliers.chunks_exact(width)) {
@@ -147,8 +178,12 @@ impl<'a> Block<'a> {
 /// A whole row is loaded before any of it is stored, which makes it one vector operation.
 #[inline(always)]
 fn scale_rows<const WIDTH: usize>(values: &[f64], factors: &[f64], out: &mut [f64]) {
-    for ((out, &row), &factor) in
-        out.as_chunks_mut::<WIDTH>().0.iter_mut().zip(values.as_chunks::<WIDTH>().0).zip(factors)
+    for ((out, &row), &factor) in out
+        .as_chunks_mut::<WIDTH>()
+        .0
+        .iter_mut()
+        .zip(values.as_chunks::<WIDTH>().0)
+        .zip(factors)
     {
         *out = row.map(|value| value * factor);
     }

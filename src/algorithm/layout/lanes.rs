@@ -62,7 +62,10 @@ fn updated<const N: usize, const IN: usize>(
         loaded[input] = load(inputs[input], first);
     }
     for lane in 0..N {
-        values[lane] = update(values[lane], std::array::from_fn(|input| loaded[input][lane]));
+        values[lane] = update(
+            values[lane],
+            std::array::from_fn(|input| loaded[input][lane]),
+        );
     }
     values
 }

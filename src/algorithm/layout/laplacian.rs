@@ -37,15 +37,22 @@ impl Block<'_> {
         let mut node = nodes.start;
         while node < nodes.end {
             // On a faulty network each edge has its own mailbox, and the offsets are lost.
-            let end =
-                if inbox.fresh.is_none() { (layout.stencil_ends[node] as usize).min(nodes.end) } else { node + 1 };
+            let end = if inbox.fresh.is_none() {
+                (layout.stencil_ends[node] as usize).min(nodes.end)
+            } else {
+                node + 1
+            };
             let (edges, length) = (layout.edges(node..node + 1), (end - node) * inbox.width);
             let (sources, weights) = (&inbox.sources[edges.clone()], &layout.weights[edges]);
             let mut span = Span {
                 own: inbox.sent_by(node..end),
                 degree: layout.degrees[node],
-                outputs: std::array::from_fn(|index| outputs[index].split_off_mut(..length).unwrap_or_default()),
-                inputs: std::array::from_fn(|index| inputs[index].split_off(..length).unwrap_or_default()),
+                outputs: std::array::from_fn(|index| {
+                    outputs[index].split_off_mut(..length).unwrap_or_default()
+                }),
+                inputs: std::array::from_fn(|index| {
+                    inputs[index].split_off(..length).unwrap_or_default()
+                }),
             };
             let mut done = match (sources, weights) {
                 _ if length < 2 * LANES => 0,
@@ -67,10 +74,18 @@ impl Block<'_> {
 
 /// The weighted sum of what was received, for `N` slots from `place` on.
 #[inline(always)]
-fn gather<const N: usize>(inbox: &Inbox<'_>, sources: &[u32], weights: &[f64], place: usize) -> [f64; N] {
+fn gather<const N: usize>(
+    inbox: &Inbox<'_>,
+    sources: &[u32],
+    weights: &[f64],
+    place: usize,
+) -> [f64; N] {
     let mut sums = [0.0; N];
     for (&source, weight) in sources.iter().zip(weights) {
-        let received: [f64; N] = load(inbox.values, source as usize * inbox.width + place - inbox.offset);
+        let received: [f64; N] = load(
+            inbox.values,
+            source as usize * inbox.width + place - inbox.offset,
+        );
         for lane in 0..N {
             sums[lane] += weight * received[lane];
         }
@@ -122,7 +137,8 @@ impl<const OUT: usize, const IN: usize> Span<'_, OUT, IN> {
         update: &impl Fn(f64, [f64; OUT], [f64; IN]) -> [f64; OUT],
     ) {
         let own: [f64; N] = load(self.own, place);
-        let mut outputs: [[f64; N]; OUT] = std::array::from_fn(|index| load(self.outputs[index], place));
+        let mut outputs: [[f64; N]; OUT] =
+            std::array::from_fn(|index| load(self.outputs[index], place));
         let inputs: [[f64; N]; IN] = std::array::from_fn(|index| load(self.inputs[index], place));
         for lane in 0..N {
             let spread = self.degree * own[lane] - received[lane];

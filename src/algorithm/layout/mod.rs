@@ -66,7 +66,10 @@ enum Coefficients {
     /// One for each slot, when every agent has one variable.
     Dense(Array),
     /// For each variable, its (slot, coefficient) pairs.
-    Sparse { starts: Vec<u32>, entries: Vec<(u32, f64)> },
+    Sparse {
+        starts: Vec<u32>,
+        entries: Vec<(u32, f64)>,
+    },
 }
 
 #[inline(always)]
@@ -135,13 +138,20 @@ impl Layout {
 
     #[inline(always)]
     pub(crate) fn row(&self, node: usize, lane: usize) -> usize {
-        self.node_rows.get(node).or(self.carried.get(lane)).map_or(lane, |&row| row as usize)
+        self.node_rows
+            .get(node)
+            .or(self.carried.get(lane))
+            .map_or(lane, |&row| row as usize)
     }
 
     /// The row of each of an agent's slots.
     #[inline(always)]
     pub(crate) fn rows(&self, place: usize) -> impl Iterator<Item = usize> + Clone {
-        let rows = if self.nodes_are_agents() { &self.carried } else { &self.node_rows[self.nodes(place..place + 1)] };
+        let rows = if self.nodes_are_agents() {
+            &self.carried
+        } else {
+            &self.node_rows[self.nodes(place..place + 1)]
+        };
         rows.iter().map(|&row| row as usize)
     }
 
@@ -149,17 +159,24 @@ impl Layout {
     pub(crate) fn find(&self, place: usize, row: usize) -> Option<(usize, usize)> {
         let nodes = self.nodes(place..place + 1);
         if self.nodes_are_agents() {
-            let lane =
-                if self.width == self.problem.rows.len() { Ok(row) } else { self.carried.binary_search(&(row as u32)) };
+            let lane = if self.width == self.problem.rows.len() {
+                Ok(row)
+            } else {
+                self.carried.binary_search(&(row as u32))
+            };
             return lane.ok().map(|lane| (nodes.start, lane));
         }
-        self.node_rows[nodes.clone()].binary_search(&(row as u32)).ok().map(|offset| (nodes.start + offset, 0))
+        self.node_rows[nodes.clone()]
+            .binary_search(&(row as u32))
+            .ok()
+            .map(|offset| (nodes.start + offset, 0))
     }
 
     /// The edge from `node` to the problem's agent `other`.
     pub(crate) fn edge_to(&self, node: usize, other: usize) -> Option<usize> {
         let edges = self.edges(node..node + 1);
-        let found = self.neighbours[edges.clone()].binary_search_by_key(&other, |&far| self.node_agent(far as usize));
+        let found = self.neighbours[edges.clone()]
+            .binary_search_by_key(&other, |&far| self.node_agent(far as usize));
         found.ok().map(|offset| edges.start + offset)
     }
 
@@ -170,13 +187,24 @@ impl Layout {
             .edges(node..node + 1)
             .filter(|_| !graph.is_directed)
             .map(|edge| self.node_agent(self.neighbours[edge] as usize));
-        let is_heard = self.listener_counts.get(node).is_some_and(|&count| count > 0);
-        two_way.chain(is_heard.then(|| graph.listeners(self.node_agent(node))).into_iter().flatten())
+        let is_heard = self
+            .listener_counts
+            .get(node)
+            .is_some_and(|&count| count > 0);
+        two_way.chain(
+            is_heard
+                .then(|| graph.listeners(self.node_agent(node)))
+                .into_iter()
+                .flatten(),
+        )
     }
 
     pub(crate) fn listener_count(&self, nodes: Range<usize>) -> usize {
         match self.problem.graph.is_directed {
-            true => self.listener_counts[nodes].iter().map(|&count| count as usize).sum(),
+            true => self.listener_counts[nodes]
+                .iter()
+                .map(|&count| count as usize)
+                .sum(),
             false => self.edges(nodes).len(),
         }
     }
@@ -201,7 +229,12 @@ impl Layout {
     pub(crate) fn lengths(&self, agents: Range<usize>) -> [usize; 4] {
         let nodes = self.nodes(agents.clone());
         let channels = self.edges(nodes.clone()).len() * self.width;
-        [self.variables(agents).len(), nodes.len() * self.width, channels, nodes.len() * self.problem.variables().len()]
+        [
+            self.variables(agents).len(),
+            nodes.len() * self.width,
+            channels,
+            nodes.len() * self.problem.variables().len(),
+        ]
     }
 
     /// The part of a field that belongs to `agents`.
@@ -209,7 +242,9 @@ impl Layout {
     pub(crate) fn part(&self, extent: Extent, agents: Range<usize>) -> Range<usize> {
         match extent {
             Extent::Variable => self.variables(agents),
-            Extent::Slot | Extent::Estimate => widened(self.nodes(agents), self.message_width(extent)),
+            Extent::Slot | Extent::Estimate => {
+                widened(self.nodes(agents), self.message_width(extent))
+            }
             Extent::Channel => widened(self.edges(self.nodes(agents)), self.width),
         }
     }

@@ -14,7 +14,10 @@ pub(super) struct PerSlot {
 
 impl Default for PerSlot {
     fn default() -> Self {
-        Self { values: zeros(0), repeating: false }
+        Self {
+            values: zeros(0),
+            repeating: false,
+        }
     }
 }
 
@@ -23,13 +26,29 @@ impl PerSlot {
     pub(super) fn new(layout: &Layout, value: impl Fn(usize, usize) -> f64) -> Self {
         let mut values = Vec::with_capacity(layout.slots(layout.all()).len());
         for node in layout.nodes(layout.all()) {
-            values.extend((0..layout.width).map(|lane| value(node * layout.width + lane, layout.row(node, lane))));
+            values.extend(
+                (0..layout.width)
+                    .map(|lane| value(node * layout.width + lane, layout.row(node, lane))),
+            );
         }
-        let repeating = values.iter().zip(values.iter().skip(layout.width)).all(|(a, b)| a == b);
+        let repeating = values
+            .iter()
+            .zip(values.iter().skip(layout.width))
+            .all(|(a, b)| a == b);
         if repeating {
-            values.truncate(layout.blocks.iter().map(|block| layout.slots(block.clone()).len()).max().unwrap_or(0));
+            values.truncate(
+                layout
+                    .blocks
+                    .iter()
+                    .map(|block| layout.slots(block.clone()).len())
+                    .max()
+                    .unwrap_or(0),
+            );
         }
-        Self { values: Array::from_slice(64, &values), repeating }
+        Self {
+            values: Array::from_slice(64, &values),
+            repeating,
+        }
     }
 
     /// `length` is the number of slots.
@@ -43,6 +62,10 @@ impl PerSlot {
     /// `slots` must be whole nodes within one block.
     #[inline(always)]
     pub(super) fn of(&self, slots: Range<usize>) -> &[f64] {
-        if self.repeating { &self.values[..slots.len()] } else { &self.values[slots] }
+        if self.repeating {
+            &self.values[..slots.len()]
+        } else {
+            &self.values[slots]
+        }
     }
 }

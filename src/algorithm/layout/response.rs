@@ -30,24 +30,49 @@ impl Block<'_> {
                     })
                 });
                 x[0] = best;
-                levels.iter_mut().zip(values).for_each(|(level, value)| *level += value * best);
+                levels
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(level, value)| *level += value * best);
             }
             Coefficients::Sparse { starts, entries } => {
                 self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
                 let starts = &starts[self.variables().start..];
                 let coupling = (&self.layout.problem.coupling, self.columns().start);
-                Descent { variables, starts, entries, first_slot: slots.start, price, solver, coupling }.run(x, levels);
+                Descent {
+                    variables,
+                    starts,
+                    entries,
+                    first_slot: slots.start,
+                    price,
+                    solver,
+                    coupling,
+                }
+                .run(x, levels);
             }
         }
     }
 
     /// Each agent minimises its costs plus a spring from each row's level to its share. Adds `a·x` to `levels`.
     #[inline(always)]
-    pub(crate) fn respond(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver, width: usize) {
+    pub(crate) fn respond(
+        &self,
+        x: &mut [f64],
+        levels: &mut [f64],
+        stiffnesses: &[f64],
+        solver: Solver,
+        width: usize,
+    ) {
         match &self.layout.coefficients {
-            Coefficients::Dense(values) if self.layout.only_equalities => {
-                self.respond_to_equalities(&values[self.slots()], x, levels, stiffnesses, solver, width)
-            }
+            Coefficients::Dense(values) if self.layout.only_equalities => self
+                .respond_to_equalities(
+                    &values[self.slots()],
+                    x,
+                    levels,
+                    stiffnesses,
+                    solver,
+                    width,
+                ),
             Coefficients::Dense(values) if solver == Solver::Direct => {
                 self.respond_to_any(&values[self.slots()], x, levels, stiffnesses)
             }
@@ -56,7 +81,12 @@ impl Block<'_> {
                     let (slots, first) = (self.slots_of(place, width), self.variables().start);
                     let variables = self.layout.variables(place..place + 1);
                     let x = &mut x[variables.start - first..variables.end - first];
-                    self.only(place).respond_alone(x, &mut levels[slots.clone()], &stiffnesses[slots], solver);
+                    self.only(place).respond_alone(
+                        x,
+                        &mut levels[slots.clone()],
+                        &stiffnesses[slots],
+                        solver,
+                    );
                 }
             }
         }
@@ -68,11 +98,18 @@ impl Block<'_> {
         if self.layout.nodes_are_agents() {
             return (place - self.agents.start) * width..(place - self.agents.start + 1) * width;
         }
-        self.layout.slots(self.agents.start..place).len()..self.layout.slots(self.agents.start..place + 1).len()
+        self.layout.slots(self.agents.start..place).len()
+            ..self.layout.slots(self.agents.start..place + 1).len()
     }
 
     #[inline(never)]
-    fn respond_alone(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver) {
+    fn respond_alone(
+        &self,
+        x: &mut [f64],
+        levels: &mut [f64],
+        stiffnesses: &[f64],
+        solver: Solver,
+    ) {
         let (min, max) = self.shares();
         self.minimise(x, levels, solver, |slot, level| {
             Interval::new(min[slot], max[slot]).spring(stiffnesses[slot], level)
@@ -92,36 +129,61 @@ impl Block<'_> {
     ) {
         let (variables, shares) = (self.layout.problem.variables(), self.shares().0);
         for (place, x) in self.agents.clone().zip(x) {
-            let (own, variable) = (self.slots_of(place, width), &variables[self.layout.agent(place)]);
-            let (first, count) = (own.start, if self.layout.nodes_are_agents() { width } else { own.len() });
+            let (own, variable) = (
+                self.slots_of(place, width),
+                &variables[self.layout.agent(place)],
+            );
+            let (first, count) = (
+                own.start,
+                if self.layout.nodes_are_agents() {
+                    width
+                } else {
+                    own.len()
+                },
+            );
             let (values, levels) = (&values[first..][..count], &mut levels[first..][..count]);
             let (stiffnesses, shares) = (&stiffnesses[first..][..count], &shares[first..][..count]);
             let (mut slope, mut curvature) = (variable.cost.linear, 2.0 * variable.cost.quadratic);
             for slot in 0..count {
                 let weight = values[slot] * stiffnesses[slot];
-                (slope, curvature) =
-                    (slope + weight * (levels[slot] - shares[slot]), curvature + weight * values[slot]);
+                (slope, curvature) = (
+                    slope + weight * (levels[slot] - shares[slot]),
+                    curvature + weight * values[slot],
+                );
             }
             if variable.cost.extra.is_none() && curvature > 0.0 {
                 let best = variable.limits.clip(-slope / curvature);
                 *x = best;
                 map_lanes(levels, [values], move |level, [value]| level + value * best);
             } else {
-                self.only(place).respond_alone(std::slice::from_mut(x), levels, stiffnesses, solver);
+                self.only(place).respond_alone(
+                    std::slice::from_mut(x),
+                    levels,
+                    stiffnesses,
+                    solver,
+                );
             }
         }
     }
 
     /// For one variable an agent, with its sums over the rows vectorised.
     #[inline(never)]
-    fn respond_to_any(&self, values: &[f64], x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64]) {
+    fn respond_to_any(
+        &self,
+        values: &[f64],
+        x: &mut [f64],
+        levels: &mut [f64],
+        stiffnesses: &[f64],
+    ) {
         let (variables, (min, max)) = (self.layout.problem.variables(), self.shares());
         vectorised(
             #[inline(always)]
             || {
                 for (place, x) in self.agents.clone().zip(x) {
-                    let (own, variable) =
-                        (self.slots_of(place, self.layout.width), &variables[self.layout.agent(place)]);
+                    let (own, variable) = (
+                        self.slots_of(place, self.layout.width),
+                        &variables[self.layout.agent(place)],
+                    );
                     let springs = Springs([
                         &values[own.clone()],
                         &levels[own.clone()],
@@ -133,11 +195,15 @@ impl Block<'_> {
 
                     let best = match variable.limits {
                         Interval { min, max } if min == max => min,
-                        Interval { min, .. } if *x == min && variable.cost.slope(min) + springs.slope(min) >= 0.0 => {
+                        Interval { min, .. }
+                            if *x == min
+                                && variable.cost.slope(min) + springs.slope(min) >= 0.0 =>
+                        {
                             min
                         }
                         Interval { max, .. }
-                            if *x == max && variable.cost.slopes(max).min + springs.slope(max) <= 0.0 =>
+                            if *x == max
+                                && variable.cost.slopes(max).min + springs.slope(max) <= 0.0 =>
                         {
                             max
                         }
@@ -148,7 +214,11 @@ impl Block<'_> {
                         ),
                     };
                     *x = best;
-                    map_lanes(&mut levels[own.clone()], [&values[own]], move |level, [value]| level + value * best);
+                    map_lanes(
+                        &mut levels[own.clone()],
+                        [&values[own]],
+                        move |level, [value]| level + value * best,
+                    );
                 }
             },
         );
@@ -164,7 +234,9 @@ impl Springs<'_> {
     fn slope(self, x: f64) -> f64 {
         self.sum(
             #[inline(always)]
-            |[value, level, stiffness, min, max]| value * stiffness * Interval::new(min, max).excess(level + value * x),
+            |[value, level, stiffness, min, max]| {
+                value * stiffness * Interval::new(min, max).excess(level + value * x)
+            },
         )
     }
 
@@ -174,7 +246,11 @@ impl Springs<'_> {
             #[inline(always)]
             |[value, level, stiffness, min, max]| {
                 let is_slack = (min < level + value * x) & (level + value * x < max);
-                if is_slack { 0.0 } else { value * value * stiffness }
+                if is_slack {
+                    0.0
+                } else {
+                    value * value * stiffness
+                }
             },
         )
     }
@@ -187,8 +263,13 @@ impl Springs<'_> {
         let (b, c, d, e) = (&b[..count], &c[..count], &d[..count], &e[..count]);
         let mut first = 0;
         while first + 4 <= count {
-            let [a, b, c, d, e]: [[f64; 4]; 5] =
-                [load(a, first), load(b, first), load(c, first), load(d, first), load(e, first)];
+            let [a, b, c, d, e]: [[f64; 4]; 5] = [
+                load(a, first),
+                load(b, first),
+                load(c, first),
+                load(d, first),
+                load(e, first),
+            ];
             for lane in 0..4 {
                 sums[lane] += term([a[lane], b[lane], c[lane], d[lane], e[lane]]);
             }

@@ -47,7 +47,11 @@ struct NewtonStep {
 
 /// Adds a row's slope and curvature to those along a variable with this coefficient in it.
 #[inline(always)]
-pub(crate) fn add_row((slope, curvature): (f64, f64), (price, rate): (f64, f64), value: f64) -> (f64, f64) {
+pub(crate) fn add_row(
+    (slope, curvature): (f64, f64),
+    (price, rate): (f64, f64),
+    value: f64,
+) -> (f64, f64) {
     (slope + value * price, curvature + value * value * rate)
 }
 
@@ -78,8 +82,16 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             self.solver = Solver::Direct;
         }
         ROOM.with_borrow_mut(|room| {
-            let factorised = if self.solver == Solver::Direct { x.len().min(MOST_FACTORISED) } else { 0 };
-            room.resize(room.len().max(6 * x.len() + 2 * levels.len() + factorised * factorised), 0.0);
+            let factorised = if self.solver == Solver::Direct {
+                x.len().min(MOST_FACTORISED)
+            } else {
+                0
+            };
+            room.resize(
+                room.len()
+                    .max(6 * x.len() + 2 * levels.len() + factorised * factorised),
+                0.0,
+            );
             match self.solver {
                 Solver::Iterative => self.until_still(x, levels, room),
                 Solver::Direct => self.until_optimal(x, levels, room),
@@ -90,7 +102,9 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     fn until_still(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
         let mut first_move = None;
         for _ in 0..MOST_ROUNDS {
-            let moved = self.sweep(x, levels).max(self.newton(x, levels, room).moved);
+            let moved = self
+                .sweep(x, levels)
+                .max(self.newton(x, levels, room).moved);
             let rounding = 1e-13 * x.iter().fold(0.0, |largest, x| x.abs().max(largest));
             if moved <= rounding.max(1e-4 * *first_move.get_or_insert(moved)) {
                 break;
@@ -106,7 +120,9 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             let step = self.newton(x, levels, room);
             gained += step.gain;
             let negligible = rounding.max(1e-10 * gained);
-            if (step.is_whole || !step.is_stopped && step.gain <= negligible) && self.release(x, levels) <= negligible {
+            if (step.is_whole || !step.is_stopped && step.gain <= negligible)
+                && self.release(x, levels) <= negligible
+            {
                 return;
             }
         }
@@ -117,7 +133,9 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     /// The magnitudes of the prices that the rows and the Hessian put on a variable, summed.
     fn terms(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
         let first = self.coupling.1;
-        self.column(index).map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs()).sum::<f64>()
+        self.column(index)
+            .map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs())
+            .sum::<f64>()
             + self
                 .coupling
                 .0
@@ -130,7 +148,10 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     /// A slope along this variable that may be nothing but rounding.
     fn noise(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
         let (cost, own) = (&self.variables[index].cost, x[index]);
-        1e-13 * (self.terms(index, x, levels) + cost.slope(own).abs() + (cost.curvature(own) * own).abs())
+        1e-13
+            * (self.terms(index, x, levels)
+                + cost.slope(own).abs()
+                + (cost.curvature(own) * own).abs())
     }
 
     /// Moves the variables that Newton's method cannot, because they rest on a limit or kink. Returns
@@ -140,8 +161,15 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         for (index, variable) in self.variables.iter().enumerate() {
             let (old, (slope, rate)) = (x[index], self.along(index, 0.0, x, levels));
             let excess = variable.cost.slopes(old).shifted(slope).clip(0.0);
-            let has_room = if excess > 0.0 { old > variable.limits.min } else { old < variable.limits.max };
-            if has_room && !self.is_free(index, old, rate) && excess.abs() > 1e-11 * self.terms(index, x, levels) {
+            let has_room = if excess > 0.0 {
+                old > variable.limits.min
+            } else {
+                old < variable.limits.max
+            };
+            if has_room
+                && !self.is_free(index, old, rate)
+                && excess.abs() > 1e-11 * self.terms(index, x, levels)
+            {
                 let best = variable.minimise(old, |to| self.along(index, to - old, x, levels));
                 gain += 1e4 * excess.abs() * self.place(index, best, x, levels);
             }
@@ -156,26 +184,31 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     fn column(&self, index: usize) -> impl Iterator<Item = (usize, f64)> {
         let own = &self.entries[self.starts[index] as usize..self.starts[index + 1] as usize];
-        own.iter().map(|&(slot, value)| (slot as usize - self.first_slot, value))
+        own.iter()
+            .map(|&(slot, value)| (slot as usize - self.first_slot, value))
     }
 
     /// The Hessian's entries off the diagonal in one variable's row, times `x`.
     fn coupled(&self, index: usize, x: &[f64]) -> f64 {
-        self.coupling.0.slope(self.coupling.1 + index, x, self.coupling.1)
+        self.coupling
+            .0
+            .slope(self.coupling.1 + index, x, self.coupling.1)
     }
 
     /// The slope and curvature along one variable, but for its own cost, once it has moved by `step`.
     fn along(&self, index: usize, step: f64, x: &[f64], levels: &[f64]) -> (f64, f64) {
-        self.column(index).fold((self.coupled(index, x), 0.0), |sum, (slot, value)| {
-            add_row(sum, (self.price)(slot, levels[slot] + value * step), value)
-        })
+        self.column(index)
+            .fold((self.coupled(index, x), 0.0), |sum, (slot, value)| {
+                add_row(sum, (self.price)(slot, levels[slot] + value * step), value)
+            })
     }
 
     /// Returns how far the variable moved.
     fn place(&self, index: usize, new: f64, x: &mut [f64], levels: &mut [f64]) -> f64 {
         let step = new - std::mem::replace(&mut x[index], new);
         if step != 0.0 {
-            self.column(index).for_each(|(slot, value)| levels[slot] += value * step);
+            self.column(index)
+                .for_each(|(slot, value)| levels[slot] += value * step);
         }
         step.abs()
     }
@@ -184,16 +217,24 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     fn sweep(&self, x: &mut [f64], levels: &mut [f64]) -> f64 {
         (0..x.len()).fold(0.0, |largest, index| {
             let old = x[index];
-            let best = self.variables[index].minimise(old, |to| self.along(index, to - old, x, levels));
+            let best =
+                self.variables[index].minimise(old, |to| self.along(index, to - old, x, levels));
             self.place(index, best, x, levels).max(largest)
         })
     }
 
     /// Where one Newton step may take a variable. At a pole the line search would see only rounding.
     fn stride(&self, index: usize, x: f64) -> Interval {
-        let (variable, piece) = (&self.variables[index], self.variables[index].smooth_piece(x));
+        let (variable, piece) = (
+            &self.variables[index],
+            self.variables[index].smooth_piece(x),
+        );
         let keeps_away = self.solver == Solver::Direct && variable.cost.has_pole();
-        if keeps_away { Interval::new(piece.min.max(NEAREST_TO_POLE * x), piece.max) } else { piece }
+        if keeps_away {
+            Interval::new(piece.min.max(NEAREST_TO_POLE * x), piece.max)
+        } else {
+            piece
+        }
     }
 
     /// Goes along Newton's direction for as long as that pays, up to the first limit or kink.
@@ -204,14 +245,22 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
         let shifts = &mut room[..levels.len()];
         self.spread(direction, shifts);
-        let moving =
-            || direction.iter().enumerate().filter(|(_, step)| **step != 0.0).map(|(index, &step)| (index, step));
+        let moving = || {
+            direction
+                .iter()
+                .enumerate()
+                .filter(|(_, step)| **step != 0.0)
+                .map(|(index, &step)| (index, step))
+        };
         let longest = moving().fold(f64::INFINITY, |longest, (index, step)| {
             let piece = self.stride(index, x[index]);
             longest.min((if step > 0.0 { piece.max } else { piece.min } - x[index]) / step)
         });
         let joint = moving().fold((0.0, 0.0), |sum, (index, step)| {
-            (sum.0 + step * self.coupled(index, x), sum.1 + step * self.coupled(index, direction))
+            (
+                sum.0 + step * self.coupled(index, x),
+                sum.1 + step * self.coupled(index, direction),
+            )
         });
         let line = |length: f64| {
             let own = moving().map(|(index, step)| {
@@ -222,26 +271,40 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 .iter()
                 .enumerate()
                 .map(|(slot, &shift)| ((self.price)(slot, levels[slot] + length * shift), shift));
-            own.chain(rows).fold((joint.0 + length * joint.1, joint.1), |sum, ((slope, curvature), step)| {
-                (sum.0 + slope * step, sum.1 + curvature * step * step)
-            })
+            own.chain(rows).fold(
+                (joint.0 + length * joint.1, joint.1),
+                |sum, ((slope, curvature), step)| {
+                    (sum.0 + slope * step, sum.1 + curvature * step * step)
+                },
+            )
         };
         let fall = line(0.0).0;
         if !(fall < 0.0 && longest > 0.0) {
             return NewtonStep::default();
         }
-        let length =
-            Variable::new(Cost::polynomial(0.0, fall, 0.0), Interval::new(0.0, longest)).minimise(1.0, |length| {
-                let (slope, curvature) = line(length);
-                // A slope this much flatter than the first one is as good as none.
-                (if slope.abs() < -1e-6 * fall { -fall } else { slope - fall }, curvature)
-            });
+        let length = Variable::new(
+            Cost::polynomial(0.0, fall, 0.0),
+            Interval::new(0.0, longest),
+        )
+        .minimise(1.0, |length| {
+            let (slope, curvature) = line(length);
+            // A slope this much flatter than the first one is as good as none.
+            (
+                if slope.abs() < -1e-6 * fall {
+                    -fall
+                } else {
+                    slope - fall
+                },
+                curvature,
+            )
+        });
         if !length.is_finite() {
             return NewtonStep::default();
         }
         let is_whole = length < longest && (length - 1.0).abs() < 1e-3 && {
             let keeps_rate = |(slot, shift): (usize, &f64)| {
-                (self.price)(slot, levels[slot]).1 == (self.price)(slot, levels[slot] + length * shift).1
+                (self.price)(slot, levels[slot]).1
+                    == (self.price)(slot, levels[slot] + length * shift).1
             };
             shifts.iter().enumerate().all(keeps_rate)
         };
@@ -251,15 +314,39 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             let piece = self.stride(index, x[index]);
             let end = if step > 0.0 { piece.max } else { piece.min };
             let stopped = self.solver == Solver::Direct && (end - x[index]) / step <= reached;
-            self.place(index, if stopped { end } else { piece.clip(x[index] + length * step) }, x, levels).max(largest)
+            self.place(
+                index,
+                if stopped {
+                    end
+                } else {
+                    piece.clip(x[index] + length * step)
+                },
+                x,
+                levels,
+            )
+            .max(largest)
         });
-        NewtonStep { moved, gain: -fall * length, is_whole, is_stopped: reached >= longest }
+        NewtonStep {
+            moved,
+            gain: -fall * length,
+            is_whole,
+            is_stopped: reached >= longest,
+        }
     }
 
     /// Newton's direction from the Hessian of the free variables, scaled to a unit diagonal. False if they are too many.
-    fn factorise(&self, x: &[f64], levels: &[f64], direction: &mut [f64], mut room: &mut [f64]) -> bool {
+    fn factorise(
+        &self,
+        x: &[f64],
+        levels: &[f64],
+        direction: &mut [f64],
+        mut room: &mut [f64],
+    ) -> bool {
         let mut take = |length: usize| room.split_off_mut(..length).unwrap_or_default();
-        let ([units, values], [rates, weighted]) = ([x.len(); 2].map(&mut take), [levels.len(); 2].map(&mut take));
+        let ([units, values], [rates, weighted]) = (
+            [x.len(); 2].map(&mut take),
+            [levels.len(); 2].map(&mut take),
+        );
         let (mut count, mut noise) = (0, 0.0f64);
         for (index, variable) in self.variables.iter().enumerate() {
             units[index] = 0.0;
@@ -276,26 +363,46 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         if count > MOST_FACTORISED {
             return false;
         }
-        rates.iter_mut().enumerate().for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
+        rates
+            .iter_mut()
+            .enumerate()
+            .for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
         weighted.fill(0.0);
         let free = || (0..x.len()).filter(|&index| units[index] > 0.0);
         let (lower, mut place) = (take(count * (count + 1) / 2), 0);
         for index in free() {
-            self.column(index).for_each(|(slot, value)| weighted[slot] = value * rates[slot] * units[index]);
-            let mut products = self.coupling.0.of(self.coupling.1 + index).iter().peekable();
+            self.column(index)
+                .for_each(|(slot, value)| weighted[slot] = value * rates[slot] * units[index]);
+            let mut products = self
+                .coupling
+                .0
+                .of(self.coupling.1 + index)
+                .iter()
+                .peekable();
             for other in free().take_while(|&other| other < index) {
-                while products.next_if(|entry| entry.0 < self.coupling.1 + other).is_some() {}
-                let product = products.next_if(|entry| entry.0 == self.coupling.1 + other).map_or(0.0, |entry| entry.1);
-                let rows = self.column(other).map(|(slot, value)| value * weighted[slot]).sum::<f64>();
+                while products
+                    .next_if(|entry| entry.0 < self.coupling.1 + other)
+                    .is_some()
+                {}
+                let product = products
+                    .next_if(|entry| entry.0 == self.coupling.1 + other)
+                    .map_or(0.0, |entry| entry.1);
+                let rows = self
+                    .column(other)
+                    .map(|(slot, value)| value * weighted[slot])
+                    .sum::<f64>();
                 lower[place] = units[other] * (rows + product * units[index]);
                 place += 1;
             }
             (lower[place], place) = (1.0 + LEAST_DAMPING, place + 1);
-            self.column(index).for_each(|(slot, _)| weighted[slot] = 0.0);
+            self.column(index)
+                .for_each(|(slot, _)| weighted[slot] = 0.0);
         }
         cholesky::solve(lower, &mut values[..count], LEAST_DAMPING, noise);
         direction.fill(0.0);
-        free().zip(&*values).for_each(|(index, value)| direction[index] = value * units[index]);
+        free()
+            .zip(&*values)
+            .for_each(|(index, value)| direction[index] = value * units[index]);
         true
     }
 
@@ -303,22 +410,36 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     fn spread(&self, steps: &[f64], shifts: &mut [f64]) {
         shifts.fill(0.0);
         for (index, step) in steps.iter().enumerate().filter(|(_, step)| **step != 0.0) {
-            self.column(index).for_each(|(slot, value)| shifts[slot] += value * step);
+            self.column(index)
+                .for_each(|(slot, value)| shifts[slot] += value * step);
         }
     }
 
     /// Conjugate gradients on the variables that are free to move, scaled by their curvatures.
-    fn find_direction(&self, x: &[f64], levels: &[f64], direction: &mut [f64], mut room: &mut [f64]) {
+    fn find_direction(
+        &self,
+        x: &[f64],
+        levels: &[f64],
+        direction: &mut [f64],
+        mut room: &mut [f64],
+    ) {
         let mut take = |length: usize| room.split_off_mut(..length).unwrap_or_default();
         let [mobility, own_curvature, residual, search, image] = [x.len(); 5].map(&mut take);
         let [rates, shifts] = [levels.len(); 2].map(take);
-        rates.iter_mut().enumerate().for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
+        rates
+            .iter_mut()
+            .enumerate()
+            .for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
         for (index, variable) in self.variables.iter().enumerate() {
             (mobility[index], own_curvature[index], residual[index]) = (0.0, 0.0, 0.0);
             if !variable.smooth_piece(x[index]).is_point() {
-                let ((slope, rate), own) = (self.along(index, 0.0, x, levels), variable.cost.curvature(x[index]));
+                let ((slope, rate), own) = (
+                    self.along(index, 0.0, x, levels),
+                    variable.cost.curvature(x[index]),
+                );
                 if (own + rate).is_normal() {
-                    (mobility[index], own_curvature[index]) = (1.0 / (own + rate), own + DAMPING * (own + rate));
+                    (mobility[index], own_curvature[index]) =
+                        (1.0 / (own + rate), own + DAMPING * (own + rate));
                     residual[index] = -slope - variable.cost.slope(x[index]);
                 }
             }
@@ -327,27 +448,44 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         search.fill(0.0);
         let squared_noise = |index: usize| self.noise(index, x, levels).powi(2) * mobility[index];
         let floor = match self.solver {
-            Solver::Direct => (0..x.len()).filter(|&index| mobility[index] > 0.0).map(squared_noise).sum(),
+            Solver::Direct => (0..x.len())
+                .filter(|&index| mobility[index] > 0.0)
+                .map(squared_noise)
+                .sum(),
             Solver::Iterative => 0.0,
         };
         let (mut first_size, mut last_size) = (None, f64::INFINITY);
         for _ in 0..2 * x.len() {
-            let size: f64 =
-                residual.iter().zip(&*mobility).map(|(residual, mobility)| residual * residual * mobility).sum();
-            if !size.is_normal() || size <= f64::max(floor, 1e-14 * *first_size.get_or_insert(size)) {
+            let size: f64 = residual
+                .iter()
+                .zip(&*mobility)
+                .map(|(residual, mobility)| residual * residual * mobility)
+                .sum();
+            if !size.is_normal() || size <= f64::max(floor, 1e-14 * *first_size.get_or_insert(size))
+            {
                 break;
             }
-            (0..x.len())
-                .for_each(|index| search[index] = mobility[index] * residual[index] + size / last_size * search[index]);
+            (0..x.len()).for_each(|index| {
+                search[index] = mobility[index] * residual[index] + size / last_size * search[index]
+            });
             self.spread(search, shifts);
-            shifts.iter_mut().zip(&*rates).for_each(|(shift, rate)| *shift *= rate);
+            shifts
+                .iter_mut()
+                .zip(&*rates)
+                .for_each(|(shift, rate)| *shift *= rate);
             let mut curvature = 0.0;
             for index in 0..x.len() {
                 let rows = || {
-                    self.column(index).map(|(slot, value)| value * shifts[slot]).sum::<f64>()
+                    self.column(index)
+                        .map(|(slot, value)| value * shifts[slot])
+                        .sum::<f64>()
                         + self.coupled(index, search)
                 };
-                image[index] = if mobility[index] > 0.0 { own_curvature[index] * search[index] + rows() } else { 0.0 };
+                image[index] = if mobility[index] > 0.0 {
+                    own_curvature[index] * search[index] + rows()
+                } else {
+                    0.0
+                };
                 curvature += search[index] * image[index];
             }
             for index in 0..x.len() {

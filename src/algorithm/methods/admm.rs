@@ -25,18 +25,30 @@
 
 use super::pieces::penalties::{Penalties, Tuning};
 use crate::{
-    Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerLink, PerRow, PerVariable, Rule, Setup, Solver,
+    Agent, ByRow, Error, Fields, Kernel, Method, Parameter, PerLink, PerRow, PerVariable, Rule,
+    Setup, Solver,
 };
 
-pub(super) static METHOD: Method = Method::from_rule("admm", "relaxed ADMM on the dual; the default", build)
-    .with_parameters(&[
-        Parameter::positive("rho", "penalty: how far activity moves for a difference in price").shown_as("ρ"),
-        Parameter::between("alpha", 0.0, 1.0, "relaxation: weight of a received message").shown_as("α"),
-    ])
-    .with_rule(RULE)
-    .handling_hessians()
-    .assuming("convex costs; survives loss, delay and sleeping agents")
-    .surviving_faults();
+pub(super) static METHOD: Method =
+    Method::from_rule("admm", "relaxed ADMM on the dual; the default", build)
+        .with_parameters(&[
+            Parameter::positive(
+                "rho",
+                "penalty: how far activity moves for a difference in price",
+            )
+            .shown_as("ρ"),
+            Parameter::between(
+                "alpha",
+                0.0,
+                1.0,
+                "relaxation: weight of a received message",
+            )
+            .shown_as("α"),
+        ])
+        .with_rule(RULE)
+        .handling_hessians()
+        .assuming("convex costs; survives loss, delay and sleeping agents")
+        .surviving_faults();
 
 const RULE: &str = "\
 z = z + alpha * (q received - z), on each link
@@ -78,9 +90,20 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
     let rho = setup.by_row("rho", |row| 1.0 / facts.stiffness(row));
     Ok(Admm {
         // α = 1 is fastest, but oscillates without the damping, which needs a reliable network.
-        alpha: setup.number("alpha", if adapts && !setup.is_faulty() { 1.0 } else { 0.5 }),
+        alpha: setup.number(
+            "alpha",
+            if adapts && !setup.is_faulty() {
+                1.0
+            } else {
+                0.5
+            },
+        ),
         sends_price: adapts && setup.is_faulty(),
-        solver: if adapts { Solver::Direct } else { Solver::Iterative },
+        solver: if adapts {
+            Solver::Direct
+        } else {
+            Solver::Iterative
+        },
         tuning: adapts.then(|| Penalties::new(setup, rho.clone())),
         rho,
     }
@@ -94,24 +117,42 @@ impl Rule for Admm {
     fn state<'a>(&'a self, fields: &mut Fields<'a>) -> State<'a> {
         State {
             x: fields.per_variable("x"),
-            price: fields.sent_after(self.sends_price.then_some(SOLVE)).per_row("λ"),
+            price: fields
+                .sent_after(self.sends_price.then_some(SOLVE))
+                .per_row("λ"),
             z: fields.per_link("z"),
-            offer: fields.sent_after(SOLVE).per_link(if self.sends_price { "flow" } else { "q" }),
+            offer: fields
+                .sent_after(SOLVE)
+                .per_link(if self.sends_price { "flow" } else { "q" }),
             penalty: fields.adapting("rho").per_link("ρ"),
             level: fields.scratch().per_row("level"),
             stiffness: fields.scratch().per_row("stiffness"),
-            tuning: self.tuning.as_ref().map(|tuning| tuning.state(fields, SOLVE)),
+            tuning: self
+                .tuning
+                .as_ref()
+                .map(|tuning| tuning.state(fields, SOLVE)),
         }
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        if phase == ABSORB { self.absorb(agent, state) } else { self.solve(agent, state) }
+        if phase == ABSORB {
+            self.absorb(agent, state)
+        } else {
+            self.solve(agent, state)
+        }
     }
 
     /// Runs at the start and after events. A new link, whose ρ is still 0, gets the row's, and so do all links
     /// when ρ is a number. z moves with ρλ, so that the flow stays.
     fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { price, mut z, mut offer, mut penalty, tuning, .. } = state;
+        let State {
+            price,
+            mut z,
+            mut offer,
+            mut penalty,
+            tuning,
+            ..
+        } = state;
         for link in agent.links() {
             let (old, price) = (penalty[link], price[link.row]);
             if tuning.is_none() || old == 0.0 {
@@ -130,8 +171,17 @@ impl Rule for Admm {
 
 impl Admm {
     fn absorb(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { price, mut z, offer, mut penalty, tuning, .. } = state;
-        let alpha = tuning.as_ref().map_or(self.alpha, |tuning| tuning.relaxation(agent, self.alpha));
+        let State {
+            price,
+            mut z,
+            offer,
+            mut penalty,
+            tuning,
+            ..
+        } = state;
+        let alpha = tuning
+            .as_ref()
+            .map_or(self.alpha, |tuning| tuning.relaxation(agent, self.alpha));
         for link in agent.links().filter(|&link| offer.is_fresh(link)) {
             let mut q = offer.received(link);
             if self.sends_price {
@@ -145,12 +195,23 @@ impl Admm {
     }
 
     fn solve(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut z, mut offer, penalty, mut level, mut stiffness, mut tuning } = state;
+        let State {
+            mut x,
+            mut price,
+            mut z,
+            mut offer,
+            penalty,
+            mut level,
+            mut stiffness,
+            mut tuning,
+        } = state;
         for row in agent.slots() {
             let (mut r, mut s) = (z.sum(agent, row), penalty.sum(agent, row));
             if agent.links_of(row).len() == 0 {
                 // A row within this agent has no links. With r = sλ, this is the method of multipliers.
-                s = tuning.as_mut().map_or(self.rho[row], |tuning| tuning.local_penalty(row, price[row]));
+                s = tuning.as_mut().map_or(self.rho[row], |tuning| {
+                    tuning.local_penalty(row, price[row])
+                });
                 r = s * price[row];
             }
             (level[row], stiffness[row]) = (r, 1.0 / s);

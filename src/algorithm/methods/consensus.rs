@@ -14,14 +14,18 @@
 
 use super::pieces::primal_dual::{DUAL, PARAMETERS, PRIMAL, descend, extrapolation};
 use crate::{
-    Agent, ByRow, Error, Estimate, Fields, Kernel, Method, PerRow, PerVariable, Problem, Row, Rule, Setup, Variable,
+    Agent, ByRow, Error, Estimate, Fields, Kernel, Method, PerRow, PerVariable, Problem, Row, Rule,
+    Setup, Variable,
 };
 
-pub(super) static METHOD: Method =
-    Method::from_rule("consensus", "every agent estimates all of x (reformulation 3)", build)
-        .with_parameters(PARAMETERS)
-        .with_rule(RULE)
-        .assuming("convex costs, a reliable network, at most 2,000 variables");
+pub(super) static METHOD: Method = Method::from_rule(
+    "consensus",
+    "every agent estimates all of x (reformulation 3)",
+    build,
+)
+.with_parameters(PARAMETERS)
+.with_rule(RULE)
+.assuming("convex costs, a reliable network, at most 2,000 variables");
 
 const RULE: &str = "\
 next = clip(e - step * (grad(e) + At(ν + excess(A(e))) + L(μ) + L(e)))
@@ -70,11 +74,23 @@ impl Rule for Consensus {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut estimate, mut agreement, mut spread, mut work, mut activity } = state;
+        let State {
+            mut x,
+            mut price,
+            mut estimate,
+            mut agreement,
+            mut spread,
+            mut work,
+            mut activity,
+        } = state;
         let ahead = |old: f64, new: f64| old + self.extrapolation * (new - old);
         if phase == DUAL {
             estimate.laplacian(agent, &mut work);
-            for (((agreement, old), &new), step) in agreement.iter_mut().zip(&*spread).zip(&*work).zip(&self.dual_steps)
+            for (((agreement, old), &new), step) in agreement
+                .iter_mut()
+                .zip(&*spread)
+                .zip(&*work)
+                .zip(&self.dual_steps)
             {
                 *agreement += step * ahead(*old, new);
             }
@@ -82,29 +98,42 @@ impl Rule for Consensus {
         }
         agreement.laplacian(agent, &mut work);
         let (gradient, estimate, spread) = (&mut *work, &mut *estimate, &*spread);
-        (0..spread.len()).for_each(|column| gradient[column] += self.link_weights[column] * spread[column]);
+        (0..spread.len())
+            .for_each(|column| gradient[column] += self.link_weights[column] * spread[column]);
         for (slot, row) in agent.known_rows() {
             activity[slot] = row.activity(estimate);
             let force = price[slot] + self.row_weights[slot] * row.limits().excess(activity[slot]);
-            row.entries().for_each(|(column, value)| gradient[column] += value * force);
+            row.entries()
+                .for_each(|(column, value)| gradient[column] += value * force);
         }
-        (0..spread.len()).for_each(|column| estimate[column] -= self.primal_steps[column] * gradient[column]);
+        (0..spread.len())
+            .for_each(|column| estimate[column] -= self.primal_steps[column] * gradient[column]);
         for ((column, variable), x) in agent.columns().zip(agent.variables()).zip(&mut *x) {
             *x = (self.descend)(variable, *x, gradient[column], self.primal_steps[column]);
             estimate[column] = *x;
         }
         for (slot, row) in agent.known_rows() {
             let step = self.row_steps[slot];
-            price[slot] =
-                step * row.limits().excess(ahead(activity[slot], row.activity(estimate)) + price[slot] / step);
+            price[slot] = step
+                * row
+                    .limits()
+                    .excess(ahead(activity[slot], row.activity(estimate)) + price[slot] / step);
         }
     }
 
     /// An agent that has left takes its rows' multipliers with it.
     fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { x, mut price, mut estimate, activity: mut kept, .. } = state;
+        let State {
+            x,
+            mut price,
+            mut estimate,
+            activity: mut kept,
+            ..
+        } = state;
         estimate[agent.columns()].copy_from_slice(&x);
-        agent.known_rows().for_each(|(slot, _)| kept[slot] = price[slot]);
+        agent
+            .known_rows()
+            .for_each(|(slot, _)| kept[slot] = price[slot]);
         price.copy_from_slice(&kept);
     }
 
@@ -114,14 +143,16 @@ impl Rule for Consensus {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    let (facts, problem, extrapolation) = (setup.facts(), setup.facts().problem(), extrapolation(setup));
+    let (facts, problem, extrapolation) =
+        (setup.facts(), setup.facts().problem(), extrapolation(setup));
     // A row's multiplier reaches the estimates through all n of them, hence the 1/n.
     let crowd = (problem.agent_count() as f64).sqrt();
     let scales = (0..problem.variables().len()).map(|variable| facts.size_and_price(variable));
     let weights: Vec<f64> = scales.map(|(size, price)| price / size / crowd).collect();
     let primal_steps = setup.numbers("step", weights.iter().map(|weight| 1.0 / (3.1 * weight)));
     if let Some(step) = setup.given("step") {
-        let [row_weights, row_steps] = [1.0, step].map(|value| problem.rows().iter().map(|_| value).collect());
+        let [row_weights, row_steps] =
+            [1.0, step].map(|value| problem.rows().iter().map(|_| value).collect());
         let (dual_steps, link_weights) = (primal_steps.clone(), vec![1.0; weights.len()]);
         return Ok(Consensus {
             primal_steps,
@@ -134,11 +165,20 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
         }
         .into());
     }
-    let (laplacian_norm, row_weights) = ((2.0 * problem.largest_degree()).max(1e-9), row_weights(problem, &weights));
+    let (laplacian_norm, row_weights) = (
+        (2.0 * problem.largest_degree()).max(1e-9),
+        row_weights(problem, &weights),
+    );
     Ok(Consensus {
         primal_steps,
-        dual_steps: weights.iter().map(|weight| weight / laplacian_norm.powi(2)).collect(),
-        link_weights: weights.iter().map(|weight| weight / laplacian_norm).collect(),
+        dual_steps: weights
+            .iter()
+            .map(|weight| weight / laplacian_norm.powi(2))
+            .collect(),
+        link_weights: weights
+            .iter()
+            .map(|weight| weight / laplacian_norm)
+            .collect(),
         row_steps: row_weights.clone(),
         row_weights,
         extrapolation,
@@ -149,14 +189,43 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
 
 /// Weights that give A a norm of at most 1, in the metric of the variables' `weights`.
 fn row_weights(problem: &Problem, weights: &[f64]) -> ByRow {
-    let entries = |row| Row::entries(row).map(|(column, value)| (column, value.abs() / weights[column].sqrt()));
-    let norm = |row| entries(row).map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
-    let (norms, mut column_sums): (Vec<f64>, _) = (problem.rows().iter().map(norm).collect(), vec![0.0; weights.len()]);
+    let entries = |row| {
+        Row::entries(row).map(|(column, value)| (column, value.abs() / weights[column].sqrt()))
+    };
+    let norm = |row| {
+        entries(row)
+            .map(|entry| entry.1 * entry.1)
+            .sum::<f64>()
+            .sqrt()
+    };
+    let (norms, mut column_sums): (Vec<f64>, _) = (
+        problem.rows().iter().map(norm).collect(),
+        vec![0.0; weights.len()],
+    );
     for (row, norm) in problem.rows().iter().zip(&norms) {
         entries(row).for_each(|(column, value)| column_sums[column] += value / norm);
     }
     // With unit rows, the largest row sum of |A| |A|ᵀ bounds ‖A‖².
-    let row_sum = |(row, norm): (_, &f64)| entries(row).map(|(at, value)| value * column_sums[at]).sum::<f64>() / norm;
-    let overlap = problem.rows().iter().zip(&norms).map(row_sum).fold(1.0, f64::max);
-    norms.iter().map(|&norm| if norm > 0.0 { 1.0 / (overlap * norm * norm) } else { 1.0 }).collect()
+    let row_sum = |(row, norm): (_, &f64)| {
+        entries(row)
+            .map(|(at, value)| value * column_sums[at])
+            .sum::<f64>()
+            / norm
+    };
+    let overlap = problem
+        .rows()
+        .iter()
+        .zip(&norms)
+        .map(row_sum)
+        .fold(1.0, f64::max);
+    norms
+        .iter()
+        .map(|&norm| {
+            if norm > 0.0 {
+                1.0 / (overlap * norm * norm)
+            } else {
+                1.0
+            }
+        })
+        .collect()
 }

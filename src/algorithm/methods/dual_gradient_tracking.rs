@@ -18,7 +18,8 @@
 
 use super::pieces::gains::Gains;
 use crate::{
-    Agent, ByRow, Error, Facts, Fields, Kernel, Method, Parameter, PerRow, PerVariable, Rule, Setup, Variable,
+    Agent, ByRow, Error, Facts, Fields, Kernel, Method, Parameter, PerRow, PerVariable, Rule,
+    Setup, Variable,
 };
 
 pub(super) static METHOD: Method = Method::from_rule(
@@ -26,7 +27,11 @@ pub(super) static METHOD: Method = Method::from_rule(
     "prices pulled and imbalance pushed; the default on directed graphs",
     build,
 )
-.with_parameters(&[Parameter::positive("step", "how far prices move for a unit of tracked imbalance").shown_as("α")])
+.with_parameters(&[Parameter::positive(
+    "step",
+    "how far prices move for a unit of tracked imbalance",
+)
+.shown_as("α")])
 .with_rule(RULE)
 .assuming("convex costs; survives one-way links, loss, delay and sleeping agents")
 .handling_one_way_links()
@@ -63,8 +68,9 @@ struct State<'a> {
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
     let (facts, problem) = (setup.facts(), setup.facts().problem());
-    let is_curved =
-        |own: &Variable| own.limits().min == own.limits().max || own.cost().curvature_range(own.limits()).min > 0.0;
+    let is_curved = |own: &Variable| {
+        own.limits().min == own.limits().max || own.cost().curvature_range(own.limits()).min > 0.0
+    };
     let is_papers = setup.given("step").is_some()
         && problem.variables().iter().all(is_curved)
         && setup
@@ -72,21 +78,46 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
             .rows()
             .iter()
             .all(|row| row.limits().min == row.limits().max || row.entries().next().is_none());
-    let gains = if is_papers { Gains { pull: 1.0, ..Gains::of(setup) } } else { Gains::of(setup) };
-    let steps = setup.numbers("step", (0..problem.row_count()).map(|row| gains.gain * stiffness(facts, row)));
+    let gains = if is_papers {
+        Gains {
+            pull: 1.0,
+            ..Gains::of(setup)
+        }
+    } else {
+        Gains::of(setup)
+    };
+    let steps = setup.numbers(
+        "step",
+        (0..problem.row_count()).map(|row| gains.gain * stiffness(facts, row)),
+    );
     let stiffnesses = (!is_papers).then(|| steps.iter().map(|step| step / gains.gain).collect());
-    Ok(DualGradientTracking { steps: steps.into_iter().collect(), stiffnesses, gains }.into())
+    Ok(DualGradientTracking {
+        steps: steps.into_iter().collect(),
+        stiffnesses,
+        gains,
+    }
+    .into())
 }
 
 /// c is best about as stiff as the costs are. Linear ones leave only the scales to go by.
 fn stiffness(facts: &Facts, row: usize) -> f64 {
     let problem = facts.problem();
     let response = |(column, a): (usize, f64)| {
-        let (cost, limits) = (problem.variables()[column].cost(), problem.variables()[column].limits());
-        if limits.min == limits.max { 0.0 } else { a * a / cost.curvature_range(limits).min }
+        let (cost, limits) = (
+            problem.variables()[column].cost(),
+            problem.variables()[column].limits(),
+        );
+        if limits.min == limits.max {
+            0.0
+        } else {
+            a * a / cost.curvature_range(limits).min
+        }
     };
-    let curvature = problem.agent_count() as f64 / problem.rows()[row].entries().map(response).sum::<f64>();
-    (0.3 * curvature).min(4.0 * facts.stiffness(row)).max(0.05 * facts.stiffness(row))
+    let curvature =
+        problem.agent_count() as f64 / problem.rows()[row].entries().map(response).sum::<f64>();
+    (0.3 * curvature)
+        .min(4.0 * facts.stiffness(row))
+        .max(0.05 * facts.stiffness(row))
 }
 
 impl Rule for DualGradientTracking {
@@ -106,7 +137,11 @@ impl Rule for DualGradientTracking {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        if phase == MIX { self.mix(agent, state) } else { self.respond(agent, state) }
+        if phase == MIX {
+            self.mix(agent, state)
+        } else {
+            self.respond(agent, state)
+        }
     }
 
     fn keeps_time(&self) -> bool {
@@ -116,32 +151,58 @@ impl Rule for DualGradientTracking {
 
 impl DualGradientTracking {
     fn mix(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut price, mut inflow, offer, pushed, .. } = state;
+        let State {
+            mut price,
+            mut inflow,
+            offer,
+            pushed,
+            ..
+        } = state;
         for row in agent.slots() {
             let (mut apart, mut received) = (0.0, 0.0);
             for link in agent.links_of(row) {
                 apart += offer.received(link) - offer[row];
                 received += pushed.received(link);
             }
-            price[row] = offer[row] + self.gains.pull * apart / (1 + agent.links_of(row).len()) as f64;
+            price[row] =
+                offer[row] + self.gains.pull * apart / (1 + agent.links_of(row).len()) as f64;
             inflow[row] = received - agent.listeners(row) as f64 * pushed[row];
         }
     }
 
     fn respond(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, price, mut tracker, mut centre, inflow, mut offer, mut pushed, mut level } = state;
+        let State {
+            mut x,
+            price,
+            mut tracker,
+            mut centre,
+            inflow,
+            mut offer,
+            mut pushed,
+            mut level,
+        } = state;
         // With the slack minimised out, the proximal term is a spring from the share to aᵢx + offset.
-        let offset = |row, stiffness: f64, centre: &PerRow<'_>| price[row] / stiffness - centre[row];
+        let offset =
+            |row, stiffness: f64, centre: &PerRow<'_>| price[row] / stiffness - centre[row];
         if let Some(stiffnesses) = &self.stiffnesses {
-            agent.slots().for_each(|row| level[row] = offset(row, stiffnesses[row], &centre));
+            agent
+                .slots()
+                .for_each(|row| level[row] = offset(row, stiffnesses[row], &centre));
         }
         agent.minimise(&mut x, &mut level, |index, level| {
             let row = agent.slot(index);
-            self.stiffnesses.as_ref().map_or((price[row], 0.0), |stiffnesses| row.share.spring(stiffnesses[row], level))
+            self.stiffnesses
+                .as_ref()
+                .map_or((price[row], 0.0), |stiffnesses| {
+                    row.share.spring(stiffnesses[row], level)
+                })
         });
         for row in agent.slots() {
             let own = row.share.excess(level[row])
-                - self.stiffnesses.as_ref().map_or(0.0, |all| offset(row, all[row], &centre));
+                - self
+                    .stiffnesses
+                    .as_ref()
+                    .map_or(0.0, |all| offset(row, all[row], &centre));
             centre[row] += self.gains.drift * (own - centre[row]);
             tracker[row] = own + inflow[row];
             pushed[row] += tracker[row] / (1 + agent.listeners(row)) as f64;

@@ -11,7 +11,10 @@
 //! It assumes compact limits. The average x converges even where x̃ jumps, but only sublinearly.
 
 use super::pieces::subgradient::{DECAY, Decay, expect_finite_limits, unlimited};
-use crate::{Agent, ByRow, Error, Fields, Kernel, Method, Mixing, Parameter, PerRow, PerVariable, Rule, Setup};
+use crate::{
+    Agent, ByRow, Error, Fields, Kernel, Method, Mixing, Parameter, PerRow, PerVariable, Rule,
+    Setup,
+};
 
 pub(super) static METHOD: Method =
     Method::from_rule("dual-subgradient", "consensus on prices, with a running average of the responses", build)
@@ -44,13 +47,21 @@ struct State<'a> {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    if let Some(name) = unlimited(setup.problem(), |own| own.cost().curvature_range(own.limits()).min <= 0.0) {
+    if let Some(name) = unlimited(setup.problem(), |own| {
+        own.cost().curvature_range(own.limits()).min <= 0.0
+    }) {
         let reason = "its best response to a price may be infinite";
-        return Err(Error::new(format!("dual-subgradient needs a finite min and max on `{name}`: {reason}")));
+        return Err(Error::new(format!(
+            "dual-subgradient needs a finite min and max on `{name}`: {reason}"
+        )));
     }
     expect_finite_limits(setup);
     let facts = setup.facts();
-    Ok(DualSubgradient { steps: setup.by_row("step", |row| facts.stiffness(row)), decay: Decay::new(setup) }.into())
+    Ok(DualSubgradient {
+        steps: setup.by_row("step", |row| facts.stiffness(row)),
+        decay: Decay::new(setup),
+    }
+    .into())
 }
 
 impl Rule for DualSubgradient {
@@ -68,7 +79,14 @@ impl Rule for DualSubgradient {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut mixed, mut response, mut weight, mut pull } = state;
+        let State {
+            mut x,
+            mut price,
+            mut mixed,
+            mut response,
+            mut weight,
+            mut pull,
+        } = state;
         if phase == MIX {
             return price.mix(Mixing::Average, agent, &mut mixed);
         }

@@ -15,13 +15,18 @@
 
 use super::mismatch_auto::AutoMismatch;
 use super::pieces::primal_dual::{DUAL, PARAMETERS, PRIMAL, ascend, descend, extrapolation};
-use crate::{Agent, Error, Fields, Kernel, Method, PerRow, PerVariable, Problem, Rule, Setup, Variable};
+use crate::{
+    Agent, Error, Fields, Kernel, Method, PerRow, PerVariable, Problem, Rule, Setup, Variable,
+};
 
-pub(super) static METHOD: Method =
-    Method::from_rule("mismatch", "primal-dual dynamics with mismatch variables (reformulation 4)", build)
-        .with_parameters(PARAMETERS)
-        .with_rule(RULE)
-        .assuming("convex costs, a reliable network");
+pub(super) static METHOD: Method = Method::from_rule(
+    "mismatch",
+    "primal-dual dynamics with mismatch variables (reformulation 4)",
+    build,
+)
+.with_parameters(PARAMETERS)
+.with_rule(RULE)
+.assuming("convex costs, a reliable network");
 
 const RULE: &str = "\
 next = clip(x - step * (grad(x) + At(ν)))
@@ -53,9 +58,15 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
         return Ok(AutoMismatch::new(setup).into());
     }
     if step > 3.0 * stable {
-        setup.warn(format!("is only known to be stable here for steps up to {stable:.2e}"));
+        setup.warn(format!(
+            "is only known to be stable here for steps up to {stable:.2e}"
+        ));
     }
-    Ok(Mismatch { step, extrapolation }.into())
+    Ok(Mismatch {
+        step,
+        extrapolation,
+    }
+    .into())
 }
 
 impl Rule for Mismatch {
@@ -76,8 +87,20 @@ impl Rule for Mismatch {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut y, mut y_ahead, mut x_ahead, mut pull, mut activity, mut spread } = state;
-        let Self { step, extrapolation } = *self;
+        let State {
+            mut x,
+            mut price,
+            mut y,
+            mut y_ahead,
+            mut x_ahead,
+            mut pull,
+            mut activity,
+            mut spread,
+        } = state;
+        let Self {
+            step,
+            extrapolation,
+        } = *self;
         if phase == PRIMAL {
             agent.pull(&price, &mut pull);
             for (index, variable) in agent.variables().iter().enumerate() {
@@ -111,6 +134,12 @@ fn stable_step(problem: &Problem) -> f64 {
     }
     let coupling = squares.into_iter().fold(f64::MIN_POSITIVE, f64::max) + 4.0 * degree * degree;
     let steepness = |variable: &Variable| variable.cost().curvature_range(variable.limits()).max;
-    let half = problem.variables().iter().map(steepness).filter(|most| most.is_finite()).fold(0.0, f64::max) / 2.0;
+    let half = problem
+        .variables()
+        .iter()
+        .map(steepness)
+        .filter(|most| most.is_finite())
+        .fold(0.0, f64::max)
+        / 2.0;
     2.0 / (half + (half * half + 4.0 * coupling).sqrt())
 }

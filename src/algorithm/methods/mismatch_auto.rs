@@ -35,11 +35,17 @@ pub(crate) struct State<'a> {
 
 impl AutoMismatch {
     pub(super) fn new(setup: &Setup<'_>) -> Self {
-        Self { weights: Weights::new(setup) }
+        Self {
+            weights: Weights::new(setup),
+        }
     }
 
     pub(crate) fn halpern(&self, iteration: u64) -> Halpern {
-        if self.weights.adapts { Halpern::reflected(iteration) } else { Halpern::PLAIN }
+        if self.weights.adapts {
+            Halpern::reflected(iteration)
+        } else {
+            Halpern::PLAIN
+        }
     }
 }
 
@@ -62,8 +68,17 @@ impl Rule for AutoMismatch {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut y, mut y_ahead, mut iterate, mut steps, mut work, mut activity, mut spread } =
-            state;
+        let State {
+            mut x,
+            mut price,
+            mut y,
+            mut y_ahead,
+            mut iterate,
+            mut steps,
+            mut work,
+            mut activity,
+            mut spread,
+        } = state;
         let halpern = self.halpern(agent.iteration());
         if phase == PRIMAL {
             if self.weights.adapts && epoch::begins(agent) {
@@ -76,7 +91,10 @@ impl Rule for AutoMismatch {
             price.laplacian(agent, &mut spread);
             for row in agent.slots() {
                 let next = y[row] - steps.y[row] * spread[row];
-                (y[row], y_ahead[row]) = (halpern.step(y[row], next, steps.y_anchor[row]), 2.0 * next - y[row]);
+                (y[row], y_ahead[row]) = (
+                    halpern.step(y[row], next, steps.y_anchor[row]),
+                    2.0 * next - y[row],
+                );
             }
             return;
         }
@@ -87,7 +105,12 @@ impl Rule for AutoMismatch {
         agent.activity(&work, &mut activity);
         y_ahead.laplacian(agent, &mut spread);
         for row in agent.slots() {
-            let next = ascend(price[row], steps.price[row], activity[row] + spread[row], row.share);
+            let next = ascend(
+                price[row],
+                steps.price[row],
+                activity[row] + spread[row],
+                row.share,
+            );
             price[row] = halpern.step(price[row], next, steps.price_anchor[row]);
         }
         if self.weights.adapts && epoch::is_last(agent.iteration()) {

@@ -13,20 +13,26 @@
 
 use super::pieces::subgradient::{DECAY, Decay, expect_finite_limits};
 use crate::{
-    Agent, ByRow, Error, Fields, Interval, Kernel, Method, Mixing, Parameter, PerLink, PerRow, PerVariable, Rule,
-    Setup, Slot,
+    Agent, ByRow, Error, Fields, Interval, Kernel, Method, Mixing, Parameter, PerLink, PerRow,
+    PerVariable, Rule, Setup, Slot,
 };
 
-pub(super) static METHOD: Method =
-    Method::from_rule("primal-decomposition", "agents trade shares of each row, relaxed by a penalty", build)
-        .with_parameters(&[
-            Parameter::positive("step", "the first step on the allocations").shown_as("γ"),
-            DECAY,
-            Parameter::positive("penalty", "price of exceeding an allocation; must exceed every multiplier")
-                .shown_as("M"),
-        ])
-        .with_rule(RULE)
-        .assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
+pub(super) static METHOD: Method = Method::from_rule(
+    "primal-decomposition",
+    "agents trade shares of each row, relaxed by a penalty",
+    build,
+)
+.with_parameters(&[
+    Parameter::positive("step", "the first step on the allocations").shown_as("γ"),
+    DECAY,
+    Parameter::positive(
+        "penalty",
+        "price of exceeding an allocation; must exceed every multiplier",
+    )
+    .shown_as("M"),
+])
+.with_rule(RULE)
+.assuming("convex costs, finite limits, one variable an agent, a reliable network; sublinear");
 
 const RULE: &str = "\
 x, μ = argmin and multipliers of f(x) + penalty * |excess(A(x) - y)|
@@ -63,8 +69,14 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
     let degree = facts.problem().largest_degree().max(1e-9);
     Ok(PrimalDecomposition {
         corners: match setup.given("step") {
-            Some(_) => setup.row_sizes().iter().map(|size| setup.price_per_unit() / (CORNER * size * size)).collect(),
-            None => (0..problem.row_count()).map(|row| facts.stiffness(row) / CORNER).collect(),
+            Some(_) => setup
+                .row_sizes()
+                .iter()
+                .map(|size| setup.price_per_unit() / (CORNER * size * size))
+                .collect(),
+            None => (0..problem.row_count())
+                .map(|row| facts.stiffness(row) / CORNER)
+                .collect(),
         },
         steps: setup.by_row("step", |row| 0.5 / (facts.stiffness(row) * degree)),
         penalties: setup.by_row("penalty", |row| 10.0 * facts.premium() * facts.price(row)),
@@ -96,11 +108,21 @@ impl Rule for PrimalDecomposition {
     }
 
     fn update(&self, phase: usize, agent: &Agent<'_>, state: State<'_>) {
-        let State { mut x, mut price, mut allocation, mut traded, mut work } = state;
+        let State {
+            mut x,
+            mut price,
+            mut allocation,
+            mut traded,
+            mut work,
+        } = state;
         if phase == SOLVE {
             agent.slots().for_each(|row| work[row] = -allocation[row]);
-            agent.minimise(&mut x, &mut work, |index, level| self.penalty(agent.slot(index), level));
-            return agent.slots().for_each(|row| price[row] = self.penalty(row, work[row]).0);
+            agent.minimise(&mut x, &mut work, |index, level| {
+                self.penalty(agent.slot(index), level)
+            });
+            return agent
+                .slots()
+                .for_each(|row| price[row] = self.penalty(row, work[row]).0);
         }
         price.mix(Mixing::Laplacian, agent, &mut work);
         let shrink = self.decay.now(agent);
@@ -115,6 +137,8 @@ impl Rule for PrimalDecomposition {
 
     /// What was traded over a link that has gone is taken back, so that Σy stays 0.
     fn prepare(&self, agent: &Agent<'_>, mut state: State<'_>) {
-        agent.slots().for_each(|row| state.allocation[row] = state.traded.sum(agent, row));
+        agent
+            .slots()
+            .for_each(|row| state.allocation[row] = state.traded.sum(agent, row));
     }
 }

@@ -13,15 +13,19 @@
 
 use super::pieces::subgradient::expect_finite_limits;
 use crate::{
-    Agent, ByRow, Error, Fields, Kernel, Method, Mixing, Parameter, PerLink, PerRow, PerVariable, Rule, Setup,
+    Agent, ByRow, Error, Fields, Kernel, Method, Mixing, Parameter, PerLink, PerRow, PerVariable,
+    Rule, Setup,
 };
 
-pub(super) static METHOD: Method =
-    Method::from_rule("tracking-admm", "ADMM with the violation tracked by dynamic consensus", build)
-        .with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
-        .with_rule(RULE)
-        .handling_hessians()
-        .assuming("convex costs, finite limits, a reliable network");
+pub(super) static METHOD: Method = Method::from_rule(
+    "tracking-admm",
+    "ADMM with the violation tracked by dynamic consensus",
+    build,
+)
+.with_parameters(&[Parameter::positive("penalty", "weight of the tracked violation").shown_as("c")])
+.with_rule(RULE)
+.handling_hessians()
+.assuming("convex costs, finite limits, a reliable network");
 
 const RULE: &str = "\
 δ = W(d), l = W(λ)
@@ -51,7 +55,10 @@ struct State<'a> {
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
     expect_finite_limits(setup);
     let facts = setup.facts();
-    Ok(TrackingAdmm { penalty: setup.by_row("penalty", |row| 0.05 * facts.stiffness(row)) }.into())
+    Ok(TrackingAdmm {
+        penalty: setup.by_row("penalty", |row| 0.05 * facts.stiffness(row)),
+    }
+    .into())
 }
 
 impl Rule for TrackingAdmm {
@@ -85,7 +92,8 @@ impl Rule for TrackingAdmm {
             price.mix(Mixing::Average, agent, &mut mixed_price);
             tracker.mix(Mixing::Average, agent, &mut mixed_tracker);
             for link in agent.links().filter(|&link| tracker.is_up(link)) {
-                taken[link] += agent.averaging_weight(link) * (tracker.received(link) - tracker[link.row]);
+                taken[link] +=
+                    agent.averaging_weight(link) * (tracker.received(link) - tracker[link.row]);
             }
             return;
         }
@@ -105,11 +113,19 @@ impl Rule for TrackingAdmm {
 
     /// What was taken over a link that has gone is given back, so that Σd stays Σv.
     fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
-        let State { x, mut tracker, mut violation, taken, .. } = state;
+        let State {
+            x,
+            mut tracker,
+            mut violation,
+            taken,
+            ..
+        } = state;
         agent.activity(&x, &mut violation);
         for row in agent.slots() {
             violation[row] = row.share.excess(violation[row]);
-            tracker[row] = agent.links_of(row).fold(violation[row], |sum, link| sum + taken[link]);
+            tracker[row] = agent
+                .links_of(row)
+                .fold(violation[row], |sum, link| sum + taken[link]);
         }
     }
 

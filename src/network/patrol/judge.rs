@@ -29,9 +29,19 @@ pub(super) struct Judge {
 
 impl Judge {
     /// The rows that should be awake, ascending.
-    pub(super) fn decide(&mut self, awake: &[u32], readings: impl Iterator<Item = Reading>) -> Vec<u32> {
+    pub(super) fn decide(
+        &mut self,
+        awake: &[u32],
+        readings: impl Iterator<Item = Reading>,
+    ) -> Vec<u32> {
         let (mut next, mut violated, mut unsettled) = (Vec::new(), Vec::new(), 0.0f64);
-        for Reading { row, overshoot: [above, below], size, can_sleep } in readings {
+        for Reading {
+            row,
+            overshoot: [above, below],
+            size,
+            can_sleep,
+        } in readings
+        {
             let excess = above.max(below);
             if can_sleep && awake.binary_search(&row).is_err() {
                 violated.extend((excess > 1e-13 * size).then_some((excess / size, row)));
@@ -42,7 +52,11 @@ impl Judge {
                 continue;
             }
             let (slack_rounds, sleeps) = self.records.entry(row).or_default();
-            *slack_rounds = if -excess > SLACK * size.min(-above - below) { *slack_rounds + 1 } else { 0 };
+            *slack_rounds = if -excess > SLACK * size.min(-above - below) {
+                *slack_rounds + 1
+            } else {
+                0
+            };
             if *slack_rounds >= PATIENCE << (*sleeps).min(24) {
                 (*slack_rounds, *sleeps) = (0, *sleeps + 1);
             } else {
@@ -51,7 +65,12 @@ impl Judge {
         }
         violated.retain(|&(excess, _)| excess > CLEARLY * unsettled);
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));
-        next.extend(violated.iter().take(BATCH.max(awake.len() / 4)).map(|&(_, row)| row));
+        next.extend(
+            violated
+                .iter()
+                .take(BATCH.max(awake.len() / 4))
+                .map(|&(_, row)| row),
+        );
         next.sort_unstable();
         next
     }
@@ -65,8 +84,21 @@ mod tests {
     fn a_row_that_is_violated_whenever_it_sleeps_sleeps_ever_more_rarely() {
         let (mut judge, mut awake, mut sleeps) = (Judge::default(), vec![0], 0);
         for _ in 0..1000 {
-            let overshoot = if awake.is_empty() { [1.0, -3.0] } else { [-1.0, -1.0] };
-            awake = judge.decide(&awake, [Reading { row: 0, overshoot, size: 1.0, can_sleep: true }].into_iter());
+            let overshoot = if awake.is_empty() {
+                [1.0, -3.0]
+            } else {
+                [-1.0, -1.0]
+            };
+            awake = judge.decide(
+                &awake,
+                [Reading {
+                    row: 0,
+                    overshoot,
+                    size: 1.0,
+                    can_sleep: true,
+                }]
+                .into_iter(),
+            );
             sleeps += usize::from(awake.is_empty());
         }
         assert_eq!(sleeps, 8);

@@ -62,10 +62,22 @@ pub(super) struct Sentry {
 }
 
 impl Sentry {
-    pub(super) fn enter(&mut self, round: Round, parent: Option<usize>, neighbours: impl Iterator<Item = usize>) {
+    pub(super) fn enter(
+        &mut self,
+        round: Round,
+        parent: Option<usize>,
+        neighbours: impl Iterator<Item = usize>,
+    ) {
         self.awaited = neighbours.filter(|&other| Some(other) != parent).collect();
-        (self.owed, self.silent, self.owes_parent) = (self.awaited.clone(), self.awaited.clone(), true);
-        (self.round, self.parent, self.sample, self.sums, self.reported_at) = (Some(round), parent, None, None, None);
+        (self.owed, self.silent, self.owes_parent) =
+            (self.awaited.clone(), self.awaited.clone(), true);
+        (
+            self.round,
+            self.parent,
+            self.sample,
+            self.sums,
+            self.reported_at,
+        ) = (Some(round), parent, None, None, None);
     }
 
     pub(super) fn is_due(&self, iteration: u64) -> bool {
@@ -75,7 +87,11 @@ impl Sentry {
     /// The sums are kept only if they may have to be sent again.
     pub(super) fn report(&mut self, now: u64, faults: Faults) -> Option<(usize, Content)> {
         self.reported_at = Some(now);
-        let sums = if faults.any() { self.sums.clone() } else { self.sums.take() };
+        let sums = if faults.any() {
+            self.sums.clone()
+        } else {
+            self.sums.take()
+        };
         Some((self.parent?, Content::Report(sums?)))
     }
 

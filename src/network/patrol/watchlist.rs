@@ -17,15 +17,31 @@ pub(super) struct Watchlist {
 
 impl Watchlist {
     pub(super) fn of(problem: &Problem) -> Self {
-        let can_sleep: Vec<bool> = problem.rows.iter().map(|row| problem.can_sleep(row)).collect();
-        let is_watched: Vec<bool> =
-            problem.rows.iter().zip(&can_sleep).map(|(row, &sleeps)| sleeps || problem.is_shared(row)).collect();
-        let rows: Vec<u32> = (0..can_sleep.len() as u32).filter(|&row| is_watched[row as usize]).collect();
+        let can_sleep: Vec<bool> = problem
+            .rows
+            .iter()
+            .map(|row| problem.can_sleep(row))
+            .collect();
+        let is_watched: Vec<bool> = problem
+            .rows
+            .iter()
+            .zip(&can_sleep)
+            .map(|(row, &sleeps)| sleeps || problem.is_shared(row))
+            .collect();
+        let rows: Vec<u32> = (0..can_sleep.len() as u32)
+            .filter(|&row| is_watched[row as usize])
+            .collect();
         let limits = rows.iter().map(|&row| problem.rows[row as usize].limits);
         Self {
-            reals: limits.map(|limits| u64::from(limits.min.is_finite()) + u64::from(limits.max.is_finite())).sum(),
+            reals: limits
+                .map(|limits| u64::from(limits.min.is_finite()) + u64::from(limits.max.is_finite()))
+                .sum(),
             columns: Transpose::of(problem, |row, _| is_watched[row]),
-            shares: problem.rows.iter().map(|row| row.limits.scaled(1.0 / row.columns.len().max(1) as f64)).collect(),
+            shares: problem
+                .rows
+                .iter()
+                .map(|row| row.limits.scaled(1.0 / row.columns.len().max(1) as f64))
+                .collect(),
             rows,
             can_sleep,
         }

@@ -15,27 +15,50 @@ pub(in crate::run) struct Built {
 }
 
 impl Built {
-    pub(in crate::run) fn new(problem: &Problem, situation: &Situation, site: &Site) -> Result<Self> {
+    pub(in crate::run) fn new(
+        problem: &Problem,
+        situation: &Situation,
+        site: &Site,
+    ) -> Result<Self> {
         let (selection, faults) = (&situation.algorithm, situation.faults);
-        let (method, mut setup) = (selection.method, selection.setup(problem, &site.facts, faults.delivery()));
+        let (method, mut setup) = (
+            selection.method,
+            selection.setup(problem, &site.facts, faults.delivery()),
+        );
         check_suits(selection, &site.facts.problem)?;
         let mut kernel = method.kernel(&mut setup)?;
         if faults.any() && !method.survives_faults {
             setup.warn("assumes a reliable network; with these faults it may stall or diverge");
         }
         if selection.rows == Rows::Lazy && kernel.spans_graph() {
-            let what = if kernel.estimates_x() { "estimates of x" } else { "values of its variables" };
-            refuse!("{} sends {what}, not rows, so `rows: lazy` would save it nothing; use admm", method.name);
+            let what = if kernel.estimates_x() {
+                "estimates of x"
+            } else {
+                "values of its variables"
+            };
+            refuse!(
+                "{} sends {what}, not rows, so `rows: lazy` would save it nothing; use admm",
+                method.name
+            );
         }
         if problem.graph.is_directed
-            && let Some(field) =
-                kernel.fields.iter().find(|own| own.extent == Extent::Channel && own.sent_after.is_some())
+            && let Some(field) = kernel
+                .fields
+                .iter()
+                .find(|own| own.extent == Extent::Channel && own.sent_after.is_some())
         {
-            refuse!("{} sends `{}` link by link, which needs two-way links", method.name, field.name);
+            refuse!(
+                "{} sends `{}` link by link, which needs two-way links",
+                method.name,
+                field.name
+            );
         }
-        let (agents, count) = (&problem.agents, |agent: usize| problem.agents.columns(agent).len());
-        if let Some(odd) =
-            (0..agents.len()).take_while(|_| kernel.sends_variables()).find(|&agent| count(agent) != count(0))
+        let (agents, count) = (&problem.agents, |agent: usize| {
+            problem.agents.columns(agent).len()
+        });
+        if let Some(odd) = (0..agents.len())
+            .take_while(|_| kernel.sends_variables())
+            .find(|&agent| count(agent) != count(0))
         {
             refuse!(
                 "{} sends a value for each variable, so all agents need equally many; `{}` has {} and `{}` has {}",
@@ -46,26 +69,53 @@ impl Built {
                 count(odd)
             );
         }
-        add_twin(&mut kernel, problem, &site.cluster.own(problem.agent_count()));
-        let warnings = setup.warnings.iter().map(|warning| format!("{} {warning}", method.name)).collect();
-        Ok(Self { kernel: Arc::new(kernel), automatic: setup.automatic, warnings })
+        add_twin(
+            &mut kernel,
+            problem,
+            &site.cluster.own(problem.agent_count()),
+        );
+        let warnings = setup
+            .warnings
+            .iter()
+            .map(|warning| format!("{} {warning}", method.name))
+            .collect();
+        Ok(Self {
+            kernel: Arc::new(kernel),
+            automatic: setup.automatic,
+            warnings,
+        })
     }
 
     /// Refuses a run that would not fit, with its rows as they are at the start.
-    pub(in crate::run) fn check_size(&self, problem: &Problem, situation: &Situation) -> Result<()> {
+    pub(in crate::run) fn check_size(
+        &self,
+        problem: &Problem,
+        situation: &Situation,
+    ) -> Result<()> {
         let is_lazy = laziness::applies(problem, situation);
-        let rows =
-            (0..problem.rows.len() as u32).filter(|&row| !(is_lazy && problem.can_sleep(&problem.rows[row as usize])));
-        footprint::check(problem, &rows.collect::<Vec<_>>(), situation, &self.kernel, 1)
+        let rows = (0..problem.rows.len() as u32)
+            .filter(|&row| !(is_lazy && problem.can_sleep(&problem.rows[row as usize])));
+        footprint::check(
+            problem,
+            &rows.collect::<Vec<_>>(),
+            situation,
+            &self.kernel,
+            1,
+        )
     }
 }
 
 fn check_suits(selection: &Selection, problem: &Problem) -> Result<()> {
     let (method, other) = (selection.method, default_for(problem).name);
     if problem.graph.is_directed && !method.handles_one_way_links {
-        refuse!("{} needs two-way links, and this graph is directed; use {other}", method.name);
+        refuse!(
+            "{} needs two-way links, and this graph is directed; use {other}",
+            method.name
+        );
     }
-    if problem.graph.is_directed && (selection.rows == Rows::Lazy || selection.scope == Scope::Support) {
+    if problem.graph.is_directed
+        && (selection.rows == Rows::Lazy || selection.scope == Scope::Support)
+    {
         refuse!("`rows: lazy` and `scope: support` need two-way links, and this graph is directed");
     }
     if let Some(agent) = problem.coupled_agent().filter(|_| !method.handles_hessians) {

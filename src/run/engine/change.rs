@@ -19,36 +19,56 @@ impl Engine {
         iteration: u64,
     ) -> Result<u64> {
         let before = &self.situation;
-        let retuned = after.algorithm.values != before.algorithm.values || after.faults.any() != before.faults.any();
+        let retuned = after.algorithm.values != before.algorithm.values
+            || after.faults.any() != before.faults.any();
         if !retuned && after.faults == before.faults && problem == self.layout.problem {
             self.situation = after;
             return Ok(0);
         }
-        let scope = if self.kernel.spans_graph() { Scope::Network } else { after.algorithm.scope };
+        let scope = if self.kernel.spans_graph() {
+            Scope::Network
+        } else {
+            after.algorithm.scope
+        };
         let mut concerned = concerned(&self.layout.problem, &problem, scope);
-        concerned.iter_mut().for_each(|concerned| *concerned |= retuned);
+        concerned
+            .iter_mut()
+            .for_each(|concerned| *concerned |= retuned);
 
-        let patrol = laziness::applies(&self.site.facts.problem, &after).then(|| match self.patrol.clone() {
-            Some(mut patrol) => {
-                patrol.after_event(problem.clone(), &concerned, iteration);
-                patrol
+        let patrol = laziness::applies(&self.site.facts.problem, &after).then(|| {
+            match self.patrol.clone() {
+                Some(mut patrol) => {
+                    patrol.after_event(problem.clone(), &concerned, iteration);
+                    patrol
+                }
+                None => Patrol::new(problem.clone(), self.site.facts.clone(), iteration),
             }
-            None => Patrol::new(problem.clone(), self.site.facts.clone(), iteration),
         });
         let built = Built::new(&problem, &after, &self.site)?;
         let mut next = Self::empty(problem, after, self.site.clone(), built, patrol)?;
         let layout = next.layout.clone();
         next.carry_over(self);
         for place in layout.all().filter(|&place| concerned[layout.agent(place)]) {
-            for (x, variable) in
-                next.x_mut()[layout.variables(place..place + 1)].iter_mut().zip(layout.own_variables(place))
+            for (x, variable) in next.x_mut()[layout.variables(place..place + 1)]
+                .iter_mut()
+                .zip(layout.own_variables(place))
             {
                 let kept = variable.limits.clip(*x);
-                *x = if variable.cost.slope(kept).is_finite() { kept } else { variable.initial() };
+                *x = if variable.cost.slope(kept).is_finite() {
+                    kept
+                } else {
+                    variable.initial()
+                };
             }
         }
-        let has_new_row = |place: usize| layout.rows(place).any(|row| self.layout.find(place, row).is_none());
-        let touched = layout.all().filter(|&place| concerned[layout.agent(place)] || has_new_row(place));
+        let has_new_row = |place: usize| {
+            layout
+                .rows(place)
+                .any(|row| self.layout.find(place, row).is_none())
+        };
+        let touched = layout
+            .all()
+            .filter(|&place| concerned[layout.agent(place)] || has_new_row(place));
         next.prepare(touched.map(|place| place..place + 1))?;
         let sent = next.take_mail(self, iteration);
         if next.kernel.keeps_time {
@@ -60,10 +80,20 @@ impl Engine {
 
     /// Returns the reals of the messages that have changed.
     pub(super) fn take_mail(&mut self, previous: &Self, iteration: u64) -> u64 {
-        self.network.open(&self.layout, &self.kernel.fields, &mut self.state);
-        let stage = Stage { layout: &self.layout, fields: &self.kernel.fields, state: &self.state };
-        let old = Stage { layout: &previous.layout, fields: &previous.kernel.fields, state: &previous.state };
-        self.network.take_over(stage, old, &previous.network, iteration)
+        self.network
+            .open(&self.layout, &self.kernel.fields, &mut self.state);
+        let stage = Stage {
+            layout: &self.layout,
+            fields: &self.kernel.fields,
+            state: &self.state,
+        };
+        let old = Stage {
+            layout: &previous.layout,
+            fields: &previous.kernel.fields,
+            state: &previous.state,
+        };
+        self.network
+            .take_over(stage, old, &previous.network, iteration)
     }
 
     /// Each agent keeps what it held for the rows and links that it still has.
@@ -71,17 +101,22 @@ impl Engine {
         let (new, old) = (&*self.layout, &*previous.layout);
         for (field, values) in self.kernel.fields.iter().zip(&mut self.state) {
             let mut earlier = previous.kernel.fields.iter().zip(&previous.state);
-            let Some((_, before)) = earlier.find(|(other, _)| other.is_same(field)) else { continue };
+            let Some((_, before)) = earlier.find(|(other, _)| other.is_same(field)) else {
+                continue;
+            };
             match field.extent {
                 Extent::Variable | Extent::Estimate => {
                     let own = new.part(field.extent, new.all());
                     values[own.clone()].copy_from_slice(&before[own]);
                 }
-                Extent::Slot => new.slots_since(old).for_each(|(slot, was)| values[slot] = before[was]),
+                Extent::Slot => new
+                    .slots_since(old)
+                    .for_each(|(slot, was)| values[slot] = before[was]),
                 Extent::Channel => {
                     new.channels_since(old, new.width).for_each(|channel| {
                         if let Some((edge, lane)) = channel.before {
-                            values[channel.edge * new.width + channel.lane] = before[edge * old.width + lane];
+                            values[channel.edge * new.width + channel.lane] =
+                                before[edge * old.width + lane];
                         }
                     });
                 }

@@ -7,20 +7,36 @@ pub(crate) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<
     let differs = |agent: usize| {
         let columns = after.agents.columns(agent);
         before.variables()[columns.clone()] != after.variables()[columns]
-            || !before.graph.neighbours(agent).eq(after.graph.neighbours(agent))
+            || !before
+                .graph
+                .neighbours(agent)
+                .eq(after.graph.neighbours(agent))
     };
     let mut concerned: Vec<bool> = (0..after.agent_count()).map(differs).collect();
     let rewired = before.graph != after.graph;
     for (old, new) in before.rows.iter().zip(&after.rows) {
         if old != new {
-            [old, new].iter().flat_map(|row| after.agents.owners_of(row)).for_each(|agent| concerned[agent] = true);
+            [old, new]
+                .iter()
+                .flat_map(|row| after.agents.owners_of(row))
+                .for_each(|agent| concerned[agent] = true);
         }
         if scope == Scope::Support && (rewired || old.columns != new.columns) {
             let (old, new) = (before.carriers(old, scope), after.carriers(new, scope));
             let carries = |carriers: &[usize], agent: usize| carriers.binary_search(&agent).is_ok();
-            for agent in old.iter().chain(&new).copied().filter(|&agent| carries(&old, agent) != carries(&new, agent)) {
-                let partners = after.graph.neighbours(agent).filter(|&other| carries(&new, other));
-                partners.chain([agent]).for_each(|agent| concerned[agent] = true);
+            for agent in old
+                .iter()
+                .chain(&new)
+                .copied()
+                .filter(|&agent| carries(&old, agent) != carries(&new, agent))
+            {
+                let partners = after
+                    .graph
+                    .neighbours(agent)
+                    .filter(|&other| carries(&new, other));
+                partners
+                    .chain([agent])
+                    .for_each(|agent| concerned[agent] = true);
             }
         }
     }

@@ -11,16 +11,29 @@ impl Engine {
     pub(in crate::run) fn first_nan(&self) -> Option<String> {
         let (bound, layout) = (self.kernel.bound::<Equations>()?, &*self.layout);
         let statuses = &self.state[bound.rule.status_field()];
-        let own =
-            || layout.all().map(|place| (statuses[layout.variables(place..place + 1).start], layout.agent(place)));
+        let own = || {
+            layout.all().map(|place| {
+                (
+                    statuses[layout.variables(place..place + 1).start],
+                    layout.agent(place),
+                )
+            })
+        };
         let least = |values: &mut dyn Iterator<Item = f64>| {
             let mut negated = [-values.fold(f64::INFINITY, f64::min)];
             self.site.cluster.max(&mut negated);
             Some(-negated[0]).filter(|least| least.is_finite())
         };
-        let first = least(&mut statuses.iter().copied().filter(|&status| Equations::is_blamed(status)))?;
+        let first = least(
+            &mut statuses
+                .iter()
+                .copied()
+                .filter(|&status| Equations::is_blamed(status)),
+        )?;
         let agent = least(&mut own().filter(|own| own.0 == first).map(|own| own.1 as f64))?;
-        bound.rule.explain(first, layout.problem.agents.name(agent as usize))
+        bound
+            .rule
+            .explain(first, layout.problem.agents.name(agent as usize))
     }
 
     /// What `agent` will compute in `iteration`, which is the next one. Empty if it sleeps then.
@@ -30,12 +43,24 @@ impl Engine {
         ahead.step_through(iteration, last);
         let (layout, lines) = (&*ahead.seen, Cell::new(Vec::new()));
         if ahead.network.awake().is_none_or(|awake| awake[agent]) {
-            let phase = Phase { layout, kernel: &self.kernel, network: &ahead.network, iteration, number: last };
+            let phase = Phase {
+                layout,
+                kernel: &self.kernel,
+                network: &ahead.network,
+                iteration,
+                number: last,
+            };
             let (agents, mut state) = (agent..agent + 1, super::parts(&mut ahead.state));
             let (inboxes, mut parts) = phase.open(agents.clone(), &mut state, 0);
-            let block =
-                Block { layout, clock: ahead.network.clock(layout, agent, iteration), agents, inboxes: &inboxes };
-            bound.each_agent(&block, &mut parts, |agent, state| lines.set(bound.rule.work_out(agent, state)));
+            let block = Block {
+                layout,
+                clock: ahead.network.clock(layout, agent, iteration),
+                agents,
+                inboxes: &inboxes,
+            };
+            bound.each_agent(&block, &mut parts, |agent, state| {
+                lines.set(bound.rule.work_out(agent, state))
+            });
         }
         Some(lines.take())
     }

@@ -25,23 +25,54 @@ pub(super) fn check(
             grouped(MOST_ESTIMATED_VARIABLES as u64)
         );
     }
-    let (agents, edges) = (problem.agent_count() as f64, 2.0 * problem.graph.link_count() as f64);
+    let (agents, edges) = (
+        problem.agent_count() as f64,
+        2.0 * problem.graph.link_count() as f64,
+    );
     let rows = || carried.iter().map(|&row| &problem.rows[row as usize]);
     let shared = rows().filter(|row| problem.is_shared(row)).count();
     let whole = algorithm.scope == Scope::Network && shared == carried.len();
     let (slots, channels) = match algorithm.scope {
-        _ if kernel.estimates_x() => (agents * (variables + carried.len()) as f64, edges * variables as f64),
+        _ if kernel.estimates_x() => (
+            agents * (variables + carried.len()) as f64,
+            edges * variables as f64,
+        ),
         _ if kernel.spans_graph() => (agents * carried.len() as f64, edges * carried.len() as f64),
-        Scope::Network => (agents * shared as f64 + carried.len() as f64, edges * shared as f64),
-        Scope::Support => {
-            (rows().map(|row| row.columns.len() as f64).sum(), problem.channels_of(rows(), Scope::Support) as f64)
-        }
+        Scope::Network => (
+            agents * shared as f64 + carried.len() as f64,
+            edges * shared as f64,
+        ),
+        Scope::Support => (
+            rows().map(|row| row.columns.len() as f64).sum(),
+            problem.channels_of(rows(), Scope::Support) as f64,
+        ),
     };
-    let count = |extent| kernel.fields.iter().filter(|field| field.extent == extent).count() as f64;
-    let (per_slot, per_channel) = (count(Extent::Slot) + count(Extent::Estimate) + 3.0, count(Extent::Channel));
-    let index_bytes = if whole || kernel.estimates_x() { 20.0 * edges } else { 20.0 * (channels + slots) };
-    let sent = if per_channel > 0.0 { channels + slots } else { slots };
-    let mail = if faults.any() { 16.0 * (channels + (faults.delay + 1) as f64 * (sent + 2.0 * edges)) } else { 0.0 };
+    let count = |extent| {
+        kernel
+            .fields
+            .iter()
+            .filter(|field| field.extent == extent)
+            .count() as f64
+    };
+    let (per_slot, per_channel) = (
+        count(Extent::Slot) + count(Extent::Estimate) + 3.0,
+        count(Extent::Channel),
+    );
+    let index_bytes = if whole || kernel.estimates_x() {
+        20.0 * edges
+    } else {
+        20.0 * (channels + slots)
+    };
+    let sent = if per_channel > 0.0 {
+        channels + slots
+    } else {
+        slots
+    };
+    let mail = if faults.any() {
+        16.0 * (channels + (faults.delay + 1) as f64 * (sent + 2.0 * edges))
+    } else {
+        0.0
+    };
     let state = 8.0 * (per_slot * slots + per_channel * channels)
         + index_bytes
         + mail

@@ -14,12 +14,15 @@ pub(super) fn applies(problem: &Problem, situation: &Situation) -> bool {
     if algorithm.rows != Rows::Auto {
         return algorithm.rows == Rows::Lazy;
     }
-    let is_untuned_default = algorithm.method.is(methods()[0]) && algorithm.explicit().next().is_none();
+    let is_untuned_default =
+        algorithm.method.is(methods()[0]) && algorithm.explicit().next().is_none();
     let (count, lines) = problem
         .rows
         .iter()
         .filter(|row| problem.can_sleep(row))
-        .fold((0, 0), |(count, lines), row| (count + 1, lines + usize::from(row.is_line)));
+        .fold((0, 0), |(count, lines), row| {
+            (count + 1, lines + usize::from(row.is_line))
+        });
     is_untuned_default
         && algorithm.scope == Scope::Network
         && (lines >= LEAST_ROWS || count >= LEAST_ROWS.max(problem.variables().len()))

@@ -56,16 +56,26 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn start(problem: Arc<Problem>, situation: Arc<Situation>, site: Site) -> Result<Self> {
+    pub(super) fn start(
+        problem: Arc<Problem>,
+        situation: Arc<Situation>,
+        site: Site,
+    ) -> Result<Self> {
         let built = Built::new(&problem, &situation, &site)?;
         let patrol = laziness::applies(&site.facts.problem, &situation)
             .then(|| Patrol::new(problem.clone(), site.facts.clone(), 0));
         let mut engine = Self::empty(problem, situation, site, built, patrol)?;
         let layout = engine.layout.clone();
         let variables = layout.all().flat_map(|place| layout.own_variables(place));
-        engine.x_mut().iter_mut().zip(variables).for_each(|(x, variable)| *x = variable.initial());
+        engine
+            .x_mut()
+            .iter_mut()
+            .zip(variables)
+            .for_each(|(x, variable)| *x = variable.initial());
         engine.prepare(layout.blocks.iter().cloned())?;
-        engine.network.open(&layout, &engine.kernel.fields, &mut engine.state);
+        engine
+            .network
+            .open(&layout, &engine.kernel.fields, &mut engine.state);
         Ok(engine)
     }
 
@@ -77,35 +87,83 @@ impl Engine {
         built: Built,
         patrol: Option<Patrol>,
     ) -> Result<Self> {
-        let (Built { kernel, automatic, warnings }, faults, cluster) = (built, situation.faults, &site.cluster);
-        let rows =
-            patrol.as_ref().map_or_else(|| (0..problem.rows.len() as u32).collect(), |patrol| patrol.carried().0);
-        cluster.agree(footprint::check(&problem, &rows, &situation, &kernel, cluster.size()))?;
-        let (agents, scope) = (cluster.own(problem.agent_count()), situation.algorithm.scope);
+        let (
+            Built {
+                kernel,
+                automatic,
+                warnings,
+            },
+            faults,
+            cluster,
+        ) = (built, situation.faults, &site.cluster);
+        let rows = patrol.as_ref().map_or_else(
+            || (0..problem.rows.len() as u32).collect(),
+            |patrol| patrol.carried().0,
+        );
+        cluster.agree(footprint::check(
+            &problem,
+            &rows,
+            &situation,
+            &kernel,
+            cluster.size(),
+        ))?;
+        let (agents, scope) = (
+            cluster.own(problem.agent_count()),
+            situation.algorithm.scope,
+        );
         // A few rows on single variables, such as radial lines, are not worth giving up one node for each agent.
-        let is_common =
-            |&row: &u32| problem.rows[row as usize].columns.len() < 2 || problem.is_shared(&problem.rows[row as usize]);
+        let is_common = |&row: &u32| {
+            problem.rows[row as usize].columns.len() < 2
+                || problem.is_shared(&problem.rows[row as usize])
+        };
         let all_carry_all = kernel.spans_graph()
-            || patrol.is_some() && scope == Scope::Network && !rows.is_empty() && rows.iter().all(is_common);
+            || patrol.is_some()
+                && scope == Scope::Network
+                && !rows.is_empty()
+                && rows.iter().all(is_common);
         let layout = Layout::new(problem, (!all_carry_all).then_some(scope), agents, rows);
 
         let network = Network::new(&layout, &kernel.fields, cluster, faults, site.seed);
-        let state: Vec<Array> = kernel.fields.iter().map(|field| zeros(network.length(&layout, field))).collect();
+        let state: Vec<Array> = kernel
+            .fields
+            .iter()
+            .map(|field| zeros(network.length(&layout, field)))
+            .collect();
         let values: usize = state.iter().map(|values| values.len()).sum();
         let size = layout.part(Extent::Channel, layout.all()).len() + values;
-        let threads =
-            if cluster.is_alone() { (size / SIZE_PER_THREAD).clamp(1, rayon::current_num_threads()) } else { 1 };
+        let threads = if cluster.is_alone() {
+            (size / SIZE_PER_THREAD).clamp(1, rayon::current_num_threads())
+        } else {
+            1
+        };
         // In a wave, an agent would run ahead of one that it does not hear.
-        let direct = cluster.is_alone() && !faults.any() && patrol.is_none() && !layout.problem.graph.is_directed;
+        let direct = cluster.is_alone()
+            && !faults.any()
+            && patrol.is_none()
+            && !layout.problem.graph.is_directed;
         let bytes = 8 * (values + layout.slots(layout.all()).len());
-        let waves = direct.then(|| Wavefront::plan(&layout, kernel.phases, bytes, threads)).flatten();
+        let waves = direct
+            .then(|| Wavefront::plan(&layout, kernel.phases, bytes, threads))
+            .flatten();
         let waves = waves.map(|plan| (Arc::new(plan), vec![0; layout.blocks.len()]));
         let (seen, layout) = {
             let layout = Arc::new(layout);
             (layout.clone(), layout)
         };
-        let mut engine =
-            Self { layout, seen, patrol, kernel, state, network, site, situation, automatic, warnings, threads, waves };
+        let mut engine = Self {
+            layout,
+            seen,
+            patrol,
+            kernel,
+            state,
+            network,
+            site,
+            situation,
+            automatic,
+            warnings,
+            threads,
+            waves,
+        };
         engine.mask(engine.layout.all());
         Ok(engine)
     }
@@ -119,9 +177,16 @@ impl Engine {
 
     /// This rank's variables in their columns, with 0 in the others.
     pub(super) fn scatter(&self) -> Vec<f64> {
-        let (layout, mut all) = (&self.layout, vec![0.0; self.layout.problem.variables().len()]);
-        let columns = layout.all().flat_map(|place| layout.problem.agents.columns(layout.agent(place)));
-        columns.zip(self.x()).for_each(|(column, &x)| all[column] = x);
+        let (layout, mut all) = (
+            &self.layout,
+            vec![0.0; self.layout.problem.variables().len()],
+        );
+        let columns = layout
+            .all()
+            .flat_map(|place| layout.problem.agents.columns(layout.agent(place)));
+        columns
+            .zip(self.x())
+            .for_each(|(column, &x)| all[column] = x);
         all
     }
 
@@ -156,36 +221,71 @@ impl Engine {
 
     /// Runs `iterations` and returns the reals sent.
     pub(super) fn advance(&mut self, iterations: Range<u64>) -> Result<u64> {
-        guarded(self.situation.algorithm.method.name, || self.run(iterations))?
+        guarded(self.situation.algorithm.method.name, || {
+            self.run(iterations)
+        })?
     }
 
     fn run(&mut self, iterations: Range<u64>) -> Result<u64> {
-        let (stride, mut reals) = (self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations), Ok(0));
+        let (stride, mut reals) = (
+            self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations),
+            Ok(0),
+        );
         team::standing_by(self.threads, &mut || {
-            let stretches =
-                iterations.clone().step_by(stride as usize).map(|start| start..iterations.end.min(start + stride));
+            let stretches = iterations
+                .clone()
+                .step_by(stride as usize)
+                .map(|start| start..iterations.end.min(start + stride));
             let one_by_one = |engine: &mut Self, stretch: Range<u64>| {
-                stretch.map(|at| Ok(engine.step(at) + engine.patrol(at)?)).sum()
+                stretch
+                    .map(|at| Ok(engine.step(at) + engine.patrol(at)?))
+                    .sum()
             };
-            reals =
-                stretches.map(|stretch| self.wave(stretch.clone()).map_or_else(|| one_by_one(self, stretch), Ok)).sum();
+            reals = stretches
+                .map(|stretch| {
+                    self.wave(stretch.clone())
+                        .map_or_else(|| one_by_one(self, stretch), Ok)
+                })
+                .sum();
         });
         reals
     }
 
     /// `None` if this engine does not run in waves, or news is still spreading.
     fn wave(&mut self, iterations: Range<u64>) -> Option<u64> {
-        let ((plan, done), layout, kernel) =
-            (self.waves.as_mut().filter(|_| self.network.is_in_step())?, &*self.layout, &*self.kernel);
-        let first = Phase { layout, kernel, network: &self.network, iteration: iterations.start, number: 0 };
+        let ((plan, done), layout, kernel) = (
+            self.waves.as_mut().filter(|_| self.network.is_in_step())?,
+            &*self.layout,
+            &*self.kernel,
+        );
+        let first = Phase {
+            layout,
+            kernel,
+            network: &self.network,
+            iteration: iterations.start,
+            number: 0,
+        };
         let stages = (iterations.end - iterations.start) as usize * kernel.phases;
-        Wave { plan, first, stages }.run(parts(&mut self.state), self.threads, done);
+        Wave {
+            plan,
+            first,
+            stages,
+        }
+        .run(parts(&mut self.state), self.threads, done);
         let phases = (0..stages).map(|stage| first.later(stage));
-        Some(phases.map(|phase| self.network.volume(layout, &kernel.fields, phase.number, phase.iteration)).sum())
+        Some(
+            phases
+                .map(|phase| {
+                    self.network
+                        .volume(layout, &kernel.fields, phase.number, phase.iteration)
+                })
+                .sum(),
+        )
     }
 
     fn step(&mut self, iteration: u64) -> u64 {
-        self.step_through(iteration, self.kernel.phases) + self.network.spread_news(&self.seen, iteration)
+        self.step_through(iteration, self.kernel.phases)
+            + self.network.spread_news(&self.seen, iteration)
     }
 
     /// Runs the first `count` phases.
@@ -195,20 +295,36 @@ impl Engine {
         self.network.wake(layout, iteration);
         let mut reals = 0;
         for phase in 0..count {
-            Phase { layout, kernel, network: &self.network, iteration, number: phase }.run(
-                &layout.blocks,
-                &mut parts(&mut self.state),
-                0,
-                self.threads,
+            Phase {
+                layout,
+                kernel,
+                network: &self.network,
+                iteration,
+                number: phase,
+            }
+            .run(&layout.blocks, &mut parts(&mut self.state), 0, self.threads);
+            reals += self
+                .network
+                .volume(layout, &kernel.fields, phase, iteration);
+            self.network.exchange(
+                layout,
+                &kernel.fields,
+                &mut self.state,
+                Moment {
+                    iteration,
+                    phase,
+                    phases,
+                },
             );
-            reals += self.network.volume(layout, &kernel.fields, phase, iteration);
-            self.network.exchange(layout, &kernel.fields, &mut self.state, Moment { iteration, phase, phases });
         }
         reals
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.state.iter().map(|values| 8 * values.len()).sum::<usize>()
+        self.state
+            .iter()
+            .map(|values| 8 * values.len())
+            .sum::<usize>()
             + self.network.bytes()
             + self.patrol.as_ref().map_or(0, Patrol::bytes)
     }
@@ -216,6 +332,9 @@ impl Engine {
 
 fn parts(state: &mut [Array]) -> Parts<'_> {
     let mut parts = Parts::default();
-    parts.iter_mut().zip(state).for_each(|(part, values)| *part = values);
+    parts
+        .iter_mut()
+        .zip(state)
+        .for_each(|(part, values)| *part = values);
     parts
 }

@@ -8,29 +8,45 @@ use crate::error::Result;
 impl Engine {
     /// Runs the patrol at the end of `iteration`, and returns the reals that this rank's agents send.
     pub(super) fn patrol(&mut self, iteration: u64) -> Result<u64> {
-        let x = if self.patrol.as_ref().is_some_and(|patrol| patrol.samples(iteration)) {
+        let x = if self
+            .patrol
+            .as_ref()
+            .is_some_and(|patrol| patrol.samples(iteration))
+        {
             self.gather()
         } else {
             Vec::new()
         };
-        let (Some(patrol), Site { seed, cluster, .. }) = (&mut self.patrol, &self.site) else { return Ok(0) };
+        let (Some(patrol), Site { seed, cluster, .. }) = (&mut self.patrol, &self.site) else {
+            return Ok(0);
+        };
         let rounds = patrol.step(&x, self.situation.faults, *seed, iteration);
-        let reals =
-            rounds.sent.iter().filter(|sent| cluster.rank_of(sent.0) == cluster.rank()).map(|sent| sent.1).sum();
+        let reals = rounds
+            .sent
+            .iter()
+            .filter(|sent| cluster.rank_of(sent.0) == cluster.rank())
+            .map(|sent| sent.1)
+            .sum();
         if rounds.informed.is_empty() {
             return Ok(reals);
         }
         if patrol.carried().0 == self.layout.carried {
-            let places: Vec<usize> = rounds.informed.iter().filter_map(|&agent| self.layout.place_of(agent)).collect();
+            let places: Vec<usize> = rounds
+                .informed
+                .iter()
+                .filter_map(|&agent| self.layout.place_of(agent))
+                .collect();
             self.mask(places.into_iter());
         } else {
             self.lay_out_again(iteration + 1)?;
         }
         if !rounds.wakers.is_empty() && self.kernel.keeps_time {
             // A row that has just woken needs short epochs, as after an event.
-            let concerned: Vec<bool> =
-                (0..self.layout.problem.agent_count()).map(|agent| rounds.wakers.contains(&agent)).collect();
-            self.network.announce(&self.layout, &concerned, iteration + 1);
+            let concerned: Vec<bool> = (0..self.layout.problem.agent_count())
+                .map(|agent| rounds.wakers.contains(&agent))
+                .collect();
+            self.network
+                .announce(&self.layout, &concerned, iteration + 1);
         }
         Ok(reals)
     }
@@ -40,7 +56,9 @@ impl Engine {
         match &self.patrol {
             Some(patrol) if !patrol.carried().1 => {
                 let (seen, layout) = (Arc::make_mut(&mut self.seen), &self.layout);
-                places.for_each(|place| seen.mask(layout, place, |row| patrol.knows(layout.agent(place), row)));
+                places.for_each(|place| {
+                    seen.mask(layout, place, |row| patrol.knows(layout.agent(place), row))
+                });
             }
             _ => self.seen = self.layout.clone(),
         }
@@ -48,8 +66,11 @@ impl Engine {
 
     /// Adds and removes slots. No agent's values change, and those that do not know of a new row do not see it.
     fn lay_out_again(&mut self, iteration: u64) -> Result<()> {
-        let built =
-            Built { kernel: self.kernel.clone(), automatic: self.automatic.clone(), warnings: self.warnings.clone() };
+        let built = Built {
+            kernel: self.kernel.clone(),
+            automatic: self.automatic.clone(),
+            warnings: self.warnings.clone(),
+        };
         let mut next = Self::empty(
             self.layout.problem.clone(),
             self.situation.clone(),
@@ -57,7 +78,12 @@ impl Engine {
             built,
             self.patrol.take(),
         )?;
-        if next.layout.carried.iter().any(|row| self.layout.carried.binary_search(row).is_err()) {
+        if next
+            .layout
+            .carried
+            .iter()
+            .any(|row| self.layout.carried.binary_search(row).is_err())
+        {
             next.x_mut().copy_from_slice(self.x());
             next.prepare(next.layout.blocks.clone().into_iter())?;
         }

@@ -19,15 +19,32 @@ impl<'a> Phase<'a> {
     /// The phase that comes `steps` after this one.
     pub(super) fn later(self, steps: usize) -> Self {
         let (total, phases) = (self.number + steps, self.kernel.phases);
-        Self { iteration: self.iteration + (total / phases) as u64, number: total % phases, ..self }
+        Self {
+            iteration: self.iteration + (total / phases) as u64,
+            number: total % phases,
+            ..self
+        }
     }
 
     /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours too.
-    pub(super) fn run(self, blocks: &[Range<usize>], state: &mut Parts<'_>, first_agent: usize, threads: usize) {
-        let ([first, ..], [.., last]) = (blocks, blocks) else { return };
+    pub(super) fn run(
+        self,
+        blocks: &[Range<usize>],
+        state: &mut Parts<'_>,
+        first_agent: usize,
+        threads: usize,
+    ) {
+        let ([first, ..], [.., last]) = (blocks, blocks) else {
+            return;
+        };
         let (inboxes, mut parts) = self.open(first.start..last.end, state, first_agent);
         // More pieces than threads even out cores that differ in speed.
-        self.divide(blocks, &mut parts, &inboxes, if threads > 1 { 4 * threads } else { 1 });
+        self.divide(
+            blocks,
+            &mut parts,
+            &inboxes,
+            if threads > 1 { 4 * threads } else { 1 },
+        );
     }
 
     /// The messages that can be read in this phase, and the parts of the other fields that belong to `agents`.
@@ -47,26 +64,43 @@ impl<'a> Phase<'a> {
                 let own = self.layout.part(field.extent, agents.clone());
                 parts[index] = &mut values[own.start - offset..own.end - offset];
             } else {
-                inboxes[index] = Some(Inbox { offset, ..self.network.inbox(self.layout, index, field, values) });
+                inboxes[index] = Some(Inbox {
+                    offset,
+                    ..self.network.inbox(self.layout, index, field, values)
+                });
             }
         }
         (inboxes, parts)
     }
 
-    fn divide(self, blocks: &[Range<usize>], parts: &mut Parts<'_>, inboxes: &[Option<Inbox<'_>>], pieces: usize) {
+    fn divide(
+        self,
+        blocks: &[Range<usize>],
+        parts: &mut Parts<'_>,
+        inboxes: &[Option<Inbox<'_>>],
+        pieces: usize,
+    ) {
         let clock = |place: usize| self.network.clock(self.layout, place, self.iteration);
         let update = |agents: Range<usize>, parts: &mut Parts<'_>| {
-            let block = Block { layout: self.layout, clock: clock(agents.start), agents, inboxes };
+            let block = Block {
+                layout: self.layout,
+                clock: clock(agents.start),
+                agents,
+                inboxes,
+            };
             self.kernel.update(self.number, &block, parts);
         };
         match (blocks, self.network.awake()) {
             ([block], None) if self.network.is_in_step() => update(block.clone(), parts),
             ([block], awake) => {
-                let (mut start, condition) =
-                    (block.start, |place: usize| awake.is_none_or(|awake| awake[place]).then(|| clock(place)));
+                let (mut start, condition) = (block.start, |place: usize| {
+                    awake.is_none_or(|awake| awake[place]).then(|| clock(place))
+                });
                 while start < block.end {
                     let agents = start
-                        ..(start..block.end).find(|&place| condition(place) != condition(start)).unwrap_or(block.end);
+                        ..(start..block.end)
+                            .find(|&place| condition(place) != condition(start))
+                            .unwrap_or(block.end);
                     let mut own = self.split_off(parts, agents.clone());
                     start = agents.end;
                     if condition(agents.start).is_some() {

@@ -35,12 +35,20 @@ pub(super) struct Wave<'a> {
 
 impl Wavefront {
     /// `None` if waves would not pay.
-    pub(super) fn plan(layout: &Layout, phases: usize, state_bytes: usize, threads: usize) -> Option<Self> {
+    pub(super) fn plan(
+        layout: &Layout,
+        phases: usize,
+        state_bytes: usize,
+        threads: usize,
+    ) -> Option<Self> {
         let blocks = &layout.blocks;
         if state_bytes < CACHED_BYTES {
             return None;
         }
-        let ends: Vec<usize> = blocks.iter().map(|block| layout.nodes(block.clone()).end).collect();
+        let ends: Vec<usize> = blocks
+            .iter()
+            .map(|block| layout.nodes(block.clone()).end)
+            .collect();
         let mut sources = Vec::new();
         for (index, block) in blocks.iter().enumerate() {
             let nodes = layout.nodes(block.clone());
@@ -48,7 +56,9 @@ impl Wavefront {
                 .iter()
                 .map(|&far| far as usize)
                 .filter(|far| !nodes.contains(far));
-            let mut own: Vec<usize> = outside.map(|far| ends.partition_point(|&end| end <= far)).collect();
+            let mut own: Vec<usize> = outside
+                .map(|far| ends.partition_point(|&end| end <= far))
+                .collect();
             own.sort_unstable();
             own.dedup();
             // A scattered graph shows itself at once; only the first block may be a hub.
@@ -66,9 +76,14 @@ impl Wavefront {
         reaches.sort_unstable();
         let lag = reaches[reaches.len() * 9 / 10].max(1);
         // The seams gain nothing, so they must stay a small part of each thread's stretch.
-        let most_blocks = (WAVE_BYTES * blocks.len() / state_bytes).min(blocks.len() / (3 * threads));
+        let most_blocks =
+            (WAVE_BYTES * blocks.len() / state_bytes).min(blocks.len() / (3 * threads));
         let iterations = (most_blocks / (lag * phases.max(1))).min(MOST_ITERATIONS) as u64;
-        (iterations > 1).then_some(Self { sources, lag, iterations })
+        (iterations > 1).then_some(Self {
+            sources,
+            lag,
+            iterations,
+        })
     }
 }
 
@@ -76,7 +91,12 @@ impl Wave<'_> {
     /// `done` is room to count the phases that each block has done.
     pub(super) fn run(self, mut state: Parts<'_>, threads: usize, done: &mut [usize]) {
         done.fill(0);
-        self.share(0..done.len(), state.each_mut().map(|values| &mut **values), done, threads);
+        self.share(
+            0..done.len(),
+            state.each_mut().map(|values| &mut **values),
+            done,
+            threads,
+        );
         for stage in 0..self.stages {
             let mut start = 0;
             for alike in done.chunk_by(|&a, &b| (a <= stage) == (b <= stage)) {
@@ -98,12 +118,24 @@ impl Wave<'_> {
         if threads < 2 {
             return self.sweep(blocks, state, done);
         }
-        let (all, middle) = (&self.first.layout.blocks, blocks.start + blocks.len() * (threads / 2) / threads);
-        let first = self.first.split_off(&mut state, all[blocks.start].start..all[middle].start);
+        let (all, middle) = (
+            &self.first.layout.blocks,
+            blocks.start + blocks.len() * (threads / 2) / threads,
+        );
+        let first = self
+            .first
+            .split_off(&mut state, all[blocks.start].start..all[middle].start);
         let (first_done, second_done) = done.split_at_mut(middle - blocks.start);
         team::join(
             || self.share(blocks.start..middle, first, first_done, threads / 2),
-            || self.share(middle..blocks.end, state, second_done, threads - threads / 2),
+            || {
+                self.share(
+                    middle..blocks.end,
+                    state,
+                    second_done,
+                    threads - threads / 2,
+                )
+            },
         );
     }
 
@@ -111,12 +143,23 @@ impl Wave<'_> {
         let (all, lag) = (&self.first.layout.blocks, self.plan.lag);
         for front in blocks.start..blocks.end + self.stages * lag {
             for stage in 0..self.stages {
-                let Some(block) = front.checked_sub(stage * lag).filter(|block| blocks.contains(block)) else {
+                let Some(block) = front
+                    .checked_sub(stage * lag)
+                    .filter(|block| blocks.contains(block))
+                else {
                     continue;
                 };
-                let caught_up = |&other: &usize| blocks.contains(&other) && done[other - blocks.start] >= stage;
-                if done[block - blocks.start] == stage && self.plan.sources[block].iter().all(caught_up) {
-                    self.first.later(stage).run(&all[block..=block], &mut state, all[blocks.start].start, 1);
+                let caught_up =
+                    |&other: &usize| blocks.contains(&other) && done[other - blocks.start] >= stage;
+                if done[block - blocks.start] == stage
+                    && self.plan.sources[block].iter().all(caught_up)
+                {
+                    self.first.later(stage).run(
+                        &all[block..=block],
+                        &mut state,
+                        all[blocks.start].start,
+                        1,
+                    );
                     done[block - blocks.start] += 1;
                 }
             }

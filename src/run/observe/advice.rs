@@ -21,7 +21,10 @@ pub(crate) enum Remedy {
 }
 
 fn advice(text: impl Into<String>, remedy: Option<Remedy>) -> Option<Advice> {
-    Some(Advice { text: text.into(), remedy })
+    Some(Advice {
+        text: text.into(),
+        remedy,
+    })
 }
 
 pub(crate) fn advise(
@@ -36,27 +39,53 @@ pub(crate) fn advise(
     }
     let (situation, problem) = (run.situation(), run.problem());
     let (method, faults) = (situation.algorithm.method, situation.faults);
-    let (parts, default) = (situation.parts_if_split(problem), crate::algorithm::default_for(problem));
+    let (parts, default) = (
+        situation.parts_if_split(problem),
+        crate::algorithm::default_for(problem),
+    );
     if behaviour != Diverging && !parts.is_empty() {
-        let part = |agent: usize| parts.iter().position(|part| part.binary_search(&agent).is_ok());
-        let bridge = situation.cut.iter().find(|&&(a, b)| part(a).zip(part(b)).is_some_and(|(a, b)| a != b));
-        let mend =
-            bridge.map(|&(a, b)| Change::Restore(a, b)).or(problem.absent.first().map(|&agent| Change::Join(agent)));
-        return advice("parts that cannot talk cannot agree; reconnect them", mend.map(Remedy::Edit));
+        let part = |agent: usize| {
+            parts
+                .iter()
+                .position(|part| part.binary_search(&agent).is_ok())
+        };
+        let bridge = situation
+            .cut
+            .iter()
+            .find(|&&(a, b)| part(a).zip(part(b)).is_some_and(|(a, b)| a != b));
+        let mend = bridge
+            .map(|&(a, b)| Change::Restore(a, b))
+            .or(problem.absent.first().map(|&agent| Change::Join(agent)));
+        return advice(
+            "parts that cannot talk cannot agree; reconnect them",
+            mend.map(Remedy::Edit),
+        );
     }
     if behaviour != Diverging && faults.quantization > 0.0 {
-        let finer = Change::Network(Faults { quantization: faults.quantization * 1e-3, ..faults });
-        return advice("rounding of messages limits accuracy; try finer quantization", Some(Remedy::Edit(finer)));
+        let finer = Change::Network(Faults {
+            quantization: faults.quantization * 1e-3,
+            ..faults
+        });
+        return advice(
+            "rounding of messages limits accuracy; try finer quantization",
+            Some(Remedy::Edit(finer)),
+        );
     }
     if faults.loss > 0.9 {
         return advice(
             "hardly any message arrives; lower the loss",
-            Some(Remedy::Edit(Change::Network(Faults { loss: 0.5, ..faults }))),
+            Some(Remedy::Edit(Change::Network(Faults {
+                loss: 0.5,
+                ..faults
+            }))),
         );
     }
     if faults.any() && !method.survives_faults {
         return advice(
-            format!("{} needs a reliable network; try {}", method.name, default.name),
+            format!(
+                "{} needs a reliable network; try {}",
+                method.name, default.name
+            ),
             Some(Remedy::SwitchToDefault),
         );
     }
@@ -64,39 +93,73 @@ pub(crate) fn advise(
         return Some(found);
     }
     if method.written.is_some() && behaviour != Diverging && !problem.absent.is_empty() {
-        return advice("an agent has left with its state, which spoils any sum that the equations track", None);
+        return advice(
+            "an agent has left with its state, which spoils any sum that the equations track",
+            None,
+        );
     }
     if method.written.is_some() && behaviour != Slow {
-        let what = if behaviour == Stalled { "the equations and the multiplier's sign" } else { "the equations" };
-        return advice(format!("search the parameters with `optop tune`, or check {what}"), None);
+        let what = if behaviour == Stalled {
+            "the equations and the multiplier's sign"
+        } else {
+            "the equations"
+        };
+        return advice(
+            format!("search the parameters with `optop tune`, or check {what}"),
+            None,
+        );
     }
-    if behaviour == Diverging && !problem.variables().iter().all(|variable| variable.limits.is_finite()) {
-        return advice("the cost may have no minimum; give every variable a min and a max", None);
+    if behaviour == Diverging
+        && !problem
+            .variables()
+            .iter()
+            .all(|variable| variable.limits.is_finite())
+    {
+        return advice(
+            "the cost may have no minimum; give every variable a min and a max",
+            None,
+        );
     }
     if behaviour == Diverging {
         return match method.is(default) {
-            true => advice("the rows may be in conflict; `optop solve` names them", None),
-            false => {
-                advice(format!("{} is unstable here; try {}", method.name, default.name), Some(Remedy::SwitchToDefault))
-            }
+            true => advice(
+                "the rows may be in conflict; `optop solve` names them",
+                None,
+            ),
+            false => advice(
+                format!("{} is unstable here; try {}", method.name, default.name),
+                Some(Remedy::SwitchToDefault),
+            ),
         };
     }
     if metrics.is_at_edge {
-        return advice("the multipliers all but cancel: the rows are barely feasible, or barely not", None);
+        return advice(
+            "the multipliers all but cancel: the rows are barely feasible, or barely not",
+            None,
+        );
     }
     let bottleneck = spectrum.filter(|spectrum| {
-        spectrum.connectivity < 0.02 * spectrum.largest() && metrics.disagreement >= 0.3 * metrics.residual()
+        spectrum.connectivity < 0.02 * spectrum.largest()
+            && metrics.disagreement >= 0.3 * metrics.residual()
     });
-    if let Some((spectrum, (a, b))) = bottleneck.and_then(|spectrum| Some((spectrum, spectrum.bottleneck?))) {
+    if let Some((spectrum, (a, b))) =
+        bottleneck.and_then(|spectrum| Some((spectrum, spectrum.bottleneck?)))
+    {
         let (a, b) = (problem.agents.name(a), problem.agents.name(b));
         return advice(
-            format!("link {a}–{b} is the bottleneck (λ₂ {}); add links beside it", short(spectrum.connectivity)),
+            format!(
+                "link {a}–{b} is the bottleneck (λ₂ {}); add links beside it",
+                short(spectrum.connectivity)
+            ),
             None,
         );
     }
     if !method.is(default) {
         return advice(
-            format!("{} is slow on such problems; try {}", method.name, default.name),
+            format!(
+                "{} is slow on such problems; try {}",
+                method.name, default.name
+            ),
             Some(Remedy::SwitchToDefault),
         );
     }
@@ -135,22 +198,37 @@ fn blame_parameter(run: &Run, behaviour: Behaviour) -> Option<Advice> {
     let (index, parameter) = suspects.max_by(|a, b| suspicion(a.0).total_cmp(&suspicion(b.0)))?;
     let (name, own) = (parameter.name, algorithm.values[index]);
     match (parameter.kind, own, automatic[index]) {
-        (Kind::Choice(_), _, usual) => {
-            advice(format!("{own} barely damps the modes; try {name} {usual}"), set(index, usual))
-        }
-        (_, Value::Number(number), Value::Number(usual)) if unstable && number > usual && name != "rho" => {
-            let safe = Value::Number(two_digits_down(usual));
-            advice(format!("{name} {own} is too large; try {safe}"), set(index, safe))
-        }
-        (_, Value::Number(number), Value::Number(usual)) if !(0.2..=5.0).contains(&(number / usual)) => advice(
-            format!("{name} {own} is too {}; try auto", if number > usual { "large" } else { "small" }),
-            set(index, Value::Auto),
+        (Kind::Choice(_), _, usual) => advice(
+            format!("{own} barely damps the modes; try {name} {usual}"),
+            set(index, usual),
         ),
+        (_, Value::Number(number), Value::Number(usual))
+            if unstable && number > usual && name != "rho" =>
+        {
+            let safe = Value::Number(two_digits_down(usual));
+            advice(
+                format!("{name} {own} is too large; try {safe}"),
+                set(index, safe),
+            )
+        }
+        (_, Value::Number(number), Value::Number(usual))
+            if !(0.2..=5.0).contains(&(number / usual)) =>
+        {
+            advice(
+                format!(
+                    "{name} {own} is too {}; try auto",
+                    if number > usual { "large" } else { "small" }
+                ),
+                set(index, Value::Auto),
+            )
+        }
         _ => None,
     }
 }
 
 fn two_digits_down(value: f64) -> f64 {
     let unit = 10f64.powf(value.log10().floor() - 1.0);
-    format!("{:.1e}", (value / unit + 1e-9).floor() * unit).parse().unwrap_or(value)
+    format!("{:.1e}", (value / unit + 1e-9).floor() * unit)
+        .parse()
+        .unwrap_or(value)
 }

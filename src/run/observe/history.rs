@@ -30,8 +30,13 @@ const SERIES: usize = 7;
 
 impl Series {
     /// Those that a chart or a trace shows.
-    pub(crate) const SHOWN: [Self; 5] =
-        [Self::Violation, Self::Stationarity, Self::Disagreement, Self::Distance, Self::OriginalDistance];
+    pub(crate) const SHOWN: [Self; 5] = [
+        Self::Violation,
+        Self::Stationarity,
+        Self::Disagreement,
+        Self::Distance,
+        Self::OriginalDistance,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -77,7 +82,11 @@ impl Sample {
             reals: run.reals_sent(),
             awake_rows: run.awake_rows(),
             values: [
-                if metrics.overshoot > 1.0 { metrics.overshoot } else { metrics.feasibility },
+                if metrics.overshoot > 1.0 {
+                    metrics.overshoot
+                } else {
+                    metrics.feasibility
+                },
                 metrics.stationarity,
                 metrics.disagreement,
                 own,
@@ -152,19 +161,41 @@ impl History {
         let moved = change.abs() > 1e-4 * sample.value(Series::Residual).min(1.0);
         let turns = u64::from(moved && change * self.probe.1 < 0.0);
         self.probe = (sample.probe, if moved { change } else { self.probe.1 });
-        let ranges = sample.values.map(|value| Interval::point(if value.is_finite() { value } else { f64::NAN }));
-        let (Sample { iteration, reals, awake_rows, .. }, before) = (*sample, self.buckets.last());
+        let ranges = sample
+            .values
+            .map(|value| Interval::point(if value.is_finite() { value } else { f64::NAN }));
+        let (
+            Sample {
+                iteration,
+                reals,
+                awake_rows,
+                ..
+            },
+            before,
+        ) = (*sample, self.buckets.last());
         let woke = before.is_some_and(|before| awake_rows > before.awake_rows);
-        self.push(Bucket { first: iteration, last: iteration, reals, woke, ranges, turns, awake_rows });
+        self.push(Bucket {
+            first: iteration,
+            last: iteration,
+            reals,
+            woke,
+            ranges,
+            turns,
+            awake_rows,
+        });
         if self.buckets.len() > MOST_BUCKETS {
             self.level += 1;
-            std::mem::take(&mut self.buckets).into_iter().for_each(|bucket| self.push(bucket));
+            std::mem::take(&mut self.buckets)
+                .into_iter()
+                .for_each(|bucket| self.push(bucket));
         }
     }
 
     fn push(&mut self, bucket: Bucket) {
         match self.buckets.last_mut() {
-            Some(last) if last.first >> self.level == bucket.first >> self.level => last.absorb(&bucket),
+            Some(last) if last.first >> self.level == bucket.first >> self.level => {
+                last.absorb(&bucket)
+            }
             _ => self.buckets.push(bucket),
         }
     }
@@ -174,17 +205,29 @@ impl History {
     }
 
     fn within(&self, iterations: RangeInclusive<u64>) -> &[Bucket] {
-        let start = self.buckets.partition_point(|bucket| bucket.last < *iterations.start());
-        &self.buckets[start..self.buckets.partition_point(|bucket| bucket.first <= *iterations.end()).max(start)]
+        let start = self
+            .buckets
+            .partition_point(|bucket| bucket.last < *iterations.start());
+        &self.buckets[start
+            ..self
+                .buckets
+                .partition_point(|bucket| bucket.first <= *iterations.end())
+                .max(start)]
     }
 
     pub(crate) fn peak(&self, series: Series, iterations: RangeInclusive<u64>) -> Option<f64> {
-        self.within(iterations).iter().filter_map(|bucket| Some(bucket.range(series)?.max)).reduce(f64::max)
+        self.within(iterations)
+            .iter()
+            .filter_map(|bucket| Some(bucket.range(series)?.max))
+            .reduce(f64::max)
     }
 
     /// How often x turned round.
     pub(crate) fn turns(&self, iterations: RangeInclusive<u64>) -> u64 {
-        self.within(iterations).iter().map(|bucket| bucket.turns).sum()
+        self.within(iterations)
+            .iter()
+            .map(|bucket| bucket.turns)
+            .sum()
     }
 }
 
@@ -196,12 +239,28 @@ mod tests {
     fn a_long_run_keeps_its_spike_and_both_sides_of_an_oscillation() {
         let mut history = History::default();
         for iteration in 0..300_000 {
-            let value = if iteration == 123_457 { 1e6 } else { 1.0 + (iteration % 2) as f64 };
-            history.record(&Sample { iteration, reals: 0, awake_rows: 0, values: [value; SERIES], probe: value });
+            let value = if iteration == 123_457 {
+                1e6
+            } else {
+                1.0 + (iteration % 2) as f64
+            };
+            history.record(&Sample {
+                iteration,
+                reals: 0,
+                awake_rows: 0,
+                values: [value; SERIES],
+                probe: value,
+            });
         }
         assert!(history.buckets.len() <= MOST_BUCKETS);
-        assert_eq!((history.buckets[0].first, history.last_iteration()), (0, Some(299_999)));
+        assert_eq!(
+            (history.buckets[0].first, history.last_iteration()),
+            (0, Some(299_999))
+        );
         assert_eq!(history.peak(Series::Violation, 0..=299_999), Some(1e6));
-        assert_eq!(history.buckets[7].range(Series::Violation), Some(Interval::new(1.0, 2.0)));
+        assert_eq!(
+            history.buckets[7].range(Series::Violation),
+            Some(Interval::new(1.0, 2.0))
+        );
     }
 }

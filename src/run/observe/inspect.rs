@@ -64,41 +64,69 @@ impl Run {
             };
             let gather = |neighbour, pieces: &mut dyn Iterator<Item = (usize, &[f64])>| {
                 let labelled = pieces.flat_map(|(node, piece)| {
-                    piece.iter().enumerate().map(move |(lane, &value)| (subject(node, lane), value))
+                    piece
+                        .iter()
+                        .enumerate()
+                        .map(move |(lane, &value)| (subject(node, lane), value))
                 });
-                Values { field: field.name, neighbour, values: labelled.take(MOST_VALUES).collect() }
+                Values {
+                    field: field.name,
+                    neighbour,
+                    values: labelled.take(MOST_VALUES).collect(),
+                }
             };
             let at = |place: usize| &values[place * width..][..width];
             match field.extent {
-                Extent::Variable => {
-                    inspection.state.push(gather(None, &mut [(0, &values[layout.variables(only.clone())])].into_iter()))
-                }
-                Extent::Slot | Extent::Estimate => {
-                    inspection.state.push(gather(None, &mut layout.nodes(only.clone()).map(|node| (node, at(node)))))
-                }
+                Extent::Variable => inspection.state.push(gather(
+                    None,
+                    &mut [(0, &values[layout.variables(only.clone())])].into_iter(),
+                )),
+                Extent::Slot | Extent::Estimate => inspection.state.push(gather(
+                    None,
+                    &mut layout.nodes(only.clone()).map(|node| (node, at(node))),
+                )),
                 Extent::Channel => {}
             }
             for other in layout.problem.graph.neighbours(agent).take(MOST_VALUES) {
-                let edges = || layout.nodes(only.clone()).filter_map(|node| Some((node, layout.edge_to(node, other)?)));
+                let edges = || {
+                    layout
+                        .nodes(only.clone())
+                        .filter_map(|node| Some((node, layout.edge_to(node, other)?)))
+                };
                 let per_link = field.extent == Extent::Channel;
                 let own = || {
-                    gather(Some(other), &mut edges().map(|(node, edge)| (node, at(if per_link { edge } else { node }))))
+                    gather(
+                        Some(other),
+                        &mut edges()
+                            .map(|(node, edge)| (node, at(if per_link { edge } else { node }))),
+                    )
                 };
                 if field.sent_after.is_some() {
                     let inbox = engine.network.inbox(layout, index, field, values);
-                    let received = gather(Some(other), &mut edges().map(|(node, edge)| (node, inbox.on(edge, width))));
-                    let heard =
-                        layout.nodes(only.clone()).filter(|&node| layout.listeners(node).any(|own| own == other));
-                    let sent =
-                        if per_link { own() } else { gather(Some(other), &mut heard.map(|node| (node, at(node)))) };
+                    let received = gather(
+                        Some(other),
+                        &mut edges().map(|(node, edge)| (node, inbox.on(edge, width))),
+                    );
+                    let heard = layout
+                        .nodes(only.clone())
+                        .filter(|&node| layout.listeners(node).any(|own| own == other));
+                    let sent = if per_link {
+                        own()
+                    } else {
+                        gather(Some(other), &mut heard.map(|node| (node, at(node))))
+                    };
                     inspection.messages.push(Exchange { sent, received });
                 } else if per_link {
                     inspection.state.push(own());
                 }
             }
         }
-        inspection.state.retain(|values| !values.values.is_empty() && !values.field.is_empty());
-        inspection.messages.retain(|exchange| !exchange.sent.values.is_empty() || !exchange.received.values.is_empty());
+        inspection
+            .state
+            .retain(|values| !values.values.is_empty() && !values.field.is_empty());
+        inspection.messages.retain(|exchange| {
+            !exchange.sent.values.is_empty() || !exchange.received.values.is_empty()
+        });
         inspection
     }
 
@@ -113,19 +141,28 @@ impl Run {
                         text += &format!("   ({field} is {})", significant(numbers[0], 5));
                         continue;
                     }
-                    Shape::Variables => layout.variables(agent..agent + 1).map(Subject::Variable).collect(),
+                    Shape::Variables => layout
+                        .variables(agent..agent + 1)
+                        .map(Subject::Variable)
+                        .collect(),
                     Shape::Rows => layout.rows(agent).map(Subject::Row).collect(),
                 };
                 values.push(Values {
                     field,
                     neighbour: None,
-                    values: subjects.into_iter().zip(numbers).take(MOST_VALUES).collect(),
+                    values: subjects
+                        .into_iter()
+                        .zip(numbers)
+                        .take(MOST_VALUES)
+                        .collect(),
                 });
             }
             (text, values)
         };
         match self.engine.work_out(agent, self.iteration()) {
-            Some(lines) if lines.is_empty() => vec![("the agent slept through the last step".into(), Vec::new())],
+            Some(lines) if lines.is_empty() => {
+                vec![("the agent slept through the last step".into(), Vec::new())]
+            }
             lines => lines.into_iter().flatten().map(line).collect(),
         }
     }
@@ -133,18 +170,27 @@ impl Run {
     pub(crate) fn columns(&self, row: usize) -> Columns {
         // After x come the multipliers and, by convention, the bookkeeping of the mismatch.
         let fields = self.engine.kernel.fields.iter().enumerate().skip(1);
-        let by_row = fields.take_while(|(_, field)| matches!(field.extent, Extent::Slot | Extent::Channel));
+        let by_row =
+            fields.take_while(|(_, field)| matches!(field.extent, Extent::Slot | Extent::Channel));
         let mut columns = by_row.map(|(index, field)| (field.name, self.of_row(index, row)));
-        let [(first, multipliers), (second, mismatches)] = [(); 2].map(|()| columns.next().unwrap_or_default());
-        Columns { prices: self.prices(), multipliers, mismatches, names: [first, second] }
+        let [(first, multipliers), (second, mismatches)] =
+            [(); 2].map(|()| columns.next().unwrap_or_default());
+        Columns {
+            prices: self.prices(),
+            multipliers,
+            mismatches,
+            names: [first, second],
+        }
     }
 
     fn prices(&self) -> Vec<f64> {
         let (engine, layout) = (&self.engine, &*self.engine.layout);
         let mut prices = vec![0.0; engine.x().len()];
         for agents in &layout.blocks {
-            let (multipliers, own) =
-                (&engine.multipliers()[layout.slots(agents.clone())], layout.variables(agents.clone()));
+            let (multipliers, own) = (
+                &engine.multipliers()[layout.slots(agents.clone())],
+                layout.variables(agents.clone()),
+            );
             Block::at_rest(layout, agents.clone()).pull(multipliers, &mut prices[own]);
         }
         prices.iter_mut().for_each(|price| *price = -*price);
@@ -155,18 +201,29 @@ impl Run {
     fn of_row(&self, field: usize, row: usize) -> Vec<f64> {
         let (layout, values) = (&*self.engine.layout, &self.engine.state[field]);
         let value = |(node, lane): (usize, usize)| match self.engine.kernel.fields[field].extent {
-            Extent::Channel => layout.edges(node..node + 1).map(|edge| values[edge * layout.width + lane]).sum(),
+            Extent::Channel => layout
+                .edges(node..node + 1)
+                .map(|edge| values[edge * layout.width + lane])
+                .sum(),
             _ => values[node * layout.width + lane],
         };
         layout
             .all()
-            .map(|place| layout.find(place, row).filter(|_| row < layout.problem.rows.len()).map_or(f64::NAN, value))
+            .map(|place| {
+                layout
+                    .find(place, row)
+                    .filter(|_| row < layout.problem.rows.len())
+                    .map_or(f64::NAN, value)
+            })
             .collect()
     }
 
     /// What can be followed over time: x, the price, and the other fields.
     pub(crate) fn quantities(&self) -> Vec<&'static str> {
-        ["x", "price"].into_iter().chain(self.field_names().into_iter().skip(1)).collect()
+        ["x", "price"]
+            .into_iter()
+            .chain(self.field_names().into_iter().skip(1))
+            .collect()
     }
 
     /// The field behind a quantity; `None` for the price.
@@ -178,11 +235,19 @@ impl Run {
 
     pub(super) fn quantity_name(&self, quantity: Quantity) -> String {
         match (
-            self.field_of(quantity).map(|field| self.engine.kernel.fields[field]),
+            self.field_of(quantity)
+                .map(|field| self.engine.kernel.fields[field]),
             self.problem().rows.get(quantity.row),
         ) {
             (None, _) => "price".into(),
-            (Some(Field { name, extent: Extent::Slot | Extent::Channel, .. }), Some(row)) => {
+            (
+                Some(Field {
+                    name,
+                    extent: Extent::Slot | Extent::Channel,
+                    ..
+                }),
+                Some(row),
+            ) => {
                 format!("{name} of {}", row.name)
             }
             (Some(field), _) => field.name.into(),
@@ -191,12 +256,16 @@ impl Run {
 
     /// One value for each variable. Of an estimate of x, that is its owner's.
     pub(super) fn quantity(&self, quantity: Quantity) -> Vec<f64> {
-        let Some(field) = self.field_of(quantity) else { return self.prices() };
+        let Some(field) = self.field_of(quantity) else {
+            return self.prices();
+        };
         let (values, count) = (&self.engine.state[field], self.x().len());
         let owners = (0..count).map(|column| (column, self.problem().agents.owner(column)));
         match self.engine.kernel.fields[field].extent {
             Extent::Variable => values[..count].to_vec(),
-            Extent::Estimate => owners.map(|(column, owner)| values[owner * count + column]).collect(),
+            Extent::Estimate => owners
+                .map(|(column, owner)| values[owner * count + column])
+                .collect(),
             Extent::Slot | Extent::Channel => {
                 let each = self.of_row(field, quantity.row);
                 owners.map(|(_, owner)| each[owner]).collect()
@@ -207,12 +276,27 @@ impl Run {
     /// What became of the messages of the last iteration; `None` before the first.
     pub(crate) fn last_post(&self) -> Option<LastPost> {
         let (iteration, settings) = (self.iteration().checked_sub(1)?, self.settings());
-        let faults = self.past_events().iter().rev().find_map(|event| match event.change {
-            Change::Network(faults) if event.at <= iteration => Some(faults),
-            _ => None,
-        });
+        let faults = self
+            .past_events()
+            .iter()
+            .rev()
+            .find_map(|event| match event.change {
+                Change::Network(faults) if event.at <= iteration => Some(faults),
+                _ => None,
+            });
         let faults = faults.unwrap_or(settings.faults);
-        let phase = self.engine.kernel.fields.iter().filter_map(|field| field.sent_after).max()?;
-        Some(LastPost { faults, seed: settings.seed, iteration, phase })
+        let phase = self
+            .engine
+            .kernel
+            .fields
+            .iter()
+            .filter_map(|field| field.sent_after)
+            .max()?;
+        Some(LastPost {
+            faults,
+            seed: settings.seed,
+            iteration,
+            phase,
+        })
     }
 }

@@ -25,19 +25,37 @@ impl Run {
     /// The residuals now.
     pub fn residuals(&self) -> Residuals {
         let metrics = self.measure();
-        let (feasibility, stationarity, disagreement) =
-            (metrics.feasibility, metrics.stationarity, metrics.disagreement);
-        Residuals { feasibility, stationarity, disagreement, gap: metrics.certified_gap(self.settings().tolerance) }
+        let (feasibility, stationarity, disagreement) = (
+            metrics.feasibility,
+            metrics.stationarity,
+            metrics.disagreement,
+        );
+        Residuals {
+            feasibility,
+            stationarity,
+            disagreement,
+            gap: metrics.certified_gap(self.settings().tolerance),
+        }
     }
 
     /// The agents' mean multiplier of each row. A balance row's is minus the price.
     pub fn multipliers(&self) -> Vec<f64> {
-        self.measure().rows.iter().map(|row| row.multiplier).collect()
+        self.measure()
+            .rows
+            .iter()
+            .map(|row| row.multiplier)
+            .collect()
     }
 
     /// The names of the fields that the algorithm keeps in each agent.
     pub fn field_names(&self) -> Vec<&'static str> {
-        self.engine.kernel.fields.iter().map(|field| field.name).filter(|name| !name.is_empty()).collect()
+        self.engine
+            .kernel
+            .fields
+            .iter()
+            .map(|field| field.name)
+            .filter(|name| !name.is_empty())
+            .collect()
     }
 
     /// One agent's part of a field: a value for each of its variables, rows, or rows on links.
@@ -46,9 +64,18 @@ impl Run {
     /// If there is no such agent or field.
     pub fn field(&self, agent: usize, name: &str) -> Result<&[f64]> {
         self.check_agent(agent)?;
-        let (engine, unknown) =
-            (&self.engine, || format!("unknown field `{name}`; {}", suggestion(name, self.field_names().into_iter())));
-        let found = engine.kernel.fields.iter().zip(&engine.state).find(|(field, _)| field.name == name);
+        let (engine, unknown) = (&self.engine, || {
+            format!(
+                "unknown field `{name}`; {}",
+                suggestion(name, self.field_names().into_iter())
+            )
+        });
+        let found = engine
+            .kernel
+            .fields
+            .iter()
+            .zip(&engine.state)
+            .find(|(field, _)| field.name == name);
         let (field, values) = found.ok_or_else(|| Error::new(unknown()))?;
         Ok(&values[engine.layout.part(field.extent, agent..agent + 1)])
     }
@@ -57,7 +84,10 @@ impl Run {
     ///
     /// # Errors
     /// As for [`Self::advance`].
-    pub fn observe(&mut self, mut observer: impl FnMut(&Self) -> ControlFlow<()>) -> Result<Option<Outcome>> {
+    pub fn observe(
+        &mut self,
+        mut observer: impl FnMut(&Self) -> ControlFlow<()>,
+    ) -> Result<Option<Outcome>> {
         while self.outcome().is_none() {
             self.advance(1)?;
             if observer(self).is_break() {

@@ -21,19 +21,37 @@ impl<'a> CsvTrace<'a> {
             out,
             "iteration,reals_sent,objective,max_violation,feasibility,stationarity,disagreement,distance"
         );
-        Self { out, result, with_reference: false, optimum: None }
+        Self {
+            out,
+            result,
+            with_reference: false,
+            optimum: None,
+        }
     }
 
     /// Also with the distance to the central optimum.
     pub(crate) fn with_reference(out: &'a mut dyn Write) -> Self {
-        Self { with_reference: true, ..Self::new(out) }
+        Self {
+            with_reference: true,
+            ..Self::new(out)
+        }
     }
 
     pub(crate) fn record(&mut self, run: &Run) {
         let (metrics, (x, reals), problem) = (run.measure(), run.gather(), run.problem());
-        if self.with_reference && self.optimum.as_ref().is_none_or(|known| !known.0.has_same_optimum(run.situation())) {
-            self.optimum =
-                Some((run.situation().clone(), problem.solve().ok().and_then(|solution| solution.optimum().cloned())));
+        if self.with_reference
+            && self
+                .optimum
+                .as_ref()
+                .is_none_or(|known| !known.0.has_same_optimum(run.situation()))
+        {
+            self.optimum = Some((
+                run.situation().clone(),
+                problem
+                    .solve()
+                    .ok()
+                    .and_then(|solution| solution.optimum().cloned()),
+            ));
         }
         let away = self
             .optimum
@@ -49,7 +67,12 @@ impl<'a> CsvTrace<'a> {
             away,
         ];
         if self.result.is_ok() {
-            self.result = writeln!(self.out, "{},{reals},{}", run.iteration(), values.map(cell).join(","));
+            self.result = writeln!(
+                self.out,
+                "{},{reals},{}",
+                run.iteration(),
+                values.map(cell).join(",")
+            );
         }
     }
 }

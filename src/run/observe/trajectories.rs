@@ -43,32 +43,56 @@ impl Frame {
             .iter()
             .zip(run.problem().variables())
             .filter(|(value, own)| value.is_finite() && !own.limits.is_point());
-        let mut sample: Vec<f64> = movable.step_by(values.len() / 4096 + 1).map(|(&value, _)| value).collect();
+        let mut sample: Vec<f64> = movable
+            .step_by(values.len() / 4096 + 1)
+            .map(|(&value, _)| value)
+            .collect();
         sample.sort_unstable_by(f64::total_cmp);
-        let quartiles = (!sample.is_empty()).then(|| [1, 2, 3].map(|quarter| sample[quarter * sample.len() / 4]));
-        Self { iteration: run.iteration(), values, quartiles }
+        let quartiles = (!sample.is_empty())
+            .then(|| [1, 2, 3].map(|quarter| sample[quarter * sample.len() / 4]));
+        Self {
+            iteration: run.iteration(),
+            values,
+            quartiles,
+        }
     }
 }
 
 impl Trajectories {
     pub(crate) fn new(run: &Run, quantity: Quantity) -> Self {
-        let mut own = Self { quantity, name: run.quantity_name(quantity), ..Self::default() };
+        let mut own = Self {
+            quantity,
+            name: run.quantity_name(quantity),
+            ..Self::default()
+        };
         own.record(run);
         own
     }
 
     /// For another quantity of the same run, and without frames.
     pub(crate) fn blank(&self, run: &Run, quantity: Quantity) -> Self {
-        Self { quantity, name: run.quantity_name(quantity), frames: Vec::new(), level: 0, ..self.clone() }
+        Self {
+            quantity,
+            name: run.quantity_name(quantity),
+            frames: Vec::new(),
+            level: 0,
+            ..self.clone()
+        }
     }
 
     /// An iteration that is already covered is ignored, since a replay gives the same values.
     pub(crate) fn record(&mut self, run: &Run) {
-        if self.frames.last().is_some_and(|last| last.iteration >> self.level >= run.iteration() >> self.level) {
+        if self
+            .frames
+            .last()
+            .is_some_and(|last| last.iteration >> self.level >= run.iteration() >> self.level)
+        {
             return;
         }
         self.frames.push(Arc::new(Frame::of(run, self.quantity)));
-        while self.frames.len() > (MOST_VALUES / run.x().len()).clamp(*FRAMES.start(), *FRAMES.end()) {
+        while self.frames.len()
+            > (MOST_VALUES / run.x().len()).clamp(*FRAMES.start(), *FRAMES.end())
+        {
             self.level += 1;
             let level = self.level;
             self.frames.dedup_by_key(|frame| frame.iteration >> level);
@@ -82,7 +106,8 @@ impl Trajectories {
             Some(last) if last.0 > since => {}
             _ => {
                 self.optima.push((since, optimum));
-                let frames_before = |start: u64| self.frames.partition_point(|frame| frame.iteration < start);
+                let frames_before =
+                    |start: u64| self.frames.partition_point(|frame| frame.iteration < start);
                 self.optima.reverse();
                 self.optima.dedup_by_key(|own| frames_before(own.0));
                 self.optima.reverse();
@@ -91,7 +116,10 @@ impl Trajectories {
     }
 
     pub(crate) fn optimum_at(&self, iteration: u64) -> Option<&Optimum> {
-        self.optima[..self.optima.partition_point(|own| own.0 <= iteration)].last()?.1.as_deref()
+        self.optima[..self.optima.partition_point(|own| own.0 <= iteration)]
+            .last()?
+            .1
+            .as_deref()
     }
 
     pub(crate) fn forget_from(&mut self, iteration: u64) {
@@ -110,11 +138,13 @@ impl Trajectories {
     /// A line for each frame, and a column for each variable.
     pub(crate) fn write_csv(&self, problem: &Problem, out: &mut dyn Write) -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
-        let names = (0..problem.variables().len()).map(|column| inert(&problem.agents.label(column)));
+        let names =
+            (0..problem.variables().len()).map(|column| inert(&problem.agents.label(column)));
         writer.write_record(std::iter::once("iteration".into()).chain(names))?;
         for frame in &self.frames {
             writer.write_record(
-                std::iter::once(frame.iteration.to_string()).chain(frame.values.iter().map(|&value| cell(value))),
+                std::iter::once(frame.iteration.to_string())
+                    .chain(frame.values.iter().map(|&value| cell(value))),
             )?;
         }
         writer.flush()

@@ -11,9 +11,18 @@ fn free() -> Variable {
 }
 
 /// Row `agent` of L, on the columns that `column` gives for each agent.
-fn laplacian_row(problem: &Problem, agent: usize, column: impl Fn(usize) -> usize) -> Vec<(usize, f64)> {
-    let others = problem.graph.weighted_neighbours(agent).map(|(other, weight)| (column(other), -weight));
-    let mut entries: Vec<_> = others.chain([(column(agent), problem.graph.weighted_degree(agent))]).collect();
+fn laplacian_row(
+    problem: &Problem,
+    agent: usize,
+    column: impl Fn(usize) -> usize,
+) -> Vec<(usize, f64)> {
+    let others = problem
+        .graph
+        .weighted_neighbours(agent)
+        .map(|(other, weight)| (column(other), -weight));
+    let mut entries: Vec<_> = others
+        .chain([(column(agent), problem.graph.weighted_degree(agent))])
+        .collect();
     entries.sort_by_key(|entry| entry.0);
     entries
 }
@@ -22,19 +31,32 @@ fn laplacian_row(problem: &Problem, agent: usize, column: impl Fn(usize) -> usiz
 fn with_consensus(problem: &Problem) -> Problem {
     let count = problem.agent_count();
     let variable = |column: usize| {
-        if column / count == column % count { problem.variables()[column % count].clone() } else { free() }
+        if column / count == column % count {
+            problem.variables()[column % count].clone()
+        } else {
+            free()
+        }
     };
     let mut lifted = on_a_path((0..count * count).map(variable).collect(), &[]);
     for agent in 0..count {
-        for row in problem.rows.iter().filter(|row| row.coefficient(agent) != 0.0) {
+        for row in problem
+            .rows
+            .iter()
+            .filter(|row| row.coefficient(agent) != 0.0)
+        {
             lifted.rows.push(Row::new(
                 String::new(),
                 row.limits,
-                row.entries().map(|(column, value)| (agent * count + column, value)),
+                row.entries()
+                    .map(|(column, value)| (agent * count + column, value)),
             ));
         }
         lifted.rows.extend((0..count).map(|entry| {
-            Row::new(String::new(), Interval::ZERO, laplacian_row(problem, agent, |other| other * count + entry))
+            Row::new(
+                String::new(),
+                Interval::ZERO,
+                laplacian_row(problem, agent, |other| other * count + entry),
+            )
         }));
     }
     lifted
@@ -43,7 +65,11 @@ fn with_consensus(problem: &Problem) -> Problem {
 /// Problem (4): x, and then one y for each row.
 fn with_mismatch(problem: &Problem) -> Problem {
     let count = problem.agent_count();
-    let variables = problem.variables().iter().cloned().chain(std::iter::repeat_n(free(), count * problem.rows.len()));
+    let variables = problem
+        .variables()
+        .iter()
+        .cloned()
+        .chain(std::iter::repeat_n(free(), count * problem.rows.len()));
     let mut lifted = on_a_path(variables.collect(), &[]);
     for (index, row) in problem.rows.iter().enumerate() {
         for agent in 0..count {
@@ -54,7 +80,9 @@ fn with_mismatch(problem: &Problem) -> Problem {
             };
             let entries = [(agent, row.coefficient(agent))]
                 .into_iter()
-                .chain(laplacian_row(problem, agent, |other| count * (index + 1) + other));
+                .chain(laplacian_row(problem, agent, |other| {
+                    count * (index + 1) + other
+                }));
             lifted.rows.push(Row::new(String::new(), share, entries));
         }
     }
@@ -66,7 +94,9 @@ fn example(seed: u64, agents: usize, rows: usize, inequalities: bool) -> Problem
     let mut problem = seeded(seed, agents, rows, 1.0, inequalities);
     let feasible = optimum(&problem).x;
     for (index, row) in problem.rows.iter_mut().enumerate().skip(1) {
-        row.limits = row.limits.shifted(-row.coefficient(index) * feasible[index]);
+        row.limits = row
+            .limits
+            .shifted(-row.coefficient(index) * feasible[index]);
         row.retain(|_, column| column != index);
     }
     problem
@@ -109,9 +139,15 @@ fn the_sublinear_methods_keep_closing_in() {
     let optimal = optimum(&problem).x;
     for name in ["dual-subgradient", "primal-decomposition"] {
         let mut run = start(&problem, settings(name));
-        let errors =
-            [200, 20_000].map(|iterations| run.advance(iterations).map(|()| distance(run.x(), &optimal)).unwrap());
-        assert!(errors[1] < 0.5 * errors[0] && errors[1] < 0.1, "{name}: {errors:?}");
+        let errors = [200, 20_000].map(|iterations| {
+            run.advance(iterations)
+                .map(|()| distance(run.x(), &optimal))
+                .unwrap()
+        });
+        assert!(
+            errors[1] < 0.5 * errors[0] && errors[1] < 0.1,
+            "{name}: {errors:?}"
+        );
     }
 }
 
@@ -119,7 +155,9 @@ fn the_sublinear_methods_keep_closing_in() {
 fn several_variables_local_rows_and_log_costs_converge() {
     for name in ["ev-charging", "bandwidth"] {
         for algorithm in ["admm", "mismatch", "tracking-admm", "consensus"] {
-            assert_reaches_optimum(&mut bundled(name, &[("algorithm", algorithm)]).start().unwrap());
+            assert_reaches_optimum(
+                &mut bundled(name, &[("algorithm", algorithm)]).start().unwrap(),
+            );
         }
     }
 }
@@ -127,30 +165,52 @@ fn several_variables_local_rows_and_log_costs_converge() {
 #[test]
 fn local_rows_cost_no_messages_and_support_scope_saves_more() {
     let reals = |name: &str, scope: &str| {
-        let mut run = bundled(name, &[("algorithm.rho", "1"), ("algorithm.scope", scope)]).start().unwrap();
+        let mut run = bundled(name, &[("algorithm.rho", "1"), ("algorithm.scope", scope)])
+            .start()
+            .unwrap();
         run.advance(1).unwrap();
-        assert_eq!(run.reals_sent(), run.problem().channel_count(run.situation().algorithm.scope));
+        assert_eq!(
+            run.reals_sent(),
+            run.problem().channel_count(run.situation().algorithm.scope)
+        );
         run.reals_sent()
     };
-    assert_eq!(reals("ev-charging", "network"), 8 * 16, "8 feeder rows on 16 directed links");
+    assert_eq!(
+        reals("ev-charging", "network"),
+        8 * 16,
+        "8 feeder rows on 16 directed links"
+    );
     assert!(reals("bandwidth", "support") < reals("bandwidth", "network"));
 }
 
 #[test]
 fn euler_diverges_at_a_step_that_extrapolation_takes_easily() {
     let outcome = |integrator: &str| {
-        bundled("example-4-4", &[("algorithm.step", "0.05"), ("algorithm.integrator", integrator)])
-            .start()
-            .unwrap()
-            .finish()
-            .unwrap()
+        bundled(
+            "example-4-4",
+            &[
+                ("algorithm.step", "0.05"),
+                ("algorithm.integrator", integrator),
+            ],
+        )
+        .start()
+        .unwrap()
+        .finish()
+        .unwrap()
     };
-    assert_eq!([outcome("euler"), outcome("extrapolated")], [Outcome::Diverged, Outcome::Converged]);
+    assert_eq!(
+        [outcome("euler"), outcome("extrapolated")],
+        [Outcome::Diverged, Outcome::Converged]
+    );
 }
 
 #[test]
 fn the_multipliers_prove_infeasibility_without_the_central_solver() {
-    let mut run =
-        bundled("rough-network", &[("events", "[]"), ("constraints.balance.equals", "9000")]).start().unwrap();
+    let mut run = bundled(
+        "rough-network",
+        &[("events", "[]"), ("constraints.balance.equals", "9000")],
+    )
+    .start()
+    .unwrap();
     assert_eq!(run.finish().unwrap(), Outcome::Infeasible);
 }

@@ -6,26 +6,52 @@ use crate::random::{Purpose, Random};
 
 /// Every kind of cost, with sizes and prices that differ up to 10,000-fold between agents.
 fn mixed(seed: u64, count: usize, topology: Topology) -> Problem {
-    let (mut random, mut agents, mut inside) = (Random::new(seed, Purpose::Problem), Agents::default(), Vec::new());
+    let (mut random, mut agents, mut inside) = (
+        Random::new(seed, Purpose::Problem),
+        Agents::default(),
+        Vec::new(),
+    );
     for index in 0..count {
         let [size, price] = [(); 2].map(|()| 10f64.powf(random.between(-2.0, 2.0)));
         let (none, worth) = (ExtraTerms::default(), price * size);
-        let kinked = Piecewise::new(vec![(0.0, 0.0), (size, worth), (2.0 * size, 3.0 * worth)]).ok();
+        let kinked =
+            Piecewise::new(vec![(0.0, 0.0), (size, worth), (2.0 * size, 3.0 * worth)]).ok();
         let cost = match index % 6 {
             0 => Cost::polynomial(price / size, -price, 0.0),
             1 => Cost::polynomial(0.0, price, 0.0),
-            2 => Cost::default().with_terms(ExtraTerms { piecewise: kinked, ..none }),
-            3 => Cost::default().with_terms(ExtraTerms { exp: Some((worth, 1.0 / size)), ..none }),
-            4 => Cost::default().with_terms(ExtraTerms { log: Some(worth), ..none }),
-            _ => Cost::default().with_terms(ExtraTerms { power: Some((worth / size.powi(4), 4.0)), ..none }),
+            2 => Cost::default().with_terms(ExtraTerms {
+                piecewise: kinked,
+                ..none
+            }),
+            3 => Cost::default().with_terms(ExtraTerms {
+                exp: Some((worth, 1.0 / size)),
+                ..none
+            }),
+            4 => Cost::default().with_terms(ExtraTerms {
+                log: Some(worth),
+                ..none
+            }),
+            _ => Cost::default().with_terms(ExtraTerms {
+                power: Some((worth / size.powi(4), 4.0)),
+                ..none
+            }),
         };
-        agents.push(&format!("a{index}"), [("", Variable::new(cost, Interval::new(0.0, 3.0 * size)))]);
+        agents.push(
+            &format!("a{index}"),
+            [("", Variable::new(cost, Interval::new(0.0, 3.0 * size)))],
+        );
         inside.push(size * random.between(0.5, 2.5));
     }
     let rows = [0.0, 0.1].map(|slack| {
-        let entries: Vec<_> = (0..count).map(|column| (column, random.between(-0.5, 1.0))).collect();
+        let entries: Vec<_> = (0..count)
+            .map(|column| (column, random.between(-0.5, 1.0)))
+            .collect();
         let value: f64 = entries.iter().map(|&(column, a)| a * inside[column]).sum();
-        Row::new(format!("{slack}"), Interval::new(-slack, slack).scaled(value).shifted(value), entries)
+        Row::new(
+            format!("{slack}"),
+            Interval::new(-slack, slack).scaled(value).shifted(value),
+            entries,
+        )
     });
     Problem::new(agents, rows.into(), topology.generate(count, seed))
 }
@@ -33,37 +59,64 @@ fn mixed(seed: u64, count: usize, topology: Topology) -> Problem {
 #[test]
 fn costs_of_very_different_scales_are_solved_alike_centrally_and_by_the_agents() {
     for seed in 0..60 {
-        assert_reaches_optimum(&mut start(&mixed(seed, 18, Topology::Ring), settings("admm")));
+        assert_reaches_optimum(&mut start(
+            &mixed(seed, 18, Topology::Ring),
+            settings("admm"),
+        ));
     }
 }
 
 #[test]
 fn the_hub_of_a_star_does_not_freeze_the_automatic_steps() {
     for seed in 0..10 {
-        assert_reaches_optimum(&mut start(&mixed(seed, 30, Topology::Star), settings("mismatch")));
+        assert_reaches_optimum(&mut start(
+            &mixed(seed, 30, Topology::Star),
+            settings("mismatch"),
+        ));
     }
 }
 
 #[test]
 fn batteries_with_linear_costs_and_a_row_for_each_hour_converge_quickly() {
     const HOURS: usize = 48;
-    let (mut random, mut agents, mut rows) = (Random::new(1, Purpose::Problem), Agents::default(), Vec::new());
+    let (mut random, mut agents, mut rows) = (
+        Random::new(1, Purpose::Problem),
+        Agents::default(),
+        Vec::new(),
+    );
     for car in 0..4 {
         let hours = (0..HOURS).map(|hour| {
             let tariff = 27.0 + 8.0 * (hour as f64 / 7.6).sin() + random.unit();
-            ("", Variable::new(Cost::polynomial(0.0, tariff, 0.0), Interval::new(-4.0, 4.0)))
+            (
+                "",
+                Variable::new(Cost::polynomial(0.0, tariff, 0.0), Interval::new(-4.0, 4.0)),
+            )
         });
         agents.push(&format!("car{car}"), hours);
         for hour in 0..HOURS {
             let charge = Interval::new(if hour + 1 == HOURS { 12.0 } else { -9.0 }, 24.0);
-            rows.push(Row::new(String::new(), charge, (0..=hour).map(|before| (car * HOURS + before, 1.0))));
+            rows.push(Row::new(
+                String::new(),
+                charge,
+                (0..=hour).map(|before| (car * HOURS + before, 1.0)),
+            ));
         }
     }
     for hour in 0..HOURS {
-        rows.push(Row::new(String::new(), Interval::new(-8.0, 8.0), (0..4).map(|car| (car * HOURS + hour, 1.0))));
+        rows.push(Row::new(
+            String::new(),
+            Interval::new(-8.0, 8.0),
+            (0..4).map(|car| (car * HOURS + hour, 1.0)),
+        ));
     }
     let problem = Problem::new(agents, rows, Topology::Ring.generate(4, 0));
-    assert_reaches_optimum(&mut start(&problem, Settings { max_iterations: Some(2000), ..settings("admm") }));
+    assert_reaches_optimum(&mut start(
+        &problem,
+        Settings {
+            max_iterations: Some(2000),
+            ..settings("admm")
+        },
+    ));
 }
 
 #[test]
@@ -79,10 +132,19 @@ fn steep_costs_with_loose_or_no_limits_have_the_right_optimum() {
             "[0, 1], max: 10",
             -160.0,
         ),
-        ("{cost: {power: {exponent: 4}}, start: 3}, {cost: {quadratic: 1}}", "[0, 1], equals: 2", 4.0),
+        (
+            "{cost: {power: {exponent: 4}}, start: 3}, {cost: {quadratic: 1}}",
+            "[0, 1], equals: 2",
+            4.0,
+        ),
     ] {
-        let scenario = written(&format!("{{agents: [{agents}], constraints: [{{coefficients: {row}}}]}}"));
-        assert!((optimum(&scenario.problem).objective - expected).abs() < 1e-5, "{agents}");
+        let scenario = written(&format!(
+            "{{agents: [{agents}], constraints: [{{coefficients: {row}}}]}}"
+        ));
+        assert!(
+            (optimum(&scenario.problem).objective - expected).abs() < 1e-5,
+            "{agents}"
+        );
         assert_reaches_optimum(&mut scenario.start().unwrap());
     }
 }
@@ -94,15 +156,31 @@ fn huge_variables_elsewhere_do_not_excuse_a_small_row() {
         let agents = format!(
             "[{{cost: {{linear: 1}}, {large}}}, {{cost: {{linear: 2}}, {large}}}, {{cost: {{quadratic: 1}}, {small}}}, {{cost: {{quadratic: 2}}, {small}}}]"
         );
-        let rows = "[{coefficients: [0, 0, 1, 1], equals: 1}, {coefficients: [1, 1, 0, 0], equals: 1e8}]";
+        let rows =
+            "[{coefficients: [0, 0, 1, 1], equals: 1}, {coefficients: [1, 1, 0, 0], equals: 1e8}]";
         written(&format!("{{agents: {agents}, constraints: {rows}}}")).problem
     };
-    assert_eq!(reference::solve(&with_limit(0.4), &Cancel::default()).unwrap().name(), "infeasible");
+    assert_eq!(
+        reference::solve(&with_limit(0.4), &Cancel::default())
+            .unwrap()
+            .name(),
+        "infeasible"
+    );
     for algorithm in ["admm", "mismatch"] {
         let mut run = start(&with_limit(5.0), settings(algorithm));
         assert_reaches_optimum(&mut run);
-        assert!(crate::problem::distance(&run.x()[2..], &[2.0 / 3.0, 1.0 / 3.0]) < 1e-4, "{algorithm}: {:?}", run.x());
-        let mut hopeless = start(&with_limit(0.4), Settings { max_iterations: Some(2000), ..settings(algorithm) });
+        assert!(
+            crate::problem::distance(&run.x()[2..], &[2.0 / 3.0, 1.0 / 3.0]) < 1e-4,
+            "{algorithm}: {:?}",
+            run.x()
+        );
+        let mut hopeless = start(
+            &with_limit(0.4),
+            Settings {
+                max_iterations: Some(2000),
+                ..settings(algorithm)
+            },
+        );
         assert_ne!(hopeless.finish().unwrap(), Outcome::Converged);
     }
 }
@@ -111,7 +189,14 @@ fn huge_variables_elsewhere_do_not_excuse_a_small_row() {
 fn a_long_infeasible_spell_is_soon_forgotten() {
     for algorithm in ["admm", "mismatch"] {
         let events = ("events", "[{at: 100, load: 3}, {at: 5000, load: 1}]");
-        let scenario = bundled("congested-grid", &[("algorithm", algorithm), events, ("stop.max_iterations", "9000")]);
+        let scenario = bundled(
+            "congested-grid",
+            &[
+                ("algorithm", algorithm),
+                events,
+                ("stop.max_iterations", "9000"),
+            ],
+        );
         assert_reaches_optimum(&mut scenario.start().unwrap());
     }
 }
@@ -119,9 +204,17 @@ fn a_long_infeasible_spell_is_soon_forgotten() {
 /// Sleeping agents cannot forget together, and these seeds let a stale price meet a fresh penalty.
 #[test]
 fn it_is_forgotten_on_a_faulty_network_too() {
-    let events = ("events", "[{at: 10, load: 3}, {at: 1000, load: 2.9}, {at: 1500, load: 1}]");
+    let events = (
+        "events",
+        "[{at: 10, load: 3}, {at: 1000, load: 2.9}, {at: 1500, load: 1}]",
+    );
     for seed in ["2", "13"] {
-        let changes = [events, ("network.activation", "0.5"), ("seed", seed), ("stop.max_iterations", "3000")];
+        let changes = [
+            events,
+            ("network.activation", "0.5"),
+            ("seed", seed),
+            ("stop.max_iterations", "3000"),
+        ];
         assert_reaches_optimum(&mut bundled("congested-grid", &changes).start().unwrap());
     }
 }
@@ -137,11 +230,19 @@ fn an_agent_with_poles_stays_at_its_optimum() {
             {coefficients: [-1.3, -1.2, -1.9, 0.6, 0.6], min: -15.1}, {coefficients: [0, 0, 0, 0.4, 0], min: 1.69}],
         graph: star, stop: {tolerance: 0}}",
     );
-    let (cost, mut run) = (optimum(&scenario.problem).objective, scenario.start().unwrap());
+    let (cost, mut run) = (
+        optimum(&scenario.problem).objective,
+        scenario.start().unwrap(),
+    );
     run.advance(300).unwrap();
     for _ in 0..1500 {
         run.advance(1).unwrap();
-        assert!((run.objective() - cost).abs() < 1e-3, "{} at {}", run.objective(), run.iteration());
+        assert!(
+            (run.objective() - cost).abs() < 1e-3,
+            "{} at {}",
+            run.objective(),
+            run.iteration()
+        );
     }
 }
 

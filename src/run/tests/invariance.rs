@@ -10,8 +10,14 @@ fn rescaled(problem: &Problem, costs: f64, rows: f64, unit: f64) -> Problem {
         variable.cost.linear *= costs / unit;
         variable.limits = variable.limits.scaled(unit);
     }
-    for (row, factor) in problem.rows.iter_mut().zip([rows, 1.0, 1.0 / rows].into_iter().cycle()) {
-        row.coefficients.iter_mut().for_each(|value| *value *= factor);
+    for (row, factor) in problem
+        .rows
+        .iter_mut()
+        .zip([rows, 1.0, 1.0 / rows].into_iter().cycle())
+    {
+        row.coefficients
+            .iter_mut()
+            .for_each(|value| *value *= factor);
         row.limits = Interval::scaled(row.limits, factor * unit);
     }
     problem
@@ -28,7 +34,13 @@ fn rescaling_costs_rows_or_units_hardly_changes_the_iterations() {
                 run.iteration() as f64
             };
             let plain = iterations((1.0, 1.0, 1.0));
-            for scales in [(1e3, 1.0, 1.0), (1e-3, 1.0, 1.0), (1.0, 1e3, 1.0), (1.0, 1.0, 1e3), (1.0, 1.0, 1e-3)] {
+            for scales in [
+                (1e3, 1.0, 1.0),
+                (1e-3, 1.0, 1.0),
+                (1.0, 1e3, 1.0),
+                (1.0, 1.0, 1e3),
+                (1.0, 1.0, 1e-3),
+            ] {
                 let scaled = iterations(scales);
                 assert!(
                     (scaled / plain - 1.0).abs() < 0.15,
@@ -45,22 +57,38 @@ fn neither_threads_nor_waves_change_a_bit() {
         ("admm", "lattice", "density: 1"),
         ("mismatch", "ring", "density: 1"),
         ("{name: mismatch, step: 0.05}", "lattice", "density: 1"),
-        ("{name: tracking-admm, scope: support}", "path", "density: 0.9"),
+        (
+            "{name: tracking-admm, scope: support}",
+            "path",
+            "density: 0.9",
+        ),
     ];
     for (algorithm, graph, density) in problems {
-        let text =
-            format!("{{random: {{agents: 24000, constraints: 4, {density}}}, graph: {graph}, algorithm: {algorithm}}}");
+        let text = format!(
+            "{{random: {{agents: 24000, constraints: 4, {density}}}, graph: {graph}, algorithm: {algorithm}}}"
+        );
         let scenario = Scenario::from_yaml(&text, &Options::default()).unwrap();
         let results = [(1, false), (3, false), (1, true), (2, true)].map(|(threads, waves)| {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| {
-                let mut run = scenario.start().unwrap();
-                run.engine.waves.take_if(|_| !waves);
-                assert_eq!((run.engine.threads, run.engine.waves.is_some()), (threads, waves), "{algorithm}");
-                run.advance(13).unwrap();
-                bits(&run)
-            })
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| {
+                    let mut run = scenario.start().unwrap();
+                    run.engine.waves.take_if(|_| !waves);
+                    assert_eq!(
+                        (run.engine.threads, run.engine.waves.is_some()),
+                        (threads, waves),
+                        "{algorithm}"
+                    );
+                    run.advance(13).unwrap();
+                    bits(&run)
+                })
         });
-        assert!(results.iter().all(|bits| *bits == results[0]), "{algorithm}");
+        assert!(
+            results.iter().all(|bits| *bits == results[0]),
+            "{algorithm}"
+        );
     }
 }
 
@@ -84,5 +112,8 @@ fn single_steps_end_where_one_call_does() {
     while stepped.outcome().is_none() {
         stepped.advance(1).unwrap();
     }
-    assert_eq!((whole.iteration(), bits(&whole)), (stepped.iteration(), bits(&stepped)));
+    assert_eq!(
+        (whole.iteration(), bits(&whole)),
+        (stepped.iteration(), bits(&stepped))
+    );
 }

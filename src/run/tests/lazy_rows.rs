@@ -19,12 +19,23 @@ fn lazy(words: &str) -> Settings {
 fn crowded(seed: u64) -> Problem {
     let mut problem = seeded(seed, 12, 30, 1.0, false);
     for (index, row) in problem.rows.iter_mut().enumerate() {
-        row.limits = [Interval::new(-1.5, 1.5), Interval::new(f64::NEG_INFINITY, 1.0)][index % 2];
+        row.limits = [
+            Interval::new(-1.5, 1.5),
+            Interval::new(f64::NEG_INFINITY, 1.0),
+        ][index % 2];
         row.load = 0.5;
     }
     problem.rows[0].limits = Interval::point(0.1);
-    problem.rows.push(Row::new("single".into(), Interval::new(-0.2, 0.2), [(5, 2.0)]));
-    problem.graph = Topology::SmallWorld { degree: 4.0, rewire: 0.0 }.generate(12, seed);
+    problem.rows.push(Row::new(
+        "single".into(),
+        Interval::new(-0.2, 0.2),
+        [(5, 2.0)],
+    ));
+    problem.graph = Topology::SmallWorld {
+        degree: 4.0,
+        rewire: 0.0,
+    }
+    .generate(12, seed);
     problem
 }
 
@@ -54,21 +65,42 @@ proptest! {
 
 #[test]
 fn other_methods_and_agents_with_several_variables_can_be_lazy_too() {
-    for words in ["admm rho=0.5", "mismatch", "mismatch step=0.05", "tracking-admm"] {
+    for words in [
+        "admm rho=0.5",
+        "mismatch",
+        "mismatch step=0.05",
+        "tracking-admm",
+    ] {
         assert_reaches_optimum(&mut start(&crowded(1), lazy(words)));
     }
-    assert_reaches_optimum(&mut bundled("ev-charging", &[("algorithm.rows", "lazy")]).start().unwrap());
+    assert_reaches_optimum(
+        &mut bundled("ev-charging", &[("algorithm.rows", "lazy")])
+            .start()
+            .unwrap(),
+    );
     assert!(Run::start(Arc::new(crowded(1)), lazy("consensus")).is_err());
 }
 
 #[test]
 fn rows_wake_as_the_load_rises_and_sleep_when_it_falls() {
-    let [mut lazy, mut eager] =
-        ["lazy", "all"].map(|rows| bundled("waking-rows", &[("algorithm.rows", rows)]).start().unwrap());
-    let mut awake_at = |iteration: u64| lazy.advance(iteration - lazy.iteration()).map(|()| lazy.awake_rows()).unwrap();
+    let [mut lazy, mut eager] = ["lazy", "all"].map(|rows| {
+        bundled("waking-rows", &[("algorithm.rows", rows)])
+            .start()
+            .unwrap()
+    });
+    let mut awake_at = |iteration: u64| {
+        lazy.advance(iteration - lazy.iteration())
+            .map(|()| lazy.awake_rows())
+            .unwrap()
+    };
     let awake = [199, 699, 1799, 2999].map(&mut awake_at);
-    assert!(awake[0] == 1 && awake[1] > 1 && awake[2] > awake[1] && awake[3] == 1, "{awake:?}");
-    [&mut lazy, &mut eager].into_iter().for_each(assert_reaches_optimum);
+    assert!(
+        awake[0] == 1 && awake[1] > 1 && awake[2] > awake[1] && awake[3] == 1,
+        "{awake:?}"
+    );
+    [&mut lazy, &mut eager]
+        .into_iter()
+        .for_each(assert_reaches_optimum);
     assert!(3 * lazy.reals_sent() < eager.reals_sent() && eager.awake_rows() == 16);
 }
 
@@ -79,7 +111,10 @@ fn auto_is_lazy_only_for_many_rows_and_no_numeric_parameter() {
     assert!(!start(&many, settings("admm")).is_lazy());
     many.rows.extend(crowded(2).rows.into_iter().skip(1));
     assert!(start(&many, settings("admm")).is_lazy());
-    assert!(!start(&many, settings("admm rho=1")).is_lazy() && !start(&many, settings("admm alpha=0.9")).is_lazy());
+    assert!(
+        !start(&many, settings("admm rho=1")).is_lazy()
+            && !start(&many, settings("admm alpha=0.9")).is_lazy()
+    );
     let mut run = start(&many, settings("admm"));
     run.advance(200).and(run.set_parameter("rho", 1)).unwrap();
     assert_eq!(run.awake_rows(), many.rows.len());
@@ -87,21 +122,50 @@ fn auto_is_lazy_only_for_many_rows_and_no_numeric_parameter() {
 
 #[test]
 fn no_row_wakes_without_messages_and_the_monitor_still_sees_it() {
-    let faults = Faults { loss: 1.0, ..Faults::default() };
-    let mut run = start(&crowded(1), Settings { faults, max_iterations: Some(2000), ..lazy("admm") });
-    assert_eq!((run.finish().unwrap(), run.awake_rows()), (Outcome::IterationLimit, 1));
-    assert!(run.measure().rows.iter().any(|row| row.is_asleep && row.relative_violation > 0.01));
+    let faults = Faults {
+        loss: 1.0,
+        ..Faults::default()
+    };
+    let mut run = start(
+        &crowded(1),
+        Settings {
+            faults,
+            max_iterations: Some(2000),
+            ..lazy("admm")
+        },
+    );
+    assert_eq!(
+        (run.finish().unwrap(), run.awake_rows()),
+        (Outcome::IterationLimit, 1)
+    );
+    assert!(
+        run.measure()
+            .rows
+            .iter()
+            .any(|row| row.is_asleep && row.relative_violation > 0.01)
+    );
 }
 
 #[test]
 fn a_round_sends_calls_over_the_links_and_sums_up_a_tree() {
     let mut slack = crowded(1);
-    slack.rows[1..].iter_mut().for_each(|row| row.limits = Interval::new(-99.0, 99.0));
-    let mut run = start(&slack, Settings { tolerance: 0.0, ..lazy("admm rho=1") });
+    slack.rows[1..]
+        .iter_mut()
+        .for_each(|row| row.limits = Interval::new(-99.0, 99.0));
+    let mut run = start(
+        &slack,
+        Settings {
+            tolerance: 0.0,
+            ..lazy("admm rho=1")
+        },
+    );
     run.advance(150).unwrap();
     let (edges, tree) = (2 * slack.graph.link_count() as u64, 11);
     // The first round is over, and the second has been called. Each letter begins with 6 reals.
-    assert_eq!(run.reals_sent(), 150 * edges + 2 * 6 * (edges - tree) + tree * (6 + 2 * 31));
+    assert_eq!(
+        run.reals_sent(),
+        150 * edges + 2 * 6 * (edges - tree) + tree * (6 + 2 * 31)
+    );
 }
 
 #[test]

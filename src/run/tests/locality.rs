@@ -11,8 +11,12 @@ const AGENTS: usize = 60;
 
 /// The last row, and a link beside the path, involve only the first three agents.
 fn path() -> Problem {
-    let variable =
-        |agent: usize| Variable::new(Cost::polynomial(1.0, 0.1 * agent as f64, 0.0), Interval::new(-9.0, 9.0));
+    let variable = |agent: usize| {
+        Variable::new(
+            Cost::polynomial(1.0, 0.1 * agent as f64, 0.0),
+            Interval::new(-9.0, 9.0),
+        )
+    };
     let slope: Vec<f64> = (0..AGENTS).map(|agent| 1.0 + agent as f64 / 30.0).collect();
     let rows = [
         (&[1.0; AGENTS][..], Interval::point(30.0)),
@@ -29,7 +33,9 @@ fn farthest_change([first, second]: &[Run; 2]) -> Option<usize> {
     let state = |run: &Run, agent: usize| -> Vec<f64> {
         let fields = run.engine.kernel.fields.iter().zip(&run.engine.state);
         fields
-            .flat_map(|(field, values)| &values[run.engine.layout.part(field.extent, agent..agent + 1)])
+            .flat_map(|(field, values)| {
+                &values[run.engine.layout.part(field.extent, agent..agent + 1)]
+            })
             .copied()
             .collect()
     };
@@ -38,51 +44,98 @@ fn farthest_change([first, second]: &[Run; 2]) -> Option<usize> {
 
 fn every_method_and_network() -> Vec<Settings> {
     let fixed = ["admm rho=1", "mismatch step=0.05", "consensus step=0.01"];
-    let networks = [Faults::default(), Faults { loss: 0.2, delay: 1, activation: 0.9, ..Faults::default() }];
+    let networks = [
+        Faults::default(),
+        Faults {
+            loss: 0.2,
+            delay: 1,
+            activation: 0.9,
+            ..Faults::default()
+        },
+    ];
     let all = methods().into_iter().map(|method| method.name).chain(fixed);
-    all.flat_map(|words| networks.map(|faults| Settings { faults, tolerance: 0.0, ..settings(words) })).collect()
+    all.flat_map(|words| {
+        networks.map(|faults| Settings {
+            faults,
+            tolerance: 0.0,
+            ..settings(words)
+        })
+    })
+    .collect()
 }
 
 /// The runs differ in the agents up to number `source`, and in no other.
 fn assert_spreads_hop_by_hop(mut runs: [Run; 2], source: usize) {
-    let (kernel, name) = (runs[0].engine.kernel.clone(), runs[0].situation().algorithm.to_yaml());
-    let sends = |phase: &usize| kernel.fields.iter().any(|field| field.sent_after == Some(*phase));
+    let (kernel, name) = (
+        runs[0].engine.kernel.clone(),
+        runs[0].situation().algorithm.to_yaml(),
+    );
+    let sends = |phase: &usize| {
+        kernel
+            .fields
+            .iter()
+            .any(|field| field.sent_after == Some(*phase))
+    };
     let exchanges = (0..kernel.phases).filter(sends).count();
     // Long enough to pass two rounds of adaptation.
     for iteration in 1..=25 {
         runs.iter_mut().for_each(|run| run.advance(1).unwrap());
         let reach = farthest_change(&runs).unwrap_or(0);
-        assert!(reach <= source + iteration * exchanges, "{name}: agent {reach} after {iteration} iterations");
+        assert!(
+            reach <= source + iteration * exchanges,
+            "{name}: agent {reach} after {iteration} iterations"
+        );
     }
-    assert!(farthest_change(&runs) > Some(source), "{name}: the change must spread, or this test shows nothing");
+    assert!(
+        farthest_change(&runs) > Some(source),
+        "{name}: the change must spread, or this test shows nothing"
+    );
 }
 
 #[test]
 fn a_change_of_cost_travels_one_hop_an_exchange() {
     let mut dearer = path();
-    dearer.agents.variables[0] = Variable::new(Cost::polynomial(1.0, 25.0, 0.0), Interval::new(-50.0, 60.0));
+    dearer.agents.variables[0] =
+        Variable::new(Cost::polynomial(1.0, 25.0, 0.0), Interval::new(-50.0, 60.0));
     for settings in every_method_and_network() {
         let plain = start(&path(), settings.clone());
         // Both take their parameters from the same global facts.
-        let changed = Run::start_at(Arc::new(dearer.clone()), settings, plain.engine.site.clone());
+        let changed = Run::start_at(
+            Arc::new(dearer.clone()),
+            settings,
+            plain.engine.site.clone(),
+        );
         assert_spreads_hop_by_hop([plain, changed.unwrap()], 1);
     }
 }
 
 #[test]
 fn so_does_the_news_of_an_event() {
-    let variable = Arc::new(Variable::new(Cost::polynomial(1.0, 5.0, 0.0), Interval::new(-9.0, 9.0)));
+    let variable = Arc::new(Variable::new(
+        Cost::polynomial(1.0, 5.0, 0.0),
+        Interval::new(-9.0, 9.0),
+    ));
     let changes = [
-        Change::Limits { row: 2, limits: Interval::point(4.0) },
+        Change::Limits {
+            row: 2,
+            limits: Interval::point(4.0),
+        },
         Change::Cut(0, 1),
-        Change::Variable { column: 0, variable },
+        Change::Variable {
+            column: 0,
+            variable,
+        },
     ];
     for settings in every_method_and_network() {
         let mut plain = start(&path(), settings.clone());
         plain.advance(33).unwrap();
         for change in changes.clone() {
-            let settings = Settings { events: vec![Event { at: 33, change }], ..settings.clone() };
-            let mut changed = Run::start_at(Arc::new(path()), settings, plain.engine.site.clone()).unwrap();
+            let settings = Settings {
+                events: vec![Event { at: 33, change }],
+                ..settings.clone()
+            };
+            let mut changed =
+                Run::start_at(Arc::new(path()), settings, plain.engine.site.clone()).unwrap();
             changed.advance(33).unwrap();
             let runs = [plain.clone(), changed];
             assert!(farthest_change(&runs) <= Some(1));
@@ -96,15 +149,25 @@ fn so_does_the_news_of_an_event() {
 fn so_does_the_waking_of_a_row() {
     let mut problem = path();
     let ends = [(0, 1.0), (AGENTS - 1, 1.0)];
-    problem.rows = vec![problem.rows[0].clone(), Row::new("ends".into(), Interval::new(-99.0, 4.0), ends)];
+    problem.rows = vec![
+        problem.rows[0].clone(),
+        Row::new("ends".into(), Interval::new(-99.0, 4.0), ends),
+    ];
     let mut cheaper = problem.clone();
     cheaper.agents.variables[0].cost.linear = -50.0;
     for mut settings in every_method_and_network().into_iter().take(2) {
         settings.algorithm.rows = Rows::Lazy;
         let plain = start(&problem, settings.clone());
-        let mut changed = Run::start_at(Arc::new(cheaper.clone()), settings, plain.engine.site.clone()).unwrap();
+        let mut changed = Run::start_at(
+            Arc::new(cheaper.clone()),
+            settings,
+            plain.engine.site.clone(),
+        )
+        .unwrap();
         let knowing = |run: &Run| {
-            (0..AGENTS).filter(|&agent| run.engine.patrol.as_ref().unwrap().knows(agent, 1)).collect::<Vec<_>>()
+            (0..AGENTS)
+                .filter(|&agent| run.engine.patrol.as_ref().unwrap().knows(agent, 1))
+                .collect::<Vec<_>>()
         };
         while knowing(&changed).is_empty() {
             assert!(changed.iteration() < 5000);
@@ -117,17 +180,26 @@ fn so_does_the_waking_of_a_row() {
         // In this run the row is never violated, and nothing else differs.
         let mut slack = cheaper.clone();
         slack.rows[1].limits.max = 99.0;
-        let mut unwoken =
-            Run::start_at(Arc::new(slack), Settings::clone(changed.settings()), plain.engine.site.clone()).unwrap();
+        let mut unwoken = Run::start_at(
+            Arc::new(slack),
+            Settings::clone(changed.settings()),
+            plain.engine.site.clone(),
+        )
+        .unwrap();
         unwoken.advance(woken).unwrap();
         for since in 1..=20 {
             for agent in (0..AGENTS).filter(|&agent| hops[agent] > since) {
-                assert!(!knowing(&changed).contains(&agent), "agent {agent} knows after {since}");
-                let [state, same] =
-                    [&changed, &unwoken].map(|run| ["x", "λ", "z"].map(|field| run.field(agent, field).unwrap()[0]));
+                assert!(
+                    !knowing(&changed).contains(&agent),
+                    "agent {agent} knows after {since}"
+                );
+                let [state, same] = [&changed, &unwoken]
+                    .map(|run| ["x", "λ", "z"].map(|field| run.field(agent, field).unwrap()[0]));
                 assert_eq!(state, same, "agent {agent} after {since}");
             }
-            [&mut changed, &mut unwoken].into_iter().for_each(|run| run.advance(1).unwrap());
+            [&mut changed, &mut unwoken]
+                .into_iter()
+                .for_each(|run| run.advance(1).unwrap());
         }
         assert!(knowing(&changed).len() > 3);
     }

@@ -41,8 +41,15 @@ fn start(problem: &Problem, settings: Settings) -> Run {
 }
 
 fn bundled(name: &str, assignments: &[(&str, &str)]) -> Scenario {
-    Scenario::load(name, &assignments.iter().fold(Options::default(), |options, (key, value)| options.set(key, value)))
-        .unwrap()
+    Scenario::load(
+        name,
+        &assignments
+            .iter()
+            .fold(Options::default(), |options, (key, value)| {
+                options.set(key, value)
+            }),
+    )
+    .unwrap()
 }
 
 fn written(text: &str) -> Scenario {
@@ -62,7 +69,11 @@ fn cost_error(run: &Run) -> f64 {
 fn assert_reaches_optimum(run: &mut Run) {
     let name = run.situation().algorithm.to_yaml();
     assert_eq!(run.finish().unwrap(), Outcome::Converged, "{name}");
-    assert!(cost_error(run) < 1e-4, "{name}: cost error {}", cost_error(run));
+    assert!(
+        cost_error(run) < 1e-4,
+        "{name}: cost error {}",
+        cost_error(run)
+    );
 }
 
 /// Every bit of every field.

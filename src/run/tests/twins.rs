@@ -10,7 +10,14 @@ use crate::run::{Change, Event};
 
 /// Takes away the twin, which every event brings back.
 fn step_without_twin(run: &mut Run) {
-    assert!(Arc::get_mut(&mut run.engine.kernel).unwrap().twin.take().is_some() || run.iteration() > 0);
+    assert!(
+        Arc::get_mut(&mut run.engine.kernel)
+            .unwrap()
+            .twin
+            .take()
+            .is_some()
+            || run.iteration() > 0
+    );
     run.advance(1).unwrap();
 }
 

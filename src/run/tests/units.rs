@@ -10,7 +10,15 @@ use crate::random::{Purpose, Random};
 /// `changed` is `plain` with each variable multiplied by its factor in `units`.
 fn assert_alike(plain: &Problem, changed: &Problem, units: &[f64]) {
     let expected = optimum(plain).x;
-    let error = |x: &[f64]| distance(&x.iter().zip(units).map(|(x, unit)| x / unit).collect::<Vec<_>>(), &expected);
+    let error = |x: &[f64]| {
+        distance(
+            &x.iter()
+                .zip(units)
+                .map(|(x, unit)| x / unit)
+                .collect::<Vec<_>>(),
+            &expected,
+        )
+    };
     assert!(error(&optimum(changed).x) < 1e-6);
     let [before, after] = [plain, changed].map(|problem| {
         let mut run = start(problem, settings("admm"));
@@ -35,7 +43,11 @@ fn side_by_side(market: &Problem, premium: f64) -> Problem {
     }
     let mut both = on_a_path([market.variables(), &dear].concat(), &[]);
     for (row, first) in market.rows.iter().flat_map(|row| [(row, 0), (row, count)]) {
-        both.rows.push(Row::new(String::new(), row.limits, row.entries().map(|(column, a)| (first + column, a))));
+        both.rows.push(Row::new(
+            String::new(),
+            row.limits,
+            row.entries().map(|(column, a)| (first + column, a)),
+        ));
     }
     both
 }

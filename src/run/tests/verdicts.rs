@@ -8,7 +8,10 @@ use crate::problem::{Cost, Interval, Variable};
 use crate::random::{Purpose, Random};
 
 fn input(name: &str) -> Scenario {
-    bundled(&format!("{}/tests/data/verdicts/{name}", env!("CARGO_MANIFEST_DIR")), &[])
+    bundled(
+        &format!("{}/tests/data/verdicts/{name}", env!("CARGO_MANIFEST_DIR")),
+        &[],
+    )
 }
 
 #[test]
@@ -28,13 +31,23 @@ fn the_solver_and_the_agents_find_the_right_optimum_quickly() {
         let scenario = input(name);
         let (central, mut run) = (optimum(&scenario.problem), scenario.start().unwrap());
         assert_eq!(run.finish().unwrap(), Outcome::Converged, "{name}");
-        assert!(run.iteration() < 1000, "{name}: {} iterations", run.iteration());
-        for (objective, found, tolerance) in
-            [(central.objective, &central.x[..], 1e-6), (run.objective(), run.x(), 1e-4)]
-        {
-            assert!((objective / cost - 1.0).abs() < tolerance, "{name}: {objective}");
+        assert!(
+            run.iteration() < 1000,
+            "{name}: {} iterations",
+            run.iteration()
+        );
+        for (objective, found, tolerance) in [
+            (central.objective, &central.x[..], 1e-6),
+            (run.objective(), run.x(), 1e-4),
+        ] {
             assert!(
-                x.iter().zip(found).all(|(x, found)| (x - found).abs() < tolerance * x.max(1.0)),
+                (objective / cost - 1.0).abs() < tolerance,
+                "{name}: {objective}"
+            );
+            assert!(
+                x.iter()
+                    .zip(found)
+                    .all(|(x, found)| (x - found).abs() < tolerance * x.max(1.0)),
                 "{name}: {found:?}"
             );
         }
@@ -80,7 +93,11 @@ fn misleading_sizes_excuse_no_error() {
         let scenario = written(&format!("{{agents: [{agents}], constraints: [{rows}]}}"));
         let (central, mut run) = (optimum(&scenario.problem), scenario.start().unwrap());
         assert_eq!(run.finish().unwrap(), Outcome::Converged, "{agents}");
-        assert!(run.iteration() < 300, "{agents}: {} iterations", run.iteration());
+        assert!(
+            run.iteration() < 300,
+            "{agents}: {} iterations",
+            run.iteration()
+        );
         for found in [&central.x, run.x()] {
             let is_near = |(x, found): (&f64, &f64)| (x - found).abs() < 1e-4 * x.abs().max(1.0);
             assert!(x.iter().zip(found).all(is_near), "{agents}: {found:?}");
@@ -98,14 +115,20 @@ fn curved_costs_hide_no_conflict_and_noise_spoils_no_ray() {
             {cost: {linear: 1.26}, min: 0}, {cost: {linear: -2.526}, min: 0}],
         constraints: [{coefficients: [1, 1, 1.9, -3.8], max: 0.62}, {coefficients: [1, 0, -1.9, 3.8], max: 8.7},
             {coefficients: [1, 1, -0.55, 1.1], max: 0.62}, {coefficients: [0, -0.4, 0.16, -0.32], max: 1.6}]}";
-    assert_eq!([conflict, ray].map(|text| written(text).problem.solve().unwrap().name()), ["infeasible", "unbounded"]);
+    assert_eq!(
+        [conflict, ray].map(|text| written(text).problem.solve().unwrap().name()),
+        ["infeasible", "unbounded"]
+    );
 }
 
 #[test]
 fn multipliers_prove_a_conflict_among_variables_without_limits() {
     let scenario = input("free-conflict.yaml");
     assert_eq!(scenario.problem.solve().unwrap().name(), "infeasible");
-    assert_eq!(scenario.start().unwrap().finish().unwrap(), Outcome::Infeasible);
+    assert_eq!(
+        scenario.start().unwrap().finish().unwrap(),
+        Outcome::Infeasible
+    );
 }
 
 /// The second row is the first one negated, so the value that both multipliers start from cancels.
@@ -128,7 +151,14 @@ fn multipliers_that_all_but_cancel_are_held_to_the_default_tolerance() {
 
 #[test]
 fn events_do_not_stand_in_for_a_dead_network() {
-    assert_eq!(input("dead-network.yaml").start().unwrap().finish().unwrap(), Outcome::IterationLimit);
+    assert_eq!(
+        input("dead-network.yaml")
+            .start()
+            .unwrap()
+            .finish()
+            .unwrap(),
+        Outcome::IterationLimit
+    );
 }
 
 /// A linear program whose costs and limits span 1e±4, built around a point that meets the conditions
@@ -138,29 +168,60 @@ fn wide_program(seed: u64) -> (Problem, f64, f64) {
     let magnitude = |random: &mut Random| 10f64.powf(random.between(-4.0, 4.0));
     let (count, row_count) = (2 + seed as usize % 5, 1 + seed as usize / 5 % 3);
     let tops: Vec<f64> = (0..count).map(|_| magnitude(&mut random)).collect();
-    let shares: Vec<f64> = (0..count).map(|_| random.between(-1.0, 2.0).clamp(0.0, 1.0)).collect();
-    let x: Vec<f64> = tops.iter().zip(&shares).map(|(top, share)| top * share).collect();
+    let shares: Vec<f64> = (0..count)
+        .map(|_| random.between(-1.0, 2.0).clamp(0.0, 1.0))
+        .collect();
+    let x: Vec<f64> = tops
+        .iter()
+        .zip(&shares)
+        .map(|(top, share)| top * share)
+        .collect();
     let (mut rows, mut slopes) = (Vec::new(), vec![0.0; count]);
     for _ in 0..row_count {
-        let mut entry = |_| if random.unit() < 0.3 { 0.0 } else { random.between(-30.0, 30.0) };
+        let mut entry = |_| {
+            if random.unit() < 0.3 {
+                0.0
+            } else {
+                random.between(-30.0, 30.0)
+            }
+        };
         let coefficients: Vec<f64> = (0..count).map(&mut entry).collect();
         let value: f64 = coefficients.iter().zip(&x).map(|(a, x)| a * x).sum();
         let (multiplier, limits) = match random.unit() {
-            ..0.3 => (magnitude(&mut random), Interval::new(f64::NEG_INFINITY, value)),
+            ..0.3 => (
+                magnitude(&mut random),
+                Interval::new(f64::NEG_INFINITY, value),
+            ),
             ..0.6 => (-magnitude(&mut random), Interval::point(value)),
-            _ => (0.0, Interval::new(value - magnitude(&mut random), f64::INFINITY)),
+            _ => (
+                0.0,
+                Interval::new(value - magnitude(&mut random), f64::INFINITY),
+            ),
         };
-        slopes.iter_mut().zip(&coefficients).for_each(|(slope, a)| *slope -= a * multiplier);
+        slopes
+            .iter_mut()
+            .zip(&coefficients)
+            .for_each(|(slope, a)| *slope -= a * multiplier);
         rows.push((coefficients, limits));
     }
     for (slope, &share) in slopes.iter_mut().zip(&shares) {
         *slope += magnitude(&mut random) * (f64::from(share == 0.0) - f64::from(share == 1.0));
     }
-    let variable = |(&slope, &top)| Variable::new(Cost::polynomial(0.0, slope, 0.0), Interval::new(0.0, top));
-    let rows: Vec<(&[f64], Interval)> =
-        rows.iter().map(|(coefficients, limits)| (&coefficients[..], *limits)).collect();
+    let variable =
+        |(&slope, &top)| Variable::new(Cost::polynomial(0.0, slope, 0.0), Interval::new(0.0, top));
+    let rows: Vec<(&[f64], Interval)> = rows
+        .iter()
+        .map(|(coefficients, limits)| (&coefficients[..], *limits))
+        .collect();
     let problem = on_a_path(slopes.iter().zip(&tops).map(variable).collect(), &rows);
-    let (cost, terms) = (problem.objective(&x), slopes.iter().zip(&x).map(|(slope, x)| (slope * x).abs()).sum());
+    let (cost, terms) = (
+        problem.objective(&x),
+        slopes
+            .iter()
+            .zip(&x)
+            .map(|(slope, x)| (slope * x).abs())
+            .sum(),
+    );
     (problem, cost, terms)
 }
 

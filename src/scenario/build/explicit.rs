@@ -18,30 +18,53 @@ pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<(Agents, Vec<Product>)> {
     }
     let (mut agents, mut taken, mut products) = (Agents::default(), HashSet::new(), Vec::new());
     for (index, spec) in specs.iter().enumerate() {
-        let name = fresh_name(spec.name.as_deref(), format!("a{}", index + 1), &mut taken).within(index)?;
+        let name = fresh_name(spec.name.as_deref(), format!("a{}", index + 1), &mut taken)
+            .within(index)?;
         let mut variables = variables(spec).within(index)?;
         if let Some(matrix) = &spec.hessian {
-            let own = hessian(&name, matrix, &mut variables).within("hessian").within(index)?;
-            products.extend(
-                own.into_iter().map(|(a, b, value)| (agents.variables.len() + a, agents.variables.len() + b, value)),
-            );
+            let own = hessian(&name, matrix, &mut variables)
+                .within("hessian")
+                .within(index)?;
+            products.extend(own.into_iter().map(|(a, b, value)| {
+                (
+                    agents.variables.len() + a,
+                    agents.variables.len() + b,
+                    value,
+                )
+            }));
         }
         // `car.h1` must not be another agent's name either.
-        if let Some((own, _)) =
-            variables.iter().find(|(own, _)| !own.is_empty() && !taken.insert(format!("{name}.{own}")))
+        if let Some((own, _)) = variables
+            .iter()
+            .find(|(own, _)| !own.is_empty() && !taken.insert(format!("{name}.{own}")))
         {
-            return Err(Complaint::at(index, format!("duplicate name `{name}.{own}`")));
+            return Err(Complaint::at(
+                index,
+                format!("duplicate name `{name}.{own}`"),
+            ));
         }
-        agents.push(&name, variables.iter().map(|(name, variable)| (name.as_str(), variable.clone())));
+        agents.push(
+            &name,
+            variables
+                .iter()
+                .map(|(name, variable)| (name.as_str(), variable.clone())),
+        );
     }
     Ok((agents, products))
 }
 
 /// Adds the diagonal to the variables' costs, and returns the entries above it.
-fn hessian(agent: &str, matrix: &[Vec<f64>], variables: &mut [(String, Variable)]) -> Result<Vec<Product>, String> {
+fn hessian(
+    agent: &str,
+    matrix: &[Vec<f64>],
+    variables: &mut [(String, Variable)],
+) -> Result<Vec<Product>, String> {
     let count = variables.len();
     if matrix.len() != count || matrix.iter().any(|row| row.len() != count) {
-        return Err(format!("`{agent}` has {}, so its hessian must be {count} by {count}", counted(count, "variable")));
+        return Err(format!(
+            "`{agent}` has {}, so its hessian must be {count} by {count}",
+            counted(count, "variable")
+        ));
     }
     let mut products = Vec::new();
     for (a, (_, variable)) in variables.iter_mut().enumerate() {
@@ -49,8 +72,15 @@ fn hessian(agent: &str, matrix: &[Vec<f64>], variables: &mut [(String, Variable)
         if variable.cost.quadratic < 0.0 {
             return Err(concave(agent));
         }
-        for (b, (&above, below)) in matrix[a].iter().zip(matrix.iter().map(|row| row[a])).enumerate().skip(a + 1) {
-            if (above - below).abs() > 1e-9 * above.abs().max((matrix[a][a] * matrix[b][b]).abs().sqrt()) {
+        for (b, (&above, below)) in matrix[a]
+            .iter()
+            .zip(matrix.iter().map(|row| row[a]))
+            .enumerate()
+            .skip(a + 1)
+        {
+            if (above - below).abs()
+                > 1e-9 * above.abs().max((matrix[a][a] * matrix[b][b]).abs().sqrt())
+            {
                 let (a, b) = (a + 1, b + 1);
                 return Err(format!(
                     "the hessian of `{agent}` is not symmetric: row {a} has {above} in column {b}, but row {b} has {below} in column {a}"
@@ -66,10 +96,17 @@ pub(super) fn concave(agent: &str) -> String {
     format!("the cost of `{agent}` is not convex: its hessian is not positive semidefinite")
 }
 
-fn fresh_name(given: Option<&str>, default: String, taken: &mut HashSet<String>) -> Checked<String> {
+fn fresh_name(
+    given: Option<&str>,
+    default: String,
+    taken: &mut HashSet<String>,
+) -> Checked<String> {
     let name = given.map_or(default, str::to_owned);
     if name.is_empty() || name.len() > NAME_BYTES {
-        return Err(Complaint::at("name", format!("a name must have 1 to {NAME_BYTES} bytes")));
+        return Err(Complaint::at(
+            "name",
+            format!("a name must have 1 to {NAME_BYTES} bytes"),
+        ));
     }
     if !taken.insert(name.clone()) {
         return Err(Complaint::at("name", format!("duplicate name `{name}`")));
@@ -78,28 +115,52 @@ fn fresh_name(given: Option<&str>, default: String, taken: &mut HashSet<String>)
 }
 
 fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
-    let Some(specs) = &spec.variables else { return Ok(vec![(String::new(), variable(spec)?)]) };
+    let Some(specs) = &spec.variables else {
+        return Ok(vec![(String::new(), variable(spec)?)]);
+    };
     if spec.cost.is_some() || spec.min.is_some() || spec.max.is_some() || spec.start.is_some() {
-        return Err("with `variables`, give cost, min, max and start on each variable, not on the agent".into());
+        return Err(
+            "with `variables`, give cost, min, max and start on each variable, not on the agent"
+                .into(),
+        );
     }
     if specs.is_empty() {
-        return Err(Complaint::at("variables", "there must be at least one variable"));
+        return Err(Complaint::at(
+            "variables",
+            "there must be at least one variable",
+        ));
     }
     let mut taken = HashSet::new();
     let mut named = |index: usize, spec: &AgentSpec| -> Checked<_> {
         if spec.hessian.is_some() {
-            return Err(Complaint::at("hessian", "give the hessian on the agent, for all its variables"));
+            return Err(Complaint::at(
+                "hessian",
+                "give the hessian on the agent, for all its variables",
+            ));
         }
         if spec.variables.is_some() {
-            return Err(Complaint::at("variables", "a variable cannot have variables of its own"));
+            return Err(Complaint::at(
+                "variables",
+                "a variable cannot have variables of its own",
+            ));
         }
-        Ok((fresh_name(spec.name.as_deref(), format!("x{}", index + 1), &mut taken)?, variable(spec)?))
+        Ok((
+            fresh_name(spec.name.as_deref(), format!("x{}", index + 1), &mut taken)?,
+            variable(spec)?,
+        ))
     };
-    specs.iter().enumerate().map(|(index, spec)| named(index, spec).within(index).within("variables")).collect()
+    specs
+        .iter()
+        .enumerate()
+        .map(|(index, spec)| named(index, spec).within(index).within("variables"))
+        .collect()
 }
 
 fn variable(spec: &AgentSpec) -> Checked<Variable> {
-    let blank = Variable { start: spec.start, ..Variable::new(Cost::default(), Interval::FREE) };
+    let blank = Variable {
+        start: spec.start,
+        ..Variable::new(Cost::default(), Interval::FREE)
+    };
     revised(&blank, spec.cost.as_ref(), spec.min, spec.max)
 }
 
@@ -111,42 +172,94 @@ pub(super) fn revised(
     max: Option<Limit>,
 ) -> Checked<Variable> {
     let cost = cost(terms.unwrap_or(&CostSpec::default()), &before.cost).within("cost")?;
-    let variable = Variable { start: before.start, ..Variable::new(cost, interval(min, max, before.limits)?) };
+    let variable = Variable {
+        start: before.start,
+        ..Variable::new(cost, interval(min, max, before.limits)?)
+    };
     let limits = variable.limits;
     if limits.min > limits.max || (limits.max == 0.0 && variable.cost.has_pole()) {
-        return Err(Complaint::at("max", "a log or power cost is defined only above 0, so `max` must be above 0"));
+        return Err(Complaint::at(
+            "max",
+            "a log or power cost is defined only above 0, so `max` must be above 0",
+        ));
     }
     if !variable.cost.value(variable.initial()).is_finite() {
-        return Err(Complaint::at("cost", format!("the cost overflows at the start, x = {}", variable.initial())));
+        return Err(Complaint::at(
+            "cost",
+            format!(
+                "the cost overflows at the start, x = {}",
+                variable.initial()
+            ),
+        ));
     }
     Ok(variable)
 }
 
 /// The given ends, and `default`'s for those that are missing.
-pub(crate) fn interval(min: Option<Limit>, max: Option<Limit>, default: Interval) -> Checked<Interval> {
-    let limits = Interval::new(min.map_or(default.min, |min| min.0), max.map_or(default.max, |max| max.0));
+pub(crate) fn interval(
+    min: Option<Limit>,
+    max: Option<Limit>,
+    default: Interval,
+) -> Checked<Interval> {
+    let limits = Interval::new(
+        min.map_or(default.min, |min| min.0),
+        max.map_or(default.max, |max| max.0),
+    );
     if limits.min > limits.max {
         let given = if min.is_some() { "min" } else { "max" };
-        return Err(Complaint::at(given, format!("min ({}) is above max ({})", limits.min, limits.max)));
+        return Err(Complaint::at(
+            given,
+            format!("min ({}) is above max ({})", limits.min, limits.max),
+        ));
     }
     if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
-        return Err(Complaint::at("min", "no number lies within these limits; for none, use min: -.inf or max: .inf"));
+        return Err(Complaint::at(
+            "min",
+            "no number lies within these limits; for none, use min: -.inf or max: .inf",
+        ));
     }
     Ok(limits)
 }
 
 fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
     let convex = |key: &str, holds: bool, rule: &str| {
-        if holds { Ok(()) } else { Err(Complaint::at(key, format!("the cost is not convex: {rule}"))) }
+        if holds {
+            Ok(())
+        } else {
+            Err(Complaint::at(
+                key,
+                format!("the cost is not convex: {rule}"),
+            ))
+        }
     };
     let mut terms = before.extra.as_deref().cloned().unwrap_or_default();
-    let (quadratic, log) = (spec.quadratic.unwrap_or(before.quadratic), spec.log.or(terms.log).unwrap_or(0.0));
-    convex("quadratic", quadratic >= 0.0, "`quadratic` must be 0 or more")?;
-    convex("log", log >= 0.0, "`log` is w in −w·ln x and must be 0 or more")?;
-    let mut cost =
-        Cost::polynomial(quadratic, spec.linear.unwrap_or(before.linear), spec.constant.unwrap_or(before.constant));
+    let (quadratic, log) = (
+        spec.quadratic.unwrap_or(before.quadratic),
+        spec.log.or(terms.log).unwrap_or(0.0),
+    );
+    convex(
+        "quadratic",
+        quadratic >= 0.0,
+        "`quadratic` must be 0 or more",
+    )?;
+    convex(
+        "log",
+        log >= 0.0,
+        "`log` is w in −w·ln x and must be 0 or more",
+    )?;
+    let mut cost = Cost::polynomial(
+        quadratic,
+        spec.linear.unwrap_or(before.linear),
+        spec.constant.unwrap_or(before.constant),
+    );
     terms.log = (log > 0.0).then_some(log);
-    terms.piecewise = spec.piecewise.clone().map(Piecewise::new).transpose().within("piecewise")?.or(terms.piecewise);
+    terms.piecewise = spec
+        .piecewise
+        .clone()
+        .map(Piecewise::new)
+        .transpose()
+        .within("piecewise")?
+        .or(terms.piecewise);
     if let Some(exp) = &spec.exp {
         let scale = exp.scale.unwrap_or(1.0);
         convex("exp", scale >= 0.0, "`scale` must be 0 or more")?;
@@ -157,8 +270,16 @@ fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
     }
     if let Some(power) = &spec.power {
         let (scale, exponent) = (power.scale.unwrap_or(1.0), power.exponent);
-        let holds = if 0.0 < exponent && exponent < 1.0 { scale <= 0.0 } else { scale >= 0.0 };
-        convex("power", holds, "`scale` must be 0 or more, but 0 or less for an exponent between 0 and 1")?;
+        let holds = if 0.0 < exponent && exponent < 1.0 {
+            scale <= 0.0
+        } else {
+            scale >= 0.0
+        };
+        convex(
+            "power",
+            holds,
+            "`scale` must be 0 or more, but 0 or less for an exponent between 0 and 1",
+        )?;
         terms.power = (scale * exponent != 0.0).then_some((scale, exponent));
         if terms.power.is_none() {
             cost.constant += scale;
@@ -175,16 +296,29 @@ pub(crate) struct Directory {
 
 impl Directory {
     pub(crate) fn new(what: &'static str, names: impl Iterator<Item = String>) -> Self {
-        Self { what, places: names.zip(0..).collect() }
+        Self {
+            what,
+            places: names.zip(0..).collect(),
+        }
     }
 
     pub(crate) fn of_agents(agents: &Agents) -> Self {
-        Self::new("agent", (0..agents.len()).map(|agent| agents.name(agent).to_owned()))
+        Self::new(
+            "agent",
+            (0..agents.len()).map(|agent| agents.name(agent).to_owned()),
+        )
     }
 
     pub(super) fn of_variables(agents: &Agents) -> Self {
-        let what = if agents.all_scalar() { "agent" } else { "variable" };
-        Self::new(what, (0..agents.variables.len()).map(|column| agents.label(column)))
+        let what = if agents.all_scalar() {
+            "agent"
+        } else {
+            "variable"
+        };
+        Self::new(
+            what,
+            (0..agents.variables.len()).map(|column| agents.label(column)),
+        )
     }
 
     pub(super) fn get(&self, name: &str) -> Option<usize> {
@@ -195,37 +329,66 @@ impl Directory {
         self.get(name).ok_or_else(|| {
             let mut known: Vec<(&String, &usize)> = self.places.iter().collect();
             known.sort_by_key(|entry| entry.1);
-            format!("unknown {} `{name}`; {}", self.what, suggestion(name, known.iter().map(|entry| entry.0.as_str())))
+            format!(
+                "unknown {} `{name}`; {}",
+                self.what,
+                suggestion(name, known.iter().map(|entry| entry.0.as_str()))
+            )
         })
     }
 }
 
 /// Release 1 wrote no `line` key, so the grids that it converted are known by the rest of what it wrote.
 fn is_converted_grid(document: &Document, agents: &Agents) -> bool {
-    let is_balance =
-        |row: &RowSpec| row.keep == Some(true) && row.name.as_ref().is_some_and(|name| name.starts_with("balance"));
+    let is_balance = |row: &RowSpec| {
+        row.keep == Some(true)
+            && row
+                .name
+                .as_ref()
+                .is_some_and(|name| name.starts_with("balance"))
+    };
     let has_generators = (0..agents.len()).any(|agent| is_numbered(agents.name(agent), "g"));
     document.dropped_lines.is_some()
-        || document.unit.is_some() && has_generators && document.constraints.iter().flatten().any(is_balance)
+        || document.unit.is_some()
+            && has_generators
+            && document.constraints.iter().flatten().any(is_balance)
 }
 
 pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
-    let (specs, is_converted) =
-        (document.constraints.as_deref().unwrap_or_default(), is_converted_grid(document, agents));
+    let (specs, is_converted) = (
+        document.constraints.as_deref().unwrap_or_default(),
+        is_converted_grid(document, agents),
+    );
     let count = agents.variables.len();
-    let dense = specs.iter().filter(|spec| matches!(spec.coefficients, CoefficientsSpec::Scalar(_))).count();
+    let dense = specs
+        .iter()
+        .filter(|spec| matches!(spec.coefficients, CoefficientsSpec::Scalar(_)))
+        .count();
     check_size(agents.len(), specs.len(), dense as f64 * count as f64, 0.0)?;
     let variables = Directory::of_variables(agents);
     let (owners, mut taken) = (Directory::of_agents(agents), HashSet::new());
     let mut row = |index: usize, spec: &RowSpec| -> Checked<Row> {
-        let name = fresh_name(spec.name.as_deref(), format!("row{}", index + 1), &mut taken)?;
-        let entries = entries(&spec.coefficients, agents, &variables, &owners).within("coefficients")?;
-        let mut row = Row::new(name, row_limits(spec.equals, spec.min, spec.max, Interval::FREE)?, entries);
+        let name = fresh_name(
+            spec.name.as_deref(),
+            format!("row{}", index + 1),
+            &mut taken,
+        )?;
+        let entries =
+            entries(&spec.coefficients, agents, &variables, &owners).within("coefficients")?;
+        let mut row = Row::new(
+            name,
+            row_limits(spec.equals, spec.min, spec.max, Interval::FREE)?,
+            entries,
+        );
         (row.keep, row.load) = (spec.keep.unwrap_or(false), spec.load.unwrap_or(row.load));
         row.is_line = spec.line.unwrap_or(is_converted && is_line_name(&row.name));
         Ok(row)
     };
-    specs.iter().enumerate().map(|(index, spec)| row(index, spec).within(index)).collect()
+    specs
+        .iter()
+        .enumerate()
+        .map(|(index, spec)| row(index, spec).within(index))
+        .collect()
 }
 
 pub(crate) fn row_limits(
@@ -237,7 +400,10 @@ pub(crate) fn row_limits(
     match (equals, min.or(max)) {
         (Some(value), None) => Ok(Interval::point(value)),
         (None, Some(_)) => interval(min, max, default),
-        (Some(_), Some(_)) => Err(Complaint::at("equals", "give `equals`, or `min` and `max`, not both")),
+        (Some(_), Some(_)) => Err(Complaint::at(
+            "equals",
+            "give `equals`, or `min` and `max`, not both",
+        )),
         (None, None) => Err("a constraint needs `equals`, `min` or `max`".into()),
     }
 }
@@ -251,10 +417,20 @@ fn entries(
     let count = agents.variables.len();
     let mut entries: Vec<(usize, f64)> = match coefficients {
         CoefficientsSpec::Scalar(value) => (0..count).map(|column| (column, *value)).collect(),
-        CoefficientsSpec::List(values) if values.len() == count => values.iter().copied().enumerate().collect(),
+        CoefficientsSpec::List(values) if values.len() == count => {
+            values.iter().copied().enumerate().collect()
+        }
         CoefficientsSpec::List(values) => {
-            let hint = if values.len() > count { " (a decimal comma splits a number in two)" } else { "" };
-            let noun = if agents.all_scalar() { "agent" } else { "variable" };
+            let hint = if values.len() > count {
+                " (a decimal comma splits a number in two)"
+            } else {
+                ""
+            };
+            let noun = if agents.all_scalar() {
+                "agent"
+            } else {
+                "variable"
+            };
             return Err(format!(
                 "the row has {}, but needs one for each of the {}{hint}",
                 counted(values.len(), "coefficient"),
@@ -267,7 +443,9 @@ fn entries(
             for (name, &value) in values {
                 // An agent's name stands for all of its variables.
                 match owners.get(name) {
-                    Some(agent) => entries.extend(agents.columns(agent).map(|column| (column, value))),
+                    Some(agent) => {
+                        entries.extend(agents.columns(agent).map(|column| (column, value)))
+                    }
                     None => entries.push((variables.find(name).within(name.as_str())?, value)),
                 }
             }
@@ -278,8 +456,15 @@ fn entries(
     if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
         return Err(format!("`{}` is given twice", agents.label(pair[0].0)).into());
     }
-    match entries.iter().find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / crate::scenario::limits::MAGNITUDE) {
-        Some(entry) => Err(format!("the coefficient {:e} is too small to compute with; write 0", entry.1).into()),
+    match entries
+        .iter()
+        .find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / crate::scenario::limits::MAGNITUDE)
+    {
+        Some(entry) => Err(format!(
+            "the coefficient {:e} is too small to compute with; write 0",
+            entry.1
+        )
+        .into()),
         None => Ok(entries),
     }
 }

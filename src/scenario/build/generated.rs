@@ -8,7 +8,11 @@ use crate::scenario::text::tree::{Checked, Complaint};
 
 /// Quadratic costs on [0, 2], and equality rows that a point well inside the limits meets.
 pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)> {
-    let (count, rows, density) = (spec.agents, spec.constraints.unwrap_or(1), spec.density.unwrap_or(1.0));
+    let (count, rows, density) = (
+        spec.agents,
+        spec.constraints.unwrap_or(1),
+        spec.density.unwrap_or(1.0),
+    );
     if count == 0 {
         return Err(Complaint::at("agents", "there must be at least one agent"));
     }
@@ -22,7 +26,10 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
     let (mut agents, mut inside) = (Agents::default(), Vec::with_capacity(count));
     for index in 0..count {
         let cost = Cost::polynomial(random.between(0.1, 1.0), random.unit(), 0.0);
-        agents.push(&format!("a{}", index + 1), [("", Variable::new(cost, Interval::new(0.0, 2.0)))]);
+        agents.push(
+            &format!("a{}", index + 1),
+            [("", Variable::new(cost, Interval::new(0.0, 2.0)))],
+        );
         inside.push(random.between(0.5, 1.5));
     }
     let mut pool: Vec<usize> = (0..count).collect();
@@ -31,7 +38,9 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
             pool.swap(place, place + random.below(count - place));
         }
         pool[..per_row].sort_unstable();
-        let entries = pool[..per_row].iter().map(|&column| (column, random.between(0.1, 1.0)));
+        let entries = pool[..per_row]
+            .iter()
+            .map(|&column| (column, random.between(0.1, 1.0)));
         let mut row = Row::new(format!("row{}", index + 1), Interval::ZERO, entries);
         row.load = row.activity(&inside);
         row.limits = Interval::point(row.load);
@@ -46,9 +55,19 @@ pub(crate) fn example_4_4(count: usize, topology: Topology, seed: u64) -> Proble
     for index in 0..count {
         agents.push(
             &format!("g{}", index + 1),
-            [("", Variable::new(Cost::polynomial(1.0 - random.unit(), 0.0, 0.0), Interval::FREE))],
+            [(
+                "",
+                Variable::new(
+                    Cost::polynomial(1.0 - random.unit(), 0.0, 0.0),
+                    Interval::FREE,
+                ),
+            )],
         );
     }
-    let demand = Row::new("demand".into(), Interval::point(count as f64 / 2.0), (0..count).map(|column| (column, 1.0)));
+    let demand = Row::new(
+        "demand".into(),
+        Interval::point(count as f64 / 2.0),
+        (0..count).map(|column| (column, 1.0)),
+    );
     Problem::new(agents, vec![demand], topology.generate(count, seed))
 }

@@ -11,22 +11,39 @@ use crate::scenario::text::tree::{Checked, Complaint, Within};
 use crate::text::listed;
 
 /// `own` is the graph that comes with a grid or a program.
-pub(crate) fn graph(spec: Option<&GraphSpec>, own: Option<Graph>, agents: &Agents, seed: u64) -> Checked<Graph> {
+pub(crate) fn graph(
+    spec: Option<&GraphSpec>,
+    own: Option<Graph>,
+    agents: &Agents,
+    seed: u64,
+) -> Checked<Graph> {
     let plain = GraphSpec::default();
     let (is_silent, spec) = (spec.is_none(), spec.unwrap_or(&plain));
     let is_directed = spec.directed == Some(true);
     let Some(edges) = &spec.edges else {
         let topology = topology(spec, agents.len())?;
         let own = own.filter(|_| is_silent || spec.kind.is_none() && spec.directed.is_some());
-        let is_round = own.is_none() && matches!(topology, Topology::Ring | Topology::SmallWorld { .. });
+        let is_round =
+            own.is_none() && matches!(topology, Topology::Ring | Topology::SmallWorld { .. });
         let graph = own.unwrap_or_else(|| topology.generate(agents.len(), seed));
         return Ok(if is_directed {
-            graph.oriented(if is_round { Orientation::Round } else { Orientation::Random }, seed)
+            graph.oriented(
+                if is_round {
+                    Orientation::Round
+                } else {
+                    Orientation::Random
+                },
+                seed,
+            )
         } else {
             graph
         });
     };
-    if spec.kind.is_some() || spec.degree.is_some() || spec.rewire.is_some() || spec.columns.is_some() {
+    if spec.kind.is_some()
+        || spec.degree.is_some()
+        || spec.rewire.is_some()
+        || spec.columns.is_some()
+    {
         return Err("give `edges` or a generated `kind`, not both".into());
     }
     let (directory, mut weights) = (Directory::of_agents(agents), HashMap::new());
@@ -35,7 +52,10 @@ pub(crate) fn graph(spec: Option<&GraphSpec>, own: Option<Graph>, agents: &Agent
             [a, b] => (a, b, 1.0),
             [a, b, weight] => (a, b, parse_number(weight).within(2)?),
             [_, _, whole, rest] if format!("{whole}.{rest}").parse::<f64>().is_ok() => {
-                return Err(format!("`{whole},{rest}` looks like a decimal comma; write {whole}.{rest}").into());
+                return Err(format!(
+                    "`{whole},{rest}` looks like a decimal comma; write {whole}.{rest}"
+                )
+                .into());
             }
             _ => {
                 return Err(format!(
@@ -50,19 +70,39 @@ pub(crate) fn graph(spec: Option<&GraphSpec>, own: Option<Graph>, agents: &Agent
             return Err(format!("`{a}` is linked to itself").into());
         }
         if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
-            return Err(Complaint::at(2, format!("a link's weight must be finite and above 0, not {weight}")));
+            return Err(Complaint::at(
+                2,
+                format!("a link's weight must be finite and above 0, not {weight}"),
+            ));
         }
         // Listing a link in both directions is common, and harmless if the weights agree.
-        let ends = if is_directed { (from, to) } else { (from.min(to), from.max(to)) };
-        if weights.insert(ends, weight).is_some_and(|earlier| earlier != weight) {
-            return Err(format!("the link between `{a}` and `{b}` is given twice, with different weights").into());
+        let ends = if is_directed {
+            (from, to)
+        } else {
+            (from.min(to), from.max(to))
+        };
+        if weights
+            .insert(ends, weight)
+            .is_some_and(|earlier| earlier != weight)
+        {
+            return Err(format!(
+                "the link between `{a}` and `{b}` is given twice, with different weights"
+            )
+            .into());
         }
         Ok((from, to, weight))
     };
-    let links: Checked<Vec<WeightedLink>> =
-        edges.iter().enumerate().map(|(index, edge)| link(edge).within(index)).collect();
+    let links: Checked<Vec<WeightedLink>> = edges
+        .iter()
+        .enumerate()
+        .map(|(index, edge)| link(edge).within(index))
+        .collect();
     let links = links.within("edges")?;
-    Ok(if is_directed { Graph::of_arcs(agents.len(), &links) } else { Graph::new(agents.len(), links) })
+    Ok(if is_directed {
+        Graph::of_arcs(agents.len(), &links)
+    } else {
+        Graph::new(agents.len(), links)
+    })
 }
 
 pub(super) fn check_connected(problem: &Problem) -> Result<(), String> {
@@ -74,14 +114,24 @@ pub(super) fn check_connected(problem: &Problem) -> Result<(), String> {
             problem.describe_parts(&parts)
         ));
     }
-    let Some(hub) = parts.iter().rev().max_by_key(|part| part.len()).filter(|_| parts.len() > 1).map(|part| part[0])
+    let Some(hub) = parts
+        .iter()
+        .rev()
+        .max_by_key(|part| part.len())
+        .filter(|_| parts.len() > 1)
+        .map(|part| part[0])
     else {
         return Ok(());
     };
     let name = |agent: usize| format!("`{}`", problem.agent_name(agent));
     let missing = |hops: Vec<u32>| {
-        Some(listed((0..hops.len()).filter(|&agent| hops[agent] == UNREACHED).map(name), 8))
-            .filter(|own| !own.is_empty())
+        Some(listed(
+            (0..hops.len())
+                .filter(|&agent| hops[agent] == UNREACHED)
+                .map(name),
+            8,
+        ))
+        .filter(|own| !own.is_empty())
     };
     let deaf = missing(problem.graph.reach(hub, |from, to| (from, to)))
         .map(|names| format!("{names} cannot be reached from {}", name(hub)));
@@ -89,7 +139,10 @@ pub(super) fn check_connected(problem: &Problem) -> Result<(), String> {
         .map(|names| format!("{} cannot be reached from {names}", name(hub)));
     Err(format!(
         "the graph is not strongly connected: {}",
-        deaf.into_iter().chain(unheard).collect::<Vec<_>>().join(", and ")
+        deaf.into_iter()
+            .chain(unheard)
+            .collect::<Vec<_>>()
+            .join(", and ")
     ))
 }
 
@@ -98,18 +151,41 @@ pub(crate) fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
     let unused = [
         (
             "degree",
-            spec.degree.is_some() && !matches!(kind, GraphKind::Random | GraphKind::Geometric | GraphKind::SmallWorld),
+            spec.degree.is_some()
+                && !matches!(
+                    kind,
+                    GraphKind::Random | GraphKind::Geometric | GraphKind::SmallWorld
+                ),
             "random, geometric and small-world",
         ),
-        ("rewire", spec.rewire.is_some() && kind != GraphKind::SmallWorld, "small-world"),
-        ("columns", spec.columns.is_some() && kind != GraphKind::Lattice, "lattice"),
+        (
+            "rewire",
+            spec.rewire.is_some() && kind != GraphKind::SmallWorld,
+            "small-world",
+        ),
+        (
+            "columns",
+            spec.columns.is_some() && kind != GraphKind::Lattice,
+            "lattice",
+        ),
     ];
     if let Some((key, _, kinds)) = unused.into_iter().find(|entry| entry.1) {
-        return Err(Complaint::at(key, format!("`{key}` applies only to {kinds} graphs")));
+        return Err(Complaint::at(
+            key,
+            format!("`{key}` applies only to {kinds} graphs"),
+        ));
     }
-    let (degree, rewire) =
-        (spec.degree.unwrap_or(if kind == GraphKind::Geometric { 8.0 } else { 4.0 }), spec.rewire.unwrap_or(0.1));
-    let columns = spec.columns.unwrap_or_else(|| (nodes as f64).sqrt().ceil() as usize);
+    let (degree, rewire) = (
+        spec.degree.unwrap_or(if kind == GraphKind::Geometric {
+            8.0
+        } else {
+            4.0
+        }),
+        spec.rewire.unwrap_or(0.1),
+    );
+    let columns = spec
+        .columns
+        .unwrap_or_else(|| (nodes as f64).sqrt().ceil() as usize);
     for (key, holds, rule) in [
         ("degree", degree >= 1.0, "1 or more"),
         ("rewire", (0.0..=1.0).contains(&rewire), "from 0 to 1"),

@@ -27,12 +27,20 @@ use crate::text::{counted, printable};
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
     source.complete(options)?;
     let method = source.take_method()?;
-    let rivals = options.rivals.iter().map(|name| source.rival(name)).collect::<Result<Vec<_>>>()?;
+    let rivals = options
+        .rivals
+        .iter()
+        .map(|name| source.rival(name))
+        .collect::<Result<Vec<_>>>()?;
     let document = document::read(&source.root).map_err(|complaint| source.explain(complaint))?;
-    let generator = document.random.as_ref().map(|_| write::generator(&source.root));
+    let generator = document
+        .random
+        .as_ref()
+        .map(|_| write::generator(&source.root));
     source.root = Node::Null;
     let imported = import(&document, &mut source)?;
-    let mut scenario = assemble(&document, imported, method).map_err(|complaint| source.explain(complaint))?;
+    let mut scenario =
+        assemble(&document, imported, method).map_err(|complaint| source.explain(complaint))?;
     if scenario.name.is_empty() {
         scenario.name = printable(&source.stem());
     }
@@ -42,44 +50,75 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
         .map_err(|complaint| source.explain(complaint))?;
     scenario.warnings.extend(doubts::of(&document, &scenario));
     scenario.warnings.append(&mut source.warnings);
-    scenario.warnings.extend(scenario.unchecked_lines(&scenario.settings.events));
+    scenario
+        .warnings
+        .extend(scenario.unchecked_lines(&scenario.settings.events));
     let guests = method.into_iter().chain(rivals).collect();
-    Ok(Scenario { files: source.files, generator, guests, ..scenario })
+    Ok(Scenario {
+        files: source.files,
+        generator,
+        guests,
+        ..scenario
+    })
 }
 
 /// A grid is drafted before the names in events are known, so a profile and generators' new limits are allowed for only now.
 fn with_lines_at_risk(scenario: Scenario) -> Result<Scenario> {
     let mut changes = scenario.settings.events.iter().map(|event| &event.change);
     let is_unforeseen = |change: &&Change| {
-        !matches!(change, Change::Load(_) | Change::Leave(_)) && change.may_overload(&scenario.problem)
+        !matches!(change, Change::Load(_) | Change::Leave(_))
+            && change.may_overload(&scenario.problem)
     };
-    let Some(change) = changes.find(is_unforeseen) else { return Ok(scenario) };
-    let Some(mut wider) = scenario.widened(&scenario.settings, change)? else { return Ok(scenario) };
+    let Some(change) = changes.find(is_unforeseen) else {
+        return Ok(scenario);
+    };
+    let Some(mut wider) = scenario.widened(&scenario.settings, change)? else {
+        return Ok(scenario);
+    };
     let count = wider.problem.row_count() - scenario.problem.row_count();
-    wider.notes.push(format!("took back {}, which can bind later in the run", counted(count, "dropped row")));
+    wider.notes.push(format!(
+        "took back {}, which can bind later in the run",
+        counted(count, "dropped row")
+    ));
     Ok(wider)
 }
 
-fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'static Method>) -> Checked<Scenario> {
+fn assemble(
+    document: &Document,
+    imported: Option<Draft>,
+    method: Option<&'static Method>,
+) -> Checked<Scenario> {
     let seed = document.seed.unwrap_or(0);
     let draft = match (imported, &document.random, &document.agents) {
         (Some(imported), ..) => imported,
-        (_, Some(spec), _) => generated::random(spec, seed).within("random").map(|(agents, rows)| Draft {
-            agents,
-            rows,
-            ..Draft::default()
-        })?,
+        (_, Some(spec), _) => {
+            generated::random(spec, seed)
+                .within("random")
+                .map(|(agents, rows)| Draft {
+                    agents,
+                    rows,
+                    ..Draft::default()
+                })?
+        }
         (_, _, specs) => {
-            let (agents, products) = explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
+            let (agents, products) =
+                explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
             let rows = explicit::rows(document, &agents).within("constraints")?;
-            Draft { agents, rows, products, ..Draft::default() }
+            Draft {
+                agents,
+                rows,
+                products,
+                ..Draft::default()
+            }
         }
     };
     let spec = document.graph.as_ref();
     let graph = links::graph(spec, draft.graph, &draft.agents, seed).within("graph")?;
     let mut notes = draft.notes;
     if spec.is_some_and(|spec| spec.directed == Some(true)) && !graph.is_directed {
-        notes.push("every link is needed or listed both ways, so the graph counts as undirected".into());
+        notes.push(
+            "every link is needed or listed both ways, so the graph counts as undirected".into(),
+        );
     }
     let coupling = Coupling::new(draft.agents.variables.len(), draft.products);
     let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
@@ -90,7 +129,9 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
         ..Problem::new(draft.agents, draft.rows, graph)
     };
     if let Some(agent) = problem.concave_agent() {
-        let complaint = Err(Complaint::from(explicit::concave(problem.agent_name(agent))));
+        let complaint = Err(Complaint::from(explicit::concave(
+            problem.agent_name(agent),
+        )));
         return if document.agents.is_some() {
             complaint.within("hessian").within(agent).within("agents")
         } else {
@@ -100,27 +141,44 @@ fn assemble(document: &Document, imported: Option<Draft>, method: Option<&'stati
     if spec.is_some_and(|graph| graph.edges.is_some()) {
         links::check_connected(&problem).within("graph")?;
     }
-    let sparsify =
-        settings::sparsify(document.sparsify.as_ref().unwrap_or(&SparsifySpec::default()), seed).within("sparsify")?;
+    let sparsify = settings::sparsify(
+        document
+            .sparsify
+            .as_ref()
+            .unwrap_or(&SparsifySpec::default()),
+        seed,
+    )
+    .within("sparsify")?;
     let (mut settings, scope) = settings::run(
         document,
         &problem,
         method,
-        if sparsify.amount.is_some() { Scope::Support } else { Scope::Network },
+        if sparsify.amount.is_some() {
+            Scope::Support
+        } else {
+            Scope::Network
+        },
     )?;
-    let scope = scope.or(problem.graph.is_directed.then_some(Scope::Network)).or(draft.scope);
+    let scope = scope
+        .or(problem.graph.is_directed.then_some(Scope::Network))
+        .or(draft.scope);
     settings.algorithm.scope = scope.unwrap_or(settings.algorithm.scope);
     Ok(Scenario {
         name: document.name.clone().unwrap_or_default(),
         description: document.description.clone().unwrap_or_default(),
-        unit: document.unit.clone().unwrap_or_else(|| if document.grid.is_some() { "MW" } else { "" }.into()),
+        unit: document
+            .unit
+            .clone()
+            .unwrap_or_else(|| if document.grid.is_some() { "MW" } else { "" }.into()),
         problem: Arc::new(problem),
         settings,
         sparsify,
         scope,
         notes,
         warnings: draft.warnings,
-        dropped_lines: document.dropped_lines.map_or(draft.dropped_lines, |count| count as usize),
+        dropped_lines: document
+            .dropped_lines
+            .map_or(draft.dropped_lines, |count| count as usize),
         changed: draft.changed,
         files: Vec::new(),
         generator: None,
@@ -136,8 +194,21 @@ fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
         source.files.extend(loaded);
         return Ok(Some(draft));
     }
-    let Some(spec) = &document.program else { return Ok(None) };
+    let Some(spec) = &document.program else {
+        return Ok(None);
+    };
     let (file, text) = source.read_named("program", &spec.file, decode::read)?;
-    let blocks = spec.blocks.as_ref().map(|name| source.read_named("program", name, decode::read)).transpose()?;
-    mps::draft(spec, (&file, &text), blocks.as_ref().map(|(file, text)| (file.as_path(), text.as_str()))).map(Some)
+    let blocks = spec
+        .blocks
+        .as_ref()
+        .map(|name| source.read_named("program", name, decode::read))
+        .transpose()?;
+    mps::draft(
+        spec,
+        (&file, &text),
+        blocks
+            .as_ref()
+            .map(|(file, text)| (file.as_path(), text.as_str())),
+    )
+    .map(Some)
 }

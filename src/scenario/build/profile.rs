@@ -40,8 +40,16 @@ struct Held {
 
 impl Held {
     fn after(self, spec: &EventSpec) -> Self {
-        let kept = if spec.equals.or(spec.rating).is_some() { Self::default() } else { self };
-        Self { equals: spec.equals, min: spec.min.or(kept.min), max: spec.max.or(kept.max) }
+        let kept = if spec.equals.or(spec.rating).is_some() {
+            Self::default()
+        } else {
+            self
+        };
+        Self {
+            equals: spec.equals,
+            min: spec.min.or(kept.min),
+            max: spec.max.or(kept.max),
+        }
     }
 }
 
@@ -70,12 +78,27 @@ impl<'a> Profile<'a> {
         };
         if spec.is_some() && !(1..=PERIODS).contains(&lines.len()) {
             let [most, found] = [PERIODS, lines.len()].map(|count| grouped(count as u64));
-            return Err(Complaint::at(key, format!("a profile has 1 to {most} periods, not {found}")));
+            return Err(Complaint::at(
+                key,
+                format!("a profile has 1 to {most} periods, not {found}"),
+            ));
         }
         let length = spec.and_then(|spec| spec.every).unwrap_or(USUAL_LENGTH);
-        require("every", (1..=1_000_000_000).contains(&length), "from 1 to a billion iterations")?;
+        require(
+            "every",
+            (1..=1_000_000_000).contains(&length),
+            "from 1 to a billion iterations",
+        )?;
         let targets = spec.map(|_| targets(problem)).unwrap_or_default();
-        Ok(Self { targets, key, lines, length, next: 0, columns: HashMap::new(), held: BTreeMap::new() })
+        Ok(Self {
+            targets,
+            key,
+            lines,
+            length,
+            next: 0,
+            columns: HashMap::new(),
+            held: BTreeMap::new(),
+        })
     }
 
     /// The next period, if it starts by `iteration`.
@@ -89,23 +112,41 @@ impl<'a> Profile<'a> {
             return Ok(None);
         }
         self.next += 1;
-        self.period(index, changes).within(index).within(self.key).map(Some)
+        self.period(index, changes)
+            .within(index)
+            .within(self.key)
+            .map(Some)
     }
 
-    fn period(&mut self, index: usize, mut of: impl FnMut(&EventSpec) -> Checked<Vec<Change>>) -> Checked<Period> {
-        let (mut label, mut specs) = ((index + 1).to_string(), BTreeMap::<Target, EventSpec>::new());
+    fn period(
+        &mut self,
+        index: usize,
+        mut of: impl FnMut(&EventSpec) -> Checked<Vec<Change>>,
+    ) -> Checked<Period> {
+        let (mut label, mut specs) = (
+            (index + 1).to_string(),
+            BTreeMap::<Target, EventSpec>::new(),
+        );
         for (column, cell) in &self.lines[index] {
             if same_keyword(column, LABEL) {
                 label = cell.clone().unwrap_or(label);
-                require(LABEL, label.len() <= NAME_BYTES, &format!("at most {NAME_BYTES} bytes long"))?;
+                require(
+                    LABEL,
+                    label.len() <= NAME_BYTES,
+                    &format!("at most {NAME_BYTES} bytes long"),
+                )?;
                 continue;
             }
             if !self.columns.contains_key(column.as_str()) {
-                self.columns.insert(column, meaning(column, &self.targets).within(column.as_str())?);
+                self.columns.insert(
+                    column,
+                    meaning(column, &self.targets).within(column.as_str())?,
+                );
             }
             let (target, key) = &self.columns[column.as_str()];
             if let Some(cell) = cell {
-                fill(specs.entry(target.clone()).or_default(), key, cell).within(column.as_str())?;
+                fill(specs.entry(target.clone()).or_default(), key, cell)
+                    .within(column.as_str())?;
             }
         }
         self.hold_limits(&mut specs);
@@ -113,22 +154,45 @@ impl<'a> Profile<'a> {
         for (target, spec) in specs {
             changes.extend(match target {
                 Target::Load => of(&spec),
-                Target::Agent(name) => of(&EventSpec { agent: Some(name.clone()), ..spec }).within(name.as_str()),
-                Target::Row(name) => of(&EventSpec { constraint: Some(name.clone()), ..spec }).within(name.as_str()),
+                Target::Agent(name) => of(&EventSpec {
+                    agent: Some(name.clone()),
+                    ..spec
+                })
+                .within(name.as_str()),
+                Target::Row(name) => of(&EventSpec {
+                    constraint: Some(name.clone()),
+                    ..spec
+                })
+                .within(name.as_str()),
             }?);
         }
-        Ok(Period { label, index, count: self.lines.len(), length: self.length, changes })
+        Ok(Period {
+            label,
+            index,
+            count: self.lines.len(),
+            length: self.length,
+            changes,
+        })
     }
 
     /// Beside a load, an empty cell of a row means the same as its last value written again.
     fn hold_limits(&mut self, specs: &mut BTreeMap<Target, EventSpec>) {
         for (row, spec) in specs.iter().filter(|own| matches!(own.0, Target::Row(_))) {
             let held = self.held.remove(row).unwrap_or_default().after(spec);
-            self.held.extend(spec.rating.is_none().then(|| (row.clone(), held)));
+            self.held
+                .extend(spec.rating.is_none().then(|| (row.clone(), held)));
         }
         if specs.contains_key(&Target::Load) {
             for (row, &Held { equals, min, max }) in &self.held {
-                specs.insert(row.clone(), EventSpec { equals, min, max, ..EventSpec::default() });
+                specs.insert(
+                    row.clone(),
+                    EventSpec {
+                        equals,
+                        min,
+                        max,
+                        ..EventSpec::default()
+                    },
+                );
             }
         }
     }
@@ -139,32 +203,63 @@ fn fill(spec: &mut EventSpec, key: &str, cell: &str) -> Checked<()> {
     let was_given = match key {
         "min" => spec.min.replace(Limit::deserialize(&cell)?).is_some(),
         "max" => spec.max.replace(Limit::deserialize(&cell)?).is_some(),
-        "linear" => spec.cost.get_or_insert_default().linear.replace(f64::deserialize(&cell)?).is_some(),
+        "linear" => spec
+            .cost
+            .get_or_insert_default()
+            .linear
+            .replace(f64::deserialize(&cell)?)
+            .is_some(),
         "equals" => spec.equals.replace(f64::deserialize(&cell)?).is_some(),
         "rating" => spec.rating.replace(f64::deserialize(&cell)?).is_some(),
         _ => spec.load.replace(f64::deserialize(&cell)?).is_some(),
     };
-    if was_given { Err("another column gives this value too".into()) } else { Ok(()) }
+    if was_given {
+        Err("another column gives this value too".into())
+    } else {
+        Ok(())
+    }
 }
 
 fn meaning(column: &str, targets: &Targets) -> Result<(Target, &'static str), String> {
     if same_keyword(column, LOAD) {
         return Ok((Target::Load, LOAD));
     }
-    let Some((name, key)) = column.rsplit_once('.').map(|(name, key)| (name.trim(), key.trim())) else {
-        return Err("unknown column; besides a label there may be `load`, and such as `NAME.max`".into());
+    let Some((name, key)) = column
+        .rsplit_once('.')
+        .map(|(name, key)| (name.trim(), key.trim()))
+    else {
+        return Err(
+            "unknown column; besides a label there may be `load`, and such as `NAME.max`".into(),
+        );
     };
     let Some(key) = KEYS.into_iter().find(|own| same_keyword(own, key)) else {
-        return Err(format!("a profile cannot change `{key}`; {}", suggestion(key, KEYS)));
+        return Err(format!(
+            "a profile cannot change `{key}`; {}",
+            suggestion(key, KEYS)
+        ));
     };
     let (for_agents, for_rows) = (!["equals", "rating"].contains(&key), key != "linear");
-    let suits = |target: &&Target| if matches!(target, Target::Agent(_)) { for_agents } else { for_rows };
-    let alike = || targets.get(&name.to_lowercase()).into_iter().flatten().filter(suits);
+    let suits = |target: &&Target| {
+        if matches!(target, Target::Agent(_)) {
+            for_agents
+        } else {
+            for_rows
+        }
+    };
+    let alike = || {
+        targets
+            .get(&name.to_lowercase())
+            .into_iter()
+            .flatten()
+            .filter(suits)
+    };
     let is_exact = alike().any(|own| own.name() == name);
     let mut matches = alike().filter(|own| !is_exact || own.name() == name);
     match (matches.next(), matches.next()) {
         (Some(target), None) => Ok((target.clone(), key)),
-        (Some(_), _) => Err(format!("`{name}` is the name of more than one agent or row; rename one")),
+        (Some(_), _) => Err(format!(
+            "`{name}` is the name of more than one agent or row; rename one"
+        )),
         _ => {
             let what = if !for_rows {
                 "agent"
@@ -175,7 +270,10 @@ fn meaning(column: &str, targets: &Targets) -> Result<(Target, &'static str), St
             };
             Err(format!(
                 "unknown {what} `{name}`; {}",
-                suggestion(name, targets.values().flatten().filter(suits).map(Target::name))
+                suggestion(
+                    name,
+                    targets.values().flatten().filter(suits).map(Target::name)
+                )
             ))
         }
     }
@@ -183,11 +281,19 @@ fn meaning(column: &str, targets: &Targets) -> Result<(Target, &'static str), St
 
 fn targets(problem: &Problem) -> Targets {
     let (agents, mut targets) = (&problem.agents, Targets::new());
-    let labelled = (0..agents.variables.len()).filter(|&column| !agents.variable_name(column).is_empty());
-    let owners =
-        (0..agents.len()).map(|agent| agents.name(agent).to_owned()).chain(labelled.map(|own| agents.label(own)));
-    for target in owners.map(Target::Agent).chain(problem.rows.iter().map(|row| Target::Row(row.name.clone()))) {
-        targets.entry(target.name().to_lowercase()).or_default().push(target);
+    let labelled =
+        (0..agents.variables.len()).filter(|&column| !agents.variable_name(column).is_empty());
+    let owners = (0..agents.len())
+        .map(|agent| agents.name(agent).to_owned())
+        .chain(labelled.map(|own| agents.label(own)));
+    for target in owners
+        .map(Target::Agent)
+        .chain(problem.rows.iter().map(|row| Target::Row(row.name.clone())))
+    {
+        targets
+            .entry(target.name().to_lowercase())
+            .or_default()
+            .push(target);
     }
     targets
 }

@@ -24,7 +24,9 @@ pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
         uptime: spec.uptime.unwrap_or(before.uptime),
         burst: spec.burst.unwrap_or(before.burst),
     };
-    faults.flaw().map_or(Ok(faults), |(key, rule)| Err(Complaint::at(key, rule)))
+    faults
+        .flaw()
+        .map_or(Ok(faults), |(key, rule)| Err(Complaint::at(key, rule)))
 }
 
 /// The problem as the events so far have left it.
@@ -44,10 +46,17 @@ struct Script<'a> {
 }
 
 /// The periods of the profile among the other events, in order of time.
-pub(super) fn events(document: &Document, problem: &Problem, settings: &Settings) -> Checked<Vec<Event>> {
+pub(super) fn events(
+    document: &Document,
+    problem: &Problem,
+    settings: &Settings,
+) -> Checked<Vec<Event>> {
     let specs = document.events.as_deref().unwrap_or_default();
     if specs.len() > EVENTS {
-        return Err(Complaint::at("events", format!("there are more than the limit of {EVENTS} events")));
+        return Err(Complaint::at(
+            "events",
+            format!("there are more than the limit of {EVENTS} events"),
+        ));
     }
     if specs.is_empty() && document.profile.is_none() {
         return Ok(Vec::new());
@@ -56,7 +65,10 @@ pub(super) fn events(document: &Document, problem: &Problem, settings: &Settings
     let mut script = Script {
         problem,
         agents: Directory::of_agents(&problem.agents),
-        rows: Directory::new("constraint", problem.rows.iter().map(|row| row.name.clone())),
+        rows: Directory::new(
+            "constraint",
+            problem.rows.iter().map(|row| row.name.clone()),
+        ),
         algorithm: &settings.algorithm,
         faults: settings.faults,
         limits: problem.rows.iter().map(|row| row.limits).collect(),
@@ -71,31 +83,54 @@ pub(super) fn events(document: &Document, problem: &Problem, settings: &Settings
     let mut events = Vec::new();
     for index in order.into_iter().map(Some).chain([None]) {
         let at = index.map_or(u64::MAX, |index| specs[index].at);
-        while let Some(period) = profile.next_by(at, |spec| script.real_changes(spec)).within("profile")? {
-            events.push(Event { at: period.start(), change: Change::Period(Arc::new(period)) });
+        while let Some(period) = profile
+            .next_by(at, |spec| script.real_changes(spec))
+            .within("profile")?
+        {
+            events.push(Event {
+                at: period.start(),
+                change: Change::Period(Arc::new(period)),
+            });
         }
         if let Some(index) = index {
-            let changes = script.changes(&specs[index]).within(index).within("events")?;
+            let changes = script
+                .changes(&specs[index])
+                .within(index)
+                .within("events")?;
             events.extend(changes.into_iter().map(|change| Event { at, change }));
         }
     }
     let first = usize::from(document.profile.is_some());
-    events.splice(first..first, script.latecomers.iter().map(|&agent| Event { at: 0, change: Change::Leave(agent) }));
+    events.splice(
+        first..first,
+        script.latecomers.iter().map(|&agent| Event {
+            at: 0,
+            change: Change::Leave(agent),
+        }),
+    );
     Ok(events)
 }
 
 impl Script<'_> {
     /// Without those that leave a variable as it was, which most cells of a long profile do.
     fn real_changes(&mut self, spec: &EventSpec) -> Checked<Vec<Change>> {
-        let columns = spec.agent.as_ref().map_or(Ok(0..0), |name| self.columns(name))?;
-        let before: Vec<Variable> = columns.clone().map(|column| self.variable(column).clone()).collect();
+        let columns = spec
+            .agent
+            .as_ref()
+            .map_or(Ok(0..0), |name| self.columns(name))?;
+        let before: Vec<Variable> = columns
+            .clone()
+            .map(|column| self.variable(column).clone())
+            .collect();
         let mut changes = self.changes(spec)?;
         changes.retain(|change| !matches!(change, Change::Variable { column, variable } if **variable == before[column - columns.start]));
         Ok(changes)
     }
 
     fn variable(&self, column: usize) -> &Variable {
-        self.variables.get(&column).map_or(&self.problem.variables()[column], |own| own)
+        self.variables
+            .get(&column)
+            .map_or(&self.problem.variables()[column], |own| own)
     }
 
     fn changes(&mut self, spec: &EventSpec) -> Checked<Vec<Change>> {
@@ -106,32 +141,51 @@ impl Script<'_> {
         if let Some(name) = &spec.agent {
             let alone = spec.constraint.is_none() && spec.equals.or(spec.rating).is_none();
             let is_given = spec.cost.is_some() || spec.min.or(spec.max).is_some();
-            require("agent", alone && is_given, "given with `min`, `max` or `cost`, and not with a row's keys")?;
+            require(
+                "agent",
+                alone && is_given,
+                "given with `min`, `max` or `cost`, and not with a row's keys",
+            )?;
             for column in self.columns(name).within("agent")? {
                 changes.push(self.revise(column, spec)?);
             }
         } else if let Some(name) = &spec.constraint {
             let row = self.rows.find(name).within("constraint")?;
             // An end that is not given stays, unless the row was an equality.
-            let before = if self.limits[row].is_point() { Interval::FREE } else { self.limits[row] };
+            let before = if self.limits[row].is_point() {
+                Interval::FREE
+            } else {
+                self.limits[row]
+            };
             self.limits[row] = match spec.rating {
                 None => row_limits(spec.equals, spec.min, spec.max, before)?,
                 Some(rating) => {
                     require("rating", rating >= 0.0, "0 or more")?;
                     let alone = spec.equals.is_none() && spec.min.is_none() && spec.max.is_none();
-                    require("rating", alone && self.limits[row].is_finite(), "given alone, for a row with two limits")?;
+                    require(
+                        "rating",
+                        alone && self.limits[row].is_finite(),
+                        "given alone, for a row with two limits",
+                    )?;
                     Interval::new(-rating, rating).shifted(self.limits[row].middle())
                 }
             };
             let (limits, load) = (self.limits[row], self.load);
-            changes.push(spec.rating.map_or(Change::Limits { row, limits }, |rating| Change::Rating {
-                row,
-                rating,
-                limits,
-                load,
-            }));
-        } else if spec.equals.or(spec.rating).is_some() || spec.min.is_some() || spec.max.is_some() {
-            return Err("name the row whose limits change with `constraint`, or the agent with `agent`".into());
+            changes.push(
+                spec.rating
+                    .map_or(Change::Limits { row, limits }, |rating| Change::Rating {
+                        row,
+                        rating,
+                        limits,
+                        load,
+                    }),
+            );
+        } else if spec.equals.or(spec.rating).is_some() || spec.min.is_some() || spec.max.is_some()
+        {
+            return Err(
+                "name the row whose limits change with `constraint`, or the agent with `agent`"
+                    .into(),
+            );
         }
         if let Some(load) = spec.load {
             require("load", load >= 0.0, "0 or more")?;
@@ -142,16 +196,42 @@ impl Script<'_> {
                 .for_each(|(limits, row)| *limits = limits.shifted(row.load * change));
             changes.push(Change::Load(load));
         }
-        changes.extend(spec.leave.as_ref().map(|name| self.presence(name, Change::Leave)).transpose().within("leave")?);
-        changes.extend(spec.join.as_ref().map(|name| self.presence(name, Change::Join)).transpose().within("join")?);
-        changes.extend(spec.cut.as_ref().map(|ends| self.link(ends, Change::Cut)).transpose().within("cut")?);
-        changes
-            .extend(spec.restore.as_ref().map(|ends| self.link(ends, Change::Restore)).transpose().within("restore")?);
+        changes.extend(
+            spec.leave
+                .as_ref()
+                .map(|name| self.presence(name, Change::Leave))
+                .transpose()
+                .within("leave")?,
+        );
+        changes.extend(
+            spec.join
+                .as_ref()
+                .map(|name| self.presence(name, Change::Join))
+                .transpose()
+                .within("join")?,
+        );
+        changes.extend(
+            spec.cut
+                .as_ref()
+                .map(|ends| self.link(ends, Change::Cut))
+                .transpose()
+                .within("cut")?,
+        );
+        changes.extend(
+            spec.restore
+                .as_ref()
+                .map(|ends| self.link(ends, Change::Restore))
+                .transpose()
+                .within("restore")?,
+        );
         for (name, text) in spec.algorithm.iter().flatten() {
             let method = self.algorithm.method;
-            let change = method
-                .parameter_index(name)
-                .and_then(|index| Ok(Change::Parameter { index, value: method.parameters[index].parse(text)? }));
+            let change = method.parameter_index(name).and_then(|index| {
+                Ok(Change::Parameter {
+                    index,
+                    value: method.parameters[index].parse(text)?,
+                })
+            });
             changes.push(change.within(name.as_str()).within("algorithm")?);
         }
         if let Some(network) = &spec.network {
@@ -169,16 +249,26 @@ impl Script<'_> {
     /// An agent's name stands for all of its variables.
     fn columns(&self, name: &str) -> Result<Range<usize>, String> {
         let agents = &self.problem.agents;
-        let one = || self.labels.get_or_init(|| Directory::of_variables(agents)).find(name).map(|own| own..own + 1);
-        self.agents.get(name).map_or_else(one, |agent| Ok(agents.columns(agent)))
+        let one = || {
+            self.labels
+                .get_or_init(|| Directory::of_variables(agents))
+                .find(name)
+                .map(|own| own..own + 1)
+        };
+        self.agents
+            .get(name)
+            .map_or_else(one, |agent| Ok(agents.columns(agent)))
     }
 
     fn revise(&mut self, column: usize, spec: &EventSpec) -> Checked<Change> {
         let before = self.variable(column);
         let variable = Arc::new(revised(before, spec.cost.as_ref(), spec.min, spec.max)?);
         if self.problem.is_coupled(column) && variable.cost.quadratic != before.cost.quadratic {
-            return Err(Complaint::at("quadratic", "is part of the agent's hessian, which cannot change"))
-                .within("cost");
+            return Err(Complaint::at(
+                "quadratic",
+                "is part of the agent's hessian, which cannot change",
+            ))
+            .within("cost");
         }
         self.variables.insert(column, variable.clone());
         Ok(Change::Variable { column, variable })
@@ -192,10 +282,16 @@ impl Script<'_> {
         Ok(change(agent))
     }
 
-    fn link(&self, (first, second): &(String, String), change: fn(usize, usize) -> Change) -> Result<Change, String> {
+    fn link(
+        &self,
+        (first, second): &(String, String),
+        change: fn(usize, usize) -> Change,
+    ) -> Result<Change, String> {
         let (a, b) = (self.agents.find(first)?, self.agents.find(second)?);
         if !self.problem.graph.are_neighbours(a, b) {
-            return Err(format!("the graph has no link between `{first}` and `{second}`"));
+            return Err(format!(
+                "the graph has no link between `{first}` and `{second}`"
+            ));
         }
         Ok(change(a, b))
     }

@@ -15,18 +15,28 @@ use crate::sparsify::{self, Amount};
 use crate::text::same_keyword;
 
 pub(super) fn check_zeroed(recipe: &sparsify::Recipe, problem: &Problem) -> Checked<()> {
-    let Some(Amount::Count(zeroed)) = recipe.amount else { return Ok(()) };
+    let Some(Amount::Count(zeroed)) = recipe.amount else {
+        return Ok(());
+    };
     let total = sparsify::candidate_count(problem);
-    let rule = format!("at most {total}, the number of entries in shared rows that are not marked `keep`");
+    let rule =
+        format!("at most {total}, the number of entries in shared rows that are not marked `keep`");
     require("zeroed", zeroed <= total, &rule)
 }
 
 pub(crate) fn sparsify(spec: &SparsifySpec, seed: u64) -> Checked<sparsify::Recipe> {
-    require("threshold", spec.threshold.is_none_or(|threshold| threshold >= 0.0), "0 or more")?;
+    require(
+        "threshold",
+        spec.threshold.is_none_or(|threshold| threshold >= 0.0),
+        "0 or more",
+    )?;
     if spec.zeroed.is_some() && spec.threshold.is_some() {
         return Err("give `zeroed` or `threshold`, not both".into());
     }
-    let amount = spec.zeroed.map(Amount::Count).or(spec.threshold.map(Amount::Threshold));
+    let amount = spec
+        .zeroed
+        .map(Amount::Count)
+        .or(spec.threshold.map(Amount::Threshold));
     Ok(sparsify::Recipe {
         strategy: spec.strategy.unwrap_or_default(),
         anchor: spec.anchor.unwrap_or(false),
@@ -48,7 +58,10 @@ pub(crate) fn run(
         usual_scope,
     )
     .within("algorithm")?;
-    let mut settings = Settings { seed: document.seed.unwrap_or(0), ..Settings::new(algorithm) };
+    let mut settings = Settings {
+        seed: document.seed.unwrap_or(0),
+        ..Settings::new(algorithm)
+    };
     if let Some(stop) = &document.stop {
         settings.tolerance = stop.tolerance.unwrap_or(settings.tolerance);
         settings.max_iterations = stop.max_iterations;
@@ -66,13 +79,19 @@ fn selection(
     method: &'static Method,
     usual_scope: Scope,
 ) -> Checked<(Selection, Option<Scope>)> {
-    let value =
-        |keyword: &str| keys.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value.as_str());
+    let value = |keyword: &str| {
+        keys.iter()
+            .find(|(key, _)| same_keyword(key, keyword))
+            .map(|(_, value)| value.as_str())
+    };
     let scope = match value("scope") {
         Some(text) if same_keyword(text, "network") => Some(Scope::Network),
         Some(text) if same_keyword(text, "support") => Some(Scope::Support),
         Some(text) if !same_keyword(text, "auto") => {
-            return Err(Complaint::at("scope", format!("must be `network` or `support`, not `{text}`")));
+            return Err(Complaint::at(
+                "scope",
+                format!("must be `network` or `support`, not `{text}`"),
+            ));
         }
         _ => None,
     };

@@ -87,10 +87,19 @@ impl Document {
     /// Each row that an event or a column of the profile may name, and whether that gives a `rating`.
     pub(crate) fn changed_rows(&self) -> BTreeSet<(&str, bool)> {
         let events = self.events.iter().flatten();
-        let periods = self.profile.iter().flat_map(|own| own.file.iter().chain(&own.periods)).flatten();
-        let columns = periods.flat_map(BTreeMap::keys).filter_map(|column| column.rsplit_once('.'));
+        let periods = self
+            .profile
+            .iter()
+            .flat_map(|own| own.file.iter().chain(&own.periods))
+            .flatten();
+        let columns = periods
+            .flat_map(BTreeMap::keys)
+            .filter_map(|column| column.rsplit_once('.'));
         let by_profile = columns.map(|(name, key)| (name.trim(), same_keyword(key, "rating")));
-        events.filter_map(|own| Some((own.constraint.as_deref()?, own.rating.is_some()))).chain(by_profile).collect()
+        events
+            .filter_map(|own| Some((own.constraint.as_deref()?, own.rating.is_some())))
+            .chain(by_profile)
+            .collect()
     }
 }
 
@@ -245,7 +254,9 @@ pub(crate) struct GraphSpec {
     pub(crate) directed: Option<bool>,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema, clap::ValueEnum)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, Deserialize, serde::Serialize, JsonSchema, clap::ValueEnum,
+)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum GraphKind {
     Ring,
@@ -345,7 +356,8 @@ pub(crate) struct EventSpec {
 /// Whether `name` is `prefix` and then only numbers, as in `g10_2` or `line 38-65`.
 pub(crate) fn is_numbered(name: &str, prefix: &str) -> bool {
     let is_number = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    name.strip_prefix(prefix).is_some_and(|rest| rest.split(['-', '_']).all(is_number))
+    name.strip_prefix(prefix)
+        .is_some_and(|rest| rest.split(['-', '_']).all(is_number))
 }
 
 /// A name that a grid case gives to a line.

@@ -10,7 +10,15 @@ use crate::scenario::text::locate::{self, Found};
 use crate::scenario::text::tree::{Checked, Complaint, Node, Step, Within};
 use crate::text::{printable, same_keyword, suggestion};
 
-const KEYS: [&str; 7] = ["name", "description", "parameters", "state", "multiplier", "start", "update"];
+const KEYS: [&str; 7] = [
+    "name",
+    "description",
+    "parameters",
+    "state",
+    "multiplier",
+    "start",
+    "update",
+];
 
 #[derive(Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -23,7 +31,11 @@ enum Holding {
 #[serde(rename_all = "lowercase")]
 enum ParameterSpec {
     Scalar(f64),
-    Map { default: f64, min: Option<f64>, max: Option<f64> },
+    Map {
+        default: f64,
+        min: Option<f64>,
+        max: Option<f64>,
+    },
 }
 
 /// Where a method's keys stand.
@@ -40,41 +52,76 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(root: &Node, origin: Origin<'_>, default_name: &str) -> Result<Definition> {
-    let reader = Reader { found: locate::around(origin.text, origin.path), origin };
-    reader.definition(root, default_name).map_err(|complaint| reader.explain(&complaint))
+    let reader = Reader {
+        found: locate::around(origin.text, origin.path),
+        origin,
+    };
+    reader
+        .definition(root, default_name)
+        .map_err(|complaint| reader.explain(&complaint))
 }
 
 fn entries<'a>(root: &'a Node, key: &str) -> Checked<&'a [(String, Node)]> {
     match root.get(key) {
         None | Some(Node::Null) => Ok(&[]),
         Some(Node::Map(entries)) => Ok(entries),
-        Some(other) => Err(Complaint::at(key, format!("expected a map of names, found {}", other.describe()))),
+        Some(other) => Err(Complaint::at(
+            key,
+            format!("expected a map of names, found {}", other.describe()),
+        )),
     }
 }
 
 impl Reader<'_> {
     fn definition(&self, root: &Node, default_name: &str) -> Checked<Definition> {
-        let Node::Map(keys) = root else { return Err("a method is a map with `update` and a few other keys".into()) };
-        if ["agents", "grid", "program", "random"].iter().any(|key| root.get(key).is_some()) {
+        let Node::Map(keys) = root else {
+            return Err("a method is a map with `update` and a few other keys".into());
+        };
+        if ["agents", "grid", "program", "random"]
+            .iter()
+            .any(|key| root.get(key).is_some())
+        {
             return Err("this is a scenario, not a method".into());
         }
         for (index, (key, _)) in keys.iter().enumerate() {
             let Some(known) = KEYS.iter().find(|known| same_keyword(key, known)) else {
-                return Err(Complaint::at(key.as_str(), format!("unknown key `{key}`; {}", suggestion(key, KEYS))));
+                return Err(Complaint::at(
+                    key.as_str(),
+                    format!("unknown key `{key}`; {}", suggestion(key, KEYS)),
+                ));
             };
-            if keys[..index].iter().any(|other| same_keyword(&other.0, known)) {
-                return Err(Complaint::at(key.as_str(), format!("duplicate key `{known}`")));
+            if keys[..index]
+                .iter()
+                .any(|other| same_keyword(&other.0, known))
+            {
+                return Err(Complaint::at(
+                    key.as_str(),
+                    format!("duplicate key `{known}`"),
+                ));
             }
         }
-        let text = |key: &str| root.get(key).map_or(Ok(None), Option::<String>::deserialize).within(key);
+        let text = |key: &str| {
+            root.get(key)
+                .map_or(Ok(None), Option::<String>::deserialize)
+                .within(key)
+        };
         let name = text("name")?.unwrap_or_else(|| printable(default_name));
         if name.is_empty() || name.len() > NAME_BYTES {
-            return Err(Complaint::at("name", format!("a name must have 1 to {NAME_BYTES} bytes")));
+            return Err(Complaint::at(
+                "name",
+                format!("a name must have 1 to {NAME_BYTES} bytes"),
+            ));
         }
-        let parameter =
-            |(name, node): &(String, Node)| self.parameter(name, node).within(name.as_str()).within("parameters");
+        let parameter = |(name, node): &(String, Node)| {
+            self.parameter(name, node)
+                .within(name.as_str())
+                .within("parameters")
+        };
         let state = |(name, node): &(String, Node)| {
-            let shape = match Holding::deserialize(node).within(name.as_str()).within("state")? {
+            let shape = match Holding::deserialize(node)
+                .within(name.as_str())
+                .within("state")?
+            {
                 Holding::Rows => Shape::Rows,
                 Holding::Variables => Shape::Variables,
             };
@@ -88,13 +135,22 @@ impl Reader<'_> {
             return Err(Complaint::at("multiplier", "expected one expression"));
         }
         let named = [("name".to_owned(), Node::Text(name.clone()))];
-        let others = keys.iter().filter(|(key, _)| !same_keyword(key, "name")).cloned();
+        let others = keys
+            .iter()
+            .filter(|(key, _)| !same_keyword(key, "name"))
+            .cloned();
         Ok(Definition {
             written: write::flow(&Node::Map(named.into_iter().chain(others).collect())),
             name,
             description: text("description")?.unwrap_or_default(),
-            parameters: entries(root, "parameters")?.iter().map(parameter).collect::<Checked<_>>()?,
-            state: entries(root, "state")?.iter().map(state).collect::<Checked<_>>()?,
+            parameters: entries(root, "parameters")?
+                .iter()
+                .map(parameter)
+                .collect::<Checked<_>>()?,
+            state: entries(root, "state")?
+                .iter()
+                .map(state)
+                .collect::<Checked<_>>()?,
             multiplier: multipliers.into_iter().next(),
             start: self.lines(root, "start")?,
             update,
@@ -110,16 +166,23 @@ impl Reader<'_> {
         if min.is_some_and(|min| default < min) || max.is_some_and(|max| default > max) {
             return Err(Complaint::at("default", "must lie between `min` and `max`"));
         }
-        Ok(Tunable { name: self.key("parameters", name), default, min, max })
+        Ok(Tunable {
+            name: self.key("parameters", name),
+            default,
+            min,
+            max,
+        })
     }
 
     /// A list of lines, or one text that holds them. Blank lines and comments are dropped.
     fn lines(&self, root: &Node, key: &str) -> Checked<Vec<Passage>> {
         let items: Vec<(Vec<Step>, &Node)> = match root.get(key) {
             None | Some(Node::Null) => Vec::new(),
-            Some(Node::List(items)) => {
-                items.iter().zip(0..).map(|(item, index)| (vec![key.into(), Step::Index(index)], item)).collect()
-            }
+            Some(Node::List(items)) => items
+                .iter()
+                .zip(0..)
+                .map(|(item, index)| (vec![key.into(), Step::Index(index)], item))
+                .collect(),
             Some(single) => vec![(vec![key.into()], single)],
         };
         let mut lines = Vec::new();
@@ -133,14 +196,23 @@ impl Reader<'_> {
                     ),
                 });
             };
-            let text = text.split('\n').map(printable).collect::<Vec<_>>().join("\n");
-            let positions =
-                self.nearest(&path).map(|found| found.value.positions(self.origin.text, &text)).unwrap_or_default();
+            let text = text
+                .split('\n')
+                .map(printable)
+                .collect::<Vec<_>>()
+                .join("\n");
+            let positions = self
+                .nearest(&path)
+                .map(|found| found.value.positions(self.origin.text, &text))
+                .unwrap_or_default();
             let mut start = 0;
             for line in text.split('\n') {
                 let own = line.split('#').next().unwrap_or_default().trim_end();
                 let first = start + own.len() - own.trim_start().len();
-                let positions = positions.get(first..=start + own.len()).unwrap_or_default().to_vec();
+                let positions = positions
+                    .get(first..=start + own.len())
+                    .unwrap_or_default()
+                    .to_vec();
                 lines.extend((!own.is_empty()).then(|| self.passage(own.trim_start(), positions)));
                 start += line.len() + 1;
             }
@@ -152,27 +224,47 @@ impl Reader<'_> {
         let found = self.nearest(&[map.into(), name.into()]);
         self.passage(
             &printable(name),
-            found.map(|found| found.key.positions(self.origin.text, name)).unwrap_or_default(),
+            found
+                .map(|found| found.key.positions(self.origin.text, name))
+                .unwrap_or_default(),
         )
     }
 
     fn passage(&self, text: &str, positions: Vec<(usize, usize)>) -> Passage {
-        Passage { text: text.into(), file: self.origin.label.into(), positions }
+        Passage {
+            text: text.into(),
+            file: self.origin.label.into(),
+            positions,
+        }
     }
 
     /// The value at `path` within the method, or the nearest one around it.
     fn nearest(&self, path: &[Step]) -> Option<&Found> {
         let leads_there = |found: &&Found| {
             let own = found.path.get(self.origin.path.len()..).unwrap_or_default();
-            own.len() <= path.len() && own.iter().zip(path).all(|(own, wanted)| own.matches(wanted))
+            own.len() <= path.len()
+                && own
+                    .iter()
+                    .zip(path)
+                    .all(|(own, wanted)| own.matches(wanted))
         };
-        self.found.iter().filter(leads_there).max_by_key(|found| (found.path.len(), found.path.last() == path.last()))
+        self.found
+            .iter()
+            .filter(leads_there)
+            .max_by_key(|found| (found.path.len(), found.path.last() == path.last()))
     }
 
     fn explain(&self, complaint: &Complaint) -> Error {
-        let positions =
-            self.nearest(&complaint.path).map(|found| found.key.positions(self.origin.text, "")).unwrap_or_default();
-        let place = if complaint.path.is_empty() { String::new() } else { format!("{}: ", complaint.place()) };
-        self.passage("", positions).mistake(0, format!("{place}{}", complaint.message))
+        let positions = self
+            .nearest(&complaint.path)
+            .map(|found| found.key.positions(self.origin.text, ""))
+            .unwrap_or_default();
+        let place = if complaint.path.is_empty() {
+            String::new()
+        } else {
+            format!("{}: ", complaint.place())
+        };
+        self.passage("", positions)
+            .mistake(0, format!("{place}{}", complaint.message))
     }
 }

@@ -19,57 +19,114 @@ pub(crate) fn bundled_method(name: &str) -> Option<Result<&'static Method>> {
 
 fn of_text(label: &str, text: &str) -> Result<Definition> {
     let root = yaml::parse(text).map_err(|error| located(label, error))?;
-    let stem = Path::new(label).file_stem().unwrap_or_default().to_string_lossy();
-    method::read(&root, Origin { label, text, path: &[] }, &stem)
+    let stem = Path::new(label)
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy();
+    method::read(
+        &root,
+        Origin {
+            label,
+            text,
+            path: &[],
+        },
+        &stem,
+    )
 }
 
 fn unknown(name: &str) -> String {
-    let known: Vec<&str> =
-        algorithm::methods().iter().map(|method| method.name).chain(bundled::method_names()).collect();
-    let distinct = known.iter().enumerate().filter(|&(index, name)| !known[..index].contains(name)).map(|own| *own.1);
+    let known: Vec<&str> = algorithm::methods()
+        .iter()
+        .map(|method| method.name)
+        .chain(bundled::method_names())
+        .collect();
+    let distinct = known
+        .iter()
+        .enumerate()
+        .filter(|&(index, name)| !known[..index].contains(name))
+        .map(|own| *own.1);
     format!("unknown algorithm `{name}`; {}", suggestion(name, distinct))
 }
 
 impl Source {
     /// Takes the keys that choose the method out of `algorithm`. `None` if there are none.
     pub(crate) fn take_method(&mut self) -> Result<Option<&'static Method>> {
-        let Some(Node::Map(keys)) = self.root.get_mut("algorithm") else { return Ok(None) };
-        let chooses = |key: &str| ["name", "file", "equations"].into_iter().find(|own| same_keyword(key, own));
+        let Some(Node::Map(keys)) = self.root.get_mut("algorithm") else {
+            return Ok(None);
+        };
+        let chooses = |key: &str| {
+            ["name", "file", "equations"]
+                .into_iter()
+                .find(|own| same_keyword(key, own))
+        };
         // A registered method may have a parameter called `file`.
-        let named = keys.iter().find(|(key, _)| chooses(key) == Some("name")).and_then(|(_, name)| name.text());
+        let named = keys
+            .iter()
+            .find(|(key, _)| chooses(key) == Some("name"))
+            .and_then(|(_, name)| name.text());
         let is_parameter = |key: &str| {
-            algorithm::find(named.as_deref().unwrap_or("")).is_ok_and(|own| own.parameter_index(key).is_ok())
+            algorithm::find(named.as_deref().unwrap_or(""))
+                .is_ok_and(|own| own.parameter_index(key).is_ok())
         };
         let taken = keys.extract_if(.., |(key, _)| chooses(key).is_some() && !is_parameter(key));
-        let choices: Vec<(&str, Node)> =
-            taken.filter_map(|(key, node)| Some((chooses(&key)?, node))).filter(|own| own.1 != Node::Null).collect();
+        let choices: Vec<(&str, Node)> = taken
+            .filter_map(|(key, node)| Some((chooses(&key)?, node)))
+            .filter(|own| own.1 != Node::Null)
+            .collect();
         let (key, node) = match &choices[..] {
             [] => return Ok(None),
             [only] => only,
             [first, second, ..] => {
-                return Err(
-                    self.explain(Complaint::at("algorithm", format!("give `{}` or `{}`, not both", first.0, second.0)))
-                );
+                return Err(self.explain(Complaint::at(
+                    "algorithm",
+                    format!("give `{}` or `{}`, not both", first.0, second.0),
+                )));
             }
         };
         let path: Vec<Step> = vec!["algorithm".into(), (*key).into()];
-        let complain = |source: &Self, message: String| source.explain(Complaint { path: path.clone(), message });
+        let complain = |source: &Self, message: String| {
+            source.explain(Complaint {
+                path: path.clone(),
+                message,
+            })
+        };
         let name = match (*key, node.text()) {
             ("equations", _) => {
                 let (label, text) = self.origin(&path);
-                return algorithm::compile(method::read(node, Origin { label, text, path: &path }, "equations")?)
-                    .map(Some);
+                return algorithm::compile(method::read(
+                    node,
+                    Origin {
+                        label,
+                        text,
+                        path: &path,
+                    },
+                    "equations",
+                )?)
+                .map(Some);
             }
-            (_, None) => return Err(complain(self, format!("expected a single value, found {}", node.describe()))),
+            (_, None) => {
+                return Err(complain(
+                    self,
+                    format!("expected a single value, found {}", node.describe()),
+                ));
+            }
             (_, Some(name)) => name,
         };
         if *key == "file" || is_method_file(&name) {
             // A name on the command line is typed from where the user stands.
             let is_typed = self.origin(&path).1.is_empty() && Path::new(&name).exists();
-            let file = if is_typed { PathBuf::from(&name) } else { self.beside(&name) };
-            return self.method_in(file, &|source, error| complain(source, error.to_string())).map(Some);
+            let file = if is_typed {
+                PathBuf::from(&name)
+            } else {
+                self.beside(&name)
+            };
+            return self
+                .method_in(file, &|source, error| complain(source, error.to_string()))
+                .map(Some);
         }
-        by_name(&name).unwrap_or_else(|| Err(complain(self, unknown(&name)))).map(Some)
+        by_name(&name)
+            .unwrap_or_else(|| Err(complain(self, unknown(&name))))
+            .map(Some)
     }
 
     /// A further method from the command line.
@@ -80,15 +137,26 @@ impl Source {
         }
     }
 
-    fn method_in(&mut self, file: PathBuf, unreadable: &dyn Fn(&Self, Error) -> Error) -> Result<&'static Method> {
-        let text = decode::read(&file, limits::METHOD_BYTES).map_err(|error| unreadable(self, error))?;
+    fn method_in(
+        &mut self,
+        file: PathBuf,
+        unreadable: &dyn Fn(&Self, Error) -> Error,
+    ) -> Result<&'static Method> {
+        let text =
+            decode::read(&file, limits::METHOD_BYTES).map_err(|error| unreadable(self, error))?;
         let label = file.display().to_string();
         let definition = of_text(&label, &text)?;
         self.files.push(file);
-        algorithm::compile(Definition { file: label, ..definition })
+        algorithm::compile(Definition {
+            file: label,
+            ..definition
+        })
     }
 }
 
 fn by_name(name: &str) -> Option<Result<&'static Method>> {
-    algorithm::find(name).ok().map(Ok).or_else(|| bundled_method(name))
+    algorithm::find(name)
+        .ok()
+        .map(Ok)
+        .or_else(|| bundled_method(name))
 }

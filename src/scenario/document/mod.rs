@@ -22,12 +22,20 @@ pub(crate) use source::is_case;
 use super::text::tree::{Checked, Complaint, Node, Within};
 
 pub(crate) fn schema() -> serde_json::Value {
-    SchemaSettings::draft07().into_generator().into_root_schema_for::<Document>().to_value()
+    SchemaSettings::draft07()
+        .into_generator()
+        .into_root_schema_for::<Document>()
+        .to_value()
 }
 
 pub(super) fn read(root: &Node) -> Checked<Document> {
     // A later version may have keys that this one does not know, so its number is checked first.
-    let version = root.get("version").map(Option::<u64>::deserialize).transpose().within("version")?.flatten();
+    let version = root
+        .get("version")
+        .map(Option::<u64>::deserialize)
+        .transpose()
+        .within("version")?
+        .flatten();
     if let Some(version) = version.filter(|&version| version != VERSION) {
         return Err(Complaint::at(
             "version",
@@ -41,21 +49,44 @@ pub(super) fn read(root: &Node) -> Checked<Document> {
         ("program", document.program.is_some()),
         ("random", document.random.is_some()),
     ];
-    match document.program.as_ref().map(|program| (program.agents, &program.blocks)) {
+    match document
+        .program
+        .as_ref()
+        .map(|program| (program.agents, &program.blocks))
+    {
         Some((Some(0), _)) => {
-            return Err(Complaint::at("agents", "there must be at least one agent")).within("program");
+            return Err(Complaint::at("agents", "there must be at least one agent"))
+                .within("program");
         }
-        Some((Some(_), Some(_))) => return Err(Complaint::at("program", "give `agents` or `blocks`, not both")),
+        Some((Some(_), Some(_))) => {
+            return Err(Complaint::at(
+                "program",
+                "give `agents` or `blocks`, not both",
+            ));
+        }
         _ => {}
     }
-    match sources.iter().filter(|source| source.1).map(|source| source.0).collect::<Vec<_>>()[..] {
+    match sources
+        .iter()
+        .filter(|source| source.1)
+        .map(|source| source.0)
+        .collect::<Vec<_>>()[..]
+    {
         [] => Err("a scenario needs `agents`, `grid`, `program` or `random`".into()),
-        [first, second, ..] => Err(Complaint::at(second, format!("give `{first}` or `{second}`, not both"))),
+        [first, second, ..] => Err(Complaint::at(
+            second,
+            format!("give `{first}` or `{second}`, not both"),
+        )),
         [only] if only != "agents" && document.constraints.is_some() => Err(Complaint::at(
             "constraints",
             format!("`{only}` makes its own constraints; `optop convert` writes them out to edit"),
         )),
-        _ if document.grid.as_ref().and_then(|grid| grid.min_quadratic).is_some_and(|least| least < 0.0) => {
+        _ if document
+            .grid
+            .as_ref()
+            .and_then(|grid| grid.min_quadratic)
+            .is_some_and(|least| least < 0.0) =>
+        {
             Err(Complaint::at("min_quadratic", "must be 0 or more")).within("grid")
         }
         _ => Ok(document),

@@ -25,7 +25,12 @@ impl Options {
 
     pub(crate) fn without(&self, flag: &str) -> Self {
         Self {
-            assignments: self.assignments.iter().filter(|(own, _)| !own.starts_with(flag)).cloned().collect(),
+            assignments: self
+                .assignments
+                .iter()
+                .filter(|(own, _)| !own.starts_with(flag))
+                .cloned()
+                .collect(),
             ..self.clone()
         }
     }
@@ -38,7 +43,10 @@ impl Options {
 
 /// Whether an algorithm's name is that of a file.
 pub(crate) fn is_method_file(name: &str) -> bool {
-    name.contains('/') || [".yaml", ".yml"].iter().any(|ending| name.to_ascii_lowercase().ends_with(ending))
+    name.contains('/')
+        || [".yaml", ".yml"]
+            .iter()
+            .any(|ending| name.to_ascii_lowercase().ends_with(ending))
 }
 
 /// `algorithm: admm` stands for `algorithm: {name: admm}`, and so on.
@@ -53,7 +61,10 @@ const SHORTHANDS: [(&str, &str); 6] = [
 
 pub(crate) fn expand_shorthands(root: &mut Node) {
     for (outer, inner) in SHORTHANDS {
-        if let Some(node) = root.get_mut(outer).filter(|node| matches!(node, Node::Text(_))) {
+        if let Some(node) = root
+            .get_mut(outer)
+            .filter(|node| matches!(node, Node::Text(_)))
+        {
             *node = Node::Map(vec![(inner.into(), std::mem::take(node))]);
         }
     }
@@ -61,8 +72,11 @@ pub(crate) fn expand_shorthands(root: &mut Node) {
 
 /// Applies one assignment and returns the path that it set.
 pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, String> {
-    let (keys, text) = assignment.split_once('=').ok_or("expected KEY=VALUE, such as algorithm.rho=0.5")?;
-    let value = yaml::parse(text).map_err(|(_, message)| format!("the value is not valid YAML: {message}"))?;
+    let (keys, text) = assignment
+        .split_once('=')
+        .ok_or("expected KEY=VALUE, such as algorithm.rho=0.5")?;
+    let value = yaml::parse(text)
+        .map_err(|(_, message)| format!("the value is not valid YAML: {message}"))?;
     let keys = keys.trim().replace('[', ".").replace(']', "");
     let mut keys: Vec<&str> = keys.split('.').collect();
     if keys.iter().any(|key| key.is_empty()) || keys.len() > NESTING {
@@ -70,23 +84,32 @@ pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
     }
     // In `coefficients.car.h1`, the rest is one name.
     let name;
-    if let Some(place) =
-        keys.iter().position(|key| same_keyword(key, "coefficients")).filter(|place| place + 1 < keys.len())
+    if let Some(place) = keys
+        .iter()
+        .position(|key| same_keyword(key, "coefficients"))
+        .filter(|place| place + 1 < keys.len())
     {
         name = keys.split_off(place + 1).join(".");
         keys.push(&name);
     }
     if let [outer, _, ..] = keys[..]
-        && ["agents", "constraints"].iter().any(|own| same_keyword(outer, own))
-        && let Some(maker) =
-            ["grid", "program", "random"].into_iter().find(|key| root.get(key).is_some_and(|node| *node != Node::Null))
+        && ["agents", "constraints"]
+            .iter()
+            .any(|own| same_keyword(outer, own))
+        && let Some(maker) = ["grid", "program", "random"]
+            .into_iter()
+            .find(|key| root.get(key).is_some_and(|node| *node != Node::Null))
     {
-        return Err(format!("`{maker}` makes its own {outer}; `optop convert` writes them out to edit"));
+        return Err(format!(
+            "`{maker}` makes its own {outer}; `optop convert` writes them out to edit"
+        ));
     }
     make_room(root, &keys, &value);
     let (mut node, mut path) = (&mut *root, Vec::new());
     for key in keys {
-        let by_name = path.last().is_some_and(|step: &Step| step.matches(&"coefficients".into()));
+        let by_name = path
+            .last()
+            .is_some_and(|step: &Step| step.matches(&"coefficients".into()));
         let step;
         (node, step) = child(node, key, by_name)?;
         path.push(step);
@@ -101,15 +124,23 @@ fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
     let [outer, inner] = keys[..] else { return };
     let is = |a: &str, b: &str| same_keyword(outer, a) && same_keyword(inner, b);
     let choices = ["name", "file", "equations"];
-    let current =
-        choices.iter().find_map(|key| root.get("algorithm")?.get(key)).map(|own| own.text().unwrap_or_default());
-    let is_chosen = same_keyword(&value.text().unwrap_or_default(), current.as_deref().unwrap_or("admm"));
+    let current = choices
+        .iter()
+        .find_map(|key| root.get("algorithm")?.get(key))
+        .map(|own| own.text().unwrap_or_default());
+    let is_chosen = same_keyword(
+        &value.text().unwrap_or_default(),
+        current.as_deref().unwrap_or("admm"),
+    );
     let is_same_file = |new: String| {
-        current
-            .as_ref()
-            .is_some_and(|old| is_method_file(old) && Path::new(old).file_name() == Path::new(&new).file_name())
+        current.as_ref().is_some_and(|old| {
+            is_method_file(old) && Path::new(old).file_name() == Path::new(&new).file_name()
+        })
     };
-    if choices.iter().any(|key| is("algorithm", key)) && !is_chosen && !value.text().is_some_and(is_same_file) {
+    if choices.iter().any(|key| is("algorithm", key))
+        && !is_chosen
+        && !value.text().is_some_and(is_same_file)
+    {
         if let Some(Node::Map(entries)) = root.get_mut("algorithm") {
             entries.retain(|(key, _)| same_keyword(key, "scope") || same_keyword(key, "rows"));
         }
@@ -142,8 +173,13 @@ fn child<'a>(node: &'a mut Node, key: &str, exact: bool) -> Result<(&'a mut Node
     }
     match node {
         Node::Map(entries) => {
-            let place =
-                entries.iter().position(|(other, _)| if exact { other == key } else { same_keyword(other, key) });
+            let place = entries.iter().position(|(other, _)| {
+                if exact {
+                    other == key
+                } else {
+                    same_keyword(other, key)
+                }
+            });
             let place = place.unwrap_or_else(|| {
                 entries.push((key.into(), Node::Null));
                 entries.len() - 1
@@ -151,12 +187,18 @@ fn child<'a>(node: &'a mut Node, key: &str, exact: bool) -> Result<(&'a mut Node
             Ok((&mut entries[place].1, key.into()))
         }
         Node::List(items) => {
-            let names: Vec<Option<String>> = items.iter().map(|item| item.get("name").and_then(Node::text)).collect();
+            let names: Vec<Option<String>> = items
+                .iter()
+                .map(|item| item.get("name").and_then(Node::text))
+                .collect();
             let named = names.iter().position(|name| name.as_deref() == Some(key));
             match named.or_else(|| key.parse().ok().filter(|&index| index < items.len())) {
                 Some(index) => Ok((&mut items[index], index.into())),
                 None if names.iter().all(Option::is_none) || key.parse::<usize>().is_ok() => {
-                    Err(format!("no item `{key}`: the list has {}, numbered from 0", items.len()))
+                    Err(format!(
+                        "no item `{key}`: the list has {}, numbered from 0",
+                        items.len()
+                    ))
                 }
                 None => Err(format!(
                     "no item is named `{key}`; {}",

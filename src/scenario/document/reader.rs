@@ -4,7 +4,9 @@
 //! whose variants are called `scalar`, `list` or `map` is chosen by the shape of the value.
 
 use serde::de::value::StrDeserializer;
-use serde::de::{self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor};
+use serde::de::{
+    self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
+};
 
 use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::text::parse_number;
@@ -47,7 +49,10 @@ impl<'de> Deserializer<'de> for &Node {
     type Error = Complaint;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        self.text().map_or_else(|| self.expected("a single value"), |text| visitor.visit_string(printable(text.trim())))
+        self.text().map_or_else(
+            || self.expected("a single value"),
+            |text| visitor.visit_string(printable(text.trim())),
+        )
     }
 
     serde::forward_to_deserialize_any!(i8 i16 i32 i64 u8 u16 u32 f32 char str string bytes byte_buf unit unit_struct tuple_struct identifier);
@@ -57,7 +62,13 @@ impl<'de> Deserializer<'de> for &Node {
     }
 
     fn deserialize_bool<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        match self.text().unwrap_or_default().trim().to_ascii_lowercase().as_str() {
+        match self
+            .text()
+            .unwrap_or_default()
+            .trim()
+            .to_ascii_lowercase()
+            .as_str()
+        {
             "true" | "yes" | "on" | "1" => visitor.visit_bool(true),
             "false" | "no" | "off" | "0" => visitor.visit_bool(false),
             _ => self.expected("true or false"),
@@ -84,36 +95,64 @@ impl<'de> Deserializer<'de> for &Node {
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        if *self == Node::Null { visitor.visit_none() } else { visitor.visit_some(self) }
+        if *self == Node::Null {
+            visitor.visit_none()
+        } else {
+            visitor.visit_some(self)
+        }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Checked<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Checked<V::Value> {
         if name != LIMIT {
             return visitor.visit_newtype_struct(self);
         }
         let number = self.number()?;
-        let limit = if number.abs() < MAGNITUDE { number } else { f64::INFINITY.copysign(number) };
+        let limit = if number.abs() < MAGNITUDE {
+            number
+        } else {
+            f64::INFINITY.copysign(number)
+        };
         visitor.visit_newtype_struct(de::value::F64Deserializer::new(limit))
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        let Node::List(items) = self else { return self.expected("a list") };
+        let Node::List(items) = self else {
+            return self.expected("a list");
+        };
         visitor.visit_seq(Items(items.iter().enumerate()))
     }
 
     fn deserialize_tuple<V: Visitor<'de>>(self, length: usize, visitor: V) -> Checked<V::Value> {
         match self {
             Node::List(items) if items.len() != length => {
-                let hint = if items.len() > length { " (a decimal comma splits a number in two)" } else { "" };
-                Err(format!("expected a list of {length} values, found {}{hint}", items.len()).into())
+                let hint = if items.len() > length {
+                    " (a decimal comma splits a number in two)"
+                } else {
+                    ""
+                };
+                Err(format!(
+                    "expected a list of {length} values, found {}{hint}",
+                    items.len()
+                )
+                .into())
             }
             _ => self.deserialize_seq(visitor),
         }
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
-        let Node::Map(entries) = self else { return self.expected("a map of keys and values") };
-        visitor.visit_map(Entries { entries, next: 0, fields: None })
+        let Node::Map(entries) = self else {
+            return self.expected("a map of keys and values");
+        };
+        visitor.visit_map(Entries {
+            entries,
+            next: 0,
+            fields: None,
+        })
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -125,7 +164,11 @@ impl<'de> Deserializer<'de> for &Node {
         let Node::Map(entries) = self else {
             return self.expected(&format!("a map with keys among {}", fields.join(", ")));
         };
-        visitor.visit_map(Entries { entries, next: 0, fields: Some(fields) })
+        visitor.visit_map(Entries {
+            entries,
+            next: 0,
+            fields: Some(fields),
+        })
     }
 
     fn deserialize_enum<V: Visitor<'de>>(
@@ -142,13 +185,17 @@ impl<'de> Deserializer<'de> for &Node {
         if variants.contains(&shape) {
             return visitor.visit_enum(Variant(shape, self));
         }
-        let Some(text) = self.text() else { return self.expected(&format!("one of {}", variants.join(", "))) };
+        let Some(text) = self.text() else {
+            return self.expected(&format!("one of {}", variants.join(", ")));
+        };
         match variants.iter().find(|variant| same_keyword(&text, variant)) {
             Some(variant) => visitor.visit_enum(Variant(variant, self)),
-            None => {
-                Err(format!("unknown value {}; {}", self.describe(), suggestion(&text, variants.iter().copied()))
-                    .into())
-            }
+            None => Err(format!(
+                "unknown value {}; {}",
+                self.describe(),
+                suggestion(&text, variants.iter().copied())
+            )
+            .into()),
         }
     }
 }
@@ -159,7 +206,10 @@ impl<'de> SeqAccess<'de> for Items<'_> {
     type Error = Complaint;
 
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Checked<Option<T::Value>> {
-        self.0.next().map(|(index, item)| seed.deserialize(item).within(index)).transpose()
+        self.0
+            .next()
+            .map(|(index, item)| seed.deserialize(item).within(index))
+            .transpose()
     }
 }
 
@@ -173,9 +223,13 @@ impl<'de> MapAccess<'de> for Entries<'_> {
     type Error = Complaint;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Checked<Option<K::Value>> {
-        let Some((key, _)) = self.entries.get(self.next) else { return Ok(None) };
+        let Some((key, _)) = self.entries.get(self.next) else {
+            return Ok(None);
+        };
         let Some(fields) = self.fields else {
-            return seed.deserialize(StrDeserializer::new(&printable(key.trim()))).map(Some);
+            return seed
+                .deserialize(StrDeserializer::new(&printable(key.trim())))
+                .map(Some);
         };
         let Some(field) = fields.iter().find(|field| same_keyword(key, field)) else {
             let hint = if key.contains(':') {
@@ -185,7 +239,10 @@ impl<'de> MapAccess<'de> for Entries<'_> {
             };
             return Err(Complaint::at(
                 key.as_str(),
-                format!("unknown key `{}`; {hint}", key.chars().take(60).collect::<String>()),
+                format!(
+                    "unknown key `{}`; {hint}",
+                    key.chars().take(60).collect::<String>()
+                ),
             ));
         };
         seed.deserialize(StrDeserializer::new(field)).map(Some)
@@ -205,7 +262,10 @@ impl<'de> EnumAccess<'de> for Variant<'_> {
     type Variant = Self;
 
     fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Checked<(V::Value, Self)> {
-        Ok((seed.deserialize(StrDeserializer::<Complaint>::new(self.0))?, self))
+        Ok((
+            seed.deserialize(StrDeserializer::<Complaint>::new(self.0))?,
+            self,
+        ))
     }
 }
 
@@ -224,7 +284,11 @@ impl<'de> VariantAccess<'de> for Variant<'_> {
         self.1.deserialize_tuple(length, visitor)
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Checked<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Checked<V::Value> {
         self.1.deserialize_struct("", fields, visitor)
     }
 }

@@ -52,14 +52,19 @@ impl JsonSchema for AlgorithmSchema {
         let names: Vec<&str> = methods().iter().map(|method| method.name).collect();
         let with_parameters = |method: &Method| {
             let mut keys = Map::from_iter([
-                ("name".into(), json!({"const": method.name, "description": method.summary})),
+                (
+                    "name".into(),
+                    json!({"const": method.name, "description": method.summary}),
+                ),
                 ("scope".into(), json!(scope)),
                 ("rows".into(), json!(rows)),
             ]);
             for parameter in method.parameters {
                 let values = match parameter.kind {
                     Kind::Positive => json!({"type": "number", "exclusiveMinimum": 0}),
-                    Kind::Between(low, high) => json!({"type": "number", "exclusiveMinimum": low, "maximum": high}),
+                    Kind::Between(low, high) => {
+                        json!({"type": "number", "exclusiveMinimum": low, "maximum": high})
+                    }
                     Kind::Within(min, max) => {
                         json!({"type": "number", "minimum": min.max(f64::MIN), "maximum": max.min(f64::MAX)})
                     }
@@ -77,8 +82,12 @@ impl JsonSchema for AlgorithmSchema {
             json!({"type": "object", "anyOf": [{"required": ["file"]}, {"required": ["equations"]}]}),
             json!({"type": "object", "required": ["name"], "properties": {"name": {"not": {"enum": names}}}}),
         ];
-        let forms: Vec<Value> =
-            methods().into_iter().map(with_parameters).chain([json!({"enum": names})]).chain(written).collect();
+        let forms: Vec<Value> = methods()
+            .into_iter()
+            .map(with_parameters)
+            .chain([json!({"enum": names})])
+            .chain(written)
+            .collect();
         json_schema!({"anyOf": forms})
     }
 }

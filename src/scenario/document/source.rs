@@ -35,13 +35,19 @@ pub(crate) struct Source {
 
 /// Whether the name is that of a grid case.
 pub(crate) fn is_case(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| ["m", "mat", "py"].iter().any(|own| extension.eq_ignore_ascii_case(own)))
+    path.extension().is_some_and(|extension| {
+        ["m", "mat", "py"]
+            .iter()
+            .any(|own| extension.eq_ignore_ascii_case(own))
+    })
 }
 
 /// Whether the name is that of an MPS or QPS file, compressed or not.
 pub(crate) fn is_program(path: &Path) -> bool {
     let name = path.to_string_lossy().to_ascii_lowercase();
-    [".mps", ".qps"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+    [".mps", ".qps"]
+        .iter()
+        .any(|ending| name.trim_end_matches(".gz").ends_with(ending))
 }
 
 impl Source {
@@ -51,7 +57,9 @@ impl Source {
         if !input.exists() || input.is_dir() {
             return match bundled::find(&label) {
                 Some(text) => Self::from_text(label, text.into()),
-                None if input.is_dir() => refuse!("{label} is a folder; name a scenario or a case file in it"),
+                None if input.is_dir() => {
+                    refuse!("{label} is a folder; name a scenario or a case file in it")
+                }
                 None if input.extension().is_some() || label.contains('/') => {
                     refuse!("cannot read {label}: no such file")
                 }
@@ -63,13 +71,25 @@ impl Source {
         }
         let folder = input.parent().unwrap_or(Path::new("")).to_owned();
         if is_case(input) || is_program(input) {
-            let mut root =
-                Node::Map(vec![(if is_case(input) { "grid" } else { "program" }.into(), Node::Text("".into()))]);
+            let mut root = Node::Map(vec![(
+                if is_case(input) { "grid" } else { "program" }.into(),
+                Node::Text("".into()),
+            )]);
             overrides::expand_shorthands(&mut root);
-            return Ok(Self { root, label, folder, files: vec![input.into()], ..Self::default() });
+            return Ok(Self {
+                root,
+                label,
+                folder,
+                files: vec![input.into()],
+                ..Self::default()
+            });
         }
-        if input.extension().is_some_and(|own| own.eq_ignore_ascii_case("csv"))
-            && input.metadata().is_ok_and(|own| own.len() < limits::YAML_BYTES)
+        if input
+            .extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case("csv"))
+            && input
+                .metadata()
+                .is_ok_and(|own| own.len() < limits::YAML_BYTES)
         {
             // Release 1 opened a scenario under any name.
             let scenario = Self::from_text(label.clone(), decode::read(input, limits::YAML_BYTES)?);
@@ -96,14 +116,25 @@ impl Source {
             refuse!("{label}: the file is empty; `optop new` writes a starter scenario");
         }
         if root.get("update").is_some() && root.get("agents").is_none() {
-            refuse!("{label} is a method; run it on a scenario, as in `optop example-4-4 --algorithm {label}`");
+            refuse!(
+                "{label} is a method; run it on a scenario, as in `optop example-4-4 --algorithm {label}`"
+            );
         }
         overrides::expand_shorthands(&mut root);
-        Ok(Self { root, label, text, ..Self::default() })
+        Ok(Self {
+            root,
+            label,
+            text,
+            ..Self::default()
+        })
     }
 
     pub(crate) fn from_tree(label: String, root: Node) -> Self {
-        Self { root, label, ..Self::default() }
+        Self {
+            root,
+            label,
+            ..Self::default()
+        }
     }
 
     /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
@@ -112,7 +143,10 @@ impl Source {
         for (_, assignment) in &options.assignments {
             let replaced = match assignment.split_once('=').map(|own| own.0.trim()) {
                 Some("profile") => self.root.get_mut("profile"),
-                Some("profile.file") => self.root.get_mut("profile").and_then(|profile| profile.get_mut("file")),
+                Some("profile.file") => self
+                    .root
+                    .get_mut("profile")
+                    .and_then(|profile| profile.get_mut("file")),
                 _ => None,
             };
             replaced.into_iter().for_each(|node| *node = Node::Null);
@@ -120,11 +154,18 @@ impl Source {
         self.read_tables()?;
         for (flag, assignment) in &options.assignments {
             if flag.starts_with("--model") && self.root.get("grid").is_none() {
-                refuse!("{flag} applies to grid cases, and {} has no `grid`", self.label);
+                refuse!(
+                    "{flag} applies to grid cases, and {} has no `grid`",
+                    self.label
+                );
             }
-            let path =
-                overrides::apply(&mut self.root, assignment).map_err(|message| located(flag, (None, message)))?;
-            self.grafts.push(Graft { path, label: flag.clone(), lines: Vec::new() });
+            let path = overrides::apply(&mut self.root, assignment)
+                .map_err(|message| located(flag, (None, message)))?;
+            self.grafts.push(Graft {
+                path,
+                label: flag.clone(),
+                lines: Vec::new(),
+            });
         }
         self.read_tables()
     }
@@ -137,21 +178,35 @@ impl Source {
             (&["graph", "edges"], Some(TableKind::Links)),
             (&["profile", "file"], None),
         ] {
-            let Some(Node::Text(name)) = keys.iter().try_fold(&self.root, |node, key| node.get(key)) else { continue };
+            let Some(Node::Text(name)) =
+                keys.iter().try_fold(&self.root, |node, key| node.get(key))
+            else {
+                continue;
+            };
             let path: Vec<Step> = keys.iter().map(|&key| key.into()).collect();
             // A name on the command line may also be meant from the working directory.
-            let is_here = self.origin(&path).1.is_empty() && !self.beside(name).exists() && Path::new(name).exists();
+            let is_here = self.origin(&path).1.is_empty()
+                && !self.beside(name).exists()
+                && Path::new(name).exists();
             let name = std::path::absolute(name)
                 .ok()
                 .filter(|_| is_here)
                 .map_or(name.clone(), |own| own.display().to_string());
             let file = self.resolve(&name);
-            let text = decode::read(&file, limits::YAML_BYTES)
-                .map_err(|error| self.explain(Complaint { path: path.clone(), message: error.to_string() }))?;
+            let text = decode::read(&file, limits::YAML_BYTES).map_err(|error| {
+                self.explain(Complaint {
+                    path: path.clone(),
+                    message: error.to_string(),
+                })
+            })?;
             tables.push((keys, table, path, file, text));
         }
         for (index, (keys, table, path, file, text)) in tables.iter().enumerate() {
-            let listed = if let Some(Node::List(agents)) = self.root.get("agents") { &agents[..] } else { &[] };
+            let listed = if let Some(Node::List(agents)) = self.root.get("agents") {
+                &agents[..]
+            } else {
+                &[]
+            };
             let names = listed.iter().filter_map(|agent| agent.get("name")?.text());
             // Exact names come last, so that they win over those that differ only in case.
             let agents: HashMap<String, String> = names
@@ -159,20 +214,46 @@ impl Source {
                 .map(|name| (name.to_lowercase(), name))
                 .chain(names.map(|name| (name.clone(), name)))
                 .collect();
-            let agent = |name: &str| agents.get(name).or_else(|| agents.get(&name.to_lowercase())).cloned();
-            let others = || tables[index + 1..].iter().flat_map(|own| own.4.split([',', ';', '\t', '|', '\n', '"']));
-            let is_used =
-                |name: &str| self.root.mentions(name) || others().any(|cell| cell.trim().eq_ignore_ascii_case(name));
+            let agent = |name: &str| {
+                agents
+                    .get(name)
+                    .or_else(|| agents.get(&name.to_lowercase()))
+                    .cloned()
+            };
+            let others = || {
+                tables[index + 1..]
+                    .iter()
+                    .flat_map(|own| own.4.split([',', ';', '\t', '|', '\n', '"']))
+            };
+            let is_used = |name: &str| {
+                self.root.mentions(name)
+                    || others().any(|cell| cell.trim().eq_ignore_ascii_case(name))
+            };
             let parsed = match table {
                 Some(kind) => table::parse(text, *kind, &agent, &is_used),
                 None => series::parse(text, &|name| agent(name).is_some()),
             };
-            let Table { list, lines, warnings } = parsed.map_err(|error| located(file.display(), error))?;
-            self.warnings.extend(warnings.into_iter().map(|warning| located(file.display(), warning).to_string()));
-            if let Some(node) = keys.iter().try_fold(&mut self.root, |node, key| node.get_mut(key)) {
+            let Table {
+                list,
+                lines,
+                warnings,
+            } = parsed.map_err(|error| located(file.display(), error))?;
+            self.warnings.extend(
+                warnings
+                    .into_iter()
+                    .map(|warning| located(file.display(), warning).to_string()),
+            );
+            if let Some(node) = keys
+                .iter()
+                .try_fold(&mut self.root, |node, key| node.get_mut(key))
+            {
                 *node = list;
             }
-            self.grafts.push(Graft { path: path.clone(), label: file.display().to_string(), lines });
+            self.grafts.push(Graft {
+                path: path.clone(),
+                label: file.display().to_string(),
+                lines,
+            });
         }
         Ok(())
     }
@@ -189,12 +270,19 @@ impl Source {
 
     pub(super) fn beside(&self, name: &str) -> PathBuf {
         let written = self.folder.join(name);
-        if written.exists() { written } else { self.folder.join(name.replace('\\', "/")) }
+        if written.exists() {
+            written
+        } else {
+            self.folder.join(name.replace('\\', "/"))
+        }
     }
 
     /// What errors call the source of the value at `path`, and its text; that is empty for the command line.
     pub(super) fn origin(&self, path: &[Step]) -> (&str, &str) {
-        let graft = self.grafts.iter().rfind(|graft| graft.path.iter().zip(path).all(|(a, b)| a.matches(b)));
+        let graft = self
+            .grafts
+            .iter()
+            .rfind(|graft| graft.path.iter().zip(path).all(|(a, b)| a.matches(b)));
         graft.map_or((&self.label, &self.text), |graft| (&graft.label, ""))
     }
 
@@ -215,7 +303,11 @@ impl Source {
 
     /// The input's file name without its extension.
     pub(crate) fn stem(&self) -> String {
-        Path::new(self.label.trim_end_matches(".gz")).file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        Path::new(self.label.trim_end_matches(".gz"))
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
     }
 
     pub(crate) fn explain(&self, complaint: Complaint) -> Error {
@@ -228,7 +320,12 @@ impl Source {
         let reaches = |graft: &&Graft| {
             let long_enough = graft.path.len() <= complaint.path.len()
                 || (graft.lines.is_empty() && complaint.message.starts_with("unknown key"));
-            long_enough && graft.path.iter().zip(&complaint.path).all(|(a, b)| a.matches(b))
+            long_enough
+                && graft
+                    .path
+                    .iter()
+                    .zip(&complaint.path)
+                    .all(|(a, b)| a.matches(b))
         };
         match self.grafts.iter().rfind(reaches) {
             Some(graft) => {
@@ -240,7 +337,10 @@ impl Source {
                 located(&graft.label, (line, message))
             }
             None if self.text.is_empty() => located(&self.label, (None, message)),
-            None => located(&self.label, (locate::line_of(&self.text, &complaint.path), message)),
+            None => located(
+                &self.label,
+                (locate::line_of(&self.text, &complaint.path), message),
+            ),
         }
     }
 }

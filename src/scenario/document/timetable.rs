@@ -14,14 +14,21 @@ impl Scenario {
         for event in &self.settings.events {
             let own = self.change(&event.change, &mut revised);
             if let Some(period) = event.period() {
-                profile
-                    .extend((period.index == 0).then(|| format!("profile:\n  every: {}\n  periods:", period.length)));
+                profile.extend(
+                    (period.index == 0)
+                        .then(|| format!("profile:\n  every: {}\n  periods:", period.length)),
+                );
                 let cells = self.cells(period, &mut revised);
-                let cells = cells.iter().map(|(column, cell)| (column.as_str(), Some(cell.clone())));
+                let cells = cells
+                    .iter()
+                    .map(|(column, cell)| (column.as_str(), Some(cell.clone())));
                 profile.push(format!("    - {}", map(own.into_iter().chain(cells))));
             } else {
                 events.extend(events.is_empty().then(|| "events:".to_owned()));
-                events.push(format!("  - {}", map([("at", Some(event.at.to_string()))].into_iter().chain(own))));
+                events.push(format!(
+                    "  - {}",
+                    map([("at", Some(event.at.to_string()))].into_iter().chain(own))
+                ));
             }
         }
         [profile, events].concat()
@@ -30,21 +37,39 @@ impl Scenario {
     fn cells<'a>(&'a self, period: &'a Period, revised: &mut Revised<'a>) -> Vec<(String, String)> {
         let (mut cells, problem) = (Vec::new(), &self.problem);
         let mut add = |name: &str, own: &[(&str, Option<String>)]| {
-            let column = |key: &str| text(&if name.is_empty() { key.into() } else { format!("{name}.{key}") });
-            cells.extend(own.iter().filter_map(|(key, cell)| Some((column(key), cell.clone()?))));
+            let column = |key: &str| {
+                text(&if name.is_empty() {
+                    key.into()
+                } else {
+                    format!("{name}.{key}")
+                })
+            };
+            cells.extend(
+                own.iter()
+                    .filter_map(|(key, cell)| Some((column(key), cell.clone()?))),
+            );
         };
         // An agent's column and one of its variable's may both have changed a variable.
         let mut variables = Revised::new();
         for change in &period.changes {
             match *change {
-                Change::Variable { column, ref variable } => _ = variables.insert(column, variable),
-                Change::Limits { row, limits: new } => add(&problem.rows[row].name, &limits(new, Ends::Both)),
-                Change::Rating { row, rating, .. } => add(&problem.rows[row].name, &[("rating", Some(number(rating)))]),
+                Change::Variable {
+                    column,
+                    ref variable,
+                } => _ = variables.insert(column, variable),
+                Change::Limits { row, limits: new } => {
+                    add(&problem.rows[row].name, &limits(new, Ends::Both))
+                }
+                Change::Rating { row, rating, .. } => {
+                    add(&problem.rows[row].name, &[("rating", Some(number(rating)))])
+                }
                 _ => add("", &self.change(change, revised)),
             }
         }
         for (column, new) in variables {
-            let old = revised.insert(column, new).unwrap_or(&problem.variables()[column]);
+            let old = revised
+                .insert(column, new)
+                .unwrap_or(&problem.variables()[column]);
             let own = [
                 ("min", changed(new.limits.min, old.limits.min)),
                 ("max", changed(new.limits.max, old.limits.max)),
@@ -55,16 +80,28 @@ impl Scenario {
         cells
     }
 
-    fn change<'a>(&'a self, change: &'a Change, revised: &mut Revised<'a>) -> Vec<(&'static str, Option<String>)> {
+    fn change<'a>(
+        &'a self,
+        change: &'a Change,
+        revised: &mut Revised<'a>,
+    ) -> Vec<(&'static str, Option<String>)> {
         let name = |agent: usize| text(self.problem.agents.name(agent));
         let (key, written) = match *change {
-            Change::Variable { column, ref variable } => {
-                let before = revised.insert(column, variable).unwrap_or(&self.problem.variables()[column]);
+            Change::Variable {
+                column,
+                ref variable,
+            } => {
+                let before = revised
+                    .insert(column, variable)
+                    .unwrap_or(&self.problem.variables()[column]);
                 return vec![
                     ("agent", Some(text(&self.problem.agents.label(column)))),
                     ("min", Some(number(variable.limits.min))),
                     ("max", Some(number(variable.limits.max))),
-                    ("cost", (variable.cost != before.cost).then(|| cost(&variable.cost, &before.cost))),
+                    (
+                        "cost",
+                        (variable.cost != before.cost).then(|| cost(&variable.cost, &before.cost)),
+                    ),
                 ];
             }
             Change::Limits { row, limits: new } => {
@@ -85,9 +122,13 @@ impl Scenario {
             Change::Restore(a, b) => ("restore", list([name(a), name(b)])),
             Change::Leave(agent) => ("leave", name(agent)),
             Change::Join(agent) => ("join", name(agent)),
-            Change::Parameter { index, value: new } => {
-                ("algorithm", map([(self.settings.algorithm.method.parameters[index].name, value(new))]))
-            }
+            Change::Parameter { index, value: new } => (
+                "algorithm",
+                map([(
+                    self.settings.algorithm.method.parameters[index].name,
+                    value(new),
+                )]),
+            ),
             Change::Network(new) => ("network", self.faults(new)),
         };
         vec![(key, Some(written))]

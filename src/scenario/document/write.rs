@@ -26,15 +26,24 @@ pub(super) fn number(value: f64) -> String {
 /// Quoted unless YAML is sure to read it back as the same text.
 pub(super) fn text(value: &str) -> String {
     let plain = value.starts_with(char::is_alphabetic)
-        && value.chars().all(|letter| letter.is_alphanumeric() || " ._-".contains(letter))
+        && value
+            .chars()
+            .all(|letter| letter.is_alphanumeric() || " ._-".contains(letter))
         && !value.ends_with(' ')
-        && !["true", "false", "null", "yes", "no", "on", "off", "y", "n"].contains(&value.to_lowercase().as_str());
-    if plain { value.into() } else { serde_json::Value::from(value).to_string() }
+        && !["true", "false", "null", "yes", "no", "on", "off", "y", "n"]
+            .contains(&value.to_lowercase().as_str());
+    if plain {
+        value.into()
+    } else {
+        serde_json::Value::from(value).to_string()
+    }
 }
 
 pub(super) fn map<'a>(entries: impl IntoIterator<Item = (&'a str, Option<String>)>) -> String {
-    let given: Vec<String> =
-        entries.into_iter().filter_map(|(key, value)| Some(format!("{key}: {}", value?))).collect();
+    let given: Vec<String> = entries
+        .into_iter()
+        .filter_map(|(key, value)| Some(format!("{key}: {}", value?)))
+        .collect();
     format!("{{{}}}", given.join(", "))
 }
 
@@ -57,14 +66,30 @@ pub(super) fn cost(cost: &Cost, before: &Cost) -> String {
         let (a, b) = new.unwrap_or_default();
         (new != old).then(|| map(keys.into_iter().zip([Some(number(a)), Some(number(b))])))
     };
-    let curve = extra.piecewise.as_ref().filter(|_| extra.piecewise != old.piecewise);
+    let curve = extra
+        .piecewise
+        .as_ref()
+        .filter(|_| extra.piecewise != old.piecewise);
     map([
         ("quadratic", changed(cost.quadratic, before.quadratic)),
         ("linear", changed(cost.linear, before.linear)),
         ("constant", changed(cost.constant, before.constant)),
-        ("piecewise", curve.map(|curve| list(curve.points().iter().map(|&(x, y)| list([number(x), number(y)]))))),
+        (
+            "piecewise",
+            curve.map(|curve| {
+                list(
+                    curve
+                        .points()
+                        .iter()
+                        .map(|&(x, y)| list([number(x), number(y)])),
+                )
+            }),
+        ),
         ("exp", pair(["scale", "rate"], extra.exp, old.exp)),
-        ("log", changed(extra.log.unwrap_or(0.0), old.log.unwrap_or(0.0))),
+        (
+            "log",
+            changed(extra.log.unwrap_or(0.0), old.log.unwrap_or(0.0)),
+        ),
         ("power", pair(["scale", "exponent"], extra.power, old.power)),
     ])
 }
@@ -89,10 +114,15 @@ pub(super) enum Ends {
 
 pub(super) fn limits(limits: Interval, ends: Ends) -> [(&'static str, Option<String>); 3] {
     let end = |value: f64| {
-        (!limits.is_point() && (ends == Ends::Both || value.is_finite() || limits == Interval::FREE))
+        (!limits.is_point()
+            && (ends == Ends::Both || value.is_finite() || limits == Interval::FREE))
             .then(|| number(value))
     };
-    [("equals", limits.is_point().then(|| number(limits.min))), ("min", end(limits.min)), ("max", end(limits.max))]
+    [
+        ("equals", limits.is_point().then(|| number(limits.min))),
+        ("min", end(limits.min)),
+        ("max", end(limits.max)),
+    ]
 }
 
 fn is_listed(row: &Row, variables: usize) -> bool {
@@ -102,22 +132,42 @@ fn is_listed(row: &Row, variables: usize) -> bool {
 fn row(problem: &Problem, row: &Row) -> String {
     let count = problem.variables().len();
     let coefficients = match row.coefficients[..] {
-        [first, ..] if row.columns.len() == count && row.coefficients.iter().all(|&value| value == first) => {
+        [first, ..]
+            if row.columns.len() == count
+                && row.coefficients.iter().all(|&value| value == first) =>
+        {
             number(first)
         }
-        _ if is_listed(row, count) => list((0..count).map(|column| number(row.coefficient(column)))),
+        _ if is_listed(row, count) => {
+            list((0..count).map(|column| number(row.coefficient(column))))
+        }
         _ => {
-            let names: Vec<String> = row.entries().map(|(column, _)| text(&problem.agents.label(column))).collect();
-            map(names.iter().zip(&row.coefficients).map(|(name, &value)| (name.as_str(), Some(number(value)))))
+            let names: Vec<String> = row
+                .entries()
+                .map(|(column, _)| text(&problem.agents.label(column)))
+                .collect();
+            map(names
+                .iter()
+                .zip(&row.coefficients)
+                .map(|(name, &value)| (name.as_str(), Some(number(value)))))
         }
     };
     let rest = [
         ("keep", row.keep.then(|| "true".into())),
-        ("line", (row.is_line || is_line_name(&row.name)).then(|| row.is_line.to_string())),
-        ("load", (row.load != Row::default_load(row.limits)).then(|| number(row.load))),
+        (
+            "line",
+            (row.is_line || is_line_name(&row.name)).then(|| row.is_line.to_string()),
+        ),
+        (
+            "load",
+            (row.load != Row::default_load(row.limits)).then(|| number(row.load)),
+        ),
         ("coefficients", Some(coefficients)),
     ];
-    map([("name", Some(text(&row.name)))].into_iter().chain(limits(row.limits, Ends::Finite)).chain(rest))
+    map([("name", Some(text(&row.name)))]
+        .into_iter()
+        .chain(limits(row.limits, Ends::Finite))
+        .chain(rest))
 }
 
 fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
@@ -126,13 +176,25 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
     for agent in 0..agents.len() {
         let columns = agents.columns(agent);
         if agents.variable_name(columns.start).is_empty() {
-            lines.push(format!("  - {}", variable(agents.name(agent), &agents.variables[columns.start])));
+            lines.push(format!(
+                "  - {}",
+                variable(agents.name(agent), &agents.variables[columns.start])
+            ));
         } else {
-            lines.extend([format!("  - name: {}", text(agents.name(agent))), "    variables:".into()]);
+            lines.extend([
+                format!("  - name: {}", text(agents.name(agent))),
+                "    variables:".into(),
+            ]);
             lines.extend(columns.map(|column| {
-                format!("      - {}", variable(agents.variable_name(column), &agents.variables[column]))
+                format!(
+                    "      - {}",
+                    variable(agents.variable_name(column), &agents.variables[column])
+                )
             }));
-            if agents.columns(agent).any(|column| problem.is_coupled(column)) {
+            if agents
+                .columns(agent)
+                .any(|column| problem.is_coupled(column))
+            {
                 lines.push("    hessian:    # its diagonal stands in the variables' costs".into());
                 for column in agents.columns(agent) {
                     let mut row = vec![0.0; agents.columns(agent).len()];
@@ -140,23 +202,56 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
                         .coupling
                         .of(column)
                         .iter()
-                        .for_each(|&(other, value)| row[other - agents.columns(agent).start] = value);
+                        .for_each(|&(other, value)| {
+                            row[other - agents.columns(agent).start] = value
+                        });
                     lines.push(format!("      - {}", list(row.into_iter().map(number))));
                 }
             }
         }
     }
-    lines.push(if problem.rows.is_empty() { "constraints: []" } else { "constraints:" }.into());
-    lines.extend(problem.rows.iter().map(|own| format!("  - {}", row(problem, own))));
+    lines.push(
+        if problem.rows.is_empty() {
+            "constraints: []"
+        } else {
+            "constraints:"
+        }
+        .into(),
+    );
+    lines.extend(
+        problem
+            .rows
+            .iter()
+            .map(|own| format!("  - {}", row(problem, own))),
+    );
     let graph = &problem.graph;
-    lines.push(if graph.is_directed { "graph:\n  directed: true" } else { "graph:" }.into());
-    lines.push(if graph.link_count() == 0 { "  edges: []" } else { "  edges:" }.into());
-    for (a, b, weight) in graph.arcs().filter(|_| graph.is_directed).chain(graph.links().filter(|_| !graph.is_directed))
+    lines.push(
+        if graph.is_directed {
+            "graph:\n  directed: true"
+        } else {
+            "graph:"
+        }
+        .into(),
+    );
+    lines.push(
+        if graph.link_count() == 0 {
+            "  edges: []"
+        } else {
+            "  edges:"
+        }
+        .into(),
+    );
+    for (a, b, weight) in graph
+        .arcs()
+        .filter(|_| graph.is_directed)
+        .chain(graph.links().filter(|_| !graph.is_directed))
     {
         lines.push(format!(
             "    - {}",
             list(
-                [text(agents.name(a)), text(agents.name(b))].into_iter().chain((weight != 1.0).then(|| number(weight)))
+                [text(agents.name(a)), text(agents.name(b))]
+                    .into_iter()
+                    .chain((weight != 1.0).then(|| number(weight)))
             )
         ));
     }
@@ -170,39 +265,87 @@ impl Scenario {
     /// `uptime` and `burst` are written only if the scenario uses them at some time.
     pub(super) fn faults(&self, faults: Faults) -> String {
         let is_used = |own: Faults| own.uptime != 1.0 || own.burst != 1.0;
-        let in_events =
-            self.settings.events.iter().any(|event| matches!(event.change, Change::Network(own) if is_used(own)));
-        let values =
-            [faults.loss, faults.delay as f64, faults.activation, faults.quantization, faults.uptime, faults.burst];
-        let keys = ["loss", "delay", "activation", "quantization", "uptime", "burst"].into_iter();
-        map(keys.zip(values.map(finite)).take(if in_events || is_used(self.settings.faults) { 6 } else { 4 }))
+        let in_events = self
+            .settings
+            .events
+            .iter()
+            .any(|event| matches!(event.change, Change::Network(own) if is_used(own)));
+        let values = [
+            faults.loss,
+            faults.delay as f64,
+            faults.activation,
+            faults.quantization,
+            faults.uptime,
+            faults.burst,
+        ];
+        let keys = [
+            "loss",
+            "delay",
+            "activation",
+            "quantization",
+            "uptime",
+            "burst",
+        ]
+        .into_iter();
+        map(keys
+            .zip(values.map(finite))
+            .take(if in_events || is_used(self.settings.faults) {
+                6
+            } else {
+                4
+            }))
     }
 
     /// Fails for a problem so large that the file could not be read again.
     pub(crate) fn to_yaml(&self) -> Result<String> {
         let (problem, run) = (&*self.problem, &self.settings);
         let mut lines: Vec<String> = self.notes.iter().map(|note| format!("# {note}")).collect();
-        lines.extend([format!("version: {VERSION}"), format!("name: {}", text(&self.name))]);
-        let changed = self.changed.as_ref().map(|change| format!("The input was changed: {change}."));
+        lines.extend([
+            format!("version: {VERSION}"),
+            format!("name: {}", text(&self.name)),
+        ]);
+        let changed = self
+            .changed
+            .as_ref()
+            .map(|change| format!("The input was changed: {change}."));
         let description = [self.description.clone(), changed.unwrap_or_default()].join(" ");
         for (key, value) in [("description", description.trim()), ("unit", &self.unit)] {
             lines.extend((!value.is_empty()).then(|| format!("{key}: {}", text(value))));
         }
         lines.push(format!("seed: {}", run.seed));
-        lines.extend((self.dropped_lines > 0).then(|| format!("dropped_lines: {}", self.dropped_lines)));
-        lines.extend(problem.negates_objective.then(|| "negate_objective: true".into()));
+        lines.extend(
+            (self.dropped_lines > 0).then(|| format!("dropped_lines: {}", self.dropped_lines)),
+        );
+        lines.extend(
+            problem
+                .negates_objective
+                .then(|| "negate_objective: true".into()),
+        );
         let count = problem.variables().len();
-        let entries: usize =
-            problem.rows.iter().map(|row| 12 + if is_listed(row, count) { count } else { 2 * row.columns.len() }).sum();
+        let entries: usize = problem
+            .rows
+            .iter()
+            .map(|row| {
+                12 + if is_listed(row, count) {
+                    count
+                } else {
+                    2 * row.columns.len()
+                }
+            })
+            .sum();
         let coupled = (0..problem.agent_count())
             .map(|agent| problem.agents.columns(agent))
             .filter(|own| own.clone().any(|column| problem.is_coupled(column)));
-        let size =
-            coupled.map(|own| own.len().pow(2)).sum::<usize>() + 17 * count + entries + 4 * problem.graph.link_count();
+        let size = coupled.map(|own| own.len().pow(2)).sum::<usize>()
+            + 17 * count
+            + entries
+            + 4 * problem.graph.link_count();
         match &self.generator {
             Some(generator) if size > MOST_SPELLED_OUT => lines.push(generator.clone()),
             _ if size > VALUES => {
-                refuse!("this problem has about {size} values, and a scenario file may hold {VALUES}")
+                refuse!(
+                    "this problem has about {size} values, and a scenario file may hold {VALUES}"
+                )
             }
             _ => problem_lines(problem, &mut lines),
         }
@@ -211,19 +354,29 @@ impl Scenario {
                 Some((keys, _)) => ("equations", Some(keys.into())),
                 None => ("name", Some(run.algorithm.method.name.into())),
             },
-            ("scope", self.scope.map(|scope| format!("{scope:?}").to_lowercase())),
+            (
+                "scope",
+                self.scope.map(|scope| format!("{scope:?}").to_lowercase()),
+            ),
             ("rows", run.algorithm.chosen_rows()),
         ];
         lines.push(format!(
             "algorithm: {}",
-            map(named.into_iter().chain(run.algorithm.explicit().map(|(name, own)| (name, value(own)))))
+            map(named.into_iter().chain(
+                run.algorithm
+                    .explicit()
+                    .map(|(name, own)| (name, value(own)))
+            ))
         ));
         if run.tolerance != DEFAULT_TOLERANCE || run.max_iterations.is_some() {
             lines.push(format!(
                 "stop: {}",
                 map([
                     ("tolerance", finite(run.tolerance)),
-                    ("max_iterations", run.max_iterations.map(|most| most.to_string()))
+                    (
+                        "max_iterations",
+                        run.max_iterations.map(|most| most.to_string())
+                    )
                 ])
             ));
         }
@@ -235,13 +388,26 @@ impl Scenario {
             ("strategy", Some(self.sparsify.strategy.name().into())),
             ("anchor", Some(self.sparsify.anchor.to_string())),
         ];
-        lines.push(format!("sparsify: {}", map(strategy.into_iter().chain(amount))));
-        lines.extend((run.faults != Faults::default()).then(|| format!("network: {}", self.faults(run.faults))));
+        lines.push(format!(
+            "sparsify: {}",
+            map(strategy.into_iter().chain(amount))
+        ));
+        lines.extend(
+            (run.faults != Faults::default())
+                .then(|| format!("network: {}", self.faults(run.faults))),
+        );
         lines.extend(self.timetable());
         let text = lines.join("\n") + "\n";
-        let cells: usize = run.events.iter().filter_map(Event::period).map(|own| 3 + 4 * own.changes.len()).sum();
+        let cells: usize = run
+            .events
+            .iter()
+            .filter_map(Event::period)
+            .map(|own| 3 + 4 * own.changes.len())
+            .sum();
         if size + cells > VALUES && cells > 0 && yaml::parse(&text).is_err() {
-            refuse!("with its profile, this scenario has more than the {VALUES} values that a scenario file may hold");
+            refuse!(
+                "with its profile, this scenario has more than the {VALUES} values that a scenario file may hold"
+            );
         }
         if text.len() as u64 > YAML_BYTES {
             refuse!(
@@ -260,7 +426,10 @@ pub(super) fn flow(node: &Node) -> String {
         Node::List(items) => list(items.iter().map(flow)),
         Node::Map(entries) => {
             let keys: Vec<String> = entries.iter().map(|(key, _)| text(key)).collect();
-            map(keys.iter().zip(entries).map(|(key, (_, value))| (key.as_str(), Some(flow(value)))))
+            map(keys
+                .iter()
+                .zip(entries)
+                .map(|(key, (_, value))| (key.as_str(), Some(flow(value)))))
         }
         Node::Text(own) => text(own),
         single => single.text().unwrap_or_default(),

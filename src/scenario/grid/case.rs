@@ -31,7 +31,8 @@ pub(super) struct Generator {
 impl Generator {
     /// What a unit of its variable puts into each bus.
     pub(super) fn injections(&self) -> impl Iterator<Item = (usize, f64)> {
-        std::iter::once((self.bus, if self.delivery.is_some() { -1.0 } else { 1.0 })).chain(self.delivery)
+        std::iter::once((self.bus, if self.delivery.is_some() { -1.0 } else { 1.0 }))
+            .chain(self.delivery)
     }
 }
 
@@ -71,7 +72,10 @@ struct MatrixRow<'a> {
 
 impl MatrixRow<'_> {
     fn error(self, message: impl std::fmt::Display) -> LineError {
-        (self.matrix.line(self.index), format!("{} row {}: {message}", self.table, self.index + 1))
+        (
+            self.matrix.line(self.index),
+            format!("{} row {}: {message}", self.table, self.index + 1),
+        )
     }
 
     /// Columns count from 1, as in MATPOWER's manual.
@@ -79,64 +83,113 @@ impl MatrixRow<'_> {
         match self.matrix.row(self.index).get(column - 1) {
             None => Err(self.error(format!("{name} (column {column}) is missing"))),
             Some(value) if value.is_nan() => Err(self.error(format!("{name} is NaN"))),
-            Some(value) => Ok(if value.abs() < MAGNITUDE { *value } else { f64::INFINITY.copysign(*value) }),
+            Some(value) => Ok(if value.abs() < MAGNITUDE {
+                *value
+            } else {
+                f64::INFINITY.copysign(*value)
+            }),
         }
     }
 
     fn number(self, column: usize, name: &str) -> Result<f64, LineError> {
         self.limit(column, name).and_then(|value| {
-            if value.is_finite() { Ok(value) } else { Err(self.error(format!("{name} must be finite"))) }
+            if value.is_finite() {
+                Ok(value)
+            } else {
+                Err(self.error(format!("{name} must be finite")))
+            }
         })
     }
 
     fn limits(self, min: usize, max: usize) -> Result<Interval, LineError> {
         let limits = Interval::new(self.limit(min, "Pmin")?, self.limit(max, "Pmax")?);
         if limits.min > limits.max || (limits.is_point() && !limits.is_finite()) {
-            return Err(self.error(format!("Pmin ({}) is above Pmax ({})", limits.min, limits.max)));
+            return Err(self.error(format!(
+                "Pmin ({}) is above Pmax ({})",
+                limits.min, limits.max
+            )));
         }
         Ok(limits)
     }
 
     /// The live bus that a column names, or `None` for an isolated one.
-    fn bus(self, column: usize, name: &str, places: &HashMap<u64, Option<usize>>) -> Result<Option<usize>, LineError> {
+    fn bus(
+        self,
+        column: usize,
+        name: &str,
+        places: &HashMap<u64, Option<usize>>,
+    ) -> Result<Option<usize>, LineError> {
         let number = self.number(column, name)?;
-        let place = places.get(&(number as u64)).filter(|_| number >= 0.0 && number.fract() == 0.0);
-        place.copied().ok_or_else(|| self.error(format!("there is no bus {number}")))
+        let place = places
+            .get(&(number as u64))
+            .filter(|_| number >= 0.0 && number.fract() == 0.0);
+        place
+            .copied()
+            .ok_or_else(|| self.error(format!("there is no bus {number}")))
     }
 }
 
 impl Case {
     pub(super) fn new(data: &Struct, spec: &GridSpec) -> Result<Self, LineError> {
         let records = |table: &'static str, consequence: &str| {
-            let value =
-                data.get(table).ok_or_else(|| (None, format!("the case has no `{table}` matrix, {consequence}")))?;
-            let matrix = value.matrix().map_err(|reason| (None, format!("cannot read `{table}`: {reason}")))?;
-            Ok((0..matrix.rows).map(|index| MatrixRow { table, matrix, index }).collect::<Vec<_>>())
+            let value = data.get(table).ok_or_else(|| {
+                (
+                    None,
+                    format!("the case has no `{table}` matrix, {consequence}"),
+                )
+            })?;
+            let matrix = value
+                .matrix()
+                .map_err(|reason| (None, format!("cannot read `{table}`: {reason}")))?;
+            Ok((0..matrix.rows)
+                .map(|index| MatrixRow {
+                    table,
+                    matrix,
+                    index,
+                })
+                .collect::<Vec<_>>())
         };
         let models_dc_lines = spec.dc_lines == Some(true);
         let (buses, generators, branches) = Default::default();
-        let mut case = Self { buses, generators, branches, warnings: Vec::new() };
+        let mut case = Self {
+            buses,
+            generators,
+            branches,
+            warnings: Vec::new(),
+        };
         let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
-        let base = data.get("baseMVA").and_then(|base| base.matrix().ok()?.scalar().ok());
+        let base = data
+            .get("baseMVA")
+            .and_then(|base| base.matrix().ok()?.scalar().ok());
         let base = base
             .filter(|base| *base > 0.0 && *base < MAGNITUDE)
             .ok_or((None, "the case needs `baseMVA`, a number above 0".into()))?;
         let branches = records("branch", "so it has no grid")?;
         let has_angles = spec.angle_limits != Some(false) && !case.predates_angles(data, &branches);
-        case.read_branches(
-            &branches,
-            &places,
-            base,
-            |record| if has_angles { angles(record) } else { Ok(Interval::FREE) },
+        case.read_branches(&branches, &places, base, |record| {
+            if has_angles {
+                angles(record)
+            } else {
+                Ok(Interval::FREE)
+            }
+        })?;
+        let costs = records(
+            "gencost",
+            "so there is nothing to minimise: it is a power-flow case",
         )?;
-        let costs = records("gencost", "so there is nothing to minimise: it is a power-flow case")?;
         case.read_generators(&records("gen", "so it has no agents")?, &costs, &places)?;
         if models_dc_lines {
-            let optional =
-                |table: &'static str| if data.get(table).is_some() { records(table, "") } else { Ok(Vec::new()) };
+            let optional = |table: &'static str| {
+                if data.get(table).is_some() {
+                    records(table, "")
+                } else {
+                    Ok(Vec::new())
+                }
+            };
             case.read_dc_lines(&optional("dcline")?, &optional("dclinecost")?, &places)?;
         }
-        case.warnings.extend(super::unmodelled::warnings(data, models_dc_lines));
+        case.warnings
+            .extend(super::unmodelled::warnings(data, models_dc_lines));
         Ok(case)
     }
 
@@ -145,12 +198,14 @@ impl Case {
         let is_old = match data.get("version") {
             Some(Value::Text(version)) => &**version == "1",
             Some(_) => false,
-            None => data.get("gen").is_some_and(|own| own.matrix().is_ok_and(|own| own.columns < 21)),
+            None => data
+                .get("gen")
+                .is_some_and(|own| own.matrix().is_ok_and(|own| own.columns < 21)),
         };
         if is_old
-            && branches
-                .iter()
-                .any(|&record| record.matrix.columns == 13 && angles(record).is_ok_and(|own| own != Interval::FREE))
+            && branches.iter().any(|&record| {
+                record.matrix.columns == 13 && angles(record).is_ok_and(|own| own != Interval::FREE)
+            })
         {
             self.warnings.push("the case counts as version 1, so its angle limits are ignored, as in MATPOWER; set its `version` to '2'".into());
         }
@@ -166,35 +221,64 @@ impl Case {
         if !costs.is_empty() && costs.len() < records.len() {
             return Err((
                 None,
-                format!("dclinecost has {} rows, but there are {} DC lines", costs.len(), records.len()),
+                format!(
+                    "dclinecost has {} rows, but there are {} DC lines",
+                    costs.len(),
+                    records.len()
+                ),
             ));
         }
         for record in records {
-            let ends = (record.bus(1, "fbus", places)?, record.bus(2, "tbus", places)?);
-            let ((Some(bus), Some(to)), true) = (ends, record.number(3, "status")? > 0.0) else { continue };
+            let ends = (
+                record.bus(1, "fbus", places)?,
+                record.bus(2, "tbus", places)?,
+            );
+            let ((Some(bus), Some(to)), true) = (ends, record.number(3, "status")? > 0.0) else {
+                continue;
+            };
             let limits = record.limits(10, 11)?;
-            let cost = costs.get(record.index).map_or(Ok(Cost::default()), |own| cost(*own, limits))?;
+            let cost = costs
+                .get(record.index)
+                .map_or(Ok(Cost::default()), |own| cost(*own, limits))?;
             self.buses[to].loss += record.number(16, "loss0")?;
             let delivery = Some((to, 1.0 - record.number(17, "loss1")?));
-            self.generators.push(Generator { bus, delivery, variable: Variable::new(cost, limits) });
+            self.generators.push(Generator {
+                bus,
+                delivery,
+                variable: Variable::new(cost, limits),
+            });
         }
         Ok(())
     }
 
-    fn read_buses(&mut self, records: &[MatrixRow<'_>]) -> Result<HashMap<u64, Option<usize>>, LineError> {
+    fn read_buses(
+        &mut self,
+        records: &[MatrixRow<'_>],
+    ) -> Result<HashMap<u64, Option<usize>>, LineError> {
         let mut places = HashMap::new();
         for record in records {
-            let (number, kind) = (record.number(1, "the bus number")?, record.number(2, "the bus type")?);
+            let (number, kind) = (
+                record.number(1, "the bus number")?,
+                record.number(2, "the bus type")?,
+            );
             if number < 0.0 || number.fract() != 0.0 {
                 return Err(record.error(format!("the bus number {number} is not a whole number")));
             }
             let live = kind != ISOLATED_BUS;
-            if places.insert(number as u64, live.then_some(self.buses.len())).is_some() {
+            if places
+                .insert(number as u64, live.then_some(self.buses.len()))
+                .is_some()
+            {
                 return Err(record.error(format!("bus {number} is listed twice")));
             }
             if live {
                 let load = record.number(3, "Pd")? + record.number(5, "Gs")?;
-                self.buses.push(Bus { number: number as u64, load, loss: 0.0, is_reference: kind == REFERENCE_BUS });
+                self.buses.push(Bus {
+                    number: number as u64,
+                    load,
+                    loss: 0.0,
+                    is_reference: kind == REFERENCE_BUS,
+                });
             }
         }
         Ok(places)
@@ -208,9 +292,17 @@ impl Case {
         angles: impl Fn(MatrixRow<'_>) -> Result<Interval, LineError>,
     ) -> Result<(), LineError> {
         for record in records {
-            let ends = (record.bus(1, "fbus", places)?, record.bus(2, "tbus", places)?);
-            let ((Some(from), Some(to)), true) = (ends, record.number(11, "status")? != 0.0) else { continue };
-            let (tap, rate) = (record.number(9, "the tap ratio")?, record.limit(6, "rateA")?);
+            let ends = (
+                record.bus(1, "fbus", places)?,
+                record.bus(2, "tbus", places)?,
+            );
+            let ((Some(from), Some(to)), true) = (ends, record.number(11, "status")? != 0.0) else {
+                continue;
+            };
+            let (tap, rate) = (
+                record.number(9, "the tap ratio")?,
+                record.limit(6, "rateA")?,
+            );
             if rate < 0.0 {
                 return Err(record.error("rateA is negative; 0 means no limit"));
             }
@@ -218,7 +310,11 @@ impl Case {
             self.branches.push(Branch {
                 from,
                 to,
-                susceptance: if susceptance.is_finite() { susceptance } else { 0.0 },
+                susceptance: if susceptance.is_finite() {
+                    susceptance
+                } else {
+                    0.0
+                },
                 angles: angles(*record)?.scaled(1f64.to_radians() * base),
                 shift: record.number(10, "the phase shift")?.to_radians() * base,
                 limit: (rate > 0.0 && rate.is_finite()).then_some(rate),
@@ -237,10 +333,17 @@ impl Case {
         if costs.len() < records.len() {
             return Err((
                 costs.first().and_then(|cost| cost.matrix.line(0)),
-                format!("gencost has {} rows, but there are {} generators", costs.len(), records.len()),
+                format!(
+                    "gencost has {} rows, but there are {} generators",
+                    costs.len(),
+                    records.len()
+                ),
             ));
         }
-        if ![1, 2].map(|times| times * records.len()).contains(&costs.len()) {
+        if ![1, 2]
+            .map(|times| times * records.len())
+            .contains(&costs.len())
+        {
             self.warnings.push(format!(
                 "gencost has {} rows for {} generators; if one was removed without its cost, the later ones have the wrong costs",
                 costs.len(),
@@ -248,7 +351,10 @@ impl Case {
             ));
         }
         for (record, cost_record) in records.iter().zip(costs) {
-            let (Some(bus), true) = (record.bus(1, "the bus", places)?, record.number(8, "status")? > 0.0) else {
+            let (Some(bus), true) = (
+                record.bus(1, "the bus", places)?,
+                record.number(8, "status")? > 0.0,
+            ) else {
                 continue;
             };
             let limits = record.limits(10, 9)?;
@@ -258,51 +364,86 @@ impl Case {
                 variable: Variable::new(cost(*cost_record, limits)?, limits),
             });
         }
-        if self.generators.is_empty() { Err((None, "no generator is in service".into())) } else { Ok(()) }
+        if self.generators.is_empty() {
+            Err((None, "no generator is in service".into()))
+        } else {
+            Ok(())
+        }
     }
 }
 
 /// In degrees. As in MATPOWER, two zeros mean no limit, and so does an end beyond ±360°, or both at it.
 fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
     let end = |column: usize, none: f64| {
-        record.matrix.row(record.index).get(column - 1).copied().filter(|own| !own.is_nan()).unwrap_or(none)
+        record
+            .matrix
+            .row(record.index)
+            .get(column - 1)
+            .copied()
+            .filter(|own| !own.is_nan())
+            .unwrap_or(none)
     };
     let (min, max) = (end(12, f64::NEG_INFINITY), end(13, f64::INFINITY));
     if (min, max) == (0.0, 0.0) || min <= -360.0 && max >= 360.0 {
         return Ok(Interval::FREE);
     }
     if min > max || min == f64::INFINITY || max == f64::NEG_INFINITY {
-        return Err(
-            record.error(format!("angmin ({min}) is above angmax ({max}); `grid.angle_limits: false` ignores both"))
-        );
+        return Err(record.error(format!(
+            "angmin ({min}) is above angmax ({max}); `grid.angle_limits: false` ignores both"
+        )));
     }
-    Ok(Interval::new(if min < -360.0 { f64::NEG_INFINITY } else { min }, if max > 360.0 { f64::INFINITY } else { max }))
+    Ok(Interval::new(
+        if min < -360.0 { f64::NEG_INFINITY } else { min },
+        if max > 360.0 { f64::INFINITY } else { max },
+    ))
 }
 
 fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
-    let (model, count) = (record.number(1, "the cost model")?, record.number(4, "NCOST")?);
+    let (model, count) = (
+        record.number(1, "the cost model")?,
+        record.number(4, "NCOST")?,
+    );
     if (model != 1.0 && model != 2.0) || count < 0.0 || count.fract() != 0.0 {
-        return Err(record.error("the model must be 1 (piecewise linear) or 2 (polynomial), and NCOST a whole number"));
+        return Err(record.error(
+            "the model must be 1 (piecewise linear) or 2 (polynomial), and NCOST a whole number",
+        ));
     }
     let length = (count as usize).saturating_mul(if model == 1.0 { 2 } else { 1 });
-    let mut values: Vec<f64> =
-        (0..length).map(|place| record.number(5 + place, "a value that NCOST announces")).collect::<Result<_, _>>()?;
+    let mut values: Vec<f64> = (0..length)
+        .map(|place| record.number(5 + place, "a value that NCOST announces"))
+        .collect::<Result<_, _>>()?;
     if let (1.0, [_, constant], true) = (model, &values[..], limits.is_point()) {
         return Ok(Cost::polynomial(0.0, 0.0, *constant));
     }
     if model == 1.0 {
-        let curve = Piecewise::new(values.chunks_exact(2).map(|point| (point[0], point[1])).collect())
-            .map_err(|message| record.error(message))?;
-        return Ok(Cost::default().with_terms(ExtraTerms { piecewise: Some(curve), ..ExtraTerms::default() }));
+        let curve = Piecewise::new(
+            values
+                .chunks_exact(2)
+                .map(|point| (point[0], point[1]))
+                .collect(),
+        )
+        .map_err(|message| record.error(message))?;
+        return Ok(Cost::default().with_terms(ExtraTerms {
+            piecewise: Some(curve),
+            ..ExtraTerms::default()
+        }));
     }
     values.reverse();
     values.resize(values.len().max(3), 0.0);
     if values[2] < 0.0 && !limits.is_point() {
-        return Err(record.error(format!("the cost is not convex: its quadratic term is {}", values[2])));
+        return Err(record.error(format!(
+            "the cost is not convex: its quadratic term is {}",
+            values[2]
+        )));
     }
     // A fixed generator's cost is a constant, however it bends.
     let concave = values[2].min(0.0);
-    let constant = values[0] + if concave < 0.0 { concave * limits.min * limits.min } else { 0.0 };
+    let constant = values[0]
+        + if concave < 0.0 {
+            concave * limits.min * limits.min
+        } else {
+            0.0
+        };
     let higher: Vec<(f64, f64)> = values
         .iter()
         .zip(0..)
@@ -318,6 +459,10 @@ fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
                 .error("beyond the quadratic, a cost may have only one term, which must be positive, with Pmin ≥ 0"));
         }
     };
-    Ok(Cost::polynomial(values[2] - concave, values[1], constant)
-        .with_terms(ExtraTerms { power, ..ExtraTerms::default() }))
+    Ok(
+        Cost::polynomial(values[2] - concave, values[1], constant).with_terms(ExtraTerms {
+            power,
+            ..ExtraTerms::default()
+        }),
+    )
 }

@@ -6,8 +6,7 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
 use super::case::Case;
 use super::ties::Ties;
 
-const SINGULAR: &str =
-    "the susceptance matrix is singular, so the case has no DC power flow; check negative reactances";
+const SINGULAR: &str = "the susceptance matrix is singular, so the case has no DC power flow; check negative reactances";
 
 pub(super) struct FlowSolver<'a> {
     case: &'a Case,
@@ -23,25 +22,41 @@ impl<'a> FlowSolver<'a> {
         let ties = Ties::of(case);
         let mut slack: Vec<bool> = (0..count).map(|bus| ties.hub[bus] != bus).collect();
         for island in islands {
-            slack[ties.hub[island.iter().copied().find(|&bus| case.buses[bus].is_reference).unwrap_or(island[0])]] =
-                true;
+            slack[ties.hub[island
+                .iter()
+                .copied()
+                .find(|&bus| case.buses[bus].is_reference)
+                .unwrap_or(island[0])]] = true;
         }
         // Negative reactances can make a pivot vanish. A slight lift avoids that, and `flows` refines it away.
         let factor = |lift: f64| {
-            let mut entries: Vec<(usize, usize, f64)> =
-                (0..count).map(|bus| (bus, bus, if slack[bus] { 1.0 } else { 0.0 })).collect();
-            for branch in case.branches.iter().filter(|branch| ties.hub[branch.from] != ties.hub[branch.to]) {
+            let mut entries: Vec<(usize, usize, f64)> = (0..count)
+                .map(|bus| (bus, bus, if slack[bus] { 1.0 } else { 0.0 }))
+                .collect();
+            for branch in case
+                .branches
+                .iter()
+                .filter(|branch| ties.hub[branch.from] != ties.hub[branch.to])
+            {
                 let (ends, own) = (
                     [ties.hub[branch.from], ties.hub[branch.to]],
                     branch.susceptance + lift * branch.susceptance.abs(),
                 );
-                entries.extend(ends.into_iter().filter(|&bus| !slack[bus]).map(|bus| (bus, bus, own)));
                 entries.extend(
-                    (!slack[ends[0]] && !slack[ends[1]])
-                        .then(|| (ends[0].min(ends[1]), ends[0].max(ends[1]), -branch.susceptance)),
+                    ends.into_iter()
+                        .filter(|&bus| !slack[bus])
+                        .map(|bus| (bus, bus, own)),
                 );
+                entries.extend((!slack[ends[0]] && !slack[ends[1]]).then(|| {
+                    (
+                        ends[0].min(ends[1]),
+                        ends[0].max(ends[1]),
+                        -branch.susceptance,
+                    )
+                }));
             }
-            let column = |pick: fn(&(usize, usize, f64)) -> usize| entries.iter().map(pick).collect();
+            let column =
+                |pick: fn(&(usize, usize, f64)) -> usize| entries.iter().map(pick).collect();
             let upper = CscMatrix::new_from_triplets(
                 count,
                 count,
@@ -51,32 +66,55 @@ impl<'a> FlowSolver<'a> {
             );
             QDLDLFactorisation::new(
                 &upper,
-                Some(QDLDLSettingsBuilder::default().regularize_enable(false).build().ok()?),
+                Some(
+                    QDLDLSettingsBuilder::default()
+                        .regularize_enable(false)
+                        .build()
+                        .ok()?,
+                ),
             )
             .ok()
         };
         let factors = factor(0.0).or_else(|| factor(1e-9)).ok_or(SINGULAR)?;
-        Ok(Self { case, ties, slack, factors })
+        Ok(Self {
+            case,
+            ties,
+            slack,
+            factors,
+        })
     }
 
     /// The flow on each branch, with each island's slack bus taking up the balance.
     pub(super) fn flows(&mut self, injections: &[f64]) -> Result<Vec<f64>, String> {
-        let size = injections.iter().map(|injection| injection.abs()).sum::<f64>();
-        let (mut flows, mut unbalanced) = (vec![0.0; self.case.branches.len()], injections.to_vec());
+        let size = injections
+            .iter()
+            .map(|injection| injection.abs())
+            .sum::<f64>();
+        let (mut flows, mut unbalanced) =
+            (vec![0.0; self.case.branches.len()], injections.to_vec());
         for _ in 0..20 {
             for &(tie, outer, inner) in &self.ties.inwards {
                 let passed = std::mem::take(&mut unbalanced[outer]);
-                flows[tie] += if self.case.branches[tie].from == outer { passed } else { -passed };
+                flows[tie] += if self.case.branches[tie].from == outer {
+                    passed
+                } else {
+                    -passed
+                };
                 unbalanced[inner] += passed;
             }
-            unbalanced.iter_mut().zip(&self.slack).filter(|(_, slack)| **slack).for_each(|(rest, _)| *rest = 0.0);
+            unbalanced
+                .iter_mut()
+                .zip(&self.slack)
+                .filter(|(_, slack)| **slack)
+                .for_each(|(rest, _)| *rest = 0.0);
             if unbalanced.iter().all(|rest| rest.abs() <= 1e-12 * size) {
                 return Ok(flows);
             }
             let mut angles = unbalanced.clone();
             self.factors.solve(&mut angles);
             for (flow, branch) in flows.iter_mut().zip(&self.case.branches) {
-                let more = branch.susceptance * (angles[self.ties.hub[branch.from]] - angles[self.ties.hub[branch.to]]);
+                let more = branch.susceptance
+                    * (angles[self.ties.hub[branch.from]] - angles[self.ties.hub[branch.to]]);
                 *flow += more;
                 unbalanced[branch.from] -= more;
                 unbalanced[branch.to] += more;

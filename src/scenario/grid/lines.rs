@@ -21,24 +21,39 @@ fn names(case: &Case) -> Vec<String> {
     let (mut seen, bus) = (HashMap::new(), |bus: usize| case.buses[bus].number);
     case.branches
         .iter()
-        .map(|branch| numbered(format!("line {}-{}", bus(branch.from), bus(branch.to)), &mut seen))
+        .map(|branch| {
+            numbered(
+                format!("line {}-{}", bus(branch.from), bus(branch.to)),
+                &mut seen,
+            )
+        })
         .collect()
 }
 
 /// The flows that a branch's angle limits allow, if it has any.
 fn angle_flows(branch: &Branch) -> Option<Interval> {
-    (branch.angles != Interval::FREE && !branch.is_tie())
-        .then(|| branch.angles.shifted(-branch.shift).scaled(branch.susceptance))
+    (branch.angles != Interval::FREE && !branch.is_tie()).then(|| {
+        branch
+            .angles
+            .shifted(-branch.shift)
+            .scaled(branch.susceptance)
+    })
 }
 
 /// The angle limits that the ratings do not already enforce.
 pub(super) fn tight_angle_count(case: &Case) -> usize {
-    case.branches.iter().filter(|branch| is_tight(branch)).count()
+    case.branches
+        .iter()
+        .filter(|branch| is_tight(branch))
+        .count()
 }
 
 fn is_tight(branch: &Branch) -> bool {
-    angle_flows(branch)
-        .is_some_and(|flows| branch.limit.is_none_or(|limit| !flows.contains(Interval::new(-limit, limit))))
+    angle_flows(branch).is_some_and(|flows| {
+        branch
+            .limit
+            .is_none_or(|limit| !flows.contains(Interval::new(-limit, limit)))
+    })
 }
 
 /// The rows that are `wanted(name, whether it can bind under the outlook)`: first the ratings, then the angle limits.
@@ -61,7 +76,9 @@ pub(super) fn rows(
     let shifter_flows = solver.flows(&injections)?;
     let mut shift_factors = |generator: &Generator| {
         injections.fill(0.0);
-        generator.injections().for_each(|(bus, share)| injections[bus] += share);
+        generator
+            .injections()
+            .for_each(|(bus, share)| injections[bus] += share);
         solver.flows(&injections)
     };
 
@@ -72,33 +89,62 @@ pub(super) fn rows(
         let outputs = outlook.range(column, generator.variable.limits);
         let factors = shift_factors(generator)?;
         for (reach, &factor) in reaches.iter_mut().zip(&factors) {
-            let ends = if factor.abs() <= NOISE { [0.0; 2] } else { [outputs.min * factor, outputs.max * factor] };
+            let ends = if factor.abs() <= NOISE {
+                [0.0; 2]
+            } else {
+                [outputs.min * factor, outputs.max * factor]
+            };
             *reach = reach.plus(Interval::new(ends[0].min(ends[1]), ends[0].max(ends[1])));
         }
         stored.extend((stored.len() * factors.len() < MOST_STORED).then_some(factors));
     }
     let (mut kept, mut angles) = (Vec::new(), Vec::new());
     for ((index, branch), name) in case.branches.iter().enumerate().zip(names(case)) {
-        let fixed_flow = load_flows[index] + shifter_flows[index] - branch.susceptance * branch.shift;
+        let fixed_flow =
+            load_flows[index] + shifter_flows[index] - branch.susceptance * branch.shift;
         let row = |name: String, flows: Interval| {
             let limits = flows.shifted(-fixed_flow);
-            let can_bind = !limits.contains(reaches[index].plus(outlook.load_changes.scaled(load_flows[index])));
+            let can_bind = !limits
+                .contains(reaches[index].plus(outlook.load_changes.scaled(load_flows[index])));
             let is_line = flows.min == -flows.max;
-            wanted(&name, can_bind)
-                .then(|| (index, Row { load: -load_flows[index], is_line, ..Row::new(name, limits, []) }))
+            wanted(&name, can_bind).then(|| {
+                (
+                    index,
+                    Row {
+                        load: -load_flows[index],
+                        is_line,
+                        ..Row::new(name, limits, [])
+                    },
+                )
+            })
         };
         let by_angle = angle_flows(branch).filter(|_| is_tight(branch) || is_rerated(&name));
         angles.extend(by_angle.and_then(|flows| row(name.replacen("line", ANGLE, 1), flows)));
-        kept.extend(branch.limit.and_then(|limit| row(name, Interval::new(-limit, limit))));
+        kept.extend(
+            branch
+                .limit
+                .and_then(|limit| row(name, Interval::new(-limit, limit))),
+        );
     }
     kept.extend(angles);
-    check_size(case.generators.len(), kept.len(), kept.len() as f64 * case.generators.len() as f64, 0.0)?;
+    check_size(
+        case.generators.len(),
+        kept.len(),
+        kept.len() as f64 * case.generators.len() as f64,
+        0.0,
+    )?;
     let mut stored = stored.into_iter();
     for (generators, first) in case.generators.chunks(TILE).zip((0..).step_by(TILE)) {
-        let factors = generators.iter().map(|generator| stored.next().map_or_else(|| shift_factors(generator), Ok));
+        let factors = generators
+            .iter()
+            .map(|generator| stored.next().map_or_else(|| shift_factors(generator), Ok));
         let tile: Vec<Vec<f64>> = factors.collect::<Result<_, _>>()?;
         for (index, row) in &mut kept {
-            for (factors, column) in tile.iter().zip(first..).filter(|(factors, _)| factors[*index].abs() > NOISE) {
+            for (factors, column) in tile
+                .iter()
+                .zip(first..)
+                .filter(|(factors, _)| factors[*index].abs() > NOISE)
+            {
                 row.columns.push(column);
                 row.coefficients.push(factors[*index]);
             }

@@ -9,7 +9,8 @@ use crate::scenario::limits::{CASE_BYTES, NESTING};
 
 const HEADER_BYTES: usize = 128;
 const DAMAGED: &str = "the file is damaged or cut short";
-const SAVE_AGAIN: &str = "load it in MATLAB or Octave, and save it again with save('case.mat', 'mpc', '-v7')";
+const SAVE_AGAIN: &str =
+    "load it in MATLAB or Octave, and save it again with save('case.mat', 'mpc', '-v7')";
 
 // The types of elements, the classes of arrays, and two flags, as the format numbers them.
 const ARRAY: u32 = 14;
@@ -28,21 +29,37 @@ pub(super) fn read(bytes: &[u8]) -> Parsed<Struct> {
         Some([0, 1, b'I', b'M']) => false,
         Some([1, 0, b'M', b'I']) => true,
         _ if bytes.starts_with(b"MATLAB 7.3") || bytes.starts_with(b"\x89HDF") => {
-            return Err(format!("this MAT-file is of version 7.3, which is HDF5; {SAVE_AGAIN}"));
+            return Err(format!(
+                "this MAT-file is of version 7.3, which is HDF5; {SAVE_AGAIN}"
+            ));
         }
         _ if bytes.starts_with(b"# Created by Octave") || bytes.starts_with(b"Octave-1") => {
-            return Err(format!("this is Octave's own format, not a MAT-file; {SAVE_AGAIN}"));
+            return Err(format!(
+                "this is Octave's own format, not a MAT-file; {SAVE_AGAIN}"
+            ));
         }
-        _ => return Err(format!("this is no MAT-file of version 5 to 7; {SAVE_AGAIN}")),
+        _ => {
+            return Err(format!(
+                "this is no MAT-file of version 5 to 7; {SAVE_AGAIN}"
+            ));
+        }
     };
-    let (mut reader, mut variables) = (Reader { is_big_endian, room: 4 * CASE_BYTES as usize }, Struct::default());
+    let (mut reader, mut variables) = (
+        Reader {
+            is_big_endian,
+            room: 4 * CASE_BYTES as usize,
+        },
+        Struct::default(),
+    );
     let (mut rest, mut inflatable) = (&bytes[HEADER_BYTES..], CASE_BYTES);
     while !rest.is_empty() {
         let (mut element, mut inflated) = (reader.element(&mut rest)?, Vec::new());
         if element.0 == COMPRESSED {
             let mut stream = flate2::read::ZlibDecoder::new(element.1).take(inflatable + 1);
             let length = stream.read_to_end(&mut inflated).map_err(|_| DAMAGED)?;
-            inflatable = inflatable.checked_sub(length as u64).ok_or_else(too_large)?;
+            inflatable = inflatable
+                .checked_sub(length as u64)
+                .ok_or_else(too_large)?;
             element = reader.element(&mut &inflated[..])?;
         }
         let (name, value) = reader.array(element, 0)?;
@@ -52,7 +69,10 @@ pub(super) fn read(bytes: &[u8]) -> Parsed<Struct> {
 }
 
 fn too_large() -> String {
-    format!("the file is larger than the limit of {} MB, once decompressed", CASE_BYTES >> 20)
+    format!(
+        "the file is larger than the limit of {} MB, once decompressed",
+        CASE_BYTES >> 20
+    )
 }
 
 struct Reader {
@@ -65,7 +85,11 @@ impl Reader {
     /// The unsigned number that up to eight bytes hold.
     fn bits(&self, bytes: &[u8]) -> u64 {
         let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-        if self.is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+        if self.is_big_endian {
+            bytes.iter().fold(0, append)
+        } else {
+            bytes.iter().rev().fold(0, append)
+        }
     }
 
     /// Takes the next element's type and contents. One of up to four bytes shares eight with its tag.
@@ -73,17 +97,27 @@ impl Reader {
         let (first, second) = rest.split_off(..8).ok_or(DAMAGED)?.split_at(4);
         let kind = self.bits(first) as u32;
         if kind >> 16 != 0 {
-            return Ok((kind & 0xffff, second.get(..kind as usize >> 16).ok_or(DAMAGED)?));
+            return Ok((
+                kind & 0xffff,
+                second.get(..kind as usize >> 16).ok_or(DAMAGED)?,
+            ));
         }
-        let contents = rest.split_off(..self.bits(second) as usize).ok_or(DAMAGED)?;
-        let padding = if kind == COMPRESSED { 0 } else { contents.len().next_multiple_of(8) - contents.len() };
+        let contents = rest
+            .split_off(..self.bits(second) as usize)
+            .ok_or(DAMAGED)?;
+        let padding = if kind == COMPRESSED {
+            0
+        } else {
+            contents.len().next_multiple_of(8) - contents.len()
+        };
         *rest = rest.get(padding..).unwrap_or_default();
         Ok((kind, contents))
     }
 
     fn spend(&mut self, bytes: usize) -> Parsed<()> {
         self.room = self.room.checked_sub(bytes).ok_or_else(too_large)?;
-        crate::memory::check("this file", 2.0 * bytes as f64, "save only the case").map_err(|error| error.to_string())
+        crate::memory::check("this file", 2.0 * bytes as f64, "save only the case")
+            .map_err(|error| error.to_string())
     }
 
     fn numbers(&mut self, rest: &mut &[u8]) -> Parsed<Vec<f64>> {
@@ -102,12 +136,17 @@ impl Reader {
             _ => return Err(DAMAGED.into()),
         };
         self.spend(contents.len() / width * 8)?;
-        Ok(contents.chunks_exact(width).map(|own| number(self.bits(own))).collect())
+        Ok(contents
+            .chunks_exact(width)
+            .map(|own| number(self.bits(own)))
+            .collect())
     }
 
     /// Its name and its value. What no case needs is left unknown.
     fn array(&mut self, (kind, mut rest): (u32, &[u8]), depth: usize) -> Parsed<(String, Value)> {
-        let unknown = |what: &str| Value::Unknown(format!("it is {what}, not a full matrix of real numbers").into());
+        let unknown = |what: &str| {
+            Value::Unknown(format!("it is {what}, not a full matrix of real numbers").into())
+        };
         self.spend(256)?;
         if kind != ARRAY {
             return Err(DAMAGED.into());
@@ -133,12 +172,17 @@ impl Reader {
             ),
             (_, &[rows, columns]) if NUMERIC.contains(&class) => {
                 let values = self.numbers(&mut rest)?;
-                if rows < 1.0 || rows.fract() != 0.0 || columns.fract() != 0.0 || rows * columns != values.len() as f64
+                if rows < 1.0
+                    || rows.fract() != 0.0
+                    || columns.fract() != 0.0
+                    || rows * columns != values.len() as f64
                 {
                     return Err(DAMAGED.into());
                 }
                 // NumPy's tables are often complex, with nothing in the imaginary part.
-                if flags & COMPLEX != 0 && self.numbers(&mut rest)?.iter().any(|part| part.abs() > 0.0) {
+                if flags & COMPLEX != 0
+                    && self.numbers(&mut rest)?.iter().any(|part| part.abs() > 0.0)
+                {
                     return Ok((name, unknown("complex")));
                 }
                 Matrix {
@@ -153,16 +197,22 @@ impl Reader {
     }
 
     fn fields(&mut self, mut rest: &[u8], depth: usize) -> Parsed<Struct> {
-        let (width, names) = (*self.numbers(&mut rest)?.first().ok_or(DAMAGED)? as usize, self.element(&mut rest)?.1);
+        let (width, names) = (
+            *self.numbers(&mut rest)?.first().ok_or(DAMAGED)? as usize,
+            self.element(&mut rest)?.1,
+        );
         let mut own = Struct::default();
         for field in names.chunks(width.max(1)) {
             let element = self.element(&mut rest)?;
-            own.fields.insert(name(field), self.array(element, depth + 1)?.1);
+            own.fields
+                .insert(name(field), self.array(element, depth + 1)?.1);
         }
         Ok(own)
     }
 }
 
 fn name(padded: &[u8]) -> String {
-    crate::text::printable(&String::from_utf8_lossy(padded.split(|&byte| byte == 0).next().unwrap_or_default()))
+    crate::text::printable(&String::from_utf8_lossy(
+        padded.split(|&byte| byte == 0).next().unwrap_or_default(),
+    ))
 }

@@ -27,29 +27,48 @@ use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, Weighted
 use crate::text::{counted, grouped, listed};
 
 /// Also returns the further files that the case loads.
-pub(super) fn read(file: &Path, bytes: Vec<u8>, spec: &GridSpec, document: &Document) -> Result<(Draft, Vec<PathBuf>)> {
+pub(super) fn read(
+    file: &Path,
+    bytes: Vec<u8>,
+    spec: &GridSpec,
+    document: &Document,
+) -> Result<(Draft, Vec<PathBuf>)> {
     let mut opener = Opener::default();
     let case = Case::new(&opener.open(file, bytes)?, spec);
-    let mut draft =
-        case.and_then(|case| draft(case, spec, document)).map_err(|error| located(file.display(), error))?;
+    let mut draft = case
+        .and_then(|case| draft(case, spec, document))
+        .map_err(|error| located(file.display(), error))?;
     draft.warnings.splice(..0, opener.warnings);
     Ok((draft, opener.loaded))
 }
 
 fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, LineError> {
-    let mut draft = Draft { warnings: std::mem::take(&mut case.warnings), ..Draft::default() };
+    let mut draft = Draft {
+        warnings: std::mem::take(&mut case.warnings),
+        ..Draft::default()
+    };
     let (mut names, mut raised, least) = (HashMap::new(), 0, spec.min_quadratic.unwrap_or(0.0));
     for generator in &case.generators {
         let mut variable = generator.variable.clone();
         raised += usize::from(variable.cost.quadratic < least);
         variable.cost.quadratic = variable.cost.quadratic.max(least);
         let bus = case.buses[generator.bus].number;
-        let name = generator.delivery.map_or(format!("g{bus}"), |(to, _)| format!("dc{bus}-{}", case.buses[to].number));
-        draft.agents.push(&numbered(name, &mut names), [("", variable)]);
+        let name = generator.delivery.map_or(format!("g{bus}"), |(to, _)| {
+            format!("dc{bus}-{}", case.buses[to].number)
+        });
+        draft
+            .agents
+            .push(&numbered(name, &mut names), [("", variable)]);
     }
-    draft.changed = (raised > 0).then(|| format!("{} raised to {least}", counted(raised, "quadratic term")));
+    draft.changed =
+        (raised > 0).then(|| format!("{} raised to {least}", counted(raised, "quadratic term")));
 
-    let grid = Graph::new(case.buses.len(), case.branches.iter().map(|branch| (branch.from, branch.to, 1.0)));
+    let grid = Graph::new(
+        case.buses.len(),
+        case.branches
+            .iter()
+            .map(|branch| (branch.from, branch.to, 1.0)),
+    );
     let islands = grid.parts();
     draft.rows = balances(&case, &islands);
     draft.graph = Some(communication_graph(&case, &grid));
@@ -70,28 +89,46 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
     }
     if spec.model == Some(Model::Dcopf) {
         draft.warnings.extend(settle_ties(&mut case)?);
-        let (events, changed) = (document.events.as_deref().unwrap_or_default(), document.changed_rows());
+        let (events, changed) = (
+            document.events.as_deref().unwrap_or_default(),
+            document.changed_rows(),
+        );
         let outlook = Outlook {
             load_changes: events
                 .iter()
                 .filter_map(|event| event.load)
                 .fold(Interval::ZERO, |range, load| range.including(load - 1.0)),
-            agents_may_leave: events.iter().any(|event| event.leave.is_some() || event.join.is_some()),
+            agents_may_leave: events
+                .iter()
+                .any(|event| event.leave.is_some() || event.join.is_some()),
             ..Outlook::default()
         };
         let is_named = |name: &str| changed.iter().any(|own| own.0.eq_ignore_ascii_case(name));
-        let rows = lines::rows(&case, &islands, &outlook, is_named, |name, can_bind| can_bind || is_named(name))
-            .map_err(|message| (None, message))?;
-        let limited = case.branches.iter().filter(|branch| branch.limit.is_some()).count();
-        let angles = rows.iter().filter(|row| row.name.starts_with(lines::ANGLE)).count();
-        draft.dropped_lines = (limited + lines::tight_angle_count(&case)).saturating_sub(rows.len());
+        let rows = lines::rows(&case, &islands, &outlook, is_named, |name, can_bind| {
+            can_bind || is_named(name)
+        })
+        .map_err(|message| (None, message))?;
+        let limited = case
+            .branches
+            .iter()
+            .filter(|branch| branch.limit.is_some())
+            .count();
+        let angles = rows
+            .iter()
+            .filter(|row| row.name.starts_with(lines::ANGLE))
+            .count();
+        draft.dropped_lines =
+            (limited + lines::tight_angle_count(&case)).saturating_sub(rows.len());
         let dropped = grouped((limited + angles - rows.len()) as u64);
         draft.notes.push(format!(
             "dropped {dropped} of {}, which cannot bind within the generators' limits",
             counted(limited, "line row")
         ));
         draft.notes.extend((angles > 0).then(|| {
-            format!("{} can bind; `grid.angle_limits: false` drops such rows", counted(angles, "angle limit"))
+            format!(
+                "{} can bind; `grid.angle_limits: false` drops such rows",
+                counted(angles, "angle limit")
+            )
         }));
         let shifted = changed.iter().filter(|own| !own.1).map(|own| own.0);
         draft.warnings.extend(
@@ -104,7 +141,13 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
         draft.rows.extend(rows);
         draft.reserve = Reserve(Some(Arc::new(move |present, outlook| {
             let present: HashSet<&str> = present.iter().map(Row::name).collect();
-            lines::rows(&case, &islands, outlook, |_| false, |name, can_bind| can_bind && !present.contains(name))
+            lines::rows(
+                &case,
+                &islands,
+                outlook,
+                |_| false,
+                |name, can_bind| can_bind && !present.contains(name),
+            )
         })));
     }
     Ok(draft)
@@ -113,13 +156,21 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
 /// Refuses a tie that shifts the phase, and drops the ratings that cannot be enforced, with a warning.
 fn settle_ties(case: &mut Case) -> Result<Option<String>, LineError> {
     let name = |case: &Case, index: usize| {
-        let [from, to] = [case.branches[index].from, case.branches[index].to].map(|bus| case.buses[bus].number);
+        let [from, to] =
+            [case.branches[index].from, case.branches[index].to].map(|bus| case.buses[bus].number);
         format!("{from}-{to}")
     };
-    if let Some(index) = case.branches.iter().position(|branch| branch.is_tie() && branch.shift != 0.0) {
+    if let Some(index) = case
+        .branches
+        .iter()
+        .position(|branch| branch.is_tie() && branch.shift != 0.0)
+    {
         return Err((
             case.branches[index].line,
-            format!("branch {} has x = 0 and a phase shift; give it a small reactance", name(case, index)),
+            format!(
+                "branch {} has x = 0 and a phase shift; give it a small reactance",
+                name(case, index)
+            ),
         ));
     }
     let mut unenforced = Ties::of(case).looped;
@@ -132,7 +183,11 @@ fn settle_ties(case: &mut Case) -> Result<Option<String>, LineError> {
 
 /// `name` the first time, then `name_2` and so on.
 fn numbered(name: String, seen: &mut HashMap<String, usize>) -> String {
-    match *seen.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
+    match *seen
+        .entry(name.clone())
+        .and_modify(|count| *count += 1)
+        .or_insert(1)
+    {
         1 => name,
         count => format!("{name}_{count}"),
     }
@@ -147,19 +202,30 @@ fn balances(case: &Case, islands: &[Vec<usize>]) -> Vec<Row> {
     for (column, generator) in case.generators.iter().enumerate() {
         for (bus, share) in generator.injections() {
             let own: &mut Vec<(usize, f64)> = &mut members[island_of[bus]];
-            let earlier = own.pop_if(|last| last.0 == column).map_or(0.0, |last| last.1);
+            let earlier = own
+                .pop_if(|last| last.0 == column)
+                .map_or(0.0, |last| last.1);
             own.push((column, earlier + share));
         }
     }
     let mut rows = Vec::new();
     for (island, members) in islands.iter().zip(members) {
         let load: f64 = island.iter().map(|&bus| case.buses[bus].load).sum();
-        let demand = island.iter().fold(load, |sum, &bus| sum + case.buses[bus].loss);
+        let demand = island
+            .iter()
+            .fold(load, |sum, &bus| sum + case.buses[bus].loss);
         // An island with load and no generator stays, to make the problem infeasible by name.
         if demand != 0.0 || !members.is_empty() {
-            let name =
-                if islands.len() == 1 { "balance".into() } else { format!("balance {}", case.buses[island[0]].number) };
-            rows.push(Row { keep: true, load, ..Row::new(name, Interval::point(demand), members) });
+            let name = if islands.len() == 1 {
+                "balance".into()
+            } else {
+                format!("balance {}", case.buses[island[0]].number)
+            };
+            rows.push(Row {
+                keep: true,
+                load,
+                ..Row::new(name, Interval::point(demand), members)
+            });
         }
     }
     rows
@@ -170,13 +236,26 @@ fn balances(case: &Case, islands: &[Vec<usize>]) -> Vec<Row> {
 fn communication_graph(case: &Case, grid: &Graph) -> Graph {
     let (mut holders, mut links) = (HashMap::new(), Vec::<WeightedLink>::new());
     for (agent, generator) in case.generators.iter().enumerate() {
-        links.push((*holders.entry(generator.bus as u32).or_insert(agent), agent, 1.0));
+        links.push((
+            *holders.entry(generator.bus as u32).or_insert(agent),
+            agent,
+            1.0,
+        ));
     }
-    let nearest = grid.search(case.generators.iter().map(|generator| generator.bus)).source;
+    let nearest = grid
+        .search(case.generators.iter().map(|generator| generator.bus))
+        .source;
     let powered = grid.links().filter(|&(a, _, _)| nearest[a] != UNREACHED);
     links.extend(powered.map(|(a, b, _)| (holders[&nearest[a]], holders[&nearest[b]], 1.0)));
-    let far_ends =
-        case.generators.iter().enumerate().filter_map(|(agent, own)| Some((agent, nearest[own.delivery?.0])));
-    links.extend(far_ends.filter(|end| end.1 != UNREACHED).map(|(agent, bus)| (agent, holders[&bus], 1.0)));
+    let far_ends = case
+        .generators
+        .iter()
+        .enumerate()
+        .filter_map(|(agent, own)| Some((agent, nearest[own.delivery?.0])));
+    links.extend(
+        far_ends
+            .filter(|end| end.1 != UNREACHED)
+            .map(|(agent, bus)| (agent, holders[&bus], 1.0)),
+    );
     Graph::joined(case.generators.len(), links)
 }

@@ -85,11 +85,18 @@ pub(super) fn read(text: &str) -> Result<Struct, LineError> {
     let mut is_in_function = false;
     while start < text.len() {
         let refuse = |line: usize, reason: &str| {
-            let excerpt: String = text.lines().nth(line - 1).unwrap_or_default().trim().chars().take(70).collect();
+            let excerpt: String = text
+                .lines()
+                .nth(line - 1)
+                .unwrap_or_default()
+                .trim()
+                .chars()
+                .take(70)
+                .collect();
             (Some(line), format!("cannot read `{excerpt}`: {reason}"))
         };
-        let (statement, length) =
-            python::statement(&text[start..]).map_err(|error| refuse(line + error.location.line - 1, ADVICE))?;
+        let (statement, length) = python::statement(&text[start..])
+            .map_err(|error| refuse(line + error.location.line - 1, ADVICE))?;
         let rest = &text[start + length..];
         match statement {
             Statement::Define if is_in_function => return Err(refuse(line, SEVERAL)),
@@ -107,7 +114,10 @@ pub(super) fn read(text: &str) -> Result<Struct, LineError> {
             }
             Statement::Nothing => {}
         }
-        (line, start) = (line + text[start..start + length].matches('\n').count(), start + length);
+        (line, start) = (
+            line + text[start..start + length].matches('\n').count(),
+            start + length,
+        );
     }
     variables.into_case().map_err(|message| (None, message))
 }
@@ -121,7 +131,12 @@ fn returned(literals: Vec<Literal<'_>>, variables: &Struct) -> Result<Struct, St
         return Ok(Struct::clone(case));
     }
     let mut case = Struct::default();
-    case.fields.extend(super::data::OLD_OUTPUTS.map(String::from).into_iter().zip(values));
+    case.fields.extend(
+        super::data::OLD_OUTPUTS
+            .map(String::from)
+            .into_iter()
+            .zip(values),
+    );
     Ok(case)
 }
 
@@ -139,17 +154,22 @@ fn evaluate(literal: Literal<'_>, variables: &Struct, sharing: Sharing) -> Resul
         Literal::Named(path) => match variables.get(&path.join(".")) {
             Some(Value::Struct(_)) if sharing == Sharing::Refused => return Err(ADVICE.into()),
             Some(value) => value.clone(),
-            None => Value::Unknown(format!("`{}` is not set in the file; {ADVICE}", path[0]).into()),
+            None => {
+                Value::Unknown(format!("`{}` is not set in the file; {ADVICE}", path[0]).into())
+            }
         },
         Literal::Dictionary(entries) => {
             let mut own = Struct::default();
-            entries
-                .into_iter()
-                .try_for_each(|(key, literal)| own.set(key, evaluate(literal, variables, sharing)?).map(drop))?;
+            entries.into_iter().try_for_each(|(key, literal)| {
+                own.set(key, evaluate(literal, variables, sharing)?)
+                    .map(drop)
+            })?;
             own.into()
         }
-        Literal::List(items) => table(&items)?
-            .map_or_else(|| Value::Unknown(format!("it holds more than numbers; {ADVICE}").into()), Value::from),
+        Literal::List(items) => table(&items)?.map_or_else(
+            || Value::Unknown(format!("it holds more than numbers; {ADVICE}").into()),
+            Value::from,
+        ),
     })
 }
 
@@ -158,14 +178,32 @@ fn table(items: &[Literal<'_>]) -> Result<Option<Matrix>, String> {
     let numbers = |items: &[Literal<'_>]| {
         items
             .iter()
-            .map(|item| if let Literal::Number(number) = item { Some(*number) } else { None })
+            .map(|item| {
+                if let Literal::Number(number) = item {
+                    Some(*number)
+                } else {
+                    None
+                }
+            })
             .collect::<Option<Vec<f64>>>()
     };
     if let Some(values) = numbers(items) {
-        return Ok(Some(if values.is_empty() { Matrix::default() } else { Matrix::from_row(values) }));
+        return Ok(Some(if values.is_empty() {
+            Matrix::default()
+        } else {
+            Matrix::from_row(values)
+        }));
     }
-    let rows = items.iter().map(|item| if let Literal::List(row) = item { numbers(row) } else { None });
-    let Some(rows) = rows.collect::<Option<Vec<Vec<f64>>>>() else { return Ok(None) };
+    let rows = items.iter().map(|item| {
+        if let Literal::List(row) = item {
+            numbers(row)
+        } else {
+            None
+        }
+    });
+    let Some(rows) = rows.collect::<Option<Vec<Vec<f64>>>>() else {
+        return Ok(None);
+    };
     if let Some(odd) = rows.iter().position(|row| row.len() != rows[0].len()) {
         return Err(format!(
             "row {} has {} values, but the rows above have {}",

@@ -39,9 +39,11 @@ const DESCRIPTIONS: [&str; 7] = ["name", "names", "cost", "type", "fuel", "geo",
 fn holds_anything(value: &Value) -> bool {
     match value {
         Value::Matrix(matrix) => !matrix.values.is_empty(),
-        Value::Struct(inner) => {
-            inner.fields.values().take(64).any(|own| !matches!(own, Value::Matrix(matrix) if matrix.values.is_empty()))
-        }
+        Value::Struct(inner) => inner
+            .fields
+            .values()
+            .take(64)
+            .any(|own| !matches!(own, Value::Matrix(matrix) if matrix.values.is_empty())),
         Value::Text(_) => false,
         Value::Unknown(_) => true,
     }
@@ -58,10 +60,22 @@ pub(super) fn warnings(case: &Struct, models_dc_lines: bool) -> Vec<String> {
         let is_table = !value.matrix().is_ok_and(|own| own.values.len() == 1)
             && !DESCRIPTIONS.iter().any(|own| lower.ends_with(own));
         let is_part = |own: &&(&str, &str)| {
-            is_table && lower.split('_').any(|word| word.starts_with(own.0) || word.ends_with(own.0))
+            is_table
+                && lower
+                    .split('_')
+                    .any(|word| word.starts_with(own.0) || word.ends_with(own.0))
         };
-        let (_, what) = NAMED.iter().find(|own| own.0 == name).or(PARTS.iter().find(is_part))?;
-        Some(format!("the case has {what} (`{name}`), which the model leaves out"))
+        let (_, what) = NAMED
+            .iter()
+            .find(|own| own.0 == name)
+            .or(PARTS.iter().find(is_part))?;
+        Some(format!(
+            "the case has {what} (`{name}`), which the model leaves out"
+        ))
     };
-    case.fields.iter().filter(|own| holds_anything(own.1)).filter_map(warning).collect()
+    case.fields
+        .iter()
+        .filter(|own| holds_anything(own.1))
+        .filter_map(warning)
+        .collect()
 }

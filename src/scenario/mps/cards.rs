@@ -21,7 +21,11 @@ impl Form {
             Self::Free => line.split_whitespace().collect(),
             Self::Fixed => fixed_fields(line)?,
         };
-        if let Some(comment) = fields.iter().skip(2).position(|field| *field == "$" || field.starts_with("$ ")) {
+        if let Some(comment) = fields
+            .iter()
+            .skip(2)
+            .position(|field| *field == "$" || field.starts_with("$ "))
+        {
             fields.truncate(comment + 2);
         }
         Ok(fields)
@@ -30,18 +34,35 @@ impl Form {
 
 fn fixed_fields(line: &str) -> Result<Vec<&str>, String> {
     let line = line.get(..SERIAL_NUMBER).unwrap_or(line);
-    let stray = |&(place, byte): &(usize, u8)| byte != b' ' && !FIXED_FIELDS.iter().any(|field| field.contains(&place));
+    let stray = |&(place, byte): &(usize, u8)| {
+        byte != b' ' && !FIXED_FIELDS.iter().any(|field| field.contains(&place))
+    };
     if let Some((place, _)) = line.bytes().enumerate().find(stray) {
-        return Err(format!("column {} lies between the fields of fixed MPS, and must be blank", place + 1));
+        return Err(format!(
+            "column {} lies between the fields of fixed MPS, and must be blank",
+            place + 1
+        ));
     }
-    let field = |range: &Range<usize>| line.get(range.start..range.end.min(line.len())).map(str::trim);
-    Ok(FIXED_FIELDS.iter().filter_map(field).filter(|field| !field.is_empty()).collect())
+    let field = |range: &Range<usize>| {
+        line.get(range.start..range.end.min(line.len()))
+            .map(str::trim)
+    };
+    Ok(FIXED_FIELDS
+        .iter()
+        .filter_map(field)
+        .filter(|field| !field.is_empty())
+        .collect())
 }
 
 /// Fortran writes exponents with a D.
 pub(super) fn number(text: &str) -> Result<f64, String> {
-    let parsed = text.parse::<f64>().or_else(|_| text.replace(['d', 'D'], "e").parse());
-    parsed.ok().filter(|value| !value.is_nan()).ok_or_else(|| format!("expected a number, found `{}`", excerpt(text)))
+    let parsed = text
+        .parse::<f64>()
+        .or_else(|_| text.replace(['d', 'D'], "e").parse());
+    parsed
+        .ok()
+        .filter(|value| !value.is_nan())
+        .ok_or_else(|| format!("expected a number, found `{}`", excerpt(text)))
 }
 
 pub(super) fn excerpt(text: &str) -> String {

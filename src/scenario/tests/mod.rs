@@ -14,10 +14,16 @@ const QUIRKS: &str = include_str!("../../../tests/data/quirks.m");
 
 /// Writes the files into a fresh folder and loads the first. Errors lose the folder's name.
 fn load(files: &[(&str, &[u8])], options: &Options) -> Result<Scenario, String> {
-    let folder = tempfile::Builder::new().prefix("with space").tempdir().unwrap();
-    files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
+    let folder = tempfile::Builder::new()
+        .prefix("with space")
+        .tempdir()
+        .unwrap();
+    files
+        .iter()
+        .for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     let prefix = format!("{}/", folder.path().display());
-    Scenario::load(folder.path().join(files[0].0), options).map_err(|error| error.to_string().replace(&prefix, ""))
+    Scenario::load(folder.path().join(files[0].0), options)
+        .map_err(|error| error.to_string().replace(&prefix, ""))
 }
 
 fn yaml(text: &str) -> Result<Scenario, String> {
@@ -43,17 +49,37 @@ fn every_input_survives_being_written_out() {
         let again = yaml(&scenario.to_yaml().unwrap()).unwrap();
         assert_eq!(
             (&again.problem, &again.settings.events, again.sparsify),
-            (&scenario.problem, &scenario.settings.events, scenario.sparsify)
+            (
+                &scenario.problem,
+                &scenario.settings.events,
+                scenario.sparsify
+            )
         );
         assert_eq!(
-            (&again.name, &again.settings.algorithm.values, again.settings.faults),
-            (&scenario.name, &scenario.settings.algorithm.values, scenario.settings.faults)
+            (
+                &again.name,
+                &again.settings.algorithm.values,
+                again.settings.faults
+            ),
+            (
+                &scenario.name,
+                &scenario.settings.algorithm.values,
+                scenario.settings.faults
+            )
         );
     }
 }
 
 #[test]
 fn every_file_in_the_scenarios_folder_is_bundled_and_described() {
-    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios")).unwrap().count();
-    assert_eq!(super::Summary::bundled().iter().filter(|summary| summary.description.len() > 80).count(), files);
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/scenarios"))
+        .unwrap()
+        .count();
+    assert_eq!(
+        super::Summary::bundled()
+            .iter()
+            .filter(|summary| summary.description.len() > 80)
+            .count(),
+        files
+    );
 }

@@ -27,7 +27,10 @@ const EVENTS: [&str; 4] = [
 ];
 
 fn cases() -> u32 {
-    std::env::var("OPTOP_FUZZ_CASES").ok().and_then(|cases| cases.parse().ok()).unwrap_or(600)
+    std::env::var("OPTOP_FUZZ_CASES")
+        .ok()
+        .and_then(|cases| cases.parse().ok())
+        .unwrap_or(600)
 }
 
 /// Each edit replaces a few characters with a token.
@@ -47,17 +50,30 @@ fn damaged(text: &str, edits: &[(Index, usize, &str)]) -> String {
 
 /// Expressions whose shapes mostly fit: one for the variables and one for the rows, of which one is taken.
 fn expressions() -> impl Strategy<Value = String> {
-    let leaves = (select(&["x", "u", "k", "degree", "0", "1e308"][..]), select(&["w", "b", "degree", "-1"][..]));
-    let pairs = leaves.prop_map(|(v, r)| (v.to_owned(), r.to_owned())).prop_recursive(4, 12, 2, |inner| {
-        let words = (select(&["L", "W", "sqrt", "log", "exp", "-"][..]), select(&["+", "-", "*", "/", "^"][..]));
-        (inner.clone(), inner, words, 0..6).prop_map(|((v, r), (u, s), (word, sign), form)| match form {
-            0 => (format!("{word}({v})"), format!("{word}({r})")),
-            1 => (format!("At({r})"), format!("A({v})")),
-            2 => (format!("prox({v}, grad({u}))"), format!("excess({r})")),
-            3 => (format!("best({r}, {s}, {s})"), format!("min({r}, A(best({s})))")),
-            _ => (format!("({v}) {sign} ({u})"), format!("({r}) {sign} ({s})")),
-        })
-    });
+    let leaves = (
+        select(&["x", "u", "k", "degree", "0", "1e308"][..]),
+        select(&["w", "b", "degree", "-1"][..]),
+    );
+    let pairs = leaves
+        .prop_map(|(v, r)| (v.to_owned(), r.to_owned()))
+        .prop_recursive(4, 12, 2, |inner| {
+            let words = (
+                select(&["L", "W", "sqrt", "log", "exp", "-"][..]),
+                select(&["+", "-", "*", "/", "^"][..]),
+            );
+            (inner.clone(), inner, words, 0..6).prop_map(|((v, r), (u, s), (word, sign), form)| {
+                match form {
+                    0 => (format!("{word}({v})"), format!("{word}({r})")),
+                    1 => (format!("At({r})"), format!("A({v})")),
+                    2 => (format!("prox({v}, grad({u}))"), format!("excess({r})")),
+                    3 => (
+                        format!("best({r}, {s}, {s})"),
+                        format!("min({r}, A(best({s})))"),
+                    ),
+                    _ => (format!("({v}) {sign} ({u})"), format!("({r}) {sign} ({s})")),
+                }
+            })
+        });
     (pairs, 0..3).prop_map(|((variables, rows), side)| if side > 0 { variables } else { rows })
 }
 
@@ -71,11 +87,18 @@ fn exercise(loaded: Result<Scenario, String>) -> Result<(), TestCaseError> {
         }
     };
     if let Ok(solution) = scenario.problem.solve() {
-        prop_assert!(solution.optimum().is_none_or(|optimum| optimum.x.iter().all(|x| x.is_finite())));
+        prop_assert!(
+            solution
+                .optimum()
+                .is_none_or(|optimum| optimum.x.iter().all(|x| x.is_finite()))
+        );
     }
     if let Ok(mut run) = scenario.start() {
         prop_assert!(run.advance(25).is_ok());
-        prop_assert!(run.outcome() != Some(crate::Outcome::Converged) || run.x().iter().all(|x| x.is_finite()));
+        prop_assert!(
+            run.outcome() != Some(crate::Outcome::Converged)
+                || run.x().iter().all(|x| x.is_finite())
+        );
     }
     prop_assert!(scenario.to_yaml().is_ok());
     Ok(())

@@ -14,7 +14,10 @@ algorithm: tracking-admm
 
 #[track_caller]
 fn assert_clean(files: &[(&str, &[u8])]) {
-    let (found, clean) = (load(files, &Options::default()).unwrap(), yaml(CLEAN).unwrap());
+    let (found, clean) = (
+        load(files, &Options::default()).unwrap(),
+        yaml(CLEAN).unwrap(),
+    );
     assert_eq!(found.problem, clean.problem);
     assert_eq!(found.settings.algorithm.method.name, "tracking-admm");
 }
@@ -22,15 +25,26 @@ fn assert_clean(files: &[(&str, &[u8])]) {
 #[test]
 fn encodings_line_ends_and_extensions() {
     let windows = CLEAN.replace('\n', "\r\n");
-    let utf16: Vec<u8> = format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [&utf16[..], &encoding_rs::WINDOWS_1252.encode(&windows).0, format!("\u{feff}{CLEAN}").as_bytes()] {
+    let utf16: Vec<u8> = format!("\u{feff}{windows}")
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for bytes in [
+        &utf16[..],
+        &encoding_rs::WINDOWS_1252.encode(&windows).0,
+        format!("\u{feff}{CLEAN}").as_bytes(),
+    ] {
         assert_clean(&[("S.YAML", bytes)]);
     }
-    let case: Vec<u8> =
-        format!("\u{feff}{}", QUIRKS.replace('\n', "\r\n")).encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let case: Vec<u8> = format!("\u{feff}{}", QUIRKS.replace('\n', "\r\n"))
+        .encode_utf16()
+        .flat_map(u16::to_be_bytes)
+        .collect();
     assert_eq!(
         load(&[("Q.M", &case)], &dcopf()).unwrap().problem,
-        load(&[("q.m", QUIRKS.as_bytes())], &dcopf()).unwrap().problem
+        load(&[("q.m", QUIRKS.as_bytes())], &dcopf())
+            .unwrap()
+            .problem
     );
 }
 
@@ -49,14 +63,17 @@ algorithm: Tracking_ADMM
     assert_clean(&[("s.yml", text.as_bytes())]);
 }
 
-const TABLES: &[u8] = b"{agents: a.csv, constraints: c.csv, graph: {edges: e.csv}, algorithm: tracking-admm}";
+const TABLES: &[u8] =
+    b"{agents: a.csv, constraints: c.csv, graph: {edges: e.csv}, algorithm: tracking-admm}";
 
 #[test]
 fn tables_as_a_spreadsheet_saves_them() {
-    let agents =
-        "Our plants;;;;\n\nName;Quadratic;Linear;Min;Max\ncafé;0,5;8;0;1000\n;;;;\n7;0,5;8;0;\nno;1,25;;0;1000\n";
+    let agents = "Our plants;;;;\n\nName;Quadratic;Linear;Min;Max\ncafé;0,5;8;0;1000\n;;;;\n7;0,5;8;0;\nno;1,25;;0;1000\n";
     let rows = ",CAFÉ,7,no,equals,Remarks\r\nsum,1,1.5,0,10,checked\r\n";
-    for links in ["café\t7\n7\tno\t0.5\n", "sep=;\nweight;from;to\n;café;7\n0,5;7;no\n"] {
+    for links in [
+        "café\t7\n7\tno\t0.5\n",
+        "sep=;\nweight;from;to\n;café;7\n0,5;7;no\n",
+    ] {
         assert_clean(&[
             ("s.yaml", TABLES),
             ("a.csv", agents.as_bytes()),
@@ -69,17 +86,32 @@ fn tables_as_a_spreadsheet_saves_them() {
 #[test]
 fn errors_in_a_table_name_its_line() {
     for (table, expected) in [
-        ("name,min,max\n\na,0,1\nb,5,1\n", "a.csv:4: agents[1].min: min (5) is above max (1)"),
+        (
+            "name,min,max\n\na,0,1\nb,5,1\n",
+            "a.csv:4: agents[1].min: min (5) is above max (1)",
+        ),
         (
             "name,max\na,\"1,250\"\n",
             "a.csv:2: column `max`: `1,250` could hold a decimal mark or a thousands separator",
         ),
-        ("name;max\na;1.250\n", "a.csv:2: column `max`: `1.250` could hold"),
-        ("name,max\na,1\nTotal,1\n", "a.csv:3: this looks like a line of totals"),
-        ("name,max\na,1,5\n", "a.csv:2: this line has 3 cells, but the heading has 2"),
+        (
+            "name;max\na;1.250\n",
+            "a.csv:2: column `max`: `1.250` could hold",
+        ),
+        (
+            "name,max\na,1\nTotal,1\n",
+            "a.csv:3: this looks like a line of totals",
+        ),
+        (
+            "name,max\na,1,5\n",
+            "a.csv:2: this line has 3 cells, but the heading has 2",
+        ),
     ] {
-        let error =
-            load(&[("s.yaml", b"agents: a.csv"), ("a.csv", table.as_bytes())], &Options::default()).unwrap_err();
+        let error = load(
+            &[("s.yaml", b"agents: a.csv"), ("a.csv", table.as_bytes())],
+            &Options::default(),
+        )
+        .unwrap_err();
         assert!(error.starts_with(expected), "{error}");
     }
 }
@@ -95,15 +127,27 @@ fn set_reaches_any_key() {
     let scenario = Scenario::from_yaml(CLEAN, &options).unwrap();
     let problem = &scenario.problem;
     assert_eq!(
-        (problem.variables()[0].limits.max, problem.variables()[2].cost.linear, problem.rows[0].coefficient(2)),
+        (
+            problem.variables()[0].limits.max,
+            problem.variables()[2].cost.linear,
+            problem.rows[0].coefficient(2)
+        ),
         (5.0, 3.0, 2.0)
     );
     assert_eq!(
-        (problem.graph.link_count(), scenario.settings.algorithm.to_yaml().as_str()),
+        (
+            problem.graph.link_count(),
+            scenario.settings.algorithm.to_yaml().as_str()
+        ),
         (3, "{name: tracking-admm, penalty: 4}")
     );
-    let error = Scenario::from_yaml(CLEAN, &Options::default().set("stop.tolerence", 1)).unwrap_err().to_string();
-    assert_eq!(error, "--set stop.tolerence=1: stop.tolerence: unknown key `tolerence`; did you mean `tolerance`?");
+    let error = Scenario::from_yaml(CLEAN, &Options::default().set("stop.tolerence", 1))
+        .unwrap_err()
+        .to_string();
+    assert_eq!(
+        error,
+        "--set stop.tolerence=1: stop.tolerence: unknown key `tolerence`; did you mean `tolerance`?"
+    );
 }
 
 #[test]
@@ -140,8 +184,17 @@ fn names_that_look_like_values_stay_as_written() {
     let text = "{agents: [{name: 1.1}, {name: 1.10}, {name: True}, {name: 1e3}], graph: {edges: [[1.1, 1.10, 2], [1.10, True], [True, 1e3]]},
         constraints: [{name: 0x10, coefficients: {1.10: 1}, max: 1}], events: [{at: 1, leave: 1e3}, {at: 2, cut: [1.1, 1.10]}, {at: 3, constraint: 0x10, max: 2}]}";
     let scenario = yaml(text).unwrap();
-    for problem in [yaml(&scenario.to_yaml().unwrap()).unwrap().problem, scenario.problem] {
-        assert_eq!([0, 1, 2, 3].map(|agent| problem.agents.name(agent)), ["1.1", "1.10", "True", "1e3"]);
-        assert_eq!((problem.rows[0].name.as_str(), &problem.rows[0].columns[..]), ("0x10", &[1][..]));
+    for problem in [
+        yaml(&scenario.to_yaml().unwrap()).unwrap().problem,
+        scenario.problem,
+    ] {
+        assert_eq!(
+            [0, 1, 2, 3].map(|agent| problem.agents.name(agent)),
+            ["1.1", "1.10", "True", "1e3"]
+        );
+        assert_eq!(
+            (problem.rows[0].name.as_str(), &problem.rows[0].columns[..]),
+            ("0x10", &[1][..])
+        );
     }
 }

@@ -58,12 +58,35 @@ fn every_section_and_bound_type_has_its_meaning() {
     let pair = |limits: Interval| (limits.min, limits.max);
     let rows: Vec<_> = problem.rows.iter().map(|row| pair(row.limits)).collect();
     assert_eq!(rows, [(6.0, 10.0), (1.0, 6.0), (2.0, 3.0), (2.0, 3.0)]);
-    let bounds: Vec<_> = problem.variables().iter().map(|variable| pair(variable.limits)).collect();
-    assert_eq!(bounds, [(-1.0, 4.0), (-none, none), (2.0, 2.0), (-none, none), (-none, -3.0), (0.0, none)]);
-    assert_eq!(problem.objective(&[1.0, 2.0, 0.0, 0.0, 0.0, 0.0]), 7.0 + 1.0 - 4.0 + 12.0);
-    assert_eq!(problem.rows[0].entries().collect::<Vec<_>>(), [(0, 1.0), (3, 3.0)]);
+    let bounds: Vec<_> = problem
+        .variables()
+        .iter()
+        .map(|variable| pair(variable.limits))
+        .collect();
+    assert_eq!(
+        bounds,
+        [
+            (-1.0, 4.0),
+            (-none, none),
+            (2.0, 2.0),
+            (-none, none),
+            (-none, -3.0),
+            (0.0, none)
+        ]
+    );
+    assert_eq!(
+        problem.objective(&[1.0, 2.0, 0.0, 0.0, 0.0, 0.0]),
+        7.0 + 1.0 - 4.0 + 12.0
+    );
+    assert_eq!(
+        problem.rows[0].entries().collect::<Vec<_>>(),
+        [(0, 1.0), (3, 3.0)]
+    );
     assert!(scenario.warnings[0].starts_with("`e` has a negative upper bound"));
-    assert_eq!(yaml(&scenario.to_yaml().unwrap()).unwrap().problem, scenario.problem);
+    assert_eq!(
+        yaml(&scenario.to_yaml().unwrap()).unwrap().problem,
+        scenario.problem
+    );
 }
 
 #[test]
@@ -71,12 +94,25 @@ fn spellings_of_one_program_agree() {
     let mut packed = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packed.write_all(EVERYTHING.as_bytes()).unwrap();
     let expected = plain(EVERYTHING).problem;
-    assert_eq!(load(&[("P.QPS.GZ", &packed.finish().unwrap())], &Options::default()).unwrap().problem, expected);
+    assert_eq!(
+        load(
+            &[("P.QPS.GZ", &packed.finish().unwrap())],
+            &Options::default()
+        )
+        .unwrap()
+        .problem,
+        expected
+    );
     for text in [
         EVERYTHING.replace("\n ", "\n").replace("rhs", "RHS"),
-        EVERYTHING.replace(" rhs", "").replace(" bnd", "").replace(" rng", ""),
+        EVERYTHING
+            .replace(" rhs", "")
+            .replace(" bnd", "")
+            .replace(" rng", ""),
         EVERYTHING.replace(' ', "\t").replace('\n', "\r\n"),
-        EVERYTHING.replace("QUADOBJ", "QMATRIX").replace("ROWS", "OBJSENSE\n  MIN\nOBJNAME cost\nrows"),
+        EVERYTHING
+            .replace("QUADOBJ", "QMATRIX")
+            .replace("ROWS", "OBJSENSE\n  MIN\nOBJNAME cost\nrows"),
         EVERYTHING.replace("QUADOBJ", "ENDATA\nNAME demo\nQSECTION cost"),
     ] {
         assert_eq!(plain(&text).problem, expected, "{text}");
@@ -97,64 +133,158 @@ BOUNDS
  UP BND 1     COL 1               9.
 ENDATA";
     let problem = plain(text).problem;
-    assert_eq!((problem.agents.name(0), &*problem.rows[0].name), ("COL 1", "ROW  1"));
-    assert_eq!((problem.rows[0].limits.min, problem.variables()[0].limits.max), (8.0, 9.0));
+    assert_eq!(
+        (problem.agents.name(0), &*problem.rows[0].name),
+        ("COL 1", "ROW  1")
+    );
+    assert_eq!(
+        (
+            problem.rows[0].limits.min,
+            problem.variables()[0].limits.max
+        ),
+        (8.0, 9.0)
+    );
 }
 
 #[test]
 fn a_program_that_maximises_reports_its_own_objective() {
     let body = "ROWS\n N gain\n L most\nCOLUMNS\n x gain 3 most 1\nRHS\n r most 4 gain -1\nENDATA";
-    for sense in ["OBJSENSE MAX", "OBJSENSE\n    MAXIMIZE", "OBJSENSE\nMAX", "*SENSE:Maximize"] {
-        let problem = yaml(&plain(&format!("{sense}\n{body}")).to_yaml().unwrap()).unwrap().problem;
+    for sense in [
+        "OBJSENSE MAX",
+        "OBJSENSE\n    MAXIMIZE",
+        "OBJSENSE\nMAX",
+        "*SENSE:Maximize",
+    ] {
+        let problem = yaml(&plain(&format!("{sense}\n{body}")).to_yaml().unwrap())
+            .unwrap()
+            .problem;
         let solution = problem.solve().unwrap();
-        assert!((problem.reported(solution.optimum().unwrap().objective) - 13.0).abs() < 1e-7, "{sense}");
+        assert!(
+            (problem.reported(solution.optimum().unwrap().objective) - 13.0).abs() < 1e-7,
+            "{sense}"
+        );
     }
 }
 
 #[test]
 fn columns_are_dealt_in_blocks_or_by_a_decomposition() {
-    let labels = |scenario: &Scenario| (0..6).map(|column| scenario.problem.agents.label(column)).collect::<Vec<_>>();
+    let labels = |scenario: &Scenario| {
+        (0..6)
+            .map(|column| scenario.problem.agents.label(column))
+            .collect::<Vec<_>>()
+    };
     let even = program(EVERYTHING, &Options::default().set("program.agents", 4)).unwrap();
-    assert_eq!(labels(&even).join(" "), "block1.a block1.b block2.c block3.d block3.e block4.f");
+    assert_eq!(
+        labels(&even).join(" "),
+        "block1.a block1.b block2.c block3.d block3.e block4.f"
+    );
 
     let decomposed = |blocks: &str| {
         let scenario = b"program: {file: p.mps, blocks: p.dec}";
         load(
-            &[("s.yaml", scenario), ("p.mps", EVERYTHING.as_bytes()), ("p.dec", blocks.as_bytes())],
+            &[
+                ("s.yaml", scenario),
+                ("p.mps", EVERYTHING.as_bytes()),
+                ("p.dec", blocks.as_bytes()),
+            ],
             &Options::default(),
         )
     };
-    let scenario =
-        decomposed("\\ remark\nPRESOLVED\n0\nNBLOCKS 2\nBLOCK 1\nleast\nBLOCK 2\nmost\nMASTERCONSS\nup").unwrap();
-    assert_eq!(labels(&scenario).join(" "), "block1.b block1.e block2.a block2.d master.c master.f");
-    assert_eq!(scenario.problem.agents.in_file_order(&[1.0, 4.0, 0.0, 3.0, 2.0, 5.0]), [0.0, 1.0, 2.0, 3.0, 4.0, 5.0]);
-    assert_eq!(scenario.problem.rows[0].entries().collect::<Vec<_>>(), [(2, 1.0), (3, 3.0)]);
+    let scenario = decomposed(
+        "\\ remark\nPRESOLVED\n0\nNBLOCKS 2\nBLOCK 1\nleast\nBLOCK 2\nmost\nMASTERCONSS\nup",
+    )
+    .unwrap();
+    assert_eq!(
+        labels(&scenario).join(" "),
+        "block1.b block1.e block2.a block2.d master.c master.f"
+    );
+    assert_eq!(
+        scenario
+            .problem
+            .agents
+            .in_file_order(&[1.0, 4.0, 0.0, 3.0, 2.0, 5.0]),
+        [0.0, 1.0, 2.0, 3.0, 4.0, 5.0]
+    );
+    assert_eq!(
+        scenario.problem.rows[0].entries().collect::<Vec<_>>(),
+        [(2, 1.0), (3, 3.0)]
+    );
     assert_eq!(scenario.problem.parts().len(), 1);
-    assert_eq!(decomposed("BLOCK 1\nlast").unwrap_err(), "p.dec:2: `last` is no row of the program");
+    assert_eq!(
+        decomposed("BLOCK 1\nlast").unwrap_err(),
+        "p.dec:2: `last` is no row of the program"
+    );
 }
 
 #[test]
 fn what_optop_cannot_solve_or_read_is_named() {
     for (old, new, message) in [
-        (" d most", " m 'MARKER' 'INTORG'\n d most", "p.mps: the program has 3 integer columns (`d`, `e`, `f`)"),
-        (" PL bnd", " BV bnd", "p.mps: the program has 1 integer column (`f`)"),
-        (" PL bnd f", " SC bnd f 2", "p.mps:33: `f` is semi-continuous"),
-        (" b b 6", " b b 6\n a b 100", "p.mps: the cost of `a` is not convex"),
+        (
+            " d most",
+            " m 'MARKER' 'INTORG'\n d most",
+            "p.mps: the program has 3 integer columns (`d`, `e`, `f`)",
+        ),
+        (
+            " PL bnd",
+            " BV bnd",
+            "p.mps: the program has 1 integer column (`f`)",
+        ),
+        (
+            " PL bnd f",
+            " SC bnd f 2",
+            "p.mps:33: `f` is semi-continuous",
+        ),
+        (
+            " b b 6",
+            " b b 6\n a b 100",
+            "p.mps: the cost of `a` is not convex",
+        ),
         (" b b 6", " b b -6", "p.mps: the program is not convex"),
-        ("QUADOBJ", "QCMATRIX most", "p.mps:34: QCMATRIX holds a quadratic constraint"),
+        (
+            "QUADOBJ",
+            "QCMATRIX most",
+            "p.mps:34: QCMATRIX holds a quadratic constraint",
+        ),
         ("ENDATA", "", "p.mps: the file ends before ENDATA"),
-        (" e least", " e lest", "p.mps:16: the row `lest` is not declared"),
-        (" e least 1", " e least 1,5", "p.mps:16: expected a number, found `1,5`"),
-        (" e least 1", " e least 1 least 2", "p.mps: the column `e` has two entries in the row `least`"),
-        (" rhs down", " rhs up", "p.mps:21: this value of `up` is given twice"),
-        ("a -1", "a 5", "p.mps: no number lies within the bounds of `a`"),
+        (
+            " e least",
+            " e lest",
+            "p.mps:16: the row `lest` is not declared",
+        ),
+        (
+            " e least 1",
+            " e least 1,5",
+            "p.mps:16: expected a number, found `1,5`",
+        ),
+        (
+            " e least 1",
+            " e least 1 least 2",
+            "p.mps: the column `e` has two entries in the row `least`",
+        ),
+        (
+            " rhs down",
+            " rhs up",
+            "p.mps:21: this value of `up` is given twice",
+        ),
+        (
+            "a -1",
+            "a 5",
+            "p.mps: no number lies within the bounds of `a`",
+        ),
     ] {
         let found = program(&EVERYTHING.replace(old, new), &Options::default()).unwrap_err();
         assert!(found.starts_with(message), "{found}");
     }
-    let relaxed = program(&EVERYTHING.replace(" PL", " BV"), &Options::default().set("program.relax", true)).unwrap();
+    let relaxed = program(
+        &EVERYTHING.replace(" PL", " BV"),
+        &Options::default().set("program.relax", true),
+    )
+    .unwrap();
     assert_eq!(
-        (relaxed.problem.variables()[5].limits.max, relaxed.changed.unwrap()),
+        (
+            relaxed.problem.variables()[5].limits.max,
+            relaxed.changed.unwrap()
+        ),
         (1.0, "1 integer column relaxed".into())
     );
 }

@@ -22,13 +22,23 @@ pub(crate) fn bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
     let failed = |error: std::io::Error| Error::new(format!("cannot read {name}: {error}"));
     let file = std::fs::File::open(path).map_err(failed)?;
     let too_large = |when: &str| {
-        Error::new(format!("{name} is larger than the limit of {} MB for such a file{when}", most_bytes >> 20))
+        Error::new(format!(
+            "{name} is larger than the limit of {} MB for such a file{when}",
+            most_bytes >> 20
+        ))
     };
     // A pipe or device does not know its length, so the read is capped as well.
     let capped = |source: &mut dyn Read, when: &str| {
         let mut bytes = Vec::new();
-        let length = source.take(most_bytes + 1).read_to_end(&mut bytes).map_err(failed)?;
-        if length as u64 > most_bytes { Err(too_large(when)) } else { Ok(bytes) }
+        let length = source
+            .take(most_bytes + 1)
+            .read_to_end(&mut bytes)
+            .map_err(failed)?;
+        if length as u64 > most_bytes {
+            Err(too_large(when))
+        } else {
+            Ok(bytes)
+        }
     };
     if file.metadata().map_err(failed)?.len() > most_bytes {
         return Err(too_large(""));
@@ -47,7 +57,9 @@ pub(crate) fn text(path: &Path, bytes: Vec<u8>) -> Result<String> {
         refuse!("{name}: {message}");
     }
     if text.contains('\0') {
-        refuse!("{name} is not a text file; optop reads YAML scenarios, MATPOWER cases, MPS programs and CSV tables");
+        refuse!(
+            "{name} is not a text file; optop reads YAML scenarios, MATPOWER cases, MPS programs and CSV tables"
+        );
     }
     Ok(text)
 }
@@ -58,13 +70,21 @@ fn decode(bytes: Vec<u8>) -> String {
         [0, 1..=255, 0, ..] => Some(UTF_16BE),
         _ => None,
     };
-    let text = match Encoding::for_bom(&bytes).map(|(encoding, _)| encoding).or(unmarked) {
+    let text = match Encoding::for_bom(&bytes)
+        .map(|(encoding, _)| encoding)
+        .or(unmarked)
+    {
         Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
     };
     // Ctrl-Z ends old DOS files; no-break spaces come with text pasted from a web page.
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
+    let text = text
+        .trim_start_matches('\u{feff}')
+        .trim_end_matches('\u{1a}');
+    text.replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace('\u{a0}', " ")
 }
 
 #[cfg(test)]
@@ -78,15 +98,29 @@ mod tests {
         std::io::copy(&mut std::io::repeat(b' ').take(2 << 20), &mut packed).unwrap();
         packed.finish().unwrap();
         assert!(
-            read(file.path(), 1 << 20).unwrap_err().to_string().ends_with("1 MB for such a file, once decompressed")
+            read(file.path(), 1 << 20)
+                .unwrap_err()
+                .to_string()
+                .ends_with("1 MB for such a file, once decompressed")
         );
     }
 
     #[test]
     fn every_common_encoding_gives_the_same_text() {
-        let little: Vec<u8> = "name: café\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
-        let big: Vec<u8> = "\u{feff}name: café\n".encode_utf16().flat_map(u16::to_be_bytes).collect();
-        for bytes in [little, big, "\u{feff}name: café\r".into(), b"name: caf\xe9\n".into()] {
+        let little: Vec<u8> = "name: café\r\n"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect();
+        let big: Vec<u8> = "\u{feff}name: café\n"
+            .encode_utf16()
+            .flat_map(u16::to_be_bytes)
+            .collect();
+        for bytes in [
+            little,
+            big,
+            "\u{feff}name: café\r".into(),
+            b"name: caf\xe9\n".into(),
+        ] {
             assert_eq!(decode(bytes), "name: café\n");
         }
     }

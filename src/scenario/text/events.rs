@@ -40,10 +40,20 @@ impl<'a> Events<'a> {
         unsafe {
             // It can fail only by running out of memory, which aborts.
             let _ = unsafe_libyaml::yaml_parser_initialize(parser.as_mut_ptr());
-            unsafe_libyaml::yaml_parser_set_encoding(parser.as_mut_ptr(), unsafe_libyaml::YAML_UTF8_ENCODING);
-            unsafe_libyaml::yaml_parser_set_input_string(parser.as_mut_ptr(), text.as_ptr(), text.len() as u64);
+            unsafe_libyaml::yaml_parser_set_encoding(
+                parser.as_mut_ptr(),
+                unsafe_libyaml::YAML_UTF8_ENCODING,
+            );
+            unsafe_libyaml::yaml_parser_set_input_string(
+                parser.as_mut_ptr(),
+                text.as_ptr(),
+                text.len() as u64,
+            );
         }
-        Self { parser, text: PhantomData }
+        Self {
+            parser,
+            text: PhantomData,
+        }
     }
 }
 
@@ -60,21 +70,33 @@ impl Iterator for Events<'_> {
             }
             let event = room.assume_init_mut();
             let (kind, anchor) = match event.type_ {
-                unsafe_libyaml::YAML_NO_EVENT | unsafe_libyaml::YAML_STREAM_END_EVENT => return None,
+                unsafe_libyaml::YAML_NO_EVENT | unsafe_libyaml::YAML_STREAM_END_EVENT => {
+                    return None;
+                }
                 unsafe_libyaml::YAML_DOCUMENT_START_EVENT => (Kind::Document, std::ptr::null_mut()),
                 unsafe_libyaml::YAML_ALIAS_EVENT => (Kind::Alias, event.data.alias.anchor),
                 unsafe_libyaml::YAML_SCALAR_EVENT => {
-                    let bytes = std::slice::from_raw_parts(event.data.scalar.value, event.data.scalar.length as usize);
-                    (Kind::Scalar(String::from_utf8_lossy(bytes).into_owned()), event.data.scalar.anchor)
+                    let bytes = std::slice::from_raw_parts(
+                        event.data.scalar.value,
+                        event.data.scalar.length as usize,
+                    );
+                    (
+                        Kind::Scalar(String::from_utf8_lossy(bytes).into_owned()),
+                        event.data.scalar.anchor,
+                    )
                 }
-                unsafe_libyaml::YAML_SEQUENCE_START_EVENT => (Kind::List, event.data.sequence_start.anchor),
-                unsafe_libyaml::YAML_MAPPING_START_EVENT => (Kind::Map, event.data.mapping_start.anchor),
-                unsafe_libyaml::YAML_SEQUENCE_END_EVENT | unsafe_libyaml::YAML_MAPPING_END_EVENT => {
-                    (Kind::End, std::ptr::null_mut())
+                unsafe_libyaml::YAML_SEQUENCE_START_EVENT => {
+                    (Kind::List, event.data.sequence_start.anchor)
                 }
+                unsafe_libyaml::YAML_MAPPING_START_EVENT => {
+                    (Kind::Map, event.data.mapping_start.anchor)
+                }
+                unsafe_libyaml::YAML_SEQUENCE_END_EVENT
+                | unsafe_libyaml::YAML_MAPPING_END_EVENT => (Kind::End, std::ptr::null_mut()),
                 _ => (Kind::Other, std::ptr::null_mut()),
             };
-            let anchor = (!anchor.is_null()).then(|| CStr::from_ptr(anchor.cast()).to_string_lossy().into_owned());
+            let anchor = (!anchor.is_null())
+                .then(|| CStr::from_ptr(anchor.cast()).to_string_lossy().into_owned());
             let mark = event.start_mark;
             unsafe_libyaml::yaml_event_delete(event);
             Some(Event {

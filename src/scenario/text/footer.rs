@@ -11,35 +11,69 @@ pub(super) fn split<'a>(
     is_used: &dyn Fn(&str) -> bool,
 ) -> (&'a [Record], Vec<LineError>) {
     let filled = |record: &Record| record.cells.iter().filter(|cell| !cell.is_empty()).count();
-    let Some(model) = records.iter().find(|record| filled(record) > 1) else { return (records, Vec::new()) };
-    let first = |record: &'a Record| record.cells.iter().find(|cell| !cell.is_empty()).map_or("", String::as_str);
+    let Some(model) = records.iter().find(|record| filled(record) > 1) else {
+        return (records, Vec::new());
+    };
+    let first = |record: &'a Record| {
+        record
+            .cells
+            .iter()
+            .find(|cell| !cell.is_empty())
+            .map_or("", String::as_str)
+    };
     let is_note = |record: &&'a Record| {
-        let (text, has_number) = (first(record), record.cells.iter().any(|cell| sheet.number(cell).is_ok()));
-        let is_labelled = text.contains(": ") || text.ends_with(':') || text.starts_with(['*', '†', '©', '#', '(']);
+        let (text, has_number) = (
+            first(record),
+            record.cells.iter().any(|cell| sheet.number(cell).is_ok()),
+        );
+        let is_labelled = text.contains(": ")
+            || text.ends_with(':')
+            || text.starts_with(['*', '†', '©', '#', '(']);
         // The delimiter also cuts a sentence into cells.
         let is_sentence = record.is_spaced && !model.is_spaced && text.contains(' ');
-        let signs = [is_labelled, is_sentence, record.width < model.width, !has_number && (is_labelled || is_sentence)];
+        let signs = [
+            is_labelled,
+            is_sentence,
+            record.width < model.width,
+            !has_number && (is_labelled || is_sentence),
+        ];
         record.line > model.line
             && !is_used(text)
             && (filled(record) == 1 || signs.into_iter().filter(|&sign| sign).count() > 1)
     };
-    let (table, notes) = records.split_at(records.len() - records.iter().rev().take_while(is_note).count());
+    let (table, notes) =
+        records.split_at(records.len() - records.iter().rev().take_while(is_note).count());
     let warn = |record: &'a Record, what: &str| {
-        (Some(record.line), format!("`{}` {what}", first(record).chars().take(40).collect::<String>()))
+        (
+            Some(record.line),
+            format!(
+                "`{}` {what}",
+                first(record).chars().take(40).collect::<String>()
+            ),
+        )
     };
     let is_short = |record: &Record| {
         record.width < model.width
             && first_is_prose(record)
             && table.last().is_some_and(|last| last.line == record.line)
     };
-    let doubtful =
-        table.iter().filter(|record| filled(record) == 1 || is_short(record)).filter(|record| !is_used(first(record)));
+    let doubtful = table
+        .iter()
+        .filter(|record| filled(record) == 1 || is_short(record))
+        .filter(|record| !is_used(first(record)));
     let warnings = doubtful.take(3).map(|record| {
         warn(record, "has few values, but counts as a line of the table; if it is a note, begin it with `# `")
     });
     (
         table,
-        warnings.chain(notes.iter().take(3).map(|record| warn(record, "is taken for a note, and left out"))).collect(),
+        warnings
+            .chain(
+                notes
+                    .iter()
+                    .take(3)
+                    .map(|record| warn(record, "is taken for a note, and left out")),
+            )
+            .collect(),
     )
 }
 

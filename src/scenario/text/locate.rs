@@ -17,14 +17,24 @@ impl Spot {
         let mut rest = text.get(self.start..).unwrap_or_default();
         let ((mut line, mut column), mut positions) = (self.position, Vec::new());
         for wanted in value.chars() {
-            let skipped =
-                if wanted.is_whitespace() { 0 } else { rest.find(wanted).filter(|&at| at < 500).unwrap_or(0) };
+            let skipped = if wanted.is_whitespace() {
+                0
+            } else {
+                rest.find(wanted).filter(|&at| at < 500).unwrap_or(0)
+            };
             for letter in rest[..skipped].chars() {
-                (line, column) = if letter == '\n' { (line + 1, 1) } else { (line, column + 1) };
+                (line, column) = if letter == '\n' {
+                    (line + 1, 1)
+                } else {
+                    (line, column + 1)
+                };
             }
             positions.extend(std::iter::repeat_n((line, column), wanted.len_utf8()));
             rest = &rest[skipped..];
-            if let Some(after) = rest.strip_prefix(wanted).filter(|_| !wanted.is_whitespace()) {
+            if let Some(after) = rest
+                .strip_prefix(wanted)
+                .filter(|_| !wanted.is_whitespace())
+            {
                 (rest, column) = (after, column + 1);
             }
         }
@@ -48,7 +58,13 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
         Map(Option<(String, Spot)>),
     }
     let (mut open, mut own, mut found) = (Vec::<Open>::new(), Vec::<Step>::new(), Vec::new());
-    for Event { kind, start, position, .. } in Events::new(text) {
+    for Event {
+        kind,
+        start,
+        position,
+        ..
+    } in Events::new(text)
+    {
         let value = Spot { start, position };
         let key = match (&kind, open.last_mut()) {
             (Kind::Document | Kind::Other, _) => continue,
@@ -65,12 +81,22 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
                 continue;
             }
             (_, Some(Open::Map(key))) => key.take().map(|(name, spot)| (Step::Key(name), spot)),
-            (_, Some(Open::List(count))) => Some((Step::Index(std::mem::replace(count, *count + 1)), value)),
+            (_, Some(Open::List(count))) => {
+                Some((Step::Index(std::mem::replace(count, *count + 1)), value))
+            }
             (_, None) => None,
         };
         own.extend(key.as_ref().map(|key| key.0.clone()));
-        if own.iter().zip(path).all(|(own, wanted)| wanted.matches(own)) {
-            found.push(Found { path: own.clone(), key: key.map_or(value, |key| key.1), value });
+        if own
+            .iter()
+            .zip(path)
+            .all(|(own, wanted)| wanted.matches(own))
+        {
+            found.push(Found {
+                path: own.clone(),
+                key: key.map_or(value, |key| key.1),
+                value,
+            });
         }
         match kind {
             Kind::List => open.push(Open::List(0)),
@@ -84,6 +110,18 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
 /// The line of the value at `path`, or of the nearest value around it that is in the text.
 pub(crate) fn line_of(text: &str, path: &[Step]) -> Option<usize> {
     let found = around(text, path);
-    let nearest = found.iter().rev().filter(|own| own.path.len() <= path.len()).max_by_key(|own| own.path.len())?;
-    Some(if nearest.path.len() == path.len() { nearest.key } else { nearest.value }.position.0)
+    let nearest = found
+        .iter()
+        .rev()
+        .filter(|own| own.path.len() <= path.len())
+        .max_by_key(|own| own.path.len())?;
+    Some(
+        if nearest.path.len() == path.len() {
+            nearest.key
+        } else {
+            nearest.value
+        }
+        .position
+        .0,
+    )
 }

@@ -16,6 +16,9 @@ pub(crate) fn parse_number(text: &str) -> Result<f64, String> {
             "`{text}` has a comma; use a decimal point ({}) and no thousands separator",
             text.replacen(',', ".", 1)
         )),
-        Err(_) => Err(format!("expected a number, found `{}`", text.chars().take(60).collect::<String>())),
+        Err(_) => Err(format!(
+            "expected a number, found `{}`",
+            text.chars().take(60).collect::<String>()
+        )),
     }
 }

@@ -26,7 +26,13 @@ pub(crate) struct Sheet {
 impl Sheet {
     pub(crate) fn parse(text: &str) -> Result<Self, LineError> {
         let (delimiter, records) = split(text)?;
-        let mut sheet = Self { records, comma_is_decimal: false, point_is_decimal: false, is_proven: false, delimiter };
+        let mut sheet = Self {
+            records,
+            comma_is_decimal: false,
+            point_is_decimal: false,
+            is_proven: false,
+            delimiter,
+        };
         sheet.learn_marks(|_| true);
         Ok(sheet)
     }
@@ -34,8 +40,13 @@ impl Sheet {
     /// Settles which marks are decimal ones, from the columns that `count`.
     pub(crate) fn learn_marks(&mut self, counts: impl Fn(usize) -> bool) {
         let proves = |mark: char| {
-            let all = self.records.iter().flat_map(|record| record.cells.iter().enumerate());
-            let mut cells = all.filter(|own| counts(own.0)).map(|own| own.1.trim_end_matches(['%', ' ']));
+            let all = self
+                .records
+                .iter()
+                .flat_map(|record| record.cells.iter().enumerate());
+            let mut cells = all
+                .filter(|own| counts(own.0))
+                .map(|own| own.1.trim_end_matches(['%', ' ']));
             cells.any(|cell| match ungrouped(cell) {
                 Some((_, decimal)) => decimal == Some(mark),
                 None => {
@@ -48,15 +59,19 @@ impl Sheet {
         // Where no number settles it, semicolons go with decimal commas.
         let (comma, point) = (proves(','), proves('.'));
         self.is_proven = comma || point;
-        (self.comma_is_decimal, self.point_is_decimal) =
-            if self.is_proven { (comma, point) } else { (self.delimiter == b';', self.delimiter != b';') };
+        (self.comma_is_decimal, self.point_is_decimal) = if self.is_proven {
+            (comma, point)
+        } else {
+            (self.delimiter == b';', self.delimiter != b';')
+        };
     }
 
     pub(crate) fn number(&self, cell: &str) -> Result<f64, String> {
         if let Some((number, _)) = ungrouped(cell) {
             return Ok(number);
         }
-        if (looks_grouped(cell, ',') && !self.comma_is_decimal) || (looks_grouped(cell, '.') && !self.point_is_decimal)
+        if (looks_grouped(cell, ',') && !self.comma_is_decimal)
+            || (looks_grouped(cell, '.') && !self.point_is_decimal)
         {
             if self.is_proven {
                 return parse_number(&cell.replace([',', '.'], ""));
@@ -77,16 +92,28 @@ fn ungrouped(cell: &str) -> Option<(f64, Option<char>)> {
         .chars()
         .find(|letter| !letter.is_ascii_digit())
         .filter(|own| ",. '’\u{202f}\u{2009}".contains(*own))?;
-    let mark = unsigned.chars().find(|&letter| letter != separator && ",.".contains(letter));
-    let (whole, fraction) = mark.and_then(|mark| unsigned.split_once(mark)).unwrap_or((unsigned, ""));
+    let mark = unsigned
+        .chars()
+        .find(|&letter| letter != separator && ",.".contains(letter));
+    let (whole, fraction) = mark
+        .and_then(|mark| unsigned.split_once(mark))
+        .unwrap_or((unsigned, ""));
     let groups: Vec<&str> = whole.split(separator).collect();
-    let [first, middle @ .., last] = &groups[..] else { return None };
+    let [first, middle @ .., last] = &groups[..] else {
+        return None;
+    };
     // In India, the groups before the last have two digits.
     let is_grouped = (1..=3).contains(&first.len())
         && !first.starts_with('0')
         && last.len() == 3
-        && [2, 3].iter().any(|&length| middle.iter().all(|own| own.len() == length));
-    let other = if separator == ',' { Some('.') } else { (separator == '.').then_some(',') };
+        && [2, 3]
+            .iter()
+            .any(|&length| middle.iter().all(|own| own.len() == length));
+    let other = if separator == ',' {
+        Some('.')
+    } else {
+        (separator == '.').then_some(',')
+    };
     let digits = groups.concat() + fraction;
     if !is_grouped
         || other.is_some() && mark.is_none() && middle.is_empty()
@@ -94,18 +121,30 @@ fn ungrouped(cell: &str) -> Option<(f64, Option<char>)> {
     {
         return None;
     }
-    let number =
-        parse_number(&format!("{}{}.{fraction}", &cell[..cell.len() - unsigned.len()], groups.concat())).ok()?;
+    let number = parse_number(&format!(
+        "{}{}.{fraction}",
+        &cell[..cell.len() - unsigned.len()],
+        groups.concat()
+    ))
+    .ok()?;
     Some((number, other.or(mark)))
 }
 
 /// Refuses a quote that has swallowed the lines after it. `written` is the text from the record's start on.
-fn check_quotes(record: &csv::StringRecord, written: &str, mut line: usize, delimiter: char) -> Result<(), LineError> {
+fn check_quotes(
+    record: &csv::StringRecord,
+    written: &str,
+    mut line: usize,
+    delimiter: char,
+) -> Result<(), LineError> {
     for cell in record.iter().filter(|cell| cell.contains('\n')) {
         let is_closed = written.contains(&format!("\"{}\"", cell.replace('"', "\"\"")));
         // A second stray quote, such as a sign for inches, would close it.
-        let holds_records =
-            record.len() > 2 && cell.lines().skip(1).any(|own| own.matches(delimiter).count() + 1 >= record.len());
+        let holds_records = record.len() > 2
+            && cell
+                .lines()
+                .skip(1)
+                .any(|own| own.matches(delimiter).count() + 1 >= record.len());
         if !is_closed || holds_records {
             return Err((
                 Some(line),
@@ -120,9 +159,15 @@ fn check_quotes(record: &csv::StringRecord, written: &str, mut line: usize, deli
 /// Such as `1,250` or `1.250`, which could be a thousand and more.
 fn looks_grouped(cell: &str, mark: char) -> bool {
     let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
-    cell.trim_start_matches('-').split_once(mark).is_some_and(|(head, tail)| {
-        (1..=3).contains(&head.len()) && !head.starts_with('0') && tail.len() == 3 && digits(head) && digits(tail)
-    })
+    cell.trim_start_matches('-')
+        .split_once(mark)
+        .is_some_and(|(head, tail)| {
+            (1..=3).contains(&head.len())
+                && !head.starts_with('0')
+                && tail.len() == 3
+                && digits(head)
+                && digits(tail)
+        })
 }
 
 /// The records that are not empty, split by the delimiter that the file uses.
@@ -133,35 +178,79 @@ fn split(text: &str) -> Result<(u8, Vec<Record>), LineError> {
         .and_then(|line| line.trim_matches('"').strip_prefix("sep="))
         .and_then(|rest| rest.bytes().next());
     let sample = || text.lines().filter(|line| !line.trim().is_empty()).take(50);
-    let unquoted = |line: &str, delimiter: u8| line.split('"').step_by(2).any(|part| part.contains(delimiter as char));
+    let unquoted = |line: &str, delimiter: u8| {
+        line.split('"')
+            .step_by(2)
+            .any(|part| part.contains(delimiter as char))
+    };
     // Ties go to the later one: where semicolons are on every line, commas are decimal marks.
-    let commonest = [b',', b'|', b'\t', b';']
-        .into_iter()
-        .map(|delimiter| (sample().filter(|line| unquoted(line, delimiter)).count(), delimiter));
+    let commonest = [b',', b'|', b'\t', b';'].into_iter().map(|delimiter| {
+        (
+            sample().filter(|line| unquoted(line, delimiter)).count(),
+            delimiter,
+        )
+    });
     let delimiter = declared
-        .or(commonest.filter(|found| found.0 > 0).max_by_key(|found| found.0).map(|found| found.1))
+        .or(commonest
+            .filter(|found| found.0 > 0)
+            .max_by_key(|found| found.0)
+            .map(|found| found.1))
         .unwrap_or(b',');
-    if text.bytes().filter(|&byte| byte == delimiter || byte == b'\n').count() > VALUES {
-        return Err((None, format!("the table holds more than the limit of {} cells", grouped(VALUES as u64))));
+    if text
+        .bytes()
+        .filter(|&byte| byte == delimiter || byte == b'\n')
+        .count()
+        > VALUES
+    {
+        return Err((
+            None,
+            format!(
+                "the table holds more than the limit of {} cells",
+                grouped(VALUES as u64)
+            ),
+        ));
     }
     let text = &format!("{text}\n");
-    let mut reader =
-        csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .has_headers(false)
+        .flexible(true)
+        .from_reader(text.as_bytes());
     let mut records = Vec::new();
     let (mut record, mut is_declaration) = (csv::StringRecord::new(), declared.is_some());
-    while reader.read_record(&mut record).map_err(|error| (None, error.to_string()))? {
+    while reader
+        .read_record(&mut record)
+        .map_err(|error| (None, error.to_string()))?
+    {
         if std::mem::take(&mut is_declaration) {
             continue;
         }
         // The reader places a record before any blank lines that precede it.
         let line = record.position().map_or(0, |position| {
             position.line() as usize
-                + text.as_bytes()[position.byte() as usize..].iter().take_while(|&&byte| byte == b'\n').count()
+                + text.as_bytes()[position.byte() as usize..]
+                    .iter()
+                    .take_while(|&&byte| byte == b'\n')
+                    .count()
         });
-        let written = record.position().map_or(0, |start| start.byte() as usize)..reader.position().byte() as usize;
-        check_quotes(&record, text.get(written).unwrap_or(text), line, delimiter.into())?;
-        let mut cells: Vec<String> = record.iter().map(|cell| cell.trim().trim_matches('"').to_owned()).collect();
-        cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
+        let written = record.position().map_or(0, |start| start.byte() as usize)
+            ..reader.position().byte() as usize;
+        check_quotes(
+            &record,
+            text.get(written).unwrap_or(text),
+            line,
+            delimiter.into(),
+        )?;
+        let mut cells: Vec<String> = record
+            .iter()
+            .map(|cell| cell.trim().trim_matches('"').to_owned())
+            .collect();
+        cells.truncate(
+            cells
+                .iter()
+                .rposition(|cell| !cell.is_empty())
+                .map_or(0, |last| last + 1),
+        );
         if cells.first().is_some_and(|cell| !cell.starts_with("# ")) {
             records.push(Record {
                 line,

@@ -13,7 +13,10 @@ pub(super) fn too_deep() -> String {
 }
 
 pub(super) fn too_many() -> String {
-    format!("the file holds more than the limit of {} values, counting what aliases repeat", grouped(VALUES as u64))
+    format!(
+        "the file holds more than the limit of {} values, counting what aliases repeat",
+        grouped(VALUES as u64)
+    )
 }
 
 /// Refuses a further document, and a text too large or deep for serde_yaml, which holds all events and is
@@ -27,9 +30,13 @@ pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
         match &event.kind {
             Kind::Document => documents += 1,
             Kind::Other => {}
-            Kind::Scalar(value) if documents > 1 && ["", "~", "null"].contains(&value.as_str()) => {}
+            Kind::Scalar(value) if documents > 1 && ["", "~", "null"].contains(&value.as_str()) => {
+            }
             _ if documents > 1 => {
-                return Err((line, "the file holds several YAML documents; keep one scenario in a file".into()));
+                return Err((
+                    line,
+                    "the file holds several YAML documents; keep one scenario in a file".into(),
+                ));
             }
             Kind::End => depth -= 1,
             Kind::List | Kind::Map if depth == NESTING => return Err((line, too_deep())),
@@ -41,11 +48,16 @@ pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
             return Err((None, too_many()));
         }
         let Some(name) = event.anchor else { continue };
-        let written = format!("{}{name}", if event.kind == Kind::Alias { '*' } else { '&' });
+        let written = format!(
+            "{}{name}",
+            if event.kind == Kind::Alias { '*' } else { '&' }
+        );
         let count = definitions.entry(name).or_default();
         *count += usize::from(event.kind != Kind::Alias);
         if *count > 1 {
-            let end = text[event.start..].find(&written).map(|at| event.start + at + written.len());
+            let end = text[event.start..]
+                .find(&written)
+                .map(|at| event.start + at + written.len());
             renamings.extend(end.map(|end| (end, *count)));
         }
     }
@@ -55,7 +67,14 @@ pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
     }
     let (mut renamed, mut copied) = (String::new(), 0);
     for (end, count) in renamings {
-        renamed += &format!("{}{mark}{count}", &text[std::mem::replace(&mut copied, end)..end]);
+        renamed += &format!(
+            "{}{mark}{count}",
+            &text[std::mem::replace(&mut copied, end)..end]
+        );
     }
-    Ok(if copied == 0 { text.into() } else { (renamed + &text[copied..]).into() })
+    Ok(if copied == 0 {
+        text.into()
+    } else {
+        (renamed + &text[copied..]).into()
+    })
 }

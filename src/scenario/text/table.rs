@@ -14,10 +14,28 @@ pub(crate) enum TableKind {
 
 const COST_COLUMNS: [&str; 4] = ["quadratic", "linear", "constant", "log"];
 const ROW_COLUMNS: [&str; 6] = ["name", "equals", "min", "max", "keep", "load"];
-const LINK_COLUMNS: [&str; 11] =
-    ["from", "to", "source", "target", "a", "b", "agent", "neighbour", "neighbor", "i", "j"];
-pub(super) const IGNORED_COLUMNS: [&str; 7] =
-    ["note", "notes", "comment", "comments", "remark", "remarks", "description"];
+const LINK_COLUMNS: [&str; 11] = [
+    "from",
+    "to",
+    "source",
+    "target",
+    "a",
+    "b",
+    "agent",
+    "neighbour",
+    "neighbor",
+    "i",
+    "j",
+];
+pub(super) const IGNORED_COLUMNS: [&str; 7] = [
+    "note",
+    "notes",
+    "comment",
+    "comments",
+    "remark",
+    "remarks",
+    "description",
+];
 
 pub(super) fn among(cell: &str, keywords: &[&str]) -> bool {
     keywords.iter().any(|keyword| same_keyword(cell, keyword))
@@ -44,26 +62,36 @@ pub(crate) fn parse(
             TableKind::Agents => has(&["name", "min", "max"]) || has(&COST_COLUMNS),
             TableKind::Rows => has(&["equals", "min", "max"]),
             TableKind::Links => {
-                has(&["weight"]) || (has(&LINK_COLUMNS) && record.cells.iter().all(|cell| agent(cell).is_none()))
+                has(&["weight"])
+                    || (has(&LINK_COLUMNS) && record.cells.iter().all(|cell| agent(cell).is_none()))
             }
         }
     };
     // Whatever stands above the heading is a title. Links need no heading.
-    let wide = || {
-        sheet
-            .records
-            .iter()
-            .enumerate()
-            .filter(|(_, record)| record.cells.iter().filter(|cell| !cell.is_empty()).count() > 1)
-    };
-    let (heading, records) = match (wide().take(20).find(|(_, record)| is_heading(record)), wide().next(), table) {
+    let wide =
+        || {
+            sheet.records.iter().enumerate().filter(|(_, record)| {
+                record.cells.iter().filter(|cell| !cell.is_empty()).count() > 1
+            })
+        };
+    let (heading, records) = match (
+        wide().take(20).find(|(_, record)| is_heading(record)),
+        wide().next(),
+        table,
+    ) {
         (Some((place, heading)), ..) => (&heading.cells[..], &sheet.records[place + 1..]),
         (None, Some((place, _)), TableKind::Links) => (&[][..], &sheet.records[place..]),
         (_, _, TableKind::Links) => {
-            return Err((None, "the table needs lines of two agents' names and an optional weight".into()));
+            return Err((
+                None,
+                "the table needs lines of two agents' names and an optional weight".into(),
+            ));
         }
         (_, _, TableKind::Agents) => {
-            return Err((None, "the table needs a heading line such as name,quadratic,linear,min,max".into()));
+            return Err((
+                None,
+                "the table needs a heading line such as name,quadratic,linear,min,max".into(),
+            ));
         }
         (_, _, TableKind::Rows) => {
             return Err((
@@ -81,25 +109,35 @@ pub(crate) fn parse(
         };
         made.map_err(|message| (Some(record.line), message))
     };
-    if let Some(last) = records
-        .last()
-        .filter(|last| table == TableKind::Agents && last.cells.iter().any(|cell| among(cell, &["total", "sum"])))
-    {
+    if let Some(last) = records.last().filter(|last| {
+        table == TableKind::Agents && last.cells.iter().any(|cell| among(cell, &["total", "sum"]))
+    }) {
         return Err((
             Some(last.line),
-            "this looks like a line of totals, which would become an agent; remove or rename it".into(),
+            "this looks like a line of totals, which would become an agent; remove or rename it"
+                .into(),
         ));
     }
     let list = Node::List(records.iter().map(item).collect::<Result<_, _>>()?);
-    Ok(Table { list, lines: records.iter().map(|record| record.line).collect(), warnings })
+    Ok(Table {
+        list,
+        lines: records.iter().map(|record| record.line).collect(),
+        warnings,
+    })
 }
 
 fn link(sheet: &Sheet, heading: &[String], cells: &[String]) -> Result<Node, String> {
     let (mut ends, mut weights) = (Vec::new(), Vec::new());
-    for (place, cell) in cells.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+    for (place, cell) in cells
+        .iter()
+        .enumerate()
+        .filter(|(_, cell)| !cell.is_empty())
+    {
         match heading.get(place) {
             Some(title) if among(title, &IGNORED_COLUMNS) => {}
-            title if ends.len() == 2 || title.is_some_and(|title| same_keyword(title, "weight")) => {
+            title
+                if ends.len() == 2 || title.is_some_and(|title| same_keyword(title, "weight")) =>
+            {
                 weights.push(Node::Number(sheet.number(cell)?))
             }
             _ => ends.push(Node::Text(cell.clone())),
@@ -116,19 +154,38 @@ fn keyed(
     agent: &dyn Fn(&str) -> Option<String>,
 ) -> Result<Node, String> {
     if cells.len() > heading.len() {
-        return Err(format!("this line has {} cells, but the heading has {}", cells.len(), heading.len()));
+        return Err(format!(
+            "this line has {} cells, but the heading has {}",
+            cells.len(),
+            heading.len()
+        ));
     }
     let (mut own, mut nested) = (Vec::new(), Vec::<(String, Node)>::new());
-    for (key, cell) in heading.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
+    for (key, cell) in heading
+        .iter()
+        .zip(cells)
+        .filter(|(_, cell)| !cell.is_empty())
+    {
         // A matrix often leaves the corner above its row names empty.
         let key = if key.is_empty() { "name" } else { key };
-        let number = || sheet.number(cell).map(Node::Number).map_err(|message| format!("column `{key}`: {message}"));
+        let number = || {
+            sheet
+                .number(cell)
+                .map(Node::Number)
+                .map_err(|message| format!("column `{key}`: {message}"))
+        };
         match (table, agent(key)) {
-            (TableKind::Rows, Some(name)) if !among(key, &ROW_COLUMNS[..4]) => nested.push((name, number()?)),
+            (TableKind::Rows, Some(name)) if !among(key, &ROW_COLUMNS[..4]) => {
+                nested.push((name, number()?))
+            }
             _ if among(key, &IGNORED_COLUMNS) => {}
             _ if among(key, &["name", "keep"]) => own.push((key.into(), Node::Text(cell.clone()))),
-            (TableKind::Agents, _) if among(key, &COST_COLUMNS) => nested.push((key.into(), number()?)),
-            (TableKind::Rows, _) if !among(key, &ROW_COLUMNS) => nested.push((key.into(), number()?)),
+            (TableKind::Agents, _) if among(key, &COST_COLUMNS) => {
+                nested.push((key.into(), number()?))
+            }
+            (TableKind::Rows, _) if !among(key, &ROW_COLUMNS) => {
+                nested.push((key.into(), number()?))
+            }
             _ => own.push((key.into(), number()?)),
         }
     }
@@ -137,6 +194,14 @@ fn keyed(
     if let Some(pair) = keys.windows(2).find(|pair| pair[0] == pair[1]) {
         return Err(format!("the heading has two columns named `{}`", pair[0]));
     }
-    own.push((if table == TableKind::Agents { "cost" } else { "coefficients" }.into(), Node::Map(nested)));
+    own.push((
+        if table == TableKind::Agents {
+            "cost"
+        } else {
+            "coefficients"
+        }
+        .into(),
+        Node::Map(nested),
+    ));
     Ok(Node::Map(own))
 }

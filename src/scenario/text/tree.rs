@@ -30,7 +30,14 @@ impl Node {
             Self::Null => "nothing".into(),
             Self::List(_) => "a list".into(),
             Self::Map(_) => "a map".into(),
-            _ => format!("`{}`", self.text().unwrap_or_default().chars().take(60).collect::<String>()),
+            _ => format!(
+                "`{}`",
+                self.text()
+                    .unwrap_or_default()
+                    .chars()
+                    .take(60)
+                    .collect::<String>()
+            ),
         }
     }
 
@@ -38,19 +45,31 @@ impl Node {
     pub(crate) fn mentions(&self, name: &str) -> bool {
         match self {
             Self::List(items) => items.iter().any(|item| item.mentions(name)),
-            Self::Map(entries) => entries.iter().any(|(key, value)| key == name || value.mentions(name)),
+            Self::Map(entries) => entries
+                .iter()
+                .any(|(key, value)| key == name || value.mentions(name)),
             single => matches!(single, Self::Text(text) if text == name),
         }
     }
 
     pub(crate) fn get(&self, keyword: &str) -> Option<&Self> {
-        let Self::Map(entries) = self else { return None };
-        entries.iter().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
+        let Self::Map(entries) = self else {
+            return None;
+        };
+        entries
+            .iter()
+            .find(|(key, _)| same_keyword(key, keyword))
+            .map(|(_, value)| value)
     }
 
     pub(crate) fn get_mut(&mut self, keyword: &str) -> Option<&mut Self> {
-        let Self::Map(entries) = self else { return None };
-        entries.iter_mut().find(|(key, _)| same_keyword(key, keyword)).map(|(_, value)| value)
+        let Self::Map(entries) = self else {
+            return None;
+        };
+        entries
+            .iter_mut()
+            .find(|(key, _)| same_keyword(key, keyword))
+            .map(|(_, value)| value)
     }
 }
 
@@ -92,12 +111,19 @@ pub(crate) struct Complaint {
 pub(crate) type Checked<T> = Result<T, Complaint>;
 
 pub(crate) fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
-    if holds { Ok(()) } else { Err(Complaint::at(key, format!("must be {rule}"))) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Complaint::at(key, format!("must be {rule}")))
+    }
 }
 
 impl Complaint {
     pub(crate) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
-        Self { path: vec![step.into()], message: message.into() }
+        Self {
+            path: vec![step.into()],
+            message: message.into(),
+        }
     }
 
     /// The path as `agents[2].cost`.
@@ -106,13 +132,21 @@ impl Complaint {
             Step::Key(key) => format!(".{}", key.chars().take(60).collect::<String>()),
             Step::Index(index) => format!("[{index}]"),
         };
-        self.path.iter().map(step).collect::<String>().trim_start_matches('.').into()
+        self.path
+            .iter()
+            .map(step)
+            .collect::<String>()
+            .trim_start_matches('.')
+            .into()
     }
 }
 
 impl From<String> for Complaint {
     fn from(message: String) -> Self {
-        Self { path: Vec::new(), message }
+        Self {
+            path: Vec::new(),
+            message,
+        }
     }
 }
 

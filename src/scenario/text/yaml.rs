@@ -13,17 +13,33 @@ use crate::scenario::limits::{NESTING, VALUES};
 use crate::text::same_keyword;
 
 /// Keys that hold names, and within how many lists.
-const NAME_KEYS: [(&str, usize); 7] =
-    [("name", 0), ("constraint", 0), ("leave", 0), ("join", 0), ("cut", 1), ("restore", 1), ("edges", 2)];
+const NAME_KEYS: [(&str, usize); 7] = [
+    ("name", 0),
+    ("constraint", 0),
+    ("leave", 0),
+    ("join", 0),
+    ("cut", 1),
+    ("restore", 1),
+    ("edges", 2),
+];
 
 pub(crate) fn parse(text: &str) -> Result<Node, LineError> {
     let (text, budget) = (&*survey(text)?, Cell::new(VALUES));
-    let builder = Builder { budget: &budget, depth: 0, names_at: None };
+    let builder = Builder {
+        budget: &budget,
+        depth: 0,
+        names_at: None,
+    };
     // The survey has found any later documents empty, but they may still hold a mistake.
-    let mut documents = serde_yaml::Deserializer::from_str(text)
-        .map(|document| builder.deserialize(document).map_err(|error| explain(text, &error)));
+    let mut documents = serde_yaml::Deserializer::from_str(text).map(|document| {
+        builder
+            .deserialize(document)
+            .map_err(|error| explain(text, &error))
+    });
     let first = documents.next().unwrap_or(Ok(Node::Null))?;
-    documents.try_for_each(|document| document.map(drop)).map(|()| first)
+    documents
+        .try_for_each(|document| document.map(drop))
+        .map(|()| first)
 }
 
 fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
@@ -32,19 +48,30 @@ fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
         return (None, format!("aliases expand too far: {}", too_many()));
     }
     if let Some(location) = error.location() {
-        message = message.replacen(&format!(" at line {} column {}", location.line(), location.column()), "", 1);
+        message = message.replacen(
+            &format!(" at line {} column {}", location.line(), location.column()),
+            "",
+            1,
+        );
     }
     let mut line = error.location().map(|location| location.line());
     if message.contains("control characters") {
         line = text
             .lines()
-            .position(|line| line.chars().any(|letter| letter.is_control() && letter != '\t'))
+            .position(|line| {
+                line.chars()
+                    .any(|letter| letter.is_control() && letter != '\t')
+            })
             .map(|index| index + 1);
     }
     let indented_by_tab = |line: &str| {
-        line.chars().take_while(|letter| letter.is_whitespace() || *letter == '-').any(|letter| letter == '\t')
+        line.chars()
+            .take_while(|letter| letter.is_whitespace() || *letter == '-')
+            .any(|letter| letter == '\t')
     };
-    if line.and_then(|line| text.lines().nth(line.saturating_sub(1))).is_some_and(indented_by_tab)
+    if line
+        .and_then(|line| text.lines().nth(line.saturating_sub(1)))
+        .is_some_and(indented_by_tab)
         || message.contains("tab character")
     {
         message = "this line is indented with a tab; YAML allows only spaces".into();
@@ -62,17 +89,35 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn spend<E: de::Error>(self, values: usize) -> Result<(), E> {
-        self.budget.set(self.budget.get().checked_sub(values).ok_or_else(|| E::custom(too_many()))?);
+        self.budget.set(
+            self.budget
+                .get()
+                .checked_sub(values)
+                .ok_or_else(|| E::custom(too_many()))?,
+        );
         Ok(())
     }
 
     fn under(self, key: &str) -> Self {
-        let lists = NAME_KEYS.iter().find(|(keyword, _)| same_keyword(key, keyword)).map(|(_, lists)| lists);
-        Self { names_at: lists.map(|lists| self.depth + lists), ..self }
+        let lists = NAME_KEYS
+            .iter()
+            .find(|(keyword, _)| same_keyword(key, keyword))
+            .map(|(_, lists)| lists);
+        Self {
+            names_at: lists.map(|lists| self.depth + lists),
+            ..self
+        }
     }
 
     fn deeper<E: de::Error>(self) -> Result<Self, E> {
-        if self.depth < NESTING { Ok(Self { depth: self.depth + 1, ..self }) } else { Err(E::custom(too_deep())) }
+        if self.depth < NESTING {
+            Ok(Self {
+                depth: self.depth + 1,
+                ..self
+            })
+        } else {
+            Err(E::custom(too_deep()))
+        }
     }
 }
 
@@ -152,11 +197,17 @@ impl<'de> Visitor<'de> for Builder<'_> {
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
         let (inner, mut seen) = (self.deeper()?, HashSet::new());
         let (mut entries, mut merged) = (Vec::<(String, Node)>::new(), Vec::new());
-        while let Some(key) = access.next_key_seed(Key { seen: &seen, builder: inner })? {
+        while let Some(key) = access.next_key_seed(Key {
+            seen: &seen,
+            builder: inner,
+        })? {
             match access.next_value_seed(inner.under(&key))? {
                 Node::List(maps) if key == "<<" => merged.extend(maps),
                 map if key == "<<" => merged.push(map),
-                Node::Null if key.starts_with(|letter: char| letter.is_ascii_digit()) && !entries.is_empty() => {
+                Node::Null
+                    if key.starts_with(|letter: char| letter.is_ascii_digit())
+                        && !entries.is_empty() =>
+                {
                     let whole = entries[entries.len() - 1].1.text().unwrap_or_default();
                     return Err(de::Error::custom(format!(
                         "`{whole},{key}` looks like a decimal comma; write {whole}.{key}"
@@ -172,7 +223,11 @@ impl<'de> Visitor<'de> for Builder<'_> {
             let Node::Map(defaults) = source else {
                 return Err(de::Error::custom("`<<` merges a map or a list of maps"));
             };
-            entries.extend(defaults.into_iter().filter(|(key, _)| seen.insert(key.clone())));
+            entries.extend(
+                defaults
+                    .into_iter()
+                    .filter(|(key, _)| seen.insert(key.clone())),
+            );
         }
         Ok(Node::Map(entries))
     }
@@ -201,6 +256,10 @@ impl Visitor<'_> for Key<'_> {
 
     fn visit_str<E: de::Error>(self, key: &str) -> Result<String, E> {
         self.builder.spend(key.len() / 32)?;
-        if self.seen.contains(key) { Err(E::custom(format!("duplicate key `{key}`"))) } else { Ok(key.into()) }
+        if self.seen.contains(key) {
+            Err(E::custom(format!("duplicate key `{key}`")))
+        } else {
+            Ok(key.into())
+        }
     }
 }

@@ -15,7 +15,9 @@ const ROUNDS: i32 = 30;
 
 /// `graph` must be connected. Empty if cancelled.
 pub(in crate::tui) fn place(graph: &Graph, cancel: &Cancel) -> Vec<[f64; 2]> {
-    let Some(mut points) = by_pivots(graph, cancel) else { return Vec::new() };
+    let Some(mut points) = by_pivots(graph, cancel) else {
+        return Vec::new();
+    };
     if graph.nodes() <= MOST_REFINED {
         refine(graph, &mut points);
     }
@@ -23,14 +25,21 @@ pub(in crate::tui) fn place(graph: &Graph, cancel: &Cancel) -> Vec<[f64; 2]> {
     for axis in 0..2 {
         let range = extent(&points, |point| point[axis]);
         points.iter_mut().for_each(|point| {
-            point[axis] = if range.width() > 0.3 { (point[axis] - range.min) / range.width() } else { 0.5 }
+            point[axis] = if range.width() > 0.3 {
+                (point[axis] - range.min) / range.width()
+            } else {
+                0.5
+            }
         });
     }
     points
 }
 
 fn extent(points: &[[f64; 2]], value: impl Fn(&[f64; 2]) -> f64) -> Interval {
-    points.iter().map(&value).fold(Interval::point(value(&points[0])), Interval::including)
+    points
+        .iter()
+        .map(&value)
+        .fold(Interval::point(value(&points[0])), Interval::including)
 }
 
 fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
@@ -43,25 +52,45 @@ fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
         }
         let farthest = (0..nodes).rev().max_by_key(|&node| nearest[node]);
         for (node, hops) in graph.search(farthest).hops.into_iter().enumerate() {
-            (squares[(node, pivot)], nearest[node]) = (f64::from(hops).powi(2), nearest[node].min(hops));
+            (squares[(node, pivot)], nearest[node]) =
+                (f64::from(hops).powi(2), nearest[node].min(hops));
         }
     }
-    squares.column_iter_mut().for_each(|mut column| column.add_scalar_mut(-column.mean()));
-    squares.row_iter_mut().for_each(|mut row| row.add_scalar_mut(-row.mean()));
+    squares
+        .column_iter_mut()
+        .for_each(|mut column| column.add_scalar_mut(-column.mean()));
+    squares
+        .row_iter_mut()
+        .for_each(|mut row| row.add_scalar_mut(-row.mean()));
     let eigen = SymmetricEigen::new(squares.tr_mul(&squares));
     let mut order: Vec<usize> = (0..pivots).collect();
     order.sort_by(|&a, &b| eigen.eigenvalues[b].total_cmp(&eigen.eigenvalues[a]));
-    let axes = [0, 1].map(|axis: usize| &squares * eigen.eigenvectors.column(order[axis.min(pivots - 1)]));
+    let axes =
+        [0, 1].map(|axis: usize| &squares * eigen.eigenvectors.column(order[axis.min(pivots - 1)]));
     let scale = graph.search_from_rim(0).depth() as f64 / (axes[0].max() - axes[0].min()).max(1e-9);
-    Some((0..nodes).map(|node| [scale * axes[0][node], scale * axes[1][node]]).collect())
+    Some(
+        (0..nodes)
+            .map(|node| [scale * axes[0][node], scale * axes[1][node]])
+            .collect(),
+    )
 }
 
 fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
     let mut random = Random::new(0, Purpose::Analysis);
     // Twins would otherwise stay on top of each other.
-    points.iter_mut().flatten().for_each(|coordinate| *coordinate += random.between(-0.05, 0.05));
-    let from =
-        |a: usize| graph.search([a]).hops.into_iter().take(a).enumerate().map(move |(b, hops)| (a, b, f64::from(hops)));
+    points
+        .iter_mut()
+        .flatten()
+        .for_each(|coordinate| *coordinate += random.between(-0.05, 0.05));
+    let from = |a: usize| {
+        graph
+            .search([a])
+            .hops
+            .into_iter()
+            .take(a)
+            .enumerate()
+            .map(move |(b, hops)| (a, b, f64::from(hops)))
+    };
     let mut pairs: Vec<(usize, usize, f64)> = (0..graph.nodes()).flat_map(from).collect();
     for round in 0..ROUNDS {
         random.shuffle(&mut pairs);
@@ -80,14 +109,24 @@ fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
 
 /// Turns the picture to its smallest bounding box, lying down, as panes are wider than high.
 fn straighten(points: &mut [[f64; 2]]) {
-    let turned =
-        |point: &[f64; 2], (sin, cos): (f64, f64)| [cos * point[0] - sin * point[1], sin * point[0] + cos * point[1]];
+    let turned = |point: &[f64; 2], (sin, cos): (f64, f64)| {
+        [
+            cos * point[0] - sin * point[1],
+            sin * point[0] + cos * point[1],
+        ]
+    };
     let cost = |turn: (f64, f64)| {
-        extent(points, |point| turned(point, turn)[0]).width().powf(0.9)
+        extent(points, |point| turned(point, turn)[0])
+            .width()
+            .powf(0.9)
             * (extent(points, |point| turned(point, turn)[1]).width() + 0.01)
     };
     let turns = (0..36).map(|step| (f64::from(step) * 5.0).to_radians().sin_cos());
-    let best =
-        turns.map(|turn| (cost(turn), turn)).min_by(|a, b| a.0.total_cmp(&b.0)).map_or((0.0, 1.0), |best| best.1);
-    points.iter_mut().for_each(|point| *point = turned(point, best));
+    let best = turns
+        .map(|turn| (cost(turn), turn))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map_or((0.0, 1.0), |best| best.1);
+    points
+        .iter_mut()
+        .for_each(|point| *point = turned(point, best));
 }

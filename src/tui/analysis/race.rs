@@ -20,15 +20,36 @@ pub(in crate::tui) struct Curve {
 
 pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>> {
     Task::spawn(waker, move |worker| {
-        let Ok(problem) = scenario.running_problem(&worker.cancel) else { return };
-        let finish = scenario.settings.events.last().map_or(0, |event| event.at).saturating_add(MOST_ITERATIONS);
-        let entrant = |(label, method)| {
-            let curve = Curve { label, history: History::default(), outcome: None };
-            Some((Run::start(problem.clone(), scenario.settings_for(method)).ok()?, curve))
+        let Ok(problem) = scenario.running_problem(&worker.cancel) else {
+            return;
         };
-        let mut field: Vec<(Run, Curve)> = scenario.entrants().into_iter().filter_map(entrant).collect();
+        let finish = scenario
+            .settings
+            .events
+            .last()
+            .map_or(0, |event| event.at)
+            .saturating_add(MOST_ITERATIONS);
+        let entrant = |(label, method)| {
+            let curve = Curve {
+                label,
+                history: History::default(),
+                outcome: None,
+            };
+            Some((
+                Run::start(problem.clone(), scenario.settings_for(method)).ok()?,
+                curve,
+            ))
+        };
+        let mut field: Vec<(Run, Curve)> = scenario
+            .entrants()
+            .into_iter()
+            .filter_map(entrant)
+            .collect();
         let mut target = 0;
-        while target < finish && field.iter().any(|(run, _)| run.outcome().is_none()) && !worker.cancel.requested() {
+        while target < finish
+            && field.iter().any(|(run, _)| run.outcome().is_none())
+            && !worker.cancel.requested()
+        {
             let started = Instant::now();
             target = (target + 1 + target / 10).min(finish);
             for (run, curve) in &mut field {
@@ -37,11 +58,14 @@ pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>
                     && !worker.cancel.requested()
                     && run.advance(1).is_ok()
                 {
-                    curve.history.record(&Sample::new(run, &run.measure(), [None; 2]));
+                    curve
+                        .history
+                        .record(&Sample::new(run, &run.measure(), [None; 2]));
                 }
                 curve.outcome = run.outcome();
             }
-            worker.publish(|curves| *curves = field.iter().map(|(_, curve)| curve.clone()).collect());
+            worker
+                .publish(|curves| *curves = field.iter().map(|(_, curve)| curve.clone()).collect());
             std::thread::sleep(ROUND.saturating_sub(started.elapsed()));
         }
     })

@@ -30,13 +30,33 @@ pub(in crate::tui) struct Sweeps {
 }
 
 impl Sweeps {
-    pub(in crate::tui) fn get(&self, strategy: Strategy, anchor: bool) -> Option<&Task<SweepState>> {
-        self.tasks.iter().find(|(key, _)| *key == (strategy, anchor)).map(|(_, task)| task)
+    pub(in crate::tui) fn get(
+        &self,
+        strategy: Strategy,
+        anchor: bool,
+    ) -> Option<&Task<SweepState>> {
+        self.tasks
+            .iter()
+            .find(|(key, _)| *key == (strategy, anchor))
+            .map(|(_, task)| task)
     }
 
-    pub(in crate::tui) fn ensure(&mut self, strategy: Strategy, anchor: bool, scenario: &Arc<Scenario>, waker: &Waker) {
+    pub(in crate::tui) fn ensure(
+        &mut self,
+        strategy: Strategy,
+        anchor: bool,
+        scenario: &Arc<Scenario>,
+        waker: &Waker,
+    ) {
         if self.get(strategy, anchor).is_none() {
-            let (scenario, settings) = (scenario.clone(), Recipe { strategy, anchor, ..scenario.sparsify });
+            let (scenario, settings) = (
+                scenario.clone(),
+                Recipe {
+                    strategy,
+                    anchor,
+                    ..scenario.sparsify
+                },
+            );
             let task = Task::spawn(waker, move |worker| {
                 if let Err(failure) = sweep(&scenario, &settings, worker) {
                     worker.publish(|state| state.failure = Some(failure));
@@ -59,7 +79,11 @@ impl Sweeps {
     }
 }
 
-fn sweep(scenario: &Scenario, settings: &Recipe, worker: &Worker<SweepState>) -> Result<(), String> {
+fn sweep(
+    scenario: &Scenario,
+    settings: &Recipe,
+    worker: &Worker<SweepState>,
+) -> Result<(), String> {
     if crate::sparsify::candidate_count(&scenario.problem) == 0 {
         return Err(if scenario.unit == "MW" && !scenario.problem.rows.is_empty() && scenario.problem.rows.iter().all(|row| row.keep) {
             "Nothing to zero: a grid keeps its balance rows. Line limits make the dense rows; open the case with --model dcopf, or press O for congested-grid."
@@ -68,19 +92,37 @@ fn sweep(scenario: &Scenario, settings: &Recipe, worker: &Worker<SweepState>) ->
         }
         .into());
     }
-    let solution = reference::solve(&scenario.problem, &worker.cancel).map_err(|error| error.to_string())?;
-    let optimum =
-        solution.optimum().ok_or_else(|| format!("No sweep: the original problem is {}.", solution.name()))?;
-    let sweep = Sweep::new(scenario.problem.clone(), optimum.clone(), settings, scenario.sparse_scope())
-        .map_err(|error| error.to_string())?;
-    let mut counts = sweep.counts(if scenario.problem.entry_count() > LARGE { STEPS_WHEN_LARGE } else { STEPS });
+    let solution =
+        reference::solve(&scenario.problem, &worker.cancel).map_err(|error| error.to_string())?;
+    let optimum = solution
+        .optimum()
+        .ok_or_else(|| format!("No sweep: the original problem is {}.", solution.name()))?;
+    let sweep = Sweep::new(
+        scenario.problem.clone(),
+        optimum.clone(),
+        settings,
+        scenario.sparse_scope(),
+    )
+    .map_err(|error| error.to_string())?;
+    let mut counts = sweep.counts(if scenario.problem.entry_count() > LARGE {
+        STEPS_WHEN_LARGE
+    } else {
+        STEPS
+    });
     counts.extend(settings.amount.map(|amount| sweep.plan.count(amount)));
     counts.sort_unstable();
     counts.dedup();
     worker.publish(|state| {
-        (state.plan, state.points) = (Some(sweep.plan.clone()), counts.iter().map(|&count| (count, None)).collect())
+        (state.plan, state.points) = (
+            Some(sweep.plan.clone()),
+            counts.iter().map(|&count| (count, None)).collect(),
+        )
     });
-    for (place, &count) in counts.iter().enumerate().take_while(|_| !worker.cancel.requested()) {
+    for (place, &count) in counts
+        .iter()
+        .enumerate()
+        .take_while(|_| !worker.cancel.requested())
+    {
         let point = sweep.point(count, &worker.cancel);
         worker.publish(|state| state.points[place].1 = Some(point));
     }

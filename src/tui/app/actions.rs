@@ -22,7 +22,8 @@ impl App {
             Action::Help => self.toggle(Overlay::Help(0)),
             Action::Open => self.open_picker(),
             Action::Figure => {
-                self.figure.get_or_insert_with(|| analysis::figure(&self.waker));
+                self.figure
+                    .get_or_insert_with(|| analysis::figure(&self.waker));
                 self.toggle(Overlay::Figure);
             }
             Action::Back if self.overlay.is_some() => self.close_overlay(),
@@ -36,9 +37,15 @@ impl App {
     }
 
     fn toggle(&mut self, overlay: Overlay) {
-        let same =
-            self.overlay.as_ref().is_some_and(|open| std::mem::discriminant(open) == std::mem::discriminant(&overlay));
-        if same { self.close_overlay() } else { self.overlay = Some(overlay) }
+        let same = self
+            .overlay
+            .as_ref()
+            .is_some_and(|open| std::mem::discriminant(open) == std::mem::discriminant(&overlay));
+        if same {
+            self.close_overlay()
+        } else {
+            self.overlay = Some(overlay)
+        }
     }
 
     fn close_overlay(&mut self) {
@@ -51,18 +58,30 @@ impl App {
     pub(super) fn move_in_overlay(&mut self, steps: isize) {
         let workspace = self.workspace.as_ref();
         let (place, count) = match &mut self.overlay {
-            Some(Overlay::Help(place) | Overlay::Inspector(place)) => (place, self.drawn.most_scroll + 1),
-            Some(Overlay::Editor(place)) => {
-                (place, workspace.map_or(0, |workspace| Setting::all(&workspace.snapshot).len()))
+            Some(Overlay::Help(place) | Overlay::Inspector(place)) => {
+                (place, self.drawn.most_scroll + 1)
             }
+            Some(Overlay::Editor(place)) => (
+                place,
+                workspace.map_or(0, |workspace| Setting::all(&workspace.snapshot).len()),
+            ),
             Some(Overlay::Links(place)) => (
                 place,
-                workspace.map_or(0, |workspace| workspace.snapshot.scenario.problem.graph.degree(workspace.agent())),
+                workspace.map_or(0, |workspace| {
+                    workspace
+                        .snapshot
+                        .scenario
+                        .problem
+                        .graph
+                        .degree(workspace.agent())
+                }),
             ),
             Some(Overlay::Picker(place, entries)) => (place, entries.len()),
             Some(Overlay::Figure) | None => return,
         };
-        *place = place.saturating_add_signed(steps).min(count.saturating_sub(1));
+        *place = place
+            .saturating_add_signed(steps)
+            .min(count.saturating_sub(1));
     }
 
     pub(super) fn confirm(&mut self) {
@@ -71,7 +90,14 @@ impl App {
             (Some(Overlay::Editor(_)), _) => self.ask_for_value(),
             (Some(Overlay::Links(place)), Some(workspace)) => {
                 let a = workspace.agent();
-                if let Some(b) = workspace.snapshot.scenario.problem.graph.neighbours(a).nth(*place) {
+                if let Some(b) = workspace
+                    .snapshot
+                    .scenario
+                    .problem
+                    .graph
+                    .neighbours(a)
+                    .nth(*place)
+                {
                     self.edit(move |run| {
                         if run.situation().cut.contains(&(a.min(b), a.max(b))) {
                             Change::Restore(a, b)
@@ -87,7 +113,9 @@ impl App {
     }
 
     fn act_on_run(&mut self, action: Action) {
-        let Some(workspace) = &mut self.workspace else { return };
+        let Some(workspace) = &mut self.workspace else {
+            return;
+        };
         let agent = workspace.agent();
         match action {
             Action::Play => self.player.order(Order::TogglePlay),
@@ -106,20 +134,33 @@ impl App {
                 self.act_in_editor(action)
             }
             Action::Fix => self.apply_fix(),
-            Action::Drop => {
-                self.edit(
-                    move |run| if run.problem().is_absent(agent) { Change::Join(agent) } else { Change::Leave(agent) },
-                )
+            Action::Drop => self.edit(move |run| {
+                if run.problem().is_absent(agent) {
+                    Change::Join(agent)
+                } else {
+                    Change::Leave(agent)
+                }
+            }),
+            Action::Load(_)
+                if workspace
+                    .snapshot
+                    .problem
+                    .rows
+                    .iter()
+                    .all(|row| row.load == 0.0) =>
+            {
+                self.tell(
+                    "no row has a load to change; a row's `load` key says how far its limits move",
+                );
             }
-            Action::Load(_) if workspace.snapshot.problem.rows.iter().all(|row| row.load == 0.0) => {
-                self.tell("no row has a load to change; a row's `load` key says how far its limits move");
-            }
-            Action::Load(change) => {
-                self.edit(move |run| Change::Load(hundredths(run.situation().load + change).max(0.0)))
-            }
+            Action::Load(change) => self
+                .edit(move |run| Change::Load(hundredths(run.situation().load + change).max(0.0))),
             Action::Loss(change) => self.edit(move |run| {
                 let faults = run.situation().faults;
-                Change::Network(Faults { loss: hundredths(faults.loss + change).clamp(0.0, 1.0), ..faults })
+                Change::Network(Faults {
+                    loss: hundredths(faults.loss + change).clamp(0.0, 1.0),
+                    ..faults
+                })
             }),
             Action::Pin => {
                 workspace.pin();
@@ -133,11 +174,21 @@ impl App {
                     (Some(analysis::race(&self.waker, scenario)), 0);
             }
             Action::RunPoint => {
-                let Some(amount) = workspace.move_cursor(|place, _| place) else { return };
-                let (strategy, anchor, amount) =
-                    (workspace.strategy, workspace.anchor, (amount != Amount::Count(0)).then_some(amount));
+                let Some(amount) = workspace.move_cursor(|place, _| place) else {
+                    return;
+                };
+                let (strategy, anchor, amount) = (
+                    workspace.strategy,
+                    workspace.anchor,
+                    (amount != Amount::Count(0)).then_some(amount),
+                );
                 self.player.order(Order::Restart(Box::new(move |scenario| {
-                    scenario.set_sparsify(sparsify::Recipe { strategy, anchor, amount, ..scenario.sparsify })
+                    scenario.set_sparsify(sparsify::Recipe {
+                        strategy,
+                        anchor,
+                        amount,
+                        ..scenario.sparsify
+                    })
                 })));
                 self.player.order(Order::Play);
             }
@@ -152,12 +203,16 @@ impl App {
     }
 
     fn apply_fix(&mut self) {
-        match self.workspace.as_ref().and_then(|workspace| workspace.snapshot.diagnosis.advice.as_ref()?.remedy.clone())
+        match self
+            .workspace
+            .as_ref()
+            .and_then(|workspace| workspace.snapshot.diagnosis.advice.as_ref()?.remedy.clone())
         {
             Some(Remedy::Edit(change)) => self.edit(move |_| change),
             Some(Remedy::SwitchToDefault) => {
                 self.player.order(Order::Restart(Box::new(|scenario| {
-                    scenario.settings = scenario.settings_for(crate::algorithm::default_for(&scenario.problem))
+                    scenario.settings =
+                        scenario.settings_for(crate::algorithm::default_for(&scenario.problem))
                 })));
             }
             None => return self.tell("the diagnosis has no fix to apply"),
@@ -178,20 +233,27 @@ impl Workspace {
             Action::CycleFocus(by) => self.focus = Pane::ALL[(self.focus as usize + by) % 4],
             Action::Zoom => self.zoomed = !self.zoomed,
             Action::View => {
-                self.views[self.focus as usize] = (self.view(self.focus) + 1) % self.focus.views().len().max(1)
+                self.views[self.focus as usize] =
+                    (self.view(self.focus) + 1) % self.focus.views().len().max(1)
             }
             Action::Move(steps) if self.focus == Pane::Sparsification => {
                 _ = self.move_cursor(|place, _| place.saturating_add_signed(steps))
             }
             Action::Move(steps) if self.focus == Pane::Residuals => {
                 // The first press picks the first row.
-                self.rows.move_by(if self.row_picked || steps.abs() > 1 { steps } else { 0 });
+                self.rows.move_by(if self.row_picked || steps.abs() > 1 {
+                    steps
+                } else {
+                    0
+                });
                 self.row_picked = true;
             }
             Action::Move(steps) if self.focus == Pane::Agents => self.agents.move_by(steps),
             Action::Move(steps) | Action::SelectAgent(steps) => {
                 self.select_agent(
-                    self.agent().saturating_add_signed(steps).min(self.snapshot.problem.agent_count() - 1),
+                    self.agent()
+                        .saturating_add_signed(steps)
+                        .min(self.snapshot.problem.agent_count() - 1),
                 );
             }
             Action::Sort => self.focused_table().sort += 1,
@@ -207,10 +269,14 @@ impl Workspace {
             Action::SingleOut => self.singled_out += 1,
             Action::Scrub(direction) => self.scrub(direction),
             Action::Shade => self.shade_by_residual = !self.shade_by_residual,
-            Action::Strategy => self.strategy = Strategy::ALL[(self.strategy as usize + 1) % Strategy::ALL.len()],
+            Action::Strategy => {
+                self.strategy = Strategy::ALL[(self.strategy as usize + 1) % Strategy::ALL.len()]
+            }
             Action::Anchor => self.anchor = !self.anchor,
             Action::Overlay => self.overlay_strategies = !self.overlay_strategies,
-            Action::Back if !self.focused_table().filter.is_empty() => self.focused_table().filter.clear(),
+            Action::Back if !self.focused_table().filter.is_empty() => {
+                self.focused_table().filter.clear()
+            }
             Action::Back if self.chart_cursor.is_some() || self.singled_out > 0 => {
                 (self.chart_cursor, self.singled_out) = (None, 0)
             }

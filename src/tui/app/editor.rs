@@ -9,8 +9,14 @@ use crate::tui::player::{Order, Snapshot};
 
 impl App {
     fn setting(&self) -> Option<(Setting, &Snapshot)> {
-        let (Some(Overlay::Editor(place)), Some(workspace)) = (&self.overlay, &self.workspace) else { return None };
-        Some((*Setting::all(&workspace.snapshot).get(*place)?, &workspace.snapshot))
+        let (Some(Overlay::Editor(place)), Some(workspace)) = (&self.overlay, &self.workspace)
+        else {
+            return None;
+        };
+        Some((
+            *Setting::all(&workspace.snapshot).get(*place)?,
+            &workspace.snapshot,
+        ))
     }
 
     pub(super) fn ask_for_value(&mut self) {
@@ -20,21 +26,34 @@ impl App {
     }
 
     pub(super) fn act_in_editor(&mut self, action: Action) {
-        let Some((setting, snapshot)) = self.setting() else { return };
+        let Some((setting, snapshot)) = self.setting() else {
+            return;
+        };
         match action {
             Action::Nudge(direction) => self.edit(move |run| {
                 let value = match (setting.value(run.situation()), setting) {
-                    (Value::Auto, Setting::Parameter(index, _)) => {
-                        run.automatic_values().get(index).copied().unwrap_or(Value::Auto)
-                    }
+                    (Value::Auto, Setting::Parameter(index, _)) => run
+                        .automatic_values()
+                        .get(index)
+                        .copied()
+                        .unwrap_or(Value::Auto),
                     (value, _) => value,
                 };
                 setting.change(setting.nudged(value, direction), run.situation().faults)
             }),
-            Action::Automatic => self.edit(move |run| setting.change(Value::Auto, run.situation().faults)),
+            Action::Automatic => {
+                self.edit(move |run| setting.change(Value::Auto, run.situation().faults))
+            }
             Action::StartSearch => {
-                let search = analysis::search(&self.waker, snapshot.scenario.clone(), snapshot.folded.clone());
-                self.workspace.iter_mut().zip([search]).for_each(|(workspace, search)| workspace.search = Some(search));
+                let search = analysis::search(
+                    &self.waker,
+                    snapshot.scenario.clone(),
+                    snapshot.folded.clone(),
+                );
+                self.workspace
+                    .iter_mut()
+                    .zip([search])
+                    .for_each(|(workspace, search)| workspace.search = Some(search));
             }
             _ => match self
                 .workspace
@@ -43,8 +62,10 @@ impl App {
             {
                 Some(best) => {
                     self.player.order(Order::Restart(Box::new(move |scenario| {
-                        let algorithm =
-                            crate::algorithm::Selection { scope: scenario.settings.algorithm.scope, ..best.algorithm };
+                        let algorithm = crate::algorithm::Selection {
+                            scope: scenario.settings.algorithm.scope,
+                            ..best.algorithm
+                        };
                         scenario.settings = scenario.settings.with_algorithm(algorithm);
                     })));
                     self.player.order(Order::Play);

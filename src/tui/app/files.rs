@@ -34,12 +34,19 @@ fn stamp(path: &Path) -> Stamp {
 impl App {
     pub(super) fn open_picker(&mut self) {
         let nearby = Summary::in_folder(Path::new(".")).into_iter();
-        self.overlay = Some(Overlay::Picker(0, Summary::bundled().into_iter().chain(nearby).collect()));
+        self.overlay = Some(Overlay::Picker(
+            0,
+            Summary::bundled().into_iter().chain(nearby).collect(),
+        ));
     }
 
     pub(super) fn open(&mut self, input: PathBuf) {
         // `--model` on the command line is meant for the cases among the choices.
-        let options = if is_case(&input) { self.options.clone() } else { self.options.without("--model") };
+        let options = if is_case(&input) {
+            self.options.clone()
+        } else {
+            self.options.without("--model")
+        };
         match Scenario::load(&input, &options) {
             Ok(scenario) => {
                 self.player.order(Order::Break(None));
@@ -49,15 +56,36 @@ impl App {
         }
     }
 
-    pub(super) fn start(&mut self, scenario: Scenario, origin: Option<(PathBuf, Options)>, playing: Option<bool>) {
-        let files = scenario.files.iter().map(|file| (file.clone(), stamp(file))).collect();
-        (self.watched, self.broken) = (origin.map(|(input, options)| Watched { input, options, files }), None);
-        self.player.order(Order::Start { scenario: Box::new(scenario), playing });
+    pub(super) fn start(
+        &mut self,
+        scenario: Scenario,
+        origin: Option<(PathBuf, Options)>,
+        playing: Option<bool>,
+    ) {
+        let files = scenario
+            .files
+            .iter()
+            .map(|file| (file.clone(), stamp(file)))
+            .collect();
+        (self.watched, self.broken) = (
+            origin.map(|(input, options)| Watched {
+                input,
+                options,
+                files,
+            }),
+            None,
+        );
+        self.player.order(Order::Start {
+            scenario: Box::new(scenario),
+            playing,
+        });
     }
 
     /// True if a file has changed.
     pub(super) fn reload_if_saved(&mut self) -> bool {
-        let Some(watched) = &mut self.watched else { return false };
+        let Some(watched) = &mut self.watched else {
+            return false;
+        };
         let mut changed = None;
         for (file, known) in &mut watched.files {
             let now = stamp(file);
@@ -69,7 +97,10 @@ impl App {
             let (input, options) = (watched.input.clone(), watched.options.clone());
             match Scenario::load(&input, &options) {
                 Ok(scenario) => {
-                    self.tell(format!("reloaded {}; the run starts again, without keyboard edits", file.display()));
+                    self.tell(format!(
+                        "reloaded {}; the run starts again, without keyboard edits",
+                        file.display()
+                    ));
                     self.start(scenario, Some((input, options)), None);
                 }
                 Err(error) => (self.broken, self.notice) = (Some(error.to_string()), None),
@@ -79,8 +110,9 @@ impl App {
     }
 
     pub(super) fn ask_for_file(&mut self, action: Action) {
-        let shows_trajectories =
-            |workspace: &Workspace| workspace.focus == Pane::Agents && workspace.view(Pane::Agents) == 1;
+        let shows_trajectories = |workspace: &Workspace| {
+            workspace.focus == Pane::Agents && workspace.view(Pane::Agents) == 1
+        };
         let (export, ending) = match action {
             Action::ExportTrace if self.workspace.as_ref().is_some_and(shows_trajectories) => {
                 (Export::Trajectories, "trajectories.csv")
@@ -100,7 +132,9 @@ impl App {
 
     /// Writes in the background; [`Self::finish_export`] reports how it went.
     pub(super) fn export(&mut self, export: Export, path: PathBuf, if_exists: IfExists) {
-        let Some(workspace) = &self.workspace else { return };
+        let Some(workspace) = &self.workspace else {
+            return;
+        };
         if self.export.is_some() {
             return self.complain("another file is still being written; X cancels that");
         }
@@ -108,24 +142,35 @@ impl App {
         scenario.settings = (*workspace.snapshot.settings).clone();
         let iterations = workspace.snapshot.history.last_iteration().unwrap_or(0);
         let trajectories = workspace.snapshot.trajectories.clone();
-        let figure = self.figure.as_ref().filter(|_| matches!(self.overlay, Some(Overlay::Figure)));
-        let charts =
-            figure.map_or_else(|| charts::of_workspace(workspace), |figure| charts::figure(&figure.read()).into());
+        let figure = self
+            .figure
+            .as_ref()
+            .filter(|_| matches!(self.overlay, Some(Overlay::Figure)));
+        let charts = figure.map_or_else(
+            || charts::of_workspace(workspace),
+            |figure| charts::figure(&figure.read()).into(),
+        );
         self.tell(format!("writing {}…", path.display()));
         self.export = Some(Task::spawn(&self.waker, move |worker| {
             let write = |text: String| save(&path, if_exists, |out| out.write_all(text.as_bytes()));
             let result = match export {
                 Export::Session => scenario.to_yaml().and_then(write),
-                Export::Trajectories => save(&path, if_exists, |out| trajectories.write_csv(&scenario.problem, out)),
+                Export::Trajectories => save(&path, if_exists, |out| {
+                    trajectories.write_csv(&scenario.problem, out)
+                }),
                 Export::Charts => write(svg::document(&scenario.name, &charts)),
-                Export::Trace => save(&path, if_exists, |out| replay(&scenario, iterations, out, &worker.cancel)),
+                Export::Trace => save(&path, if_exists, |out| {
+                    replay(&scenario, iterations, out, &worker.cancel)
+                }),
             };
             worker.publish(|saved| *saved = Some(result.map(|()| path.clone())));
         }));
     }
 
     pub(super) fn finish_export(&mut self) {
-        let Some(result) = self.export.as_ref().and_then(|export| export.read().take()) else { return };
+        let Some(result) = self.export.as_ref().and_then(|export| export.read().take()) else {
+            return;
+        };
         self.export = None;
         match result {
             Ok(path) => self.tell(format!("saved {}", path.display())),
@@ -135,15 +180,25 @@ impl App {
 
     /// Quitting must not cut a file short.
     pub(super) fn await_export(&mut self) -> Result<()> {
-        let Some(export) = self.export.take() else { return Ok(()) };
+        let Some(export) = self.export.take() else {
+            return Ok(());
+        };
         export.wait();
         export.read().take().transpose().map(|_| ())
     }
 }
 
 /// The chart keeps only ranges of iterations, so the exact trace comes from running again.
-fn replay(scenario: &Scenario, iterations: u64, out: &mut dyn io::Write, cancel: &Cancel) -> io::Result<()> {
-    let (mut run, mut trace) = (scenario.start().map_err(io::Error::other)?, CsvTrace::with_reference(out));
+fn replay(
+    scenario: &Scenario,
+    iterations: u64,
+    out: &mut dyn io::Write,
+    cancel: &Cancel,
+) -> io::Result<()> {
+    let (mut run, mut trace) = (
+        scenario.start().map_err(io::Error::other)?,
+        CsvTrace::with_reference(out),
+    );
     trace.record(&run);
     while run.iteration() < iterations && run.outcome().is_none() && trace.result.is_ok() {
         if cancel.requested() {

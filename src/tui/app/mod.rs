@@ -103,9 +103,11 @@ impl App {
             dragged_from: None,
         };
         match launch.scenario {
-            Some(scenario) => {
-                app.start(scenario, launch.input.map(|input| (input, app.options.clone())), Some(!launch.paused))
-            }
+            Some(scenario) => app.start(
+                scenario,
+                launch.input.map(|input| (input, app.options.clone())),
+                Some(!launch.paused),
+            ),
             None if launch.demo => app.visit(0),
             None => app.open_picker(),
         }
@@ -113,7 +115,9 @@ impl App {
     }
 
     pub(super) fn is_moving(&self) -> bool {
-        self.workspace.as_ref().is_some_and(|workspace| workspace.snapshot.is_moving())
+        self.workspace
+            .as_ref()
+            .is_some_and(|workspace| workspace.snapshot.is_moving())
     }
 
     pub(super) fn ask_for_snapshot(&self) {
@@ -129,11 +133,17 @@ impl App {
     }
 
     pub(super) fn tell(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), is_error: false });
+        self.notice = Some(Notice {
+            text: text.to_string(),
+            is_error: false,
+        });
     }
 
     fn complain(&mut self, text: impl ToString) {
-        self.notice = Some(Notice { text: text.to_string(), is_error: true });
+        self.notice = Some(Notice {
+            text: text.to_string(),
+            is_error: true,
+        });
     }
 
     pub(super) fn handle(&mut self, message: Message) -> Option<Request> {
@@ -156,10 +166,14 @@ impl App {
             Message::Signal(signal) => Some(Request::Signal(signal)),
         };
         if let Some(workspace) = &self.workspace {
-            let is_close =
-                matches!(self.overlay, Some(Overlay::Inspector(_))) || workspace.view(commands::Pane::Laplacian) == 3;
+            let is_close = matches!(self.overlay, Some(Overlay::Inspector(_)))
+                || workspace.view(commands::Pane::Laplacian) == 3;
             let inspected = is_close.then(|| workspace.agent());
-            let subject = Interest { row: workspace.row().unwrap_or(0), quantity: workspace.quantity, inspected };
+            let subject = Interest {
+                row: workspace.row().unwrap_or(0),
+                quantity: workspace.quantity,
+                inspected,
+            };
             if std::mem::replace(&mut self.subject, subject) != subject {
                 self.player.order(Order::Watch(subject));
             }
@@ -210,14 +224,25 @@ impl App {
 
     fn show(&mut self, snapshot: Snapshot) {
         let known = self.workspace.as_ref().map(|workspace| &workspace.snapshot);
-        let is_new = known.is_none_or(|known| !Arc::ptr_eq(&known.scenario.problem, &snapshot.scenario.problem));
-        let warning =
-            snapshot.warnings.iter().find(|warning| known.is_none_or(|known| !known.warnings.contains(warning)));
+        let is_new = known
+            .is_none_or(|known| !Arc::ptr_eq(&known.scenario.problem, &snapshot.scenario.problem));
+        let warning = snapshot
+            .warnings
+            .iter()
+            .find(|warning| known.is_none_or(|known| !known.warnings.contains(warning)));
         if let Some(remark) = warning
-            .or(snapshot.scenario.warnings.iter().chain(&snapshot.scenario.notes).find(|_| is_new))
+            .or(snapshot
+                .scenario
+                .warnings
+                .iter()
+                .chain(&snapshot.scenario.notes)
+                .find(|_| is_new))
             .filter(|_| self.notice.is_none())
         {
-            self.notice = Some(Notice { text: remark.clone(), is_error: false });
+            self.notice = Some(Notice {
+                text: remark.clone(),
+                is_error: false,
+            });
         }
         match self.workspace.take() {
             Some(mut workspace) if !is_new => {
@@ -225,9 +250,15 @@ impl App {
                 self.workspace = Some(workspace);
             }
             previous => {
-                self.workspace = Some(Workspace::new(snapshot, previous.filter(|_| self.demo.is_none()), &self.waker));
-                self.overlay =
-                    self.overlay.take().filter(|overlay| matches!(overlay, Overlay::Help(_) | Overlay::Inspector(_)));
+                self.workspace = Some(Workspace::new(
+                    snapshot,
+                    previous.filter(|_| self.demo.is_none()),
+                    &self.waker,
+                ));
+                self.overlay = self
+                    .overlay
+                    .take()
+                    .filter(|overlay| matches!(overlay, Overlay::Help(_) | Overlay::Inspector(_)));
                 for &action in std::mem::take(&mut self.queued) {
                     self.act(action);
                 }
@@ -237,7 +268,10 @@ impl App {
 
     /// Looks at the files and the demo's clock. True if the screen changes.
     pub(super) fn tick(&mut self, now: Instant) -> bool {
-        let held = self.workspace.as_ref().is_some_and(|workspace| !workspace.snapshot.controls.playing);
+        let held = self
+            .workspace
+            .as_ref()
+            .is_some_and(|workspace| !workspace.snapshot.controls.playing);
         match &mut self.demo {
             Some(demo) if held => demo.since = now,
             Some(demo) if demo.is_due(now) => {
@@ -252,13 +286,23 @@ impl App {
 
     fn visit(&mut self, place: usize) {
         let place = place % TOUR.len();
-        (self.demo, self.overlay, self.notice) = (Some(Demo { place, since: Instant::now() }), None, None);
+        (self.demo, self.overlay, self.notice) = (
+            Some(Demo {
+                place,
+                since: Instant::now(),
+            }),
+            None,
+            None,
+        );
         match TOUR[place].scenario {
             Some(name) => {
                 self.queued = TOUR[place].actions;
                 self.open(name.into());
             }
-            None => TOUR[place].actions.iter().for_each(|&action| _ = self.act(action)),
+            None => TOUR[place]
+                .actions
+                .iter()
+                .for_each(|&action| _ = self.act(action)),
         }
     }
 }

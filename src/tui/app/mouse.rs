@@ -10,7 +10,13 @@ use crate::tui::drawn::Target;
 impl App {
     pub(super) fn point(&mut self, mouse: MouseEvent) {
         let at = Position::new(mouse.column, mouse.row);
-        let under: Vec<_> = self.drawn.targets.iter().filter(|(area, _)| area.contains(at)).copied().collect();
+        let under: Vec<_> = self
+            .drawn
+            .targets
+            .iter()
+            .filter(|(area, _)| area.contains(at))
+            .copied()
+            .collect();
         let wheel = match mouse.kind {
             MouseEventKind::ScrollUp => -1,
             MouseEventKind::ScrollDown => 1,
@@ -29,9 +35,14 @@ impl App {
             }
             return;
         }
-        let Some(workspace) = &mut self.workspace else { return };
+        let Some(workspace) = &mut self.workspace else {
+            return;
+        };
         let dragged = mouse.kind == MouseEventKind::Drag(MouseButton::Left);
-        let from = std::mem::replace(&mut self.dragged_from, (clicked || dragged).then_some((at.x, at.y)));
+        let from = std::mem::replace(
+            &mut self.dragged_from,
+            (clicked || dragged).then_some((at.x, at.y)),
+        );
         for (area, target) in under {
             match target {
                 Target::Pane(pane) if clicked || wheel != 0 => {
@@ -47,13 +58,18 @@ impl App {
                 Target::Variable(column) if clicked && column < workspace.snapshot.x.len() => {
                     workspace.agents.selected = column
                 }
-                Target::Agent(agent) if clicked && agent < workspace.snapshot.problem.agent_count() => {
+                Target::Agent(agent)
+                    if clicked && agent < workspace.snapshot.problem.agent_count() =>
+                {
                     workspace.select_agent(agent)
                 }
-                Target::Row(row) if clicked => (workspace.rows.selected, workspace.row_picked) = (row, true),
+                Target::Row(row) if clicked => {
+                    (workspace.rows.selected, workspace.row_picked) = (row, true)
+                }
                 Target::Sweep if clicked || dragged => {
                     let share = f64::from(at.x - area.x) / f64::from(area.width.max(2) - 1);
-                    workspace.move_cursor(|_, places| (share * (places - 1) as f64).round() as usize);
+                    workspace
+                        .move_cursor(|_, places| (share * (places - 1) as f64).round() as usize);
                 }
                 Target::Graph if dragged => {
                     let (x, y) = from.unwrap_or((at.x, at.y));

@@ -26,33 +26,55 @@ impl Prompt {
         match &self.question {
             Question::Iteration => ("go to iteration".into(), usual.into()),
             Question::Breakpoint => ("break when (or `clear`)".into(), Breakpoint::SYNTAX.into()),
-            Question::Search => ("search".into(), "enter keeps the filter, esc clears it".into()),
-            Question::Value(setting) => (setting.describe().0.into(), format!("{}; {usual}", setting.describe().1)),
+            Question::Search => (
+                "search".into(),
+                "enter keeps the filter, esc clears it".into(),
+            ),
+            Question::Value(setting) => (
+                setting.describe().0.into(),
+                format!("{}; {usual}", setting.describe().1),
+            ),
             Question::File(export) => (format!("save the {} as", export.noun()), usual.into()),
-            Question::Overwrite(_, path) => {
-                ("overwrite it? (y/n)".into(), format!("{} already exists", path.display()))
-            }
+            Question::Overwrite(_, path) => (
+                "overwrite it? (y/n)".into(),
+                format!("{} already exists", path.display()),
+            ),
         }
     }
 }
 
 impl App {
     pub(super) fn ask(&mut self, question: Question, suggestion: &str) {
-        self.prompt = Some(Prompt { question, text: suggestion.into(), suggested: !suggestion.is_empty() });
+        self.prompt = Some(Prompt {
+            question,
+            text: suggestion.into(),
+            suggested: !suggestion.is_empty(),
+        });
     }
 
     /// Pasted text is typed into a prompt, up to its first line break. It never acts as keys, nor answers a question.
     pub(super) fn paste(&mut self, text: &str) {
-        if self.prompt.as_ref().is_none_or(|prompt| matches!(prompt.question, Question::Overwrite(..))) {
+        if self
+            .prompt
+            .as_ref()
+            .is_none_or(|prompt| matches!(prompt.question, Question::Overwrite(..)))
+        {
             return self.tell("pasted text is ignored here");
         }
-        for letter in text.trim_start().chars().take_while(|letter| !letter.is_control()).take(MOST_BYTES) {
+        for letter in text
+            .trim_start()
+            .chars()
+            .take_while(|letter| !letter.is_control())
+            .take(MOST_BYTES)
+        {
             self.type_key(KeyCode::Char(letter).into());
         }
     }
 
     pub(super) fn type_key(&mut self, key: KeyEvent) {
-        let Some(mut prompt) = self.prompt.take() else { return };
+        let Some(mut prompt) = self.prompt.take() else {
+            return;
+        };
         if let Question::Overwrite(export, path) = prompt.question {
             return if matches!(key.code, KeyCode::Char('y' | 'Y')) {
                 self.export(export, path, IfExists::Replace)
@@ -65,7 +87,9 @@ impl App {
             (KeyCode::Esc, _) | (KeyCode::Char('u'), true) => prompt.text.clear(),
             (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => _ = prompt.text.pop(),
             (KeyCode::Char(letter), false) if suggested => prompt.text = letter.into(),
-            (KeyCode::Char(letter), false) if prompt.text.len() < MOST_BYTES => prompt.text.push(letter),
+            (KeyCode::Char(letter), false) if prompt.text.len() < MOST_BYTES => {
+                prompt.text.push(letter)
+            }
             (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => {
                 if let Err(complaint) = self.answer(prompt.question.clone(), prompt.text.trim()) {
                     self.complain(complaint);
@@ -78,7 +102,10 @@ impl App {
         if let (Question::Search, Some(workspace)) = (&prompt.question, &mut self.workspace) {
             workspace.focused_table().filter.clone_from(&prompt.text);
             if workspace.focus == Pane::Residuals {
-                (workspace.row_picked, workspace.views[Pane::Residuals as usize]) = (true, 1);
+                (
+                    workspace.row_picked,
+                    workspace.views[Pane::Residuals as usize],
+                ) = (true, 1);
             }
             workspace.arrange_tables();
         }
@@ -93,17 +120,27 @@ impl App {
                     .parse()
                     .map_err(|_| format!("`{text}` is no iteration; type a whole number"))?,
             )),
-            Question::Breakpoint if text.eq_ignore_ascii_case("clear") => self.player.order(Order::Break(None)),
-            Question::Breakpoint => self.player.order(Order::Break(Some(Breakpoint::parse(text)?))),
+            Question::Breakpoint if text.eq_ignore_ascii_case("clear") => {
+                self.player.order(Order::Break(None))
+            }
+            Question::Breakpoint => self
+                .player
+                .order(Order::Break(Some(Breakpoint::parse(text)?))),
             Question::Value(setting) => {
                 let value = setting.parse(text)?;
                 self.edit(move |run| setting.change(value, run.situation().faults));
             }
             Question::File(export) => {
-                let home = text.strip_prefix("~/").zip(std::env::home_dir()).map(|(rest, home)| home.join(rest));
+                let home = text
+                    .strip_prefix("~/")
+                    .zip(std::env::home_dir())
+                    .map(|(rest, home)| home.join(rest));
                 match home.unwrap_or_else(|| text.into()) {
                     path if is_case(&path) => {
-                        return Err("a name that ends in .m, .mat or .py would be read as a grid case".into());
+                        return Err(
+                            "a name that ends in .m, .mat or .py would be read as a grid case"
+                                .into(),
+                        );
                     }
                     path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),
                     path => self.export(export, path, IfExists::Refuse),

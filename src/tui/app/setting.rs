@@ -46,18 +46,49 @@ impl Setting {
         match self {
             Self::Parameter(_, parameter) => (parameter.name, parameter.range(), parameter.about),
             Self::Loss => ("loss", "0 to 1".into(), "chance that a message is lost"),
-            Self::Delay => ("delay", format!("0 to {MOST_DELAY}"), "most iterations that a message is late"),
-            Self::Activation => ("activation", "above 0, at most 1".into(), "chance that an agent takes part"),
-            Self::Quantization => ("quantization", "0 or more".into(), "messages are rounded to multiples of this"),
-            Self::Uptime => ("uptime", "above 0, at most 1".into(), "chance that a link exists"),
-            Self::Burst => ("burst", "1 or more".into(), "mean length of a run of losses"),
-            Self::Load => ("load", "0 or more".into(), "as a multiple of the scenario's"),
+            Self::Delay => (
+                "delay",
+                format!("0 to {MOST_DELAY}"),
+                "most iterations that a message is late",
+            ),
+            Self::Activation => (
+                "activation",
+                "above 0, at most 1".into(),
+                "chance that an agent takes part",
+            ),
+            Self::Quantization => (
+                "quantization",
+                "0 or more".into(),
+                "messages are rounded to multiples of this",
+            ),
+            Self::Uptime => (
+                "uptime",
+                "above 0, at most 1".into(),
+                "chance that a link exists",
+            ),
+            Self::Burst => (
+                "burst",
+                "1 or more".into(),
+                "mean length of a run of losses",
+            ),
+            Self::Load => (
+                "load",
+                "0 or more".into(),
+                "as a multiple of the scenario's",
+            ),
         }
     }
 
     pub(in crate::tui) fn value(self, situation: &Situation) -> Value {
         Value::Number(match self {
-            Self::Parameter(index, _) => return situation.algorithm.values.get(index).copied().unwrap_or(Value::Auto),
+            Self::Parameter(index, _) => {
+                return situation
+                    .algorithm
+                    .values
+                    .get(index)
+                    .copied()
+                    .unwrap_or(Value::Auto);
+            }
             Self::Loss => situation.faults.loss,
             Self::Delay => situation.faults.delay as f64,
             Self::Activation => situation.faults.activation,
@@ -95,12 +126,30 @@ impl Setting {
         let or = |default: f64| value.number().unwrap_or(default);
         match self {
             Self::Parameter(index, _) => Change::Parameter { index, value },
-            Self::Loss => Change::Network(Faults { loss: or(0.0), ..faults }),
-            Self::Delay => Change::Network(Faults { delay: or(0.0) as u64, ..faults }),
-            Self::Activation => Change::Network(Faults { activation: or(1.0), ..faults }),
-            Self::Quantization => Change::Network(Faults { quantization: or(0.0), ..faults }),
-            Self::Uptime => Change::Network(Faults { uptime: or(1.0), ..faults }),
-            Self::Burst => Change::Network(Faults { burst: or(1.0), ..faults }),
+            Self::Loss => Change::Network(Faults {
+                loss: or(0.0),
+                ..faults
+            }),
+            Self::Delay => Change::Network(Faults {
+                delay: or(0.0) as u64,
+                ..faults
+            }),
+            Self::Activation => Change::Network(Faults {
+                activation: or(1.0),
+                ..faults
+            }),
+            Self::Quantization => Change::Network(Faults {
+                quantization: or(0.0),
+                ..faults
+            }),
+            Self::Uptime => Change::Network(Faults {
+                uptime: or(1.0),
+                ..faults
+            }),
+            Self::Burst => Change::Network(Faults {
+                burst: or(1.0),
+                ..faults
+            }),
             Self::Load => Change::Load(or(1.0)),
         }
     }
@@ -109,21 +158,49 @@ impl Setting {
     pub(super) fn nudged(self, value: Value, direction: i32) -> Value {
         let (number, sign) = (value.number().unwrap_or(1.0), f64::from(direction));
         let next = match self {
-            Self::Parameter(_, Parameter { kind: Kind::Choice(choices), .. }) => {
-                let place = choices.iter().position(|&choice| Value::Choice(choice) == value).unwrap_or(0);
+            Self::Parameter(
+                _,
+                Parameter {
+                    kind: Kind::Choice(choices),
+                    ..
+                },
+            ) => {
+                let place = choices
+                    .iter()
+                    .position(|&choice| Value::Choice(choice) == value)
+                    .unwrap_or(0);
                 return Value::Choice(
-                    choices[(place + choices.len()).saturating_add_signed(direction as isize) % choices.len()],
+                    choices[(place + choices.len()).saturating_add_signed(direction as isize)
+                        % choices.len()],
                 );
             }
-            Self::Parameter(_, Parameter { kind: Kind::Between(low, high), .. }) => number + sign * (high - low) / 10.0,
-            Self::Parameter(_, Parameter { kind: Kind::Within(min, max), .. }) => {
-                let next = if number == 0.0 { 0.01 * sign } else { number * 1.5f64.powf(sign * number.signum()) };
+            Self::Parameter(
+                _,
+                Parameter {
+                    kind: Kind::Between(low, high),
+                    ..
+                },
+            ) => number + sign * (high - low) / 10.0,
+            Self::Parameter(
+                _,
+                Parameter {
+                    kind: Kind::Within(min, max),
+                    ..
+                },
+            ) => {
+                let next = if number == 0.0 {
+                    0.01 * sign
+                } else {
+                    number * 1.5f64.powf(sign * number.signum())
+                };
                 next.clamp(min, max)
             }
             Self::Parameter(..) => number * 1.5f64.powi(direction),
             Self::Delay => number + sign,
             Self::Quantization if number == 0.0 => 1e-6 * sign,
-            Self::Quantization => Some(number * 10f64.powi(direction)).filter(|next| *next > 5e-10).unwrap_or(0.0),
+            Self::Quantization => Some(number * 10f64.powi(direction))
+                .filter(|next| *next > 5e-10)
+                .unwrap_or(0.0),
             Self::Burst => (number * 2f64.powi(direction)).max(1.0),
             Self::Loss | Self::Activation | Self::Uptime | Self::Load => {
                 ((number + 0.05 * sign) * 100.0).round() / 100.0

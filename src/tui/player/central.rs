@@ -23,7 +23,11 @@ pub(in crate::tui) enum Central {
 
 impl Central {
     pub(in crate::tui) fn optimum(&self) -> Option<&Optimum> {
-        if let Self::Optimal(optimum) = self { Some(optimum) } else { None }
+        if let Self::Optimal(optimum) = self {
+            Some(optimum)
+        } else {
+            None
+        }
     }
 }
 
@@ -35,7 +39,10 @@ pub(crate) struct Cache<T> {
 
 impl<T: Default + Send + 'static> Cache<T> {
     pub(crate) fn new(waker: &Waker) -> Self {
-        Self { tasks: Vec::new(), waker: waker.clone() }
+        Self {
+            tasks: Vec::new(),
+            waker: waker.clone(),
+        }
     }
 
     fn task(
@@ -45,18 +52,23 @@ impl<T: Default + Send + 'static> Cache<T> {
         problem: impl FnOnce() -> Arc<Problem>,
         compute: fn(&Problem, &Worker<T>),
     ) -> &Task<T> {
-        let place = self.tasks.iter().position(|(other, _)| is_same(other, key)).unwrap_or_else(|| {
-            self.tasks.retain(|(_, task)| !task.is_working());
-            self.tasks.drain(..self.tasks.len().saturating_sub(MOST_REMEMBERED));
-            let problem = problem();
-            let small = problem.entry_count() + 50 * problem.variables().len() < AWAITED_SIZE;
-            let task = Task::spawn(&self.waker, move |worker| compute(&problem, worker));
-            if small {
-                task.wait();
-            }
-            self.tasks.push((key.clone(), task));
-            self.tasks.len() - 1
-        });
+        let place = self
+            .tasks
+            .iter()
+            .position(|(other, _)| is_same(other, key))
+            .unwrap_or_else(|| {
+                self.tasks.retain(|(_, task)| !task.is_working());
+                self.tasks
+                    .drain(..self.tasks.len().saturating_sub(MOST_REMEMBERED));
+                let problem = problem();
+                let small = problem.entry_count() + 50 * problem.variables().len() < AWAITED_SIZE;
+                let task = Task::spawn(&self.waker, move |worker| compute(&problem, worker));
+                if small {
+                    task.wait();
+                }
+                self.tasks.push((key.clone(), task));
+                self.tasks.len() - 1
+            });
         &self.tasks[place].1
     }
 
@@ -71,27 +83,49 @@ impl<T: Default + Send + 'static> Cache<T> {
     /// A restart tries again what was cancelled.
     pub(crate) fn hand_over(&mut self) -> Self {
         Self {
-            tasks: self.tasks.drain(..).filter(|(_, task)| !task.is_cancelled()).collect(),
+            tasks: self
+                .tasks
+                .drain(..)
+                .filter(|(_, task)| !task.is_cancelled())
+                .collect(),
             waker: self.waker.clone(),
         }
     }
 }
 
 impl Cache<Central> {
-    pub(crate) fn central(&mut self, key: &Situation, problem: impl FnOnce() -> Arc<Problem>) -> Central {
-        let task = self.task(key, Situation::has_same_optimum, problem, |problem, worker| {
-            let publish = |central: Central| worker.publish(|value| *value = central);
-            let explain = |solution: &Solution| solution.explain(problem, &worker.cancel).unwrap_or_default();
-            match reference::solve(problem, &worker.cancel) {
-                Ok(Solution::Optimal(optimum)) => publish(Central::Optimal(Arc::new(optimum))),
-                Ok(solution @ Solution::Unsolved) => publish(Central::Unknown(explain(&solution))),
-                Ok(solution) => {
-                    publish(Central::Hopeless(solution.name(), "looking for the cause".into()));
-                    publish(Central::Hopeless(solution.name(), explain(&solution)));
+    pub(crate) fn central(
+        &mut self,
+        key: &Situation,
+        problem: impl FnOnce() -> Arc<Problem>,
+    ) -> Central {
+        let task = self.task(
+            key,
+            Situation::has_same_optimum,
+            problem,
+            |problem, worker| {
+                let publish = |central: Central| worker.publish(|value| *value = central);
+                let explain = |solution: &Solution| {
+                    solution
+                        .explain(problem, &worker.cancel)
+                        .unwrap_or_default()
+                };
+                match reference::solve(problem, &worker.cancel) {
+                    Ok(Solution::Optimal(optimum)) => publish(Central::Optimal(Arc::new(optimum))),
+                    Ok(solution @ Solution::Unsolved) => {
+                        publish(Central::Unknown(explain(&solution)))
+                    }
+                    Ok(solution) => {
+                        publish(Central::Hopeless(
+                            solution.name(),
+                            "looking for the cause".into(),
+                        ));
+                        publish(Central::Hopeless(solution.name(), explain(&solution)));
+                    }
+                    Err(error) => publish(Central::Unknown(error.to_string())),
                 }
-                Err(error) => publish(Central::Unknown(error.to_string())),
-            }
-        });
+            },
+        );
         if task.is_cancelled() {
             Central::Unknown("the central optimum was cancelled".into())
         } else {
@@ -106,10 +140,15 @@ impl Cache<Option<Arc<Spectrum>>> {
         key: &Situation,
         problem: impl FnOnce() -> Arc<Problem>,
     ) -> Option<Arc<Spectrum>> {
-        let task = self.task(key, Situation::has_same_graph, problem, |problem, worker| {
-            let spectrum = Spectrum::of(problem, &worker.cancel).map(Arc::new);
-            worker.publish(|value| *value = spectrum);
-        });
+        let task = self.task(
+            key,
+            Situation::has_same_graph,
+            problem,
+            |problem, worker| {
+                let spectrum = Spectrum::of(problem, &worker.cancel).map(Arc::new);
+                worker.publish(|value| *value = spectrum);
+            },
+        );
         task.read().clone()
     }
 }

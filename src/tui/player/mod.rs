@@ -52,7 +52,10 @@ pub(super) enum Order {
 }
 
 pub(super) enum Reply {
-    Snapshot { snapshot: Box<Snapshot>, routine: bool },
+    Snapshot {
+        snapshot: Box<Snapshot>,
+        routine: bool,
+    },
     Notice(String),
     Failure(Error),
 }
@@ -73,7 +76,16 @@ impl Player {
         let own = orders.clone();
         let waker: Waker = Arc::new(move || _ = own.send(Order::Look));
         let controls = Controls::default();
-        std::thread::spawn(move || Driver { session: None, controls, postponed: None, messages, waker }.serve(&inbox));
+        std::thread::spawn(move || {
+            Driver {
+                session: None,
+                controls,
+                postponed: None,
+                messages,
+                waker,
+            }
+            .serve(&inbox)
+        });
         Self(orders)
     }
 
@@ -129,17 +141,29 @@ impl Driver {
                 }
             }
             if self.is_moving() {
-                let result = if self.controls.goal.is_some() { self.seek() } else { self.play() };
+                let result = if self.controls.goal.is_some() {
+                    self.seek()
+                } else {
+                    self.play()
+                };
                 self.report(result);
                 changed |= !self.is_moving();
             }
-            for edit in self.postponed.take_if(|_| self.controls.goal.is_none()).into_iter().flatten() {
+            for edit in self
+                .postponed
+                .take_if(|_| self.controls.goal.is_none())
+                .into_iter()
+                .flatten()
+            {
                 let result = self.obey(Order::Edit(edit));
                 self.report(result);
             }
             if let Some(session) = self.session.as_mut().filter(|_| looked || changed) {
                 let snapshot = Box::new(session.snapshot(&self.controls));
-                self.reply(Reply::Snapshot { snapshot, routine: !changed });
+                self.reply(Reply::Snapshot {
+                    snapshot,
+                    routine: !changed,
+                });
             }
         }
     }
@@ -156,12 +180,22 @@ impl Driver {
 
     fn is_moving(&self) -> bool {
         self.controls.goal.is_some()
-            || (self.controls.playing && self.session.as_ref().is_some_and(|session| session.run().outcome().is_none()))
+            || (self.controls.playing
+                && self
+                    .session
+                    .as_ref()
+                    .is_some_and(|session| session.run().outcome().is_none()))
     }
 
     /// `None` while there is nothing to do.
     fn idle_time(&self) -> Option<Duration> {
-        self.is_moving().then(|| if self.controls.goal.is_some() { Duration::ZERO } else { self.controls.pace.wait() })
+        self.is_moving().then(|| {
+            if self.controls.goal.is_some() {
+                Duration::ZERO
+            } else {
+                self.controls.pace.wait()
+            }
+        })
     }
 
     fn start(&mut self, scenario: Scenario) -> Result<()> {
@@ -178,7 +212,9 @@ impl Driver {
             self.controls.playing = playing.unwrap_or(self.controls.playing);
             return Ok(());
         }
-        let Some(session) = &mut self.session else { return Ok(()) };
+        let Some(session) = &mut self.session else {
+            return Ok(());
+        };
         let (controls, now) = (&mut self.controls, session.run().iteration());
         let finished = session.run().outcome().is_some();
         match order {
@@ -188,7 +224,9 @@ impl Driver {
                 self.start(scenario)?;
             }
             Order::NextAlgorithm => self.next_algorithm(),
-            Order::Edit(make) if self.postponed.is_some() => self.postponed.get_or_insert_default().push(make),
+            Order::Edit(make) if self.postponed.is_some() => {
+                self.postponed.get_or_insert_default().push(make)
+            }
             Order::Edit(make) => {
                 let (change, mut scenario) = (make(session.run()), session.folded());
                 // Nothing is worth keeping of a run that has not begun or has blown up.
@@ -206,7 +244,9 @@ impl Driver {
                 }
             }
             Order::TogglePlay | Order::Step(1..) if finished && controls.goal.is_none() => {
-                self.reply(Reply::Notice("the run has ended; r starts it again, b steps back".into()));
+                self.reply(Reply::Notice(
+                    "the run has ended; r starts it again, b steps back".into(),
+                ));
             }
             Order::Play => controls.playing = true,
             Order::TogglePlay => {
@@ -215,8 +255,10 @@ impl Driver {
                 controls.pace.resume();
             }
             Order::Step(steps) => {
-                (controls.playing, controls.goal) =
-                    (false, Some(controls.goal.unwrap_or(now).saturating_add_signed(steps)))
+                (controls.playing, controls.goal) = (
+                    false,
+                    Some(controls.goal.unwrap_or(now).saturating_add_signed(steps)),
+                )
             }
             Order::GoTo(iteration) => (controls.playing, controls.goal) = (false, Some(iteration)),
             Order::Speed(direction) => controls.pace.shift(direction, now),
@@ -231,10 +273,20 @@ impl Driver {
 
     /// Passes over algorithms that refuse the problem, and says why.
     fn next_algorithm(&mut self) {
-        let Some(scenario) = self.session.as_ref().map(Session::folded) else { return };
+        let Some(scenario) = self.session.as_ref().map(Session::folded) else {
+            return;
+        };
         let methods = scenario.entrants();
-        let current = methods.iter().position(|own| own.1.is(scenario.settings.algorithm.method)).unwrap_or(0);
-        for (_, method) in methods.iter().cycle().skip(current + 1).take(methods.len() - 1) {
+        let current = methods
+            .iter()
+            .position(|own| own.1.is(scenario.settings.algorithm.method))
+            .unwrap_or(0);
+        for (_, method) in methods
+            .iter()
+            .cycle()
+            .skip(current + 1)
+            .take(methods.len() - 1)
+        {
             let mut next = scenario.clone();
             next.settings = scenario.settings_for(method);
             match self.start(next) {
@@ -242,12 +294,16 @@ impl Driver {
                 Err(error) => self.reply(Reply::Notice(format!("skipped: {error}"))),
             }
         }
-        self.reply(Reply::Notice("no other algorithm can run this problem; `optop compare` says why".into()));
+        self.reply(Reply::Notice(
+            "no other algorithm can run this problem; `optop compare` says why".into(),
+        ));
     }
 
     /// Works towards the goal for one slice.
     fn seek(&mut self) -> Result<()> {
-        let (Some(session), Some(goal)) = (&mut self.session, self.controls.goal.take()) else { return Ok(()) };
+        let (Some(session), Some(goal)) = (&mut self.session, self.controls.goal.take()) else {
+            return Ok(());
+        };
         let arrived = session.seek(goal, Instant::now() + SLICE)?;
         self.controls.goal = (!arrived).then_some(goal);
         Ok(())
@@ -255,13 +311,18 @@ impl Driver {
 
     /// Runs the iterations that are due, for at most one slice.
     fn play(&mut self) -> Result<()> {
-        let Some(session) = &mut self.session else { return Ok(()) };
+        let Some(session) = &mut self.session else {
+            return Ok(());
+        };
         let (controls, deadline) = (&mut self.controls, Instant::now() + SLICE);
         while session.run().outcome().is_none()
             && Instant::now() < deadline
             && controls.pace.take_turn(session.run().iteration())
         {
-            if let Some(hit) = session.step(&controls.breakpoints).inspect_err(|_| controls.playing = false)? {
+            if let Some(hit) = session
+                .step(&controls.breakpoints)
+                .inspect_err(|_| controls.playing = false)?
+            {
                 controls.playing = false;
                 self.reply(Reply::Notice(format!("break: {hit}")));
                 break;

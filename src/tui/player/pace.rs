@@ -3,7 +3,20 @@
 use std::time::{Duration, Instant};
 
 /// Iterations a second.
-const LADDER: [f64; 12] = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 2000.0, 10_000.0, f64::INFINITY];
+const LADDER: [f64; 12] = [
+    1.0,
+    2.0,
+    5.0,
+    10.0,
+    20.0,
+    50.0,
+    100.0,
+    200.0,
+    500.0,
+    2000.0,
+    10_000.0,
+    f64::INFINITY,
+];
 /// A run that falls further behind than this does not hurry to catch up.
 const MOST_LAG: Duration = Duration::from_millis(50);
 
@@ -16,7 +29,10 @@ pub(in crate::tui) struct Pace {
 
 impl Default for Pace {
     fn default() -> Self {
-        Self { chosen: None, next_turn: Instant::now() }
+        Self {
+            chosen: None,
+            next_turn: Instant::now(),
+        }
     }
 }
 
@@ -49,7 +65,11 @@ impl Pace {
         let now = Instant::now();
         let due = now >= self.next_turn;
         if due {
-            let from = if now - self.next_turn > MOST_LAG { now } else { self.next_turn };
+            let from = if now - self.next_turn > MOST_LAG {
+                now
+            } else {
+                self.next_turn
+            };
             self.next_turn = from + Duration::from_secs_f64(1.0 / self.rate(iteration));
         }
         due

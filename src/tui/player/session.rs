@@ -9,7 +9,8 @@ use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
 use crate::problem::Spectrum;
 use crate::run::{
-    Behaviour, Breakpoint, Change, Diagnosis, Inspection, Metrics, Outcome, Quantity, Run, Sample, Timeline, Transition,
+    Behaviour, Breakpoint, Change, Diagnosis, Inspection, Metrics, Outcome, Quantity, Run, Sample,
+    Timeline, Transition,
 };
 use crate::scenario::Scenario;
 use crate::tui::task::Waker;
@@ -28,17 +29,34 @@ pub(crate) struct Session {
 
 impl Session {
     /// Takes over what `previous` knows of the same problem.
-    pub(crate) fn new(scenario: Scenario, previous: Option<&mut Self>, waker: &Waker) -> Result<Self> {
-        let timeline = Timeline::new(scenario.running_problem(&Cancel::default())?, scenario.settings.clone())?;
-        let (mut optima, mut originals, mut spectra) = (Cache::new(waker), Cache::new(waker), Cache::new(waker));
-        if let Some(previous) = previous.filter(|previous| Arc::ptr_eq(&previous.scenario.problem, &scenario.problem)) {
+    pub(crate) fn new(
+        scenario: Scenario,
+        previous: Option<&mut Self>,
+        waker: &Waker,
+    ) -> Result<Self> {
+        let timeline = Timeline::new(
+            scenario.running_problem(&Cancel::default())?,
+            scenario.settings.clone(),
+        )?;
+        let (mut optima, mut originals, mut spectra) =
+            (Cache::new(waker), Cache::new(waker), Cache::new(waker));
+        if let Some(previous) =
+            previous.filter(|previous| Arc::ptr_eq(&previous.scenario.problem, &scenario.problem))
+        {
             (originals, spectra) = (previous.originals.hand_over(), previous.spectra.hand_over());
             if previous.scenario.sparsify == scenario.sparsify {
                 optima = previous.optima.hand_over();
             }
         }
-        let mut session =
-            Self { scenario: Arc::new(scenario), timeline, optima, originals, spectra, measured: None, sample: None };
+        let mut session = Self {
+            scenario: Arc::new(scenario),
+            timeline,
+            optima,
+            originals,
+            spectra,
+            measured: None,
+            sample: None,
+        };
         session.observe();
         Ok(session)
     }
@@ -55,7 +73,13 @@ impl Session {
     }
 
     pub(crate) fn is_ruined(&self) -> bool {
-        Diagnosis::new(self.run(), &self.run().measure(), &self.timeline.history, None).behaviour
+        Diagnosis::new(
+            self.run(),
+            &self.run().measure(),
+            &self.timeline.history,
+            None,
+        )
+        .behaviour
             == Behaviour::Diverging
     }
 
@@ -68,9 +92,11 @@ impl Session {
         let Some(wider) = self.scenario.widened(self.run().settings(), &change)? else {
             return self.timeline.edit(change, None).map(|()| 0);
         };
-        self.timeline.edit(change, Some(wider.running_problem(&Cancel::default())?))?;
+        self.timeline
+            .edit(change, Some(wider.running_problem(&Cancel::default())?))?;
         let added = wider.problem.rows.len() - self.scenario.problem.rows.len();
-        (self.scenario, self.optima, self.originals) = (Arc::new(wider), Cache::new(waker), Cache::new(waker));
+        (self.scenario, self.optima, self.originals) =
+            (Arc::new(wider), Cache::new(waker), Cache::new(waker));
         self.observe();
         Ok(added)
     }
@@ -84,11 +110,10 @@ impl Session {
     /// The optimum of the problem that runs and, if that is sparsified, of the original.
     fn centrals(&mut self) -> (Central, Option<Central>) {
         let (key, run) = (self.timeline.run.situation(), &self.timeline.run);
-        let original = self
-            .scenario
-            .sparsify
-            .amount
-            .map(|_| self.originals.central(key, || run.situation().problem(&self.scenario.problem)));
+        let original = self.scenario.sparsify.amount.map(|_| {
+            self.originals
+                .central(key, || run.situation().problem(&self.scenario.problem))
+        });
         (self.optima.central(key, || run.problem().clone()), original)
     }
 
@@ -98,19 +123,33 @@ impl Session {
 
     fn observe(&mut self) -> Sample {
         let (own, original) = self.centrals();
-        let (metrics, _) = self.measured.get_or_insert_with(|| self.timeline.run.measure_agents());
-        let optima = [Some(&own), original.as_ref()].map(|central| Some(central?.optimum()?.x.as_slice()));
+        let (metrics, _) = self
+            .measured
+            .get_or_insert_with(|| self.timeline.run.measure_agents());
+        let optima =
+            [Some(&own), original.as_ref()].map(|central| Some(central?.optimum()?.x.as_slice()));
         let sample = Sample::new(&self.timeline.run, metrics, optima);
         self.timeline.history.record(&sample);
         let since = self.run().past_events().last().map_or(0, |event| event.at);
-        self.timeline.trajectories.aim(since, if let Central::Optimal(optimum) = own { Some(optimum) } else { None });
+        self.timeline.trajectories.aim(
+            since,
+            if let Central::Optimal(optimum) = own {
+                Some(optimum)
+            } else {
+                None
+            },
+        );
         *self.sample.insert(sample)
     }
 
     /// Runs one iteration, and says which breakpoint it hit.
     pub(crate) fn step(&mut self, breakpoints: &[Breakpoint]) -> Result<Option<String>> {
         let before = self.sample.unwrap_or_else(|| self.observe());
-        let previous_x = if breakpoints.contains(&Breakpoint::Limit) { self.run().x().to_vec() } else { Vec::new() };
+        let previous_x = if breakpoints.contains(&Breakpoint::Limit) {
+            self.run().x().to_vec()
+        } else {
+            Vec::new()
+        };
         self.forget();
         self.timeline.step()?;
         let after = self.observe();
@@ -120,7 +159,9 @@ impl Session {
             samples: [&before, &after],
             previous_x: &previous_x,
         };
-        Ok(breakpoints.iter().find_map(|breakpoint| breakpoint.check(&transition)))
+        Ok(breakpoints
+            .iter()
+            .find_map(|breakpoint| breakpoint.check(&transition)))
     }
 
     /// Moves towards iteration `goal` until `deadline`. True on arrival, or if the run ends first.
@@ -145,19 +186,35 @@ impl Session {
 
     fn inspect(&mut self, agent: Option<usize>) -> Option<(usize, Inspection)> {
         let agent = agent.filter(|&agent| agent < self.run().problem().agent_count());
-        let lines = match agent.filter(|_| self.run().situation().algorithm.method.written.is_some()) {
-            Some(agent) => self.timeline.before().map(|before| before.work_out(agent)).unwrap_or_default(),
-            None => {
-                self.timeline.forget_before();
-                Vec::new()
-            }
-        };
-        agent.map(|agent| (agent, Inspection { lines, ..self.run().inspect(agent) }))
+        let lines =
+            match agent.filter(|_| self.run().situation().algorithm.method.written.is_some()) {
+                Some(agent) => self
+                    .timeline
+                    .before()
+                    .map(|before| before.work_out(agent))
+                    .unwrap_or_default(),
+                None => {
+                    self.timeline.forget_before();
+                    Vec::new()
+                }
+            };
+        agent.map(|agent| {
+            (
+                agent,
+                Inspection {
+                    lines,
+                    ..self.run().inspect(agent)
+                },
+            )
+        })
     }
 
     pub(crate) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
         let index = controls.subject.quantity % self.run().quantities().len();
-        let quantity = Quantity { index, row: if index < 2 { 0 } else { controls.subject.row } };
+        let quantity = Quantity {
+            index,
+            row: if index < 2 { 0 } else { controls.subject.row },
+        };
         if self.timeline.trajectories.quantity != quantity {
             // These very iterations have run without an error before.
             let _ = self.timeline.follow(quantity);
@@ -167,7 +224,9 @@ impl Session {
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
         let run = &self.timeline.run;
-        let spectrum = self.spectra.spectrum(run.situation(), || run.problem().clone());
+        let spectrum = self
+            .spectra
+            .spectrum(run.situation(), || run.problem().clone());
         let problem = run.problem();
         let subject = controls.subject;
         let caveat = self.scenario.unchecked_lines(run.past_events());
@@ -185,14 +244,18 @@ impl Session {
             columns: run.columns(subject.row),
             inspection,
             automatic: run.automatic_values(),
-            eager_reals: run.is_lazy().then(|| run.iteration() as f64 * run.eager_reals()),
+            eager_reals: run
+                .is_lazy()
+                .then(|| run.iteration() as f64 * run.eager_reals()),
             lines_unchecked: caveat.is_some(),
             warnings: run.warnings().iter().cloned().chain(caveat).collect(),
             diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),
             trajectories: self.timeline.trajectories.until(run),
             last_post: run.last_post(),
             history: self.timeline.history.clone(),
-            working: self.optima.is_working() || self.originals.is_working() || self.spectra.is_working(),
+            working: self.optima.is_working()
+                || self.originals.is_working()
+                || self.spectra.is_working(),
             metrics,
             residuals,
             sample,

@@ -7,7 +7,8 @@ use crate::algorithm::Value;
 use crate::network::{Fate, LastPost};
 use crate::problem::{Interval, Problem, Spectrum};
 use crate::run::{
-    Columns, Diagnosis, History, Inspection, Metrics, Outcome, PeriodEnd, Sample, Settings, Situation, Trajectories,
+    Columns, Diagnosis, History, Inspection, Metrics, Outcome, PeriodEnd, Sample, Settings,
+    Situation, Trajectories,
 };
 use crate::scenario::Scenario;
 
@@ -71,7 +72,11 @@ impl Snapshot {
 
     /// 0 where it is only rounding.
     pub(in crate::tui) fn multiplier(&self, row: usize) -> f64 {
-        if self.metrics.rows[row].is_priced { self.metrics.rows[row].multiplier } else { 0.0 }
+        if self.metrics.rows[row].is_priced {
+            self.metrics.rows[row].multiplier
+        } else {
+            0.0
+        }
     }
 
     /// What became of the last message from one agent to another.
@@ -83,36 +88,62 @@ impl Snapshot {
 
     /// The marginal cost of a variable.
     pub(in crate::tui) fn slope(&self, column: usize) -> f64 {
-        self.problem.variables()[column].cost.slope(self.x[column]) + self.problem.coupling.slope(column, &self.x, 0)
+        self.problem.variables()[column].cost.slope(self.x[column])
+            + self.problem.coupling.slope(column, &self.x, 0)
     }
 
     /// NaN while there is no optimum.
     pub(in crate::tui) fn optimal_x(&self, column: usize) -> f64 {
-        self.central.optimum().map_or(f64::NAN, |optimum| optimum.x[column])
+        self.central
+            .optimum()
+            .map_or(f64::NAN, |optimum| optimum.x[column])
     }
 
     /// The range that the finite values of x cover, with 0.
     pub(in crate::tui) fn spread(&self) -> Interval {
         let values = self.central.optimum().map_or(&self.x, |optimum| &optimum.x);
-        values.iter().copied().filter(|x| x.is_finite()).fold(Interval::ZERO, Interval::including).scaled(1.25)
+        values
+            .iter()
+            .copied()
+            .filter(|x| x.is_finite())
+            .fold(Interval::ZERO, Interval::including)
+            .scaled(1.25)
     }
 
     /// A variable's limits, with `spread` standing in for those that it lacks.
     pub(in crate::tui) fn range(&self, column: usize, spread: Interval) -> Interval {
         let limits = self.problem.variables()[column].limits;
         let reach = spread.width().max(1e-9);
-        let min = if limits.min.is_finite() { limits.min } else { spread.min.min(limits.max - reach) };
-        Interval::new(min, if limits.max.is_finite() { limits.max } else { spread.max.max(min + reach) })
+        let min = if limits.min.is_finite() {
+            limits.min
+        } else {
+            spread.min.min(limits.max - reach)
+        };
+        Interval::new(
+            min,
+            if limits.max.is_finite() {
+                limits.max
+            } else {
+                spread.max.max(min + reach)
+            },
+        )
     }
 
     /// The algorithm and the parameters that are not on `auto`, such as `admm ρ=0.42`.
     pub(in crate::tui) fn algorithm_label(&self) -> String {
         let selection = &self.situation.algorithm;
-        let shown =
-            selection.method.parameters.iter().zip(&selection.values).filter(|(_, value)| **value != Value::Auto);
-        shown.fold(selection.method.name.into(), |label, (parameter, value)| match value {
-            Value::Choice(choice) => format!("{label} {choice}"),
-            _ => format!("{label} {}={value}", parameter.symbol),
-        })
+        let shown = selection
+            .method
+            .parameters
+            .iter()
+            .zip(&selection.values)
+            .filter(|(_, value)| **value != Value::Auto);
+        shown.fold(
+            selection.method.name.into(),
+            |label, (parameter, value)| match value {
+                Value::Choice(choice) => format!("{label} {choice}"),
+                _ => format!("{label} {}={value}", parameter.symbol),
+            },
+        )
     }
 }

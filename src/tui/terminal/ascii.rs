@@ -49,20 +49,34 @@ const STAND_INS: [(&str, char); 35] = [
 
 pub(in crate::tui) fn simplify(frame: &mut Buffer, glyphs: Glyphs) {
     let is_console = glyphs == Glyphs::Blocks;
-    for cell in frame.content.iter_mut().filter(|cell| glyphs != Glyphs::Unicode && !cell.symbol().is_ascii()) {
+    for cell in frame
+        .content
+        .iter_mut()
+        .filter(|cell| glyphs != Glyphs::Unicode && !cell.symbol().is_ascii())
+    {
         let letter = cell.symbol().chars().next().unwrap_or(' ');
-        let doubled = DOUBLED[0].chars().zip(DOUBLED[1].chars()).find(|pair| is_console && pair.0 == letter);
+        let doubled = DOUBLED[0]
+            .chars()
+            .zip(DOUBLED[1].chars())
+            .find(|pair| is_console && pair.0 == letter);
         cell.set_char(match letter {
-            '\u{2800}'..='\u{28ff}' if is_console => match (letter as u8 & 0x1b != 0, letter as u8 & 0xe4 != 0) {
-                (true, true) => '█',
-                (true, false) => '▀',
-                _ => '▄',
-            },
-            _ if is_console && (ON_CONSOLE.contains(letter) || ('À'..='ÿ').contains(&letter)) => letter,
+            '\u{2800}'..='\u{28ff}' if is_console => {
+                match (letter as u8 & 0x1b != 0, letter as u8 & 0xe4 != 0) {
+                    (true, true) => '█',
+                    (true, false) => '▀',
+                    _ => '▄',
+                }
+            }
+            _ if is_console && (ON_CONSOLE.contains(letter) || ('À'..='ÿ').contains(&letter)) => {
+                letter
+            }
             _ if doubled.is_some() => doubled.map_or(letter, |pair| pair.1),
             '\u{2800}'..='\u{28ff}' => braille(letter as u8),
             _ if letter.is_ascii() => letter,
-            _ => STAND_INS.iter().find(|(letters, _)| letters.contains(letter)).map_or('?', |stand_in| stand_in.1),
+            _ => STAND_INS
+                .iter()
+                .find(|(letters, _)| letters.contains(letter))
+                .map_or('?', |stand_in| stand_in.1),
         });
     }
 }

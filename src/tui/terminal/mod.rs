@@ -20,7 +20,8 @@ use crate::error::{Error, Result, refuse};
 /// Alternate screen, no cursor, no wrapping, bracketed paste, and mouse buttons and drags. Not bare mouse motion, which
 /// would keep a link busy.
 const ENTER: &[u8] = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?1000h\x1b[?1002h\x1b[?1006h\x1b[?2004h";
-const LEAVE: &[u8] = b"\x1b[?2004l\x1b[?1006l\x1b[?1002l\x1b[?1000l\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
+const LEAVE: &[u8] =
+    b"\x1b[?2004l\x1b[?1006l\x1b[?1002l\x1b[?1000l\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
 
 static ACTIVE: AtomicBool = AtomicBool::new(false);
 
@@ -33,7 +34,9 @@ impl Terminal {
     /// Keys and signals then arrive through `messages`.
     pub(super) fn open(messages: &Sender<Message>) -> Result<Self> {
         if !io::stdout().is_terminal() || !io::stdin().is_terminal() {
-            refuse!("the dashboard needs a terminal; use `optop run INPUT` without one, or `ssh -t` for a remote one");
+            refuse!(
+                "the dashboard needs a terminal; use `optop run INPUT` without one, or `ssh -t` for a remote one"
+            );
         }
         static PANIC_HOOK: Once = Once::new();
         PANIC_HOOK.call_once(|| {
@@ -47,7 +50,9 @@ impl Terminal {
                 }
             }));
         });
-        let terminal = Self { stop: Cancel::default() };
+        let terminal = Self {
+            stop: Cancel::default(),
+        };
         signals::forward_to(Some(messages.clone()))
             .and_then(|()| enter())
             .map_err(|error| Error::new(format!("cannot set up the terminal: {error}")))?;
@@ -104,8 +109,11 @@ fn leave() -> bool {
 
 fn read_input(stop: &Cancel, messages: &Sender<Message>) {
     while !stop.requested() {
-        let event = crossterm::event::poll(Duration::from_secs(1))
-            .and_then(|ready| (ready && !stop.requested()).then(crossterm::event::read).transpose());
+        let event = crossterm::event::poll(Duration::from_secs(1)).and_then(|ready| {
+            (ready && !stop.requested())
+                .then(crossterm::event::read)
+                .transpose()
+        });
         match event {
             Ok(event) => _ = event.map(|event| messages.send(Message::Input(event))),
             Err(_) => return drop(messages.send(Message::Signal(signal_hook::consts::SIGHUP))),

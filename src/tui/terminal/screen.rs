@@ -20,7 +20,9 @@ pub(in crate::tui) struct Screen {
 impl Screen {
     pub(in crate::tui) fn area() -> Rect {
         // A serial line, or a terminal that was never sized, reports 0.
-        let size = crossterm::terminal::window_size().ok().filter(|size| size.columns > 0 && size.rows > 0);
+        let size = crossterm::terminal::window_size()
+            .ok()
+            .filter(|size| size.columns > 0 && size.rows > 0);
         let (width, height) = size.map_or((80, 24), |size| (size.columns, size.rows));
         Rect::new(0, 0, width.min(LARGEST.0), height.min(LARGEST.1))
     }
@@ -33,10 +35,14 @@ impl Screen {
     /// Returns the bytes sent.
     pub(in crate::tui) fn present(&mut self, frame: Buffer) -> std::io::Result<usize> {
         let mut out = String::new();
-        let shown = self.shown.take().filter(|shown| shown.area == frame.area).unwrap_or_else(|| {
-            out.push_str("\x1b[0m\x1b[2J");
-            Buffer::empty(frame.area)
-        });
+        let shown = self
+            .shown
+            .take()
+            .filter(|shown| shown.area == frame.area)
+            .unwrap_or_else(|| {
+                out.push_str("\x1b[0m\x1b[2J");
+                Buffer::empty(frame.area)
+            });
         let (mut cursor, mut pen) = (None, Cell::EMPTY);
         for (x, y, cell) in shown.diff(&frame) {
             let _ = match cursor {
@@ -67,8 +73,12 @@ fn change_pen(out: &mut String, pen: &mut Cell, cell: &Cell) {
         codes.push("0".to_owned());
         *pen = Cell::EMPTY;
     }
-    let modifiers =
-        [(Modifier::BOLD, "1"), (Modifier::DIM, "2"), (Modifier::UNDERLINED, "4"), (Modifier::REVERSED, "7")];
+    let modifiers = [
+        (Modifier::BOLD, "1"),
+        (Modifier::DIM, "2"),
+        (Modifier::UNDERLINED, "4"),
+        (Modifier::REVERSED, "7"),
+    ];
     codes.extend(
         modifiers
             .iter()

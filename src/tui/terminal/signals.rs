@@ -34,12 +34,20 @@ pub(super) fn forward_to(messages: Option<Sender<Message>>) -> io::Result<()> {
 }
 
 fn deliver(signal: i32) {
-    let listener = LISTENER.lock().unwrap_or_else(PoisonError::into_inner).1.clone();
+    let listener = LISTENER
+        .lock()
+        .unwrap_or_else(PoisonError::into_inner)
+        .1
+        .clone();
     if listener.is_some_and(|messages| messages.send(Message::Signal(signal)).is_ok()) {
         if matches!(signal, SIGTSTP | SIGCONT) {
             return;
         }
-        std::thread::sleep(if signal == SIGHUP { HANG_UP_GRACE } else { GRACE });
+        std::thread::sleep(if signal == SIGHUP {
+            HANG_UP_GRACE
+        } else {
+            GRACE
+        });
         let _ = crossterm::terminal::disable_raw_mode();
     }
     let _ = emulate_default_handler(signal);
@@ -50,7 +58,11 @@ fn watch_for_hang_up() {
     let stdin = io::stdin();
     let mut watched = [PollFd::new(&stdin, PollFlags::empty())];
     while poll(&mut watched, None) == Err(rustix::io::Errno::INTR) {}
-    if watched[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) && ACTIVE.load(Ordering::SeqCst) {
+    if watched[0]
+        .revents()
+        .intersects(PollFlags::HUP | PollFlags::ERR)
+        && ACTIVE.load(Ordering::SeqCst)
+    {
         deliver(SIGHUP);
     }
 }

@@ -20,8 +20,16 @@ const ROOMY: u16 = 14;
 /// How a table is sorted and filtered, and where the selection is, for the top border.
 pub(super) fn arrangement(table: &Table, sort: &str) -> String {
     let arrow = if table.reversed { '↑' } else { '↓' };
-    let sorted = if sort.is_empty() { String::new() } else { format!("{arrow}{sort} ") };
-    let filtered = if table.filter.is_empty() { String::new() } else { format!("/{} ", table.filter) };
+    let sorted = if sort.is_empty() {
+        String::new()
+    } else {
+        format!("{arrow}{sort} ")
+    };
+    let filtered = if table.filter.is_empty() {
+        String::new()
+    } else {
+        format!("/{} ", table.filter)
+    };
     format!("{filtered}{sorted}")
 }
 
@@ -30,8 +38,17 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
         0 if area.height >= ROOMY => {
             let lines = (workspace.agents.order.len().clamp(2, 999) as u16 + 1)
                 .min(area.height / 2 - u16::from(area.height < 2 * ROOMY));
-            let note = table(scene, Rect { height: lines, ..area }, top, workspace);
-            charts::trajectories(workspace).draw(&mut scene.painter, padded(below(area, lines.into())));
+            let note = table(
+                scene,
+                Rect {
+                    height: lines,
+                    ..area
+                },
+                top,
+                workspace,
+            );
+            charts::trajectories(workspace)
+                .draw(&mut scene.painter, padded(below(area, lines.into())));
             scene.painter.footnote(
                 area,
                 &format!("{note} · below: {}", workspace.snapshot.trajectories.name),
@@ -46,7 +63,10 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
             charts::trajectories(workspace).draw(&mut scene.painter, padded(area));
             scene.painter.footnote(
                 area,
-                &format!("{} · ◂ optimum · y changes", workspace.snapshot.trajectories.name),
+                &format!(
+                    "{} · ◂ optimum · y changes",
+                    workspace.snapshot.trajectories.name
+                ),
                 Ink::Dim,
             );
         }
@@ -66,22 +86,57 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
     );
     scene.painter.right(top, &count, Ink::Dim);
     if table.order.is_empty() {
-        scene.painter.placeholder(area, "No agent matches the search; esc clears it.");
+        scene
+            .painter
+            .placeholder(area, "No agent matches the search; esc clears it.");
         return String::new();
     }
-    let lines = scene.list(below(area, 1), List::Agents, Some(position), table.order.len());
-    let names: Vec<String> = lines.iter().map(|&(position, _)| problem.agents.label(table.order[position])).collect();
-    let longest = names.iter().map(|name| name.width()).max().unwrap_or(0).max(5) as u16;
+    let lines = scene.list(
+        below(area, 1),
+        List::Agents,
+        Some(position),
+        table.order.len(),
+    );
+    let names: Vec<String> = lines
+        .iter()
+        .map(|&(position, _)| problem.agents.label(table.order[position]))
+        .collect();
+    let longest = names
+        .iter()
+        .map(|name| name.width())
+        .max()
+        .unwrap_or(0)
+        .max(5) as u16;
     let [multiplier, mismatch] = columns.names;
-    let original = snapshot.original.as_ref().and_then(|original| original.optimum());
+    let original = snapshot
+        .original
+        .as_ref()
+        .and_then(|original| original.optimum());
     // The rows' unit is that of x too, where a row simply adds the variables up.
-    let is_summed = problem.rows.iter().take(8).any(|row| row.coefficients.iter().take(99).all(|&value| value == 1.0));
-    let unit = if is_summed { snapshot.scenario.unit.as_str() } else { "" };
+    let is_summed = problem
+        .rows
+        .iter()
+        .take(8)
+        .any(|row| row.coefficients.iter().take(99).all(|&value| value == 1.0));
+    let unit = if is_summed {
+        snapshot.scenario.unit.as_str()
+    } else {
+        ""
+    };
     let grid = Grid::new(
         vec![
-            Column::words("agent", longest.min(9), 0, longest.saturating_sub(9).min(14) + 1),
+            Column::words(
+                "agent",
+                longest.min(9),
+                0,
+                longest.saturating_sub(9).min(14) + 1,
+            ),
             Column::number(
-                if unit.is_empty() { "x".into() } else { format!("x, {unit}") },
+                if unit.is_empty() {
+                    "x".into()
+                } else {
+                    format!("x, {unit}")
+                },
                 (unit.width().min(6) as u16 + 3).max(6),
                 0,
             ),
@@ -113,24 +168,43 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
             original.map_or(f64::NAN, |original| original.x[column]),
         ]
     };
-    let (spread, lit) = (snapshot.spread(), workspace.row().map(|row| &problem.rows[row]));
-    let shown: Vec<[f64; 9]> = lines.iter().map(|&(position, _)| values(table.order[position])).collect();
+    let (spread, lit) = (
+        snapshot.spread(),
+        workspace.row().map(|row| &problem.rows[row]),
+    );
+    let shown: Vec<[f64; 9]> = lines
+        .iter()
+        .map(|&(position, _)| values(table.order[position]))
+        .collect();
     let texts = [1, 2, 3, 4, 5, 6, 7, 8, 9].map(|index| {
-        aligned(&shown.iter().map(|own| own[index - 1]).collect::<Vec<_>>(), grid.cell(area, index).width)
+        aligned(
+            &shown.iter().map(|own| own[index - 1]).collect::<Vec<_>>(),
+            grid.cell(area, index).width,
+        )
     });
     for (place, (&(position, line), name)) in lines.iter().zip(&names).enumerate() {
         let column = table.order[position];
         scene.drawn.targets.push((line, Target::Variable(column)));
         if problem.is_absent(problem.agents.owner(column)) {
             grid.write(&mut scene.painter, line, 0, name, Ink::Dim);
-            scene.painter.right(grid.cell(line, 1), "left", Ink::Warning);
+            scene
+                .painter
+                .right(grid.cell(line, 1), "left", Ink::Warning);
             continue;
         }
         let member = lit.is_some_and(|row| row.coefficient(column) != 0.0);
         if member && column != table.selected {
-            scene.painter.glyph(area.x, line.y, '◆', scene.painter.look.style(Ink::Warning));
+            scene
+                .painter
+                .glyph(area.x, line.y, '◆', scene.painter.look.style(Ink::Warning));
         }
-        grid.write(&mut scene.painter, line, 0, name, if member { Ink::Warning } else { Ink::Plain });
+        grid.write(
+            &mut scene.painter,
+            line,
+            0,
+            name,
+            if member { Ink::Warning } else { Ink::Plain },
+        );
         for (index, texts) in (1..).zip(&texts).filter(|&(index, _)| index != BAR) {
             let ink = match index {
                 1 => Ink::Plain,
@@ -153,16 +227,23 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
         .into_iter()
         .zip(5..)
         .filter(|&(name, index)| !grid.shows(index) && !name.is_empty());
-    let details: Vec<String> =
-        hidden.map(|(name, index)| format!("{name} {}", short(values(table.selected)[index - 1]))).collect();
+    let details: Vec<String> = hidden
+        .map(|(name, index)| format!("{name} {}", short(values(table.selected)[index - 1])))
+        .collect();
     let of_row = problem
         .rows
         .get(workspace.row().unwrap_or(0))
-        .map_or(String::new(), |row| format!(" · {multiplier} of {}", row.name));
+        .map_or(String::new(), |row| {
+            format!(" · {multiplier} of {}", row.name)
+        });
     if details.is_empty() {
         format!("━ x  ┃ x*{of_row}")
     } else {
-        format!("{}: {}", problem.agents.label(table.selected), details.join("  "))
+        format!(
+            "{}: {}",
+            problem.agents.label(table.selected),
+            details.join("  ")
+        )
     }
 }
 
@@ -174,7 +255,9 @@ fn bar(painter: &mut Painter, area: Rect, range: Interval, x: f64, optimal: f64)
     }
     let share = |value: f64| ((value - range.min) / range.width()).clamp(0.0, 1.0);
     let cells = f64::from(area.width);
-    let tick = optimal.is_finite().then(|| (share(optimal) * cells).min(cells - 1.0) as u16);
+    let tick = optimal
+        .is_finite()
+        .then(|| (share(optimal) * cells).min(cells - 1.0) as u16);
     for offset in (0..area.width).filter(|_| area.height > 0) {
         let (glyph, ink) = match () {
             () if Some(offset) == tick => ('┃', Ink::Plain),

@@ -26,41 +26,80 @@ pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
         .as_ref()
         .map(|workspace| &workspace.snapshot)
         .filter(|_| !matches!(app.overlay, Some(Overlay::Picker(..))));
-    let rest = painter.styled(area, " optop ", painter.look.style(Ink::Accent).bold().reversed());
+    let rest = painter.styled(
+        area,
+        " optop ",
+        painter.look.style(Ink::Accent).bold().reversed(),
+    );
     match snapshot {
         Some(snapshot) => header(painter, indented(rest), snapshot),
-        None => _ = painter.text(indented(rest), "distributed optimization, step by step", Ink::Dim),
+        None => {
+            _ = painter.text(
+                indented(rest),
+                "distributed optimization, step by step",
+                Ink::Dim,
+            )
+        }
     }
     let mut body = below(area, 1);
     let caption = match (&app.demo, snapshot) {
-        (Some(demo), _) => {
-            Some((format!("{}/{}  {}", demo.place + 1, TOUR.len(), TOUR[demo.place].caption), Ink::Strong))
-        }
-        (_, Some(snapshot)) if area.height >= TALL => {
-            Some((shortened(&snapshot.scenario.description, area.width), Ink::Dim))
-        }
+        (Some(demo), _) => Some((
+            format!(
+                "{}/{}  {}",
+                demo.place + 1,
+                TOUR.len(),
+                TOUR[demo.place].caption
+            ),
+            Ink::Strong,
+        )),
+        (_, Some(snapshot)) if area.height >= TALL => Some((
+            shortened(&snapshot.scenario.description, area.width),
+            Ink::Dim,
+        )),
         _ => None,
     };
     if let Some((text, ink)) = caption.filter(|_| area.height > 12) {
-        let lines = Rect { height: 2, ..indented(body) };
-        body = below(body, (2 - painter.paragraph(lines, &text, ink).height).into());
+        let lines = Rect {
+            height: 2,
+            ..indented(body)
+        };
+        body = below(
+            body,
+            (2 - painter.paragraph(lines, &text, ink).height).into(),
+        );
     }
     if area.height < 4 {
         return body;
     }
     let (status, ink) = status(app, snapshot, area.height < TALL && app.demo.is_none());
-    let status = if ink == Ink::Dim { shortened(&status, area.width) } else { status };
+    let status = if ink == Ink::Dim {
+        shortened(&status, area.width)
+    } else {
+        status
+    };
     // Advice and errors may take more lines, since their end is what matters.
     let most = if ink == Ink::Bad { 3 } else { 2 };
-    let lines = wrap(&status, area.width.saturating_sub(1)).len().clamp(1, if area.height < 12 { 1 } else { most });
+    let lines = wrap(&status, area.width.saturating_sub(1))
+        .len()
+        .clamp(1, if area.height < 12 { 1 } else { most });
     let height = usize::from(body.height).saturating_sub(lines + 1);
-    painter.paragraph(Rect { height: lines as u16, ..indented(below(body, height)) }, &status, ink);
+    painter.paragraph(
+        Rect {
+            height: lines as u16,
+            ..indented(below(body, height))
+        },
+        &status,
+        ink,
+    );
     let last = indented(row(area, usize::from(area.height) - 1));
     match &app.prompt {
         Some(prompt) => input(painter, last, prompt),
         None => footer(painter, last, app),
     }
-    Rect { height: height as u16, ..body }
+    Rect {
+        height: height as u16,
+        ..body
+    }
 }
 
 /// A text that takes more than two lines ends by saying where the rest is.
@@ -69,7 +108,10 @@ fn shortened(text: &str, width: u16) -> String {
     match &wrap(text, width.saturating_sub(1))[..] {
         [first, second, third, ..] => format!(
             "{first} {}{MORE}",
-            fit(&format!("{second} {third}"), usize::from(width).saturating_sub(MORE.len() + 2))
+            fit(
+                &format!("{second} {third}"),
+                usize::from(width).saturating_sub(MORE.len() + 2)
+            )
         ),
         _ => text.into(),
     }
@@ -80,79 +122,149 @@ fn state(snapshot: &Snapshot) -> Piece {
     match (snapshot.controls.goal, snapshot.outcome, &snapshot.central) {
         (Some(goal), ..) => (format!("▶ going to {}", grouped(goal)), Ink::Accent),
         (_, Some(Outcome::Converged), _) => ("✓ converged".into(), Ink::Good),
-        (_, Some(Outcome::IterationLimit), Central::Hopeless(name, _)) => (format!("✗ {name}"), Ink::Bad),
+        (_, Some(Outcome::IterationLimit), Central::Hopeless(name, _)) => {
+            (format!("✗ {name}"), Ink::Bad)
+        }
         (_, Some(Outcome::IterationLimit), _) => ("■ iteration limit".into(), Ink::Warning),
         (_, Some(outcome), _) => (format!("✗ {outcome}"), Ink::Bad),
         _ if !snapshot.controls.playing => ("‖ paused".into(), Ink::Warning),
-        _ if rate.is_finite() => (format!("▶ running {}/s", compact(rate.round())), Ink::Accent),
+        _ if rate.is_finite() => (
+            format!("▶ running {}/s", compact(rate.round())),
+            Ink::Accent,
+        ),
         _ => ("▶ running flat out".into(), Ink::Accent),
     }
 }
 
 fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     let (scenario, situation) = (&snapshot.scenario, &snapshot.situation);
-    let gap = snapshot.metrics.certified_gap(snapshot.settings.tolerance).map(|gap| format!("gap {}", scientific(gap)));
-    let awake =
-        snapshot.eager_reals.map(|_| format!("{}/{} awake", snapshot.sample.awake_rows, snapshot.problem.rows.len()));
+    let gap = snapshot
+        .metrics
+        .certified_gap(snapshot.settings.tolerance)
+        .map(|gap| format!("gap {}", scientific(gap)));
+    let awake = snapshot.eager_reals.map(|_| {
+        format!(
+            "{}/{} awake",
+            snapshot.sample.awake_rows,
+            snapshot.problem.rows.len()
+        )
+    });
     let breaks = &snapshot.controls.breakpoints;
     let (state, state_ink) = state(snapshot);
     // Higher ranks go first when the line is too long.
     let items = [
         (5, Some(fit(&scenario.name, 30)), Ink::Strong),
-        (2, scenario.changed.as_ref().map(|_| "input changed".into()), Ink::Warning),
-        (2, snapshot.lines_unchecked.then(|| "lines unchecked".into()), Ink::Warning),
+        (
+            2,
+            scenario.changed.as_ref().map(|_| "input changed".into()),
+            Ink::Warning,
+        ),
+        (
+            2,
+            snapshot.lines_unchecked.then(|| "lines unchecked".into()),
+            Ink::Warning,
+        ),
         (1, Some(snapshot.algorithm_label()), Ink::Plain),
-        (3, scenario.sparsify.amount.map(|_| "sparsified".into()), Ink::Warning),
+        (
+            3,
+            scenario.sparsify.amount.map(|_| "sparsified".into()),
+            Ink::Warning,
+        ),
         (0, Some(state), state_ink),
-        (0, Some(format!("iter {}", grouped(snapshot.sample.iteration))), Ink::Strong),
+        (
+            0,
+            Some(format!("iter {}", grouped(snapshot.sample.iteration))),
+            Ink::Strong,
+        ),
         (
             1,
-            situation.period.as_ref().map(|own| format!("{} ({}/{})", fit(&own.label, 20), own.index + 1, own.count)),
+            situation
+                .period
+                .as_ref()
+                .map(|own| format!("{} ({}/{})", fit(&own.label, 20), own.index + 1, own.count)),
             Ink::Accent,
         ),
         (4, awake, Ink::Accent),
         (6, gap, Ink::Plain),
-        (7, Some(format!("{} reals sent", compact(snapshot.sample.reals as f64))), Ink::Plain),
+        (
+            7,
+            Some(format!(
+                "{} reals sent",
+                compact(snapshot.sample.reals as f64)
+            )),
+            Ink::Plain,
+        ),
         (
             4,
-            situation
-                .faults
-                .any()
-                .then(|| if area.width > 130 { situation.faults.to_string() } else { "faults".into() }),
+            situation.faults.any().then(|| {
+                if area.width > 130 {
+                    situation.faults.to_string()
+                } else {
+                    "faults".into()
+                }
+            }),
             Ink::Warning,
         ),
-        (4, (situation.load != 1.0).then(|| format!("load {:.0}%", 100.0 * situation.load)), Ink::Warning),
         (
             4,
-            (!breaks.is_empty())
-                .then(|| format!("break: {}", crate::text::listed(breaks.iter().map(ToString::to_string), 2))),
+            (situation.load != 1.0).then(|| format!("load {:.0}%", 100.0 * situation.load)),
+            Ink::Warning,
+        ),
+        (
+            4,
+            (!breaks.is_empty()).then(|| {
+                format!(
+                    "break: {}",
+                    crate::text::listed(breaks.iter().map(ToString::to_string), 2)
+                )
+            }),
             Ink::Dim,
         ),
     ];
-    let mut items: Vec<(u8, String, Ink)> =
-        items.into_iter().filter_map(|(rank, text, ink)| Some((rank, text?, ink))).collect();
-    while let Some(excess) =
-        items.iter().map(|item| item.1.width() + 3).sum::<usize>().checked_sub(usize::from(area.width) + 4)
+    let mut items: Vec<(u8, String, Ink)> = items
+        .into_iter()
+        .filter_map(|(rank, text, ink)| Some((rank, text?, ink)))
+        .collect();
+    while let Some(excess) = items
+        .iter()
+        .map(|item| item.1.width() + 3)
+        .sum::<usize>()
+        .checked_sub(usize::from(area.width) + 4)
     {
         // The name is shortened before the gap is dropped.
         if items[0].0 == 5 && items[0].1.width() > 12 && items.iter().all(|item| item.0 < 7) {
-            items[0].1 = fit(&scenario.name, items[0].1.width().saturating_sub(excess + 1).max(12));
+            items[0].1 = fit(
+                &scenario.name,
+                items[0].1.width().saturating_sub(excess + 1).max(12),
+            );
             continue;
         }
-        let Some(least) = (0..items.len()).filter(|&index| items[index].0 > 0).max_by_key(|&index| items[index].0)
+        let Some(least) = (0..items.len())
+            .filter(|&index| items[index].0 > 0)
+            .max_by_key(|&index| items[index].0)
         else {
             break;
         };
         items.remove(least);
     }
-    let pieces = items.into_iter().flat_map(|(_, text, ink)| [(" · ".into(), Ink::Faint), (text, ink)]).skip(1);
+    let pieces = items
+        .into_iter()
+        .flat_map(|(_, text, ink)| [(" · ".into(), Ink::Faint), (text, ink)])
+        .skip(1);
     painter.line(area, &pieces.collect::<Vec<_>>());
 }
 
 /// With `introduce`, the scenario's description stands here for the first iterations.
 fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     if let Some(notice) = &app.notice {
-        return (notice.text.clone(), if notice.is_error { Ink::Bad } else { Ink::Accent });
+        return (
+            notice.text.clone(),
+            if notice.is_error {
+                Ink::Bad
+            } else {
+                Ink::Accent
+            },
+        );
     }
     if let Some(prompt) = &app.prompt {
         return (prompt.wording().1, Ink::Dim);
@@ -160,28 +272,52 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     if let Some(broken) = &app.broken {
         return (format!("not reloaded: {broken}"), Ink::Bad);
     }
-    let Some(snapshot) = snapshot else { return (String::new(), Ink::Dim) };
+    let Some(snapshot) = snapshot else {
+        return (String::new(), Ink::Dim);
+    };
     let (diagnosis, problem) = (&snapshot.diagnosis, &snapshot.problem);
     if let Central::Hopeless(name, reason) = &snapshot.central {
         return (format!("{name}: {reason}"), Ink::Bad);
     }
     let now = snapshot.sample.iteration;
-    let recent = snapshot.settings.events.iter().rfind(|event| event.at <= now);
-    if let Some(event) = recent.filter(|own| own.period().is_none() && diagnosis.behaviour == Behaviour::Starting) {
+    let recent = snapshot
+        .settings
+        .events
+        .iter()
+        .rfind(|event| event.at <= now);
+    if let Some(event) =
+        recent.filter(|own| own.period().is_none() && diagnosis.behaviour == Behaviour::Starting)
+    {
         return (
-            format!("▼ at {}: {}", grouped(event.at), event.change.describe(problem, &snapshot.situation.algorithm)),
+            format!(
+                "▼ at {}: {}",
+                grouped(event.at),
+                event
+                    .change
+                    .describe(problem, &snapshot.situation.algorithm)
+            ),
             Ink::Accent,
         );
     }
-    let calm = matches!(diagnosis.behaviour, Behaviour::Starting | Behaviour::Converging);
+    let calm = matches!(
+        diagnosis.behaviour,
+        Behaviour::Starting | Behaviour::Converging
+    );
     if introduce && calm && now < INTRODUCTION && !snapshot.scenario.description.is_empty() {
         return (snapshot.scenario.description.clone(), Ink::Dim);
     }
     if let (Central::Unknown(reason), None) = (&snapshot.central, &diagnosis.advice) {
         return (format!("{diagnosis}; {reason}"), Ink::Dim);
     }
-    let fix =
-        if diagnosis.advice.as_ref().is_some_and(|advice| advice.remedy.is_some()) { " (f applies it)" } else { "" };
+    let fix = if diagnosis
+        .advice
+        .as_ref()
+        .is_some_and(|advice| advice.remedy.is_some())
+    {
+        " (f applies it)"
+    } else {
+        ""
+    };
     let ink = match diagnosis.behaviour {
         Behaviour::Starting | Behaviour::Converging => Ink::Dim,
         Behaviour::Converged => Ink::Good,
@@ -189,7 +325,12 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
         Behaviour::Diverging | Behaviour::Infeasible | Behaviour::Split => Ink::Bad,
     };
     let is_trouble = !calm && diagnosis.behaviour != Behaviour::Converged;
-    (tracking(snapshot).filter(|_| !is_trouble).unwrap_or_else(|| format!("{diagnosis}{fix}")), ink)
+    (
+        tracking(snapshot)
+            .filter(|_| !is_trouble)
+            .unwrap_or_else(|| format!("{diagnosis}{fix}")),
+        ink,
+    )
 }
 
 /// How well x follows the optimum of a profile.
@@ -199,7 +340,10 @@ fn tracking(snapshot: &Snapshot) -> Option<String> {
     let error = match snapshot.central.optimum() {
         None => format!("residual {}", scientific(snapshot.metrics.residual())),
         Some(_) if snapshot.problem.is_strictly_convex() => {
-            format!("tracking error {}", scientific(snapshot.sample.value(Series::Distance)))
+            format!(
+                "tracking error {}",
+                scientific(snapshot.sample.value(Series::Distance))
+            )
         }
         Some(optimum) => {
             format!(
@@ -208,10 +352,22 @@ fn tracking(snapshot: &Snapshot) -> Option<String> {
             )
         }
     };
-    let ended = snapshot.last_period.as_ref().map(|last| (&last.period, last.needed));
-    let need = match snapshot.needed.map(|needed| (period, Some(needed))).or(ended) {
+    let ended = snapshot
+        .last_period
+        .as_ref()
+        .map(|last| (&last.period, last.needed));
+    let need = match snapshot
+        .needed
+        .map(|needed| (period, Some(needed)))
+        .or(ended)
+    {
         Some((own, Some(needed))) => {
-            format!("; {} needed {} of {} iterations", own.label, grouped(needed), grouped(own.length))
+            format!(
+                "; {} needed {} of {} iterations",
+                own.label,
+                grouped(needed),
+                grouped(own.length)
+            )
         }
         Some((own, None)) => format!("; {} ended before it met the tolerance", own.label),
         None => String::new(),
@@ -225,7 +381,11 @@ fn input(painter: &mut Painter, area: Rect, prompt: &Prompt) {
     let rest = painter.text(
         rest,
         &prompt.text.chars().skip(hidden).collect::<String>(),
-        if prompt.suggested { Ink::Dim } else { Ink::Plain },
+        if prompt.suggested {
+            Ink::Dim
+        } else {
+            Ink::Plain
+        },
     );
     painter.styled(rest, " ", painter.look.style(Ink::Plain).reversed());
 }
@@ -246,32 +406,59 @@ fn footer(painter: &mut Painter, area: Rect, app: &App) {
     let mut hints: Vec<(&str, &str)> = match &app.overlay {
         _ if app.demo.is_some() => vec![general[0], ("enter", "next"), ("esc", "take over")],
         Some(Overlay::Picker(..)) => vec![("↑↓", "choose"), ("enter", "open"), ("F", "Figure 1")],
-        Some(Overlay::Links(_)) => vec![("↑↓", "link"), ("←→", "agent"), ("enter", "cut or restore"), ("esc", "close")],
-        Some(Overlay::Inspector(_)) => {
-            [("←→", "agent"), ("esc", "close")].into_iter().chain(general.into_iter().take(3)).collect()
-        }
+        Some(Overlay::Links(_)) => vec![
+            ("↑↓", "link"),
+            ("←→", "agent"),
+            ("enter", "cut or restore"),
+            ("esc", "close"),
+        ],
+        Some(Overlay::Inspector(_)) => [("←→", "agent"), ("esc", "close")]
+            .into_iter()
+            .chain(general.into_iter().take(3))
+            .collect(),
         Some(Overlay::Figure) => vec![("E", "export"), ("esc", "close")],
         Some(Overlay::Help(_)) => vec![("esc", "close")],
-        Some(Overlay::Editor(_)) => of(context).chain([("esc", "close"), ("r", "restart"), ("p", "pin")]).collect(),
-        None if of(context).count() > 1 => {
-            general.iter().copied().take(1).chain(of(context)).chain(general.iter().copied().skip(1).rev()).collect()
-        }
+        Some(Overlay::Editor(_)) => of(context)
+            .chain([("esc", "close"), ("r", "restart"), ("p", "pin")])
+            .collect(),
+        None if of(context).count() > 1 => general
+            .iter()
+            .copied()
+            .take(1)
+            .chain(of(context))
+            .chain(general.iter().copied().skip(1).rev())
+            .collect(),
         None => general
             .into_iter()
-            .chain([("tab", "pane"), ("i", "inspect"), ("R", "race"), ("/", "search")])
+            .chain([
+                ("tab", "pane"),
+                ("i", "inspect"),
+                ("R", "race"),
+                ("/", "search"),
+            ])
             .chain(of(context))
             .collect(),
     };
-    let working =
-        app.workspace.as_ref().is_some_and(|workspace| workspace.is_working()).then_some(("X", "cancel work"));
+    let working = app
+        .workspace
+        .as_ref()
+        .is_some_and(|workspace| workspace.is_working())
+        .then_some(("X", "cancel work"));
     hints.extend(working);
-    while hints.iter().chain(&ending).map(|(key, word)| key.width() + word.width() + 3).sum::<usize>()
+    while hints
+        .iter()
+        .chain(&ending)
+        .map(|(key, word)| key.width() + word.width() + 3)
+        .sum::<usize>()
         > usize::from(area.width) + 2
         && hints.pop().is_some()
     {}
-    let pieces = hints
-        .into_iter()
-        .chain(ending)
-        .flat_map(|(key, word)| [("  ".into(), Ink::Dim), (key.into(), Ink::Strong), (format!(" {word}"), Ink::Dim)]);
+    let pieces = hints.into_iter().chain(ending).flat_map(|(key, word)| {
+        [
+            ("  ".into(), Ink::Dim),
+            (key.into(), Ink::Strong),
+            (format!(" {word}"), Ink::Dim),
+        ]
+    });
     painter.line(area, &pieces.skip(1).collect::<Vec<_>>());
 }

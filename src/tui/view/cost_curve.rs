@@ -11,12 +11,18 @@ use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
 const SAMPLES: u32 = 120;
 
 pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, column: usize) {
-    let (mut cost, x, optimal) =
-        (snapshot.problem.variables()[column].cost.clone(), snapshot.x[column], snapshot.optimal_x(column));
+    let (mut cost, x, optimal) = (
+        snapshot.problem.variables()[column].cost.clone(),
+        snapshot.x[column],
+        snapshot.optimal_x(column),
+    );
     // The agent's other variables are held where they are.
     cost.linear += snapshot.problem.coupling.slope(column, &snapshot.x, 0);
     let title = [
-        (format!("cost of {}  ", snapshot.problem.agents.label(column)), Ink::Strong),
+        (
+            format!("cost of {}  ", snapshot.problem.agents.label(column)),
+            Ink::Strong,
+        ),
         (format!("● x {}  ", significant(x, 5)), Ink::Warning),
         (format!("◆ x* {}", significant(optimal, 5)), Ink::Good),
     ];
@@ -25,13 +31,29 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, colum
     if range.is_point() {
         return painter.placeholder(
             below(area, 1),
-            &format!("fixed at {}, which costs {}", significant(x, 5), significant(cost.value(x), 5)),
+            &format!(
+                "fixed at {}, which costs {}",
+                significant(x, 5),
+                significant(cost.value(x), 5)
+            ),
         );
     }
     // A diverging x may be far outside; the curve follows it.
-    let range = if x.abs() < 1e100 { range.including(x) } else { range };
-    let samples = (0..=SAMPLES).map(|step| range.min + range.width() * f64::from(step) / f64::from(SAMPLES));
-    let points = samples.map(|x| (x, Some(Interval::point(cost.value(x))).filter(|value| value.is_finite()))).collect();
+    let range = if x.abs() < 1e100 {
+        range.including(x)
+    } else {
+        range
+    };
+    let samples =
+        (0..=SAMPLES).map(|step| range.min + range.width() * f64::from(step) / f64::from(SAMPLES));
+    let points = samples
+        .map(|x| {
+            (
+                x,
+                Some(Interval::point(cost.value(x))).filter(|value| value.is_finite()),
+            )
+        })
+        .collect();
     let traces = vec![Trace {
         label: String::new(),
         brief: String::new(),
@@ -40,7 +62,9 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, colum
         ink: Ink::Accent,
         points,
     }];
-    let heights = Chart::values(&traces).map(Interval::point).reduce(|range, value| range.including(value.min));
+    let heights = Chart::values(&traces)
+        .map(Interval::point)
+        .reduce(|range, value| range.including(value.min));
     let chart = Chart {
         y: Axis::linear(heights.unwrap_or(Interval::ZERO)),
         ..Chart::new("", ["x"; 2], Axis::linear(range), traces, 0.0)

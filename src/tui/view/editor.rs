@@ -18,8 +18,11 @@ pub(super) fn height(workspace: &Workspace) -> u16 {
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: usize) {
     let (snapshot, settings) = (&workspace.snapshot, Setting::all(&workspace.snapshot));
-    let (inside, _) =
-        scene.painter.frame(area, &format!(" Tune {}", snapshot.situation.algorithm.method.name), Border::Focused);
+    let (inside, _) = scene.painter.frame(
+        area,
+        &format!(" Tune {}", snapshot.situation.algorithm.method.name),
+        Border::Focused,
+    );
     let columns = vec![
         Column::words("parameter", 12, 0, 1),
         Column::words("value", 12, 0, 1),
@@ -29,10 +32,16 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: 
     ];
     let grid = Grid::new(columns, inside.width.saturating_sub(1));
     grid.heading(&mut scene.painter, indented(row(inside, 0)));
-    for (index, line) in
-        scene.list(below(inside, 1), List::Overlay, Some(place.min(settings.len() - 1)), settings.len())
-    {
-        let ((name, range, about), value) = (settings[index].describe(), settings[index].value(&snapshot.situation));
+    for (index, line) in scene.list(
+        below(inside, 1),
+        List::Overlay,
+        Some(place.min(settings.len() - 1)),
+        settings.len(),
+    ) {
+        let ((name, range, about), value) = (
+            settings[index].describe(),
+            settings[index].value(&snapshot.situation),
+        );
         let automatic = if let Setting::Parameter(index, _) = settings[index] {
             snapshot.automatic[index].to_string()
         } else {
@@ -40,25 +49,41 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: 
         };
         let cells = [
             (name.into(), Ink::Plain),
-            (value.to_string(), if value == Value::Auto { Ink::Plain } else { Ink::Accent }),
+            (
+                value.to_string(),
+                if value == Value::Auto {
+                    Ink::Plain
+                } else {
+                    Ink::Accent
+                },
+            ),
             (automatic, Ink::Dim),
             (range, Ink::Dim),
             (about.into(), Ink::Dim),
         ];
-        cells
-            .iter()
-            .enumerate()
-            .for_each(|(column, (text, ink))| grid.write(&mut scene.painter, line, column, text, *ink));
+        cells.iter().enumerate().for_each(|(column, (text, ink))| {
+            grid.write(&mut scene.painter, line, column, text, *ink)
+        });
     }
-    let (note, ink) = search_status(workspace)
-        .unwrap_or_else(|| (settings.get(place).map_or("", |setting| setting.describe().2).into(), Ink::Dim));
+    let (note, ink) = search_status(workspace).unwrap_or_else(|| {
+        (
+            settings
+                .get(place)
+                .map_or("", |setting| setting.describe().2)
+                .into(),
+            Ink::Dim,
+        )
+    });
     scene.painter.footnote(inside, &note, ink);
 }
 
 fn search_status(workspace: &Workspace) -> Option<Piece> {
     let state = workspace.search.as_ref()?.read();
     Some(match &state.best {
-        None => (format!("searching: {} trials so far; X cancels", state.trials), Ink::Accent),
+        None => (
+            format!("searching: {} trials so far; X cancels", state.trials),
+            Ink::Accent,
+        ),
         Some(Err(error)) => (error.clone(), Ink::Bad),
         Some(Ok(best)) => {
             let result = if best.outcome == Outcome::Converged {
@@ -66,10 +91,20 @@ fn search_status(workspace: &Workspace) -> Option<Piece> {
             } else {
                 "none converged".into()
             };
-            let values: Vec<String> =
-                best.algorithm.explicit().map(|(name, value)| format!("{name} {value}")).collect();
-            let values = if values.is_empty() { "all on auto".into() } else { values.join(", ") };
-            (format!("best of {}: {values} ({result}); y takes it", state.trials), Ink::Good)
+            let values: Vec<String> = best
+                .algorithm
+                .explicit()
+                .map(|(name, value)| format!("{name} {value}"))
+                .collect();
+            let values = if values.is_empty() {
+                "all on auto".into()
+            } else {
+                values.join(", ")
+            };
+            (
+                format!("best of {}: {values} ({result}); y takes it", state.trials),
+                Ink::Good,
+            )
         }
     })
 }

@@ -11,17 +11,35 @@ use crate::tui::widgets::{Border, Painter, below, wrap};
 
 pub(super) fn draw(painter: &mut Painter, area: Rect, figure: Option<&Task<Vec<Measurement>>>) {
     let Some(figure) = figure else { return };
-    let (inside, _) = painter.frame(area, " Figure 1: the two reformulations as the network grows", Border::Focused);
-    let state = if figure.is_working() { "measuring…" } else { "`optop scaling` varies these" };
-    painter.footnote(inside, &format!("Example 4.4; C consensus, M mismatch; {state}"), Ink::Dim);
+    let (inside, _) = painter.frame(
+        area,
+        " Figure 1: the two reformulations as the network grows",
+        Border::Focused,
+    );
+    let state = if figure.is_working() {
+        "measuring…"
+    } else {
+        "`optop scaling` varies these"
+    };
+    painter.footnote(
+        inside,
+        &format!("Example 4.4; C consensus, M mismatch; {state}"),
+        Ink::Dim,
+    );
     let (area, reason) = (
         padded(inside),
-        format!("The paper's trend, that mismatch scales better, shows on the random graph only: {REASON}."),
+        format!(
+            "The paper's trend, that mismatch scales better, shows on the random graph only: {REASON}."
+        ),
     );
     let lines = wrap(&reason, area.width).len() as u16;
-    let [charts, text] = Layout::vertical([Constraint::Fill(1), Constraint::Length(lines)]).areas(area);
+    let [charts, text] =
+        Layout::vertical([Constraint::Fill(1), Constraint::Length(lines)]).areas(area);
     painter.paragraph(text, &reason, Ink::Dim);
-    for (half, chart) in halves(charts).into_iter().zip(charts::figure(&figure.read())) {
+    for (half, chart) in halves(charts)
+        .into_iter()
+        .zip(charts::figure(&figure.read()))
+    {
         painter.text(half, &chart.title, Ink::Strong);
         chart.draw(painter, below(half, 1));
     }

@@ -36,7 +36,11 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     if places.is_empty() {
         return scene.painter.placeholder(
             area,
-            if workspace.placement.is_cancelled() { "the layout was cancelled" } else { "laying out the graph…" },
+            if workspace.placement.is_cancelled() {
+                "the layout was cancelled"
+            } else {
+                "laying out the graph…"
+            },
         );
     }
     scene.drawn.targets.push((area, Target::Graph));
@@ -44,19 +48,30 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
     let mut canvas = Canvas::new(plot);
     let exact = |agent: usize| {
-        let along = |axis: usize| 0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification;
+        let along = |axis: usize| {
+            0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification
+        };
         [along(0), along(1)]
     };
     // In a crowd, agents gather at the points of a coarse grid, and each link between two points is drawn once.
     let mut in_view = (0..places.len()).filter(|&agent| canvas.cell(exact(agent)).is_some());
     let is_crowded = in_view.nth(plot.area() as usize / CELLS_FOR_EACH).is_some();
-    let (columns, lines) = (f64::from((plot.width / 6).max(1)), f64::from((plot.height / 3).max(1)));
+    let (columns, lines) = (
+        f64::from((plot.width / 6).max(1)),
+        f64::from((plot.height / 3).max(1)),
+    );
     let position = |agent: usize| {
         let [x, y] = exact(agent);
-        if is_crowded { [(x * columns).round() / columns, (y * lines).round() / lines] } else { [x, y] }
+        if is_crowded {
+            [(x * columns).round() / columns, (y * lines).round() / lines]
+        } else {
+            [x, y]
+        }
     };
 
-    let members = workspace.row().map(|row| problem.agents.owners_of(&problem.rows[row]));
+    let members = workspace
+        .row()
+        .map(|row| problem.agents.owners_of(&problem.rows[row]));
     let spread = snapshot.spread();
     let level = |agent: usize| {
         if workspace.shade_by_residual {
@@ -66,17 +81,29 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         let share = |column: usize| {
             Some(snapshot.range(column, spread))
                 .filter(|range| !range.is_point())
-                .map_or(0.0, |range| (snapshot.x[column] - range.min) / range.width())
+                .map_or(0.0, |range| {
+                    (snapshot.x[column] - range.min) / range.width()
+                })
         };
         let columns = problem.agents.columns(agent);
         (columns.clone().map(share).sum::<f64>() / columns.len() as f64).clamp(0.0, 1.0)
     };
     let (mut spots, mut visible) = (vec![Spot::default(); plot.area() as usize], Vec::new());
     for agent in 0..places.len() {
-        let Some((x, y)) = canvas.cell(position(agent)) else { continue };
-        let spot = &mut spots[usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x)];
-        let lit = members.as_ref().is_some_and(|members| members.binary_search(&agent).is_ok());
-        *spot = Spot { agent, count: spot.count + 1, level: spot.level + level(agent), lit: spot.lit || lit };
+        let Some((x, y)) = canvas.cell(position(agent)) else {
+            continue;
+        };
+        let spot =
+            &mut spots[usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x)];
+        let lit = members
+            .as_ref()
+            .is_some_and(|members| members.binary_search(&agent).is_ok());
+        *spot = Spot {
+            agent,
+            count: spot.count + 1,
+            level: spot.level + level(agent),
+            lit: spot.lit || lit,
+        };
         visible.push(agent);
     }
 
@@ -94,54 +121,90 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             .filter(|post| post.faults.any() && !is_crowded)
             .map(|_| snapshot.fate(a, b).max(snapshot.fate(b, a)))
     };
-    let is_hidden = |agent: usize| visible.len() < places.len() && visible.binary_search(&agent).is_err();
+    let is_hidden =
+        |agent: usize| visible.len() < places.len() && visible.binary_search(&agent).is_err();
     let (mut drawn, mut lost, mut arrows) = (HashSet::new(), Vec::new(), Vec::new());
     for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
-        for b in problem.graph.neighbours(a).filter(|&b| a < b || is_hidden(b)).take(64) {
+        for b in problem
+            .graph
+            .neighbours(a)
+            .filter(|&b| a < b || is_hidden(b))
+            .take(64)
+        {
             if fate(a, b) == Some(Fate::Down) {
                 continue;
             }
-            let one_way = [(a, b), (b, a)].into_iter().filter(|_| problem.graph.is_directed && !is_crowded);
+            let one_way = [(a, b), (b, a)]
+                .into_iter()
+                .filter(|_| problem.graph.is_directed && !is_crowded);
             arrows.extend(one_way.filter(|&(from, to)| problem.graph.weight(to, from) == 0.0));
             if !is_crowded || drawn.insert([a, b].map(|end| canvas.cell(position(end)))) {
-                canvas.line(centred(a), centred(b), fate(a, b).map_or(Ink::Faint, |fate| ink_of(fate, Ink::Faint)));
+                canvas.line(
+                    centred(a),
+                    centred(b),
+                    fate(a, b).map_or(Ink::Faint, |fate| ink_of(fate, Ink::Faint)),
+                );
             }
             lost.extend((fate(a, b) == Some(Fate::Lost)).then_some((a, b)));
         }
     }
-    problem.graph.neighbours(selected).take(256).filter(|&other| fate(selected, other) != Some(Fate::Down)).for_each(
-        |other| {
+    problem
+        .graph
+        .neighbours(selected)
+        .take(256)
+        .filter(|&other| fate(selected, other) != Some(Fate::Down))
+        .for_each(|other| {
             canvas.line(
                 centred(selected),
                 centred(other),
                 fate(selected, other).map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent)),
             )
-        },
-    );
+        });
     let painter = &mut scene.painter;
     canvas.paint(painter);
     for (from, to) in arrows {
         let ([x, y], [far_x, far_y]) = (centred(from), centred(to));
         // A cell is twice as high as it is wide.
-        let angle = (2.0 * (far_y - y) * f64::from(plot.height)).atan2((far_x - x) * f64::from(plot.width));
+        let angle =
+            (2.0 * (far_y - y) * f64::from(plot.height)).atan2((far_x - x) * f64::from(plot.width));
         let glyph = ARROWS[((angle / std::f64::consts::FRAC_PI_4).round() + 8.0) as usize % 8];
-        let ink = if from == selected || to == selected { Ink::Accent } else { Ink::Plain };
+        let ink = if from == selected || to == selected {
+            Ink::Accent
+        } else {
+            Ink::Plain
+        };
         let cell = canvas.cell([x + 0.65 * (far_x - x), y + 0.65 * (far_y - y)]);
-        cell.iter().for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(ink).not_dim()));
+        cell.iter()
+            .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(ink).not_dim()));
     }
-    let marks = lost.iter().map(|link| (link, '!')).chain(snapshot.situation.cut.iter().map(|link| (link, '×')));
+    let marks = lost
+        .iter()
+        .map(|link| (link, '!'))
+        .chain(snapshot.situation.cut.iter().map(|link| (link, '×')));
     for (&(a, b), glyph) in marks {
         let middle = canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis])));
-        middle.iter().for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(Ink::Bad)));
+        middle
+            .iter()
+            .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(Ink::Bad)));
     }
-    for (cell, spot) in plot.positions().zip(&spots).filter(|(_, spot)| spot.count > 0) {
+    for (cell, spot) in plot
+        .positions()
+        .zip(&spots)
+        .filter(|(_, spot)| spot.count > 0)
+    {
         let level = spot.level / spot.count as f64;
         let (glyph, style) = match () {
-            () if spot.count == 1 && problem.is_absent(spot.agent) => ('×', painter.look.style(Ink::Bad)),
+            () if spot.count == 1 && problem.is_absent(spot.agent) => {
+                ('×', painter.look.style(Ink::Bad))
+            }
             () if spot.lit => ('◆', painter.look.style(Ink::Warning)),
             () => (
                 GLYPHS[five_levels(level)],
-                painter.look.style(if members.is_some() { Ink::Dim } else { Ink::Ramp(level) }),
+                painter.look.style(if members.is_some() {
+                    Ink::Dim
+                } else {
+                    Ink::Ramp(level)
+                }),
             ),
         };
         painter.glyph(cell.x, cell.y, glyph, style.not_dim());
@@ -153,21 +216,39 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             );
         }
         // A node is easier to hit with a cell to spare on each side.
-        scene.drawn.targets.push((Rect::new(cell.x.saturating_sub(1), cell.y, 3, 1), Target::Agent(spot.agent)));
+        scene.drawn.targets.push((
+            Rect::new(cell.x.saturating_sub(1), cell.y, 3, 1),
+            Target::Agent(spot.agent),
+        ));
     }
 
     let mut taken: Vec<Rect> = Vec::new();
-    let named =
-        visible.iter().copied().filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= spots.len());
+    let named = visible
+        .iter()
+        .copied()
+        .filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= spots.len());
     for agent in std::iter::once(selected).chain(named) {
-        let Some((x, y)) = canvas.cell(position(agent)) else { continue };
+        let Some((x, y)) = canvas.cell(position(agent)) else {
+            continue;
+        };
         let covers_node = |label: Rect| {
             label.intersection(plot).positions().any(|cell| {
-                spots[usize::from(cell.y - plot.y) * usize::from(plot.width) + usize::from(cell.x - plot.x)].count > 0
+                spots[usize::from(cell.y - plot.y) * usize::from(plot.width)
+                    + usize::from(cell.x - plot.x)]
+                .count
+                    > 0
             })
         };
-        let free = |label: Rect| !covers_node(label) && !taken.iter().any(|other| other.intersects(label));
-        taken.extend(name(painter, area, (x, y), problem.agents.name(agent), agent == selected, free));
+        let free =
+            |label: Rect| !covers_node(label) && !taken.iter().any(|other| other.intersects(label));
+        taken.extend(name(
+            painter,
+            area,
+            (x, y),
+            problem.agents.name(agent),
+            agent == selected,
+            free,
+        ));
     }
 }
 
@@ -182,13 +263,34 @@ fn name(
 ) -> Option<Rect> {
     let width = text.width().min(14) as u16;
     let middle = x.saturating_sub(width / 2);
-    let sides = [(x + 2, y), (x.saturating_sub(width + 1), y), (middle, y.saturating_sub(1)), (middle, y + 1)]
-        .map(|(x, y)| Rect::new(x, y, width, 1));
-    let inside =
-        sides.into_iter().filter(|label| area.intersection(*label) == *label && !label.contains((x, y).into()));
-    let clutter = |label: &Rect| label.positions().filter(|cell| !painter.is_blank(cell.x, cell.y)).count();
-    let label = inside.filter(|&label| selected || free(label)).min_by_key(|label| (!free(*label), clutter(label)))?;
-    let style = if selected { painter.look.style(Ink::Accent).reversed() } else { painter.look.style(Ink::Dim) };
+    let sides = [
+        (x + 2, y),
+        (x.saturating_sub(width + 1), y),
+        (middle, y.saturating_sub(1)),
+        (middle, y + 1),
+    ]
+    .map(|(x, y)| Rect::new(x, y, width, 1));
+    let inside = sides
+        .into_iter()
+        .filter(|label| area.intersection(*label) == *label && !label.contains((x, y).into()));
+    let clutter = |label: &Rect| {
+        label
+            .positions()
+            .filter(|cell| !painter.is_blank(cell.x, cell.y))
+            .count()
+    };
+    let label = inside
+        .filter(|&label| selected || free(label))
+        .min_by_key(|label| (!free(*label), clutter(label)))?;
+    let style = if selected {
+        painter.look.style(Ink::Accent).reversed()
+    } else {
+        painter.look.style(Ink::Dim)
+    };
     painter.styled(label, text, style.not_dim());
-    Some(Rect { x: label.x.saturating_sub(1), width: width + 2, ..label })
+    Some(Rect {
+        x: label.x.saturating_sub(1),
+        width: width + 2,
+        ..label
+    })
 }

@@ -16,16 +16,30 @@ const LABEL_WIDTH: usize = 18;
 const VALUE_WIDTHS: (usize, usize) = (10, 14);
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll: usize) {
-    let (snapshot, agent, column) = (&workspace.snapshot, workspace.agent(), workspace.agents.selected);
+    let (snapshot, agent, column) = (
+        &workspace.snapshot,
+        workspace.agent(),
+        workspace.agents.selected,
+    );
     let (problem, painter) = (&snapshot.problem, &mut scene.painter);
-    let (inside, _) = painter.frame(area, &format!(" Inspector: {}", problem.agents.name(agent)), Border::Focused);
+    let (inside, _) = painter.frame(
+        area,
+        &format!(" Inspector: {}", problem.agents.name(agent)),
+        Border::Focused,
+    );
     let (inner, variable) = (padded(inside), &problem.variables()[column]);
     let method = snapshot.situation.algorithm.method;
     let [curve, details] = if inner.width >= 110 {
-        Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)]).spacing(2).areas(inner)
+        Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)])
+            .spacing(2)
+            .areas(inner)
     } else {
         // Worked equations need the room more than the cost curve does.
-        let height = if method.written.is_some() && inner.height < 40 { 0 } else { inner.height * 2 / 5 };
+        let height = if method.written.is_some() && inner.height < 40 {
+            0
+        } else {
+            inner.height * 2 / 5
+        };
         Layout::vertical([Constraint::Length(height), Constraint::Fill(1)]).areas(inner)
     };
     cost_curve::draw(painter, curve, snapshot, column);
@@ -38,28 +52,65 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
         details,
         &facts
             .into_iter()
-            .flat_map(|(name, value)| [(format!("{name} "), Ink::Dim), (format!("{value}   "), Ink::Plain)])
+            .flat_map(|(name, value)| {
+                [
+                    (format!("{name} "), Ink::Dim),
+                    (format!("{value}   "), Ink::Plain),
+                ]
+            })
             .collect::<Vec<_>>(),
     );
-    let neighbours = listed(problem.graph.neighbours(agent).map(|other| problem.agents.name(other)), 6);
+    let neighbours = listed(
+        problem
+            .graph
+            .neighbours(agent)
+            .map(|other| problem.agents.name(other)),
+        6,
+    );
     painter.footnote(
         inside,
-        &if neighbours.is_empty() { "no neighbours".into() } else { format!("neighbours: {neighbours}") },
+        &if neighbours.is_empty() {
+            "no neighbours".into()
+        } else {
+            format!("neighbours: {neighbours}")
+        },
         Ink::Dim,
     );
 
-    let Some((_, inspection)) = snapshot.inspection.as_ref().filter(|inspected| inspected.0 == agent) else { return };
-    let rule =
-        method.rule.lines().filter(|_| inspection.lines.is_empty()).flat_map(|line| equation(line, details.width));
+    let Some((_, inspection)) = snapshot
+        .inspection
+        .as_ref()
+        .filter(|inspected| inspected.0 == agent)
+    else {
+        return;
+    };
+    let rule = method
+        .rule
+        .lines()
+        .filter(|_| inspection.lines.is_empty())
+        .flat_map(|line| equation(line, details.width));
     let worked = inspection.lines.iter().map(|(text, terms)| {
         (
             equation(text, details.width),
-            terms.iter().map(|values| (format!("  {}", values.field), Ink::Dim, values)).collect(),
+            terms
+                .iter()
+                .map(|values| (format!("  {}", values.field), Ink::Dim, values))
+                .collect(),
         )
     });
     let lines: Vec<Vec<Piece>> = rule
-        .chain(table(problem, "the last step", &worked.collect::<Vec<_>>(), details.width))
-        .chain(table(problem, "→ sent ← received", &[(Vec::new(), entries(problem, inspection))], details.width))
+        .chain(table(
+            problem,
+            "the last step",
+            &worked.collect::<Vec<_>>(),
+            details.width,
+        ))
+        .chain(table(
+            problem,
+            "→ sent ← received",
+            &[(Vec::new(), entries(problem, inspection))],
+            details.width,
+        ))
         .collect();
     let list = below(details, 1);
     for (index, line) in scene.scrolled(inside, list, scroll, lines.len()) {
@@ -71,13 +122,25 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
 type Entry<'a> = (String, Ink, &'a Values);
 
 fn equation(text: &str, width: u16) -> Vec<Vec<Piece>> {
-    wrap(text, width).into_iter().map(|line| vec![(line, Ink::Series(2))]).collect()
+    wrap(text, width)
+        .into_iter()
+        .map(|line| vec![(line, Ink::Series(2))])
+        .collect()
 }
 
 fn entries<'a>(problem: &Problem, inspection: &'a Inspection) -> Vec<Entry<'a>> {
-    let other = |values: &Values| values.neighbour.map_or("", |agent| problem.agents.name(agent));
-    let state =
-        inspection.state.iter().map(|values| (format!("{} {}", values.field, other(values)), Ink::Plain, values));
+    let other = |values: &Values| {
+        values
+            .neighbour
+            .map_or("", |agent| problem.agents.name(agent))
+    };
+    let state = inspection.state.iter().map(|values| {
+        (
+            format!("{} {}", values.field, other(values)),
+            Ink::Plain,
+            values,
+        )
+    });
     let messages = inspection.messages.iter().flat_map(|exchange| {
         let (field, to) = (exchange.sent.field, other(&exchange.sent));
         [
@@ -91,18 +154,34 @@ fn entries<'a>(problem: &Problem, inspection: &'a Inspection) -> Vec<Entry<'a>> 
 }
 
 /// Groups of entries under their headings, with a column for each row or variable, in as many parts as it takes.
-fn table(problem: &Problem, corner: &str, groups: &[(Vec<Vec<Piece>>, Vec<Entry<'_>>)], room: u16) -> Vec<Vec<Piece>> {
+fn table(
+    problem: &Problem,
+    corner: &str,
+    groups: &[(Vec<Vec<Piece>>, Vec<Entry<'_>>)],
+    room: u16,
+) -> Vec<Vec<Piece>> {
     let entries = || groups.iter().flat_map(|group| &group.1);
-    let label_width =
-        entries().map(|entry| entry.0.width() + 1).max().unwrap_or(0).min(usize::from(room) / 3).max(LABEL_WIDTH);
-    let mut subjects: Vec<Subject> = entries().flat_map(|entry| &entry.2.values).map(|value| value.0).collect();
+    let label_width = entries()
+        .map(|entry| entry.0.width() + 1)
+        .max()
+        .unwrap_or(0)
+        .min(usize::from(room) / 3)
+        .max(LABEL_WIDTH);
+    let mut subjects: Vec<Subject> = entries()
+        .flat_map(|entry| &entry.2.values)
+        .map(|value| value.0)
+        .collect();
     subjects.sort_unstable();
     subjects.dedup();
     let name = |subject: &Subject| match *subject {
         Subject::Variable(column) => problem.agents.label(column),
         Subject::Row(row) => problem.rows[row].name.clone(),
     };
-    let longest = subjects.iter().map(|subject| name(subject).width()).max().unwrap_or(0);
+    let longest = subjects
+        .iter()
+        .map(|subject| name(subject).width())
+        .max()
+        .unwrap_or(0);
     let width = (longest + 1).clamp(VALUE_WIDTHS.0, VALUE_WIDTHS.1);
     let padding = |text: &str, width: usize| " ".repeat(width.saturating_sub(text.width()));
     let cell = |text: &str, ink: Ink| {
@@ -114,7 +193,11 @@ fn table(problem: &Problem, corner: &str, groups: &[(Vec<Vec<Piece>>, Vec<Entry<
         (format!("{text}{}", padding(&text, label_width)), ink)
     };
     let number = |value: f64| {
-        if value.is_nan() { "NaN".into() } else { significant(value, if value.abs() < 0.1 { 3 } else { 5 }) }
+        if value.is_nan() {
+            "NaN".into()
+        } else {
+            significant(value, if value.abs() < 0.1 { 3 } else { 5 })
+        }
     };
     let mut lines = Vec::new();
     if subjects.is_empty() {
@@ -129,11 +212,17 @@ fn table(problem: &Problem, corner: &str, groups: &[(Vec<Vec<Piece>>, Vec<Entry<
         for (heading, entries) in groups {
             lines.extend(heading.iter().cloned());
             for (title, ink, values) in entries {
-                let find =
-                    |subject: &Subject| values.values.iter().find(|value| value.0 == *subject).map(|value| value.1);
+                let find = |subject: &Subject| {
+                    values
+                        .values
+                        .iter()
+                        .find(|value| value.0 == *subject)
+                        .map(|value| value.1)
+                };
                 if part.iter().any(|subject| find(subject).is_some()) {
-                    let cells =
-                        part.iter().map(|subject| cell(&find(subject).map_or(String::new(), number), Ink::Plain));
+                    let cells = part.iter().map(|subject| {
+                        cell(&find(subject).map_or(String::new(), number), Ink::Plain)
+                    });
                     lines.push(std::iter::once(label(title, *ink)).chain(cells).collect());
                 }
             }

@@ -19,22 +19,34 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         Some(spectrum) => spectrum.describe(),
         None => format!("λ₂ {}", if snapshot.working { "…" } else { "-" }),
     };
-    let mut note = format!("{connectivity} · {}", counted(snapshot.problem.graph.link_count(), "link"));
+    let mut note = format!(
+        "{connectivity} · {}",
+        counted(snapshot.problem.graph.link_count(), "link")
+    );
     match workspace.view(Pane::Laplacian) {
         0 => {
-            let shading =
-                if workspace.shade_by_residual { "○ settled ● far off" } else { "x: ○ min ◑ ● max" };
-            note =
-                if area.width > 50 { format!("{note} · {shading}") } else { format!("{connectivity} · {shading}") };
+            let shading = if workspace.shade_by_residual {
+                "○ settled ● far off"
+            } else {
+                "x: ○ min ◑ ● max"
+            };
+            note = if area.width > 50 {
+                format!("{note} · {shading}")
+            } else {
+                format!("{connectivity} · {shading}")
+            };
             if snapshot.situation.faults.loss > 0.0 {
                 note += " ! lost";
             }
             if area.width < ROOMY.0 || area.height < ROOMY.1 {
                 graph::draw(scene, area, workspace);
             } else {
-                let [left, right] =
-                    Layout::horizontal([Constraint::Fill(2), Constraint::Fill(1)]).spacing(1).areas(area);
-                let [upper, lower] = Layout::vertical([Constraint::Fill(1); 2]).spacing(1).areas(right);
+                let [left, right] = Layout::horizontal([Constraint::Fill(2), Constraint::Fill(1)])
+                    .spacing(1)
+                    .areas(area);
+                let [upper, lower] = Layout::vertical([Constraint::Fill(1); 2])
+                    .spacing(1)
+                    .areas(right);
                 graph::draw(scene, left, workspace);
                 scene.painter.text(upper, "matrix |L|", Ink::Dim);
                 matrix::draw(&mut scene.painter, below(upper, 1), workspace);
@@ -44,7 +56,11 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         1 => matrix::draw(&mut scene.painter, padded(area), workspace),
         3 => note = neighbourhood::draw(scene, area, workspace),
         _ => {
-            if let Some((a, b)) = snapshot.spectrum.as_ref().and_then(|spectrum| spectrum.bottleneck) {
+            if let Some((a, b)) = snapshot
+                .spectrum
+                .as_ref()
+                .and_then(|spectrum| spectrum.bottleneck)
+            {
                 note = format!(
                     "{connectivity} · weakest {}–{}",
                     snapshot.problem.agents.name(a),
@@ -61,7 +77,11 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let Some(spectrum) = &workspace.snapshot.spectrum else {
         return painter.placeholder(
             area,
-            if workspace.snapshot.working { "computing the spectrum…" } else { "the spectrum was cancelled" },
+            if workspace.snapshot.working {
+                "computing the spectrum…"
+            } else {
+                "the spectrum was cancelled"
+            },
         );
     };
     if !spectrum.imaginary.is_empty() {
@@ -69,17 +89,34 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     }
     // Each eigenvalue stands alone as a stem.
     let stems = |chosen: &dyn Fn(usize) -> bool| {
-        let values = spectrum.eigenvalues.iter().enumerate().filter(|&(index, _)| chosen(index));
+        let values = spectrum
+            .eigenvalues
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| chosen(index));
         values
-            .flat_map(|(index, &value)| [(index as f64 + 1.0, Some(Interval::new(0.0, value))), (0.0, None)])
+            .flat_map(|(index, &value)| {
+                [
+                    (index as f64 + 1.0, Some(Interval::new(0.0, value))),
+                    (0.0, None),
+                ]
+            })
             .collect()
     };
-    let (all, second) = (format!("λmax {}", short(spectrum.largest())), format!("λ₂ {}", short(spectrum.connectivity)));
+    let (all, second) = (
+        format!("λmax {}", short(spectrum.largest())),
+        format!("λ₂ {}", short(spectrum.connectivity)),
+    );
     let traces = vec![
         Trace {
             label: all.clone(),
             brief: all,
-            detail: if spectrum.complete { "" } else { "(Ritz values)" }.into(),
+            detail: if spectrum.complete {
+                ""
+            } else {
+                "(Ritz values)"
+            }
+            .into(),
             marker: ' ',
             ink: Ink::Accent,
             points: stems(&|index| index != 1),
@@ -94,14 +131,26 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
         },
     ];
     let x = Axis::linear(Interval::new(0.5, spectrum.eigenvalues.len() as f64 + 0.5));
-    Chart { y: Axis::linear(Interval::new(0.0, spectrum.largest())), ..Chart::new("", ["k"; 2], x, traces, 0.0) }
-        .draw(painter, area);
+    Chart {
+        y: Axis::linear(Interval::new(0.0, spectrum.largest())),
+        ..Chart::new("", ["k"; 2], x, traces, 0.0)
+    }
+    .draw(painter, area);
 }
 
 /// A directed graph's eigenvalues are complex. Disagreement dies at the rate of the real part, and circles with the other.
 fn plane(painter: &mut Painter, area: Rect, spectrum: &Spectrum) {
-    let points = || spectrum.eigenvalues.iter().copied().zip(spectrum.imaginary.iter().copied());
-    let reach = 1.1 * points().map(|point| point.1.abs()).fold(0.1 * spectrum.largest(), f64::max);
+    let points = || {
+        spectrum
+            .eigenvalues
+            .iter()
+            .copied()
+            .zip(spectrum.imaginary.iter().copied())
+    };
+    let reach = 1.1
+        * points()
+            .map(|point| point.1.abs())
+            .fold(0.1 * spectrum.largest(), f64::max);
     let x = Axis::linear(Interval::new(0.0, 1.05 * spectrum.largest()));
     let chart = Chart {
         y: Axis::linear(Interval::new(-reach, reach)),
@@ -110,8 +159,13 @@ fn plane(painter: &mut Painter, area: Rect, spectrum: &Spectrum) {
     };
     painter.text(area, "Im λ", Ink::Dim);
     let canvas = Canvas::new(chart.draw(painter, below(area, 1)));
-    let slowest = points().filter(|point| point.0 == spectrum.connectivity).map(|point| (point, '2', Ink::Warning));
-    for ((real, imaginary), glyph, ink) in points().map(|point| (point, '●', Ink::Accent)).chain(slowest) {
+    let slowest = points()
+        .filter(|point| point.0 == spectrum.connectivity)
+        .map(|point| (point, '2', Ink::Warning));
+    for ((real, imaginary), glyph, ink) in points()
+        .map(|point| (point, '●', Ink::Accent))
+        .chain(slowest)
+    {
         canvas
             .cell(chart.position(real, imaginary))
             .iter()

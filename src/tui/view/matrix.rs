@@ -13,8 +13,15 @@ const LABEL_WIDTH: u16 = 7;
 
 /// L as numbers, if there is room for them.
 fn numbers(painter: &mut Painter, area: Rect, workspace: &Workspace) -> bool {
-    let (problem, nodes) = (&workspace.snapshot.problem, workspace.snapshot.problem.agent_count());
-    let is_whole = problem.graph.links().take(999).all(|link| link.2.fract() == 0.0);
+    let (problem, nodes) = (
+        &workspace.snapshot.problem,
+        workspace.snapshot.problem.agent_count(),
+    );
+    let is_whole = problem
+        .graph
+        .links()
+        .take(999)
+        .all(|link| link.2.fract() == 0.0);
     let pitch = (usize::from(area.width.saturating_sub(LABEL_WIDTH)) / nodes).min(7);
     if nodes >= area.height.into() || pitch < if is_whole { 3 } else { 6 } {
         return false;
@@ -25,19 +32,40 @@ fn numbers(painter: &mut Painter, area: Rect, workspace: &Workspace) -> bool {
         ..row(area, line)
     };
     for agent in 0..nodes {
-        let (name, ink) = (problem.agents.name(agent), if agent == workspace.agent() { Ink::Accent } else { Ink::Dim });
-        painter.text(row(area, agent + 1), &abridge(name, usize::from(LABEL_WIDTH) - 1), ink);
+        let (name, ink) = (
+            problem.agents.name(agent),
+            if agent == workspace.agent() {
+                Ink::Accent
+            } else {
+                Ink::Dim
+            },
+        );
+        painter.text(
+            row(area, agent + 1),
+            &abridge(name, usize::from(LABEL_WIDTH) - 1),
+            ink,
+        );
         painter.right(
             cell(0, agent),
-            &if pitch > 4 { abridge(name, pitch - 1) } else { name.chars().take(pitch - 1).collect() },
+            &if pitch > 4 {
+                abridge(name, pitch - 1)
+            } else {
+                name.chars().take(pitch - 1).collect()
+            },
             ink,
         );
         (0..nodes).for_each(|other| painter.right(cell(agent + 1, other), "·", Ink::Faint));
         problem
             .graph
             .weighted_neighbours(agent)
-            .for_each(|(other, weight)| painter.right(cell(agent + 1, other), &short(-weight), Ink::Plain));
-        painter.right(cell(agent + 1, agent), &short(problem.graph.weighted_degree(agent)), Ink::Warning);
+            .for_each(|(other, weight)| {
+                painter.right(cell(agent + 1, other), &short(-weight), Ink::Plain)
+            });
+        painter.right(
+            cell(agent + 1, agent),
+            &short(problem.graph.weighted_degree(agent)),
+            Ink::Warning,
+        );
     }
     true
 }
@@ -47,9 +75,18 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     if numbers(painter, area, workspace) {
         return;
     }
-    let (graph, labels) =
-        (&workspace.snapshot.problem.graph, Rect { width: if area.width > 30 { LABEL_WIDTH } else { 0 }, ..area });
-    let area = Rect { x: labels.right(), width: area.width - labels.width, ..area };
+    let (graph, labels) = (
+        &workspace.snapshot.problem.graph,
+        Rect {
+            width: if area.width > 30 { LABEL_WIDTH } else { 0 },
+            ..area
+        },
+    );
+    let area = Rect {
+        x: labels.right(),
+        width: area.width - labels.width,
+        ..area
+    };
     let room = usize::from(area.width.saturating_sub(LEGEND_WIDTH).min(2 * area.height));
     let (nodes, bins) = (graph.nodes(), graph.nodes().min(room));
     if bins == 0 {
@@ -58,16 +95,25 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let (bin, zoom) = (|node: usize| node * bins / nodes, room / bins);
     let mut heat = vec![0.0; bins * bins];
     for (a, b, weight) in graph.arcs() {
-        [(b, a), (b, b)].into_iter().for_each(|(a, b)| heat[bin(a) * bins + bin(b)] += weight);
+        [(b, a), (b, b)]
+            .into_iter()
+            .for_each(|(a, b)| heat[bin(a) * bins + bin(b)] += weight);
     }
     let range = heat
         .iter()
         .filter(|&&value| value > 0.0)
         .map(|&value| Interval::point(value))
         .reduce(|range, value| range.including(value.min));
-    let Some(range) = range else { return painter.placeholder(area, "There are no links, so L is 0.") };
-    let level =
-        |value: f64| if range.is_point() { 1.0 } else { (value / range.min).ln() / (range.max / range.min).ln() };
+    let Some(range) = range else {
+        return painter.placeholder(area, "There are no links, so L is 0.");
+    };
+    let level = |value: f64| {
+        if range.is_point() {
+            1.0
+        } else {
+            (value / range.min).ln() / (range.max / range.min).ln()
+        }
+    };
     let (side, selected, look) = (bins * zoom, bin(workspace.agent()), painter.look);
     let plain = look.colours == Colours::None || look.glyphs == Glyphs::Ascii;
     let pixel = |x: usize, y: usize| match (y < side).then(|| heat[y / zoom * bins + x / zoom])? {
@@ -76,7 +122,9 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     };
     for (x, line) in (0..side).flat_map(|x| (0..side.div_ceil(2)).map(move |line| (x, line))) {
         let (glyph, style) = match (pixel(x, 2 * line), pixel(x, 2 * line + 1)) {
-            (Some(upper), Some(lower)) if upper != lower && !plain => ('▀', look.paper().fg(upper).bg(lower)),
+            (Some(upper), Some(lower)) if upper != lower && !plain => {
+                ('▀', look.paper().fg(upper).bg(lower))
+            }
             (Some(upper), Some(_)) => ('█', look.paper().fg(upper)),
             (Some(upper), None) => ('▀', look.paper().fg(upper)),
             (None, Some(lower)) => ('▄', look.paper().fg(lower)),
@@ -84,27 +132,58 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
         };
         painter.glyph(area.x + 1 + x as u16, area.y + line as u16, glyph, style);
     }
-    painter.glyph(area.x, area.y + (selected * zoom / 2) as u16, '▸', look.style(Ink::Accent));
+    painter.glyph(
+        area.x,
+        area.y + (selected * zoom / 2) as u16,
+        '▸',
+        look.style(Ink::Accent),
+    );
     for line in 0..side.div_ceil(2) {
-        let agent =
-            if line == selected * zoom / 2 { workspace.agent() } else { (2 * line / zoom * nodes).div_ceil(bins) };
+        let agent = if line == selected * zoom / 2 {
+            workspace.agent()
+        } else {
+            (2 * line / zoom * nodes).div_ceil(bins)
+        };
         if line == 0 || 2 * line / zoom != 2 * (line - 1) / zoom {
             painter.right(
                 row(labels, line),
-                &abridge(workspace.snapshot.problem.agents.name(agent), labels.width.into()),
+                &abridge(
+                    workspace.snapshot.problem.agents.name(agent),
+                    labels.width.into(),
+                ),
                 Ink::Dim,
             );
         }
     }
     let offset = side as u16 + 2;
-    let legend = Rect { x: area.x + offset, width: area.width.saturating_sub(offset), ..area };
+    let legend = Rect {
+        x: area.x + offset,
+        width: area.width.saturating_sub(offset),
+        ..area
+    };
     let lines = [
-        vec![("█".into(), Ink::Ramp(1.0)), (format!(" {}", short(range.max)), Ink::Dim)],
-        vec![("█".into(), Ink::Ramp(0.0)), (format!(" {}", short(range.min)), Ink::Dim)],
+        vec![
+            ("█".into(), Ink::Ramp(1.0)),
+            (format!(" {}", short(range.max)), Ink::Dim),
+        ],
+        vec![
+            ("█".into(), Ink::Ramp(0.0)),
+            (format!(" {}", short(range.min)), Ink::Dim),
+        ],
         vec![("of |L|".into(), Ink::Dim)],
         vec![("diagonal:".into(), Ink::Dim)],
         vec![(" degrees".into(), Ink::Dim)],
-        vec![(if bins < nodes { format!("{}:1 bins", nodes.div_ceil(bins)) } else { String::new() }, Ink::Dim)],
+        vec![(
+            if bins < nodes {
+                format!("{}:1 bins", nodes.div_ceil(bins))
+            } else {
+                String::new()
+            },
+            Ink::Dim,
+        )],
     ];
-    lines.iter().enumerate().for_each(|(index, pieces)| _ = painter.line(row(legend, index), pieces));
+    lines
+        .iter()
+        .enumerate()
+        .for_each(|(index, pieces)| _ = painter.line(row(legend, index), pieces));
 }

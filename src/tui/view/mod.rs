@@ -40,19 +40,34 @@ struct Scene {
 }
 
 pub(super) fn draw(app: &App, area: Rect) -> (Buffer, Drawn) {
-    let drawn = Drawn { first_lines: app.drawn.first_lines, ..Drawn::default() };
-    let mut scene = Scene { painter: Painter::new(area, app.look), drawn };
+    let drawn = Drawn {
+        first_lines: app.drawn.first_lines,
+        ..Drawn::default()
+    };
+    let mut scene = Scene {
+        painter: Painter::new(area, app.look),
+        drawn,
+    };
     let body = bars::draw(&mut scene.painter, app, area);
     match (&app.overlay, &app.workspace) {
-        (Some(Overlay::Picker(place, entries)), _) => picker::draw(&mut scene, body, entries, *place),
-        (Some(Overlay::Help(scroll)), workspace) => help::draw(&mut scene, body, workspace.as_ref(), *scroll),
+        (Some(Overlay::Picker(place, entries)), _) => {
+            picker::draw(&mut scene, body, entries, *place)
+        }
+        (Some(Overlay::Help(scroll)), workspace) => {
+            help::draw(&mut scene, body, workspace.as_ref(), *scroll)
+        }
         (Some(Overlay::Figure), _) => figure::draw(&mut scene.painter, body, app.figure.as_ref()),
         (_, None) => scene.painter.placeholder(body, "preparing the run…"),
-        (Some(Overlay::Inspector(scroll)), Some(workspace)) => inspector::draw(&mut scene, body, workspace, *scroll),
+        (Some(Overlay::Inspector(scroll)), Some(workspace)) => {
+            inspector::draw(&mut scene, body, workspace, *scroll)
+        }
         (Some(Overlay::Editor(place)), Some(workspace)) => {
             // The residuals stay in view, since they are what an edit is judged by.
-            let [top, bottom] =
-                Layout::vertical([Constraint::Fill(1), Constraint::Length(editor::height(workspace))]).areas(body);
+            let [top, bottom] = Layout::vertical([
+                Constraint::Fill(1),
+                Constraint::Length(editor::height(workspace)),
+            ])
+            .areas(body);
             pane(&mut scene, top, workspace, Pane::Residuals, Border::Plain);
             editor::draw(&mut scene, bottom, workspace, *place);
         }
@@ -76,22 +91,55 @@ fn panes(scene: &mut Scene, body: Rect, workspace: &Workspace) {
     }
     let lines: [Rect; 2] = Layout::vertical([Constraint::Fill(1); 2]).areas(body);
     for (area, which) in lines.into_iter().flat_map(halves).zip(Pane::ALL) {
-        pane(scene, area, workspace, which, if which == workspace.focus { Border::Focused } else { Border::Plain });
+        pane(
+            scene,
+            area,
+            workspace,
+            which,
+            if which == workspace.focus {
+                Border::Focused
+            } else {
+                Border::Plain
+            },
+        );
     }
 }
 
 fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, border: Border) {
-    let (inside, mut top) = scene.painter.frame(area, &format!("{} {pane:?}", pane as usize + 1), border);
+    let (inside, mut top) =
+        scene
+            .painter
+            .frame(area, &format!("{} {pane:?}", pane as usize + 1), border);
     scene.drawn.targets.push((area, Target::Pane(pane)));
-    let is_cramped = pane.views().iter().map(|name| name.len() + 1).sum::<usize>() + 3 > top.width.into();
+    let is_cramped = pane
+        .views()
+        .iter()
+        .map(|name| name.len() + 1)
+        .sum::<usize>()
+        + 3
+        > top.width.into();
     for (index, name) in pane.views().iter().enumerate() {
         let (text, ink) = if index == workspace.view(pane) {
             (format!("[{name}] "), Ink::Plain)
         } else {
-            (format!("{name:.*} ", if is_cramped && name.len() > 5 { 4 } else { 99 }), Ink::Dim)
+            (
+                format!(
+                    "{name:.*} ",
+                    if is_cramped && name.len() > 5 { 4 } else { 99 }
+                ),
+                Ink::Dim,
+            )
         };
-        let rest = scene.painter.styled(top, &text, scene.painter.look.style(ink).not_dim());
-        scene.drawn.targets.push((Rect { width: top.width - rest.width, ..top }, Target::View(pane, index)));
+        let rest = scene
+            .painter
+            .styled(top, &text, scene.painter.look.style(ink).not_dim());
+        scene.drawn.targets.push((
+            Rect {
+                width: top.width - rest.width,
+                ..top
+            },
+            Target::View(pane, index),
+        ));
         top = rest;
     }
     match pane {
@@ -118,38 +166,75 @@ enum List {
 
 impl Scene {
     /// Scrolls to `selected`, marks it, and returns each visible position with its line.
-    fn list(&mut self, area: Rect, list: List, selected: Option<usize>, count: usize) -> Vec<(usize, Rect)> {
+    fn list(
+        &mut self,
+        area: Rect,
+        list: List,
+        selected: Option<usize>,
+        count: usize,
+    ) -> Vec<(usize, Rect)> {
         let first = &mut self.drawn.first_lines[list as usize];
-        *first = super::widgets::first_visible(*first, selected.unwrap_or(0), area.height.into(), count);
-        let lines: Vec<(usize, Rect)> =
-            (*first..count).zip((0..area.height.into()).map(|index| row(area, index))).collect();
+        *first =
+            super::widgets::first_visible(*first, selected.unwrap_or(0), area.height.into(), count);
+        let lines: Vec<(usize, Rect)> = (*first..count)
+            .zip((0..area.height.into()).map(|index| row(area, index)))
+            .collect();
         for &(position, line) in &lines {
             if Some(position) == selected {
                 self.painter.tint(line, self.painter.look.selected());
                 self.painter.text(line, "▸", Ink::Accent);
             }
             if let (List::Overlay, Some(selected)) = (list, selected) {
-                self.drawn.targets.push((line, Target::Choice { offset: position as isize - selected as isize }));
+                self.drawn.targets.push((
+                    line,
+                    Target::Choice {
+                        offset: position as isize - selected as isize,
+                    },
+                ));
             }
         }
-        lines.into_iter().map(|(position, line)| (position, indented(line))).collect()
+        lines
+            .into_iter()
+            .map(|(position, line)| (position, indented(line)))
+            .collect()
     }
 
     /// Shows lines from `scroll` on, and says so in the border if there are more.
-    fn scrolled(&mut self, inside: Rect, area: Rect, scroll: usize, count: usize) -> Vec<(usize, Rect)> {
+    fn scrolled(
+        &mut self,
+        inside: Rect,
+        area: Rect,
+        scroll: usize,
+        count: usize,
+    ) -> Vec<(usize, Rect)> {
         self.drawn.most_scroll = count.saturating_sub(area.height.into());
         if self.drawn.most_scroll > 0 {
             self.painter.right(
-                row(below(Rect { height: inside.height + 1, ..inside }, inside.height.into()), 0),
+                row(
+                    below(
+                        Rect {
+                            height: inside.height + 1,
+                            ..inside
+                        },
+                        inside.height.into(),
+                    ),
+                    0,
+                ),
                 " ↑↓ scroll ",
                 Ink::Dim,
             );
         }
-        (scroll.min(self.drawn.most_scroll)..count).zip((0..area.height.into()).map(|index| row(area, index))).collect()
+        (scroll.min(self.drawn.most_scroll)..count)
+            .zip((0..area.height.into()).map(|index| row(area, index)))
+            .collect()
     }
 }
 
 /// Leaves the first column to the selection mark.
 fn indented(area: Rect) -> Rect {
-    Rect { x: area.x + area.width.min(1), width: area.width.saturating_sub(1), ..area }
+    Rect {
+        x: area.x + area.width.min(1),
+        width: area.width.saturating_sub(1),
+        ..area
+    }
 }

@@ -10,42 +10,72 @@ use crate::tui::workspace::Workspace;
 /// A longer row is sampled.
 const MOST_ENTRIES: usize = 4000;
 
-pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, plan: &Plan, zeroed: usize) {
+pub(super) fn draw(
+    painter: &mut Painter,
+    area: Rect,
+    workspace: &Workspace,
+    plan: &Plan,
+    zeroed: usize,
+) {
     let (problem, grid) = (&plan.problem, below(area, 2));
     let (rows, columns) = (problem.rows.len(), problem.variables().len());
-    let label_width = if area.width > 30 { (area.width / 4).min(12) } else { 1 };
+    let label_width = if area.width > 30 {
+        (area.width / 4).min(12)
+    } else {
+        1
+    };
     let room = usize::from(area.width.saturating_sub(label_width));
     let (height, width) = (rows.min(grid.height.into()), columns.min(room));
     if height == 0 || width == 0 {
         return;
     }
-    let legend = [("A: ".into(), Ink::Dim), ("■ kept ".into(), Ink::Accent), ("× zeroed ".into(), Ink::Warning)];
+    let legend = [
+        ("A: ".into(), Ink::Dim),
+        ("■ kept ".into(), Ink::Accent),
+        ("× zeroed ".into(), Ink::Warning),
+    ];
     let rest = painter.line(area, &legend);
     if height < rows || width < columns {
         painter.text(rest, "◔◑◕ part kept", Ink::Dim);
     }
     let mut bins = vec![[0u32; 2]; height * width];
     for (index, own) in problem.rows.iter().enumerate() {
-        for (position, (column, _)) in own.entries().enumerate().step_by(own.columns.len() / MOST_ENTRIES + 1) {
+        for (position, (column, _)) in own
+            .entries()
+            .enumerate()
+            .step_by(own.columns.len() / MOST_ENTRIES + 1)
+        {
             bins[index * height / rows * width + column * width / columns]
                 [usize::from(plan.is_zeroed(index, position, zeroed))] += 1;
         }
     }
-    let (pitch, selected) = ((room / width).min(2), workspace.agents.selected * width / columns);
+    let (pitch, selected) = (
+        (room / width).min(2),
+        workspace.agents.selected * width / columns,
+    );
     let mut free = 0;
     for bin in 0..width {
-        let (name, x) = (abridge(&problem.agents.label((bin * columns).div_ceil(width)), 8), bin * pitch);
+        let (name, x) = (
+            abridge(&problem.agents.label((bin * columns).div_ceil(width)), 8),
+            bin * pitch,
+        );
         if x >= free && x + name.chars().count() <= room {
             free = x + name.chars().count() + 1;
             painter.text(
-                Rect { x: grid.x + label_width + x as u16, width: (room - x) as u16, ..row(area, 1) },
+                Rect {
+                    x: grid.x + label_width + x as u16,
+                    width: (room - x) as u16,
+                    ..row(area, 1)
+                },
                 &name,
                 Ink::Dim,
             );
         }
     }
     for line in 0..height {
-        let picked = workspace.row().is_some_and(|picked| picked * height / rows == line);
+        let picked = workspace
+            .row()
+            .is_some_and(|picked| picked * height / rows == line);
         let label = if label_width > 1 {
             &problem.rows[(line * rows).div_ceil(height)].name
         } else if picked {
@@ -54,7 +84,10 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, pla
             ""
         };
         painter.text(
-            Rect { width: (label_width - 1).max(1), ..row(grid, line) },
+            Rect {
+                width: (label_width - 1).max(1),
+                ..row(grid, line)
+            },
             &abridge(label, usize::from(label_width - 1).max(1)),
             if picked { Ink::Warning } else { Ink::Dim },
         );
@@ -72,7 +105,12 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace, pla
             } else {
                 painter.look.style(ink)
             };
-            painter.glyph(grid.x + label_width + (column * pitch) as u16, grid.y + line as u16, glyph, style);
+            painter.glyph(
+                grid.x + label_width + (column * pitch) as u16,
+                grid.y + line as u16,
+                glyph,
+                style,
+            );
         }
     }
 }

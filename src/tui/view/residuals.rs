@@ -19,24 +19,47 @@ const CHART_LINES: u16 = 10;
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) {
     let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
-    let saving =
-        snapshot.eager_reals.map(|eager| 1.0 - snapshot.sample.reals as f64 / eager).filter(|saving| *saving > 0.0);
-    let saved = saving.map_or(String::new(), |saving| format!("{}% saved", (100.0 * saving).floor()));
-    scene.painter.right(top, &(arrangement(table, ROW_SORTS[table.sort].0) + &saved), Ink::Dim);
+    let saving = snapshot
+        .eager_reals
+        .map(|eager| 1.0 - snapshot.sample.reals as f64 / eager)
+        .filter(|saving| *saving > 0.0);
+    let saved = saving.map_or(String::new(), |saving| {
+        format!("{}% saved", (100.0 * saving).floor())
+    });
+    scene.painter.right(
+        top,
+        &(arrangement(table, ROW_SORTS[table.sort].0) + &saved),
+        Ink::Dim,
+    );
     let (note, ink) = match (&workspace.race, workspace.view(Pane::Residuals)) {
         (Some(_), 0) => ("a race; R returns to the live run".into(), Ink::Dim),
-        (None, 0) if workspace.chart_cursor.is_some() => {
-            (readout(workspace, usize::from(area.width).saturating_sub(2)), Ink::Accent)
-        }
-        _ => worst_row(snapshot, workspace.row(), usize::from(area.width).saturating_sub(2)),
+        (None, 0) if workspace.chart_cursor.is_some() => (
+            readout(workspace, usize::from(area.width).saturating_sub(2)),
+            Ink::Accent,
+        ),
+        _ => worst_row(
+            snapshot,
+            workspace.row(),
+            usize::from(area.width).saturating_sub(2),
+        ),
     };
     scene.painter.footnote(area, &note, ink);
     if workspace.view(Pane::Residuals) == 1 {
         return rows(scene, area, workspace);
     }
-    let spare = area.height.saturating_sub(CHART_LINES).min(area.height / 3).min(table.order.len().min(99) as u16 + 1);
+    let spare = area
+        .height
+        .saturating_sub(CHART_LINES)
+        .min(area.height / 3)
+        .min(table.order.len().min(99) as u16 + 1);
     let lines = if spare >= 2 { spare } else { 0 };
-    charts::residuals(workspace).draw(&mut scene.painter, padded(Rect { height: area.height - lines, ..area }));
+    charts::residuals(workspace).draw(
+        &mut scene.painter,
+        padded(Rect {
+            height: area.height - lines,
+            ..area
+        }),
+    );
     if lines > 0 {
         rows(scene, below(area, (area.height - lines).into()), workspace);
     }
@@ -45,35 +68,56 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
 /// How far a row is outside its limits; 0 where that is only rounding.
 fn excess(snapshot: &Snapshot, row: usize) -> f64 {
     let state = snapshot.metrics.rows[row];
-    if state.relative_violation < 1e-11 { 0.0 } else { snapshot.problem.rows[row].limits.excess(state.activity) }
+    if state.relative_violation < 1e-11 {
+        0.0
+    } else {
+        snapshot.problem.rows[row].limits.excess(state.activity)
+    }
 }
 
 /// The curves' values at the cursor, by their markers.
 fn readout(workspace: &Workspace, room: usize) -> String {
-    let iteration = crate::text::grouped(charts::under_cursor(workspace).map_or(0, |bucket| bucket.last));
+    let iteration =
+        crate::text::grouped(charts::under_cursor(workspace).map_or(0, |bucket| bucket.last));
     let traces = charts::residuals(workspace).traces;
     let text = |value: fn(&str) -> String| {
         let shown = traces.iter().rev().filter(|trace| !trace.points.is_empty());
-        shown
-            .fold(format!("at {iteration}:"), |text, trace| format!("{text} {} {}", trace.marker, value(&trace.detail)))
+        shown.fold(format!("at {iteration}:"), |text, trace| {
+            format!("{text} {} {}", trace.marker, value(&trace.detail))
+        })
     };
-    let rounded = |value: &str| value.parse::<f64>().map_or(value.into(), |value| format!("{value:.0e}"));
-    Some(text(str::to_owned)).filter(|text| text.width() <= room).unwrap_or_else(|| text(rounded))
+    let rounded = |value: &str| {
+        value
+            .parse::<f64>()
+            .map_or(value.into(), |value| format!("{value:.0e}"))
+    };
+    Some(text(str::to_owned))
+        .filter(|text| text.width() <= room)
+        .unwrap_or_else(|| text(rounded))
 }
 
 /// The picked row, or else the one that is violated most.
 fn worst_row(snapshot: &Snapshot, picked: Option<usize>, room: usize) -> (String, Ink) {
     let states = &snapshot.metrics.rows;
-    let worst =
-        (0..states.len()).max_by(|&a, &b| states[a].relative_violation.total_cmp(&states[b].relative_violation));
-    let Some(index) = picked.or(worst) else { return ("no rows".into(), Ink::Dim) };
+    let worst = (0..states.len()).max_by(|&a, &b| {
+        states[a]
+            .relative_violation
+            .total_cmp(&states[b].relative_violation)
+    });
+    let Some(index) = picked.or(worst) else {
+        return ("no rows".into(), Ink::Dim);
+    };
     let (row, unit) = (&snapshot.problem.rows[index], &snapshot.scenario.unit);
     let excess = excess(snapshot, index);
     let amount = format!("{} {unit}", short(excess.abs()));
     let how = if excess == 0.0 {
         "met".into()
     } else {
-        format!("{} {}", amount.trim_end(), if excess > 0.0 { "over" } else { "under" })
+        format!(
+            "{} {}",
+            amount.trim_end(),
+            if excess > 0.0 { "over" } else { "under" }
+        )
     };
     let name = |others: usize| abridge(&row.name, room.saturating_sub(others + how.width()).max(6));
     match picked {
@@ -88,10 +132,19 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     if table.order.is_empty() {
         return scene.painter.placeholder(
             area,
-            if table.filter.is_empty() { "There are no rows." } else { "No row matches the search; esc clears it." },
+            if table.filter.is_empty() {
+                "There are no rows."
+            } else {
+                "No row matches the search; esc clears it."
+            },
         );
     }
-    let lines = scene.list(below(area, 1), List::Rows, workspace.row().map(|_| table.position()), table.order.len());
+    let lines = scene.list(
+        below(area, 1),
+        List::Rows,
+        workspace.row().map(|_| table.position()),
+        table.order.len(),
+    );
     let longest = lines
         .iter()
         .map(|&(position, _)| snapshot.problem.rows[table.order[position]].name.width())
@@ -118,7 +171,10 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     );
     grid.heading(&mut scene.painter, indented(row(area, 0)));
     let column = |column: usize, value: &dyn Fn(usize) -> f64| {
-        let values: Vec<f64> = lines.iter().map(|&(position, _)| value(table.order[position])).collect();
+        let values: Vec<f64> = lines
+            .iter()
+            .map(|&(position, _)| value(table.order[position]))
+            .collect();
         aligned(&values, grid.cell(area, column).width.min(8))
     };
     let (rows, states) = (&snapshot.problem.rows, &snapshot.metrics.rows);
@@ -131,17 +187,23 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             (rows[index].name.clone(), Ink::Plain),
             (values[place].clone(), Ink::Plain),
             (rows[index].reading(0.0).1.to_string(), Ink::Dim),
-            (residuals[place].clone(), if snapshot.is_violated(index) { Ink::Warning } else { Ink::Dim }),
+            (
+                residuals[place].clone(),
+                if snapshot.is_violated(index) {
+                    Ink::Warning
+                } else {
+                    Ink::Dim
+                },
+            ),
             if states[index].is_asleep {
                 ("asleep".into(), Ink::Dim)
             } else {
                 (multipliers[place].clone(), Ink::Accent)
             },
         ];
-        cells
-            .iter()
-            .enumerate()
-            .for_each(|(column, (text, ink))| grid.write(&mut scene.painter, line, column, text, *ink));
+        cells.iter().enumerate().for_each(|(column, (text, ink))| {
+            grid.write(&mut scene.painter, line, column, text, *ink)
+        });
         scene.drawn.targets.push((line, Target::Row(index)));
     }
 }

@@ -19,20 +19,27 @@ const DETAIL_LINES: u16 = 9;
 
 pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
     let (area, chart) = (padded(frame), charts::sweep(workspace));
-    let Some(task) = workspace.sweeps.get(workspace.strategy, workspace.anchor) else { return };
+    let Some(task) = workspace.sweeps.get(workspace.strategy, workspace.anchor) else {
+        return;
+    };
     let state = task.read();
-    let (Some(plan), Some(place), Some(chart)) = (&state.plan, workspace.cursor(&state), chart) else {
+    let (Some(plan), Some(place), Some(chart)) = (&state.plan, workspace.cursor(&state), chart)
+    else {
         let waiting = if task.is_cancelled() {
             "The sweep was cancelled; r takes it up again."
         } else {
             "solving the original problem…"
         };
-        return scene.painter.placeholder(area, state.failure.as_deref().unwrap_or(waiting));
+        return scene
+            .painter
+            .placeholder(area, state.failure.as_deref().unwrap_or(waiting));
     };
     let (zeroed, point) = (state.points[place].0, state.points[place].1.as_ref());
     let anchored = if workspace.anchor { "+anchor" } else { "" };
     let running = workspace.snapshot.scenario.sparsify;
-    let live = running.amount.is_some_and(|amount| plan.count(amount) == zeroed)
+    let live = running
+        .amount
+        .is_some_and(|amount| plan.count(amount) == zeroed)
         && (running.strategy, running.anchor) == (workspace.strategy, workspace.anchor);
     let count = format!(
         "{}{} of {} zeroed",
@@ -44,13 +51,18 @@ pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
     let cramped = strategy.chars().count() + 2 > frame.width.into();
     scene.painter.footnote(
         frame,
-        &if cramped { strategy.replacen(" of ", "/", 1).replacen(" ·", "", 1) } else { strategy },
+        &if cramped {
+            strategy.replacen(" of ", "/", 1).replacen(" ·", "", 1)
+        } else {
+            strategy
+        },
         Ink::Dim,
     );
 
     let lines = readout(workspace, point, area.width, task.is_cancelled());
     let view = workspace.view(Pane::Sparsification);
-    let [main, summary] = Layout::vertical([Constraint::Fill(1), Constraint::Length(lines.len() as u16)]).areas(area);
+    let [main, summary] =
+        Layout::vertical([Constraint::Fill(1), Constraint::Length(lines.len() as u16)]).areas(area);
     lines
         .iter()
         .enumerate()
@@ -58,50 +70,113 @@ pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
         .for_each(|(index, pieces)| _ = scene.painter.line(row(summary, index), pieces));
     match view {
         0 if frame.width >= ROOMY.0 && frame.height >= ROOMY.1 => {
-            let [upper, lower] =
-                Layout::vertical([Constraint::Fill(1), Constraint::Length(DETAIL_LINES.max(main.height / 3))])
-                    .spacing(1)
-                    .areas(main);
-            let [left, right] = Layout::horizontal([Constraint::Fill(1); 2]).spacing(2).areas(lower);
-            scene.drawn.targets.push((chart.draw(&mut scene.painter, upper), Target::Sweep));
+            let [upper, lower] = Layout::vertical([
+                Constraint::Fill(1),
+                Constraint::Length(DETAIL_LINES.max(main.height / 3)),
+            ])
+            .spacing(1)
+            .areas(main);
+            let [left, right] = Layout::horizontal([Constraint::Fill(1); 2])
+                .spacing(2)
+                .areas(lower);
+            scene
+                .drawn
+                .targets
+                .push((chart.draw(&mut scene.painter, upper), Target::Sweep));
             pattern::draw(&mut scene.painter, left, workspace, plan, zeroed);
             bounds(&mut scene.painter, right, point);
         }
-        0 => scene.drawn.targets.push((chart.draw(&mut scene.painter, main), Target::Sweep)),
+        0 => scene
+            .drawn
+            .targets
+            .push((chart.draw(&mut scene.painter, main), Target::Sweep)),
         1 => pattern::draw(&mut scene.painter, main, workspace, plan, zeroed),
-        _ => bounds(&mut scene.painter, if area.height > 12 { main } else { area }, point),
+        _ => bounds(
+            &mut scene.painter,
+            if area.height > 12 { main } else { area },
+            point,
+        ),
     }
 }
 
 /// The figures at the cursor, flowed over two or three lines.
-fn readout(workspace: &Workspace, point: Option<&Point>, width: u16, cancelled: bool) -> Vec<Vec<Piece>> {
+fn readout(
+    workspace: &Workspace,
+    point: Option<&Point>,
+    width: u16,
+    cancelled: bool,
+) -> Vec<Vec<Piece>> {
     let Some(point) = point else {
-        return vec![vec![(if cancelled { "cancelled" } else { "solving this point…" }.into(), Ink::Dim)], Vec::new()];
+        return vec![
+            vec![(
+                if cancelled {
+                    "cancelled"
+                } else {
+                    "solving this point…"
+                }
+                .into(),
+                Ink::Dim,
+            )],
+            Vec::new(),
+        ];
     };
     let problem = &workspace.snapshot.scenario.problem;
     let reals = |channels: u64| {
-        workspace.sweeps.traffic.map_or("-".into(), |traffic| compact(traffic.of(problem, channels) as f64))
+        workspace.sweeps.traffic.map_or("-".into(), |traffic| {
+            compact(traffic.of(problem, channels) as f64)
+        })
     };
-    let (wide, number) = (width >= 52, |value: Option<f64>| short(value.unwrap_or(f64::NAN)));
-    let item =
-        |label: &str, value: String, ink: Ink| [(format!("{label} "), Ink::Dim), (value, ink), ("  ".into(), Ink::Dim)];
+    let (wide, number) = (width >= 52, |value: Option<f64>| {
+        short(value.unwrap_or(f64::NAN))
+    });
+    let item = |label: &str, value: String, ink: Ink| {
+        [
+            (format!("{label} "), Ink::Dim),
+            (value, ink),
+            ("  ".into(), Ink::Dim),
+        ]
+    };
     let outcome = point.error.map_or_else(
         || item("×", point.outcome.into(), Ink::Bad),
         |error| {
-            if error == 0.0 { item("=", "exact".into(), Ink::Good) } else { item("error", short(error), ERROR_INK) }
+            if error == 0.0 {
+                item("=", "exact".into(), Ink::Good)
+            } else {
+                item("error", short(error), ERROR_INK)
+            }
         },
     );
-    let traffic = format!("{} of {}", reals(point.channels), reals(problem.channel_count(Scope::Network)));
-    let mut first = [outcome, item(if wide { "reals/iter" } else { "reals" }, traffic, Ink::Plain)].concat();
+    let traffic = format!(
+        "{} of {}",
+        reals(point.channels),
+        reals(problem.channel_count(Scope::Network))
+    );
+    let mut first = [
+        outcome,
+        item(
+            if wide { "reals/iter" } else { "reals" },
+            traffic,
+            Ink::Plain,
+        ),
+    ]
+    .concat();
     let mut second = [
         item("cost gap", number(point.cost_gap), Ink::Plain),
-        item(if wide { "violation" } else { "viol" }, number(point.max_violation), Ink::Plain),
+        item(
+            if wide { "violation" } else { "viol" },
+            number(point.max_violation),
+            Ink::Plain,
+        ),
     ]
     .concat();
     if wide && point.cost_bounds().is_finite() && !problem.is_strictly_convex() {
         second.extend(item(
             "within",
-            format!("{} to {}", short(point.cost_bounds().min), short(point.cost_bounds().max)),
+            format!(
+                "{} to {}",
+                short(point.cost_bounds().min),
+                short(point.cost_bounds().max)
+            ),
             Ink::Plain,
         ));
     } else if wide {
@@ -114,7 +189,11 @@ fn readout(workspace: &Workspace, point: Option<&Point>, width: u16, cancelled: 
         .all()
         .into_iter()
         .find_map(|(_, label, bound)| Some(format!("no {label}: {}", bound.as_ref().err()?)));
-    let none_apply = point.bounds.all().iter().all(|(_, _, bound)| bound.is_err());
+    let none_apply = point
+        .bounds
+        .all()
+        .iter()
+        .all(|(_, _, bound)| bound.is_err());
     let reason = missing
         .filter(|_| point.error.is_some() && (none_apply || (wide && width < ROOMY.0 - 2)))
         .map(|reason| vec![(reason, Ink::Dim)]);
@@ -136,10 +215,15 @@ fn bounds(painter: &mut Painter, mut area: Rect, point: Option<&Point>) {
             Err(_) if repeated => "as for Prop 5.2".into(),
             Err(reason) => reason.clone(),
         };
-        let room =
-            usize::from(area.height).saturating_sub(all.len() - 1 - index).min(wrap(&text, rest.width).len()).max(1);
+        let room = usize::from(area.height)
+            .saturating_sub(all.len() - 1 - index)
+            .min(wrap(&text, rest.width).len())
+            .max(1);
         painter.paragraph(
-            Rect { height: area.height.min(room as u16), ..rest },
+            Rect {
+                height: area.height.min(room as u16),
+                ..rest
+            },
             &text,
             if bound.is_ok() { Ink::Plain } else { Ink::Dim },
         );

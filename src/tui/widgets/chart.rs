@@ -16,36 +16,59 @@ pub(in crate::tui) struct Axis {
 impl Axis {
     pub(in crate::tui) fn linear(range: Interval) -> Self {
         let usable = range.is_finite() && range.width() > 0.0;
-        Self { range: if usable { range } else { Interval::new(0.0, 1.0) }, logarithmic: false, is_excerpt: false }
+        Self {
+            range: if usable {
+                range
+            } else {
+                Interval::new(0.0, 1.0)
+            },
+            logarithmic: false,
+            is_excerpt: false,
+        }
     }
 
     /// From 0 to a round number, so that a growing curve seldom moves what is already drawn.
     pub(in crate::tui) fn up_to(most: f64) -> Self {
         let unit = 10f64.powf(most.max(10.0).log10().floor());
-        let round =
-            [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0].into_iter().map(|step| step * unit).find(|&end| end >= most);
+        let round = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0, 10.0]
+            .into_iter()
+            .map(|step| step * unit)
+            .find(|&end| end >= most);
         Self::linear(Interval::new(0.0, round.unwrap_or(most)))
     }
 
     /// A stretch of a count that is much larger than the stretch is long.
     pub(in crate::tui) fn excerpt(from: f64, to: f64) -> Self {
-        Self { is_excerpt: true, ..Self::linear(Interval::new(from, to)) }
+        Self {
+            is_excerpt: true,
+            ..Self::linear(Interval::new(from, to))
+        }
     }
 
     /// Whole decades around the positive `values`, but none below `floor`.
     pub(in crate::tui) fn logarithmic(values: impl Iterator<Item = f64>, floor: f64) -> Self {
-        let powers = values.filter(|value| value.is_finite() && *value > 0.0).map(|value| value.max(floor).log10());
+        let powers = values
+            .filter(|value| value.is_finite() && *value > 0.0)
+            .map(|value| value.max(floor).log10());
         let range = powers
             .map(Interval::point)
             .reduce(|range, power| range.including(power.min))
             .unwrap_or(Interval::new(-1.0, 0.0));
         let min = (range.min + 1e-9).floor();
-        Self { range: Interval::new(min, range.max.ceil().max(min + 1.0)), logarithmic: true, is_excerpt: false }
+        Self {
+            range: Interval::new(min, range.max.ceil().max(min + 1.0)),
+            logarithmic: true,
+            is_excerpt: false,
+        }
     }
 
     /// From 0 to 1. Values beyond the ends, and zero on a logarithmic axis, lie at the end.
     pub(in crate::tui) fn share(&self, value: f64) -> f64 {
-        let along = if self.logarithmic { value.max(0.0).log10() } else { value };
+        let along = if self.logarithmic {
+            value.max(0.0).log10()
+        } else {
+            value
+        };
         ((along - self.range.min) / self.range.width()).clamp(0.0, 1.0)
     }
 
@@ -54,7 +77,10 @@ impl Axis {
         let most = if self.is_excerpt { most * 2 / 3 } else { most };
         // One label gives no scale, so smaller steps are tried.
         let tries = (most..most + 4).map(|most| self.round_values(most));
-        tries.into_iter().find(|ticks| ticks.len() >= 2).unwrap_or_default()
+        tries
+            .into_iter()
+            .find(|ticks| ticks.len() >= 2)
+            .unwrap_or_default()
     }
 
     fn round_values(&self, most: usize) -> Vec<(f64, String)> {
@@ -65,16 +91,24 @@ impl Axis {
             .into_iter()
             .map(|step| step * unit)
             .find(|&step| step >= least_step * 0.999 && step != 2.5);
-        let step = if self.logarithmic { least_step.ceil() } else { round.unwrap_or(least_step) };
+        let step = if self.logarithmic {
+            least_step.ceil()
+        } else {
+            round.unwrap_or(least_step)
+        };
         let first = if self.logarithmic {
             self.range.max - (self.range.width() / step).floor() * step
         } else {
             (self.range.min / step).ceil() * step
         };
-        let values =
-            (0..=most).map(|tick| first + tick as f64 * step).filter(|&value| value <= self.range.max + 1e-6 * step);
+        let values = (0..=most)
+            .map(|tick| first + tick as f64 * step)
+            .filter(|&value| value <= self.range.max + 1e-6 * step);
         let label = |value: f64| match value {
-            _ if self.logarithmic && (self.range.min < -1.0 || self.range.max > 12.0) && value != 0.0 => {
+            _ if self.logarithmic
+                && (self.range.min < -1.0 || self.range.max > 12.0)
+                && value != 0.0 =>
+            {
                 format!("1e{value}")
             }
             _ if self.logarithmic => compact(10f64.powf(value)),
@@ -84,7 +118,9 @@ impl Axis {
             _ if (-1e15..=-1e3).contains(&value) => format!("-{}", compact(-value)),
             _ => short(value),
         };
-        values.map(|value| ((value - self.range.min) / self.range.width(), label(value))).collect()
+        values
+            .map(|value| ((value - self.range.min) / self.range.width(), label(value)))
+            .collect()
     }
 }
 
@@ -160,13 +196,18 @@ impl Chart {
     /// A trace as unbroken lines, each passing through the whole range of every point.
     pub(in crate::tui) fn strokes(&self, trace: &Trace) -> Vec<Vec<[f64; 2]>> {
         let stroke = |points: &[(f64, Option<Interval>)]| {
-            let ends = points
-                .iter()
-                .filter_map(|&(x, range)| Some([self.position(x, range?.max), self.position(x, range?.min)]));
+            let ends = points.iter().filter_map(|&(x, range)| {
+                Some([self.position(x, range?.max), self.position(x, range?.min)])
+            });
             let mut stroke: Vec<[f64; 2]> = ends.flatten().collect();
             stroke.dedup();
             stroke
         };
-        trace.points.split(|point| point.1.is_none()).filter(|points| !points.is_empty()).map(stroke).collect()
+        trace
+            .points
+            .split(|point| point.1.is_none())
+            .filter(|points| !points.is_empty())
+            .map(stroke)
+            .collect()
     }
 }

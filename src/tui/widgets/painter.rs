@@ -25,13 +25,20 @@ pub(in crate::tui) struct Painter {
 /// Line `index` of `area`; empty if there is no such line.
 pub(in crate::tui) fn row(area: Rect, index: usize) -> Rect {
     let rest = below(area, index);
-    Rect { height: rest.height.min(1), ..rest }
+    Rect {
+        height: rest.height.min(1),
+        ..rest
+    }
 }
 
 /// `area` without its first `lines`.
 pub(in crate::tui) fn below(area: Rect, lines: usize) -> Rect {
     let lines = lines.min(area.height.into()) as u16;
-    Rect { y: area.y + lines, height: area.height - lines, ..area }
+    Rect {
+        y: area.y + lines,
+        height: area.height - lines,
+        ..area
+    }
 }
 
 /// `text` cut to `width` cells, with an ellipsis if it was longer.
@@ -65,7 +72,9 @@ pub(in crate::tui) fn wrap(text: &str, width: u16) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {
         match lines.last_mut() {
-            Some(line) if line.width() + 1 + word.width() <= width.into() => *line += &format!(" {word}"),
+            Some(line) if line.width() + 1 + word.width() <= width.into() => {
+                *line += &format!(" {word}")
+            }
             _ => lines.push(word.into()),
         }
     }
@@ -85,9 +94,18 @@ impl Painter {
         if area.is_empty() {
             return Rect { width: 0, ..area };
         }
-        let (end, _) =
-            self.buffer.set_stringn(area.x, area.y, fit(&printable(text), area.width.into()), area.width.into(), style);
-        Rect { x: end, width: area.right().saturating_sub(end), ..area }
+        let (end, _) = self.buffer.set_stringn(
+            area.x,
+            area.y,
+            fit(&printable(text), area.width.into()),
+            area.width.into(),
+            style,
+        );
+        Rect {
+            x: end,
+            width: area.right().saturating_sub(end),
+            ..area
+        }
     }
 
     pub(in crate::tui) fn text(&mut self, area: Rect, text: &str, ink: Ink) -> Rect {
@@ -95,22 +113,38 @@ impl Painter {
     }
 
     pub(in crate::tui) fn line(&mut self, area: Rect, pieces: &[Piece]) -> Rect {
-        pieces.iter().fold(area, |rest, (text, ink)| self.text(rest, text, *ink))
+        pieces
+            .iter()
+            .fold(area, |rest, (text, ink)| self.text(rest, text, *ink))
     }
 
     pub(in crate::tui) fn right(&mut self, area: Rect, text: &str, ink: Ink) {
         let width = text.width().min(area.width.into()) as u16;
-        self.text(Rect { x: area.right() - width, width, ..area }, text, ink);
+        self.text(
+            Rect {
+                x: area.right() - width,
+                width,
+                ..area
+            },
+            text,
+            ink,
+        );
     }
 
     /// Wrapped text. Returns the area below it.
     pub(in crate::tui) fn paragraph(&mut self, area: Rect, text: &str, ink: Ink) -> Rect {
         let mut lines = wrap(text, area.width);
-        if let Some(last) = usize::from(area.height).checked_sub(1).filter(|last| last + 1 < lines.len()) {
+        if let Some(last) = usize::from(area.height)
+            .checked_sub(1)
+            .filter(|last| last + 1 < lines.len())
+        {
             let rest = lines.split_off(last).join(" ");
             lines.push(rest);
         }
-        lines.iter().enumerate().for_each(|(index, line)| _ = self.text(row(area, index), line, ink));
+        lines
+            .iter()
+            .enumerate()
+            .for_each(|(index, line)| _ = self.text(row(area, index), line, ink));
         below(area, lines.len())
     }
 
@@ -118,9 +152,25 @@ impl Painter {
     pub(in crate::tui) fn placeholder(&mut self, area: Rect, text: &str) {
         let width = area.width.saturating_sub(2).min(60);
         let lines = wrap(text, width);
-        let used = lines.iter().map(|line| line.width()).max().unwrap_or(0).min(width.into()) as u16;
+        let used = lines
+            .iter()
+            .map(|line| line.width())
+            .max()
+            .unwrap_or(0)
+            .min(width.into()) as u16;
         let top = usize::from(area.height).saturating_sub(lines.len()) / 2;
-        self.paragraph(below(Rect { x: area.x + (area.width - used) / 2, width: used, ..area }, top), text, Ink::Dim);
+        self.paragraph(
+            below(
+                Rect {
+                    x: area.x + (area.width - used) / 2,
+                    width: used,
+                    ..area
+                },
+                top,
+            ),
+            text,
+            Ink::Dim,
+        );
     }
 
     pub(in crate::tui) fn glyph(&mut self, x: u16, y: u16, glyph: char, style: Style) {
@@ -130,7 +180,9 @@ impl Painter {
     }
 
     pub(in crate::tui) fn is_blank(&self, x: u16, y: u16) -> bool {
-        self.buffer.cell((x, y)).is_some_and(|cell| cell.symbol() == " ")
+        self.buffer
+            .cell((x, y))
+            .is_some_and(|cell| cell.symbol() == " ")
     }
 
     pub(in crate::tui) fn tint(&mut self, area: Rect, style: Style) {
@@ -138,26 +190,56 @@ impl Painter {
     }
 
     /// Clears `area` and frames it. Returns the inside, and the rest of the top border after `title`.
-    pub(in crate::tui) fn frame(&mut self, area: Rect, title: &str, border: Border) -> (Rect, Rect) {
+    pub(in crate::tui) fn frame(
+        &mut self,
+        area: Rect,
+        title: &str,
+        border: Border,
+    ) -> (Rect, Rect) {
         let focused = border == Border::Focused;
         let area = area.intersection(self.buffer.area);
         Clear.render(area, &mut self.buffer);
         self.tint(area, self.look.paper());
         // The focused frame is heavier as well as coloured.
-        let (ink, kind) = if focused { (Ink::Accent, BorderType::Thick) } else { (Ink::Faint, BorderType::Plain) };
-        let block = Block::bordered().border_type(kind).border_style(self.look.style(ink));
+        let (ink, kind) = if focused {
+            (Ink::Accent, BorderType::Thick)
+        } else {
+            (Ink::Faint, BorderType::Plain)
+        };
+        let block = Block::bordered()
+            .border_type(kind)
+            .border_style(self.look.style(ink));
         let inside = block.inner(area);
         block.render(area, &mut self.buffer);
-        let top = Rect { y: area.y, height: area.height.min(1), ..inside };
-        let style = self.look.style(if focused { Ink::Accent } else { Ink::Strong }).bold().not_dim();
+        let top = Rect {
+            y: area.y,
+            height: area.height.min(1),
+            ..inside
+        };
+        let style = self
+            .look
+            .style(if focused { Ink::Accent } else { Ink::Strong })
+            .bold()
+            .not_dim();
         (inside, self.styled(top, &format!("{title} "), style))
     }
 
     /// Writes into the bottom border of the frame around `inside`.
     pub(in crate::tui) fn footnote(&mut self, inside: Rect, text: &str, ink: Ink) {
         if !text.is_empty() && !inside.is_empty() {
-            let text = format!(" {} ", fit(text, usize::from(inside.width).saturating_sub(2)));
-            self.styled(Rect { y: inside.bottom(), height: 1, ..inside }, &text, self.look.style(ink).not_dim());
+            let text = format!(
+                " {} ",
+                fit(text, usize::from(inside.width).saturating_sub(2))
+            );
+            self.styled(
+                Rect {
+                    y: inside.bottom(),
+                    height: 1,
+                    ..inside
+                },
+                &text,
+                self.look.style(ink).not_dim(),
+            );
         }
     }
 }

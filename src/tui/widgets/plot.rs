@@ -15,18 +15,30 @@ impl Chart {
         if area.height < 2 || area.width < LABEL_WIDTH + 4 {
             return Rect::default();
         }
-        let plot = Rect::new(area.x + LABEL_WIDTH, area.y, area.width - LABEL_WIDTH - 1, area.height - 1);
+        let plot = Rect::new(
+            area.x + LABEL_WIDTH,
+            area.y,
+            area.width - LABEL_WIDTH - 1,
+            area.height - 1,
+        );
         let mut canvas = Canvas::new(plot);
         self.axes(painter, &canvas, area, plot);
         let faint = painter.look.style(Ink::Faint);
-        if let Some((_, y)) = self.level.and_then(|level| canvas.cell(self.position(0.0, level))) {
+        if let Some((_, y)) = self
+            .level
+            .and_then(|level| canvas.cell(self.position(0.0, level)))
+        {
             (plot.left()..plot.right()).for_each(|x| painter.glyph(x, y, '┄', faint));
         }
         let column = |x: f64| canvas.cell([self.x.share(x), 0.0]).map(|(x, _)| x);
-        let (cursor, marks): (_, Vec<_>) =
-            (self.cursor.and_then(column), self.marks.iter().map(|mark| column(mark.0)).collect());
+        let (cursor, marks): (_, Vec<_>) = (
+            self.cursor.and_then(column),
+            self.marks.iter().map(|mark| column(mark.0)).collect(),
+        );
         for y in plot.top()..plot.bottom() {
-            cursor.iter().for_each(|&x| painter.glyph(x, y, '│', painter.look.style(Ink::Dim)));
+            cursor
+                .iter()
+                .for_each(|&x| painter.glyph(x, y, '│', painter.look.style(Ink::Dim)));
         }
         let mut ends = Vec::new();
         for trace in &self.traces {
@@ -37,11 +49,16 @@ impl Chart {
                     .zip(stroke.iter().skip(1).chain(stroke.last()))
                     .for_each(|(&from, &to)| canvas.line(from, to, trace.ink));
             }
-            ends.push(strokes.last().and_then(|stroke| canvas.cell(*stroke.last()?)));
+            ends.push(
+                strokes
+                    .last()
+                    .and_then(|stroke| canvas.cell(*stroke.last()?)),
+            );
         }
         canvas.paint(painter);
         for (x, &(_, glyph, ink)) in marks.into_iter().zip(&self.marks) {
-            x.iter().for_each(|&x| painter.glyph(x, plot.y, glyph, painter.look.style(ink)));
+            x.iter()
+                .for_each(|&x| painter.glyph(x, plot.y, glyph, painter.look.style(ink)));
         }
         for &(value, ink) in &self.goals {
             canvas
@@ -50,13 +67,24 @@ impl Chart {
                 .for_each(|&(_, y)| painter.glyph(plot.right(), y, '◂', painter.look.style(ink)));
         }
         let mut taken = Vec::new();
-        let marked = self.traces.iter().zip(ends).rev().filter(|(trace, _)| trace.marker != ' ');
+        let marked = self
+            .traces
+            .iter()
+            .zip(ends)
+            .rev()
+            .filter(|(trace, _)| trace.marker != ' ');
         for (trace, (x, y)) in marked.filter_map(|(trace, end)| Some((trace, end?))) {
             // Curves that end together get their markers one above the other, so that they form no word.
             let x = (x + 1).min(area.right() - 1 - u16::from(!self.goals.is_empty()));
-            let is_free =
-                |y: &u16| !taken.iter().any(|&(other, line): &(u16, u16)| line == *y && other.abs_diff(x) < 2);
-            let Some(y) = (plot.top()..plot.bottom()).filter(is_free).min_by_key(|line| line.abs_diff(y)) else {
+            let is_free = |y: &u16| {
+                !taken
+                    .iter()
+                    .any(|&(other, line): &(u16, u16)| line == *y && other.abs_diff(x) < 2)
+            };
+            let Some(y) = (plot.top()..plot.bottom())
+                .filter(is_free)
+                .min_by_key(|line| line.abs_diff(y))
+            else {
                 continue;
             };
             taken.push((x, y));
@@ -70,7 +98,12 @@ impl Chart {
         let flow = |text: fn(&Trace) -> String| {
             let (mut line, mut used) = (0, 0);
             let mut entries = Vec::new();
-            for trace in self.traces.iter().rev().filter(|trace| !trace.label.is_empty()) {
+            for trace in self
+                .traces
+                .iter()
+                .rev()
+                .filter(|trace| !trace.label.is_empty())
+            {
                 let text = text(trace);
                 if used > 0 && used + 1 + text.trim_end().width() > area.width.into() {
                     (line, used) = (line + 1, 0);
@@ -80,20 +113,42 @@ impl Chart {
             }
             entries
         };
-        let lines = |entries: &[(usize, &Trace, String)]| entries.last().map_or(0, |last| last.0 + 1);
+        let lines =
+            |entries: &[(usize, &Trace, String)]| entries.last().map_or(0, |last| last.0 + 1);
         let fuller: [fn(&Trace) -> String; 3] = [
-            |trace| format!(" {}  ", format!("{} {}", trace.label, trace.detail).trim_end()),
+            |trace| {
+                format!(
+                    " {}  ",
+                    format!("{} {}", trace.label, trace.detail).trim_end()
+                )
+            },
             |trace| format!(" {}  ", trace.label),
             |trace| format!(" {}  ", trace.brief),
         ];
-        let fitting =
-            fuller.into_iter().map(flow).find(|entries| lines(entries) <= usize::from(area.height / 7).max(1));
+        let fitting = fuller
+            .into_iter()
+            .map(flow)
+            .find(|entries| lines(entries) <= usize::from(area.height / 7).max(1));
         let entries = fitting.unwrap_or_else(|| flow(|trace| format!(" {} ", trace.brief)));
         for group in entries.chunk_by(|a, b| a.0 == b.0) {
-            group.iter().fold(row(area, group[0].0), |rest, (_, trace, text)| {
-                let rest = painter.styled(rest, &trace.marker.to_string(), painter.look.style(trace.ink).reversed());
-                painter.text(rest, if text.width() > rest.width.into() { text.trim_end() } else { text }, trace.ink)
-            });
+            group
+                .iter()
+                .fold(row(area, group[0].0), |rest, (_, trace, text)| {
+                    let rest = painter.styled(
+                        rest,
+                        &trace.marker.to_string(),
+                        painter.look.style(trace.ink).reversed(),
+                    );
+                    painter.text(
+                        rest,
+                        if text.width() > rest.width.into() {
+                            text.trim_end()
+                        } else {
+                            text
+                        },
+                        trace.ink,
+                    )
+                });
         }
         below(area, lines(&entries))
     }
@@ -107,13 +162,33 @@ impl Chart {
                 painter.glyph(plot.x - 1, y, '┤', faint);
             }
         }
-        let line = Rect { y: plot.bottom(), height: 1, ..area };
-        painter.right(Rect { width: LABEL_WIDTH - 1, ..line }, self.x_label[0], Ink::Dim);
+        let line = Rect {
+            y: plot.bottom(),
+            height: 1,
+            ..area
+        };
+        painter.right(
+            Rect {
+                width: LABEL_WIDTH - 1,
+                ..line
+            },
+            self.x_label[0],
+            Ink::Dim,
+        );
         for (share, label) in self.x.ticks(usize::from(plot.width) / 9 + 1) {
-            let Some((x, _)) = canvas.cell([share, 0.0]) else { continue };
+            let Some((x, _)) = canvas.cell([share, 0.0]) else {
+                continue;
+            };
             let width = label.width() as u16;
-            let x = x.saturating_sub(width / 2).min(line.right().saturating_sub(width)).max(plot.x);
-            painter.text(Rect { x, width, ..line }.intersection(line), &label, Ink::Dim);
+            let x = x
+                .saturating_sub(width / 2)
+                .min(line.right().saturating_sub(width))
+                .max(plot.x);
+            painter.text(
+                Rect { x, width, ..line }.intersection(line),
+                &label,
+                Ink::Dim,
+            );
         }
     }
 }

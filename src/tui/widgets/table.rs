@@ -18,11 +18,28 @@ pub(in crate::tui) struct Column {
 
 impl Column {
     pub(in crate::tui) fn number(title: impl Into<String>, width: u16, rank: u8) -> Self {
-        Self { title: title.into(), width, rank, growth: 2, left: false }
+        Self {
+            title: title.into(),
+            width,
+            rank,
+            growth: 2,
+            left: false,
+        }
     }
 
-    pub(in crate::tui) fn words(title: impl Into<String>, width: u16, rank: u8, growth: u16) -> Self {
-        Self { title: title.into(), width, rank, growth, left: true }
+    pub(in crate::tui) fn words(
+        title: impl Into<String>,
+        width: u16,
+        rank: u8,
+        growth: u16,
+    ) -> Self {
+        Self {
+            title: title.into(),
+            width,
+            rank,
+            growth,
+            left: true,
+        }
     }
 }
 
@@ -50,8 +67,16 @@ impl Grid {
             least.width = 0;
         }
         let mut spare = width.saturating_sub(needed(&columns));
-        for round in 0..columns.iter().map(|column| column.growth).max().unwrap_or(0) {
-            for column in columns.iter_mut().filter(|column| column.width > 0 && column.growth > round) {
+        for round in 0..columns
+            .iter()
+            .map(|column| column.growth)
+            .max()
+            .unwrap_or(0)
+        {
+            for column in columns
+                .iter_mut()
+                .filter(|column| column.width > 0 && column.growth > round)
+            {
                 column.width += spare.min(1);
                 spare -= spare.min(1);
             }
@@ -65,12 +90,27 @@ impl Grid {
 
     /// The part of `line` that a column takes.
     pub(in crate::tui) fn cell(&self, line: Rect, column: usize) -> Rect {
-        let offset: u16 =
-            self.0[..column].iter().filter(|column| column.width > 0).map(|column| column.width + 1).sum();
-        Rect { x: line.x + offset, width: self.0[column].width, ..line }.intersection(line)
+        let offset: u16 = self.0[..column]
+            .iter()
+            .filter(|column| column.width > 0)
+            .map(|column| column.width + 1)
+            .sum();
+        Rect {
+            x: line.x + offset,
+            width: self.0[column].width,
+            ..line
+        }
+        .intersection(line)
     }
 
-    pub(in crate::tui) fn write(&self, painter: &mut Painter, line: Rect, column: usize, text: &str, ink: Ink) {
+    pub(in crate::tui) fn write(
+        &self,
+        painter: &mut Painter,
+        line: Rect,
+        column: usize,
+        text: &str,
+        ink: Ink,
+    ) {
         let cell = self.cell(line, column);
         if self.0[column].left {
             _ = painter.text(cell, &abridge(text, cell.width.into()), ink)
@@ -80,25 +120,50 @@ impl Grid {
     }
 
     pub(in crate::tui) fn heading(&self, painter: &mut Painter, line: Rect) {
-        self.0.iter().enumerate().for_each(|(index, column)| self.write(painter, line, index, &column.title, Ink::Dim));
+        self.0
+            .iter()
+            .enumerate()
+            .for_each(|(index, column)| self.write(painter, line, index, &column.title, Ink::Dim));
     }
 }
 
 /// Scrolls from `before` just far enough to show `selected`.
-pub(in crate::tui) fn first_visible(before: usize, selected: usize, visible: usize, count: usize) -> usize {
-    before.max((selected + 1).saturating_sub(visible)).min(selected).min(count.saturating_sub(visible))
+pub(in crate::tui) fn first_visible(
+    before: usize,
+    selected: usize,
+    visible: usize,
+    count: usize,
+) -> usize {
+    before
+        .max((selected + 1).saturating_sub(visible))
+        .min(selected)
+        .min(count.saturating_sub(visible))
 }
 
 /// A column of numbers with the same count of decimals: five digits of the largest, or as many as fit.
 pub(in crate::tui) fn aligned(values: &[f64], width: u16) -> Vec<String> {
     let finite = || values.iter().copied().filter(|value| value.is_finite());
-    let (largest, sign) = (finite().map(f64::abs).fold(0.0, f64::max), usize::from(finite().any(|value| value < 0.0)));
-    let (whole, room) = (largest.max(1.0).log10() as usize + 1, usize::from(width).saturating_sub(sign));
+    let (largest, sign) = (
+        finite().map(f64::abs).fold(0.0, f64::max),
+        usize::from(finite().any(|value| value < 0.0)),
+    );
+    let (whole, room) = (
+        largest.max(1.0).log10() as usize + 1,
+        usize::from(width).saturating_sub(sign),
+    );
     let is_plain = whole <= room.min(6) && (largest == 0.0 || largest >= 1e-2);
-    let decimals = if largest == 0.0 { 0 } else { 5usize.saturating_sub(whole).min(room.saturating_sub(whole + 1)) };
+    let decimals = if largest == 0.0 {
+        0
+    } else {
+        5usize
+            .saturating_sub(whole)
+            .min(room.saturating_sub(whole + 1))
+    };
     let text = |&value: &f64| match value {
         _ if !value.is_finite() => MISSING.into(),
-        _ if is_plain && value.abs() < 0.5 * 0.1f64.powi(decimals as i32) => format!("{:.decimals$}", 0.0),
+        _ if is_plain && value.abs() < 0.5 * 0.1f64.powi(decimals as i32) => {
+            format!("{:.decimals$}", 0.0)
+        }
         _ if is_plain => format!("{value:.decimals$}"),
         _ if value.abs() <= 1e-6 * largest => "0".into(),
         _ => format!("{value:.*e}", usize::from(room > 5)),

@@ -80,19 +80,30 @@ impl Workspace {
             waker: waker.clone(),
             snapshot,
         };
-        workspace.agents.selected =
-            scenario.problem.variables().iter().position(|variable| !variable.limits.is_point()).unwrap_or(0);
-        if let Some(mut old) = previous
-            .filter(|old| !scenario.files.is_empty() && old.snapshot.scenario.files.first() == scenario.files.first())
-        {
+        workspace.agents.selected = scenario
+            .problem
+            .variables()
+            .iter()
+            .position(|variable| !variable.limits.is_point())
+            .unwrap_or(0);
+        if let Some(mut old) = previous.filter(|old| {
+            !scenario.files.is_empty()
+                && old.snapshot.scenario.files.first() == scenario.files.first()
+        }) {
             let method = old.snapshot.situation.algorithm.method;
-            let is_edited =
-                scenario.entrants().iter().all(|own| own.1.written.map(|own| own.0) != method.written.map(|own| own.0));
+            let is_edited = scenario
+                .entrants()
+                .iter()
+                .all(|own| own.1.written.map(|own| own.0) != method.written.map(|own| own.0));
             if is_edited && old.snapshot.sample.iteration > 0 {
                 old.pin();
             }
-            (workspace.focus, workspace.zoomed, workspace.views, workspace.pins) =
-                (old.focus, old.zoomed, old.views, old.pins);
+            (
+                workspace.focus,
+                workspace.zoomed,
+                workspace.views,
+                workspace.pins,
+            ) = (old.focus, old.zoomed, old.views, old.pins);
             workspace.agents.selected = old.agents.selected.min(workspace.snapshot.x.len() - 1);
         }
         workspace.restarted();
@@ -102,11 +113,18 @@ impl Workspace {
 
     pub(super) fn update(&mut self, snapshot: Snapshot) {
         let restarted = !Arc::ptr_eq(&self.snapshot.scenario, &snapshot.scenario);
-        if !self.snapshot.situation.algorithm.method.is(snapshot.situation.algorithm.method) {
+        if !self
+            .snapshot
+            .situation
+            .algorithm
+            .method
+            .is(snapshot.situation.algorithm.method)
+        {
             self.search = None;
         }
         let (before, now) = (&self.snapshot.situation, &snapshot.situation);
-        let retuned = before.faults != now.faults || before.algorithm.values != now.algorithm.values;
+        let retuned =
+            before.faults != now.faults || before.algorithm.values != now.algorithm.values;
         self.snapshot = snapshot;
         if restarted {
             self.restarted();
@@ -133,10 +151,12 @@ impl Workspace {
     }
 
     pub(super) fn start_sweeps(&mut self) {
-        for strategy in
-            Strategy::ALL.into_iter().filter(|&strategy| self.overlay_strategies || strategy == self.strategy)
+        for strategy in Strategy::ALL
+            .into_iter()
+            .filter(|&strategy| self.overlay_strategies || strategy == self.strategy)
         {
-            self.sweeps.ensure(strategy, self.anchor, &self.snapshot.scenario, &self.waker);
+            self.sweeps
+                .ensure(strategy, self.anchor, &self.snapshot.scenario, &self.waker);
         }
     }
 
@@ -154,7 +174,8 @@ impl Workspace {
     }
 
     pub(super) fn row(&self) -> Option<usize> {
-        (self.row_picked && self.rows.selected < self.snapshot.problem.rows.len()).then_some(self.rows.selected)
+        (self.row_picked && self.rows.selected < self.snapshot.problem.rows.len())
+            .then_some(self.rows.selected)
     }
 
     pub(super) fn view(&self, pane: Pane) -> usize {
@@ -162,19 +183,28 @@ impl Workspace {
     }
 
     pub(super) fn focused_table(&mut self) -> &mut Table {
-        if self.focus == Pane::Residuals { &mut self.rows } else { &mut self.agents }
+        if self.focus == Pane::Residuals {
+            &mut self.rows
+        } else {
+            &mut self.agents
+        }
     }
 
     pub(super) fn pin(&mut self) {
         let label = self.snapshot.algorithm_label();
-        self.pins.push(Curve { label, history: self.snapshot.history.clone(), outcome: self.snapshot.outcome });
+        self.pins.push(Curve {
+            label,
+            history: self.snapshot.history.clone(),
+            outcome: self.snapshot.outcome,
+        });
         self.pins.drain(..self.pins.len().saturating_sub(MOST_PINS));
     }
 
     pub(super) fn pan(&mut self, by: [f64; 2]) {
         let margin = 0.5 / self.magnification;
         self.centre = [0, 1].map(|axis| {
-            (self.centre[axis] + by[axis] / self.magnification).clamp(margin.min(0.25), 1.0 - margin.min(0.25))
+            (self.centre[axis] + by[axis] / self.magnification)
+                .clamp(margin.min(0.25), 1.0 - margin.min(0.25))
         });
     }
 
@@ -185,7 +215,12 @@ impl Workspace {
         if self.magnification < 1.01 {
             (self.magnification, self.centre) = (1.0, [0.5; 2]);
         } else if first {
-            self.centre = self.placement.read().get(self.agent()).copied().unwrap_or(self.centre);
+            self.centre = self
+                .placement
+                .read()
+                .get(self.agent())
+                .copied()
+                .unwrap_or(self.centre);
             self.pan([0.0; 2]);
         }
     }
@@ -194,20 +229,36 @@ impl Workspace {
     /// nearest to halfway that has an error to show.
     pub(super) fn cursor(&self, sweep: &SweepState) -> Option<usize> {
         let plan = sweep.plan.as_ref()?;
-        let chosen = self.cursor.or(self.snapshot.scenario.sparsify.amount.map(|amount| plan.count(amount)));
-        let dullness =
-            |error: Option<f64>| (chosen.is_none() && error.is_none(), chosen.is_none() && error == Some(0.0));
+        let chosen = self.cursor.or(self
+            .snapshot
+            .scenario
+            .sparsify
+            .amount
+            .map(|amount| plan.count(amount)));
+        let dullness = |error: Option<f64>| {
+            (
+                chosen.is_none() && error.is_none(),
+                chosen.is_none() && error == Some(0.0),
+            )
+        };
         (0..sweep.points.len()).min_by_key(|&place| {
             let (count, point) = &sweep.points[place];
-            (dullness(point.as_ref().and_then(|point| point.error)), count.abs_diff(chosen.unwrap_or(plan.total() / 2)))
+            (
+                dullness(point.as_ref().and_then(|point| point.error)),
+                count.abs_diff(chosen.unwrap_or(plan.total() / 2)),
+            )
         })
     }
 
     /// Moves the residuals' cursor by a fortieth of the run. Past the end it goes away.
     pub(super) fn scrub(&mut self, direction: f64) {
         let end = self.snapshot.history.last_iteration().unwrap_or(0);
-        let moved = self.chart_cursor.unwrap_or(end).saturating_add_signed(direction as i64 * (end / 40).max(1) as i64);
-        (self.chart_cursor, self.views[Pane::Residuals as usize]) = ((moved <= end).then_some(moved), 0);
+        let moved = self
+            .chart_cursor
+            .unwrap_or(end)
+            .saturating_add_signed(direction as i64 * (end / 40).max(1) as i64);
+        (self.chart_cursor, self.views[Pane::Residuals as usize]) =
+            ((moved <= end).then_some(moved), 0);
     }
 
     /// Moves the cursor to the place that `to(place, places)` gives, and returns its count.
@@ -219,8 +270,8 @@ impl Workspace {
     }
 
     pub(super) fn is_working(&self) -> bool {
-        let optional =
-            self.race.as_ref().is_some_and(Task::is_working) || self.search.as_ref().is_some_and(Task::is_working);
+        let optional = self.race.as_ref().is_some_and(Task::is_working)
+            || self.search.as_ref().is_some_and(Task::is_working);
         optional || self.snapshot.working || self.placement.is_working() || self.sweeps.is_working()
     }
 

@@ -12,7 +12,12 @@ const STARTS: [u64; 340] = {
     let mut epoch = 1;
     while epoch < starts.len() {
         let before = starts[epoch - 1];
-        starts[epoch] = before + if before / 8 > SHORTEST { before / 8 } else { SHORTEST };
+        starts[epoch] = before
+            + if before / 8 > SHORTEST {
+                before / 8
+            } else {
+                SHORTEST
+            };
         epoch += 1;
     }
     starts
@@ -38,5 +43,9 @@ pub(crate) fn begins(agent: &Agent<'_>) -> bool {
 /// How the ratio of two movements changes a weight: by its eighth root, within a factor of `most`.
 pub(crate) fn rebalance(grow: f64, shrink: f64, most: f64) -> f64 {
     let factor = (grow / shrink).sqrt().sqrt().sqrt();
-    if factor.is_nan() { 1.0 } else { factor.clamp(1.0 / most, most) }
+    if factor.is_nan() {
+        1.0
+    } else {
+        factor.clamp(1.0 / most, most)
+    }
 }

@@ -30,31 +30,53 @@ impl Gains {
     }
 
     fn with(gain: f64) -> Self {
-        Self { gain, drift: 0.6 * gain, pull: 0.3 }
+        Self {
+            gain,
+            drift: 0.6 * gain,
+            pull: 0.3,
+        }
     }
 
     /// Whether a disturbance grows while just the agents that `answer` move.
-    fn is_unstable(self, agents: usize, arcs: &[(usize, usize)], answers: impl Fn(usize) -> bool) -> bool {
+    fn is_unstable(
+        self,
+        agents: usize,
+        arcs: &[(usize, usize)],
+        answers: impl Fn(usize) -> bool,
+    ) -> bool {
         let (mut heard, mut listeners) = (vec![1.0; agents], vec![1.0; agents]);
         for &(from, to) in arcs {
             (listeners[from], heard[to]) = (listeners[from] + 1.0, heard[to] + 1.0);
         }
         // Each agent's price, tracker, centre and imbalance.
-        let mut now: Vec<[f64; 4]> = (0..agents).map(|agent| [(agent as f64).powi(2).cos(), 0.0, 0.0, 0.0]).collect();
+        let mut now: Vec<[f64; 4]> = (0..agents)
+            .map(|agent| [(agent as f64).powi(2).cos(), 0.0, 0.0, 0.0])
+            .collect();
         let (mut sums, mut sizes) = (vec![[0.0; 2]; agents], [0.0f64; 4]);
-        let (iterations, offer) = ((LENGTH / self.gain) as usize, |own: [f64; 4]| own[0] + self.gain * own[1]);
+        let (iterations, offer) = ((LENGTH / self.gain) as usize, |own: [f64; 4]| {
+            own[0] + self.gain * own[1]
+        });
         for iteration in 0..iterations {
             for &(from, to) in arcs {
                 let [apart, received] = sums[to];
-                sums[to] = [apart + offer(now[from]) - offer(now[to]), received + now[from][1] / listeners[from]];
+                sums[to] = [
+                    apart + offer(now[from]) - offer(now[to]),
+                    received + now[from][1] / listeners[from],
+                ];
             }
             let size = &mut sizes[4 * iteration / iterations];
             for (agent, own) in now.iter_mut().enumerate() {
-                let ([_, tracker, centre, before], [apart, received]) = (*own, std::mem::take(&mut sums[agent]));
+                let ([_, tracker, centre, before], [apart, received]) =
+                    (*own, std::mem::take(&mut sums[agent]));
                 let price = offer(*own) + self.pull * apart / heard[agent];
                 let imbalance = if answers(agent) { centre - price } else { 0.0 };
                 let tracker = tracker / listeners[agent] + received + imbalance - before;
-                *own = [price, tracker, centre + self.drift * (imbalance - centre), imbalance];
+                *own = [
+                    price,
+                    tracker,
+                    centre + self.drift * (imbalance - centre),
+                    imbalance,
+                ];
                 *size = size.max(price.abs());
             }
             if *size > 1e6 {
@@ -67,18 +89,27 @@ impl Gains {
 
 /// The search goes upwards, since a gain beyond an unstable one may hold only while the same agents answer.
 fn largest_stable(facts: &Facts) -> f64 {
-    let (agents, arcs): (_, Vec<_>) = (facts.problem().agent_count(), facts.problem().arcs().collect());
+    let (agents, arcs): (_, Vec<_>) = (
+        facts.problem().agent_count(),
+        facts.problem().arcs().collect(),
+    );
     let is_stable = |gain: f64| {
-        let fails = |tenths: usize| Gains::with(gain).is_unstable(agents, &arcs, |agent| 10 * agent < tenths * agents);
+        let fails = |tenths: usize| {
+            Gains::with(gain).is_unstable(agents, &arcs, |agent| 10 * agent < tenths * agents)
+        };
         ![10, 8, 5, 2].into_iter().any(fails)
     };
     // A directed ring is the worst balanced graph of its diameter.
     let for_ring = (5.0 / (facts.hops() as f64 + 1.0).powi(2)).min(LARGEST / 4.0);
     let affordable = LENGTH * (agents + arcs.len()) as f64 / WORK;
     let gains = |factor: f64| {
-        let all = std::iter::successors(Some(for_ring.max(affordable)), move |gain| Some(gain * factor));
+        let all = std::iter::successors(Some(for_ring.max(affordable)), move |gain| {
+            Some(gain * factor)
+        });
         all.take_while(|gain| (affordable..=LARGEST).contains(gain))
     };
     let upwards = gains(1.4).take_while(|&gain| is_stable(gain)).last();
-    upwards.or_else(|| gains(0.5).skip(1).find(|&gain| is_stable(gain))).unwrap_or(for_ring.min(affordable / 2.0))
+    upwards
+        .or_else(|| gains(0.5).skip(1).find(|&gain| is_stable(gain)))
+        .unwrap_or(for_ring.min(affordable / 2.0))
 }

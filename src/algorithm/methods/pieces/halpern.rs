@@ -14,11 +14,17 @@ pub(crate) struct Halpern {
 
 impl Halpern {
     /// Leaves the update as it is.
-    pub(crate) const PLAIN: Self = Self { reflection: 1.0, pull: 0.0 };
+    pub(crate) const PLAIN: Self = Self {
+        reflection: 1.0,
+        pull: 0.0,
+    };
 
     /// For an update that already reflects, as ADMM's does with α = 1.
     pub(crate) fn at(iteration: u64) -> Self {
-        Self { reflection: 1.0, pull: 1.0 / (epoch::age(iteration) + 1) as f64 }
+        Self {
+            reflection: 1.0,
+            pull: 1.0 / (epoch::age(iteration) + 1) as f64,
+        }
     }
 
     /// For an update that must be reflected first. An epoch ends on the plain one, which has shed the fastest oscillation.
@@ -26,7 +32,10 @@ impl Halpern {
         if epoch::is_last(iteration) {
             Self::PLAIN
         } else {
-            Self { reflection: 2.0, pull: 1.0 / (epoch::age(iteration) + 2) as f64 }
+            Self {
+                reflection: 2.0,
+                pull: 1.0 / (epoch::age(iteration) + 2) as f64,
+            }
         }
     }
 

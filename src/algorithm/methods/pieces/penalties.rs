@@ -38,19 +38,33 @@ pub(crate) struct Tuning<'a> {
 
 impl Penalties {
     pub(crate) fn new(setup: &Setup<'_>, first: ByRow) -> Self {
-        let rounding = (0..setup.problem().row_count()).map(|row| 1e-10 * setup.facts().activity(row)).collect();
-        Self { first, rounding, runaway: Runaway::new(setup), restarts: !setup.is_faulty() }
+        let rounding = (0..setup.problem().row_count())
+            .map(|row| 1e-10 * setup.facts().activity(row))
+            .collect();
+        Self {
+            first,
+            rounding,
+            runaway: Runaway::new(setup),
+            restarts: !setup.is_faulty(),
+        }
     }
 
     #[inline(always)]
     pub(crate) fn state<'a>(&'a self, fields: &mut Fields<'a>, sent_after: usize) -> Tuning<'a> {
         // A factor that may be lost is soon sent again.
-        let cadence = if self.restarts { epoch::is_last } else { |iteration: u64| iteration.is_multiple_of(4) };
+        let cadence = if self.restarts {
+            epoch::is_last
+        } else {
+            |iteration: u64| iteration.is_multiple_of(4)
+        };
         Tuning {
             penalties: self,
             z_anchor: fields.per_link("z anchor"),
             price_anchor: fields.per_row("λ anchor"),
-            factor: fields.sent_after(sent_after).only_when(cadence).per_row("ρ factor"),
+            factor: fields
+                .sent_after(sent_after)
+                .only_when(cadence)
+                .per_row("ρ factor"),
             previous_price: fields.scratch().per_row("previous λ"),
         }
     }
@@ -58,11 +72,18 @@ impl Penalties {
 
 impl Tuning<'_> {
     pub(crate) fn prepare(mut self) {
-        self.factor.iter_mut().filter(|factor| **factor == 0.0).for_each(|factor| *factor = 1.0);
+        self.factor
+            .iter_mut()
+            .filter(|factor| **factor == 0.0)
+            .for_each(|factor| *factor = 1.0);
     }
 
     pub(crate) fn relaxation(&self, agent: &Agent<'_>, alpha: f64) -> f64 {
-        if self.penalties.restarts && epoch::begins(agent) { restarting(alpha) } else { alpha }
+        if self.penalties.restarts && epoch::begins(agent) {
+            restarting(alpha)
+        } else {
+            alpha
+        }
     }
 
     /// The ρ of a row without links, whose price is about to move from `price`.
@@ -82,7 +103,9 @@ impl Tuning<'_> {
     ) {
         if self.penalties.restarts && !epoch::begins(agent) {
             let halpern = Halpern::at(agent.iteration());
-            return agent.links().for_each(|link| z[link] = halpern.pulled(z[link], self.z_anchor[link]));
+            return agent
+                .links()
+                .for_each(|link| z[link] = halpern.pulled(z[link], self.z_anchor[link]));
         }
         for row in agent.slots() {
             for link in agent.links_of(row) {
@@ -116,9 +139,12 @@ impl Tuning<'_> {
             };
         }
         // With faults, neighbours cannot forget at the same moment, so none may pass a stale price on.
-        let forgets = (ends_epoch || !self.penalties.restarts) && self.penalties.runaway.must_forget(agent, price);
+        let forgets = (ends_epoch || !self.penalties.restarts)
+            && self.penalties.runaway.must_forget(agent, price);
         if forgets {
-            [&mut **price, z, offer].into_iter().for_each(|values| values.fill(0.0));
+            [&mut **price, z, offer]
+                .into_iter()
+                .for_each(|values| values.fill(0.0));
             self.factor.fill(1.0);
         }
         if (ends_epoch || forgets) && !self.penalties.restarts {
@@ -133,16 +159,33 @@ impl Tuning<'_> {
 
     /// A price that moves at a steady pace has far to go.
     fn local_factor(&self, agent: &Agent<'_>, row: Slot, price: f64) -> f64 {
-        let (moved, steps) = (price - self.price_anchor[row], epoch::age(agent.iteration()) + 1);
+        let (moved, steps) = (
+            price - self.price_anchor[row],
+            epoch::age(agent.iteration()) + 1,
+        );
         let pace = (price - self.previous_price[row]) * steps as f64 / moved;
         let creeps = (0.8..1.25).contains(&pace) && moved.abs() > 1e-12 * price.abs();
-        let runs_away = self.penalties.runaway.is_growing(row, self.price_anchor[row], price);
-        if creeps && !runs_away { LOCAL_FACTORS.clip(self.factor[row] / 4.0) } else { self.factor[row] }
+        let runs_away = self
+            .penalties
+            .runaway
+            .is_growing(row, self.price_anchor[row], price);
+        if creeps && !runs_away {
+            LOCAL_FACTORS.clip(self.factor[row] / 4.0)
+        } else {
+            self.factor[row]
+        }
     }
 
     /// Compares how far flows and prices moved in this epoch, each in the metric of ρ.
     #[inline(always)]
-    fn shared_factor(&self, agent: &Agent<'_>, row: Slot, price: f64, z: &PerLink<'_>, penalty: &PerLink<'_>) -> f64 {
+    fn shared_factor(
+        &self,
+        agent: &Agent<'_>,
+        row: Slot,
+        price: f64,
+        z: &PerLink<'_>,
+        penalty: &PerLink<'_>,
+    ) -> f64 {
         let (moved, factor) = (price - self.price_anchor[row], self.factor[row]);
         let (mut flows, mut prices, mut total) = (0.0, 0.0, 0.0);
         for link in agent.links_of(row) {
@@ -153,15 +196,33 @@ impl Tuning<'_> {
             prices += penalty * moved * moved + noise * inverse;
             total += penalty;
         }
-        let neighbours = total / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
+        let neighbours =
+            total / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
         // It moves towards the neighbours' factors, and far more slowly back to 1, where nothing speaks for its value.
-        let smoothed = factor * epoch::rebalance(neighbours, factor * factor.sqrt().sqrt().sqrt(), f64::INFINITY);
+        let smoothed = factor
+            * epoch::rebalance(
+                neighbours,
+                factor * factor.sqrt().sqrt().sqrt(),
+                f64::INFINITY,
+            );
         // A tiny ρ magnifies rounding into prices that never agree, so it grows once nothing else moves.
-        let is_still = factor < 1.0 && (flows + prices) * total < self.penalties.rounding[row].powi(2);
-        let change = if is_still { 2.0 } else { epoch::rebalance(flows, prices, 2.0) };
-        let runs_away = self.penalties.runaway.is_growing(row, self.price_anchor[row], price);
+        let is_still =
+            factor < 1.0 && (flows + prices) * total < self.penalties.rounding[row].powi(2);
+        let change = if is_still {
+            2.0
+        } else {
+            epoch::rebalance(flows, prices, 2.0)
+        };
+        let runs_away = self
+            .penalties
+            .runaway
+            .is_growing(row, self.price_anchor[row], price);
         // A large ρ lets x leap between corners, which looks like moving flows and would raise ρ for good.
-        let brake = if agent.iteration() > LONG_RUN && !runs_away { factor.max(1.0).powf(BRAKE) } else { 1.0 };
+        let brake = if agent.iteration() > LONG_RUN && !runs_away {
+            factor.max(1.0).powf(BRAKE)
+        } else {
+            1.0
+        };
         FACTORS.clip(smoothed / brake * if runs_away { change.max(1.0) } else { change })
     }
 }

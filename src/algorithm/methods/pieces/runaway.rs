@@ -18,9 +18,13 @@ pub(crate) struct Runaway {
 impl Runaway {
     pub(super) fn new(setup: &Setup<'_>) -> Self {
         let facts = setup.facts();
-        let ceilings =
-            (0..facts.problem().row_count()).map(|row| IMPLAUSIBLE * facts.premium() * facts.price(row)).collect();
-        Self { ceilings, window: ((40 + 3 * facts.hops()) as f64 * setup.wait()) as u64 }
+        let ceilings = (0..facts.problem().row_count())
+            .map(|row| IMPLAUSIBLE * facts.premium() * facts.price(row))
+            .collect();
+        Self {
+            ceilings,
+            window: ((40 + 3 * facts.hops()) as f64 * setup.wait()) as u64,
+        }
     }
 
     pub(super) fn is_growing(&self, row: Slot, from: f64, to: f64) -> bool {
@@ -35,6 +39,9 @@ impl Runaway {
     /// Whether the agent should start afresh.
     pub(super) fn must_forget(&self, agent: &Agent<'_>, price: &PerRow<'_>) -> bool {
         let is_due = agent.follows_event() && self.is_due(agent.iteration());
-        is_due && agent.slots().any(|row| price[row].abs() > self.ceilings[row])
+        is_due
+            && agent
+                .slots()
+                .any(|row| price[row].abs() > self.ceilings[row])
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::{Agent, Parameter, Problem, Setup, Variable};
 
-pub(crate) const DECAY: Parameter = Parameter::between("decay", 0.5, 1.0, "steps shrink as 1 / k^decay");
+pub(crate) const DECAY: Parameter =
+    Parameter::between("decay", 0.5, 1.0, "steps shrink as 1 / k^decay");
 
 #[derive(Clone, Copy)]
 pub(crate) struct Decay(f64);
@@ -20,12 +21,17 @@ impl Decay {
 
 /// The name of the first variable that lacks a limit and is `such`.
 pub(crate) fn unlimited(problem: &Problem, such: impl Fn(&Variable) -> bool) -> Option<String> {
-    let found = problem.variables().iter().position(|variable| !variable.limits().is_finite() && such(variable));
+    let found = problem
+        .variables()
+        .iter()
+        .position(|variable| !variable.limits().is_finite() && such(variable));
     found.map(|variable| problem.variable_name(variable))
 }
 
 pub(crate) fn expect_finite_limits(setup: &mut Setup<'_>) {
     if let Some(name) = unlimited(setup.problem(), |_| true) {
-        setup.warn(format!("assumes a finite min and max for every variable, which `{name}` lacks"));
+        setup.warn(format!(
+            "assumes a finite min and max for every variable, which `{name}` lacks"
+        ));
     }
 }

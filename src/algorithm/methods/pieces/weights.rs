@@ -48,7 +48,9 @@ impl Weights {
             activities: rows.clone().map(|row| facts.activity(row)).collect(),
             first: rows.map(|row| facts.stiffness(row)).collect(),
             runaway: Runaway::new(setup),
-            scales: (0..setup.problem().variables().len()).map(|variable| facts.size_and_price(variable)).collect(),
+            scales: (0..setup.problem().variables().len())
+                .map(|variable| facts.size_and_price(variable))
+                .collect(),
             link_scale: 1.0 / facts.link_weight(),
             adapts: !setup.is_faulty(),
         }
@@ -63,7 +65,11 @@ impl Weights {
             price_anchor: fields.per_row("ν anchor"),
             weight: fields
                 .sent_after(sent_after)
-                .only_when(if self.adapts { epoch::is_last } else { |_| false })
+                .only_when(if self.adapts {
+                    epoch::is_last
+                } else {
+                    |_| false
+                })
                 .per_row("ω"),
             x: fields.per_variable("x step"),
             y: fields.per_row("y step"),
@@ -78,7 +84,11 @@ impl Steps<'_> {
     pub(crate) fn prepare(&mut self, agent: &Agent<'_>, x: &[f64], y: &[f64], price: &[f64]) {
         for row in agent.slots() {
             let keeps = self.weight[row] > 0.0 && self.weights.adapts;
-            self.weight[row] = if keeps { self.weight[row] } else { self.weights.first[row] };
+            self.weight[row] = if keeps {
+                self.weight[row]
+            } else {
+                self.weights.first[row]
+            };
         }
         self.set(agent, x, y, price);
     }
@@ -89,7 +99,14 @@ impl Steps<'_> {
     }
 
     fn set(&mut self, agent: &Agent<'_>, x: &[f64], y: &[f64], price: &[f64]) {
-        let (Weights { activities, link_scale, .. }, scales) = (self.weights, &self.weights.scales[agent.columns()]);
+        let (
+            Weights {
+                activities,
+                link_scale,
+                ..
+            },
+            scales,
+        ) = (self.weights, &self.weights.scales[agent.columns()]);
         self.x_anchor.copy_from_slice(x);
         self.y_anchor.copy_from_slice(y);
         self.price_anchor.copy_from_slice(price);
@@ -103,23 +120,50 @@ impl Steps<'_> {
         // Stale messages erode the stability margin.
         let margin = if self.weights.adapts { 1.0 } else { 0.25 };
         for (sum, (size, price)) in self.x.iter_mut().zip(scales) {
-            *sum = if *sum > 0.0 { margin / *sum } else { 1e3 * size / price };
+            *sum = if *sum > 0.0 {
+                margin / *sum
+            } else {
+                1e3 * size / price
+            };
         }
         for row in agent.slots() {
             let (weight, reach) = (self.weight[row], 2.0 * agent.degree(row));
             let row_sum = self.price[row] + reach * link_scale;
-            self.price[row] = if row_sum > 0.0 { margin * weight / row_sum } else { weight };
-            self.y[row] = if reach > 0.0 { margin * link_scale / (reach * weight - self.work[row]) } else { 0.0 };
+            self.price[row] = if row_sum > 0.0 {
+                margin * weight / row_sum
+            } else {
+                weight
+            };
+            self.y[row] = if reach > 0.0 {
+                margin * link_scale / (reach * weight - self.work[row])
+            } else {
+                0.0
+            };
         }
     }
 
-    pub(crate) fn adapt(&mut self, agent: &Agent<'_>, x: &[f64], y: &mut PerRow<'_>, price: &mut PerRow<'_>) {
-        let (Weights { activities, first, link_scale, runaway, .. }, scales) =
-            (self.weights, &self.weights.scales[agent.columns()]);
+    pub(crate) fn adapt(
+        &mut self,
+        agent: &Agent<'_>,
+        x: &[f64],
+        y: &mut PerRow<'_>,
+        price: &mut PerRow<'_>,
+    ) {
+        let (
+            Weights {
+                activities,
+                first,
+                link_scale,
+                runaway,
+                ..
+            },
+            scales,
+        ) = (self.weights, &self.weights.scales[agent.columns()]);
         self.work.fill(0.0);
         agent.for_each_entry(|variable, row, value| {
             let moved = (x[variable] - self.x_anchor[variable]).powi(2);
-            self.work[row] += moved * value.abs() * activities[row] / scales[variable].0 * self.weight[row];
+            self.work[row] +=
+                moved * value.abs() * activities[row] / scales[variable].0 * self.weight[row];
         });
         for row in agent.slots() {
             let (weight, degree) = (self.weight[row], agent.degree(row));
@@ -130,13 +174,21 @@ impl Steps<'_> {
             }
             let dual_move = (price[row] - self.price_anchor[row]).powi(2) / self.price[row];
             let noise = (1e-12 * price[row]).powi(2) / self.price[row];
-            let exponent = if neighbours > weight { UP_TO_NEIGHBOURS } else { DOWN_TO_NEIGHBOURS };
-            let pulls = (neighbours / weight).powf(exponent) * (first[row] / weight).powf(TOWARDS_FIRST);
-            let factor = pulls * epoch::rebalance(dual_move + noise, primal_move + noise, 3.0).min(MOST_GROWTH);
+            let exponent = if neighbours > weight {
+                UP_TO_NEIGHBOURS
+            } else {
+                DOWN_TO_NEIGHBOURS
+            };
+            let pulls =
+                (neighbours / weight).powf(exponent) * (first[row] / weight).powf(TOWARDS_FIRST);
+            let factor = pulls
+                * epoch::rebalance(dual_move + noise, primal_move + noise, 3.0).min(MOST_GROWTH);
             self.weight[row] = (weight * factor).clamp(1e-4 * first[row], 1e4 * first[row]);
         }
         if runaway.must_forget(agent, price) {
-            agent.slots().for_each(|row| (price[row], y[row], self.weight[row]) = (0.0, 0.0, first[row]));
+            agent
+                .slots()
+                .for_each(|row| (price[row], y[row], self.weight[row]) = (0.0, 0.0, first[row]));
         }
     }
 }

@@ -14,7 +14,12 @@ pub(crate) struct Matrix {
 
 impl Matrix {
     pub(crate) fn new(rows: usize, columns: usize, values: Vec<f64>) -> Self {
-        Self { rows, columns, values, ..Self::default() }
+        Self {
+            rows,
+            columns,
+            values,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn of(value: f64) -> Self {
@@ -30,7 +35,10 @@ impl Matrix {
     }
 
     pub(crate) fn logical(self) -> Self {
-        Self { is_logical: true, ..self }
+        Self {
+            is_logical: true,
+            ..self
+        }
     }
 
     pub(crate) fn row(&self, row: usize) -> &[f64] {
@@ -49,7 +57,10 @@ impl Matrix {
         if let [value] = self.values[..] {
             Ok(value)
         } else {
-            Err(format!("expected one number, found a {} matrix", self.size()))
+            Err(format!(
+                "expected one number, found a {} matrix",
+                self.size()
+            ))
         }
     }
 
@@ -63,23 +74,42 @@ impl Matrix {
     }
 
     pub(crate) fn transposed(&self) -> Self {
-        Self { is_logical: self.is_logical, ..Self::new(self.columns, self.rows, self.by_columns().collect()) }
+        Self {
+            is_logical: self.is_logical,
+            ..Self::new(self.columns, self.rows, self.by_columns().collect())
+        }
     }
 
     pub(crate) fn map(&self, function: impl Fn(f64) -> f64) -> Self {
-        Self::new(self.rows, self.columns, self.values.iter().map(|&value| function(value)).collect())
+        Self::new(
+            self.rows,
+            self.columns,
+            self.values.iter().map(|&value| function(value)).collect(),
+        )
     }
 
     /// Entry by entry; a single number goes with every entry.
-    pub(crate) fn combine(&self, other: &Self, operation: impl Fn(f64, f64) -> f64) -> Result<Self, String> {
+    pub(crate) fn combine(
+        &self,
+        other: &Self,
+        operation: impl Fn(f64, f64) -> f64,
+    ) -> Result<Self, String> {
         match (&self.values[..], &other.values[..]) {
             (_, &[right]) => Ok(self.map(|left| operation(left, right))),
             (&[left], _) => Ok(other.map(|right| operation(left, right))),
             _ if (self.rows, self.columns) == (other.rows, other.columns) => {
-                let values = self.values.iter().zip(&other.values).map(|(&a, &b)| operation(a, b));
+                let values = self
+                    .values
+                    .iter()
+                    .zip(&other.values)
+                    .map(|(&a, &b)| operation(a, b));
                 Ok(Self::new(self.rows, self.columns, values.collect()))
             }
-            _ => Err(format!("the two matrices differ in size, {} and {}", self.size(), other.size())),
+            _ => Err(format!(
+                "the two matrices differ in size, {} and {}",
+                self.size(),
+                other.size()
+            )),
         }
     }
 }

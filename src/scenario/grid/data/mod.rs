@@ -38,9 +38,10 @@ impl Value {
     pub(super) fn matrix(&self) -> Result<&Rc<Matrix>, String> {
         match self {
             Self::Matrix(matrix) => Ok(matrix),
-            Self::Text(text) => {
-                Err(format!("expected numbers, found the text '{}'", text.chars().take(40).collect::<String>()))
-            }
+            Self::Text(text) => Err(format!(
+                "expected numbers, found the text '{}'",
+                text.chars().take(40).collect::<String>()
+            )),
             Self::Struct(_) => Err("expected numbers, found a struct".into()),
             Self::Unknown(reason) => Err(reason.to_string()),
         }
@@ -58,7 +59,9 @@ pub(super) struct Struct {
 impl Struct {
     /// By a dotted name.
     pub(super) fn get(&self, name: &str) -> Option<&Value> {
-        let Some((first, rest)) = name.split_once('.') else { return self.fields.get(name) };
+        let Some((first, rest)) = name.split_once('.') else {
+            return self.fields.get(name);
+        };
         match self.fields.get(first)? {
             Value::Struct(inner) => inner.get(rest),
             unknown @ Value::Unknown(_) => Some(unknown),
@@ -68,14 +71,23 @@ impl Struct {
 
     /// Sets a dotted name, and returns what it held. A part of an unknown value leaves that unknown.
     pub(super) fn set(&mut self, name: &str, value: Value) -> Result<Option<Value>, String> {
-        let below = if let Value::Struct(inner) = &value { inner.depth + 1 } else { 0 };
+        let below = if let Value::Struct(inner) = &value {
+            inner.depth + 1
+        } else {
+            0
+        };
         let depth = name.matches('.').count() + below;
         if depth > NESTING {
             return Err(format!("structs are nested deeper than {NESTING} levels"));
         }
         self.depth = self.depth.max(depth);
-        let Some((first, rest)) = name.split_once('.') else { return Ok(self.fields.insert(name.into(), value)) };
-        let outer = self.fields.entry(first.into()).or_insert_with(|| Matrix::default().into());
+        let Some((first, rest)) = name.split_once('.') else {
+            return Ok(self.fields.insert(name.into(), value));
+        };
+        let outer = self
+            .fields
+            .entry(first.into())
+            .or_insert_with(|| Matrix::default().into());
         if outer.matrix().is_ok_and(|matrix| matrix.values.is_empty()) {
             *outer = Self::default().into();
         }
@@ -88,12 +100,18 @@ impl Struct {
 
     /// The case that a function of version 1 returns as `outputs`: by their usual names, or else by their order.
     pub(super) fn of_outputs(&self, outputs: &[&str]) -> Self {
-        let is_usual =
-            outputs.contains(&"bus") && outputs.contains(&"gen") && (outputs.contains(&"gencost") || outputs.len() < 6);
+        let is_usual = outputs.contains(&"bus")
+            && outputs.contains(&"gen")
+            && (outputs.contains(&"gencost") || outputs.len() < 6);
         let names = if is_usual { outputs } else { &OLD_OUTPUTS };
-        let fields =
-            names.iter().zip(outputs).filter_map(|(name, output)| Some((name.to_string(), self.get(output)?.clone())));
-        Self { fields: fields.collect(), depth: self.depth }
+        let fields = names
+            .iter()
+            .zip(outputs)
+            .filter_map(|(name, output)| Some((name.to_string(), self.get(output)?.clone())));
+        Self {
+            fields: fields.collect(),
+            depth: self.depth,
+        }
     }
 
     /// The case among a file's variables: `mpc`, another struct that is one, or the variables themselves.
@@ -110,7 +128,9 @@ impl Struct {
             (None, []) => Ok(self),
             (None, several) => {
                 let names = crate::text::listed(several.iter().map(|case| case.0), 4);
-                Err(format!("the file holds several cases ({names}); keep one, or call it `mpc`"))
+                Err(format!(
+                    "the file holds several cases ({names}); keep one, or call it `mpc`"
+                ))
             }
         }
     }

@@ -15,7 +15,11 @@ pub(in crate::scenario::grid) struct Budget {
 
 impl Budget {
     pub(in crate::scenario::grid) fn for_text(bytes: usize) -> Self {
-        Self { numbers: 2 * bytes + SPARE_NUMBERS, rounds: MOST_ROUNDS, is_spent: false }
+        Self {
+            numbers: 2 * bytes + SPARE_NUMBERS,
+            rounds: MOST_ROUNDS,
+            is_spent: false,
+        }
     }
 
     pub(in crate::scenario::grid) fn spend(&mut self, numbers: usize) -> Result<(), String> {
@@ -27,11 +31,17 @@ impl Budget {
                 grouped(SPARE_NUMBERS as u64)
             ));
         }
-        crate::memory::check("this statement", 8.0 * numbers as f64, "compute less").map_err(|error| error.to_string())
+        crate::memory::check("this statement", 8.0 * numbers as f64, "compute less")
+            .map_err(|error| error.to_string())
     }
 
     pub(super) fn repeat(&mut self) -> Result<(), String> {
-        let limit = || format!("the loops run more than the limit of {} rounds", grouped(MOST_ROUNDS as u64));
+        let limit = || {
+            format!(
+                "the loops run more than the limit of {} rounds",
+                grouped(MOST_ROUNDS as u64)
+            )
+        };
         self.rounds = self.rounds.checked_sub(1).ok_or_else(limit)?;
         Ok(())
     }

@@ -14,8 +14,14 @@ const INDEX_FUNCTIONS: [(&str, &str); 5] = [
         "idx_gen",
         "GEN_BUS=1 PG QG QMAX QMIN VG MBASE GEN_STATUS PMAX PMIN MU_PMAX=22 MU_PMIN MU_QMAX MU_QMIN PC1=11 PC2 QC1MIN QC1MAX QC2MIN QC2MAX RAMP_AGC RAMP_10 RAMP_30 RAMP_Q APF",
     ),
-    ("idx_cost", "PW_LINEAR=1 POLYNOMIAL MODEL=1 STARTUP SHUTDOWN NCOST COST"),
-    (DC_LINES, "F_BUS=1 T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1"),
+    (
+        "idx_cost",
+        "PW_LINEAR=1 POLYNOMIAL MODEL=1 STARTUP SHUTDOWN NCOST COST",
+    ),
+    (
+        DC_LINES,
+        "F_BUS=1 T_BUS BR_STATUS PF PT QF QT VF VT PMIN PMAX QMINF QMAXF QMINT QMAXT LOSS0 LOSS1",
+    ),
 ];
 
 /// This one returns a struct, and `define_constants` leaves it out.
@@ -23,14 +29,20 @@ pub(super) const DC_LINES: &str = "idx_dcline";
 
 pub(super) fn of(function: &str) -> impl Iterator<Item = (&'static str, f64)> {
     let table = INDEX_FUNCTIONS.iter().find(|known| known.0 == function);
-    table.into_iter().flat_map(|known| known.1.split(' ')).scan(0.0, |number, entry| {
-        let (name, given) = entry.split_once('=').unwrap_or((entry, ""));
-        *number = given.parse().unwrap_or(*number + 1.0);
-        Some((name, *number))
-    })
+    table
+        .into_iter()
+        .flat_map(|known| known.1.split(' '))
+        .scan(0.0, |number, entry| {
+            let (name, given) = entry.split_once('=').unwrap_or((entry, ""));
+            *number = given.parse().unwrap_or(*number + 1.0);
+            Some((name, *number))
+        })
 }
 
 /// What `define_constants` sets.
 pub(super) fn constants() -> impl Iterator<Item = (&'static str, f64)> {
-    INDEX_FUNCTIONS.iter().filter(|known| known.0 != DC_LINES).flat_map(|known| of(known.0))
+    INDEX_FUNCTIONS
+        .iter()
+        .filter(|known| known.0 != DC_LINES)
+        .flat_map(|known| of(known.0))
 }

@@ -21,8 +21,12 @@ const COMPARISONS: [(&str, Operation); 7] = [
     (">", |a, b| (a > b).into()),
 ];
 const SUMS: [(&str, Operation); 2] = [("+", |a, b| a + b), ("-", |a, b| a - b)];
-const PRODUCTS: [(&str, Operation); 4] =
-    [(".*", |a, b| a * b), ("./", |a, b| a / b), ("*", |a, b| a * b), ("/", |a, b| a / b)];
+const PRODUCTS: [(&str, Operation); 4] = [
+    (".*", |a, b| a * b),
+    ("./", |a, b| a / b),
+    ("*", |a, b| a * b),
+    ("/", |a, b| a / b),
+];
 
 /// Between square brackets, a blank can end an entry.
 #[derive(Clone, Copy, PartialEq)]
@@ -39,7 +43,9 @@ impl Interpreter<'_> {
         }
         self.depth += 1;
         let value = self.lazily("||", |own| {
-            own.lazily("&&", |own| own.masks("|", |own| own.masks("&", |own| own.comparison(blanks))))
+            own.lazily("&&", |own| {
+                own.masks("|", |own| own.masks("&", |own| own.comparison(blanks)))
+            })
         });
         self.depth -= 1;
         value
@@ -63,17 +69,33 @@ impl Interpreter<'_> {
 
     fn masks(&mut self, token: &str, operand: impl Fn(&mut Self) -> Evaluated) -> Evaluated {
         let mut value = operand(self)?;
-        while !matches!(self.scanner.peek().as_bytes(), [b'&', b'&', ..] | [b'|', b'|', ..]) && self.scanner.eat(token)
+        while !matches!(
+            self.scanner.peek().as_bytes(),
+            [b'&', b'&', ..] | [b'|', b'|', ..]
+        ) && self.scanner.eat(token)
         {
-            let (left, right) = (truths(value.matrix()?)?.into(), truths(operand(self)?.matrix()?)?.into());
-            value = self.combine(&left, &right, if token == "&" { f64::min } else { f64::max })?.logical().into();
+            let (left, right) = (
+                truths(value.matrix()?)?.into(),
+                truths(operand(self)?.matrix()?)?.into(),
+            );
+            value = self
+                .combine(
+                    &left,
+                    &right,
+                    if token == "&" { f64::min } else { f64::max },
+                )?
+                .logical()
+                .into();
         }
         Ok(value)
     }
 
     fn comparison(&mut self, blanks: Blanks) -> Evaluated {
         let mut value = self.range(blanks)?;
-        while let Some((_, operation)) = COMPARISONS.iter().find(|(token, _)| self.scanner.eat(token)) {
+        while let Some((_, operation)) = COMPARISONS
+            .iter()
+            .find(|(token, _)| self.scanner.eat(token))
+        {
             let right = self.range(blanks)?;
             value = self.combine(&value, &right, *operation)?.logical().into();
         }
@@ -85,13 +107,28 @@ impl Interpreter<'_> {
         if !self.scanner.eat(":") {
             return Ok(first);
         }
-        let (first, second) = (first.matrix()?.scalar()?, self.sum(blanks)?.matrix()?.scalar()?);
-        let (step, last) =
-            if self.scanner.eat(":") { (second, self.sum(blanks)?.matrix()?.scalar()?) } else { (1.0, second) };
+        let (first, second) = (
+            first.matrix()?.scalar()?,
+            self.sum(blanks)?.matrix()?.scalar()?,
+        );
+        let (step, last) = if self.scanner.eat(":") {
+            (second, self.sum(blanks)?.matrix()?.scalar()?)
+        } else {
+            (1.0, second)
+        };
         // 0:0.1:0.3 reaches its end, though rounding leaves it a little short.
-        let count = if step == 0.0 { 0 } else { ((last - first) / step * (1.0 + 1e-14) + 1.0) as usize };
+        let count = if step == 0.0 {
+            0
+        } else {
+            ((last - first) / step * (1.0 + 1e-14) + 1.0) as usize
+        };
         self.budget.spend(count)?;
-        Ok(Matrix::from_row((0..count).map(|index| first + index as f64 * step).collect()).into())
+        Ok(Matrix::from_row(
+            (0..count)
+                .map(|index| first + index as f64 * step)
+                .collect(),
+        )
+        .into())
     }
 
     fn sum(&mut self, blanks: Blanks) -> Evaluated {
@@ -101,7 +138,10 @@ impl Interpreter<'_> {
             let starts_entry = blanks == Blanks::Separate
                 && self.scanner.after_blank
                 && !matches!(rest.as_bytes(), [_, b' ' | b'\t', ..]);
-            let Some((_, operation)) = SUMS.iter().find(|(token, _)| !starts_entry && self.scanner.eat(token)) else {
+            let Some((_, operation)) = SUMS
+                .iter()
+                .find(|(token, _)| !starts_entry && self.scanner.eat(token))
+            else {
                 return Ok(value);
             };
             let right = self.product(blanks)?;
@@ -111,7 +151,9 @@ impl Interpreter<'_> {
 
     fn product(&mut self, blanks: Blanks) -> Evaluated {
         let mut value = self.signed(|own| own.power(blanks))?;
-        while let Some((token, operation)) = PRODUCTS.iter().find(|(token, _)| self.scanner.eat(token)) {
+        while let Some((token, operation)) =
+            PRODUCTS.iter().find(|(token, _)| self.scanner.eat(token))
+        {
             let right = self.signed(|own| own.power(blanks))?;
             if right.matrix()?.values.len() != 1
                 && (*token == "/" || (*token == "*" && value.matrix()?.values.len() != 1))
@@ -124,17 +166,24 @@ impl Interpreter<'_> {
     }
 
     fn signed(&mut self, operand: impl FnOnce(&mut Self) -> Evaluated) -> Evaluated {
-        let signs: Vec<&str> =
-            std::iter::from_fn(|| ["-", "+", "~", "!"].into_iter().find(|sign| self.scanner.eat(sign))).collect();
-        signs.into_iter().rev().try_fold(operand(self)?, |value, sign| {
-            let matrix = value.matrix()?;
-            self.budget.spend(matrix.values.len())?;
-            Ok(match sign {
-                "-" => matrix.map(|value| -value).into(),
-                "+" => matrix.map(|value| value).into(),
-                _ => truths(matrix)?.map(|value| 1.0 - value).logical().into(),
-            })
+        let signs: Vec<&str> = std::iter::from_fn(|| {
+            ["-", "+", "~", "!"]
+                .into_iter()
+                .find(|sign| self.scanner.eat(sign))
         })
+        .collect();
+        signs
+            .into_iter()
+            .rev()
+            .try_fold(operand(self)?, |value, sign| {
+                let matrix = value.matrix()?;
+                self.budget.spend(matrix.values.len())?;
+                Ok(match sign {
+                    "-" => matrix.map(|value| -value).into(),
+                    "+" => matrix.map(|value| value).into(),
+                    _ => truths(matrix)?.map(|value| 1.0 - value).logical().into(),
+                })
+            })
     }
 
     fn power(&mut self, blanks: Blanks) -> Evaluated {
@@ -149,7 +198,12 @@ impl Interpreter<'_> {
                 value = value.matrix()?.transposed().into();
                 continue;
             }
-            let Some(token) = ["^", ".^"].into_iter().find(|token| self.scanner.eat(token)) else { return Ok(value) };
+            let Some(token) = ["^", ".^"]
+                .into_iter()
+                .find(|token| self.scanner.eat(token))
+            else {
+                return Ok(value);
+            };
             let exponent = self.signed(|own| own.primary(blanks))?;
             if token == "^" {
                 value.matrix()?.scalar().and(exponent.matrix()?.scalar())?;
@@ -179,7 +233,10 @@ impl Interpreter<'_> {
                 .map(|()| Matrix::default().into())
                 .map_err(|_| "cell arrays are not evaluated".into());
         }
-        let name = self.scanner.dotted_name().ok_or_else(|| self.scanner.unexpected())?;
+        let name = self
+            .scanner
+            .dotted_name()
+            .ok_or_else(|| self.scanner.unexpected())?;
         let called = self.scanner.peek().starts_with('(')
             && !(blanks == Blanks::Separate && self.scanner.after_blank)
             && self.scanner.eat("(");
@@ -191,7 +248,14 @@ impl Interpreter<'_> {
                 Ok(value.matrix()?.select(&subscripts)?.into())
             }
             (Some(value), _) => Ok(value),
-            (None, _) => match (name, &if called { self.arguments()? } else { Vec::new() }[..]) {
+            (None, _) => match (
+                name,
+                &if called {
+                    self.arguments()?
+                } else {
+                    Vec::new()
+                }[..],
+            ) {
                 ("loadcase", [Value::Text(file)]) => self.load(file),
                 ("loadcase", [case @ Value::Struct(_)]) => Ok(case.clone()),
                 ("nargin", []) => Ok(Matrix::of(0.0).into()),
@@ -232,20 +296,35 @@ impl Interpreter<'_> {
                 let written = self.expression(Blanks::Ignored);
                 self.ends.pop();
                 let written = Rc::clone(written?.matrix()?);
-                self.budget.spend(written.values.len()).and_then(|()| Subscript::of(&written))?
+                self.budget
+                    .spend(written.values.len())
+                    .and_then(|()| Subscript::of(&written))?
             });
         }
-        self.budget.spend(subscripts.iter().fold(1, |count: usize, own| count.saturating_mul(own.places.len())))?;
+        self.budget
+            .spend(subscripts.iter().fold(1, |count: usize, own| {
+                count.saturating_mul(own.places.len())
+            }))?;
         self.expect(")").map(|()| subscripts)
     }
 
     pub(super) fn expect(&mut self, token: &str) -> Result<(), String> {
-        if self.scanner.eat(token) { Ok(()) } else { Err(self.scanner.unexpected()) }
+        if self.scanner.eat(token) {
+            Ok(())
+        } else {
+            Err(self.scanner.unexpected())
+        }
     }
 
-    fn combine(&mut self, left: &Value, right: &Value, operation: Operation) -> Result<Matrix, String> {
+    fn combine(
+        &mut self,
+        left: &Value,
+        right: &Value,
+        operation: Operation,
+    ) -> Result<Matrix, String> {
         let (left, right) = (left.matrix()?, right.matrix()?);
-        self.budget.spend(left.values.len().max(right.values.len()))?;
+        self.budget
+            .spend(left.values.len().max(right.values.len()))?;
         left.combine(right, operation)
     }
 }

@@ -55,29 +55,55 @@ pub(super) fn call(name: &str, arguments: &[Value], budget: &mut Budget) -> Resu
         ("struct", _) if arguments.len().is_multiple_of(2) => {
             let mut own = Struct::default();
             for pair in arguments.chunks(2) {
-                let Value::Text(field) = &pair[0] else { return Err("`struct` takes a name before each value".into()) };
+                let Value::Text(field) = &pair[0] else {
+                    return Err("`struct` takes a name before each value".into());
+                };
                 own.set(field, pair[1].clone())?;
             }
             return Ok(own.into());
         }
         (columns::DC_LINES, []) => {
             let mut own = Struct::default();
-            own.fields.extend(columns::of(name).map(|(name, number)| (name.into(), Matrix::of(number).into())));
+            own.fields.extend(
+                columns::of(name).map(|(name, number)| (name.into(), Matrix::of(number).into())),
+            );
             return Ok(own.into());
         }
         _ => {}
     }
-    let unknown = || format!("`{name}` is not defined, or is a function that optop does not evaluate in this form");
-    let matrices: Vec<&Matrix> =
-        arguments.iter().map(|own| own.matrix().map(|own| &**own)).collect::<Result<_, _>>().map_err(|_| unknown())?;
+    let unknown = || {
+        format!(
+            "`{name}` is not defined, or is a function that optop does not evaluate in this form"
+        )
+    };
+    let matrices: Vec<&Matrix> = arguments
+        .iter()
+        .map(|own| own.matrix().map(|own| &**own))
+        .collect::<Result<_, _>>()
+        .map_err(|_| unknown())?;
     let is_measure = ["size", "numel", "length", "isempty"].contains(&name);
-    budget.spend(if is_measure { 0 } else { matrices.iter().map(|own| own.values.len()).sum() })?;
-    numeric(name, &matrices, budget)?.map(Value::from).ok_or_else(unknown)
+    budget.spend(if is_measure {
+        0
+    } else {
+        matrices.iter().map(|own| own.values.len()).sum()
+    })?;
+    numeric(name, &matrices, budget)?
+        .map(Value::from)
+        .ok_or_else(unknown)
 }
 
-fn numeric(name: &str, arguments: &[&Matrix], budget: &mut Budget) -> Result<Option<Matrix>, String> {
+fn numeric(
+    name: &str,
+    arguments: &[&Matrix],
+    budget: &mut Budget,
+) -> Result<Option<Matrix>, String> {
     if let Some(one) = filling(name) {
-        let (rows, columns) = match arguments.iter().flat_map(|own| &own.values).take(3).collect::<Vec<_>>()[..] {
+        let (rows, columns) = match arguments
+            .iter()
+            .flat_map(|own| &own.values)
+            .take(3)
+            .collect::<Vec<_>>()[..]
+        {
             [] if arguments.is_empty() => (1, 1),
             [&side] => (side as usize, side as usize),
             [&rows, &columns] => (rows as usize, columns as usize),
@@ -103,17 +129,30 @@ fn numeric(name: &str, arguments: &[&Matrix], budget: &mut Budget) -> Result<Opt
         ("find", [own]) => find(own, usize::MAX),
         ("find", [own, most]) => find(own, most.scalar()? as usize),
         ("ismember", [own, set]) => {
-            let members: HashSet<u64> = set.values.iter().map(|value| (value + 0.0).to_bits()).collect();
-            own.map(|value| (!value.is_nan() && members.contains(&(value + 0.0).to_bits())).into()).logical()
+            let members: HashSet<u64> = set
+                .values
+                .iter()
+                .map(|value| (value + 0.0).to_bits())
+                .collect();
+            own.map(|value| (!value.is_nan() && members.contains(&(value + 0.0).to_bits())).into())
+                .logical()
         }
         ("any", [own]) if !own.values.iter().any(|value| value.is_nan()) => {
-            fold(own, 0.0, |so_far, value| (so_far != 0.0 || value != 0.0).into()).logical()
+            fold(own, 0.0, |so_far, value| {
+                (so_far != 0.0 || value != 0.0).into()
+            })
+            .logical()
         }
-        ("all", [own]) => fold(own, 1.0, |so_far, value| (so_far != 0.0 && value != 0.0).into()).logical(),
+        ("all", [own]) => fold(own, 1.0, |so_far, value| {
+            (so_far != 0.0 && value != 0.0).into()
+        })
+        .logical(),
         ("sum", [own]) => fold(own, 0.0, |sum, value| sum + value),
-        ("min" | "max", [own]) if !own.values.is_empty() && !own.is_logical => {
-            fold(own, f64::NAN, if name == "min" { f64::min } else { f64::max })
-        }
+        ("min" | "max", [own]) if !own.values.is_empty() && !own.is_logical => fold(
+            own,
+            f64::NAN,
+            if name == "min" { f64::min } else { f64::max },
+        ),
         ("min" | "max", [a, b]) if !(a.is_logical && b.is_logical) => {
             a.combine(b, if name == "min" { f64::min } else { f64::max })?
         }
@@ -126,9 +165,18 @@ fn numeric(name: &str, arguments: &[&Matrix], budget: &mut Budget) -> Result<Opt
 }
 
 fn find(matrix: &Matrix, most: usize) -> Matrix {
-    let found: Vec<f64> =
-        matrix.by_columns().zip(1u32..).filter(|own| own.0 != 0.0).map(|own| own.1.into()).take(most).collect();
-    if matrix.rows == 1 { Matrix::from_row(found) } else { Matrix::new(found.len(), 1, found) }
+    let found: Vec<f64> = matrix
+        .by_columns()
+        .zip(1u32..)
+        .filter(|own| own.0 != 0.0)
+        .map(|own| own.1.into())
+        .take(most)
+        .collect();
+    if matrix.rows == 1 {
+        Matrix::from_row(found)
+    } else {
+        Matrix::new(found.len(), 1, found)
+    }
 }
 
 /// Along a vector, or else down each column.
@@ -136,6 +184,10 @@ fn fold(matrix: &Matrix, start: f64, step: fn(f64, f64) -> f64) -> Matrix {
     if matrix.rows == 1 || (matrix.rows, matrix.columns) == (0, 0) {
         return Matrix::of(matrix.values.iter().copied().fold(start, step));
     }
-    let down = |column: usize| (0..matrix.rows).map(|row| matrix.row(row)[column]).fold(start, step);
+    let down = |column: usize| {
+        (0..matrix.rows)
+            .map(|row| matrix.row(row)[column])
+            .fold(start, step)
+    };
     Matrix::from_row((0..matrix.columns).map(down).collect())
 }

@@ -5,7 +5,8 @@ use super::scanner::Scanner;
 use crate::scenario::grid::data::{GRID_FIELDS, Struct, Value};
 
 /// Reads the case that `loadcase` names.
-pub(in crate::scenario::grid) type Loader<'a> = &'a mut dyn FnMut(&str, &mut Budget) -> Result<Struct, String>;
+pub(in crate::scenario::grid) type Loader<'a> =
+    &'a mut dyn FnMut(&str, &mut Budget) -> Result<Struct, String>;
 
 pub(super) struct Interpreter<'a> {
     pub(super) scanner: Scanner<'a>,

@@ -17,15 +17,25 @@ impl Interpreter<'_> {
                 if let Some(width) = strip.len().checked_div(height) {
                     if matrix.rows > 0 && width != matrix.columns {
                         self.scanner = before;
-                        return Err(format!("this row has {width} values, but the rows above have {}", matrix.columns));
+                        return Err(format!(
+                            "this row has {width} values, but the rows above have {}",
+                            matrix.columns
+                        ));
                     }
-                    (0..height).for_each(|row| matrix.values.extend(strip[row..].iter().step_by(height)));
-                    matrix.lines.extend(std::iter::repeat_n(before.line, height));
-                    (matrix.rows, matrix.columns) = (matrix.rows + std::mem::take(&mut height), width);
+                    (0..height)
+                        .for_each(|row| matrix.values.extend(strip[row..].iter().step_by(height)));
+                    matrix
+                        .lines
+                        .extend(std::iter::repeat_n(before.line, height));
+                    (matrix.rows, matrix.columns) =
+                        (matrix.rows + std::mem::take(&mut height), width);
                     strip.clear();
                 }
                 if closes {
-                    return Ok(Matrix { is_logical: matrix.is_logical && matrix.rows > 0, ..matrix });
+                    return Ok(Matrix {
+                        is_logical: matrix.is_logical && matrix.rows > 0,
+                        ..matrix
+                    });
                 }
             } else if self.scanner.peek().is_empty() {
                 return Err(format!("the `[` on line {opened} is never closed"));
@@ -36,10 +46,14 @@ impl Interpreter<'_> {
                         matrix.is_logical = false;
                         1
                     }
-                    None => self.entry(&mut strip, &mut matrix.is_logical)?.unwrap_or(height),
+                    None => self
+                        .entry(&mut strip, &mut matrix.is_logical)?
+                        .unwrap_or(height),
                 };
                 if height > 0 && rows != height {
-                    return Err(format!("matrices of {height} and {rows} rows cannot stand side by side"));
+                    return Err(format!(
+                        "matrices of {height} and {rows} rows cannot stand side by side"
+                    ));
                 }
                 height = rows;
             }
@@ -47,7 +61,11 @@ impl Interpreter<'_> {
     }
 
     /// Adds an entry's columns to `strip`. Returns its rows, unless it is empty.
-    fn entry(&mut self, strip: &mut Vec<f64>, is_logical: &mut bool) -> Result<Option<usize>, String> {
+    fn entry(
+        &mut self,
+        strip: &mut Vec<f64>,
+        is_logical: &mut bool,
+    ) -> Result<Option<usize>, String> {
         let entry = self.expression(Blanks::Separate)?;
         if !self.scanner.peek().starts_with([',', ';', ']', '\n']) && !self.scanner.after_blank {
             return Err(self.scanner.unexpected());

@@ -21,7 +21,8 @@ use super::data::{Matrix, Struct, Value};
 use crate::scenario::limits::NESTING;
 use crate::scenario::text::LineError;
 
-const ADVICE: &str = "to open this case, load it in MATLAB or Octave and write it out with `savecase`";
+const ADVICE: &str =
+    "to open this case, load it in MATLAB or Octave and write it out with `savecase`";
 
 /// Whether the statements within a block are carried out.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,12 +53,22 @@ pub(super) fn run<'a>(
     loader: Loader<'a>,
 ) -> Result<(Struct, Vec<String>), LineError> {
     let (variables, outputs, ends, warnings) = Default::default();
-    let mut own =
-        Interpreter { scanner: Scanner::new(text), variables, outputs, budget, loader, depth: 0, ends, warnings };
+    let mut own = Interpreter {
+        scanner: Scanner::new(text),
+        variables,
+        outputs,
+        budget,
+        loader,
+        depth: 0,
+        ends,
+        warnings,
+    };
     let (mut blocks, mut has_header) = (Vec::new(), false);
     while own.scanner.next_statement() {
         let (start, word) = (own.scanner, own.scanner.word().unwrap_or(""));
-        let is_running = blocks.iter().all(|block: &Block<'_>| block.progress == Progress::Running);
+        let is_running = blocks
+            .iter()
+            .all(|block: &Block<'_>| block.progress == Progress::Running);
         let outcome = match word {
             // What follows are local functions.
             "function" if has_header || !own.variables.fields.is_empty() => break,
@@ -73,21 +84,33 @@ pub(super) fn run<'a>(
             _ => own.step(start, word, is_running, &mut blocks),
         };
         if let Err(reason) = outcome {
-            let advice = if reason.contains("`savecase`") { String::new() } else { format!("; {ADVICE}") };
-            return Err((Some(own.scanner.line), format!("cannot evaluate `{}`: {reason}{advice}", start.excerpt())));
+            let advice = if reason.contains("`savecase`") {
+                String::new()
+            } else {
+                format!("; {ADVICE}")
+            };
+            return Err((
+                Some(own.scanner.line),
+                format!("cannot evaluate `{}`: {reason}{advice}", start.excerpt()),
+            ));
         }
     }
     if !blocks.is_empty() {
         return Err((None, "an `if` or a `for` has no `end`".into()));
     }
     let case = match own.outputs[..] {
-        [] => own.variables.into_case().map_err(|message| (None, message))?,
+        [] => own
+            .variables
+            .into_case()
+            .map_err(|message| (None, message))?,
         [name] => match own.variables.get(name) {
             Some(Value::Struct(case)) => Struct::clone(case),
             _ => {
                 return Err((
                     None,
-                    format!("the function returns `{name}`, which is no struct, so it is no MATPOWER case"),
+                    format!(
+                        "the function returns `{name}`, which is no struct, so it is no MATPOWER case"
+                    ),
                 ));
             }
         },
@@ -99,8 +122,16 @@ pub(super) fn run<'a>(
 impl<'a> Interpreter<'a> {
     /// After `function`.
     fn header(&mut self) -> Result<(), String> {
-        let outputs = if self.scanner.eat("[") { self.names()? } else { self.scanner.word().into_iter().collect() };
-        self.outputs = if self.scanner.eat("=") { outputs } else { Vec::new() };
+        let outputs = if self.scanner.eat("[") {
+            self.names()?
+        } else {
+            self.scanner.word().into_iter().collect()
+        };
+        self.outputs = if self.scanner.eat("=") {
+            outputs
+        } else {
+            Vec::new()
+        };
         self.scanner.skip_statement();
         Ok(())
     }
@@ -114,17 +145,20 @@ impl<'a> Interpreter<'a> {
         blocks: &mut Vec<Block<'a>>,
     ) -> Result<(), String> {
         let (progress, repeats) = match word {
-            "end" | "endif" | "endfor" | "endwhile" | "endswitch" | "end_try_catch" => match blocks.pop() {
-                Some(Block { progress: Progress::Running | Progress::Waiting, repeats: Some(own) })
-                    if own.round < own.values.columns =>
-                {
-                    self.next_round(own)?
+            "end" | "endif" | "endfor" | "endwhile" | "endswitch" | "end_try_catch" => {
+                match blocks.pop() {
+                    Some(Block {
+                        progress: Progress::Running | Progress::Waiting,
+                        repeats: Some(own),
+                    }) if own.round < own.values.columns => self.next_round(own)?,
+                    _ => return Ok(()),
                 }
-                _ => return Ok(()),
-            },
+            }
             "elseif" | "else" => {
-                let before =
-                    blocks.pop().filter(|block| block.repeats.is_none()).ok_or("there is no `if` before it")?;
+                let before = blocks
+                    .pop()
+                    .filter(|block| block.repeats.is_none())
+                    .ok_or("there is no `if` before it")?;
                 match (before.progress, word) {
                     (Progress::Waiting, "else") => (Progress::Running, None),
                     (Progress::Waiting, _) => (self.condition()?, None),
@@ -135,10 +169,19 @@ impl<'a> Interpreter<'a> {
             "if" if is_running => (self.condition()?, None),
             "for" if is_running => self.first_round()?,
             "if" | "for" | "parfor" | "while" | "switch" | "try" if !is_running => self.pass_over(),
-            "while" | "parfor" | "switch" | "try" => return Err(format!("`{word}` is not evaluated")),
+            "while" | "parfor" | "switch" | "try" => {
+                return Err(format!("`{word}` is not evaluated"));
+            }
             "break" | "continue" if is_running => {
-                let inner = blocks.iter_mut().rfind(|block| block.repeats.is_some()).ok_or("it is in no loop")?;
-                inner.progress = if word == "break" { Progress::Done } else { Progress::Waiting };
+                let inner = blocks
+                    .iter_mut()
+                    .rfind(|block| block.repeats.is_some())
+                    .ok_or("it is in no loop")?;
+                inner.progress = if word == "break" {
+                    Progress::Done
+                } else {
+                    Progress::Waiting
+                };
                 return Ok(());
             }
             _ => {
@@ -151,7 +194,9 @@ impl<'a> Interpreter<'a> {
             }
         };
         if blocks.len() >= NESTING {
-            return Err(format!("`if` and `for` are nested deeper than {NESTING} levels"));
+            return Err(format!(
+                "`if` and `for` are nested deeper than {NESTING} levels"
+            ));
         }
         blocks.push(Block { progress, repeats });
         Ok(())
@@ -165,18 +210,30 @@ impl<'a> Interpreter<'a> {
     fn condition(&mut self) -> Result<Progress, String> {
         let truths = functions::truths(self.expression(Blanks::Ignored)?.matrix()?)?.values;
         self.budget.spend(truths.len())?;
-        Ok(if !truths.is_empty() && !truths.contains(&0.0) { Progress::Running } else { Progress::Waiting })
+        Ok(if !truths.is_empty() && !truths.contains(&0.0) {
+            Progress::Running
+        } else {
+            Progress::Waiting
+        })
     }
 
     /// After `for`.
     fn first_round(&mut self) -> Result<(Progress, Option<Loop<'a>>), String> {
-        let (is_bracketed, name) = (self.scanner.eat("("), self.scanner.word().ok_or("expected a name after `for`")?);
+        let (is_bracketed, name) = (
+            self.scanner.eat("("),
+            self.scanner.word().ok_or("expected a name after `for`")?,
+        );
         self.expect("=")?;
         let values = self.expression(Blanks::Ignored)?.matrix()?.clone();
         if is_bracketed {
             self.expect(")")?;
         }
-        self.next_round(Loop { name, values, round: 0, body: self.scanner })
+        self.next_round(Loop {
+            name,
+            values,
+            round: 0,
+            body: self.scanner,
+        })
     }
 
     fn next_round(&mut self, own: Loop<'a>) -> Result<(Progress, Option<Loop<'a>>), String> {
@@ -185,11 +242,30 @@ impl<'a> Interpreter<'a> {
         }
         self.budget.repeat()?;
         // Each byte that is read again counts as a number.
-        self.budget.spend(own.values.rows + self.scanner.bytes_since(own.body))?;
-        let column =
-            Matrix::new(own.values.rows, 1, (0..own.values.rows).map(|row| own.values.row(row)[own.round]).collect());
-        self.variables.set(own.name, Matrix { is_logical: own.values.is_logical, ..column }.into())?;
+        self.budget
+            .spend(own.values.rows + self.scanner.bytes_since(own.body))?;
+        let column = Matrix::new(
+            own.values.rows,
+            1,
+            (0..own.values.rows)
+                .map(|row| own.values.row(row)[own.round])
+                .collect(),
+        );
+        self.variables.set(
+            own.name,
+            Matrix {
+                is_logical: own.values.is_logical,
+                ..column
+            }
+            .into(),
+        )?;
         self.scanner = own.body;
-        Ok((Progress::Running, Some(Loop { round: own.round + 1, ..own })))
+        Ok((
+            Progress::Running,
+            Some(Loop {
+                round: own.round + 1,
+                ..own
+            }),
+        ))
     }
 }

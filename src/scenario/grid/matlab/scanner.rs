@@ -13,14 +13,19 @@ pub(super) struct Scanner<'a> {
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1, after_blank: true, is_first: true }
+        Self {
+            rest: text,
+            line: 1,
+            after_blank: true,
+            is_first: true,
+        }
     }
 
     fn advance(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
-        self.is_first =
-            taken.ends_with('\n') || self.is_first && taken.bytes().all(|byte| byte == b' ' || byte == b'\t');
+        self.is_first = taken.ends_with('\n')
+            || self.is_first && taken.bytes().all(|byte| byte == b' ' || byte == b'\t');
         (self.rest, self.after_blank) = (rest, false);
         taken
     }
@@ -34,7 +39,9 @@ impl<'a> Scanner<'a> {
         loop {
             let skipped = match self.rest.as_bytes() {
                 [b' ' | b'\t' | 0x0c, ..] => 1,
-                [b'%' | b'#', b'{', ..] if self.is_first && self.rest[2..self.line_length()].trim().is_empty() => {
+                [b'%' | b'#', b'{', ..]
+                    if self.is_first && self.rest[2..self.line_length()].trim().is_empty() =>
+                {
                     self.block_comment_length()
                 }
                 [b'%' | b'#', ..] => self.line_length(),
@@ -49,7 +56,8 @@ impl<'a> Scanner<'a> {
     fn block_comment_length(&self) -> usize {
         let (mut depth, mut length) = (0, 0);
         for line in self.rest.split_inclusive('\n') {
-            depth += i32::from(matches!(line.trim(), "%{" | "#{")) - i32::from(matches!(line.trim(), "%}" | "#}"));
+            depth += i32::from(matches!(line.trim(), "%{" | "#{"))
+                - i32::from(matches!(line.trim(), "%}" | "#}"));
             if depth == 0 {
                 return length + line.trim_end_matches('\n').len();
             }
@@ -68,7 +76,9 @@ impl<'a> Scanner<'a> {
 
     fn name_length(text: &str) -> usize {
         if text.starts_with(|letter: char| letter.is_ascii_alphabetic()) {
-            text.bytes().take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_').count()
+            text.bytes()
+                .take_while(|byte| byte.is_ascii_alphanumeric() || *byte == b'_')
+                .count()
         } else {
             0
         }
@@ -83,8 +93,10 @@ impl<'a> Scanner<'a> {
     pub(super) fn dotted_name(&mut self) -> Option<&'a str> {
         let text = self.peek();
         let mut length = Self::name_length(text);
-        while let Some(more) =
-            text[length..].strip_prefix('.').map(Self::name_length).filter(|&more| more > 0 && length > 0)
+        while let Some(more) = text[length..]
+            .strip_prefix('.')
+            .map(Self::name_length)
+            .filter(|&more| more > 0 && length > 0)
         {
             length += 1 + more;
         }
@@ -93,10 +105,17 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn number(&mut self) -> Option<f64> {
         let bytes = self.peek().as_bytes();
-        let digits = |from: usize| from + bytes[from..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let digits = |from: usize| {
+            from + bytes[from..]
+                .iter()
+                .take_while(|byte| byte.is_ascii_digit())
+                .count()
+        };
         let mut end = digits(0);
         // In `2.*x` and `2...` the point is not the number's.
-        if matches!(bytes[end..], [b'.', ..]) && !matches!(bytes[end + 1..], [b'*' | b'/' | b'^' | b'.', ..]) {
+        if matches!(bytes[end..], [b'.', ..])
+            && !matches!(bytes[end + 1..], [b'*' | b'/' | b'^' | b'.', ..])
+        {
             end = digits(end + 1);
         }
         match bytes[end..] {
@@ -105,7 +124,10 @@ impl<'a> Scanner<'a> {
             _ => {}
         }
         let text = &self.rest[..end];
-        let number = text.parse().ok().or_else(|| text.replace(['d', 'D'], "e").parse().ok())?;
+        let number = text
+            .parse()
+            .ok()
+            .or_else(|| text.replace(['d', 'D'], "e").parse().ok())?;
         self.advance(end);
         Some(number)
     }
@@ -113,7 +135,11 @@ impl<'a> Scanner<'a> {
     /// A number, perhaps negative, that is a whole entry of a matrix. Nearly all of a case is read this way.
     pub(super) fn lone_number(&mut self) -> Option<f64> {
         let mut ahead = *self;
-        let number = if ahead.eat("-") { -ahead.number()? } else { ahead.number()? };
+        let number = if ahead.eat("-") {
+            -ahead.number()?
+        } else {
+            ahead.number()?
+        };
         let is_whole = match ahead.peek().as_bytes() {
             [b',' | b';' | b']' | b'\n', ..] => true,
             [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => ahead.after_blank,
@@ -124,13 +150,16 @@ impl<'a> Scanner<'a> {
 
     /// Between quotes, of which two in a row stand for one.
     pub(super) fn text(&mut self) -> Option<String> {
-        let quote = self.peek().chars().next().filter(|letter| "'\"".contains(*letter))?;
+        let quote = self
+            .peek()
+            .chars()
+            .next()
+            .filter(|letter| "'\"".contains(*letter))?;
         let mut parts = Vec::new();
-        while let Some(length) = self
-            .rest
-            .strip_prefix(quote)
-            .and_then(|rest| rest.find([quote, '\n']).filter(|&end| rest[end..].starts_with(quote)))
-        {
+        while let Some(length) = self.rest.strip_prefix(quote).and_then(|rest| {
+            rest.find([quote, '\n'])
+                .filter(|&end| rest[end..].starts_with(quote))
+        }) {
             parts.push(&self.advance(length + 2)[1..=length]);
         }
         (!parts.is_empty()).then(|| parts.join(&quote.to_string()))
@@ -167,14 +196,21 @@ impl<'a> Scanner<'a> {
     }
 
     pub(super) fn end_statement(&mut self) -> Result<(), String> {
-        if self.at_statement_end() { Ok(()) } else { Err(self.unexpected()) }
+        if self.at_statement_end() {
+            Ok(())
+        } else {
+            Err(self.unexpected())
+        }
     }
 
     pub(super) fn unexpected(&mut self) -> String {
         match self.peek().lines().next() {
             None => "the file ends too soon".into(),
             Some("") => "the line ends too soon".into(),
-            Some(line) => format!("unexpected `{}`", line.chars().take(20).collect::<String>().trim_end()),
+            Some(line) => format!(
+                "unexpected `{}`",
+                line.chars().take(20).collect::<String>().trim_end()
+            ),
         }
     }
 
@@ -196,21 +232,26 @@ impl<'a> Scanner<'a> {
     fn skip_until(&mut self, stops: fn(&str) -> bool) {
         let (mut depth, mut after_value) = (0usize, false);
         while let Some(letter) = self.peek().chars().next() {
-            if depth == 0 && (self.at_statement_end() || ")]}".contains(letter) || stops(self.rest)) {
+            if depth == 0 && (self.at_statement_end() || ")]}".contains(letter) || stops(self.rest))
+            {
                 return;
             }
             let transposes = letter == '\'' && after_value && !self.after_blank;
             if transposes || self.text().is_none() {
                 self.advance(letter.len_utf8());
             }
-            depth = depth + usize::from("([{".contains(letter)) - usize::from(")]}".contains(letter));
+            depth =
+                depth + usize::from("([{".contains(letter)) - usize::from(")]}".contains(letter));
             after_value = letter.is_alphanumeric() || ")]}_.'".contains(letter);
         }
     }
 
     /// The start of the statement here, for messages.
     pub(super) fn excerpt(&self) -> String {
-        let line = self.rest[..self.line_length()].split(['%', ';']).next().unwrap_or("");
+        let line = self.rest[..self.line_length()]
+            .split(['%', ';'])
+            .next()
+            .unwrap_or("");
         line.trim().chars().take(70).collect()
     }
 }
