@@ -1,7 +1,7 @@
 //! From YAML, MATPOWER cases, MPS files, tables and generators to a validated problem and its run settings.
 //!
 //! Data flows one way: bytes become a tree of values (`text`), the tree typed keys (`document`), and
-//! those a problem with its settings (`build`), which `grid` and `mps` draft from other formats.
+//! those a problem with its settings (`build`), which `grid` and `program` draft from other formats.
 
 mod build;
 mod builder;
@@ -10,7 +10,7 @@ mod document;
 mod draft;
 mod grid;
 mod limits;
-mod mps;
+mod program;
 pub(crate) mod scaling;
 mod summary;
 mod text;

@@ -17,7 +17,7 @@ use super::document::{self, Options, Source, write};
 use super::draft::Draft;
 use super::text::decode;
 use super::text::tree::{Checked, Complaint, Node, Within};
-use super::{Scenario, grid, mps};
+use super::{Scenario, grid, program};
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::problem::{Coupling, Problem, Scope};
@@ -203,7 +203,7 @@ fn import(document: &Document, source: &mut Source) -> Result<Option<Draft>> {
         .as_ref()
         .map(|name| source.read_named("program", name, decode::read))
         .transpose()?;
-    mps::draft(
+    program::draft(
         spec,
         (&file, &text),
         blocks

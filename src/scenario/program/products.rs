@@ -3,7 +3,7 @@
 use petgraph::unionfind::UnionFind;
 
 use super::blocks::Blocks;
-use super::model::MpsModel;
+use super::mps::MpsModel;
 use crate::scenario::draft::Product;
 
 /// Each pair once. Solvers differ on any listing but one triangle or two equal ones, so others are refused.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::cards::excerpt;
-use super::model::MpsModel;
+use super::mps::MpsModel;
 use crate::scenario::text::LineError;
 
 /// Each agent's name and columns.

@@ -2,14 +2,14 @@
 
 mod blocks;
 mod cards;
-mod model;
+mod mps;
 mod products;
 
 use std::collections::BTreeSet;
 use std::path::Path;
 
 use blocks::Blocks;
-use model::{MpsColumn, MpsModel};
+use mps::{MpsColumn, MpsModel};
 
 use super::document::keys::ProgramSpec;
 use super::draft::Draft;
