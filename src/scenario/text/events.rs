@@ -28,27 +28,23 @@ pub(super) struct Event {
 
 /// Ends at the first mistake, which serde_yaml then meets and words.
 pub(super) struct Events<'a> {
-    /// Boxed, because it points to itself.
-    parser: Box<MaybeUninit<unsafe_libyaml::yaml_parser_t>>,
+    /// On the heap, and owned. It points to itself, and moving or reborrowing a `Box` would
+    /// invalidate those pointers.
+    parser: *mut unsafe_libyaml::yaml_parser_t,
     text: PhantomData<&'a str>,
 }
 
 impl<'a> Events<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        let mut parser = Box::<unsafe_libyaml::yaml_parser_t>::new_uninit();
-        // SAFETY: the parser is initialised before it is used, never moves, and does not outlive the text.
+        let room = Box::<unsafe_libyaml::yaml_parser_t>::new_uninit();
+        let parser = Box::into_raw(room).cast::<unsafe_libyaml::yaml_parser_t>();
+        // SAFETY: the parser is initialised before it is used, is reached only through this
+        // pointer, and does not outlive the text.
         unsafe {
             // It can fail only by running out of memory, which aborts.
-            let _ = unsafe_libyaml::yaml_parser_initialize(parser.as_mut_ptr());
-            unsafe_libyaml::yaml_parser_set_encoding(
-                parser.as_mut_ptr(),
-                unsafe_libyaml::YAML_UTF8_ENCODING,
-            );
-            unsafe_libyaml::yaml_parser_set_input_string(
-                parser.as_mut_ptr(),
-                text.as_ptr(),
-                text.len() as u64,
-            );
+            let _ = unsafe_libyaml::yaml_parser_initialize(parser);
+            unsafe_libyaml::yaml_parser_set_encoding(parser, unsafe_libyaml::YAML_UTF8_ENCODING);
+            unsafe_libyaml::yaml_parser_set_input_string(parser, text.as_ptr(), text.len() as u64);
         }
         Self {
             parser,
@@ -65,7 +61,7 @@ impl Iterator for Events<'_> {
         // SAFETY: a successful call fills in the event, whose type says which part of its union is valid. Its
         // strings are copied before it is deleted. After a mistake or the end, the parser gives an event of no type.
         unsafe {
-            if unsafe_libyaml::yaml_parser_parse(self.parser.as_mut_ptr(), room.as_mut_ptr()).fail {
+            if unsafe_libyaml::yaml_parser_parse(self.parser, room.as_mut_ptr()).fail {
                 return None;
             }
             let event = room.assume_init_mut();
@@ -111,7 +107,13 @@ impl Iterator for Events<'_> {
 
 impl Drop for Events<'_> {
     fn drop(&mut self) {
-        // SAFETY: `new` initialised it, and it is not used again.
-        unsafe { unsafe_libyaml::yaml_parser_delete(self.parser.as_mut_ptr()) }
+        // SAFETY: `new` allocated it as such a box and initialised it, and it is not used again.
+        unsafe {
+            unsafe_libyaml::yaml_parser_delete(self.parser);
+            drop(Box::from_raw(
+                self.parser
+                    .cast::<MaybeUninit<unsafe_libyaml::yaml_parser_t>>(),
+            ));
+        }
     }
 }
