@@ -153,3 +153,31 @@ fn an_error_on_one_rank_ends_all_with_one_message() {
         );
     }
 }
+
+#[test]
+fn ranks_that_differ_only_in_a_hessian_do_not_agree() {
+    let agents = |product: f64| {
+        format!(
+            "agents=[{{variables: [{{}}, {{}}], hessian: [[2, {product}], [{product}, 2]]}}, {{}}]"
+        )
+    };
+    let rank = [
+        "-n",
+        "1",
+        BINARY,
+        "run",
+        "bandwidth",
+        "--mpi",
+        "--set",
+        "constraints=[]",
+        "--set",
+        "graph=ring",
+        "--set",
+    ];
+    let output = mpirun(&[&rank[..], &[&agents(0.5), ":"], &rank, &[&agents(1.5)]].concat());
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    assert!(
+        stderr.contains("the ranks read different problems"),
+        "{stderr}"
+    );
+}

@@ -44,9 +44,22 @@ impl Cluster {
         if self.is_alone() {
             return Ok(self);
         }
+        // Every field is named, so that a new one cannot be left out unnoticed.
+        let Problem {
+            agents,
+            rows,
+            graph,
+            coupling,
+            absent,
+            negates_objective,
+            reserve: _,
+        } = problem;
         let data: [(&str, &dyn Debug); 2] = [
-            ("problems", &(&problem.agents, &problem.rows)),
-            ("graphs", &problem.graph),
+            (
+                "problems",
+                &(agents, rows, coupling, absent, negates_objective),
+            ),
+            ("graphs", graph),
         ];
         for (what, value) in data.iter().chain(further) {
             let own = fingerprint(value);
