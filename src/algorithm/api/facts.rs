@@ -1,8 +1,14 @@
 //! The global facts that are read once, before the first iteration. No event changes them.
 
-use std::sync::{Arc, OnceLock};
+use std::any::type_name_of_val;
+use std::collections::BTreeMap;
+use std::panic::Location;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use crate::problem::{Problem, Scales, Scope, UNREACHED, median};
+
+/// Who asks [`Facts::remember`]: the place of the call, and the type of its function.
+type Caller = (&'static Location<'static>, &'static str);
 
 /// What a method may know of the whole problem when it chooses its parameters.
 ///
@@ -13,7 +19,7 @@ pub struct Facts {
     hops: u64,
     /// For each row, how many agents carry it.
     carriers: Vec<f64>,
-    remembered: OnceLock<f64>,
+    remembered: Mutex<BTreeMap<Caller, Arc<OnceLock<f64>>>>,
 }
 
 impl Facts {
@@ -33,7 +39,7 @@ impl Facts {
             hops: reached.max().unwrap_or(0).into(),
             carriers,
             problem,
-            remembered: OnceLock::new(),
+            remembered: Mutex::default(),
         }
     }
 
@@ -75,13 +81,44 @@ impl Facts {
         self.hops
     }
 
-    /// One number that a method derives from these facts at some expense. It is computed once in a run, not at each event.
+    /// A number that a method derives from these facts at some expense. It is computed once in a
+    /// run, not at each event.
+    ///
+    /// Each call in the source has a number of its own, so a call in a loop gives its first result
+    /// every time.
+    #[track_caller]
     pub fn remember(&self, compute: impl FnOnce() -> f64) -> f64 {
-        *self.remembered.get_or_init(compute)
+        let caller = (Location::caller(), type_name_of_val(&compute));
+        let mut all = self
+            .remembered
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner);
+        let slot = all.entry(caller).or_default().clone();
+        // `compute` may remember a number too.
+        drop(all);
+        *slot.get_or_init(compute)
     }
 
     /// The weight of a typical link.
     pub fn link_weight(&self) -> f64 {
         median(self.problem.graph.links().take(4096).map(|link| link.2)).unwrap_or(1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::problem::{Agents, Cost, Graph, Interval, Variable};
+
+    #[test]
+    fn each_caller_has_its_own_remembered_number() {
+        let mut agents = Agents::default();
+        agents.push("a", [("", Variable::new(Cost::default(), Interval::ZERO))]);
+        let problem = Problem::new(agents, Vec::new(), Graph::new(1, []));
+        let facts = Facts::of(Arc::new(problem), Scope::Network);
+        for offer in [1.0, 5.0] {
+            assert_eq!(facts.remember(|| offer), 1.0);
+            assert_eq!(facts.remember(|| offer + facts.remember(|| 2.0)), 3.0);
+        }
     }
 }
