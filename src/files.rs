@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};
 use std::os::fd::{AsFd, AsRawFd};
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{MetadataExt, chown};
 use std::path::{Path, PathBuf};
 
 use rustix::fs::{AtFlags, CWD};
@@ -94,7 +94,11 @@ pub(crate) fn save(
         let named = tempfile::Builder::new()
             .prefix(".optop")
             .make_in(folder, |path| name(&unnamed, path))?;
-        if let Some(existing) = existing {
+        if let Some(existing) = existing.filter(|_| if_exists == IfExists::Replace) {
+            if chown(named.path(), Some(existing.uid()), Some(existing.gid())).is_err() {
+                return overwrite(&target, named);
+            }
+            // A change of owner clears some of the mode's bits, so the mode comes second.
             std::fs::set_permissions(named.path(), existing.permissions())?;
         }
         if if_exists == IfExists::Replace {
@@ -111,6 +115,22 @@ pub(crate) fn save(
         ))),
         _ => Ok(()),
     }
+}
+
+/// Copies a complete new file into the old one, which keeps an owner that this user may not give.
+/// If that fails halfway, the new file stays, and the error names it.
+fn overwrite(target: &Path, new: tempfile::NamedTempFile<()>) -> io::Result<()> {
+    let mut source = File::open(new.path())?;
+    let mut old = File::options().write(true).open(target)?;
+    let copied = io::copy(&mut source, &mut old)
+        .and_then(|length| old.set_len(length))
+        .and_then(|()| old.sync_all());
+    let Err(error) = copied else { return Ok(()) };
+    let ((), kept) = new.keep()?;
+    Err(io::Error::other(format!(
+        "{error}; its new contents are in {}",
+        kept.display()
+    )))
 }
 
 fn unnamed_in(folder: &Path) -> io::Result<File> {
@@ -147,6 +167,34 @@ fn name(mut unnamed: &File, path: &Path) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_replaced_file_keeps_its_owner_and_mode() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("theirs.yaml");
+        std::fs::write(&path, "old").unwrap();
+        std::fs::set_permissions(&path, PermissionsExt::from_mode(0o640)).unwrap();
+        // Only root may give a file away; for anyone else it stays their own.
+        let _ = chown(&path, Some(4321), Some(8765));
+        let before = path.metadata().unwrap();
+        save(&path, IfExists::Replace, |out| out.write_all(b"new")).unwrap();
+        let [before, after] =
+            [before, path.metadata().unwrap()].map(|own| (own.uid(), own.gid(), own.mode()));
+        assert_eq!(after, before);
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), "new");
+    }
+
+    #[test]
+    fn overwriting_leaves_only_the_new_contents() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("theirs.yaml");
+        std::fs::write(&path, "old and long").unwrap();
+        let new = tempfile::Builder::new().make_in(&folder, |path| std::fs::write(path, "new"));
+        overwrite(&path, new.unwrap()).unwrap();
+        assert_eq!(std::fs::read_to_string(&path).unwrap(), "new");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
 
     #[test]
     fn a_failed_or_refused_save_leaves_the_old_file_and_nothing_else() {
