@@ -25,6 +25,7 @@ use crate::run::Change;
 use crate::text::{counted, printable};
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
+    crate::memory::stated_limit()?;
     source.complete(options)?;
     let method = source.take_method()?;
     let rivals = options
