@@ -28,6 +28,7 @@ const METHODS: &[(&str, &str)] = methods![
     "mismatch",
     "tracking-admm",
     "laplacian-gradient",
+    "projected-dual-ascent",
     "dual-gradient-tracking"
 ];
 

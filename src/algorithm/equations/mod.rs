@@ -84,13 +84,17 @@ fn method(program: &'static Program) -> &'static Method {
     forever(method.written_as(&definition.written, &definition.file))
 }
 
+/// The multiplier's update that suits any row: ν ← max(0, ν + s(Ax − b)) for an upper limit.
+const PROJECTED_UPDATE: &str =
+    "write s * excess(nu / s + A(x)), as `optop new --method projected-dual-ascent` does";
+
 fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
     let is_inequality =
         |row: &&crate::Row| row.limits().min < row.limits().max && row.entries().next().is_some();
     if let Some((line, offset)) = program.mention(|operation| operation == Operation::Share)
         && let Some(row) = setup.problem().rows().iter().find(is_inequality)
     {
-        let advice = "write excess(A(x)) for A(x) - b, which suits any row";
+        let advice = format!("for nu + s * (A(x) - b), {PROJECTED_UPDATE}");
         return Err(line.mistake(
             offset,
             format!(
@@ -119,6 +123,13 @@ fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
         .zip(coupled)
     {
         return Err(line.mistake(offset, format!("`prox` takes one variable at a time, and cannot handle the `hessian` of `{agent}`; use `grad` or `best`")));
+    }
+    if program.takes_excess_of_activity()
+        && setup.problem().rows().iter().any(|row| is_inequality(&row))
+    {
+        setup.warn(format!(
+            "uses excess(A(x)), which holds each agent to its share of an inequality and can miss the optimum; in a multiplier's update, {PROJECTED_UPDATE}"
+        ));
     }
     if program.definition.multiplier.is_none() {
         setup

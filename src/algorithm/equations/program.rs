@@ -133,6 +133,15 @@ impl Program {
         })
     }
 
+    /// Whether `update` has `excess(A(…))`, with nothing added to the activity.
+    pub(super) fn takes_excess_of_activity(&self) -> bool {
+        let values = &self.update.section.values;
+        values
+            .iter()
+            .filter(|value| value.operation == Operation::Excess)
+            .any(|value| values[value.inputs[0]].operation == Operation::Activity)
+    }
+
     /// The first place at which an operation is written.
     pub(super) fn mention(
         &self,

@@ -262,3 +262,35 @@ fn a_change_spreads_one_hop_an_exchange() {
         .collect();
     assert_eq!(differs, [true, true, true, false, false, false]);
 }
+
+#[test]
+fn the_projected_update_reaches_the_optimum_of_a_slack_or_a_tight_row() {
+    let agents = "[{cost: {quadratic: 1, linear: -2}}, {cost: {quadratic: 1, linear: -4}}]";
+    for (limits, cost) in [
+        ("max: 3.5", -5.0),
+        ("max: 2", -4.5),
+        ("min: 5, max: 9", -3.0),
+        ("equals: 4", -4.5),
+    ] {
+        let rows = format!("[{{coefficients: 1, {limits}}}]");
+        let text =
+            format!("{{agents: {agents}, constraints: {rows}, algorithm: projected-dual-ascent}}");
+        let mut run = written(&text).start().unwrap();
+        assert_reaches_optimum(&mut run);
+        assert!((run.objective() - cost).abs() < 1e-4, "{limits}");
+    }
+}
+
+#[test]
+fn the_excess_of_the_activity_alone_is_warned_of() {
+    let warnings = |limits: &str| {
+        let method = "{state: {nu: rows}, multiplier: nu, update: ['nu = nu + excess(A(x))']}";
+        let rows = format!("[{{coefficients: 1, {limits}}}]");
+        let text =
+            format!("{{agents: [{{}}], constraints: {rows}, algorithm: {{equations: {method}}}}}");
+        let scenario = written(&text);
+        Run::rehearse(&scenario.problem, &scenario.settings).unwrap()
+    };
+    assert!(warnings("max: 1")[0].contains("s * excess(nu / s + A(x))"));
+    assert!(warnings("equals: 1").is_empty());
+}
