@@ -6,7 +6,7 @@ use crate::problem::{Agents, Cost, Interval, Piecewise, Row, Variable};
 use crate::scenario::document::keys::{
     AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec, is_line_name, is_numbered,
 };
-use crate::scenario::draft::Product;
+use crate::scenario::draft::{Product, closed, is_constant_row};
 use crate::scenario::limits::{NAME_BYTES, check_size};
 use crate::scenario::text::tree::{Checked, Complaint, Within};
 use crate::text::{counted, suggestion};
@@ -205,20 +205,19 @@ pub(crate) fn interval(
         min.map_or(default.min, |min| min.0),
         max.map_or(default.max, |max| max.0),
     );
-    if limits.min > limits.max {
-        let given = if min.is_some() { "min" } else { "max" };
-        return Err(Complaint::at(
-            given,
-            format!("min ({}) is above max ({})", limits.min, limits.max),
-        ));
-    }
     if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
         return Err(Complaint::at(
             "min",
             "no number lies within these limits; for none, use min: -.inf or max: .inf",
         ));
     }
-    Ok(limits)
+    closed(limits).ok_or_else(|| {
+        let given = if min.is_some() { "min" } else { "max" };
+        Complaint::at(
+            given,
+            format!("min ({}) is above max ({})", limits.min, limits.max),
+        )
+    })
 }
 
 fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
@@ -380,7 +379,13 @@ pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
             row_limits(spec.equals, spec.min, spec.max, Interval::FREE)?,
             entries,
         );
-        (row.keep, row.load) = (spec.keep.unwrap_or(false), spec.load.unwrap_or(row.load));
+        let usual_load = if is_constant_row(&row.name) {
+            0.0
+        } else {
+            row.load
+        };
+        row.load = spec.load.unwrap_or(usual_load);
+        row.keep = spec.keep.unwrap_or(false);
         row.is_line = spec.line.unwrap_or(is_converted && is_line_name(&row.name));
         Ok(row)
     };

@@ -7,6 +7,7 @@ use crate::network::Faults;
 use crate::problem::{Cost, Interval, Problem, Row, Variable};
 use crate::run::{Change, DEFAULT_TOLERANCE, Event};
 use crate::scenario::Scenario;
+use crate::scenario::draft::is_constant_row;
 use crate::scenario::limits::{VALUES, YAML_BYTES};
 use crate::scenario::text::tree::Node;
 use crate::scenario::text::yaml;
@@ -160,7 +161,8 @@ fn row(problem: &Problem, row: &Row) -> String {
         ),
         (
             "load",
-            (row.load != Row::default_load(row.limits)).then(|| number(row.load)),
+            (row.load != Row::default_load(row.limits) || is_constant_row(&row.name))
+                .then(|| number(row.load)),
         ),
         ("coefficients", Some(coefficients)),
     ];

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::data::{Matrix, Struct, Value};
-use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Variable};
+use crate::problem::{Cost, ExtraTerms, Interval, Variable};
 use crate::scenario::document::keys::GridSpec;
+use crate::scenario::draft::{closed, piecewise_cost};
 use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::text::LineError;
 
@@ -103,13 +104,12 @@ impl MatrixRow<'_> {
 
     fn limits(self, min: usize, max: usize) -> Result<Interval, LineError> {
         let limits = Interval::new(self.limit(min, "Pmin")?, self.limit(max, "Pmax")?);
-        if limits.min > limits.max || (limits.is_point() && !limits.is_finite()) {
-            return Err(self.error(format!(
+        closed(limits).ok_or_else(|| {
+            self.error(format!(
                 "Pmin ({}) is above Pmax ({})",
                 limits.min, limits.max
-            )));
-        }
-        Ok(limits)
+            ))
+        })
     }
 
     /// The live bus that a column names, or `None` for an isolated one.
@@ -236,12 +236,16 @@ impl Case {
             let ((Some(bus), Some(to)), true) = (ends, record.number(3, "status")? > 0.0) else {
                 continue;
             };
-            let limits = record.limits(10, 11)?;
+            let loss = record.number(16, "loss0")?;
+            let share = 1.0 - record.number(17, "loss1")?;
+            let limits = intake(record.limits(10, 11)?, loss, share).ok_or_else(|| {
+                record.error("with its losses, no flow lies within Pmin and Pmax")
+            })?;
             let cost = costs
                 .get(record.index)
                 .map_or(Ok(Cost::default()), |own| cost(*own, limits))?;
-            self.buses[to].loss += record.number(16, "loss0")?;
-            let delivery = Some((to, 1.0 - record.number(17, "loss1")?));
+            self.buses[to].loss += loss;
+            let delivery = Some((to, share));
             self.generators.push(Generator {
                 bus,
                 delivery,
@@ -372,6 +376,20 @@ impl Case {
     }
 }
 
+/// The limits on what a DC line takes in, x, if `share` · x − `loss` arrives. As in MATPOWER's
+/// `toggle_dcline`, a negative limit holds for what arrives, since the line then runs backwards.
+fn intake(limits: Interval, loss: f64, share: f64) -> Option<Interval> {
+    let end = |limit: f64| {
+        if limit < 0.0 {
+            (limit + loss) / share
+        } else {
+            limit
+        }
+    };
+    closed(Interval::new(end(limits.min), end(limits.max)))
+        .filter(|_| share > 0.0 || limits.min >= 0.0)
+}
+
 /// In degrees. As in MATPOWER, two zeros mean no limit, and so does an end beyond ±360°, or both at it.
 fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
     let end = |column: usize, none: f64| {
@@ -412,21 +430,12 @@ fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
     let mut values: Vec<f64> = (0..length)
         .map(|place| record.number(5 + place, "a value that NCOST announces"))
         .collect::<Result<_, _>>()?;
-    if let (1.0, [_, constant], true) = (model, &values[..], limits.is_point()) {
-        return Ok(Cost::polynomial(0.0, 0.0, *constant));
-    }
     if model == 1.0 {
-        let curve = Piecewise::new(
-            values
-                .chunks_exact(2)
-                .map(|point| (point[0], point[1]))
-                .collect(),
-        )
-        .map_err(|message| record.error(message))?;
-        return Ok(Cost::default().with_terms(ExtraTerms {
-            piecewise: Some(curve),
-            ..ExtraTerms::default()
-        }));
+        let points: Vec<_> = values
+            .chunks_exact(2)
+            .map(|point| (point[0], point[1]))
+            .collect();
+        return piecewise_cost(&points, limits).map_err(|message| record.error(message));
     }
     values.reverse();
     values.resize(values.len().max(3), 0.0);
@@ -438,7 +447,7 @@ fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
     }
     // A fixed generator's cost is a constant, however it bends.
     let concave = values[2].min(0.0);
-    let constant = values[0]
+    let mut constant = values[0]
         + if concave < 0.0 {
             concave * limits.min * limits.min
         } else {
@@ -454,6 +463,16 @@ fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
     let power = match higher[..] {
         [] => None,
         [term] if term.0 > 0.0 && limits.min >= 0.0 => Some(term),
+        _ if limits.is_point() => {
+            constant += higher
+                .iter()
+                .map(|(scale, power)| scale * limits.min.powf(*power))
+                .sum::<f64>();
+            if !constant.is_finite() {
+                return Err(record.error("the cost overflows"));
+            }
+            None
+        }
         _ => {
             return Err(record
                 .error("beyond the quadratic, a cost may have only one term, which must be positive, with Pmin ≥ 0"));

@@ -8,6 +8,8 @@ use super::data::{Matrix, Struct, Value};
 use crate::scenario::limits::{CASE_BYTES, NESTING};
 
 const HEADER_BYTES: usize = 128;
+/// Enough for a case's tables. A larger sparse matrix is something else, such as its admittances.
+const MOST_FILLED_IN: f64 = 4e6;
 const DAMAGED: &str = "the file is damaged or cut short";
 const SAVE_AGAIN: &str =
     "load it in MATLAB or Octave, and save it again with save('case.mat', 'mpc', '-v7')";
@@ -17,6 +19,7 @@ const ARRAY: u32 = 14;
 const COMPRESSED: u32 = 15;
 const STRUCT: u32 = 2;
 const TEXT: u32 = 4;
+const SPARSE: u32 = 5;
 const NUMERIC: std::ops::RangeInclusive<u32> = 6..=15;
 const COMPLEX: u32 = 0x800;
 const LOGICAL: u32 = 0x200;
@@ -145,7 +148,7 @@ impl Reader {
     /// Its name and its value. What no case needs is left unknown.
     fn array(&mut self, (kind, mut rest): (u32, &[u8]), depth: usize) -> Parsed<(String, Value)> {
         let unknown = |what: &str| {
-            Value::Unknown(format!("it is {what}, not a full matrix of real numbers").into())
+            Value::Unknown(format!("it is {what}, not a matrix of real numbers").into())
         };
         self.spend(256)?;
         if kind != ARRAY {
@@ -170,6 +173,9 @@ impl Reader {
                     .collect::<String>()
                     .into(),
             ),
+            (SPARSE, &[rows, columns]) if flags & (COMPLEX | LOGICAL) == 0 => {
+                self.sparse(rest, rows, columns)?
+            }
             (_, &[rows, columns]) if NUMERIC.contains(&class) => {
                 let values = self.numbers(&mut rest)?;
                 if rows < 1.0
@@ -191,9 +197,42 @@ impl Reader {
                 }
                 .into()
             }
-            _ => unknown("sparse, or an array of cells, structs or more than two dimensions"),
+            _ => unknown(
+                "an array of cells, structs, sparse truth values or more than two dimensions",
+            ),
         };
         Ok((name, value))
+    }
+
+    /// Compressed sparse columns: each value's row, where each column starts, and the values.
+    fn sparse(&mut self, mut rest: &[u8], rows: f64, columns: f64) -> Parsed<Value> {
+        let indices = self.numbers(&mut rest)?;
+        let starts = self.numbers(&mut rest)?;
+        let values = self.numbers(&mut rest)?;
+        if !(rows >= 1.0 && columns >= 1.0)
+            || starts.len() as f64 != columns + 1.0
+            || !starts.is_sorted()
+        {
+            return Err(DAMAGED.into());
+        }
+        if rows * columns > MOST_FILLED_IN {
+            return Ok(Value::Unknown(
+                "it is a sparse matrix too large to fill in".into(),
+            ));
+        }
+        let [rows, columns] = [rows as usize, columns as usize];
+        self.spend(8 * rows * columns)?;
+        let mut full = vec![0.0; rows * columns];
+        for (column, ends) in starts.windows(2).enumerate() {
+            for entry in ends[0] as usize..ends[1] as usize {
+                let row = indices
+                    .get(entry)
+                    .map(|&row| row as usize)
+                    .filter(|&row| row < rows);
+                full[row.ok_or(DAMAGED)? * columns + column] = *values.get(entry).ok_or(DAMAGED)?;
+            }
+        }
+        Ok(Matrix::new(rows, columns, full).into())
     }
 
     fn fields(&mut self, mut rest: &[u8], depth: usize) -> Parsed<Struct> {
