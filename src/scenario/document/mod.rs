@@ -5,6 +5,7 @@ mod method;
 mod methods;
 mod overrides;
 mod reader;
+mod recognise;
 mod schema;
 pub(super) mod source;
 mod timetable;

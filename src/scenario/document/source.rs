@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::overrides;
+use super::{overrides, recognise};
 use crate::error::{Error, Result, refuse};
 use crate::scenario::text::table::{Table, TableKind};
 use crate::scenario::text::tree::{Complaint, Node, Step};
@@ -42,12 +42,20 @@ pub(crate) fn is_case(path: &Path) -> bool {
     })
 }
 
-/// Whether the name is that of an MPS or QPS file, compressed or not.
+/// Whether the name is that of an MPS, QPS or LP file, compressed or not.
 pub(crate) fn is_program(path: &Path) -> bool {
     let name = path.to_string_lossy().to_ascii_lowercase();
-    [".mps", ".qps"]
+    [".mps", ".qps", ".lp"]
         .iter()
         .any(|ending| name.trim_end_matches(".gz").ends_with(ending))
+}
+
+/// Earlier releases opened a scenario under any name, this ending among them.
+fn is_scenario_named_lp(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|own| own.eq_ignore_ascii_case("lp"))
+        && path.is_file()
+        && decode::read(path, limits::YAML_BYTES).is_ok_and(|text| recognise::is_scenario(&text))
 }
 
 impl Source {
@@ -70,7 +78,7 @@ impl Source {
             };
         }
         let folder = input.parent().unwrap_or(Path::new("")).to_owned();
-        if is_case(input) || is_program(input) {
+        if is_case(input) || is_program(input) && !is_scenario_named_lp(input) {
             let mut root = Node::Map(vec![(
                 if is_case(input) { "grid" } else { "program" }.into(),
                 Node::Text("".into()),
@@ -84,32 +92,20 @@ impl Source {
                 ..Self::default()
             });
         }
-        if input
-            .extension()
-            .is_some_and(|own| own.eq_ignore_ascii_case("csv"))
-            && input
-                .metadata()
-                .is_ok_and(|own| own.len() < limits::YAML_BYTES)
-        {
-            // Release 1 opened a scenario under any name.
-            let scenario = Self::from_text(label.clone(), decode::read(input, limits::YAML_BYTES)?);
-            if !scenario.is_ok_and(|own| matches!(own.root, Node::Map(_))) {
-                refuse!("{label} is a table; name it in a scenario, as in `agents: {label}`");
-            }
+        let text = decode::read(input, limits::YAML_BYTES)?;
+        if let Some(message) = recognise::other_format(input, &text) {
+            refuse!("{message}");
         }
         Ok(Self {
             folder,
             files: vec![input.into()],
-            ..Self::from_text(label, decode::read(input, limits::YAML_BYTES)?)?
+            ..Self::from_text(label, text)?
         })
     }
 
     pub(crate) fn from_text(label: String, text: String) -> Result<Self> {
-        if text.lines().any(|line| line.starts_with("mpc.bus")) {
-            refuse!("{label}: this looks like a MATPOWER case; give it a name that ends in .m");
-        }
-        if text.lines().any(|line| line.trim_end() == "ENDATA") {
-            refuse!("{label}: this looks like an MPS file; give it a name that ends in .mps");
+        if let Some(message) = recognise::misnamed(&text) {
+            refuse!("{label}: {message}");
         }
         let mut root = yaml::parse(&text).map_err(|error| located(&label, error))?;
         if root == Node::Null {

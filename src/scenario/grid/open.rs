@@ -7,7 +7,7 @@ use super::matlab::{self, Budget};
 use super::{mat, python};
 use crate::error::Error;
 use crate::scenario::limits::CASE_BYTES;
-use crate::scenario::text::{LineError, decode, located};
+use crate::scenario::text::{LineError, decode, foreign, located};
 
 const MOST_NESTED_LOADS: usize = 8;
 /// Opening a file costs about as much as computing this many numbers.
@@ -42,8 +42,11 @@ impl Opener {
         if text.trim().is_empty() {
             return Err(place((None, "the file is empty".into())));
         }
+        let explain = |error: LineError| {
+            place(foreign::of_unread(file, &text).map_or(error, |what| (None, what)))
+        };
         if ends_in("py") {
-            return python::read(&text).map_err(place);
+            return python::read(&text).map_err(explain);
         }
         self.chain
             .push(file.canonicalize().unwrap_or_else(|_| file.into()));
@@ -51,7 +54,7 @@ impl Opener {
             self.load(file, name, budget)
         });
         self.chain.pop();
-        let (case, warnings) = result.map_err(place)?;
+        let (case, warnings) = result.map_err(explain)?;
         self.warnings.extend(warnings);
         Ok(case)
     }

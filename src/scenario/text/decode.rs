@@ -57,9 +57,10 @@ pub(crate) fn text(path: &Path, bytes: Vec<u8>) -> Result<String> {
         refuse!("{name}: {message}");
     }
     if text.contains('\0') {
-        refuse!(
-            "{name} is not a text file; optop reads YAML scenarios, MATPOWER cases, MPS programs and CSV tables"
-        );
+        match foreign::of_unread(path, "") {
+            Some(message) => refuse!("{name}: {message}"),
+            None => refuse!("{name} is not a text file; {}", foreign::READABLE),
+        }
     }
     Ok(text)
 }

@@ -3,7 +3,7 @@
 pub(super) mod decode;
 mod events;
 mod footer;
-mod foreign;
+pub(super) mod foreign;
 pub(super) mod locate;
 mod number;
 mod place;
