@@ -69,7 +69,7 @@ impl Summary {
                 "Opens with each column as an agent; --set program.agents=N makes N blocks.".into();
             return Some(Self {
                 input,
-                title: "MPS program".into(),
+                title: "MPS or LP program".into(),
                 description,
             });
         }

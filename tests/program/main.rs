@@ -3,6 +3,7 @@
 mod commands;
 mod compatibility;
 mod conformance;
+mod inputs;
 mod layers;
 mod manual;
 mod programs;

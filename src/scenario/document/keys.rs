@@ -42,7 +42,7 @@ pub(crate) struct Document {
     /// A MATPOWER case, in place of agents and constraints.
     #[schemars(with = "Option<OrText<GridSpec>>")]
     pub(crate) grid: Option<GridSpec>,
-    /// An MPS or QPS file, in place of agents and constraints.
+    /// An MPS, QPS or LP file, in place of agents and constraints.
     #[schemars(with = "Option<OrText<ProgramSpec>>")]
     pub(crate) program: Option<ProgramSpec>,
     /// Reports minus the total cost as the objective. `optop convert` writes it for a program that maximises.
@@ -205,7 +205,7 @@ pub(crate) struct GridSpec {
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(crate) struct ProgramSpec {
-    /// An MPS or QPS file, relative to the scenario. It may be compressed with gzip.
+    /// An MPS, QPS or LP file, relative to the scenario. It may be compressed with gzip.
     pub(crate) file: String,
     /// Deals consecutive columns to this many agents; by default each column is an agent.
     #[schemars(range(min = 1))]

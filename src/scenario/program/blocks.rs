@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::cards::excerpt;
-use super::mps::MpsModel;
+use super::model::{Model, excerpt};
 use crate::scenario::text::LineError;
 
 /// Each agent's name and columns.
@@ -25,6 +24,8 @@ pub(super) fn even(columns: usize, agents: usize) -> Blocks {
 /// What the words that follow a keyword are.
 #[derive(Clone, Copy, PartialEq)]
 enum Expecting {
+    /// Any text before the first keyword.
+    Preamble,
     Keyword,
     Presolved,
     Count,
@@ -40,11 +41,11 @@ enum Listing {
 
 /// Reads GCG's `.dec` format, which lists each block's rows. A column goes to the first block that
 /// names it or one of its rows, and the other columns to one more agent.
-pub(super) fn decomposed(text: &str, model: &MpsModel<'_>) -> Result<Blocks, LineError> {
+pub(super) fn decomposed(text: &str, model: &Model<'_>) -> Result<Blocks, LineError> {
     let rows: HashMap<&str, usize> = model
         .constraints
         .iter()
-        .map(|row| row.name)
+        .map(|row| &*row.name)
         .zip(0..)
         .collect();
     let columns: HashMap<&str, usize> = model
@@ -53,19 +54,16 @@ pub(super) fn decomposed(text: &str, model: &MpsModel<'_>) -> Result<Blocks, Lin
         .map(|column| column.name)
         .zip(0..)
         .collect();
-    let (mut owners, mut expecting) = (vec![None; columns.len()], Expecting::Keyword);
-    for (line, number) in text
-        .lines()
-        .map(str::trim)
-        .zip(1..)
-        .filter(|(line, _)| !line.starts_with('\\'))
-    {
-        let is_one_name = rows.contains_key(line) || columns.contains_key(line);
-        for word in if is_one_name {
-            vec![line]
-        } else {
-            line.split_whitespace().collect()
-        } {
+    let is_name = |text: &str| rows.contains_key(text) || columns.contains_key(text);
+    let mut owners = vec![None; columns.len()];
+    let mut expecting = Expecting::Preamble;
+    for (line, number) in text.lines().zip(1..) {
+        let words = words(line, is_name);
+        let is_one_name = matches!(words[..], [only] if is_name(only));
+        if expecting == Expecting::Preamble && !starts_section(&words) {
+            continue;
+        }
+        for word in words {
             let refusal =
                 |what: &str| Err((Some(number), format!("`{}` is {what}", excerpt(word))));
             expecting = match (keyword(word).filter(|_| !is_one_name), expecting) {
@@ -99,7 +97,7 @@ pub(super) fn decomposed(text: &str, model: &MpsModel<'_>) -> Result<Blocks, Lin
                     owners[column] = owners[column].or(block);
                     expecting
                 }
-                (_, Expecting::Keyword) => {
+                (_, Expecting::Keyword | Expecting::Preamble) => {
                     return refusal("no keyword of a .dec file, such as NBLOCKS or BLOCK");
                 }
             };
@@ -122,14 +120,35 @@ pub(super) fn decomposed(text: &str, model: &MpsModel<'_>) -> Result<Blocks, Lin
         .collect())
 }
 
+/// The words before a comment, which begins with `\`. A name may hold spaces if it is alone.
+fn words(line: &str, is_name: impl Fn(&str) -> bool) -> Vec<&str> {
+    let code = line.split('\\').next().unwrap_or(line);
+    match [line.trim(), code.trim()]
+        .into_iter()
+        .find(|text| is_name(text))
+    {
+        Some(name) => vec![name],
+        None => code.split_whitespace().collect(),
+    }
+}
+
+/// Tells a keyword from a sentence that begins with one, such as "Block structure of the plants".
+fn starts_section(words: &[&str]) -> bool {
+    match words {
+        [word] => keyword(word).is_some(),
+        [word, next, ..] => keyword(word).is_some() && next.parse::<u64>().is_ok(),
+        [] => false,
+    }
+}
+
 fn keyword(word: &str) -> Option<Expecting> {
     Some(match word.to_ascii_uppercase().as_str() {
         "PRESOLVED" => Expecting::Presolved,
-        "NBLOCKS" | "CONSDEFAULTMASTER" => Expecting::Count,
+        "NBLOCKS" | "CONSDEFAULTMASTER" | "INCOMPLETE" => Expecting::Count,
         "BLOCK" | "BLOCKCONSS" | "BLOCKCONS" => Expecting::BlockNumber(Listing::Rows),
         "BLOCKVARS" | "BLOCKVAR" => Expecting::BlockNumber(Listing::Columns),
         "MASTERCONSS" | "MASTERCONS" => Expecting::Names(Listing::Rows, None),
-        "MASTERVARS" | "MASTERVAR" | "LINKINGVARS" | "LINKINGVAR" => {
+        "MASTERVARS" | "MASTERVAR" | "STATICVARS" | "STATICVAR" | "LINKINGVARS" | "LINKINGVAR" => {
             Expecting::Names(Listing::Columns, None)
         }
         _ => return None,

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::model::excerpt;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Form {
     /// Fields are separated by white space.
@@ -15,21 +17,44 @@ const FIXED_FIELDS: [Range<usize>; 6] = [1..3, 4..12, 14..22, 24..36, 39..47, 49
 const SERIAL_NUMBER: usize = 72;
 
 impl Form {
-    /// The fields that are not blank. One that begins with `$` after the first two starts a comment.
+    /// The fields that are not blank.
     pub(super) fn fields(self, line: &str) -> Result<Vec<&str>, String> {
-        let mut fields: Vec<&str> = match self {
-            Self::Free => line.split_whitespace().collect(),
-            Self::Fixed => fixed_fields(line)?,
-        };
-        if let Some(comment) = fields
-            .iter()
-            .skip(2)
-            .position(|field| *field == "$" || field.starts_with("$ "))
-        {
-            fields.truncate(comment + 2);
+        match self {
+            Self::Free => Ok(line.split_whitespace().collect()),
+            Self::Fixed => fixed_fields(line),
         }
-        Ok(fields)
     }
+
+    /// The line up to a comment: a word after the first `skipped` that begins with `$`, and is no name.
+    pub(super) fn without_comment(
+        self,
+        line: &str,
+        skipped: usize,
+        is_name: impl Fn(&str) -> bool,
+    ) -> &str {
+        let starts_comment = |&start: &usize| {
+            let (before, rest) = line.split_at(start);
+            let word = rest.split_whitespace().next().unwrap_or(rest);
+            let is_in_name = self == Self::Fixed
+                && FIXED_FIELDS.iter().any(|field| {
+                    let text = line.get(field.start..field.end.min(line.len()));
+                    field.contains(&start) && text.is_some_and(|text| is_name(text.trim()))
+                });
+            before.ends_with(char::is_whitespace)
+                && before.split_whitespace().nth(skipped - 1).is_some()
+                && !is_name(word)
+                && !is_in_name
+        };
+        // A card has at most six fields, so a long line is not searched to its end.
+        let mut starts = line.match_indices('$').map(|found| found.0).take(64);
+        &line[..starts.find(starts_comment).unwrap_or(line.len())]
+    }
+}
+
+/// Whether the field that names a card's column or set in fixed form is blank.
+pub(super) fn lacks_first_name(line: &str) -> bool {
+    line.get(..FIXED_FIELDS[1].end)
+        .is_some_and(|start| start.trim().is_empty())
 }
 
 fn fixed_fields(line: &str) -> Result<Vec<&str>, String> {
@@ -63,8 +88,4 @@ pub(super) fn number(text: &str) -> Result<f64, String> {
         .ok()
         .filter(|value| !value.is_nan())
         .ok_or_else(|| format!("expected a number, found `{}`", excerpt(text)))
-}
-
-pub(super) fn excerpt(text: &str) -> String {
-    text.chars().take(60).collect()
 }

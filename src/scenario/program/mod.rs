@@ -1,7 +1,10 @@
-//! A linear or quadratic program from an MPS or QPS file, with its columns dealt to agents.
+//! A linear or quadratic program from an MPS, QPS or LP file, with its columns dealt to agents.
 
 mod blocks;
 mod cards;
+mod costs;
+mod lp;
+mod model;
 mod mps;
 mod products;
 
@@ -9,14 +12,14 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use blocks::Blocks;
-use mps::{MpsColumn, MpsModel};
+use model::{Constraint, Model};
 
 use super::document::keys::ProgramSpec;
-use super::draft::Draft;
+use super::draft::{Draft, closed, is_constant_row};
 use super::limits::check_size;
-use super::text::{LineError, located};
+use super::text::{LineError, foreign, located};
 use crate::error::Result;
-use crate::problem::{Agents, Cost, Graph, Interval, Row, Scope, Variable, WeightedLink};
+use crate::problem::{Agents, Graph, Row, Scope, WeightedLink};
 use crate::text::{counted, listed, printable};
 
 /// Up to this many agents of a row are all neighbours.
@@ -31,7 +34,7 @@ pub(super) fn draft(
     decomposition: Option<File<'_>>,
 ) -> Result<Draft> {
     let in_program = |error: LineError| located(program.0.display(), error);
-    let model = MpsModel::parse(program.1).map_err(in_program)?;
+    let mut model = parse(program).map_err(in_program)?;
     let count = model.columns.len();
     let blocks = match (decomposition, spec.agents) {
         _ if count == 0 => return Err(in_program((None, "the program has no columns".into()))),
@@ -40,8 +43,12 @@ pub(super) fn draft(
         }
         (None, agents) => agents.map(|agents| blocks::even(count, agents.min(count))),
     };
-    let mut draft =
-        assemble(&model, spec, blocks).map_err(|message| in_program((None, message)))?;
+    let mut draft = assemble(&mut model, spec, blocks).map_err(in_program)?;
+    draft.warnings = model
+        .warnings
+        .into_iter()
+        .map(|own| in_program(own).to_string())
+        .collect();
     if spec.agents.is_some_and(|agents| agents > count) {
         draft.notes.push(format!(
             "the program has only {}, so each is an agent",
@@ -51,24 +58,41 @@ pub(super) fn draft(
     Ok(draft)
 }
 
+/// The contents decide the format, and the name only where they begin like neither.
+fn parse((path, text): File<'_>) -> Result<Model<'_>, LineError> {
+    let name = path.to_string_lossy().to_ascii_lowercase();
+    let is_named_lp = name.trim_end_matches(".gz").ends_with(".lp");
+    let has_sections = || text.lines().any(|line| line.trim_end() == "COLUMNS");
+    let model = if lp::begins(text) || is_named_lp && !has_sections() {
+        lp::parse(text)
+    } else {
+        mps::parse(text)
+    };
+    model.map_err(|error| {
+        foreign::of_unread(path, text)
+            .filter(|_| !has_sections() && !lp::begins(text))
+            .map_or(error, |what| (None, what))
+    })
+}
+
 fn assemble(
-    model: &MpsModel<'_>,
+    model: &mut Model<'_>,
     spec: &ProgramSpec,
     blocks: Option<Blocks>,
-) -> Result<Draft, String> {
+) -> Result<Draft, LineError> {
     let entries: usize = model.constraints.iter().map(|row| row.entries.len()).sum();
     check_size(
         model.columns.len(),
         model.constraints.len(),
         entries as f64,
         3.0 * entries as f64,
-    )?;
+    )
+    .map_err(|message| (None, message))?;
     let mut draft = Draft {
-        warnings: model.warnings.clone(),
         scope: Some(Scope::Support),
+        changed: check_continuous(model, spec)?,
         ..Draft::default()
     };
-    draft.changed = check_continuous(model, spec)?;
     draft.negates_objective = model.maximises;
     draft.notes.extend(
         model
@@ -76,20 +100,14 @@ fn assemble(
             .then(|| "the program maximises, so the agents' costs are its negative".into()),
     );
 
-    let sign = if model.maximises { -1.0 } else { 1.0 };
-    let mut variables = model
-        .columns
-        .iter()
-        .map(|column| variable(column, sign, &mut draft.warnings))
-        .collect::<Result<Vec<_>, _>>()?;
-    variables[0].cost.constant = sign * model.constant;
+    let (variables, products) = costs::of(model)?;
     let names: Vec<String> = model
         .columns
         .iter()
         .map(|column| printable(column.name))
         .collect();
     let mut places: Vec<usize> = (0..names.len()).collect();
-    let (products, is_dealt) = (products::of(model)?, blocks.is_some());
+    let is_dealt = blocks.is_some();
     let mut blocks = blocks.unwrap_or_else(|| {
         names
             .iter()
@@ -126,87 +144,54 @@ fn assemble(
     }
     draft.products = products
         .into_iter()
-        .map(|(a, b, value)| (places[a], places[b], sign * value))
+        .map(|(a, b, value)| (places[a], places[b], value))
         .collect();
     for constraint in &model.constraints {
-        let (name, limits) = (constraint.name, constraint.limits());
-        let mut entries = constraint.entries.clone();
-        entries.sort_by_key(|entry| places[entry.0]);
-        if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            return Err(format!(
-                "the column `{}` has two entries in the row `{name}`",
-                names[pair[0].0]
-            ));
-        }
-        if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
-            return Err(format!(
-                "no number lies within the limits of the row `{name}`"
-            ));
-        }
-        draft.rows.push(Row::new(
-            printable(name),
-            limits,
-            entries.into_iter().map(|(column, a)| (places[column], a)),
-        ));
+        let row =
+            row(constraint, model, &places).map_err(|message| (Some(constraint.line), message))?;
+        draft.rows.push(row);
     }
     draft.graph = Some(sharing_graph(&draft.agents, &draft.rows));
     draft.agents.set_file_order(places);
     Ok(draft)
 }
 
-/// Refuses integers. Returns how the program was changed, if they may be relaxed.
-fn check_continuous(model: &MpsModel<'_>, spec: &ProgramSpec) -> Result<Option<String>, String> {
-    let integers = model
-        .columns
-        .iter()
-        .filter(|column| column.is_integer)
-        .map(|column| format!("`{}`", column.name));
-    match integers.clone().count() {
-        0 => Ok(None),
-        count if spec.relax == Some(true) => Ok(Some(format!(
-            "{} relaxed",
-            counted(count, "integer column")
-        ))),
-        count => Err(format!(
-            "the program has {} ({}); optop solves convex programs, and `--set program.relax=true` solves the relaxation",
-            counted(count, "integer column"),
-            listed(integers, 6)
-        )),
+/// `places` has each column's number in the problem.
+fn row(constraint: &Constraint<'_>, model: &Model<'_>, places: &[usize]) -> Result<Row, String> {
+    let Constraint { name, limits, .. } = constraint;
+    let mut entries = constraint.entries.clone();
+    entries.sort_by_key(|entry| places[entry.0]);
+    if let Some(pair) = entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+        let column = model.columns[pair[0].0].name;
+        return Err(format!(
+            "the column `{column}` has two entries in the row `{name}`"
+        ));
     }
+    let limits = closed(*limits)
+        .ok_or_else(|| format!("no number lies within the limits of the row `{name}`"))?;
+    let entries = entries.into_iter().map(|(column, a)| (places[column], a));
+    let mut row = Row::new(printable(name), limits, entries);
+    if is_constant_row(name) {
+        row.load = 0.0;
+    }
+    Ok(row)
 }
 
-fn variable(
-    column: &MpsColumn<'_>,
-    sign: f64,
-    warnings: &mut Vec<String>,
-) -> Result<Variable, String> {
-    let (name, quadratic) = (
-        column.name,
-        sign * column.curvature.unwrap_or(0.0) / 2.0 + 0.0,
+/// Refuses integers. Returns how the program was changed, if they may be relaxed.
+fn check_continuous(model: &Model<'_>, spec: &ProgramSpec) -> Result<Option<String>, LineError> {
+    let integers = model.columns.iter().filter(|column| column.is_integer);
+    let Some(first) = integers.clone().next() else {
+        return Ok(None);
+    };
+    let count = counted(integers.clone().count(), "integer column");
+    if spec.relax == Some(true) {
+        return Ok(Some(format!("{count} relaxed")));
+    }
+    let names = listed(integers.map(|column| format!("`{}`", column.name)), 6);
+    let message = format!(
+        "the program has {count} ({names}); optop solves convex programs, and `--set program.relax=true` solves the relaxation"
     );
-    let min = column.min.unwrap_or(if column.max < 0.0 {
-        f64::NEG_INFINITY
-    } else {
-        0.0
-    });
-    if column.min.is_none() && column.max < 0.0 && warnings.len() < 15 {
-        warnings.push(format!(
-            "`{name}` has a negative upper bound and no lower one, which is taken as none, not as 0"
-        ));
-    }
-    if min > column.max || min == f64::INFINITY || column.max == f64::NEG_INFINITY {
-        return Err(format!(
-            "no number lies within the bounds of `{name}`, {min} and {}",
-            column.max
-        ));
-    }
-    if quadratic < 0.0 {
-        return Err(format!(
-            "the program is not convex: the quadratic term of `{name}` has the wrong sign"
-        ));
-    }
-    let cost = Cost::polynomial(quadratic, sign * column.linear.unwrap_or(0.0) + 0.0, 0.0);
-    Ok(Variable::new(cost, Interval::new(min, column.max)))
+    Err((Some(first.line), message))
 }
 
 /// The agents of each row are linked among themselves, so that no row needs a relay: a few all to

@@ -1,42 +1,15 @@
-//! A linear or quadratic program as an MPS or QPS file states it.
+//! The MPS format, fixed and free, with its extensions for quadratic and piecewise-linear costs.
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::cards::{Form, excerpt, number};
+use super::cards::{self, Form, number};
+use super::model::{self, Constraint, Doubt, Model, checked, excerpt};
+use super::products::{self, Triangles};
 use crate::problem::Interval;
-use crate::scenario::limits::{MAGNITUDE, NAME_BYTES, ROWS};
 use crate::scenario::text::LineError;
-use crate::text::grouped;
 
-/// Solvers write a limit of this size or more to mean none.
-const NO_LIMIT: f64 = 1e20;
-
-#[derive(Default)]
-pub(super) struct MpsModel<'a> {
-    pub(super) maximises: bool,
-    pub(super) constant: f64,
-    pub(super) columns: Vec<MpsColumn<'a>>,
-    pub(super) constraints: Vec<Constraint<'a>>,
-    /// P's entries off the diagonal, as they are listed.
-    pub(super) products: BTreeMap<(usize, usize), f64>,
-    /// Whether the section's name says that both triangles are listed, or only one.
-    pub(super) lists_both_triangles: Option<bool>,
-    pub(super) warnings: Vec<String>,
-}
-
-pub(super) struct MpsColumn<'a> {
-    pub(super) name: &'a str,
-    pub(super) linear: Option<f64>,
-    /// P's diagonal entry in ½xᵀPx.
-    pub(super) curvature: Option<f64>,
-    pub(super) min: Option<f64>,
-    pub(super) max: f64,
-    pub(super) is_integer: bool,
-}
-
-pub(super) struct Constraint<'a> {
-    pub(super) name: &'a str,
-    pub(super) entries: Vec<(usize, f64)>,
+/// What ROWS, RHS and RANGES say of a row's limits.
+struct RowLimits {
     relation: Relation,
     right_side: Option<f64>,
     range: Option<f64>,
@@ -69,11 +42,15 @@ enum Section {
     Ranges,
     Bounds,
     Quadratic,
+    Piecewise,
+    /// After ENDATA, where CPLEX once wrote the quadratic terms as a second file.
     End,
+    /// Any other text after ENDATA.
+    Ignored,
 }
 
-impl Constraint<'_> {
-    pub(super) fn limits(&self) -> Interval {
+impl RowLimits {
+    fn interval(&self) -> Interval {
         let right_side = self.right_side.unwrap_or(0.0);
         let reach = match (self.relation, self.range) {
             (Relation::Equal, range) => range.unwrap_or(0.0),
@@ -88,87 +65,157 @@ impl Constraint<'_> {
     }
 }
 
-impl<'a> MpsModel<'a> {
-    /// A file in fixed form is also one in free form, unless a name holds a space; that fails as free form.
-    pub(super) fn parse(text: &'a str) -> Result<Self, LineError> {
-        Parser::read(text, Form::Free).or_else(|free| {
-            let reached = |error: &LineError| error.0.unwrap_or(usize::MAX);
-            Parser::read(text, Form::Fixed).map_err(|fixed| {
-                if reached(&fixed) > reached(&free) {
-                    fixed
-                } else {
-                    free
-                }
-            })
+/// A file in fixed form is also one in free form, unless a name holds a space; that fails as free form.
+pub(super) fn parse(text: &str) -> Result<Model<'_>, LineError> {
+    Parser::read(text, Form::Free).or_else(|free| {
+        let reached = |error: &LineError| error.0.unwrap_or(usize::MAX);
+        Parser::read(text, Form::Fixed).map_err(|fixed| {
+            if reached(&fixed) > reached(&free) {
+                fixed
+            } else {
+                free
+            }
         })
-    }
+    })
+}
+
+/// The sets that one of RHS, RANGES and BOUNDS has named.
+#[derive(Clone, Copy)]
+struct Sets<'a> {
+    first: &'a str,
+    latest: &'a str,
 }
 
 #[derive(Default)]
 struct Parser<'a> {
-    model: MpsModel<'a>,
+    model: Model<'a>,
+    line: usize,
     section: Section,
+    /// What OBJSENSE says: whether to maximise.
+    stated_sense: Option<bool>,
     objective_name: Option<&'a str>,
     has_objective: bool,
     rows: HashMap<&'a str, RowRole>,
-    columns: HashMap<&'a str, usize>,
+    limits: Vec<RowLimits>,
+    /// The column of the last card in COLUMNS.
+    latest_column: Option<&'a str>,
     /// Between the markers INTORG and INTEND.
     among_integers: bool,
-    /// The first set named in each of RHS, RANGES and BOUNDS.
-    sets: HashMap<Section, &'a str>,
+    sets: HashMap<Section, Sets<'a>>,
+    /// P's entries off the diagonal as they are listed, each with its line.
+    products: BTreeMap<(usize, usize), (f64, usize)>,
+    triangles: Triangles,
 }
 
 impl<'a> Parser<'a> {
-    fn read(text: &'a str, form: Form) -> Result<MpsModel<'a>, LineError> {
+    fn read(text: &'a str, form: Form) -> Result<Model<'a>, LineError> {
         let mut parser = Self::default();
-        for (line, number) in text.lines().zip(1..) {
+        for line in text.lines() {
+            parser.line += 1;
             parser
-                .line(line, form)
-                .map_err(|message| (Some(number), message))?;
+                .take(line, form)
+                .map_err(|message| (Some(parser.line), message))?;
         }
-        match parser.objective_name {
-            _ if parser.section == Section::Name => {
-                Err((None, "this is no MPS file: it has no ROWS section".into()))
+        match (parser.section, parser.objective_name) {
+            (Section::Name, _) => Err((None, "this is no MPS file: it has no ROWS section".into())),
+            (Section::End | Section::Ignored, Some(name)) if !parser.has_objective => {
+                Err((None, format!("OBJNAME names `{name}`, which is no N row")))
             }
-            _ if parser.section != Section::End => Err((
+            (Section::End | Section::Ignored, _) => parser.finish(),
+            _ => Err((
                 None,
                 "the file ends before ENDATA; it may be cut short".into(),
             )),
-            Some(name) if !parser.has_objective => {
-                Err((None, format!("OBJNAME names `{name}`, which is no N row")))
-            }
-            _ => Ok(parser.model),
         }
     }
 
-    fn line(&mut self, line: &'a str, form: Form) -> Result<(), String> {
+    fn finish(self) -> Result<Model<'a>, LineError> {
+        let mut model = self.model;
+        model.maximises = self.stated_sense.unwrap_or(model.maximises);
+        for (constraint, limits) in model.constraints.iter_mut().zip(self.limits) {
+            constraint.limits = limits.interval();
+        }
+        // As in HiGHS and CPLEX, a marked integer that BOUNDS does not name is binary.
+        for column in &mut model.columns {
+            if column.is_integer && column.min.is_none() && column.max.is_none() {
+                column.max = Some(1.0);
+            }
+        }
+        products::fold(&mut model, &self.products, self.triangles)?;
+        Ok(model)
+    }
+
+    fn take(&mut self, line: &'a str, form: Form) -> Result<(), String> {
         let words: Vec<&str> = line.split_whitespace().take(3).collect();
-        if words.is_empty()
-            || words[0].starts_with('*') && (line.starts_with('*') || words[0] == "*")
-        {
+        let Some(first) = words.first().filter(|_| self.section != Section::Ignored) else {
+            return Ok(());
+        };
+        if line.starts_with('*') || ["*", "$"].contains(first) && !self.is_name(first) {
             // PuLP states the sense only in a comment.
-            self.model.maximises |= line.trim_end().eq_ignore_ascii_case("*SENSE:Maximize");
+            let is_sense = line.trim_end().eq_ignore_ascii_case("*SENSE:Maximize");
+            self.model.maximises |= is_sense && self.section != Section::End;
             return Ok(());
         }
         // Free form need not indent its data, and a set is often called RHS.
-        if !line.starts_with([' ', '\t'])
-            && let Some(section) = self.heading(&words)?
-        {
-            self.section = section;
-            if section == Section::Quadratic {
-                let named = [("QUADOBJ", false), ("QMATRIX", true)]
-                    .into_iter()
-                    .find(|own| words[0].eq_ignore_ascii_case(own.0));
-                self.model.lists_both_triangles = named.map(|own| own.1);
+        let heading = if line.starts_with([' ', '\t']) {
+            None
+        } else {
+            let comment = words
+                .iter()
+                .skip(1)
+                .position(|word| word.starts_with('$') && !self.is_name(word));
+            self.heading(&words[..comment.map_or(words.len(), |place| place + 1)])?
+        };
+        match (self.section, heading) {
+            (Section::End, Some(Section::Name)) => Ok(()),
+            (Section::End, next) if next != Some(Section::Quadratic) => {
+                self.section = Section::Ignored;
+                Ok(())
             }
-            return match (section, &words[1..]) {
-                (Section::Sense | Section::ObjectiveName, [word]) => self.card(&[word]),
-                _ => Ok(()),
-            };
+            (_, Some(section)) => self.enter(section, &words),
+            (_, None) => {
+                let fields = self.fields(line, form)?;
+                self.card(&fields)
+            }
         }
-        let free = matches!(self.section, Section::Name | Section::Sense | Section::End)
-            || line.contains("'MARKER'");
-        self.card(&if free { Form::Free } else { form }.fields(line)?)
+    }
+
+    fn is_name(&self, word: &str) -> bool {
+        self.rows.contains_key(word) || self.model.find_column(word).is_some()
+    }
+
+    fn enter(&mut self, section: Section, words: &[&'a str]) -> Result<(), String> {
+        self.section = section;
+        match (section, &words[1..]) {
+            (Section::Quadratic, _) => self.triangles = Triangles::of_section(words[0]),
+            (Section::Sense | Section::ObjectiveName, [word, ..]) if !word.starts_with('$') => {
+                self.card(&[word])?
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn fields(&self, line: &'a str, form: Form) -> Result<Vec<&'a str>, String> {
+        let is_free =
+            matches!(self.section, Section::Name | Section::Sense) || line.contains("'MARKER'");
+        let form = if is_free { Form::Free } else { form };
+        // These words may be new names that begin with `$`.
+        let skipped = match self.section {
+            Section::Rows | Section::Bounds => 2,
+            _ => 1,
+        };
+        let mut fields =
+            form.fields(form.without_comment(line, skipped, |word| self.is_name(word)))?;
+        // A blank name continues the last column.
+        if let (Section::Columns, Some(column), [row, _] | [row, _, _, _]) =
+            (self.section, self.latest_column, &fields[..])
+            && cards::lacks_first_name(line)
+            && self.rows.contains_key(row)
+        {
+            fields.insert(0, column);
+        }
+        Ok(fields)
     }
 
     fn heading(&self, words: &[&str]) -> Result<Option<Section>, String> {
@@ -180,9 +227,10 @@ impl<'a> Parser<'a> {
         };
         Ok(Some(
             match (words[0].to_ascii_uppercase().as_str(), &words[1..]) {
-                ("NAME", _) if self.section == Section::Name => Section::Name,
-                // CPLEX once wrote the quadratic terms as a second file after the first.
-                ("NAME", _) if self.section == Section::End => Section::End,
+                // PuLP writes OBJSENSE before NAME.
+                ("NAME", _) if self.rows.is_empty() || self.section == Section::End => {
+                    Section::Name
+                }
                 ("OBJSENSE" | "OBJSENS", [] | [_]) => Section::Sense,
                 ("OBJNAME", [] | [_]) => Section::ObjectiveName,
                 ("ROWS" | "LAZYCONS" | "USERCUTS", []) => Section::Rows,
@@ -198,7 +246,8 @@ impl<'a> Parser<'a> {
                 }
                 ("QSECTION" | "QCMATRIX", [] | [_]) => return refusal("a quadratic constraint"),
                 ("CSECTION", _) => return refusal("a cone"),
-                ("SOS" | "SETS" | "INDICATORS" | "GENCONS" | "PWLOBJ", []) => {
+                ("PWLOBJ", []) => Section::Piecewise,
+                ("SOS" | "SETS" | "INDICATORS" | "GENCONS", []) => {
                     return refusal("discrete choices");
                 }
                 ("ENDATA", []) => Section::End,
@@ -229,7 +278,7 @@ impl<'a> Parser<'a> {
             }
             (Section::RightSides | Section::Ranges, _) if (2..=5).contains(&fields.len()) => {
                 let (set, pairs) = fields.split_at(fields.len() % 2);
-                self.right_sides(set.first().unwrap_or(&""), pairs)
+                self.right_sides(set.first().copied(), pairs)
             }
             (Section::Bounds, [kind, rest @ ..]) if (1..=3).contains(&rest.len()) => {
                 self.bound(kind, rest)
@@ -237,6 +286,13 @@ impl<'a> Parser<'a> {
             (Section::Quadratic, [first, pairs @ ..]) if matches!(pairs.len(), 2 | 4) => pairs
                 .chunks(2)
                 .try_for_each(|pair| self.product(first, pair[0], finite(pair[1])?)),
+            (Section::Piecewise, [name, x, cost]) => {
+                let column = self.model.late_column(name, self.line)?;
+                self.model.columns[column]
+                    .points
+                    .push((finite(x)?, finite(cost)?));
+                Ok(())
+            }
             (section, _) => {
                 let expected = match section {
                     Section::Name => "a section such as ROWS",
@@ -249,7 +305,8 @@ impl<'a> Parser<'a> {
                     }
                     Section::Bounds => "a bound's type, a column and a number",
                     Section::Quadratic => "two columns and a number",
-                    Section::End => "nothing after ENDATA",
+                    Section::Piecewise => "a column, a value of it and the cost there",
+                    Section::End | Section::Ignored => "nothing after ENDATA",
                 };
                 Err(format!(
                     "expected {expected}, found `{}`",
@@ -260,9 +317,9 @@ impl<'a> Parser<'a> {
     }
 
     fn sense(&mut self, word: &str) -> Result<(), String> {
-        self.model.maximises = match word.to_ascii_uppercase().as_str() {
-            "MIN" | "MINIMIZE" | "MINIMISE" => false,
-            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
+        self.stated_sense = match word.to_ascii_uppercase().as_str() {
+            "MIN" | "MINIMIZE" | "MINIMISE" => Some(false),
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => Some(true),
             _ => return Err(format!("expected MIN or MAX, found `{}`", excerpt(word))),
         };
         Ok(())
@@ -283,14 +340,17 @@ impl<'a> Parser<'a> {
         };
         let target = match relation {
             Some(relation) => {
-                let constraint = Constraint {
-                    name,
+                self.model.add_constraint(Constraint {
+                    name: name.into(),
+                    line: self.line,
                     entries: Vec::new(),
+                    limits: Interval::FREE,
+                })?;
+                self.limits.push(RowLimits {
                     relation,
                     right_side: None,
                     range: None,
-                };
-                self.model.constraints.push(constraint);
+                });
                 RowRole::Constraint(self.model.constraints.len() - 1)
             }
             None if self.has_objective
@@ -303,12 +363,6 @@ impl<'a> Parser<'a> {
         self.has_objective |= target == RowRole::Objective;
         if self.rows.insert(checked(name)?, target).is_some() {
             return Err(format!("the row `{name}` is declared twice"));
-        }
-        if self.model.constraints.len() > ROWS {
-            return Err(format!(
-                "there are more than the limit of {} rows",
-                grouped(ROWS as u64)
-            ));
         }
         Ok(())
     }
@@ -334,33 +388,13 @@ impl<'a> Parser<'a> {
             .ok_or_else(|| format!("the row `{}` is not declared in ROWS", excerpt(name)))
     }
 
-    /// Writers leave a column out of COLUMNS if it has only bounds or a quadratic term.
-    fn column(&mut self, name: &'a str) -> Result<usize, String> {
-        let columns = &mut self.model.columns;
-        Ok(*self.columns.entry(checked(name)?).or_insert_with(|| {
-            if self.section != Section::Columns && self.model.warnings.len() < 5 {
-                self.model.warnings.push(format!(
-                    "`{name}` is not in COLUMNS, so it is a new column that is in no row"
-                ));
-            }
-            columns.push(MpsColumn {
-                name,
-                linear: None,
-                curvature: None,
-                min: None,
-                max: f64::INFINITY,
-                is_integer: false,
-            });
-            columns.len() - 1
-        }))
-    }
-
     fn entries(&mut self, name: &'a str, pairs: &[&str]) -> Result<(), String> {
         if pairs.is_empty() && name.len() > 3 && name.bytes().all(|byte| byte.is_ascii_uppercase())
         {
             return Err(format!("unknown section `{}`", excerpt(name)));
         }
-        let column = self.column(name)?;
+        let column = self.model.column(name, self.line)?;
+        self.latest_column = Some(name);
         self.model.columns[column].is_integer |= self.among_integers;
         for pair in pairs.chunks(2) {
             match (self.row(pair[0])?, finite(pair[1])?) {
@@ -376,32 +410,34 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// A file may hold several sets, of which solvers take the first.
-    fn is_chosen(&mut self, set: &'a str) -> bool {
-        let first = *self.sets.entry(self.section).or_insert(set);
-        if first != set && self.model.warnings.len() < 10 {
-            let warning = format!(
-                "the set `{}` is ignored: only the first, `{}`, counts",
-                excerpt(set),
-                excerpt(first)
-            );
-            if !self.model.warnings.contains(&warning) {
-                self.model.warnings.push(warning);
-            }
+    /// A file may hold several sets, of which solvers take the first. A blank name continues the last.
+    fn is_chosen(&mut self, set: Option<&'a str>) -> bool {
+        let name = set.unwrap_or("");
+        let sets = self.sets.entry(self.section).or_insert(Sets {
+            first: name,
+            latest: name,
+        });
+        sets.latest = set.unwrap_or(sets.latest);
+        let Sets { first, latest } = *sets;
+        if first != latest {
+            let [latest, first] = [latest, first].map(excerpt);
+            let warning =
+                format!("the set `{latest}` is ignored: only the first, `{first}`, counts");
+            self.model.warn(Doubt::IgnoredSet, self.line, warning);
         }
-        first == set
+        first == latest
     }
 
-    fn right_sides(&mut self, set: &'a str, pairs: &[&str]) -> Result<(), String> {
+    fn right_sides(&mut self, set: Option<&'a str>, pairs: &[&str]) -> Result<(), String> {
         for pair in pairs.chunks(2) {
             let (target, value) = (self.row(pair[0])?, limit(pair[1])?);
             match (target, self.section) {
                 _ if !self.is_chosen(set) => {}
                 (RowRole::Constraint(row), Section::Ranges) => {
-                    once(&mut self.model.constraints[row].range, value, pair[0])?
+                    once(&mut self.limits[row].range, value, pair[0])?
                 }
                 (RowRole::Constraint(row), _) => {
-                    once(&mut self.model.constraints[row].right_side, value, pair[0])?
+                    once(&mut self.limits[row].right_side, value, pair[0])?
                 }
                 (RowRole::Objective, Section::RightSides) => {
                     self.model.constant = -finite(pair[1])?
@@ -416,15 +452,16 @@ impl<'a> Parser<'a> {
         let kind = kind.to_ascii_uppercase();
         let needs_number = !["FR", "MI", "PL", "BV"].contains(&kind.as_str());
         let (set, name, value) = match *fields {
-            [set, name, value] => (set, name, limit(value)?),
-            [name, value] if needs_number => ("", name, limit(value)?),
-            [name, _]
-                if self.columns.contains_key(name) && !self.columns.contains_key(fields[1]) =>
+            [set, name, value] => (Some(set), name, limit(value)?),
+            [name, value] if needs_number => (None, name, limit(value)?),
+            [name, value]
+                if self.model.find_column(name).is_some()
+                    && self.model.find_column(value).is_none() =>
             {
-                ("", name, limit(fields[1])?)
+                (None, name, limit(value)?)
             }
-            [set, name] => (set, name, 0.0),
-            [name] if !needs_number => ("", name, 0.0),
+            [set, name] => (Some(set), name, 0.0),
+            [name] if !needs_number => (None, name, 0.0),
             _ => {
                 return Err(format!(
                     "a bound of type {} needs a column and a number",
@@ -435,16 +472,14 @@ impl<'a> Parser<'a> {
         if !self.is_chosen(set) {
             return Ok(());
         }
-        let index = self.column(name)?;
-        let column = &mut self.model.columns[index];
-        (column.min, column.max) = match kind.as_str() {
-            "UP" | "UI" => (column.min, value),
-            "LO" | "LI" => (Some(value), column.max),
-            "FX" => (Some(value), value),
-            "FR" => (Some(f64::NEG_INFINITY), f64::INFINITY),
-            "MI" => (Some(f64::NEG_INFINITY), column.max),
-            "PL" => (column.min, f64::INFINITY),
-            "BV" => (Some(0.0), 1.0),
+        let (min, max) = match kind.as_str() {
+            "UP" | "UI" => (None, Some(value)),
+            "LO" | "LI" => (Some(value), None),
+            "FX" => (Some(value), Some(value)),
+            "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
+            "MI" => (Some(f64::NEG_INFINITY), None),
+            "PL" => (None, Some(f64::INFINITY)),
+            "BV" => (Some(0.0), Some(1.0)),
             "SC" | "SI" => {
                 return Err(format!(
                     "`{name}` is semi-continuous, which optop does not solve"
@@ -452,14 +487,20 @@ impl<'a> Parser<'a> {
             }
             _ => return Err(format!("unknown bound type `{}`", excerpt(&kind))),
         };
-        column.is_integer |= ["UI", "LI", "BV"].contains(&kind.as_str());
+        let column = self.model.late_column(name, self.line)?;
+        self.model.set_bounds(column, min, max);
+        self.model.columns[column].is_integer |= ["UI", "LI", "BV"].contains(&kind.as_str());
         Ok(())
     }
 
     fn product(&mut self, first: &'a str, second: &'a str, value: f64) -> Result<(), String> {
-        match (self.column(first)?, self.column(second)?) {
+        let line = self.line;
+        match (
+            self.model.late_column(first, line)?,
+            self.model.late_column(second, line)?,
+        ) {
             (a, b) if a == b => once(&mut self.model.columns[a].curvature, value, first)?,
-            (a, b) if value != 0.0 && self.model.products.insert((a, b), value).is_some() => {
+            (a, b) if value != 0.0 && self.products.insert((a, b), (value, line)).is_some() => {
                 return Err(format!(
                     "the product of `{first}` and `{second}` is given twice"
                 ));
@@ -477,30 +518,10 @@ fn once(place: &mut Option<f64>, value: f64, name: &str) -> Result<(), String> {
     })
 }
 
-fn checked(name: &str) -> Result<&str, String> {
-    if name.len() <= NAME_BYTES {
-        Ok(name)
-    } else {
-        Err(format!("a name may have at most {NAME_BYTES} bytes"))
-    }
-}
-
 fn finite(text: &str) -> Result<f64, String> {
-    match number(text)? {
-        value if value == 0.0 || (1.0 / MAGNITUDE..MAGNITUDE).contains(&value.abs()) => Ok(value),
-        _ => Err(format!(
-            "`{}` is too large or too small to compute with",
-            excerpt(text)
-        )),
-    }
+    number(text).and_then(model::finite)
 }
 
 fn limit(text: &str) -> Result<f64, String> {
-    number(text).map(|value| {
-        if value.abs() < NO_LIMIT {
-            value
-        } else {
-            f64::INFINITY.copysign(value)
-        }
-    })
+    number(text).map(model::limit)
 }

@@ -1,42 +1,72 @@
 //! The objective's terms off the diagonal, and the agents that they call for.
 
+use std::collections::BTreeMap;
+
 use petgraph::unionfind::UnionFind;
 
 use super::blocks::Blocks;
-use super::mps::MpsModel;
+use super::model::{Doubt, Model};
 use crate::scenario::draft::Product;
+use crate::scenario::text::LineError;
 
-/// Each pair once. Solvers differ on any listing but one triangle or two equal ones, so others are refused.
-pub(super) fn of(model: &MpsModel<'_>) -> Result<Vec<Product>, String> {
-    let mirror = |&(a, b): &(usize, usize)| model.products.get(&(b, a));
-    let has_both = model
-        .lists_both_triangles
-        .unwrap_or_else(|| model.products.keys().any(|pair| mirror(pair).is_some()));
-    for (pair, value) in &model.products {
-        let (a, b) = (model.columns[pair.0].name, model.columns[pair.1].name);
-        match mirror(pair) {
-            Some(_) if !has_both => {
-                return Err(format!(
-                    "QUADOBJ lists one triangle, but has both `{a}`·`{b}` and `{b}`·`{a}`; QMATRIX lists both"
-                ));
-            }
-            other
-                if has_both
-                    && other.is_none_or(|other| (other - value).abs() > 1e-9 * value.abs()) =>
-            {
-                return Err(format!(
-                    "the quadratic terms are not symmetric: `{a}`·`{b}` has no equal `{b}`·`{a}`; QUADOBJ lists one triangle"
-                ));
-            }
-            _ => {}
+/// How a section of an MPS file lists the symmetric matrix P.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Triangles {
+    /// QUADOBJ. Solvers differ on a mirrored entry, so that is refused.
+    #[default]
+    One,
+    /// QMATRIX.
+    Both,
+    /// QSECTION and its kin, in which a mirrored entry adds to the first, as in HiGHS and Gurobi.
+    Summed,
+}
+
+impl Triangles {
+    pub(super) fn of_section(name: &str) -> Self {
+        match name.to_ascii_uppercase().as_str() {
+            "QUADOBJ" => Self::One,
+            "QMATRIX" => Self::Both,
+            _ => Self::Summed,
         }
     }
-    Ok(model
-        .products
-        .iter()
-        .filter(|((a, b), _)| !has_both || a < b)
-        .map(|(&(a, b), &value)| (a, b, value))
-        .collect())
+}
+
+/// Gives the model each pair of the `listed` entries once. Those come with their lines.
+pub(super) fn fold(
+    model: &mut Model<'_>,
+    listed: &BTreeMap<(usize, usize), (f64, usize)>,
+    triangles: Triangles,
+) -> Result<(), LineError> {
+    for (&(first, second), &(value, line)) in listed {
+        let [a, b] = [first, second].map(|column| model.columns[column].name);
+        let mirror = listed.get(&(second, first)).map(|own| own.0);
+        let is_symmetric = mirror.is_some_and(|other| (other - value).abs() <= 1e-9 * value.abs());
+        let entry = match (triangles, mirror) {
+            (Triangles::Both, _) if !is_symmetric => {
+                let message = format!(
+                    "the quadratic terms are not symmetric: `{a}`·`{b}` has no equal `{b}`·`{a}`; QUADOBJ lists one triangle"
+                );
+                return Err((Some(line), message));
+            }
+            (Triangles::One, Some(_)) => {
+                let message = format!(
+                    "QUADOBJ lists one triangle, but has both `{a}`·`{b}` and `{b}`·`{a}`; QMATRIX lists both"
+                );
+                return Err((Some(line), message));
+            }
+            (_, Some(_)) if first > second => continue,
+            (Triangles::Summed, Some(other)) => {
+                let message = format!(
+                    "`{a}`·`{b}` and `{b}`·`{a}` are added, since this section lists one triangle; if it is the whole matrix, call it QMATRIX"
+                );
+                model.warn(Doubt::Objective, line, message);
+                value + other
+            }
+            _ => value,
+        };
+        model.products.insert((first, second), entry);
+    }
+    Ok(())
 }
 
 /// Moves columns that are coupled to the block of the first of them. Returns how many have moved.

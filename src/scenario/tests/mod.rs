@@ -1,6 +1,7 @@
 mod bad_files;
 mod cases;
 mod formats;
+mod lp_files;
 mod methods;
 mod mutations;
 mod ordinary_files;

@@ -138,6 +138,18 @@ proptest! {
     }
 
     #[test]
+    fn damaged_lp_files(edits in edits()) {
+        exercise(load(&[("p.lp", damaged(lp_files::EVERYTHING, &edits).as_bytes())], &Options::default()))?;
+    }
+
+    #[test]
+    fn damaged_sparse_mat_files(edits in prop::collection::vec((any::<Index>(), any::<u8>()), 1..4)) {
+        let mut bytes = include_bytes!("../../../tests/data/models/sparse_gencost.mat").to_vec();
+        edits.iter().for_each(|(place, byte)| *place.get_mut(&mut bytes) = *byte);
+        exercise(load(&[("q.mat", &bytes)], &dcopf()))?;
+    }
+
+    #[test]
     fn damaged_scenarios(edits in edits()) {
         exercise(yaml(&damaged(bundled::STARTER, &edits)))?;
     }

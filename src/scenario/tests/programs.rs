@@ -82,7 +82,7 @@ fn every_section_and_bound_type_has_its_meaning() {
         problem.rows[0].entries().collect::<Vec<_>>(),
         [(0, 1.0), (3, 3.0)]
     );
-    assert!(scenario.warnings[0].starts_with("`e` has a negative upper bound"));
+    assert!(scenario.warnings[0].contains(":32: `e` has a negative upper bound"));
     assert_eq!(
         yaml(&scenario.to_yaml().unwrap()).unwrap().problem,
         scenario.problem
@@ -113,6 +113,14 @@ fn spellings_of_one_program_agree() {
         EVERYTHING
             .replace("QUADOBJ", "QMATRIX")
             .replace("ROWS", "OBJSENSE\n  MIN\nOBJNAME cost\nrows"),
+        EVERYTHING
+            .replace(" rhs down", " down")
+            .replace(" bnd d", " d"),
+        EVERYTHING
+            .replace(" a unused", "             unused")
+            .replace("d most 3", "d most 3 $why"),
+        EVERYTHING.replace("NAME", "OBJSENSE\n MIN\n*SENSE:Maximize\nNAME"),
+        format!("{EVERYTHING}Notes\nBOUNDS\n UP bnd a 1\n"),
         EVERYTHING.replace("QUADOBJ", "ENDATA\nNAME demo\nQSECTION cost"),
     ] {
         assert_eq!(plain(&text).problem, expected, "{text}");
@@ -222,12 +230,12 @@ fn what_optop_cannot_solve_or_read_is_named() {
         (
             " d most",
             " m 'MARKER' 'INTORG'\n d most",
-            "p.mps: the program has 3 integer columns (`d`, `e`, `f`)",
+            "p.mps:32: the program has 3 integer columns (`d`, `e`, `f`)",
         ),
         (
             " PL bnd",
             " BV bnd",
-            "p.mps: the program has 1 integer column (`f`)",
+            "p.mps:33: the program has 1 integer column (`f`)",
         ),
         (
             " PL bnd f",
@@ -239,7 +247,7 @@ fn what_optop_cannot_solve_or_read_is_named() {
             " b b 6\n a b 100",
             "p.mps: the cost of `a` is not convex",
         ),
-        (" b b 6", " b b -6", "p.mps: the program is not convex"),
+        (" b b 6", " b b -6", "p.mps:35: the program is not convex"),
         (
             "QUADOBJ",
             "QCMATRIX most",
@@ -259,7 +267,7 @@ fn what_optop_cannot_solve_or_read_is_named() {
         (
             " e least 1",
             " e least 1 least 2",
-            "p.mps: the column `e` has two entries in the row `least`",
+            "p.mps:6: the column `e` has two entries in the row `least`",
         ),
         (
             " rhs down",
@@ -269,7 +277,7 @@ fn what_optop_cannot_solve_or_read_is_named() {
         (
             "a -1",
             "a 5",
-            "p.mps: no number lies within the bounds of `a`",
+            "p.mps:27: no number lies within the bounds of `a`",
         ),
     ] {
         let found = program(&EVERYTHING.replace(old, new), &Options::default()).unwrap_err();
@@ -287,4 +295,44 @@ fn what_optop_cannot_solve_or_read_is_named() {
         ),
         (1.0, "1 integer column relaxed".into())
     );
+}
+
+#[test]
+fn a_name_may_begin_with_a_dollar() {
+    let problem = plain(&EVERYTHING.replace("most", "$most").replace(" a ", " $a ")).problem;
+    assert_eq!(problem.rows[0].entries().count(), 2);
+    assert_eq!(problem.variables()[0].limits, Interval::new(-1.0, 4.0));
+}
+
+#[test]
+fn a_marked_integer_is_binary_only_without_bounds() {
+    let text = "ROWS\n N c\nCOLUMNS\n m 'MARKER' 'INTORG'\n a c 1\n b c 1\n d c 1\nBOUNDS\n LO x b 2\n UP x d 7\nENDATA";
+    let problem = program(text, &Options::default().set("program.relax", true))
+        .unwrap()
+        .problem;
+    let tops: Vec<f64> = problem
+        .variables()
+        .iter()
+        .map(|own| own.limits.max)
+        .collect();
+    assert_eq!(tops, [1.0, f64::INFINITY, 7.0]);
+}
+
+#[test]
+fn a_product_with_a_fixed_column_is_linear() {
+    let problem = plain(&EVERYTHING.replace(" b b 6", " c a 5\n c c -1")).problem;
+    let x = [1.0, 0.0, 2.0, 0.0, 0.0, 0.0];
+    assert_eq!(problem.objective(&x), 7.0 + 1.0 + 5.0 * 2.0 - 2.0);
+}
+
+#[test]
+fn a_piecewise_cost_must_suit_the_sense() {
+    let concave = EVERYTHING.replace("QUADOBJ\n b b 6", "PWLOBJ\n f 0 0\n f 1 5\n f 2 6");
+    assert!(
+        program(&concave, &Options::default())
+            .unwrap_err()
+            .contains("`f`: the cost is not convex")
+    );
+    let problem = plain(&concave.replace("ROWS", "OBJSENSE MAX\nROWS")).problem;
+    assert_eq!(problem.variables()[5].cost.value(4.0), -8.0);
 }
