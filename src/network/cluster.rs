@@ -53,11 +53,12 @@ impl Cluster {
             absent,
             negates_objective,
             reserve: _,
+            zones,
         } = problem;
         let data: [(&str, &dyn Debug); 2] = [
             (
                 "problems",
-                &(agents, rows, coupling, absent, negates_objective),
+                &(agents, rows, coupling, absent, negates_objective, zones),
             ),
             ("graphs", graph),
         ];

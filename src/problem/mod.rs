@@ -19,6 +19,7 @@ mod topology;
 mod transpose;
 mod typical;
 mod variable;
+mod zone;
 
 pub(crate) use agents::Agents;
 pub use cost::Cost;
@@ -37,6 +38,7 @@ pub(crate) use topology::Topology;
 pub(crate) use transpose::Transpose;
 pub(crate) use typical::{Typical, median};
 pub use variable::Variable;
+pub(crate) use zone::{Demands, Zone, Zones};
 
 /// Minimise the sum of the agents' costs, subject to the rows and each variable's limits.
 #[derive(Debug, Clone, PartialEq)]
@@ -50,6 +52,7 @@ pub struct Problem {
     /// Whether people read minus the cost as the objective, as for a program that maximises.
     pub(crate) negates_objective: bool,
     pub(crate) reserve: Reserve,
+    pub(crate) zones: std::sync::Arc<Zones>,
 }
 
 impl Problem {
@@ -62,6 +65,7 @@ impl Problem {
             absent: Vec::new(),
             negates_objective: false,
             reserve: Reserve::default(),
+            zones: Default::default(),
         }
     }
 
