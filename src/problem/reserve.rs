@@ -10,6 +10,8 @@ use super::{Interval, Problem, Row};
 pub(crate) struct Outlook {
     /// How far the load may move, as a share of itself.
     pub(crate) load_changes: Interval,
+    /// For each zone, how much it may take beyond its part of that load.
+    pub(crate) surpluses: Vec<Interval>,
     pub(crate) agents_may_leave: bool,
     /// For the variables whose limits change, all that those come to allow.
     pub(crate) limits: BTreeMap<usize, Interval>,
@@ -19,6 +21,7 @@ impl Default for Outlook {
     fn default() -> Self {
         Self {
             load_changes: Interval::ZERO,
+            surpluses: Vec::new(),
             agents_may_leave: false,
             limits: BTreeMap::new(),
         }
@@ -28,6 +31,13 @@ impl Default for Outlook {
 impl Outlook {
     pub(crate) fn allow(&mut self, column: usize, limits: Interval) {
         self.limits.insert(column, self.hull(column, limits));
+    }
+
+    pub(crate) fn allow_surpluses(&mut self, surpluses: &[f64]) {
+        self.surpluses.resize(surpluses.len(), Interval::ZERO);
+        for (range, &surplus) in self.surpluses.iter_mut().zip(surpluses) {
+            *range = range.including(surplus);
+        }
     }
 
     /// Every value that a variable may take, if it starts with `limits`.
@@ -47,7 +57,8 @@ impl Outlook {
     }
 }
 
-type Recall = dyn Fn(&[Row], &Outlook) -> Result<Vec<Row>, String> + Send + Sync;
+/// Each row comes with its factors for the zones.
+type Recall = dyn Fn(&[Row], &Outlook) -> Result<Vec<(Row, Vec<f64>)>, String> + Send + Sync;
 
 /// Gives the rows beyond the present ones that can bind under an outlook, if the source still holds them.
 #[derive(Clone, Default)]
@@ -75,7 +86,11 @@ impl Problem {
         let rows = recall(&self.rows, outlook)?;
         Ok((!rows.is_empty()).then(|| {
             let mut problem = self.clone();
+            let (rows, factors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
             problem.rows.extend(rows);
+            if !problem.zones.list.is_empty() {
+                Arc::make_mut(&mut problem.zones).factors.extend(factors);
+            }
             problem
         }))
     }

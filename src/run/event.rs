@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::algorithm::{Selection, Value};
 use crate::network::Faults;
-use crate::problem::{Interval, Problem, Variable};
+use crate::problem::{Demands, Interval, Outlook, Problem, Variable};
 
 /// In periods.
 const MOST_ON_ONE_CHART: usize = 100;
@@ -38,6 +38,11 @@ pub(crate) enum Change {
     },
     /// The load as a multiple of the scenario's.
     Load(f64),
+    /// A zone's load in the scenario's unit.
+    Demand {
+        zone: usize,
+        demand: f64,
+    },
     Cut(usize, usize),
     Restore(usize, usize),
     Leave(usize),
@@ -109,6 +114,9 @@ impl Change {
                 format!("{} rated {rating}", problem.rows[row].name)
             }
             Self::Load(factor) => format!("load {:.0}%", factor * 100.0),
+            Self::Demand { zone, demand } => {
+                format!("{} takes {demand}", problem.zones.list[zone].name)
+            }
             Self::Cut(a, b) => format!("cut {}–{}", name(a), name(b)),
             Self::Restore(a, b) => format!("restore {}–{}", name(a), name(b)),
             Self::Leave(agent) => format!("{} leaves", name(agent)),
@@ -140,7 +148,7 @@ impl Change {
                 .changes
                 .iter()
                 .any(|change| change.may_overload(problem)),
-            _ => matches!(self, Self::Load(_) | Self::Leave(_)),
+            _ => matches!(self, Self::Load(_) | Self::Demand { .. } | Self::Leave(_)),
         }
     }
 
@@ -151,4 +159,37 @@ impl Change {
             Self::Cut(..) | Self::Restore(..) | Self::Parameter { .. } | Self::Network(_)
         )
     }
+}
+
+/// The ranges that these changes keep `problem` within, in whatever order the load's changes come.
+pub(super) fn outlook<'a>(
+    changes: impl Iterator<Item = &'a Change> + Clone,
+    problem: &Problem,
+) -> Outlook {
+    let mut outlook = Outlook::default();
+    for change in changes.clone().flat_map(Change::parts) {
+        match change {
+            Change::Load(factor) => {
+                outlook.load_changes = outlook.load_changes.including(factor - 1.0)
+            }
+            Change::Leave(_) => outlook.agents_may_leave = true,
+            Change::Variable { column, variable } => outlook.allow(*column, variable.limits),
+            _ => {}
+        }
+    }
+    let mut demands = Demands::default();
+    for change in changes {
+        for part in change.parts() {
+            if let Change::Demand { zone, demand } = *part {
+                demands.set(zone, demand, 1.0);
+            }
+        }
+        if !demands.is_empty() {
+            // A surplus is affine in the load, so its extremes lie at the load's.
+            for end in [outlook.load_changes.min, outlook.load_changes.max] {
+                outlook.allow_surpluses(&problem.zones.surpluses(&demands.at_load(1.0 + end)));
+            }
+        }
+    }
+    outlook
 }

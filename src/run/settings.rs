@@ -4,7 +4,7 @@ use super::{Change, Event};
 use crate::algorithm::Selection;
 use crate::error::{Error, Result};
 use crate::network::Faults;
-use crate::problem::{Outlook, Problem};
+use crate::problem::Problem;
 
 pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Counted from the last event.
@@ -48,26 +48,8 @@ impl Settings {
         if !change.may_overload(problem) {
             return Ok(None);
         }
-        let mut outlook = Outlook::default();
-        for change in self
-            .events
-            .iter()
-            .map(|event| &event.change)
-            .chain([change])
-            .flat_map(Change::parts)
-        {
-            match *change {
-                Change::Load(factor) => {
-                    outlook.load_changes = outlook.load_changes.including(factor - 1.0)
-                }
-                Change::Leave(_) => outlook.agents_may_leave = true,
-                Change::Variable {
-                    column,
-                    ref variable,
-                } => outlook.allow(column, variable.limits),
-                _ => {}
-            }
-        }
+        let changes = self.events.iter().map(|event| &event.change);
+        let outlook = super::event::outlook(changes.chain([change]), problem);
         problem.widened(&outlook).map_err(Error::new)
     }
 

@@ -6,8 +6,16 @@ use std::sync::Arc;
 use super::{Change, Period, Settings};
 use crate::algorithm::Selection;
 use crate::network::Faults;
-use crate::problem::{Cost, Interval, Problem, Row, Variable};
+use crate::problem::{Cost, Demands, Interval, Problem, Row, Variable};
 use crate::text::grouped;
+
+/// A row's limits as an event set them, and the load at that time. Later changes of the load move them.
+#[derive(Debug, Clone, PartialEq)]
+struct SetLimits {
+    limits: Interval,
+    load: f64,
+    demands: Demands,
+}
 
 /// The sum of the events so far.
 #[derive(Debug, Clone)]
@@ -18,8 +26,8 @@ pub(crate) struct Situation {
     pub(crate) cut: BTreeSet<(usize, usize)>,
     pub(crate) period: Option<Arc<Period>>,
     absent: BTreeSet<usize>,
-    /// Limits set by an event, and the load at that time.
-    limits: BTreeMap<usize, (Interval, f64)>,
+    demands: Demands,
+    limits: BTreeMap<usize, SetLimits>,
     variables: BTreeMap<usize, Arc<Variable>>,
 }
 
@@ -33,6 +41,7 @@ impl Situation {
             cut: BTreeSet::new(),
             period: None,
             absent: BTreeSet::new(),
+            demands: Demands::default(),
             limits: BTreeMap::new(),
             variables: BTreeMap::new(),
         };
@@ -48,10 +57,31 @@ impl Situation {
                 column,
                 ref variable,
             } => _ = self.variables.insert(column, variable.clone()),
-            Change::Limits { row, limits } => _ = self.limits.insert(row, (limits, self.load)),
+            Change::Limits { row, limits } => {
+                let demands = self.demands.clone();
+                self.limits.insert(
+                    row,
+                    SetLimits {
+                        limits,
+                        load: self.load,
+                        demands,
+                    },
+                );
+            }
             Change::Rating {
                 row, limits, load, ..
-            } => _ = self.limits.insert(row, (limits, load)),
+            } => {
+                let demands = Demands::default();
+                self.limits.insert(
+                    row,
+                    SetLimits {
+                        limits,
+                        load,
+                        demands,
+                    },
+                );
+            }
+            Change::Demand { zone, demand } => self.demands.set(zone, demand, self.load),
             Change::Load(factor) => self.load = factor,
             Change::Cut(a, b) => _ = self.cut.insert((a.min(b), a.max(b))),
             Change::Restore(a, b) => _ = self.cut.remove(&(a.min(b), a.max(b))),
@@ -66,9 +96,23 @@ impl Situation {
         }
     }
 
+    /// The change that gives a row new limits. A value for a whole grid's balance is its demand.
+    pub(super) fn new_limits(&self, base: &Problem, row: usize, limits: Interval) -> Change {
+        let is_demand = limits.is_point()
+            && base.has_loaded_flows()
+            && base.is_grid_balance(row)
+            && !self.limits.contains_key(&row);
+        if !is_demand {
+            return Change::Limits { row, limits };
+        }
+        let taken = base.zones.shift(row, &base.zones.surpluses(&self.demands));
+        Change::Load((limits.min - taken) / base.rows[row].load)
+    }
+
     pub(crate) fn has_same_optimum(&self, other: &Self) -> bool {
-        (self.load, &self.absent, &self.limits, &self.variables)
-            == (other.load, &other.absent, &other.limits, &other.variables)
+        self.demands == other.demands
+            && (self.load, &self.absent, &self.limits, &self.variables)
+                == (other.load, &other.absent, &other.limits, &other.variables)
     }
 
     pub(crate) fn has_same_graph(&self, other: &Self) -> bool {
@@ -88,6 +132,7 @@ impl Situation {
         if self.load == 1.0
             && self.cut.is_empty()
             && self.absent.is_empty()
+            && self.demands.is_empty()
             && self.limits.is_empty()
             && self.variables.is_empty()
         {
@@ -95,9 +140,19 @@ impl Situation {
         }
         let mut problem = Problem::clone(base);
         problem.move_load(self.load - 1.0);
-        for (&index, &(limits, load_then)) in &self.limits {
+        let zones = &base.zones;
+        for (&index, set) in &self.limits {
             let row = &mut problem.rows[index];
-            row.limits = limits.shifted(row.load * (self.load - load_then));
+            let included = zones.shift(index, &zones.surpluses(&set.demands));
+            row.limits = set
+                .limits
+                .shifted(row.load * (self.load - set.load) - included);
+        }
+        if !self.demands.is_empty() {
+            let surpluses = zones.surpluses(&self.demands);
+            for (index, row) in problem.rows.iter_mut().enumerate() {
+                row.limits = row.limits.shifted(zones.shift(index, &surpluses));
+            }
         }
         for (&column, variable) in &self.variables {
             problem.agents.variables[column] = Variable::clone(variable);

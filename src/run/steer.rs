@@ -16,7 +16,8 @@ use crate::problem::Interval;
 /// If the row, agent, link or parameter does not exist, a value is out of range, or the algorithm
 /// refuses the result. The run is then unchanged.
 impl Run {
-    /// Gives a row new limits, such as `..=80.0` or `100.0..=100.0`.
+    /// Gives a row new limits, such as `..=80.0` or `100.0..=100.0`. One value for the balance of a
+    /// grid in one piece is its demand, which moves the lines' limits too.
     pub fn set_limits(&mut self, row: usize, limits: impl RangeBounds<f64>) -> Result<()> {
         let limits = Interval::of(limits);
         if row >= self.base().row_count() {
@@ -32,7 +33,8 @@ impl Run {
                 limits.max
             );
         }
-        self.apply(Change::Limits { row, limits })
+        let change = self.situation().new_limits(self.base(), row, limits);
+        self.apply(change)
     }
 
     /// Sets the load to a multiple of the scenario's.

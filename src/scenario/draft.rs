@@ -1,10 +1,28 @@
 //! What each source of a problem hands on, and the rules that the sources share.
 
 use super::limits::MAGNITUDE;
-use crate::problem::{Agents, Cost, ExtraTerms, Graph, Interval, Piecewise, Reserve, Row, Scope};
+use crate::problem::{
+    Agents, Cost, ExtraTerms, Graph, Interval, Piecewise, Reserve, Row, Scope, Zones,
+};
 
 /// Two different columns, and the Hessian's entry for them.
 pub(super) type Product = (usize, usize, f64);
+
+/// What events and profiles may call the parts of a grid, beside the names in the problem.
+#[derive(Default)]
+pub(super) struct CaseNames {
+    /// Each `gen_name` with its agent.
+    pub(super) generators: Vec<(String, usize)>,
+    /// The generators that are out of service.
+    pub(super) idle: Vec<String>,
+    pub(super) areas: Vec<String>,
+}
+
+impl CaseNames {
+    pub(super) fn is_grid(&self) -> bool {
+        !self.areas.is_empty()
+    }
+}
 
 /// A problem before `graph` is applied.
 #[derive(Default)]
@@ -17,6 +35,8 @@ pub(super) struct Draft {
     pub(super) warnings: Vec<String>,
     pub(super) dropped_lines: usize,
     pub(super) reserve: Reserve,
+    pub(super) zones: Zones,
+    pub(super) names: CaseNames,
     pub(super) changed: Option<String>,
     pub(super) negates_objective: bool,
     /// The scope that suits `graph`, if not the usual one.

@@ -12,6 +12,7 @@ pub(super) const ENTRIES: usize = 200_000_000;
 pub(super) const LINKS: usize = 50_000_000;
 pub(super) const EVENTS: usize = 10_000;
 pub(super) const PERIODS: usize = 200_000;
+pub(super) const PROFILE_FILES: usize = 100;
 pub(super) const NAME_BYTES: usize = 200;
 /// Larger numbers overflow once they are squared and summed. As a limit, such a number means "none".
 pub(super) const MAGNITUDE: f64 = 1e100;

@@ -49,6 +49,11 @@ fn assert_costs(file: &str, result: &Value, costs: &str) {
 }
 
 #[test]
+fn series_have_their_costs_in_each_period() {
+    assert_folder("series");
+}
+
+#[test]
 fn models_have_their_optima() {
     assert_folder("models");
 }

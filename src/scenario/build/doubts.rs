@@ -4,7 +4,7 @@ use crate::problem::Problem;
 use crate::run::{Change, Event};
 use crate::scenario::Scenario;
 use crate::scenario::document::keys::Document;
-use crate::text::short;
+use crate::text::{same_keyword, short};
 
 pub(super) fn of(document: &Document, scenario: &Scenario) -> impl Iterator<Item = String> + use<> {
     let Scenario {
@@ -14,7 +14,8 @@ pub(super) fn of(document: &Document, scenario: &Scenario) -> impl Iterator<Item
     let burst =
         has_idle_burst.then(|| "`network.burst` has no effect while `network.loss` is 0".into());
     [
-        load(&settings.events, problem),
+        load(document, &settings.events, problem),
+        price_on_curve(&settings.events, problem),
         negated_costs(document, problem),
         burst,
     ]
@@ -43,7 +44,38 @@ fn negated_costs(document: &Document, problem: &Problem) -> Option<String> {
     })
 }
 
-fn load(events: &[Event], problem: &Problem) -> Option<String> {
+/// A cost is the sum of its terms, so a new `linear` does not replace a curve's slopes.
+fn price_on_curve(events: &[Event], problem: &Problem) -> Option<String> {
+    let column = events
+        .iter()
+        .flat_map(|event| event.change.parts())
+        .find_map(|change| {
+            let Change::Variable { column, variable } = change else {
+                return None;
+            };
+            let has_curve = variable
+                .cost
+                .extra
+                .as_ref()
+                .is_some_and(|terms| terms.piecewise.is_some());
+            (has_curve && variable.cost.linear != problem.variables()[*column].cost.linear)
+                .then_some(*column)
+        })?;
+    let name = problem.agents.label(column);
+    Some(format!(
+        "`{name}` has a piecewise cost, so its new `linear` price is added to the curve's slopes, and does not replace them"
+    ))
+}
+
+fn load(document: &Document, events: &[Event], problem: &Problem) -> Option<String> {
+    let profile = document.profile.as_ref()?;
+    let mut columns = profile
+        .file
+        .iter()
+        .chain(&profile.periods)
+        .flatten()
+        .flat_map(|line| line.keys());
+    columns.find(|column| same_keyword(column, "load"))?;
     let changes = events
         .iter()
         .filter_map(Event::period)
@@ -62,7 +94,7 @@ fn load(events: &[Event], problem: &Problem) -> Option<String> {
                 .into(),
         );
     }
-    let advice = "for a load in the row's own unit, use a column `ROW.equals`";
+    let advice = "for a load in the scenario's unit, call the column `demand`";
     (most > 10.0).then(|| {
         format!(
             "the profile's `load` is a multiple of the scenario's, and reaches {}; {advice}",

@@ -308,6 +308,19 @@ impl Directory {
         )
     }
 
+    /// Adds the further names that stand for only one place.
+    pub(super) fn with_aliases(mut self, aliases: &[(String, usize)]) -> Self {
+        let mut seen = HashSet::new();
+        for (name, place) in aliases {
+            if seen.insert(name) {
+                self.places.insert(name.clone(), *place);
+            } else {
+                self.places.remove(name);
+            }
+        }
+        self
+    }
+
     pub(super) fn of_variables(agents: &Agents) -> Self {
         let what = if agents.all_scalar() {
             "agent"
@@ -327,7 +340,7 @@ impl Directory {
     pub(crate) fn find(&self, name: &str) -> Result<usize, String> {
         self.get(name).ok_or_else(|| {
             let mut known: Vec<(&String, &usize)> = self.places.iter().collect();
-            known.sort_by_key(|entry| entry.1);
+            known.sort_by_key(|entry| (entry.1, entry.0));
             format!(
                 "unknown {} `{name}`; {}",
                 self.what,

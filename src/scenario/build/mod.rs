@@ -1,5 +1,6 @@
 //! From a document to a validated problem and its settings.
 
+mod demand;
 mod doubts;
 mod explicit;
 pub(super) mod generated;
@@ -7,6 +8,7 @@ mod links;
 mod profile;
 mod script;
 mod settings;
+mod targets;
 
 use std::sync::Arc;
 
@@ -21,7 +23,6 @@ use super::{Scenario, grid, program};
 use crate::algorithm::Method;
 use crate::error::Result;
 use crate::problem::{Coupling, Problem, Scope};
-use crate::run::Change;
 use crate::text::{counted, printable};
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
@@ -33,7 +34,11 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
         .iter()
         .map(|name| source.rival(name))
         .collect::<Result<Vec<_>>>()?;
-    let document = document::read(&source.root).map_err(|complaint| source.explain(complaint))?;
+    let mut document =
+        document::read(&source.root).map_err(|complaint| source.explain(complaint))?;
+    if let Some(profile) = &mut document.profile {
+        profile.headings = std::mem::take(&mut source.headings);
+    }
     let generator = document
         .random
         .as_ref()
@@ -63,14 +68,10 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     })
 }
 
-/// A grid is drafted before the names in events are known, so a profile and generators' new limits are allowed for only now.
+/// A grid is drafted before the names in events are known, so a profile, demands and generators' new limits are allowed for only now.
 fn with_lines_at_risk(scenario: Scenario) -> Result<Scenario> {
     let mut changes = scenario.settings.events.iter().map(|event| &event.change);
-    let is_unforeseen = |change: &&Change| {
-        !matches!(change, Change::Load(_) | Change::Leave(_))
-            && change.may_overload(&scenario.problem)
-    };
-    let Some(change) = changes.find(is_unforeseen) else {
+    let Some(change) = changes.find(|change| change.may_overload(&scenario.problem)) else {
         return Ok(scenario);
     };
     let Some(mut wider) = scenario.widened(&scenario.settings, change)? else {
@@ -105,7 +106,9 @@ fn assemble(
             let (agents, products) =
                 explicit::agents(specs.as_deref().unwrap_or_default()).within("agents")?;
             let rows = explicit::rows(document, &agents).within("constraints")?;
+            let zones = document.zones.as_deref().unwrap_or_default();
             Draft {
+                zones: demand::listed_zones(zones, &rows).within("zones")?,
                 agents,
                 rows,
                 products,
@@ -123,7 +126,8 @@ fn assemble(
     }
     let coupling = Coupling::new(draft.agents.variables.len(), draft.products);
     let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
-    let problem = Problem {
+    let mut problem = Problem {
+        zones: Arc::new(draft.zones),
         negates_objective,
         coupling,
         reserve: draft.reserve,
@@ -160,6 +164,12 @@ fn assemble(
             Scope::Network
         },
     )?;
+    let mut warnings = draft.warnings;
+    if document.events.is_some() || document.profile.is_some() {
+        let balances = demand::balances(document, &mut problem, &mut warnings);
+        let script = script::Script::new(&problem, &settings, &draft.names, balances);
+        settings.events = script.events(document, &mut warnings)?;
+    }
     let scope = scope
         .or(problem.graph.is_directed.then_some(Scope::Network))
         .or(draft.scope);
@@ -176,7 +186,7 @@ fn assemble(
         sparsify,
         scope,
         notes,
-        warnings: draft.warnings,
+        warnings,
         dropped_lines: document
             .dropped_lines
             .map_or(draft.dropped_lines, |count| count as usize),

@@ -4,33 +4,18 @@ use std::collections::{BTreeMap, HashMap};
 
 use serde::Deserialize;
 
-use crate::problem::Problem;
-use crate::run::{Change, Period};
+use super::demand::Consumer;
+use super::targets::{Target, Targets};
 use crate::scenario::document::keys::{EventSpec, Limit, PeriodSpec, ProfileSpec};
 use crate::scenario::limits::{NAME_BYTES, PERIODS};
-use crate::scenario::text::series::{KEYS, LABEL, LOAD};
+use crate::scenario::text::columns::{DEMAND, LABEL, LOAD};
+use crate::scenario::text::series::{Heading, Origin};
 use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
-use crate::text::{grouped, same_keyword, suggestion};
+use crate::text::{grouped, listed, same_keyword};
 
 const USUAL_LENGTH: u64 = 200;
 
-/// What a column changes. The load comes first, so that limits in the same line stand as written.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Target {
-    Load,
-    Agent(String),
-    Row(String),
-}
-
-impl Target {
-    fn name(&self) -> &str {
-        match self {
-            Self::Load => LOAD,
-            Self::Agent(name) | Self::Row(name) => name,
-        }
-    }
-}
-
+/// A row's limits as they were last given.
 #[derive(Clone, Copy, Default)]
 struct Held {
     equals: Option<f64>,
@@ -40,7 +25,7 @@ struct Held {
 
 impl Held {
     fn after(self, spec: &EventSpec) -> Self {
-        let kept = if spec.equals.or(spec.rating).is_some() {
+        let kept = if spec.equals.is_some() {
             Self::default()
         } else {
             self
@@ -53,137 +38,215 @@ impl Held {
     }
 }
 
-/// By their names in lower case.
-type Targets = BTreeMap<String, Vec<Target>>;
+/// What one line changes. The load comes first, so that the limits in the same line stand as written.
+#[derive(Default)]
+pub(super) struct Line {
+    pub(super) label: String,
+    pub(super) load: Option<f64>,
+    pub(super) demands: BTreeMap<Consumer, f64>,
+    /// An event for each agent and each row, with its name.
+    pub(super) others: Vec<(String, EventSpec)>,
+}
 
 pub(super) struct Profile<'a> {
-    targets: Targets,
     /// The key that the lines stand under.
-    key: &'static str,
-    lines: &'a [PeriodSpec],
-    length: u64,
-    next: usize,
+    pub(super) key: &'static str,
+    pub(super) lines: &'a [PeriodSpec],
+    pub(super) length: u64,
+    /// The columns that count, each with its target and key.
     columns: HashMap<&'a str, (Target, &'static str)>,
-    /// The limits that each row was last given, which a later change of the load must not move.
-    held: BTreeMap<Target, Held>,
+    /// The values that were last given, which a later change of the load must not move.
+    held_limits: BTreeMap<Target, Held>,
+    held_demands: BTreeMap<Consumer, f64>,
 }
 
 impl<'a> Profile<'a> {
-    pub(super) fn new(spec: Option<&'a ProfileSpec>, problem: &Problem) -> Checked<Self> {
-        let (key, lines) = match spec.map(|spec| (spec.file.as_deref(), spec.periods.as_deref())) {
-            None => ("", &[][..]),
-            Some((Some(lines), None)) => ("file", lines),
-            Some((None, Some(lines))) => ("periods", lines),
-            Some(_) => return Err("give either `file` or `periods`".into()),
+    pub(super) fn new(
+        spec: &'a ProfileSpec,
+        targets: &Targets<'_>,
+        warnings: &mut Vec<String>,
+    ) -> Checked<Self> {
+        let (key, lines) = match (spec.file.as_deref(), spec.periods.as_deref()) {
+            (Some(lines), None) => ("file", lines),
+            (None, Some(lines)) => ("periods", lines),
+            _ => return Err("give either `file` or `periods`".into()),
         };
-        if spec.is_some() && !(1..=PERIODS).contains(&lines.len()) {
+        require(
+            "columns",
+            spec.columns.is_none() || !spec.headings.is_empty(),
+            "given with a CSV `file`",
+        )?;
+        require(
+            "only",
+            spec.only.is_none() || !spec.headings.is_empty(),
+            "given with a CSV `file`",
+        )?;
+        if !(1..=PERIODS).contains(&lines.len()) {
             let [most, found] = [PERIODS, lines.len()].map(|count| grouped(count as u64));
             return Err(Complaint::at(
                 key,
                 format!("a profile has 1 to {most} periods, not {found}"),
             ));
         }
-        let length = spec.and_then(|spec| spec.every).unwrap_or(USUAL_LENGTH);
+        let length = spec.every.unwrap_or(USUAL_LENGTH);
         require(
             "every",
             (1..=1_000_000_000).contains(&length),
             "from 1 to a billion iterations",
         )?;
-        let targets = spec.map(|_| targets(problem)).unwrap_or_default();
-        Ok(Self {
-            targets,
+        let mut profile = Self {
             key,
             lines,
             length,
-            next: 0,
             columns: HashMap::new(),
-            held: BTreeMap::new(),
-        })
+            held_limits: BTreeMap::new(),
+            held_demands: BTreeMap::new(),
+        };
+        profile.find_targets(spec, targets).within(key)?;
+        profile.check_headings(&spec.headings, warnings)?;
+        Ok(profile)
     }
 
-    /// The next period, if it starts by `iteration`.
-    pub(super) fn next_by(
-        &mut self,
-        iteration: u64,
-        changes: impl FnMut(&EventSpec) -> Checked<Vec<Change>>,
-    ) -> Checked<Option<Period>> {
-        let index = self.next;
-        if index == self.lines.len() || index as u64 * self.length > iteration {
-            return Ok(None);
+    fn find_targets(&mut self, spec: &ProfileSpec, targets: &Targets<'_>) -> Checked<()> {
+        let mut first_lines = BTreeMap::new();
+        for (index, line) in self.lines.iter().enumerate() {
+            for column in line.keys().filter(|column| !same_keyword(column, LABEL)) {
+                first_lines.entry(column.as_str()).or_insert(index);
+            }
         }
-        self.next += 1;
-        self.period(index, changes)
-            .within(index)
-            .within(self.key)
-            .map(Some)
-    }
-
-    fn period(
-        &mut self,
-        index: usize,
-        mut of: impl FnMut(&EventSpec) -> Checked<Vec<Change>>,
-    ) -> Checked<Period> {
-        let (mut label, mut specs) = (
-            (index + 1).to_string(),
-            BTreeMap::<Target, EventSpec>::new(),
-        );
-        for (column, cell) in &self.lines[index] {
-            if same_keyword(column, LABEL) {
-                label = cell.clone().unwrap_or(label);
-                require(
-                    LABEL,
-                    label.len() <= NAME_BYTES,
-                    &format!("at most {NAME_BYTES} bytes long"),
-                )?;
+        let origins: HashMap<&str, Origin> = spec
+            .headings
+            .iter()
+            .map(|own| (own.target.as_str(), own.origin))
+            .collect();
+        for (column, index) in first_lines {
+            let origin = origins.get(column);
+            if origin == Some(&Origin::Pattern) && !targets.knows(column) {
                 continue;
             }
-            if !self.columns.contains_key(column.as_str()) {
-                self.columns.insert(
-                    column,
-                    meaning(column, &self.targets).within(column.as_str())?,
-                );
+            let found = targets.find(column).map_err(|mut message| {
+                if origin == Some(&Origin::Own) {
+                    message += "; to keep the file's headings, paste this under `profile` and check each target (null leaves one out): ";
+                    message += &targets.suggested_columns(&spec.headings);
+                }
+                message
+            });
+            self.columns
+                .insert(column, found.within(column).within(index)?);
+        }
+        Ok(())
+    }
+
+    /// Reports what the reader of the files found in the columns that turn out to count.
+    fn check_headings(&self, headings: &[Heading], warnings: &mut Vec<String>) -> Checked<()> {
+        let mut idle = Vec::new();
+        let mut gaps = Vec::new();
+        let mut unmatched = Vec::new();
+        for heading in headings {
+            match (self.columns.get(heading.target.as_str()), &heading.flaw) {
+                (Some((Target::Idle(_), _)), _) => {}
+                (Some(_), Some((index, flaw))) => {
+                    return Err(Complaint::at(heading.target.as_str(), flaw))
+                        .within(*index)
+                        .within(self.key);
+                }
+                (Some(_), None) => gaps.extend(heading.gaps.clone()),
+                (None, _) if heading.origin == Origin::Pattern => {
+                    unmatched.push(format!("`{}`", heading.text))
+                }
+                (None, _) => gaps.extend(heading.gaps.clone()),
             }
-            let (target, key) = &self.columns[column.as_str()];
-            if let Some(cell) = cell {
+        }
+        for (target, _) in self.columns.values() {
+            if let Target::Idle(name) = target {
+                idle.push(format!("`{name}`"));
+            }
+        }
+        idle.sort();
+        idle.dedup();
+        if self.columns.is_empty() && headings.iter().any(|heading| heading.origin != Origin::Own) {
+            let message = "no column is left that changes anything; give a heading a target such as `demand`, or with `*` the name of an agent";
+            return Err(Complaint::at("columns", message));
+        }
+        warnings.extend(gaps.into_iter().take(5));
+        if !idle.is_empty() {
+            let names = listed(idle, 6);
+            warnings.push(format!("the profile names generators that are out of service in the case, and they stay so: {names}"));
+        }
+        if !unmatched.is_empty() {
+            let names = listed(unmatched, 6);
+            warnings.push(format!(
+                "these headings fit a `*` in `columns` but name nothing, and are left out: {names}"
+            ));
+        }
+        Ok(())
+    }
+
+    /// The lines must be read in order.
+    pub(super) fn line(&mut self, index: usize) -> Checked<Line> {
+        let mut line = Line {
+            label: (index + 1).to_string(),
+            ..Line::default()
+        };
+        let mut specs = BTreeMap::<Target, EventSpec>::new();
+        for (column, cell) in &self.lines[index] {
+            let Some(cell) = cell else { continue };
+            if same_keyword(column, LABEL) {
+                require(
+                    LABEL,
+                    cell.len() <= NAME_BYTES,
+                    &format!("at most {NAME_BYTES} bytes long"),
+                )?;
+                line.label.clone_from(cell);
+            } else if let Some((target, key)) = self.columns.get(column.as_str())
+                && !matches!(target, Target::Idle(_))
+            {
                 fill(specs.entry(target.clone()).or_default(), key, cell)
                     .within(column.as_str())?;
             }
         }
-        self.hold_limits(&mut specs);
-        let mut changes = Vec::new();
-        for (target, spec) in specs {
-            changes.extend(match target {
-                Target::Load => of(&spec),
-                Target::Agent(name) => of(&EventSpec {
-                    agent: Some(name.clone()),
-                    ..spec
-                })
-                .within(name.as_str()),
-                Target::Row(name) => of(&EventSpec {
-                    constraint: Some(name.clone()),
-                    ..spec
-                })
-                .within(name.as_str()),
-            }?);
+        self.hold(&mut specs);
+        for (target, mut spec) in specs {
+            match target {
+                Target::Load => line.load = spec.load,
+                Target::Demand(_) => line.demands.clone_from(&self.held_demands),
+                Target::Agent(name) => {
+                    spec.agent = Some(name.clone());
+                    line.others.push((name, spec));
+                }
+                Target::Row(name) => {
+                    spec.constraint = Some(name.clone());
+                    line.others.push((name, spec));
+                }
+                Target::Idle(_) => {}
+            }
         }
-        Ok(Period {
-            label,
-            index,
-            count: self.lines.len(),
-            length: self.length,
-            changes,
-        })
+        Ok(line)
     }
 
-    /// Beside a load, an empty cell of a row means the same as its last value written again.
-    fn hold_limits(&mut self, specs: &mut BTreeMap<Target, EventSpec>) {
-        for (row, spec) in specs.iter().filter(|own| matches!(own.0, Target::Row(_))) {
-            let held = self.held.remove(row).unwrap_or_default().after(spec);
-            self.held
-                .extend(spec.rating.is_none().then(|| (row.clone(), held)));
+    /// Where the load moves, an empty cell of a demand or a row means its last value written again.
+    fn hold(&mut self, specs: &mut BTreeMap<Target, EventSpec>) {
+        for (target, spec) in specs.iter() {
+            match (target, spec.demand) {
+                (Target::Demand(consumer), Some(demand)) => {
+                    _ = self.held_demands.insert(*consumer, demand)
+                }
+                (Target::Row(_), _) => {
+                    let before = self.held_limits.remove(target).unwrap_or_default();
+                    if spec.rating.is_none() {
+                        self.held_limits.insert(target.clone(), before.after(spec));
+                    }
+                }
+                _ => {}
+            }
         }
-        if specs.contains_key(&Target::Load) {
-            for (row, &Held { equals, min, max }) in &self.held {
+        if specs
+            .keys()
+            .any(|target| matches!(target, Target::Load | Target::Demand(_)))
+        {
+            specs.retain(|target, _| !matches!(target, Target::Demand(_)));
+            specs.insert(Target::Demand(Consumer::System), EventSpec::default());
+            for (row, &Held { equals, min, max }) in &self.held_limits {
                 specs.insert(
                     row.clone(),
                     EventSpec {
@@ -203,97 +266,20 @@ fn fill(spec: &mut EventSpec, key: &str, cell: &str) -> Checked<()> {
     let was_given = match key {
         "min" => spec.min.replace(Limit::deserialize(&cell)?).is_some(),
         "max" => spec.max.replace(Limit::deserialize(&cell)?).is_some(),
-        "linear" => spec
-            .cost
-            .get_or_insert_default()
-            .linear
-            .replace(f64::deserialize(&cell)?)
-            .is_some(),
-        "equals" => spec.equals.replace(f64::deserialize(&cell)?).is_some(),
-        "rating" => spec.rating.replace(f64::deserialize(&cell)?).is_some(),
-        _ => spec.load.replace(f64::deserialize(&cell)?).is_some(),
+        _ => {
+            let place = match key {
+                LOAD => &mut spec.load,
+                DEMAND => &mut spec.demand,
+                "equals" => &mut spec.equals,
+                "rating" => &mut spec.rating,
+                _ => &mut spec.cost.get_or_insert_default().linear,
+            };
+            place.replace(f64::deserialize(&cell)?).is_some()
+        }
     };
     if was_given {
         Err("another column gives this value too".into())
     } else {
         Ok(())
     }
-}
-
-fn meaning(column: &str, targets: &Targets) -> Result<(Target, &'static str), String> {
-    if same_keyword(column, LOAD) {
-        return Ok((Target::Load, LOAD));
-    }
-    let Some((name, key)) = column
-        .rsplit_once('.')
-        .map(|(name, key)| (name.trim(), key.trim()))
-    else {
-        return Err(
-            "unknown column; besides a label there may be `load`, and such as `NAME.max`".into(),
-        );
-    };
-    let Some(key) = KEYS.into_iter().find(|own| same_keyword(own, key)) else {
-        return Err(format!(
-            "a profile cannot change `{key}`; {}",
-            suggestion(key, KEYS)
-        ));
-    };
-    let (for_agents, for_rows) = (!["equals", "rating"].contains(&key), key != "linear");
-    let suits = |target: &&Target| {
-        if matches!(target, Target::Agent(_)) {
-            for_agents
-        } else {
-            for_rows
-        }
-    };
-    let alike = || {
-        targets
-            .get(&name.to_lowercase())
-            .into_iter()
-            .flatten()
-            .filter(suits)
-    };
-    let is_exact = alike().any(|own| own.name() == name);
-    let mut matches = alike().filter(|own| !is_exact || own.name() == name);
-    match (matches.next(), matches.next()) {
-        (Some(target), None) => Ok((target.clone(), key)),
-        (Some(_), _) => Err(format!(
-            "`{name}` is the name of more than one agent or row; rename one"
-        )),
-        _ => {
-            let what = if !for_rows {
-                "agent"
-            } else if for_agents {
-                "agent or row"
-            } else {
-                "row"
-            };
-            Err(format!(
-                "unknown {what} `{name}`; {}",
-                suggestion(
-                    name,
-                    targets.values().flatten().filter(suits).map(Target::name)
-                )
-            ))
-        }
-    }
-}
-
-fn targets(problem: &Problem) -> Targets {
-    let (agents, mut targets) = (&problem.agents, Targets::new());
-    let labelled =
-        (0..agents.variables.len()).filter(|&column| !agents.variable_name(column).is_empty());
-    let owners = (0..agents.len())
-        .map(|agent| agents.name(agent).to_owned())
-        .chain(labelled.map(|own| agents.label(own)));
-    for target in owners
-        .map(Target::Agent)
-        .chain(problem.rows.iter().map(|row| Target::Row(row.name.clone())))
-    {
-        targets
-            .entry(target.name().to_lowercase())
-            .or_default()
-            .push(target);
-    }
-    targets
 }

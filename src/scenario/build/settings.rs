@@ -1,10 +1,10 @@
-//! Checks how a scenario is to be run: algorithm, stopping, network, sparsification and events.
+//! Checks how a scenario is to be run: algorithm, stopping, network and sparsification.
 
 use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::script::{events, faults};
+use super::script::faults;
 use crate::algorithm::{self, Method, Rows, Selection};
 use crate::network::Faults;
 use crate::problem::{Problem, Scope};
@@ -70,7 +70,6 @@ pub(crate) fn run(
     if let Some(network) = &document.network {
         settings.faults = faults(network, Faults::default()).within("network")?;
     }
-    settings.events = events(document, problem, &settings)?;
     Ok((settings, scope))
 }
 

@@ -6,6 +6,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::schema::{AlgorithmSchema, Name, OrText};
+use crate::scenario::text::columns::{DEMAND, KEYS};
+use crate::scenario::text::series::Heading;
 use crate::sparsify::Strategy;
 use crate::text::same_keyword;
 
@@ -39,6 +41,8 @@ pub(crate) struct Document {
     pub(crate) constraints: Option<Vec<RowSpec>>,
     /// Written by `optop convert`: how many line limits were left out as slack. Load changes then warn.
     pub(crate) dropped_lines: Option<u64>,
+    /// Written by `optop convert`: the areas and buses of a grid whose demand the scenario sets.
+    pub(crate) zones: Option<Vec<ZoneSpec>>,
     /// A MATPOWER case, in place of agents and constraints.
     #[schemars(with = "Option<OrText<GridSpec>>")]
     pub(crate) grid: Option<GridSpec>,
@@ -71,10 +75,20 @@ pub(crate) type PeriodSpec = BTreeMap<String, Option<String>>;
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(crate) struct ProfileSpec {
-    /// A CSV file with a line for each period. Its columns are a label, `load`, `AGENT.min`, `AGENT.max`,
-    /// `AGENT.linear`, `ROW.equals`, `ROW.min`, `ROW.max` and `ROW.rating`.
-    #[schemars(with = "Option<String>")]
+    /// A CSV file with a line for each period, or several with the same periods. Its columns are a label,
+    /// `load`, `demand`, `ZONE.demand`, `AGENT.min`, `AGENT.max`, `AGENT.linear`, `ROW.equals`, `ROW.min`,
+    /// `ROW.max` and `ROW.rating`.
+    #[schemars(with = "Option<OrText<Vec<String>>>")]
     pub(crate) file: Option<Vec<PeriodSpec>>,
+    /// The files' own headings, each with what it changes; other columns are left out.
+    /// `"*": "*.max"` maps each heading that names an agent.
+    pub(crate) columns: Option<BTreeMap<String, Option<String>>>,
+    /// Keeps only the periods whose label begins with this, such as a date.
+    #[schemars(with = "Option<Name>")]
+    pub(crate) only: Option<String>,
+    /// What the reader found in the files' columns.
+    #[serde(skip)]
+    pub(crate) headings: Vec<Heading>,
     /// In place of `file`: its lines as maps, with the label under `label`.
     #[schemars(with = "Option<Vec<BTreeMap<String, Option<Name>>>>")]
     pub(crate) periods: Option<Vec<PeriodSpec>>,
@@ -83,23 +97,47 @@ pub(crate) struct ProfileSpec {
     pub(crate) every: Option<u64>,
 }
 
+/// A part of the load that has a demand of its own.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[schemars(deny_unknown_fields)]
+pub(crate) struct ZoneSpec {
+    #[schemars(with = "Name")]
+    pub(crate) name: String,
+    /// Its part of the scenario's load.
+    pub(crate) load: f64,
+    /// A later zone that holds it.
+    #[schemars(with = "Option<Name>")]
+    pub(crate) within: Option<String>,
+    /// How far each row's limits move for a unit of its demand.
+    pub(crate) rows: BTreeMap<String, f64>,
+}
+
 impl Document {
-    /// Each row that an event or a column of the profile may name, and whether that gives a `rating`.
-    pub(crate) fn changed_rows(&self) -> BTreeSet<(&str, bool)> {
-        let events = self.events.iter().flatten();
+    /// Each name that an event or a column of the profile changes, with the key that changes.
+    pub(crate) fn changed_keys(&self) -> BTreeSet<(&str, &'static str)> {
+        let mut changed = BTreeSet::new();
+        for event in self.events.iter().flatten() {
+            let key = match (event.rating, event.equals) {
+                (Some(_), _) => "rating",
+                (_, Some(_)) => "equals",
+                _ => "max",
+            };
+            changed.extend(event.constraint.as_deref().map(|name| (name, key)));
+            changed.extend(event.zone.as_deref().map(|name| (name, DEMAND)));
+        }
         let periods = self
             .profile
             .iter()
-            .flat_map(|own| own.file.iter().chain(&own.periods))
-            .flatten();
-        let columns = periods
-            .flat_map(BTreeMap::keys)
-            .filter_map(|column| column.rsplit_once('.'));
-        let by_profile = columns.map(|(name, key)| (name.trim(), same_keyword(key, "rating")));
-        events
-            .filter_map(|own| Some((own.constraint.as_deref()?, own.rating.is_some())))
-            .chain(by_profile)
-            .collect()
+            .flat_map(|own| own.file.iter().chain(&own.periods));
+        let columns: BTreeSet<&String> = periods.flatten().flat_map(BTreeMap::keys).collect();
+        for (name, key) in columns
+            .into_iter()
+            .filter_map(|column| column.rsplit_once('.'))
+        {
+            let key = KEYS.into_iter().find(|own| same_keyword(key, own));
+            changed.extend(key.map(|key| (name.trim(), key)));
+        }
+        changed
     }
 }
 
@@ -337,6 +375,11 @@ pub(crate) struct EventSpec {
     pub(crate) rating: Option<f64>,
     /// The load as a multiple of the scenario's.
     pub(crate) load: Option<f64>,
+    /// The load in the scenario's unit, spread in proportion: that of `zone`, or else the whole.
+    pub(crate) demand: Option<f64>,
+    /// An area or a bus of a grid, such as `area2` or `bus101`.
+    #[schemars(with = "Option<Name>")]
+    pub(crate) zone: Option<String>,
     #[schemars(with = "Option<Name>")]
     pub(crate) leave: Option<String>,
     /// An agent whose first event is this one is absent until then.

@@ -4,6 +4,7 @@ pub(super) mod keys;
 mod method;
 mod methods;
 mod overrides;
+mod profile_files;
 mod reader;
 mod recognise;
 mod schema;
@@ -81,6 +82,10 @@ pub(super) fn read(root: &Node) -> Checked<Document> {
         [only] if only != "agents" && document.constraints.is_some() => Err(Complaint::at(
             "constraints",
             format!("`{only}` makes its own constraints; `optop convert` writes them out to edit"),
+        )),
+        [only] if only != "agents" && document.zones.is_some() => Err(Complaint::at(
+            "zones",
+            "these go with `agents`; a `grid` has its own areas and buses",
         )),
         _ if document
             .grid

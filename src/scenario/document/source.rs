@@ -6,18 +6,39 @@ use std::path::{Path, PathBuf};
 
 use super::{overrides, recognise};
 use crate::error::{Error, Result, refuse};
+use crate::scenario::text::series::Heading;
 use crate::scenario::text::table::{Table, TableKind};
 use crate::scenario::text::tree::{Complaint, Node, Step};
-use crate::scenario::text::{decode, locate, located, series, table, yaml};
+use crate::scenario::text::{decode, locate, located, table, yaml};
 use crate::scenario::{Options, bundled, limits};
 use crate::text::suggestion;
 
 /// A part of the tree that did not come from the scenario's own text.
-struct Graft {
-    path: Vec<Step>,
-    label: String,
+pub(super) struct Graft {
+    pub(super) path: Vec<Step>,
+    pub(super) label: String,
     /// For a table, the line of each item.
-    lines: Vec<usize>,
+    pub(super) lines: Vec<usize>,
+    /// For a further file of a profile, the columns that it brought.
+    pub(super) columns: Option<Vec<String>>,
+}
+
+impl Graft {
+    /// Whether the value at `path`, which lies within it, may be one of its own.
+    fn has_column(&self, path: &[Step]) -> bool {
+        let Some(columns) = &self.columns else {
+            return true;
+        };
+        let keys = path
+            .iter()
+            .skip(self.path.len())
+            .filter_map(|step| match step {
+                Step::Key(key) => Some(key.as_str()),
+                Step::Index(_) => None,
+            });
+        let column = keys.collect::<Vec<_>>().join(".");
+        columns.iter().any(|own| own.eq_ignore_ascii_case(&column))
+    }
 }
 
 #[derive(Default)]
@@ -30,7 +51,9 @@ pub(crate) struct Source {
     /// Every file that was read.
     pub(crate) files: Vec<PathBuf>,
     pub(crate) warnings: Vec<String>,
-    grafts: Vec<Graft>,
+    /// The value columns of the profile's files.
+    pub(crate) headings: Vec<Heading>,
+    pub(super) grafts: Vec<Graft>,
 }
 
 /// Whether the name is that of a grid case.
@@ -134,19 +157,8 @@ impl Source {
     }
 
     /// Tables are read first, so that `--set` can reach into them, and again in case it named one.
+    /// The profile waits, since `--set` may replace it or say how to read it.
     pub(crate) fn complete(&mut self, options: &Options) -> Result<()> {
-        // A profile that a flag replaces need not exist.
-        for (_, assignment) in &options.assignments {
-            let replaced = match assignment.split_once('=').map(|own| own.0.trim()) {
-                Some("profile") => self.root.get_mut("profile"),
-                Some("profile.file") => self
-                    .root
-                    .get_mut("profile")
-                    .and_then(|profile| profile.get_mut("file")),
-                _ => None,
-            };
-            replaced.into_iter().for_each(|node| *node = Node::Null);
-        }
         self.read_tables()?;
         for (flag, assignment) in &options.assignments {
             if flag.starts_with("--model") && self.root.get("grid").is_none() {
@@ -155,24 +167,59 @@ impl Source {
                     self.label
                 );
             }
+            let key = assignment.trim_start().to_ascii_lowercase();
+            if key.starts_with("profile.file.") || key.starts_with("profile.file[") {
+                self.read_profile()?;
+            }
             let path = overrides::apply(&mut self.root, assignment)
                 .map_err(|message| located(flag, (None, message)))?;
             self.grafts.push(Graft {
                 path,
                 label: flag.clone(),
                 lines: Vec::new(),
+                columns: None,
             });
         }
-        self.read_tables()
+        self.read_tables()?;
+        self.read_profile()
+    }
+
+    /// The file and the text of a table that the scenario names at `path`.
+    pub(super) fn read_table(&mut self, path: &[Step], name: &str) -> Result<(PathBuf, String)> {
+        // A name on the command line may also be meant from the working directory.
+        let is_here = self.origin(path).1.is_empty()
+            && !self.beside(name).exists()
+            && Path::new(name).exists();
+        let absolute = std::path::absolute(name).ok().filter(|_| is_here);
+        let file = self.resolve(&absolute.map_or(name.into(), |own| own.display().to_string()));
+        let text = decode::read(&file, limits::YAML_BYTES).map_err(|error| {
+            self.explain(Complaint {
+                path: path.into(),
+                message: error.to_string(),
+            })
+        })?;
+        Ok((file, text))
+    }
+
+    /// The names of the agents that the scenario lists, by themselves and in lower case.
+    pub(super) fn listed_agents(&self) -> HashMap<String, String> {
+        let Some(Node::List(agents)) = self.root.get("agents") else {
+            return HashMap::new();
+        };
+        let names = agents.iter().filter_map(|agent| agent.get("name")?.text());
+        // Exact names come last, so that they win over those that differ only in case.
+        let lowered = names.clone().map(|name| (name.to_lowercase(), name));
+        lowered
+            .chain(names.map(|name| (name.clone(), name)))
+            .collect()
     }
 
     fn read_tables(&mut self) -> Result<()> {
         let mut tables = Vec::new();
         for (keys, table) in [
-            (&["agents"][..], Some(TableKind::Agents)),
-            (&["constraints"], Some(TableKind::Rows)),
-            (&["graph", "edges"], Some(TableKind::Links)),
-            (&["profile", "file"], None),
+            (&["agents"][..], TableKind::Agents),
+            (&["constraints"], TableKind::Rows),
+            (&["graph", "edges"], TableKind::Links),
         ] {
             let Some(Node::Text(name)) =
                 keys.iter().try_fold(&self.root, |node, key| node.get(key))
@@ -180,36 +227,11 @@ impl Source {
                 continue;
             };
             let path: Vec<Step> = keys.iter().map(|&key| key.into()).collect();
-            // A name on the command line may also be meant from the working directory.
-            let is_here = self.origin(&path).1.is_empty()
-                && !self.beside(name).exists()
-                && Path::new(name).exists();
-            let name = std::path::absolute(name)
-                .ok()
-                .filter(|_| is_here)
-                .map_or(name.clone(), |own| own.display().to_string());
-            let file = self.resolve(&name);
-            let text = decode::read(&file, limits::YAML_BYTES).map_err(|error| {
-                self.explain(Complaint {
-                    path: path.clone(),
-                    message: error.to_string(),
-                })
-            })?;
+            let (file, text) = self.read_table(&path, &name.clone())?;
             tables.push((keys, table, path, file, text));
         }
         for (index, (keys, table, path, file, text)) in tables.iter().enumerate() {
-            let listed = if let Some(Node::List(agents)) = self.root.get("agents") {
-                &agents[..]
-            } else {
-                &[]
-            };
-            let names = listed.iter().filter_map(|agent| agent.get("name")?.text());
-            // Exact names come last, so that they win over those that differ only in case.
-            let agents: HashMap<String, String> = names
-                .clone()
-                .map(|name| (name.to_lowercase(), name))
-                .chain(names.map(|name| (name.clone(), name)))
-                .collect();
+            let agents = self.listed_agents();
             let agent = |name: &str| {
                 agents
                     .get(name)
@@ -222,13 +244,11 @@ impl Source {
                     .flat_map(|own| own.4.split([',', ';', '\t', '|', '\n', '"']))
             };
             let is_used = |name: &str| {
-                self.root.mentions(name)
-                    || others().any(|cell| cell.trim().eq_ignore_ascii_case(name))
+                !name.is_empty()
+                    && (self.root.mentions(name)
+                        || others().any(|cell| cell.trim().eq_ignore_ascii_case(name)))
             };
-            let parsed = match table {
-                Some(kind) => table::parse(text, *kind, &agent, &is_used),
-                None => series::parse(text, &|name| agent(name).is_some()),
-            };
+            let parsed = table::parse(text, *table, &agent, &is_used);
             let Table {
                 list,
                 lines,
@@ -249,6 +269,7 @@ impl Source {
                 path: path.clone(),
                 label: file.display().to_string(),
                 lines,
+                columns: None,
             });
         }
         Ok(())
@@ -317,6 +338,7 @@ impl Source {
             let long_enough = graft.path.len() <= complaint.path.len()
                 || (graft.lines.is_empty() && complaint.message.starts_with("unknown key"));
             long_enough
+                && graft.has_column(&complaint.path)
                 && graft
                     .path
                     .iter()

@@ -63,6 +63,10 @@ impl Scenario {
                 Change::Rating { row, rating, .. } => {
                     add(&problem.rows[row].name, &[("rating", Some(number(rating)))])
                 }
+                Change::Demand { zone, demand } => add(
+                    &problem.zones.list[zone].name,
+                    &[("demand", Some(number(demand)))],
+                ),
                 _ => add("", &self.change(change, revised)),
             }
         }
@@ -115,6 +119,10 @@ impl Scenario {
                     ("constraint", Some(text(&self.problem.rows[row].name))),
                     ("rating", Some(number(rating))),
                 ];
+            }
+            Change::Demand { zone, demand } => {
+                let name = text(&self.problem.zones.list[zone].name);
+                return vec![("zone", Some(name)), ("demand", Some(number(demand)))];
             }
             Change::Period(ref period) => return vec![("label", Some(text(&period.label)))],
             Change::Load(factor) => ("load", number(factor)),

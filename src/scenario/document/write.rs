@@ -25,7 +25,7 @@ pub(super) fn number(value: f64) -> String {
 }
 
 /// Quoted unless YAML is sure to read it back as the same text.
-pub(super) fn text(value: &str) -> String {
+pub(crate) fn text(value: &str) -> String {
     let plain = value.starts_with(char::is_alphabetic)
         && value
             .chars()
@@ -172,6 +172,33 @@ fn row(problem: &Problem, row: &Row) -> String {
         .chain(rest))
 }
 
+fn zone(problem: &Problem, index: usize) -> String {
+    let zones = &problem.zones;
+    let own = &zones.list[index];
+    let factors = problem
+        .rows
+        .iter()
+        .zip(&zones.factors)
+        .filter(|own| own.1[index] != 0.0);
+    let rows: Vec<(String, f64)> = factors
+        .map(|(row, factors)| (text(&row.name), factors[index]))
+        .collect();
+    map([
+        ("name", Some(text(&own.name))),
+        ("load", Some(number(own.load))),
+        (
+            "within",
+            own.within.map(|outer| text(&zones.list[outer].name)),
+        ),
+        (
+            "rows",
+            Some(map(rows.iter().map(|(name, factor)| {
+                (name.as_str(), Some(number(*factor)))
+            }))),
+        ),
+    ])
+}
+
 fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
     let agents = &problem.agents;
     lines.push("agents:".into());
@@ -226,6 +253,9 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
             .iter()
             .map(|own| format!("  - {}", row(problem, own))),
     );
+    lines.extend((!problem.zones.list.is_empty()).then(|| "zones:".into()));
+    lines
+        .extend((0..problem.zones.list.len()).map(|index| format!("  - {}", zone(problem, index))));
     let graph = &problem.graph;
     lines.push(
         if graph.is_directed {
@@ -341,6 +371,7 @@ impl Scenario {
         let size = coupled.map(|own| own.len().pow(2)).sum::<usize>()
             + 17 * count
             + entries
+            + problem.zones.list.len() * (9 + 2 * problem.rows.len())
             + 4 * problem.graph.link_count();
         match &self.generator {
             Some(generator) if size > MOST_SPELLED_OUT => lines.push(generator.clone()),

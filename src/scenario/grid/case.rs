@@ -14,6 +14,7 @@ const ISOLATED_BUS: f64 = 4.0;
 
 pub(super) struct Bus {
     pub(super) number: u64,
+    pub(super) area: u64,
     /// Demand and shunt conductance, in MW.
     pub(super) load: f64,
     /// What DC lines lose here whatever they carry. It does not follow the load.
@@ -23,6 +24,8 @@ pub(super) struct Bus {
 
 /// Also a DC line, whose variable is what it takes from `bus`.
 pub(super) struct Generator {
+    /// Its `gen_name`.
+    pub(super) name: Option<String>,
     pub(super) bus: usize,
     /// For a DC line: the far bus, and the share that arrives there.
     pub(super) delivery: Option<(usize, f64)>,
@@ -56,9 +59,12 @@ impl Branch {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Case {
     pub(super) buses: Vec<Bus>,
     pub(super) generators: Vec<Generator>,
+    /// The names that the generators out of service would go by.
+    pub(super) idle: Vec<String>,
     pub(super) branches: Vec<Branch>,
     pub(super) warnings: Vec<String>,
 }
@@ -150,13 +156,7 @@ impl Case {
                 .collect::<Vec<_>>())
         };
         let models_dc_lines = spec.dc_lines == Some(true);
-        let (buses, generators, branches) = Default::default();
-        let mut case = Self {
-            buses,
-            generators,
-            branches,
-            warnings: Vec::new(),
-        };
+        let mut case = Self::default();
         let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
         let base = data
             .get("baseMVA")
@@ -177,7 +177,9 @@ impl Case {
             "gencost",
             "so there is nothing to minimise: it is a power-flow case",
         )?;
-        case.read_generators(&records("gen", "so it has no agents")?, &costs, &places)?;
+        let generators = records("gen", "so it has no agents")?;
+        let names = case.generator_names(data, generators.len());
+        case.read_generators(&generators, &costs, &names, &places)?;
         if models_dc_lines {
             let optional = |table: &'static str| {
                 if data.get(table).is_some() {
@@ -210,6 +212,25 @@ impl Case {
             self.warnings.push("the case counts as version 1, so its angle limits are ignored, as in MATPOWER; set its `version` to '2'".into());
         }
         is_old
+    }
+
+    /// One for each row of `gen`, or none.
+    fn generator_names(&mut self, data: &Struct, count: usize) -> Vec<String> {
+        let Some(Value::Text(text)) = data.get(super::names::FIELD) else {
+            return Vec::new();
+        };
+        let names: Vec<String> = text
+            .split('\n')
+            .map(|name| crate::text::printable(name.trim()))
+            .collect();
+        if names.len() == count {
+            return names;
+        }
+        self.warnings.push(format!(
+            "`gen_name` has {} names for {count} generators, so they go only by their buses",
+            names.len()
+        ));
+        Vec::new()
     }
 
     fn read_dc_lines(
@@ -247,6 +268,7 @@ impl Case {
             self.buses[to].loss += loss;
             let delivery = Some((to, share));
             self.generators.push(Generator {
+                name: None,
                 bus,
                 delivery,
                 variable: Variable::new(cost, limits),
@@ -279,6 +301,7 @@ impl Case {
                 let load = record.number(3, "Pd")? + record.number(5, "Gs")?;
                 self.buses.push(Bus {
                     number: number as u64,
+                    area: record.number(7, "the area").unwrap_or(1.0) as u64,
                     load,
                     loss: 0.0,
                     is_reference: kind == REFERENCE_BUS,
@@ -332,6 +355,7 @@ impl Case {
         &mut self,
         records: &[MatrixRow<'_>],
         costs: &[MatrixRow<'_>],
+        names: &[String],
         places: &HashMap<u64, Option<usize>>,
     ) -> Result<(), LineError> {
         if costs.len() < records.len() {
@@ -355,14 +379,18 @@ impl Case {
             ));
         }
         for (record, cost_record) in records.iter().zip(costs) {
+            let name = names.get(record.index).cloned();
             let (Some(bus), true) = (
                 record.bus(1, "the bus", places)?,
                 record.number(8, "status")? > 0.0,
             ) else {
+                self.idle.push(format!("g{}", record.number(1, "the bus")?));
+                self.idle.extend(name);
                 continue;
             };
             let limits = record.limits(10, 9)?;
             self.generators.push(Generator {
+                name,
                 bus,
                 delivery: None,
                 variable: Variable::new(cost(*cost_record, limits)?, limits),

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::case::{Branch, Case, Generator};
 use super::flows::FlowSolver;
 use super::numbered;
+use super::zones::Region;
 use crate::problem::{Interval, Outlook, Row};
 use crate::scenario::limits::check_size;
 
@@ -57,14 +58,16 @@ fn is_tight(branch: &Branch) -> bool {
 }
 
 /// The rows that are `wanted(name, whether it can bind under the outlook)`: first the ratings, then the angle limits.
-/// Events may change the rating of a line that `is_rerated`.
+/// Events may change the rating of a line that `is_rerated`. Each row comes with its factor for each region.
 pub(super) fn rows(
     case: &Case,
     islands: &[Vec<usize>],
+    regions: &[Region],
     outlook: &Outlook,
     is_rerated: impl Fn(&str) -> bool,
     wanted: impl Fn(&str, bool) -> bool,
-) -> Result<Vec<Row>, String> {
+) -> Result<Vec<(Row, Vec<f64>)>, String> {
+    check_size(0, 0, regions.len() as f64 * case.branches.len() as f64, 0.0)?;
     let mut solver = FlowSolver::new(case, islands)?;
     let load_flows = solver.flows(&case.buses.iter().map(|bus| -bus.load).collect::<Vec<_>>())?;
     // A phase shifter acts as a fixed pair of injections at its ends.
@@ -74,6 +77,21 @@ pub(super) fn rows(
         injections[branch.to] -= branch.susceptance * branch.shift;
     }
     let shifter_flows = solver.flows(&injections)?;
+    // The flows that a unit of each region's demand takes away.
+    let mut region_factors = Vec::new();
+    for region in regions {
+        injections.fill(0.0);
+        region
+            .shares
+            .iter()
+            .for_each(|&(bus, share)| injections[bus] = share);
+        let mut factors = solver.flows(&injections)?;
+        factors
+            .iter_mut()
+            .filter(|factor| factor.abs() <= NOISE)
+            .for_each(|factor| *factor = 0.0);
+        region_factors.push(factors);
+    }
     let mut shift_factors = |generator: &Generator| {
         injections.fill(0.0);
         generator
@@ -97,6 +115,11 @@ pub(super) fn rows(
             *reach = reach.plus(Interval::new(ends[0].min(ends[1]), ends[0].max(ends[1])));
         }
         stored.extend((stored.len() * factors.len() < MOST_STORED).then_some(factors));
+    }
+    for (factors, surpluses) in region_factors.iter().zip(&outlook.surpluses) {
+        for (reach, &factor) in reaches.iter_mut().zip(factors) {
+            *reach = reach.plus(surpluses.scaled(-factor));
+        }
     }
     let (mut kept, mut angles) = (Vec::new(), Vec::new());
     for ((index, branch), name) in case.branches.iter().enumerate().zip(names(case)) {
@@ -150,5 +173,9 @@ pub(super) fn rows(
             }
         }
     }
-    Ok(kept.into_iter().map(|(_, row)| row).collect())
+    let factors = |index: usize| region_factors.iter().map(|own| own[index]).collect();
+    Ok(kept
+        .into_iter()
+        .map(|(index, row)| (row, factors(index)))
+        .collect())
 }

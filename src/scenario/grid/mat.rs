@@ -17,6 +17,7 @@ const SAVE_AGAIN: &str =
 // The types of elements, the classes of arrays, and two flags, as the format numbers them.
 const ARRAY: u32 = 14;
 const COMPRESSED: u32 = 15;
+const CELLS: u32 = 1;
 const STRUCT: u32 = 2;
 const TEXT: u32 = 4;
 const SPARSE: u32 = 5;
@@ -173,6 +174,11 @@ impl Reader {
                     .collect::<String>()
                     .into(),
             ),
+            (CELLS, &[rows, columns]) if depth < NESTING => {
+                let count = if rows == 1.0 { columns } else { rows };
+                self.texts(rest, count as usize, depth)?
+                    .unwrap_or_else(|| unknown("an array of cells"))
+            }
             (SPARSE, &[rows, columns]) if flags & (COMPLEX | LOGICAL) == 0 => {
                 self.sparse(rest, rows, columns)?
             }
@@ -197,11 +203,22 @@ impl Reader {
                 }
                 .into()
             }
-            _ => unknown(
-                "an array of cells, structs, sparse truth values or more than two dimensions",
-            ),
+            _ => unknown("an array of structs, sparse truth values or more than two dimensions"),
         };
         Ok((name, value))
+    }
+
+    /// The first `count` cells as one text with a line for each, if all are texts. Names come so.
+    fn texts(&mut self, mut rest: &[u8], count: usize, depth: usize) -> Parsed<Option<Value>> {
+        let mut lines = Vec::new();
+        for _ in 0..count {
+            let element = self.element(&mut rest)?;
+            match self.array(element, depth + 1)?.1 {
+                Value::Text(text) if !text.contains('\n') => lines.push(text),
+                _ => return Ok(None),
+            }
+        }
+        Ok(Some(Value::Text(lines.join("\n").into())))
     }
 
     /// Compressed sparse columns: each value's row, where each column starts, and the values.

@@ -6,24 +6,27 @@ mod flows;
 mod lines;
 mod mat;
 mod matlab;
+mod names;
 mod open;
 mod python;
 mod ties;
 mod unmodelled;
+mod zones;
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use case::Case;
 use open::Opener;
 use ties::Ties;
+use zones::Region;
 
 use super::document::keys::{Document, GridSpec, Model};
-use super::draft::Draft;
+use super::draft::{CaseNames, Draft};
 use super::text::{LineError, located};
 use crate::error::Result;
-use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, WeightedLink};
+use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, WeightedLink, Zones};
 use crate::text::{counted, grouped, listed};
 
 /// Also returns the further files that the case loads.
@@ -70,7 +73,18 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
             .map(|branch| (branch.from, branch.to, 1.0)),
     );
     let islands = grid.parts();
-    draft.rows = balances(&case, &islands);
+    let changed = document.changed_keys();
+    let with_demand = changed
+        .iter()
+        .filter(|own| ["demand", "equals"].contains(&own.1));
+    let wanted = with_demand.map(|own| own.0.to_lowercase()).collect();
+    let regions = zones::regions(&case, &islands, &wanted).map_err(|message| (None, message))?;
+    draft.zones = Zones {
+        list: regions.iter().map(|region| region.zone.clone()).collect(),
+        factors: Vec::new(),
+    };
+    add_rows(&mut draft, balances(&case, &islands, &regions));
+    draft.names = case_names(&case, &draft);
     draft.graph = Some(communication_graph(&case, &grid));
 
     for island in &islands {
@@ -89,10 +103,7 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
     }
     if spec.model == Some(Model::Dcopf) {
         draft.warnings.extend(settle_ties(&mut case)?);
-        let (events, changed) = (
-            document.events.as_deref().unwrap_or_default(),
-            document.changed_rows(),
-        );
+        let events = document.events.as_deref().unwrap_or_default();
         let outlook = Outlook {
             load_changes: events
                 .iter()
@@ -104,9 +115,14 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
             ..Outlook::default()
         };
         let is_named = |name: &str| changed.iter().any(|own| own.0.eq_ignore_ascii_case(name));
-        let rows = lines::rows(&case, &islands, &outlook, is_named, |name, can_bind| {
-            can_bind || is_named(name)
-        })
+        let rows = lines::rows(
+            &case,
+            &islands,
+            &regions,
+            &outlook,
+            is_named,
+            |name, can_bind| can_bind || is_named(name),
+        )
         .map_err(|message| (None, message))?;
         let limited = case
             .branches
@@ -115,7 +131,7 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
             .count();
         let angles = rows
             .iter()
-            .filter(|row| row.name.starts_with(lines::ANGLE))
+            .filter(|(row, _)| row.name.starts_with(lines::ANGLE))
             .count();
         draft.dropped_lines =
             (limited + lines::tight_angle_count(&case)).saturating_sub(rows.len());
@@ -130,20 +146,24 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
                 counted(angles, "angle limit")
             )
         }));
-        let shifted = changed.iter().filter(|own| !own.1).map(|own| own.0);
+        let shifted = changed
+            .iter()
+            .filter(|own| own.1 != "rating")
+            .map(|own| own.0);
         draft.warnings.extend(
-            shifted.filter(|name| rows.iter().any(|row| row.name.eq_ignore_ascii_case(name))).take(1).map(|name| {
+            shifted.filter(|name| rows.iter().any(|(row, _)| row.name.eq_ignore_ascii_case(name))).take(1).map(|name| {
                 format!(
                     "`min` and `max` limit only the generators' part of the flow on `{name}`; `rating` limits all of it"
                 )
             }),
         );
-        draft.rows.extend(rows);
+        add_rows(&mut draft, rows);
         draft.reserve = Reserve(Some(Arc::new(move |present, outlook| {
             let present: HashSet<&str> = present.iter().map(Row::name).collect();
             lines::rows(
                 &case,
                 &islands,
+                &regions,
                 outlook,
                 |_| false,
                 |name, can_bind| can_bind && !present.contains(name),
@@ -151,6 +171,45 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
         })));
     }
     Ok(draft)
+}
+
+/// Each row comes with its factor for each zone.
+fn add_rows(draft: &mut Draft, rows: Vec<(Row, Vec<f64>)>) {
+    for (row, factors) in rows {
+        draft.rows.push(row);
+        draft
+            .zones
+            .factors
+            .extend((!factors.is_empty()).then_some(factors));
+    }
+}
+
+/// A name that an agent already has keeps that meaning.
+fn case_names(case: &Case, draft: &Draft) -> CaseNames {
+    let mut taken: HashSet<&str> = (0..draft.agents.len())
+        .map(|agent| draft.agents.name(agent))
+        .collect();
+    let named = case
+        .generators
+        .iter()
+        .zip(0..)
+        .filter_map(|(own, agent)| Some((own.name.clone()?, agent)));
+    let generators: Vec<(String, usize)> = named
+        .filter(|own| !taken.contains(own.0.as_str()))
+        .collect();
+    // A `gen_name` that an idle and a live unit share stays ambiguous.
+    let idle = case
+        .idle
+        .iter()
+        .filter(|name| taken.insert(name))
+        .cloned()
+        .collect();
+    let areas: BTreeSet<u64> = case.buses.iter().map(|bus| bus.area).collect();
+    CaseNames {
+        generators,
+        idle,
+        areas: areas.into_iter().map(zones::area_name).collect(),
+    }
 }
 
 /// Refuses a tie that shifts the phase, and drops the ratings that cannot be enforced, with a warning.
@@ -193,7 +252,8 @@ fn numbered(name: String, seen: &mut HashMap<String, usize>) -> String {
     }
 }
 
-fn balances(case: &Case, islands: &[Vec<usize>]) -> Vec<Row> {
+/// A row for each island, with the share of each region that lies on it.
+fn balances(case: &Case, islands: &[Vec<usize>], regions: &[Region]) -> Vec<(Row, Vec<f64>)> {
     let mut island_of = vec![0; case.buses.len()];
     for (index, island) in islands.iter().enumerate() {
         island.iter().for_each(|&bus| island_of[bus] = index);
@@ -208,24 +268,30 @@ fn balances(case: &Case, islands: &[Vec<usize>]) -> Vec<Row> {
             own.push((column, earlier + share));
         }
     }
+    let mut shares = vec![vec![0.0; regions.len()]; islands.len()];
+    for (index, region) in regions.iter().enumerate() {
+        for &(bus, share) in &region.shares {
+            shares[island_of[bus]][index] += share;
+        }
+    }
     let mut rows = Vec::new();
-    for (island, members) in islands.iter().zip(members) {
+    for ((island, members), shares) in islands.iter().zip(members).zip(shares) {
         let load: f64 = island.iter().map(|&bus| case.buses[bus].load).sum();
         let demand = island
             .iter()
             .fold(load, |sum, &bus| sum + case.buses[bus].loss);
         // An island with load and no generator stays, to make the problem infeasible by name.
-        if demand != 0.0 || !members.is_empty() {
-            let name = if islands.len() == 1 {
-                "balance".into()
-            } else {
-                format!("balance {}", case.buses[island[0]].number)
-            };
-            rows.push(Row {
-                keep: true,
-                load,
-                ..Row::new(name, Interval::point(demand), members)
-            });
+        if demand != 0.0 || !members.is_empty() || shares.iter().any(|&share| share != 0.0) {
+            let name = zones::island_name(case, island, islands.len());
+            let row = Row::new(name, Interval::point(demand), members);
+            rows.push((
+                Row {
+                    keep: true,
+                    load,
+                    ..row
+                },
+                shares,
+            ));
         }
     }
     rows

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::data::Struct;
 use super::matlab::{self, Budget};
-use super::{mat, python};
+use super::{mat, names, python};
 use crate::error::Error;
 use crate::scenario::limits::CASE_BYTES;
 use crate::scenario::text::{LineError, decode, foreign, located};
@@ -54,7 +54,8 @@ impl Opener {
             self.load(file, name, budget)
         });
         self.chain.pop();
-        let (case, warnings) = result.map_err(explain)?;
+        let (mut case, warnings) = result.map_err(explain)?;
+        names::read(&text, &mut case);
         self.warnings.extend(warnings);
         Ok(case)
     }

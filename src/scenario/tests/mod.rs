@@ -1,5 +1,6 @@
 mod bad_files;
 mod cases;
+mod demand;
 mod formats;
 mod lp_files;
 mod methods;

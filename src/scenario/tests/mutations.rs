@@ -174,6 +174,15 @@ proptest! {
     }
 
     #[test]
+    fn damaged_series(edits in edits(), is_mapped: bool) {
+        let table = damaged("Date,Hour,demand,area2.demand,bus201.demand,103_WIND_1\n1.6.2031,1 PM,260,140,n/a,5\n1.6.2031,2 PM,270,,60,7\nTotal,,530,140,60,12\n", &edits);
+        let columns = r#"columns: {demand: demand, area2.demand: area2.demand, bus201.demand: bus201.demand, "*": "*.max"}, only: 1.6"#;
+        let text = format!("{{grid: {{case: c.m, model: dcopf}}, profile: {{file: a.csv, every: 9, {}}}}}", if is_mapped { columns } else { "" });
+        let table = if is_mapped { table } else { table.replace("WIND_1", "WIND_1.max") };
+        exercise(load(&[("s.yaml", text.as_bytes()), ("a.csv", table.as_bytes()), ("c.m", demand::LAKESIDE.as_bytes())], &Options::default()))?;
+    }
+
+    #[test]
     fn odd_assignments(
         assignments in prop::collection::vec((select(&KEYS[..]), select(&TOKENS[25..]), select(&TOKENS[..]), 0..8), 1..4), events in select(&EVENTS[..]), algorithm: Index,
     ) {

@@ -99,7 +99,7 @@ fn errors_in_a_table_name_its_line() {
             "a.csv:2: column `max`: `1.250` could hold",
         ),
         (
-            "name,max\na,1\nTotal,1\n",
+            "name,max\na,1\nTotal,2\n",
             "a.csv:3: this looks like a line of totals",
         ),
         (

@@ -105,9 +105,14 @@ fn an_empty_cell_keeps_the_last_value_and_a_line_changes_as_one() {
 #[test]
 fn mistakes_are_named_with_their_line() {
     for (table, expected) in [
+        ("time,power\n1,2", r#"columns: {"power": null}"#),
         (
-            "time,power\n1,2",
-            "day.csv: the profile needs a heading line",
+            "Hour,Load (MW),Sun,gas.max\n1,2,3,4",
+            r#"columns: {"Load (MW)": demand, "gas.max": gas.max, "*": "*.max"}"#,
+        ),
+        (
+            "time,note\n1,2",
+            "day.csv:1: the profile needs a heading line",
         ),
         ("time,load", "a profile has 1 to 200,000 periods, not 0"),
         (
@@ -151,11 +156,11 @@ fn mistakes_are_named_with_their_line() {
         ),
         (
             "time,load,sun_max\n1,1,N/A\n2,1,45",
-            "day.csv:2: column `sun_max`: expected a number",
+            "day.csv:2: profile.file[0].sun_max: unknown column",
         ),
         (
             "time,load,gas price\n1,1,$30",
-            "day.csv:2: column `gas price`: expected a number",
+            "day.csv:2: profile.file[0].gas price: unknown column",
         ),
         (
             "Max power,load\n4,1",
@@ -171,16 +176,16 @@ fn mistakes_are_named_with_their_line() {
             "profile.file[0].sun.max: min (0) is above max (-0.01)",
         ),
         (
-            "time,load\n1,1\nMax,1\nMin:,1",
+            "time,load\n1,1\n2,1\n,3",
             "day.csv:4: this looks like a line of totals",
         ),
         (
-            "time,load\n1,1\n2,1\n,2",
+            "day,load\nMo,1\nTu,1\nTotal,1.5",
             "day.csv:4: this looks like a line of totals",
         ),
         (
-            "time,load\n1,1\nTotal,1",
-            "day.csv:3: this looks like a line of totals",
+            "sun.max\n1\n2\n4\n5\n12",
+            "day.csv:6: this looks like a line of totals",
         ),
     ] {
         let found = profile(table).unwrap_err();
@@ -193,8 +198,8 @@ fn what_may_be_meant_otherwise_gives_a_warning() {
     for (table, expected) in [
         ("time,load\n1,950", "a multiple of the scenario's"),
         (
-            "demand,sun.max\n950,1",
-            "day.csv:1: the column `demand` is taken as a label",
+            "power,sun.max\n950,1",
+            "day.csv:1: the column `power` is taken as a label",
         ),
         (
             "time,load,tariff\n1,1,$30",
@@ -309,4 +314,164 @@ fn the_lines_that_come_back_can_be_sparsified_too() {
                 .amount
                 .is_some()
     );
+}
+
+#[test]
+fn a_total_is_known_by_two_of_its_name_its_form_and_its_sum() {
+    for (table, expected) in [
+        ("time,sun.max\n1,1\n2,4\nMax,4\nMin:,1", &["1", "2"][..]),
+        (
+            "time,sun.max\n08:00,1\n09:00,4\nYhteensä,5",
+            &["08:00", "09:00"],
+        ),
+        (
+            "time,sun.max\n08:00,1.3\n09:00,400.3\n,401.7\n10:00,2",
+            &["08:00", "09:00", "10:00"],
+        ),
+        (
+            "time,sun.max\nwhole day,5\n08:00,1\n09:00,4",
+            &["08:00", "09:00"],
+        ),
+        (
+            "day,sun.max\nMo,1\nTu,4\nWeek 1 total,5\nWe,2\nTh,1\nWeek 2 total,3\nTotal,8",
+            &["Mo", "Tu", "We", "Th"],
+        ),
+        // A line with a time is a period, whatever it adds up to.
+        (
+            "time,sun.max\n1,1\n2,2\n3,3\n4,4\n5,10",
+            &["1", "2", "3", "4", "5"],
+        ),
+        (
+            "time,sun.max\n11 AM,1\n11:30 AM,4\nnoon,3",
+            &["11 AM", "11:30 AM", "noon"],
+        ),
+    ] {
+        assert_eq!(labels(&profile(table).unwrap()), expected, "{table}");
+    }
+}
+
+#[test]
+fn a_total_among_agents_is_left_out_and_a_coincidence_is_not() {
+    let count = |last: &str, rest: &str| {
+        let table = format!("name,linear,min,max\na,14,5,70\nb,17,10,50\n{last}");
+        let text = format!("{{agents: a.csv, {rest}}}");
+        let files = [("s.yaml", text.as_bytes()), ("a.csv", table.as_bytes())];
+        load(&files, &Options::default()).map(|scenario| scenario.problem.agent_count())
+    };
+    assert_eq!(count("Fleet,,15,120", ""), Ok(2));
+    assert_eq!(count(",31,15,120\nc,3,0,9", ""), Ok(3));
+    assert_eq!(count("All (total),15.5,,120", ""), Ok(2));
+    assert_eq!(count("import,35,0,120", ""), Ok(3));
+    assert_eq!(count("Total Gas,35,0,90\nc,3,0,9", ""), Ok(4));
+    assert!(
+        count("sun,,,120", "")
+            .unwrap_err()
+            .starts_with("a.csv:4: this looks like a line of totals")
+    );
+    assert_eq!(
+        count(
+            "sun,,,120",
+            "constraints: [{coefficients: {sun: 1}, max: 9}]"
+        ),
+        Ok(3)
+    );
+}
+
+fn joined(keys: &str, first: &str, second: &str) -> Result<Scenario, String> {
+    let text = PLANTS.replace("file: day.csv", &format!("file: [a.csv, b.csv], {keys}"));
+    let files = [
+        ("s.yaml", text.as_bytes()),
+        ("a.csv", first.as_bytes()),
+        ("b.csv", second.as_bytes()),
+    ];
+    load(&files, &Options::default())
+}
+
+const LOADS: &str = "Exported 2031,by us\nDate,Hour Ending,MW,Area\n2031-06-01,24,900,X\n2031-06-02,1,n/a,X\n2031-06-02,2,700,X";
+const SUN: &str =
+    "Date,Hour Ending,sun [MW],moon [MW]\n2031-06-01,24,1,x\n2031-06-02,1,2,y\n2031-06-02,2,3,z";
+const COLUMNS: &str = r#"columns: {mw: demand, "* [MW]": "*.max"}"#;
+
+#[test]
+fn one_day_of_joined_files_starts_from_the_values_before_it() {
+    let scenario = joined(&format!("{COLUMNS}, only: 2031-06-02"), LOADS, SUN).unwrap();
+    assert_eq!(labels(&scenario), ["2031-06-02 1", "2031-06-02 2"]);
+    assert_eq!(values(&scenario), [(900.0, 2.0), (700.0, 3.0)]);
+    assert!(scenario.warnings[0].contains("a.csv:4: the column `MW` has 1 gap"));
+    assert!(scenario.warnings[1].contains("left out: `moon [MW]`"));
+}
+
+#[test]
+fn a_mistake_in_joined_files_names_its_own_file() {
+    for (keys, old, new, expected) in [
+        (
+            COLUMNS,
+            ",2,y",
+            ",-2,y",
+            "b.csv:3: profile.file[1].sun.max: min (0) is above",
+        ),
+        (
+            COLUMNS,
+            ",2,y",
+            ",high,y",
+            "b.csv:3: profile.file[1].sun.max: expected a number",
+        ),
+        (
+            COLUMNS,
+            "02,1,2",
+            "03,1,2",
+            "b.csv:3: `2031-06-03 1` is joined with `2031-06-02 1`",
+        ),
+        (
+            COLUMNS,
+            "\n2031-06-02,2,3,z",
+            "",
+            "b.csv: it has 2 periods, but a.csv has 3",
+        ),
+        (
+            COLUMNS,
+            "moon [MW]",
+            "MW",
+            "b.csv:2: column `MW`: expected a number",
+        ),
+        (
+            "columns: {MW: demand, 'sun [MW]': demand}",
+            "",
+            "",
+            "b.csv: with the files before it, `MW` and `sun [MW]` both give",
+        ),
+        (
+            "columns: {MV: demand}",
+            "",
+            "",
+            "s.yaml:3: profile.columns.MV: no column has this heading; did you mean `MW`?",
+        ),
+        (
+            "columns: {MW: sun}",
+            "",
+            "",
+            "s.yaml:3: profile.columns.MW: expected a target",
+        ),
+        (
+            "columns: {'*': '*.max'}",
+            "",
+            "",
+            "s.yaml:3: profile.columns: no column is left",
+        ),
+        (
+            "columns: {MW: area1.demand}",
+            "",
+            "",
+            "a.csv:3: profile.file[0].area1.demand: unknown zone",
+        ),
+        (
+            "columns: {MW: demand}, only: 2031-06-0",
+            "",
+            "",
+            "s.yaml:3: profile.only: no period's label begins",
+        ),
+    ] {
+        let found = joined(keys, LOADS, &SUN.replace(old, new)).unwrap_err();
+        assert!(found.starts_with(expected), "{found}");
+    }
 }

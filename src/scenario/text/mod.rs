@@ -1,5 +1,6 @@
 //! From bytes to nested values that know their lines: encodings, YAML and CSV. No key has a meaning yet.
 
+pub(super) mod columns;
 pub(super) mod decode;
 mod events;
 mod footer;
@@ -7,10 +8,13 @@ pub(super) mod foreign;
 pub(super) mod locate;
 mod number;
 mod place;
+mod roles;
 pub(super) mod series;
 mod sheet;
 mod survey;
 pub(super) mod table;
+mod times;
+mod totals;
 pub(super) mod tree;
 pub(super) mod yaml;
 

@@ -1,92 +1,194 @@
 //! A time series from a CSV file, as the periods that YAML would give.
 
+use std::collections::HashMap;
+
+use super::columns::{Columns, LOAD, is_target, tidy};
+use super::roles::{self, Role};
 use super::sheet::{Record, Sheet};
-use super::table::{IGNORED_COLUMNS, Table, among};
+use super::table::among;
+use super::times::{self, Stamp};
+use super::totals::{self, Form};
 use super::tree::Node;
 use super::{LineError, footer};
-use crate::text::same_keyword;
+use crate::text::{counted, same_keyword};
 
-pub(crate) const LABEL: &str = "label";
-pub(crate) const LOAD: &str = "load";
-/// What may follow a name and a dot in a column's heading.
-pub(crate) const KEYS: [&str; 5] = ["min", "max", "linear", "equals", "rating"];
-const TIMES: [&str; 13] = [
-    "label",
-    "time",
-    "date",
-    "datetime",
-    "timestamp",
-    "period",
-    "year",
-    "month",
-    "week",
-    "day",
-    "hour",
-    "minute",
-    "t",
-];
-const SUMMARIES: [&str; 11] = [
-    "total", "totals", "sum", "average", "avg", "mean", "median", "min", "max", "minimum",
-    "maximum",
+/// What data providers, spreadsheets, R and pandas write for a missing value.
+#[rustfmt::skip]
+const GAP_MARKS: [&str; 22] = [
+    "-", "--", "---", "–", "—", ".", "..", "...", ":", "?", "na", "n/a", "n.a.", "n/e", "nd", "nan", "null", "none",
+    "missing", "<na>", "#n/a", "#nv",
 ];
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Label,
-    /// A label that might have been meant as a value.
-    GuessedLabel,
-    Value,
-    Ignored,
+/// How a column came by its target.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Origin {
+    /// The heading is the target.
+    Own,
+    Mapped,
+    Pattern,
 }
 
-fn is_value(title: &str) -> bool {
-    same_keyword(title, LOAD)
-        || title
-            .rsplit_once('.')
-            .is_some_and(|(_, key)| among(key.trim(), &KEYS))
+/// A column of values. Whether it counts may be known only once the agents are.
+#[derive(Debug, Clone)]
+pub(crate) struct Heading {
+    pub(crate) text: String,
+    pub(crate) target: String,
+    pub(crate) origin: Origin,
+    /// The first period whose cell cannot be read, and why.
+    pub(crate) flaw: Option<(usize, String)>,
+    /// The warning for its gap marks.
+    pub(crate) gaps: Option<String>,
 }
 
-/// Whether a heading looks like a mistaken try at a value's, such as `sun_max`, `gas price` or `laod`.
-fn is_slip(title: &str, is_name: &dyn Fn(&str) -> bool) -> bool {
-    let lower = title.to_lowercase();
-    let is_dotted = title.trim_end_matches('.').contains('.');
-    let begins_with_name = title
-        .match_indices([' ', '_', '-', ':'])
-        .any(|(end, _)| is_name(&title[..end]));
-    // In `Zeit [min]` and `t_min`, it stands for minutes.
-    let mut words = lower
-        .split(['(', '['])
-        .next()
-        .unwrap_or_default()
-        .split(|own: char| !own.is_alphanumeric());
-    let has_key =
-        !words.clone().any(|word| TIMES.contains(&word)) && words.any(|word| KEYS.contains(&word));
-    let is_like_load = lower.starts_with(LOAD) || strsim::osa_distance(&lower, LOAD) < 2;
-    is_dotted || is_name(title) || begins_with_name || has_key || is_like_load
+pub(crate) struct Period {
+    pub(crate) line: usize,
+    pub(crate) label: String,
+    pub(crate) stamp: Stamp,
+    /// By their targets.
+    pub(crate) cells: Vec<(String, Node)>,
 }
 
-/// A column of numbers is a label only where it cannot be a value under a mistaken heading.
-fn role(
-    sheet: &Sheet,
-    records: &[Record],
-    place: usize,
-    title: &str,
+pub(crate) struct Series {
+    /// Every cell of the heading line.
+    pub(crate) titles: Vec<String>,
+    pub(crate) headings: Vec<Heading>,
+    pub(crate) periods: Vec<Period>,
+    pub(crate) warnings: Vec<LineError>,
+}
+
+/// The heading line, and what is needed to read the lines below it.
+struct Layout<'a> {
+    sheet: &'a Sheet,
+    titles: &'a [String],
+    roles: &'a [Role],
+}
+
+/// `file` is what warnings about single columns call it.
+pub(crate) fn parse(
+    file: &str,
+    text: &str,
+    columns: Option<&Columns>,
     is_name: &dyn Fn(&str) -> bool,
-) -> Role {
-    let mut cells = records
+) -> Result<Series, LineError> {
+    let mut sheet = Sheet::parse(text)?;
+    let no_heading =
+        "the profile needs a heading line such as time,demand,sun.max, or `columns` to map its own";
+    let place = roles::heading_line(&sheet, columns, is_name).ok_or((None, no_heading.into()))?;
+    let line = sheet.records[place].line;
+    let titles: Vec<String> = sheet.records[place]
+        .cells
         .iter()
-        .filter_map(|record| record.cells.get(place).filter(|cell| !cell.is_empty()));
-    let is_text = |cell: &String| number(sheet, LOAD, cell).is_err();
-    match cells.clone().next() {
-        _ if is_value(title) => Role::Value,
-        _ if among(title, &IGNORED_COLUMNS) => Role::Ignored,
-        _ if among(title, &TIMES) => Role::Label,
-        _ if is_slip(title, is_name) => Role::Value,
-        _ if place == 0 && (title.is_empty() || cells.all(is_text)) => Role::Label,
-        first if place == 0 || first.is_some_and(is_text) => Role::GuessedLabel,
-        None if title.is_empty() => Role::Ignored,
-        _ => Role::Value,
+        .map(|cell| tidy(cell))
+        .collect();
+    let below = &sheet.records[place + 1..];
+    let roles = match columns {
+        Some(columns) => roles::of_mapped(&sheet, &titles, below, columns),
+        None => roles::of_targets(&sheet, &titles, below, is_name),
+    };
+    if columns.is_none() && roles.iter().all(|role| role.target().is_none()) {
+        return Err((Some(line), no_heading.into()));
     }
+    // A time such as 06.15 says nothing of how the numbers are written.
+    sheet.learn_marks(|column| {
+        roles
+            .get(column)
+            .is_some_and(|role| role.target().is_some() || columns.is_some() && !role.is_label())
+    });
+    let layout = Layout {
+        sheet: &sheet,
+        titles: &titles,
+        roles: &roles,
+    };
+    let (records, mut warnings) =
+        footer::split(&sheet, &sheet.records[place + 1..], &is_time_or_number);
+    let stamps: Vec<Stamp> = records.iter().map(|record| layout.stamp(record)).collect();
+    let (stays, doubts) = totals::sift(
+        &layout.totals_lines(records, &stamps),
+        "a period",
+        "give it a time",
+        &|_| false,
+    )?;
+    warnings.extend(doubts);
+    warnings.extend(
+        layout
+            .unused_columns(columns)
+            .map(|warning| (Some(line), warning)),
+    );
+
+    let mut periods = Vec::new();
+    let mut kept = Vec::new();
+    for ((record, stamp), _) in records.iter().zip(stamps).zip(stays).filter(|own| own.1) {
+        if record.cells.len() > titles.len() {
+            let message = format!(
+                "this line has {} cells, but the heading has {}",
+                record.cells.len(),
+                titles.len()
+            );
+            return Err((Some(record.line), message));
+        }
+        periods.push(Period {
+            line: record.line,
+            label: layout.label(record),
+            stamp,
+            cells: Vec::new(),
+        });
+        kept.push(record);
+    }
+    let mut headings = Vec::new();
+    for (place, role) in roles.iter().enumerate() {
+        let origin = match (role, columns) {
+            (Role::Candidate(_), _) => Origin::Pattern,
+            (Role::Value(_), Some(_)) => Origin::Mapped,
+            (Role::Value(_), None) => Origin::Own,
+            _ => continue,
+        };
+        headings.push(layout.read_column(file, place, origin, &kept, &mut periods)?);
+    }
+    check_distinct(&mut headings).map_err(|message| (Some(line), message))?;
+    warnings.extend(disorder(&periods));
+    Ok(Series {
+        titles,
+        headings,
+        periods,
+        warnings,
+    })
+}
+
+/// Refuses two columns with one target, at once if it is sure to count.
+pub(crate) fn check_distinct(headings: &mut [Heading]) -> Result<(), String> {
+    let mut firsts = HashMap::new();
+    for index in 0..headings.len() {
+        let first = *firsts
+            .entry(headings[index].target.clone())
+            .or_insert(index);
+        if first == index {
+            continue;
+        }
+        let [earlier, later] = [&headings[first], &headings[index]];
+        let message = if earlier.text == later.text {
+            format!("the heading has two columns named `{}`", later.text)
+        } else {
+            format!(
+                "`{}` and `{}` both give `{}`",
+                earlier.text, later.text, later.target
+            )
+        };
+        if earlier.origin != Origin::Pattern || later.origin != Origin::Pattern {
+            return Err(message);
+        }
+        headings[index].flaw = Some((0, message));
+    }
+    Ok(())
+}
+
+fn disorder(periods: &[Period]) -> Option<LineError> {
+    let stamps: Vec<&Stamp> = periods.iter().map(|period| &period.stamp).collect();
+    let index = times::first_out_of_order(&stamps)?;
+    let [earlier, later] = [index - 1, index].map(|own| &periods[own].label);
+    let message = format!(
+        "the times are out of order: `{later}` follows `{earlier}`; the periods run in the order of the file"
+    );
+    Some((Some(periods[index].line), message))
 }
 
 /// Such a cell is no note, even if it stands alone in its line.
@@ -97,138 +199,139 @@ fn is_time_or_number(cell: &str) -> bool {
         && letters <= 3
 }
 
-/// A line of totals or extremes at the end would become the period that the verdict speaks of.
-fn check_last(records: &[Record], roles: &[Role]) -> Result<(), LineError> {
-    let Some((last, earlier)) = records.split_last() else {
-        return Ok(());
-    };
-    let is_labelled = |record: &Record| {
-        let mut cells = record.cells.iter().zip(roles);
-        cells.any(|(cell, role)| {
-            matches!(role, Role::Label | Role::GuessedLabel) && !cell.is_empty()
-        })
-    };
-    let alone_lacks_label =
-        earlier.len() > 1 && !is_labelled(last) && earlier.iter().all(is_labelled);
-    if alone_lacks_label
-        || last
-            .cells
-            .iter()
-            .any(|cell| among(cell.trim_end_matches([':', '.']), &SUMMARIES))
-    {
-        let message = "this looks like a line of totals, which would become a period; remove it, or give it a time";
-        return Err((Some(last.line), message.into()));
+impl Layout<'_> {
+    /// The cells of the label, each with its heading.
+    fn label_cells<'b>(&self, record: &'b Record) -> impl Iterator<Item = (&str, &'b str)> {
+        let cells = record.cells.iter().zip(self.titles).zip(self.roles);
+        let labels = cells.filter(|((cell, _), role)| role.is_label() && !cell.is_empty());
+        labels.map(|((cell, title), _)| (title.as_str(), cell.as_str()))
     }
-    Ok(())
-}
 
-fn number(sheet: &Sheet, title: &str, cell: &str) -> Result<f64, String> {
-    match cell.strip_suffix('%').filter(|_| same_keyword(title, LOAD)) {
-        Some(percent) => sheet
-            .number(percent.trim_end())
-            .map(|percent| percent / 100.0),
-        None => sheet.number(cell),
+    fn label(&self, record: &Record) -> String {
+        self.label_cells(record)
+            .map(|own| own.1)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
-}
 
-pub(crate) fn parse(text: &str, is_name: &dyn Fn(&str) -> bool) -> Result<Table, LineError> {
-    let mut sheet = Sheet::parse(text)?;
-    // A title may be the word "Load" too, so a heading of several cells goes first.
-    let with = |fits: &dyn Fn(&str) -> bool| {
-        let all = || {
-            sheet
-                .records
-                .iter()
-                .enumerate()
-                .take(20)
-                .filter(|own| own.1.cells.iter().any(|cell| fits(cell)))
-        };
-        all().find(|own| own.1.cells.len() > 1).or(all().next())
-    };
-    // A heading with only mistakes is taken too, so that they are named.
-    let is_attempt = |cell: &str| cell.starts_with(char::is_alphabetic) && is_slip(cell, is_name);
-    let Some((place, heading)) = with(&is_value).or_else(|| with(&is_attempt)) else {
-        return Err((
-            None,
-            "the profile needs a heading line such as time,load,sun.max".into(),
-        ));
-    };
-    let (heading, line) = (heading.cells.clone(), heading.line);
-    let role = |(column, title): (usize, &String)| {
-        role(&sheet, &sheet.records[place + 1..], column, title, is_name)
-    };
-    let roles: Vec<Role> = heading.iter().enumerate().map(role).collect();
-    let mut values: Vec<&String> = heading
-        .iter()
-        .zip(&roles)
-        .filter(|own| *own.1 == Role::Value)
-        .map(|own| own.0)
-        .collect();
-    values.sort();
-    if let Some(pair) = values.windows(2).find(|pair| pair[0] == pair[1]) {
-        return Err((
-            Some(line),
-            format!("the heading has two columns named `{}`", pair[0]),
-        ));
+    fn stamp(&self, record: &Record) -> Stamp {
+        let mut cells: Vec<(&str, &str)> = self.label_cells(record).collect();
+        cells.sort_by_cached_key(|(title, cell)| roles::rank(title, cell));
+        Stamp::of(&cells.iter().map(|own| own.1).collect::<Vec<_>>().join(" "))
     }
-    // A time such as 06.15 says nothing of how the numbers are written.
-    sheet.learn_marks(|column| roles.get(column) == Some(&Role::Value));
-    let (records, mut warnings) =
-        footer::split(&sheet, &sheet.records[place + 1..], &is_time_or_number);
-    check_last(records, &roles)?;
-    for (title, _) in heading
-        .iter()
-        .zip(&roles)
-        .filter(|own| *own.1 == Role::GuessedLabel)
-    {
-        let advice = "a value needs a heading such as `load` or `NAME.max`";
-        warnings.push((
-            Some(line),
-            format!("the column `{title}` is taken as a label, and changes nothing; {advice}"),
-        ));
-    }
-    let period = |record: &Record| {
-        period(&sheet, &heading, &roles, &record.cells)
-            .map_err(|message| (Some(record.line), message))
-    };
-    let list = Node::List(records.iter().map(period).collect::<Result<_, _>>()?);
-    Ok(Table {
-        list,
-        lines: records.iter().map(|record| record.line).collect(),
-        warnings,
-    })
-}
 
-fn period(
-    sheet: &Sheet,
-    heading: &[String],
-    roles: &[Role],
-    cells: &[String],
-) -> Result<Node, String> {
-    if cells.len() > heading.len() {
-        return Err(format!(
-            "this line has {} cells, but the heading has {}",
-            cells.len(),
-            heading.len()
-        ));
-    }
-    let (mut label, mut entries) = (Vec::new(), Vec::new());
-    for ((title, role), cell) in heading
-        .iter()
-        .zip(roles)
-        .zip(cells)
-        .filter(|(_, cell)| !cell.is_empty())
-    {
-        match role {
-            Role::Label | Role::GuessedLabel => label.push(cell.as_str()),
-            Role::Value => {
-                let value = number(sheet, title, cell)
-                    .map_err(|message| format!("column `{title}`: {message}"))?;
-                entries.push((title.clone(), Node::Number(value)));
-            }
-            Role::Ignored => {}
+    fn number(&self, target: &str, cell: &str) -> Result<f64, String> {
+        match cell
+            .strip_suffix('%')
+            .filter(|_| same_keyword(target, LOAD))
+        {
+            Some(percent) => self
+                .sheet
+                .number(percent.trim_end())
+                .map(|percent| percent / 100.0),
+            None => self.sheet.number(cell),
         }
     }
-    entries.extend((!label.is_empty()).then(|| (LABEL.into(), Node::Text(label.join(" ")))));
-    Ok(Node::Map(entries))
+
+    fn totals_lines(&self, records: &[Record], stamps: &[Stamp]) -> Vec<totals::Line> {
+        let is_total = |cell: &str| totals::is_total_name(cell) || totals::is_statistic_name(cell);
+        let mut lines = Vec::new();
+        let mut forms = HashMap::<_, usize>::new();
+        for (record, stamp) in records.iter().zip(stamps) {
+            let name = self.label(record);
+            let is_named_total = match name.as_str() {
+                "" => record.cells.iter().any(|cell| is_total(cell)),
+                _ => self.label_cells(record).any(|own| is_total(own.1)),
+            };
+            if !is_named_total {
+                *forms.entry(stamp.form()).or_default() += 1;
+            }
+            let cells = record.cells.iter().zip(self.roles);
+            let values = cells
+                .map(|(cell, role)| self.number(role.target()?, cell).ok())
+                .collect();
+            lines.push(totals::Line {
+                number: record.line,
+                name,
+                is_named_total,
+                form: Form::Ordinary,
+                values,
+            });
+        }
+        let count: usize = forms.values().sum();
+        let usual = forms
+            .into_iter()
+            .find(|own| 2 * own.1 > count)
+            .map(|own| own.0);
+        for (line, stamp) in lines.iter_mut().zip(stamps) {
+            line.form = match usual {
+                Some((1.., _)) if Some(stamp.form()) == usual => Form::Genuine,
+                Some((1.., _)) => Form::Odd,
+                Some((0, true)) if line.name.is_empty() => Form::Odd,
+                _ => Form::Ordinary,
+            };
+        }
+        lines
+    }
+
+    /// Warnings for the columns that may have been meant to change something, and do not.
+    fn unused_columns(&self, columns: Option<&Columns>) -> impl Iterator<Item = String> {
+        let is_unmapped =
+            move |title: &str| columns.is_some_and(|own| own.named(title, self.titles).is_none());
+        self.titles.iter().zip(self.roles).filter_map(move |(title, role)| match role {
+            Role::GuessedLabel => Some(format!(
+                "the column `{title}` is taken as a label, and changes nothing; a value needs a heading such as `demand` or `NAME.max`, or an entry in `columns`"
+            )),
+            Role::Ignored if is_target(title) && is_unmapped(title) => {
+                Some(format!("the column `{title}` is left out, since `columns` does not name it"))
+            }
+            _ => None,
+        })
+    }
+
+    /// Adds one column's cells to the periods.
+    fn read_column(
+        &self,
+        file: &str,
+        place: usize,
+        origin: Origin,
+        records: &[&Record],
+        periods: &mut [Period],
+    ) -> Result<Heading, LineError> {
+        let text = &self.titles[place];
+        let target = self.roles[place].target().unwrap_or(text);
+        let mut flaw = None;
+        let mut gaps = Vec::new();
+        for (index, (record, period)) in records.iter().zip(periods).enumerate() {
+            let Some(cell) = record.cells.get(place).filter(|cell| !cell.is_empty()) else {
+                continue;
+            };
+            let value = match self.number(target, cell) {
+                Ok(value) => Node::Number(value),
+                Err(_) if among(cell, &GAP_MARKS) => {
+                    gaps.push((record.line, cell));
+                    Node::Null
+                }
+                Err(message) if origin != Origin::Pattern && is_target(target) => {
+                    return Err((Some(record.line), format!("column `{text}`: {message}")));
+                }
+                Err(message) => {
+                    flaw.get_or_insert((index, message));
+                    Node::Null
+                }
+            };
+            period.cells.push((target.into(), value));
+        }
+        let gaps = gaps.first().map(|(line, mark)| {
+            let count = counted(gaps.len(), "gap");
+            format!("{file}:{line}: the column `{text}` has {count}, here marked `{mark}`; a gap keeps the last value")
+        });
+        Ok(Heading {
+            text: text.clone(),
+            target: target.into(),
+            origin,
+            flaw,
+            gaps,
+        })
+    }
 }

@@ -1,6 +1,7 @@
 //! Agents, rows and links from CSV files, as the lists that YAML would give.
 
 use super::sheet::{Record, Sheet};
+use super::totals::{self, Form};
 use super::tree::Node;
 use super::{LineError, footer};
 use crate::text::same_keyword;
@@ -100,7 +101,16 @@ pub(crate) fn parse(
             ));
         }
     };
-    let (records, warnings) = footer::split(&sheet, records, is_used);
+    let (records, mut warnings) = footer::split(&sheet, records, is_used);
+    let mut records: Vec<&Record> = records.iter().collect();
+    if table == TableKind::Agents {
+        let lines = totals_lines(&sheet, heading, &records);
+        let remedy = "if it is an agent, use its name in a row or a link";
+        let (stays, doubts) = totals::sift(&lines, "an agent", remedy, is_used)?;
+        let mut stays = stays.into_iter();
+        records.retain(|_| stays.next() == Some(true));
+        warnings.extend(doubts);
+    }
     let item = |record: &Record| {
         let made = if table == TableKind::Links {
             link(&sheet, heading, &record.cells)
@@ -109,21 +119,73 @@ pub(crate) fn parse(
         };
         made.map_err(|message| (Some(record.line), message))
     };
-    if let Some(last) = records.last().filter(|last| {
-        table == TableKind::Agents && last.cells.iter().any(|cell| among(cell, &["total", "sum"]))
-    }) {
-        return Err((
-            Some(last.line),
-            "this looks like a line of totals, which would become an agent; remove or rename it"
-                .into(),
-        ));
-    }
-    let list = Node::List(records.iter().map(item).collect::<Result<_, _>>()?);
+    let list = Node::List(
+        records
+            .iter()
+            .copied()
+            .map(item)
+            .collect::<Result<_, _>>()?,
+    );
     Ok(Table {
         list,
         lines: records.iter().map(|record| record.line).collect(),
         warnings,
     })
+}
+
+/// The agents as the search for totals sees them.
+fn totals_lines(sheet: &Sheet, heading: &[String], records: &[&Record]) -> Vec<totals::Line> {
+    let name_column = heading
+        .iter()
+        .position(|title| title.is_empty() || same_keyword(title, "name"));
+    let name = |record: &Record| {
+        name_column
+            .and_then(|place| record.cells.get(place))
+            .cloned()
+            .unwrap_or_default()
+    };
+    let has_cost = |record: &Record| {
+        record
+            .cells
+            .iter()
+            .zip(heading)
+            .any(|(cell, title)| !cell.is_empty() && among(title, &COST_COLUMNS))
+    };
+    let named = records
+        .iter()
+        .filter(|record| !name(record).is_empty())
+        .count();
+    let priced = records.iter().filter(|record| has_cost(record)).count();
+    let mut lines = Vec::new();
+    for record in records {
+        let name = name(record);
+        let is_named_total = match name.as_str() {
+            "" => record.cells.iter().any(|cell| totals::is_total_name(cell)),
+            _ => totals::is_total_name(&name),
+        };
+        let form = if name.is_empty() && 2 * named > records.len() {
+            Form::Odd
+        } else if priced > 0 && !has_cost(record) {
+            Form::Sparse
+        } else {
+            Form::Ordinary
+        };
+        let cells = record.cells.iter().zip(heading).enumerate();
+        let values = cells.map(|(place, (cell, title))| {
+            sheet
+                .number(cell)
+                .ok()
+                .filter(|_| Some(place) != name_column && !among(title, &IGNORED_COLUMNS))
+        });
+        lines.push(totals::Line {
+            number: record.line,
+            name,
+            is_named_total,
+            form,
+            values: values.collect(),
+        });
+    }
+    lines
 }
 
 fn link(sheet: &Sheet, heading: &[String], cells: &[String]) -> Result<Node, String> {

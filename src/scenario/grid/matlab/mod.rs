@@ -15,7 +15,7 @@ use std::rc::Rc;
 pub(super) use budget::Budget;
 use expression::Blanks;
 use interpreter::{Interpreter, Loader};
-use scanner::Scanner;
+pub(super) use scanner::Scanner;
 
 use super::data::{Matrix, Struct, Value};
 use crate::scenario::limits::NESTING;

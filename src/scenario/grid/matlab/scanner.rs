@@ -2,7 +2,7 @@
 
 /// A position in the text. Copy it to come back later.
 #[derive(Clone, Copy)]
-pub(super) struct Scanner<'a> {
+pub(crate) struct Scanner<'a> {
     rest: &'a str,
     pub(super) line: usize,
     /// Whether blanks were skipped just before this position.
@@ -12,7 +12,7 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
+    pub(crate) fn new(text: &'a str) -> Self {
         Self {
             rest: text,
             line: 1,
@@ -66,7 +66,7 @@ impl<'a> Scanner<'a> {
         length
     }
 
-    pub(super) fn eat(&mut self, token: &str) -> bool {
+    pub(crate) fn eat(&mut self, token: &str) -> bool {
         let found = self.peek().starts_with(token);
         if found {
             self.advance(token.len());
@@ -90,7 +90,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Such as `mpc.bus`.
-    pub(super) fn dotted_name(&mut self) -> Option<&'a str> {
+    pub(crate) fn dotted_name(&mut self) -> Option<&'a str> {
         let text = self.peek();
         let mut length = Self::name_length(text);
         while let Some(more) = text[length..]
@@ -103,7 +103,7 @@ impl<'a> Scanner<'a> {
         (length > 0).then(|| self.advance(length))
     }
 
-    pub(super) fn number(&mut self) -> Option<f64> {
+    pub(crate) fn number(&mut self) -> Option<f64> {
         let bytes = self.peek().as_bytes();
         let digits = |from: usize| {
             from + bytes[from..]
@@ -149,7 +149,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Between quotes, of which two in a row stand for one.
-    pub(super) fn text(&mut self) -> Option<String> {
+    pub(crate) fn text(&mut self) -> Option<String> {
         let quote = self
             .peek()
             .chars()
@@ -186,7 +186,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves to the start of the next statement. False at the end of the file.
-    pub(super) fn next_statement(&mut self) -> bool {
+    pub(crate) fn next_statement(&mut self) -> bool {
         while self.eat("\n") || self.eat(";") || self.eat(",") {}
         !self.rest.is_empty()
     }
@@ -214,7 +214,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub(super) fn skip_statement(&mut self) {
+    pub(crate) fn skip_statement(&mut self) {
         self.skip_until(|_| false);
         while [")", "]", "}"].into_iter().any(|stray| self.eat(stray)) {
             self.skip_until(|_| false);
