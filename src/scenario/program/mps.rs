@@ -440,7 +440,12 @@ impl<'a> Parser<'a> {
                     once(&mut self.limits[row].right_side, value, pair[0])?
                 }
                 (RowRole::Objective, Section::RightSides) => {
-                    self.model.constant = -finite(pair[1])?
+                    let before = std::mem::replace(&mut self.model.constant, -finite(pair[1])?);
+                    if before != 0.0 && before != self.model.constant {
+                        let warning =
+                            "the objective's constant is given twice; the last counts".into();
+                        self.model.warn(Doubt::Objective, self.line, warning);
+                    }
                 }
                 _ => {}
             }

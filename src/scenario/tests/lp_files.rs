@@ -172,7 +172,7 @@ fn another_format_is_named_and_gets_no_yaml_error() {
 
 #[test]
 fn highs_may_write_names_that_look_like_numbers() {
-    let body = "min\n obj: +2 10 -1 .5x +3\nst\n 7: +1 10 +4 .5x >= +1\nbounds\n 10 <= 6\n -1 <= .5x <= 2\nend";
+    let body = "min\n obj: +2 10 -1 .5x +3\nst\n 7: +1 10 +4 .5x >= +1\nbounds\n 10 <= 6\n 4 <= 10\n 1 <= .5x\n .5x <= 2\nend";
     assert!(program(body).is_err());
     let problem = program(&format!(
         "\\ File written by HiGHS .lp file handler\n{body}"
@@ -181,5 +181,5 @@ fn highs_may_write_names_that_look_like_numbers() {
     .problem;
     assert_eq!(problem.objective(&[5.0, 1.0]), 12.0);
     let bounds: Vec<_> = problem.variables().iter().map(|own| own.limits).collect();
-    assert_eq!(bounds, [Interval::new(0.0, 6.0), Interval::new(-1.0, 2.0)]);
+    assert_eq!(bounds, [Interval::new(4.0, 6.0), Interval::new(1.0, 2.0)]);
 }

@@ -224,7 +224,8 @@ peg::parser! {
         rule bounded() -> (&'input str, Vec<Side>)
             = left:left_side() name:name() right:right_side()? { (name, [left].into_iter().chain(right).collect()) }
             / left:left_side() name:sure_name() inline() &relation() right:right_side() { (name, vec![left, right]) }
-            / name:sure_name() right:right_side() { (name, vec![right]) }
+            / name:sure_name() right:right_side() !letter() { (name, vec![right]) }
+            / left:left_side() name:sure_name() { (name, vec![left]) }
             / name:sure_name() _ (keyword("free") / expected!("`free`")) {
                 (name, vec![(Relation::AtLeast, f64::NEG_INFINITY), (Relation::AtMost, f64::INFINITY)])
             }
@@ -232,6 +233,11 @@ peg::parser! {
         #[no_eof]
         pub rule bound() -> (&'input str, Vec<Side>, usize)
             = own:bounded() (statement_end() / &(blank() inline() bounded())) end:position!() { (own.0, own.1, end) }
+
+        /// A bound such as `150 <= 10022`, in which either side may be the name.
+        #[no_eof]
+        pub rule two_numbers() -> (&'input str, &'input str, usize)
+            = left:$(number()) inline() "<=" inline() right:$(number()) &line_end() end:position!() { (left, right, end) }
 
         #[no_eof]
         pub rule listed_name() -> &'input str = sure_name()

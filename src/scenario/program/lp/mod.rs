@@ -175,6 +175,15 @@ impl<'a> Reader<'a> {
     }
 
     fn statement(&mut self, section: Heading) -> Result<(), LineError> {
+        if section == Heading::Bounds
+            && self.dialect == Dialect::Highs
+            && let Ok((left, right, length)) = lp::two_numbers(self.rest, self.dialect)
+        {
+            self.numeric_bound(left, right)
+                .map_err(|message| self.here(message))?;
+            self.advance(length);
+            return Ok(());
+        }
         let (outcome, length) = match section {
             Heading::Bounds => {
                 let (name, sides, length) =
@@ -243,6 +252,21 @@ impl<'a> Reader<'a> {
         let column = self.model.late_column(name, self.line)?;
         self.model.set_bounds(column, min, max);
         Ok(())
+    }
+
+    /// `left <= right`, where both look like numbers and one is a column's name.
+    fn numeric_bound(&mut self, left: &'a str, right: &'a str) -> Result<(), String> {
+        let (name, relation, value) = match [left, right].map(|name| self.model.find_column(name)) {
+            [Some(_), None] => (left, Relation::AtMost, right),
+            [None, Some(_)] => (right, Relation::AtLeast, left),
+            _ => {
+                return Err(
+                    "either side of this bound could be the column; write the program as MPS"
+                        .into(),
+                );
+            }
+        };
+        self.bound(name, &[(relation, super::cards::number(value)?)])
     }
 
     fn integer(&mut self, name: &'a str, section: Heading) -> Result<(), String> {
