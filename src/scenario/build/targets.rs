@@ -7,6 +7,7 @@ use crate::problem::Problem;
 use crate::scenario::document::write;
 use crate::scenario::draft::CaseNames;
 use crate::scenario::text::columns::{DEMAND, KEYS, LOAD};
+use crate::scenario::text::roles::names_a_time;
 use crate::scenario::text::series::Heading;
 use crate::text::{same_keyword, suggestion};
 
@@ -137,7 +138,11 @@ impl<'a> Targets<'a> {
         let is_agent = |heading: &&Heading| self.knows(&format!("{}.max", heading.text));
         let is_area =
             |heading: &&Heading| self.names.areas.contains(&format!("area{}", heading.text));
-        let others = || headings.iter().filter(|heading| !is_agent(heading));
+        let others = || {
+            headings
+                .iter()
+                .filter(|heading| !is_agent(heading) && !names_a_time(&heading.text))
+        };
         let loads = others().filter(|heading| sounds_like_demand(&heading.text));
         let has_load = others().any(|own| {
             is_area(&own)
@@ -146,8 +151,13 @@ impl<'a> Targets<'a> {
                     Ok((Target::Load | Target::Demand(_), _))
                 )
         });
-        let demand = loads
-            .min_by_key(|heading| heading.text.to_lowercase().contains("forecast"))
+        let likeliest =
+            loads.min_by_key(|heading| heading.text.to_lowercase().contains("forecast"));
+        let has_target = headings
+            .iter()
+            .any(|own| is_agent(&own) || self.find(&own.text).is_ok());
+        let demand = likeliest
+            .or(others().next().filter(|_| !has_target))
             .filter(|_| !has_load);
         let mut entries = Vec::new();
         for heading in others().take(MOST_SUGGESTED) {
@@ -186,7 +196,7 @@ impl Target {
 fn split(column: &str) -> Result<(&str, &'static str), String> {
     let Some((name, key)) = column.rsplit_once('.') else {
         return Err(
-            "unknown column; besides a label there may be `load`, `demand`, and such as `NAME.max`"
+            "unknown column; besides a label there may be `load`, `demand`, and such as `area2.demand` or `NAME.max`"
                 .into(),
         );
     };

@@ -51,6 +51,7 @@ fn any_spelling_of_the_time_is_a_label() {
         ("Zeit [min],load,sun.max\n0,0.5,0\n15,1.05,7", ["0", "15"]),
         ("t_min,load,sun.max\n0,0.5,0\n15,1.05,7", ["0", "15"]),
         ("load,sun.max\n0.5,0\n1.05,7", ["1", "2"]),
+        ("hour,demand,sun.max\nh,MW,-\n1,500,0\n2,1050,7", ["1", "2"]),
         (",Load,SUN.Max\n0,0.5,0\n1,1.05,7", ["0", "1"]),
         (
             "Zeit;load;sun.max\r\n06.15;0,500;0\r\n06.30;1,050;7\r\n",
@@ -105,7 +106,7 @@ fn an_empty_cell_keeps_the_last_value_and_a_line_changes_as_one() {
 #[test]
 fn mistakes_are_named_with_their_line() {
     for (table, expected) in [
-        ("time,power\n1,2", r#"columns: {"power": null}"#),
+        ("time,power\n1,2", r#"columns: {"power": demand}"#),
         (
             "Hour,Load (MW),Sun,gas.max\n1,2,3,4",
             r#"columns: {"Load (MW)": demand, "gas.max": gas.max, "*": "*.max"}"#,
@@ -336,6 +337,10 @@ fn a_total_is_known_by_two_of_its_name_its_form_and_its_sum() {
             "day,sun.max\nMo,1\nTu,4\nWeek 1 total,5\nWe,2\nTh,1\nWeek 2 total,3\nTotal,8",
             &["Mo", "Tu", "We", "Th"],
         ),
+        (
+            "day,sun.max,gas.linear\na,1,10\nb,2,20\nc,3,30",
+            &["a", "b", "c"],
+        ),
         // A line with a time is a period, whatever it adds up to.
         (
             "time,sun.max\n1,1\n2,2\n3,3\n4,4\n5,10",
@@ -361,6 +366,7 @@ fn a_total_among_agents_is_left_out_and_a_coincidence_is_not() {
     assert_eq!(count("Fleet,,15,120", ""), Ok(2));
     assert_eq!(count(",31,15,120\nc,3,0,9", ""), Ok(3));
     assert_eq!(count("All (total),15.5,,120", ""), Ok(2));
+    assert_eq!(count("Soma,35,0,90", ""), Ok(3));
     assert_eq!(count("import,35,0,120", ""), Ok(3));
     assert_eq!(count("Total Gas,35,0,90\nc,3,0,9", ""), Ok(4));
     assert!(

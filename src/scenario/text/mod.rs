@@ -8,7 +8,7 @@ pub(super) mod foreign;
 pub(super) mod locate;
 mod number;
 mod place;
-mod roles;
+pub(super) mod roles;
 pub(super) mod series;
 mod sheet;
 mod survey;

@@ -200,8 +200,6 @@ fn holds_times<'a>(
     mut cells: impl Iterator<Item = &'a String>,
     leads: bool,
 ) -> bool {
-    let lower = title.to_lowercase();
-    let is_time = |word: &str| TIMES.contains(&word) || FURTHER_TIMES.contains(&word);
     let is_stamp = |cell: &String| {
         let parts = cell
             .split([':', '/', '-', '.'])
@@ -209,8 +207,15 @@ fn holds_times<'a>(
         let is_date = parts.count() > 2 || cell.contains(':');
         is_date && cell.contains(|own: char| own.is_ascii_digit()) && sheet.number(cell).is_err()
     };
-    let has_unit = lower.contains("mw") || lower.contains("ahead");
-    among(title, &TIMES)
-        || leads && !has_unit && words(&lower).count() <= 2 && words(&lower).any(is_time)
-        || cells.any(is_stamp)
+    among(title, &TIMES) || leads && names_a_time(title) || cells.any(is_stamp)
+}
+
+/// Such as `Hour Ending`, but not `Day-ahead` or `Hour (MW)`.
+pub(crate) fn names_a_time(title: &str) -> bool {
+    let lower = title.to_lowercase();
+    let is_time = |word: &str| TIMES.contains(&word) || FURTHER_TIMES.contains(&word);
+    let is_value = ["mw", "kw", "ahead", "load", "demand"]
+        .iter()
+        .any(|sign| lower.contains(sign));
+    !is_value && words(&lower).count() <= 2 && words(&lower).any(is_time)
 }

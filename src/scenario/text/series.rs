@@ -101,6 +101,16 @@ pub(crate) fn parse(
     };
     let (records, mut warnings) =
         footer::split(&sheet, &sheet.records[place + 1..], &is_time_or_number);
+    let records = match records {
+        [first, rest @ ..] if layout.is_units(first, rest.first()) => {
+            warnings.push((
+                Some(first.line),
+                "this line is taken for the units, and left out".into(),
+            ));
+            rest
+        }
+        all => all,
+    };
     let stamps: Vec<Stamp> = records.iter().map(|record| layout.stamp(record)).collect();
     let (stays, doubts) = totals::sift(
         &layout.totals_lines(records, &stamps),
@@ -218,6 +228,17 @@ impl Layout<'_> {
         let mut cells: Vec<(&str, &str)> = self.label_cells(record).collect();
         cells.sort_by_cached_key(|(title, cell)| roles::rank(title, cell));
         Stamp::of(&cells.iter().map(|own| own.1).collect::<Vec<_>>().join(" "))
+    }
+
+    /// Whether the first line under the heading has no number at all, while the next has a time.
+    fn is_units(&self, first: &Record, next: Option<&Record>) -> bool {
+        let has_digit = |text: &String| text.contains(|letter: char| letter.is_ascii_digit());
+        let has_text_value = first.cells.iter().zip(self.roles).any(|(cell, role)| {
+            role.target().is_some() && !cell.is_empty() && self.sheet.number(cell).is_err()
+        });
+        has_text_value
+            && !first.cells.iter().any(has_digit)
+            && next.is_some_and(|next| has_digit(&self.label(next)))
     }
 
     fn number(&self, target: &str, cell: &str) -> Result<f64, String> {

@@ -66,6 +66,7 @@ impl Line {
 #[derive(Clone, Copy, Default)]
 struct Sum {
     total: f64,
+    first: f64,
     size: f64,
     count: usize,
     nonzero: usize,
@@ -75,6 +76,9 @@ fn add(sums: &mut Vec<Sum>, line: &Line) {
     sums.resize(sums.len().max(line.values.len()), Sum::default());
     for (sum, value) in sums.iter_mut().zip(&line.values) {
         if let Some(value) = value.filter(|value| value.is_finite()) {
+            if sum.count == 0 {
+                sum.first = value;
+            }
             sum.total += value;
             sum.size += value.abs();
             sum.count += 1;
@@ -84,7 +88,8 @@ fn add(sums: &mut Vec<Sum>, line: &Line) {
 }
 
 /// How many terms the line's values are the sums of. Unless its name says so, every other value must
-/// be a mean, and a sum must have two terms.
+/// be a mean, and a sum must have two terms. Proportional columns, as in 1, 2, 3 and 10, 20, 30,
+/// are one coincidence and count once.
 fn summed_terms(line: &Line, sums: &[Sum]) -> usize {
     let tolerance = if line.is_named_total || line.form == Form::Odd {
         PRINTED
@@ -92,12 +97,21 @@ fn summed_terms(line: &Line, sums: &[Sum]) -> usize {
         EXACT
     };
     let mut terms = 0;
+    let mut shares = Vec::new();
     for (value, sum) in line.values.iter().zip(sums) {
         let Some(value) = value else { continue };
         let is_sum = (value - sum.total).abs() <= tolerance * sum.size;
         let is_mean = (value * sum.count as f64 - sum.total).abs() <= PRINTED * sum.size;
         if is_sum && (sum.nonzero > 1 || line.is_named_total) {
-            terms += sum.nonzero;
+            let share = sum.first / sum.size;
+            if terms < CONVINCING_TERMS
+                && !shares
+                    .iter()
+                    .any(|other: &f64| (other - share).abs() <= EXACT)
+            {
+                terms += sum.nonzero;
+                shares.push(share);
+            }
         } else if !is_sum && !is_mean && !line.is_named_total {
             return 0;
         }
@@ -117,14 +131,18 @@ enum Verdict {
 fn judge(line: &Line, is_named: bool, terms: usize, is_last: bool) -> Verdict {
     let adds_up = terms > 0;
     let is_convincing = terms >= CONVINCING_TERMS;
+    // `Total Gas` and `Soma` may be plants.
+    let is_plain = ["total", "totals", "sum"].contains(&line.name.to_lowercase().as_str())
+        || is_statistic_name(&line.name);
     match line.form {
-        _ if is_named && adds_up => Verdict::Total,
+        Form::Genuine if is_named && terms > 1 => Verdict::Total,
         Form::Genuine => Verdict::Data,
+        _ if is_named && adds_up => Verdict::Total,
         Form::Odd if is_named || adds_up => Verdict::Total,
         Form::Odd if is_last && line.name.is_empty() => Verdict::Likely,
         Form::Sparse if is_convincing => Verdict::Total,
-        Form::Sparse if adds_up => Verdict::Likely,
-        _ if is_convincing || is_named && is_last => Verdict::Likely,
+        Form::Sparse if adds_up || is_named => Verdict::Likely,
+        _ if is_convincing || is_named && is_last && is_plain => Verdict::Likely,
         _ if is_named || adds_up => Verdict::Possible,
         _ => Verdict::Data,
     }
