@@ -1,7 +1,7 @@
 //! Charts as one SVG picture, one below the other.
 
-use super::theme::Look;
-use super::widgets::Chart;
+use super::theme::{Ink, Look};
+use super::widgets::{Chart, wrap};
 use crate::text::printable;
 
 const WIDTH: f64 = 940.0;
@@ -9,8 +9,24 @@ const HEIGHT: f64 = 380.0;
 /// The plot's left, top, width and height within a chart.
 const PLOT: [f64; 4] = [70.0, 50.0, 590.0, 280.0];
 
+pub(super) const ASPECT: f64 = PLOT[2] / PLOT[3];
+/// The height and the letters of a line of the caption.
+const CAPTION: (f64, u16) = (20.0, 120);
+
 pub(super) fn document(name: &str, charts: &[Chart]) -> String {
-    let height = HEIGHT * charts.len() as f64;
+    captioned(name, charts, "")
+}
+
+pub(super) fn captioned(name: &str, charts: &[Chart], caption: &str) -> String {
+    let mut height = HEIGHT * charts.len() as f64;
+    let mut words = String::new();
+    for own in wrap(caption, CAPTION.1)
+        .iter()
+        .filter(|own| !own.is_empty())
+    {
+        words += &text(PLOT[0], height + 0.7 * CAPTION.0, "start", "black", own);
+        height += CAPTION.0;
+    }
     let groups = charts.iter().zip(0..).map(|(own, index)| {
         format!(
             "<g transform=\"translate(0 {})\">\n{}</g>\n",
@@ -20,7 +36,7 @@ pub(super) fn document(name: &str, charts: &[Chart]) -> String {
     });
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{WIDTH}\" height=\"{height}\" viewBox=\"0 0 {WIDTH} {height}\" font-family=\"sans-serif\" font-size=\"13\">\n\
-         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}</svg>\n",
+         <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n{}{words}</svg>\n",
         groups.collect::<String>()
     )
 }
@@ -69,6 +85,7 @@ fn chart(name: &str, chart: &Chart) -> String {
         out += &line(&[[0.0, 1.0 - share], [1.0, 1.0 - share]], "#e8e8e8", "none");
         // Smaller values, and 0, are drawn on the floor.
         let floored = share == 0.0
+            && chart.is_floored
             && chart.goals.is_empty()
             && Chart::values(&chart.traces).any(|value| chart.y.share(value) == 0.0);
         let label = if floored {
@@ -107,6 +124,19 @@ fn chart(name: &str, chart: &Chart) -> String {
             .map(|level| chart.position(0.0, level)[1])
             .map(|y| line(&[[0.0, y], [1.0, y]], "#888", "4 4")),
     );
+    if let Some(band) = chart.band {
+        let [left, right] = [band.min, band.max].map(|end| place([chart.x.share(end), 0.0]).0);
+        out += &format!(
+            "<rect x=\"{left:.1}\" y=\"{}\" width=\"{:.1}\" height=\"{}\" fill=\"{}\" fill-opacity=\"0.12\"/>\n",
+            PLOT[1],
+            right - left,
+            PLOT[3],
+            look.hex(Ink::Bad)
+        );
+    }
+    if let Some(x) = chart.cursor.map(|cursor| chart.x.share(cursor)) {
+        out += &line(&[[x, 0.0], [x, 1.0]], "#444", "none");
+    }
     for &(x, glyph, ink) in &chart.marks {
         out += &text(
             place([chart.x.share(x), 0.0]).0,
@@ -184,6 +214,16 @@ fn chart(name: &str, chart: &Chart) -> String {
                 &format!("{key}{} {}", trace.label, trace.detail),
             );
         }
+    }
+    for dot in &chart.dots {
+        let (x, y) = place(chart.position(dot.x, dot.y));
+        out += &text(
+            x,
+            y + 4.0,
+            "middle",
+            &look.hex(dot.ink),
+            &dot.glyph.to_string(),
+        );
     }
     out
 }

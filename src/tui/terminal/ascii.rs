@@ -5,7 +5,7 @@ use ratatui::buffer::Buffer;
 use crate::tui::theme::Glyphs;
 
 /// What the fonts of the Linux console have, and what they can show for heavy lines.
-const ON_CONSOLE: &str = "─│┌┐└┘├┤█▀▄▒■·±²▲▼←→↑↓≤≥";
+const ON_CONSOLE: &str = "─│┌┐└┘├┤█▀▄░▒■·±²▲▼←→↑↓≤≥";
 const DOUBLED: [&str; 2] = ["━┃┏┓┗┛", "═║╔╗╚╝"];
 
 /// Every character of the first string becomes the second.
@@ -19,7 +19,7 @@ const STAND_INS: [(&str, char); 35] = [
     ("↑▲", '^'),
     ("↓▼", 'v'),
     ("↘↖", '\\'),
-    ("↙↗", '/'),
+    ("↙↗░", '/'),
     ("·…○", '.'),
     ("◔▁▂▒", ':'),
     ("◑▃▄▀", 'o'),

@@ -138,6 +138,15 @@ pub(in crate::tui) struct Trace {
     pub(in crate::tui) points: Vec<(f64, Option<Interval>)>,
 }
 
+/// A sign at one point of a chart.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::tui) struct Dot {
+    pub(in crate::tui) x: f64,
+    pub(in crate::tui) y: f64,
+    pub(in crate::tui) glyph: char,
+    pub(in crate::tui) ink: Ink,
+}
+
 #[derive(Debug, Clone)]
 pub(in crate::tui) struct Chart {
     pub(in crate::tui) title: String,
@@ -154,6 +163,12 @@ pub(in crate::tui) struct Chart {
     pub(in crate::tui) level: Option<f64>,
     /// Values to mark at the right edge, where curves should end.
     pub(in crate::tui) goals: Vec<(f64, Ink)>,
+    /// Later ones are drawn on top.
+    pub(in crate::tui) dots: Vec<Dot>,
+    /// A range of x to shade as bad.
+    pub(in crate::tui) band: Option<Interval>,
+    /// Whether values below the y axis are drawn at its end.
+    pub(in crate::tui) is_floored: bool,
 }
 
 impl Chart {
@@ -177,7 +192,21 @@ impl Chart {
             cursor: None,
             level: None,
             goals: Vec::new(),
+            dots: Vec::new(),
+            band: None,
+            is_floored: true,
         }
+    }
+
+    /// Draws a dashed line at `level`, and widens the logarithmic y axis to hold it.
+    pub(in crate::tui) fn show_level(&mut self, level: f64) {
+        let power = level.max(1.0).log10();
+        self.y.range = self
+            .y
+            .range
+            .including(power.floor())
+            .including(power.ceil());
+        self.level = Some(level);
     }
 
     pub(in crate::tui) fn values(traces: &[Trace]) -> impl Iterator<Item = f64> {

@@ -7,6 +7,6 @@ mod plot;
 mod table;
 
 pub(super) use canvas::Canvas;
-pub(super) use chart::{Axis, Chart, Trace};
+pub(super) use chart::{Axis, Chart, Dot, Trace};
 pub(super) use painter::{Border, Painter, Piece, abridge, below, fit, row, wrap};
 pub(super) use table::{Column, Grid, aligned, first_visible};

@@ -31,6 +31,15 @@ impl Chart {
             (plot.left()..plot.right()).for_each(|x| painter.glyph(x, y, '┄', faint));
         }
         let column = |x: f64| canvas.cell([self.x.share(x), 0.0]).map(|(x, _)| x);
+        if let Some((from, to)) = self
+            .band
+            .and_then(|band| column(band.min).zip(column(band.max)))
+        {
+            let style = painter.look.style(Ink::Bad).dim();
+            for cell in Rect::new(from + 1, plot.y, to - from, plot.height).positions() {
+                painter.glyph(cell.x, cell.y, '░', style);
+            }
+        }
         let (cursor, marks): (_, Vec<_>) = (
             self.cursor.and_then(column),
             self.marks.iter().map(|mark| column(mark.0)).collect(),
@@ -56,6 +65,11 @@ impl Chart {
             );
         }
         canvas.paint(painter);
+        for dot in &self.dots {
+            if let Some((x, y)) = canvas.cell(self.position(dot.x, dot.y)) {
+                painter.glyph(x, y, dot.glyph, painter.look.style(dot.ink).not_dim());
+            }
+        }
         for (x, &(_, glyph, ink)) in marks.into_iter().zip(&self.marks) {
             x.iter()
                 .for_each(|&x| painter.glyph(x, plot.y, glyph, painter.look.style(ink)));
