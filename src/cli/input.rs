@@ -144,3 +144,18 @@ pub(super) fn introduce(scenario: &Scenario) {
         .iter()
         .for_each(|warning| output::remark("warning", warning));
 }
+
+/// Refuses to write the `what` over one of the scenario's own files.
+pub(super) fn protect(scenario: &Scenario, what: &str, path: Option<&Path>) -> Result<()> {
+    let Some(path) = path.and_then(|path| path.canonicalize().ok()) else {
+        return Ok(());
+    };
+    let mut inputs = scenario.files.iter();
+    if inputs.any(|file| file.canonicalize().is_ok_and(|file| file == path)) {
+        bail!(
+            "the {what} would replace {}, which is an input",
+            path.display()
+        );
+    }
+    Ok(())
+}

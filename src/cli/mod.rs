@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod convert;
 mod dashboard;
+mod diagnose;
 mod generate;
 mod input;
 mod list;
@@ -15,6 +16,7 @@ mod run;
 mod scaling;
 mod solve;
 mod sparsify;
+mod summary;
 mod trajectories;
 mod tune;
 
@@ -50,6 +52,8 @@ enum Command {
     Sparsify(sparsify::Arguments),
     /// Run every algorithm on one problem
     Compare(compare::Arguments),
+    /// Measure why a run is slow or fails, and try a fix
+    Diagnose(diagnose::Arguments),
     /// Search the algorithm's parameters
     Tune(tune::Arguments),
     /// Repeat the paper's Figure 1
@@ -117,6 +121,7 @@ pub fn main() -> ExitCode {
         Some(Command::Solve(arguments)) => arguments.execute(),
         Some(Command::Sparsify(arguments)) => arguments.execute(),
         Some(Command::Compare(arguments)) => arguments.execute(),
+        Some(Command::Diagnose(arguments)) => arguments.execute(),
         Some(Command::Tune(arguments)) => arguments.execute(),
         Some(Command::Scaling(arguments)) => arguments.execute(),
         Some(Command::Check(arguments)) => arguments.execute(),

@@ -61,6 +61,27 @@ pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Resu
     Ok(())
 }
 
+/// Refuses a name whose ending promises another format than `flag` writes. `other` says what to use.
+pub(super) fn expect_format(path: &Path, flag: &str, format: &str, other: &str) -> Result<()> {
+    const FORMATS: [&str; 16] = [
+        "csv", "svg", "png", "jpg", "jpeg", "gif", "pdf", "eps", "html", "json", "yaml", "yml",
+        "xlsx", "parquet", "mat", "npy",
+    ];
+    let ending = path
+        .extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase();
+    if ending != format && FORMATS.contains(&ending.as_str()) {
+        let format = format.to_uppercase();
+        bail!(
+            "{flag} writes {format}, but {} ends in .{ending}; {other}",
+            path.display()
+        );
+    }
+    Ok(())
+}
+
 pub(super) fn remark(kind: &str, message: impl AsRef<str>) {
     // There is nowhere left to report a failure to write to stderr.
     let _ = writeln!(io::stderr(), "{kind}: {}", printable(message.as_ref()));

@@ -5,6 +5,7 @@ use std::cell::LazyCell;
 use serde::Serialize;
 
 use super::output;
+use super::summary::Summary;
 use crate::cancel::Cancel;
 use crate::problem::{Problem, Scales, distance, relative_gap};
 use crate::reference::{self, Optimum, Solution};
@@ -28,6 +29,8 @@ pub(super) struct Report {
     pub(super) residuals: Residuals,
     /// Why the run did not converge.
     pub(super) message: Option<String>,
+    /// Only from `run`, if it failed to meet a positive tolerance.
+    pub(super) diagnosis: Option<Summary>,
     /// Empty without a profile.
     pub(super) periods: Vec<super::periods::Entry>,
 }
@@ -43,21 +46,11 @@ impl Report {
     pub(super) fn new(run: &Run, outcome: Outcome, optimum: Option<&Optimum>) -> Self {
         let ((x, reals_sent), metrics, problem) = (run.gather(), run.measure(), run.problem());
         let residuals = run.residuals();
-        let behaviour = if outcome == Outcome::Diverged {
-            crate::run::Behaviour::Diverging
-        } else {
-            crate::run::Behaviour::Slow
-        };
-        let advice = || {
-            crate::run::advise(behaviour, run, &metrics, None)
-                .map(|advice| format!("; {}", advice.text))
-                .unwrap_or_default()
-        };
         let message = match outcome {
             Outcome::Converged => None,
             Outcome::Diverged => run
                 .first_nan()
-                .or_else(|| Some(format!("the iterates grew without bound{}", advice()))),
+                .or_else(|| Some("the iterates grew without bound".into())),
             Outcome::IterationLimit if run.settings().tolerance == 0.0 => {
                 Some("a tolerance of 0 runs to the iteration limit".into())
             }
@@ -65,9 +58,8 @@ impl Report {
                 Some("the limit comes before the last event; raise --max-iterations".into())
             }
             Outcome::IterationLimit => Some(format!(
-                "the residual is still {}{}",
-                crate::text::scientific(metrics.residual()),
-                advice()
+                "the residual is still {}",
+                crate::text::scientific(metrics.residual())
             )),
             Outcome::Infeasible => Some(
                 "the multipliers prove that no point meets the rows; `optop solve` names them"
@@ -91,6 +83,7 @@ impl Report {
             }),
             residuals,
             message,
+            diagnosis: None,
             periods: Vec::new(),
             x: problem.agents.in_file_order(&x),
         }

@@ -5,20 +5,23 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
-use super::input::{Input, introduce};
+use super::input::{Input, introduce, protect};
 use super::output::{self, number, row};
 use super::periods::{self, Periods};
 use super::report::{self, Report};
-use super::{Status, trajectories};
+use super::summary::Summary;
+use super::{Status, diagnose, trajectories};
 use crate::cancel::Cancel;
 use crate::error::Error;
 use crate::files::{IfExists, save};
 use crate::network::Cluster;
 use crate::problem::Problem;
 use crate::reference::Solution;
-use crate::run::{CsvTrace, Outcome, Run, Trajectories, final_problem, split_warnings};
+use crate::run::{
+    Cause, CsvTrace, Diagnosis, Outcome, Run, Trajectories, final_problem, split_warnings,
+};
 use crate::scenario::Scenario;
 use crate::text::{grouped, scientific};
 
@@ -68,7 +71,7 @@ impl Arguments {
             }
         }
         #[cfg(not(feature = "mpi"))]
-        bail!("this optop was built without MPI; build it with `--features mpi`")
+        anyhow::bail!("this optop was built without MPI; build it with `--features mpi`")
     }
 
     fn execute_on(&self, cluster: &Cluster) -> Result<Status> {
@@ -195,13 +198,16 @@ impl Arguments {
             periods::without_optimum(&report.periods)
                 .iter()
                 .for_each(|warning| output::remark("warning", warning));
-            if let Some(solution) = solution.filter(|_| hopeless.is_some()) {
+            if let Some(solution) = solution.as_ref().filter(|_| hopeless.is_some()) {
                 let when = if Arc::ptr_eq(&last, &problem) {
                     ""
                 } else {
                     "after the events, "
                 };
-                report.message = Some(format!("{when}{}", report::reason(&last, &solution)));
+                report.message = Some(format!("{when}{}", report::reason(&last, solution)));
+            }
+            if outcome != Outcome::Converged && settings.tolerance > 0.0 {
+                self.add_diagnosis(&mut report, &run, solution.as_ref());
             }
             if self.json {
                 output::json(&report)?;
@@ -210,24 +216,47 @@ impl Arguments {
                 .message
                 .iter()
                 .for_each(|message| output::remark(&outcome.to_string(), message));
+            if let Some(flags) = report.diagnosis.as_ref().and_then(Summary::flags) {
+                output::remark("fix", flags);
+            }
         }
         Ok(Status::optimal_if(outcome == Outcome::Converged))
     }
 
+    fn add_diagnosis(&self, report: &mut Report, run: &Run, solution: Option<&Solution>) {
+        const POINTER: &str = "`optop diagnose` measures more";
+        let cause = Cause::of(report.outcome);
+        if cause != Cause::Unknown {
+            let diagnosis = Diagnosis::of_fact(cause, report.message.clone());
+            report.diagnosis = Some(Summary::new(&diagnosis, 0, POINTER));
+            return;
+        }
+        // No rank holds the whole state.
+        let diagnosis = if self.mpi {
+            Diagnosis::unmeasured()
+        } else {
+            diagnose::after_failure(run, solution)
+        };
+        let summary = Summary::new(&diagnosis, run.iteration(), POINTER);
+        let observed = report
+            .message
+            .take()
+            .filter(|own| !summary.message.starts_with(own));
+        let clauses: Vec<String> = observed
+            .into_iter()
+            .chain([summary.message.clone()])
+            .collect();
+        report.message = Some(clauses.join("; "));
+        report.diagnosis = Some(summary);
+    }
+
     fn load(&self) -> Result<(Scenario, Arc<Problem>)> {
         let scenario = self.input.overrides.load(&self.input.input)?;
-        for (what, path) in [("trace", &self.trace), ("trajectories", &self.trajectories)] {
-            if let Some(path) = path.as_ref().and_then(|path| path.canonicalize().ok())
-                && scenario
-                    .files
-                    .iter()
-                    .any(|file| file.canonicalize().is_ok_and(|file| file == path))
-            {
-                bail!(
-                    "the {what} would replace {}, which is an input",
-                    path.display()
-                );
-            }
+        protect(&scenario, "trace", self.trace.as_deref())?;
+        protect(&scenario, "trajectories", self.trajectories.as_deref())?;
+        if let Some(path) = &self.trace {
+            let other = "--trajectories FILE.svg draws a chart, and --json prints the result";
+            output::expect_format(path, "--trace", "csv", other)?;
         }
         let problem = scenario.running_problem(&Cancel::default())?;
         Ok((scenario, problem))

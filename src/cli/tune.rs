@@ -1,12 +1,13 @@
 //! `optop tune`
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};
 
 use super::input::Input;
 use super::output::{self, row};
 use super::{Status, report};
 use crate::cancel::Cancel;
+use crate::reference::Solution;
 use crate::run::{Outcome, Trial, final_problem, tune};
 use crate::text::{grouped, scientific};
 
@@ -31,28 +32,34 @@ impl Arguments {
         }
         let problem = scenario.running_problem(&Cancel::default())?;
         let last = final_problem(&problem, &scenario.settings);
-        if let Some((outcome, reason)) = report::central(&last).and_then(|solution| {
-            Some((
-                report::hopeless(&solution)?,
-                report::reason(&last, &solution),
-            ))
-        }) {
+        let solution = report::central(&last);
+        if let Some(solution) = &solution
+            && let Some(outcome) = report::hopeless(solution)
+        {
             if self.json {
-                output::json(&json!({"best": null, "trials": []}))?;
+                output::json(&json!({"best": null, "trials": [], "iterations_spent": 0}))?;
             }
-            output::remark(&outcome.to_string(), reason);
+            output::remark(&outcome.to_string(), report::reason(&last, solution));
             return Ok(Status::NoOptimum);
         }
-        let bar = output::progress(None, "trials");
-        let trials = tune(&problem, &scenario.settings, &Cancel::default(), &|_| {
-            bar.inc(1)
+        let optimum = solution.as_ref().and_then(Solution::optimum);
+        let tuning = output::with_spinner("searching", || {
+            tune(
+                &problem,
+                &scenario.settings,
+                optimum,
+                &Cancel::default(),
+                &|_| (),
+            )
         })?;
-        bar.finish_and_clear();
-        let best = &trials[0];
+        let trials = &tuning.trials;
+        let best = trials.first().context("no trial could be run")?;
         if self.json {
-            output::json(
-                &json!({"best": to_json(best), "trials": trials.iter().map(to_json).collect::<Vec<_>>()}),
-            )?;
+            output::json(&json!({
+                "best": to_json(best),
+                "trials": trials.iter().map(to_json).collect::<Vec<_>>(),
+                "iterations_spent": tuning.iterations_spent,
+            }))?;
         } else {
             // The table is a comment, so that the whole output can be pasted.
             let line = |trial: &Trial| {

@@ -1,7 +1,9 @@
 //! Running an algorithm. The `engine` steps it, the `monitor` measures it, and the `stepper` adds
-//! events and a verdict. What only watches a run is in `observe`.
+//! events and a verdict. What only watches a run is in `observe`, and `diagnosis` experiments on
+//! clones.
 
 mod breakpoint;
+mod diagnosis;
 mod engine;
 mod event;
 mod monitor;
@@ -16,12 +18,16 @@ mod traffic;
 mod tune;
 
 pub(crate) use breakpoint::{Breakpoint, Transition};
+pub(crate) use diagnosis::{
+    Budget, Cause, Diagnosis, Eigenvalues, Ending, Fix, Landscape, Request, diagnose, format_rate,
+    is_unstable, iterations_for, roughly,
+};
 pub(crate) use event::{Change, Event, Period};
 pub(crate) use monitor::Metrics;
 pub use observe::Residuals;
 pub(crate) use observe::{
-    Behaviour, Bucket, Columns, CsvTrace, Diagnosis, Frame, History, Inspection, Quantity, Remedy,
-    Sample, Series, Subject, Trajectories, Values, advise,
+    Automation, Behaviour, Bucket, Columns, CsvTrace, Frame, History, Inspection, Progress,
+    Quantity, Sample, Series, Subject, Trajectories, Values,
 };
 pub(crate) use period_end::PeriodEnd;
 pub(crate) use settings::{DEFAULT_TOLERANCE, Settings};

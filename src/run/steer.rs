@@ -3,7 +3,7 @@
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
-use super::{Change, Event, Run, Settings};
+use super::{Change, Event, Outcome, Run, Settings};
 use crate::error::{Error, Result, refuse};
 use crate::network::Faults;
 use crate::problem::Interval;
@@ -113,7 +113,32 @@ impl Run {
         Ok(())
     }
 
-    fn apply(&mut self, change: Change) -> Result<()> {
+    /// A fresh start of the same problem under other settings, in the same scope.
+    pub(super) fn restarted(&self, settings: Settings) -> Result<Self> {
+        let site = self.engine.site.clone();
+        Self::start_at(site.facts.problem.clone(), settings, site)
+    }
+
+    /// A clone that goes on under `settings`, which differ only in what has not happened yet.
+    /// One that has converged or failed stays as it is.
+    pub(super) fn continued(&self, settings: Settings) -> Self {
+        let mut clone = self.clone();
+        if matches!(self.outcome(), None | Some(Outcome::IterationLimit)) {
+            // No event is due, so nothing can be refused.
+            let _ = clone.reschedule(Arc::new(settings));
+        }
+        clone
+    }
+
+    /// A clone to which no more events will happen.
+    pub(crate) fn without_future(&self) -> Self {
+        self.continued(Settings {
+            events: self.past_events().to_vec(),
+            ..Settings::clone(self.settings())
+        })
+    }
+
+    pub(super) fn apply(&mut self, change: Change) -> Result<()> {
         let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
         let wider = settings.widen(self.base(), &change)?;
         settings.events.insert(

@@ -50,6 +50,8 @@ fn trace(
 }
 
 pub(super) fn of_workspace(workspace: &Workspace) -> Vec<Chart> {
+    let diagnosis = workspace.snapshot.findings.diagnosis.as_deref();
+    let diagnosis = diagnosis.filter(|_| workspace.shows_diagnosis());
     [
         Some(trajectories(workspace)),
         Some(residuals(workspace)),
@@ -57,6 +59,7 @@ pub(super) fn of_workspace(workspace: &Workspace) -> Vec<Chart> {
     ]
     .into_iter()
     .flatten()
+    .chain(diagnosis.map(super::tuning::charts).unwrap_or_default())
     .collect()
 }
 

@@ -10,6 +10,10 @@ pub(super) enum Pane {
     Sparsification,
 }
 
+/// Two of the views of [`Pane::Residuals`].
+pub(super) const TUNING: usize = 2;
+pub(super) const MODES: usize = 3;
+
 impl Pane {
     pub(super) const ALL: [Self; 4] = [
         Self::Agents,
@@ -22,7 +26,7 @@ impl Pane {
     pub(super) fn views(self) -> &'static [&'static str] {
         match self {
             Self::Agents => &["table", "trajectories", "schedule"],
-            Self::Residuals => &["chart", "rows"],
+            Self::Residuals => &["chart", "rows", "tuning", "modes"],
             Self::Laplacian => &["graph", "matrix", "spectrum", "near"],
             Self::Sparsification => &["chart", "A", "why"],
         }
@@ -173,7 +177,7 @@ pub(super) const COMMANDS: &[Binding] = &[
     command(In(Pane::Residuals), "In pane 2", ["o", "single out the next curve", "one"], &[(Char('o'), SingleOut)]),
     command(GRAPH, "In pane 3", ["arrows", "pan the graph", "pan"], &[(Left, Pan(-1.0, 0.0)), (Right, Pan(1.0, 0.0)), (Up, Pan(0.0, -1.0)), (Down, Pan(0.0, 1.0))]),
     command(GRAPH, "In pane 3", ["m M", "magnify, shrink", "magnify"], &[(Char('m'), Magnify(1.5)), (Char('M'), Magnify(1.0 / 1.5))]),
-    command(GRAPH, "In pane 3", ["s", "shade by x or by residual", "shade"], &[(Char('s'), Shade)]),
+    command(GRAPH, "In pane 3", ["s", "shade by x, residual, mode", "shade"], &[(Char('s'), Shade)]),
     command(SWEEP, "In pane 4", ["← →", "move along the sweep", "move"], &[(Left, Move(-1)), (Right, Move(1))]),
     command(SWEEP, "In pane 4", ["enter", "run this point", "try"], &[(Enter, RunPoint)]),
     command(SWEEP, "In pane 4", ["s", "next strategy", "strategy"], &[(Char('s'), Strategy)]),

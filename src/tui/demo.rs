@@ -117,7 +117,7 @@ pub(super) const TOUR: [Stop; 16] = [
         None,
         &[Action::Pin, Action::Fix],
         14,
-        "One key applies the suggested step. The failed run stays pinned for comparison.",
+        "One key applies the step that was measured to be fastest. The failed run stays pinned for comparison.",
     ),
     stop(
         None,

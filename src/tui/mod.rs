@@ -14,6 +14,7 @@ mod task;
 mod terminal;
 mod theme;
 mod trajectories;
+mod tuning;
 mod view;
 mod widgets;
 mod workspace;
@@ -23,6 +24,7 @@ use std::path::PathBuf;
 pub(crate) use event_loop::launch;
 pub(crate) use theme::{Colours, Glyphs, Look};
 pub(crate) use trajectories::Picture;
+pub(crate) use tuning::diagnosis_svg;
 
 use crate::error::Result;
 use crate::scenario::{Options, Scenario};

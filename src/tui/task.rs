@@ -90,6 +90,15 @@ impl<T> Worker<T> {
             (self.waker)();
         }
     }
+
+    /// Does `work` in a pool of its own. In the shared one, long runs would hold up the live run.
+    pub(super) fn apart<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
+        match pool.build() {
+            Ok(pool) => pool.install(work),
+            Err(_) => work(),
+        }
+    }
 }
 
 impl<T> Drop for Worker<T> {

@@ -139,8 +139,8 @@ fn the_screen_at_three_sizes() {
 #[test]
 fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
     let views = [
-        "", "1v", "yy", "v", "v2←o", "⎋2v↓", "3v", "3v", "3v", "3vmm→", "4v", "4v", "4vo", "z",
-        "zi", "t", "c", "?", "F", "⎋pR", "1/zzz", "⎋B", "⎋O",
+        "", "1v", "yy", "v", "v2←o", "⎋2v↓", "v", "v", "3ss", "3v", "3v", "3v", "3vmm→", "4v",
+        "4v", "4vo", "z", "zi", "t", "c", "?", "F", "⎋pR", "1/zzz", "⎋B", "⎋O",
     ];
     for name in ["ev-charging", "step-too-large"] {
         let mut dashboard = Dashboard::open(name);
@@ -162,6 +162,9 @@ fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
             dashboard.keys(keys).until("the inspection", |dashboard| {
                 keys != "zi" || dashboard.screen().contains("received")
             });
+            if keys == "3ss" {
+                dashboard.expect("mode: ");
+            }
             for width in [0, 1, 2, 3, 7, 11, 20, 39, 64, 80, 161, 120] {
                 for height in [0, 1, 2, 3, 4, 5, 8, 13, 19, 24, 61, 36] {
                     dashboard.size = (width, height);
@@ -223,10 +226,87 @@ fn a_diverging_run_is_fixed_with_one_key() {
         .expect("break: divergence begins");
     dashboard
         .keys("p⎋")
-        .expect("step 0.29 is too large; try 0.21")
+        .expect("step 0.29 is past the stable limit 0.279; 0.27 is fastest")
         .keys("f")
         .expect("✓ converged")
-        .expect("mismatch h=0.21");
+        .expect("mismatch h=0.27");
+}
+
+#[test]
+fn the_diagnosis_is_drawn_and_changes_no_iterate() {
+    let mut dashboard = Dashboard::open("step-too-large");
+    dashboard
+        .keys("2vv")
+        .expect("unstable above 0.279")
+        .expect("best 0.27")
+        .expect("now 0.29");
+    dashboard.keys("v").expect("growing 1.2");
+    dashboard.keys("3ssNN").expect("mode: ").expect("iter 20");
+    let snapshot = &dashboard.app.workspace.as_ref().unwrap().snapshot;
+    let profile = snapshot.mode_profile().unwrap();
+    assert!(
+        profile.windows(2).all(|pair| pair[0] * pair[1] < 0.0),
+        "{profile:?}"
+    );
+    let mut run = snapshot.scenario.start().unwrap();
+    run.advance(20).unwrap();
+    assert_eq!(run.x(), snapshot.x);
+}
+
+#[test]
+fn a_fix_keeps_a_state_that_is_not_spoiled() {
+    let mut dashboard = Dashboard::open("step-too-large");
+    dashboard
+        .keys("t\n0.002\n⎋NN")
+        .expect("iter 20")
+        .keys("++++++++++++f")
+        .expect("✓ converged");
+    let events = &dashboard
+        .app
+        .workspace
+        .as_ref()
+        .unwrap()
+        .snapshot
+        .settings
+        .events;
+    assert_eq!(
+        events.iter().map(|event| event.at).collect::<Vec<_>>(),
+        [20]
+    );
+}
+
+#[test]
+fn a_healthy_run_says_how_long_it_has_to_go() {
+    let mut dashboard = Dashboard::open("example-4-4");
+    let mut run = dashboard
+        .app
+        .workspace
+        .as_ref()
+        .unwrap()
+        .snapshot
+        .scenario
+        .start()
+        .unwrap();
+    run.finish().unwrap();
+    let left = crate::run::roughly((run.iteration() - 300) as f64);
+    dashboard
+        .keys("g300\n")
+        .expect(&format!("about {left} more iterations"))
+        .keys("f")
+        .expect("no fix");
+}
+
+#[test]
+fn a_nudge_and_back_returns_to_auto() {
+    let mut dashboard = Dashboard::open("congested-grid");
+    dashboard
+        .keys("NNt")
+        .expect("iter 20")
+        .expect("a number for rho switches off adaptation");
+    dashboard.keys("→→←").expect("has switched off adaptation");
+    dashboard.keys("←").expect("a number for rho switches off");
+    let snapshot = &dashboard.app.workspace.as_ref().unwrap().snapshot;
+    assert_eq!(snapshot.algorithm_label(), "admm");
 }
 
 #[test]
@@ -240,6 +320,7 @@ fn parameters_can_be_typed_nudged_and_searched() {
     dashboard
         .keys("s")
         .expect("y takes it")
+        .expect("unstable above")
         .keys("++++++++++++y")
         .expect("✓ converged");
 }
@@ -272,7 +353,7 @@ fn selection_is_shared_and_follows_search_sort_and_mouse() {
 fn cutting_the_only_bridge_is_reported_and_mended() {
     let mut dashboard = Dashboard::open("bottleneck");
     dashboard
-        .keys("N↓↓↓↓c↓↓")
+        .keys("tu⎋N↓↓↓↓c↓↓")
         .expect("Links of west5")
         .keys("\n")
         .expect("the graph is split")

@@ -71,9 +71,79 @@ fn problems_without_an_optimum_exit_with_1_and_say_why() {
         1,
     );
     assert!(
-        stdout.contains("diverged") && !stdout.contains("NaN") && stderr.contains("is too large"),
+        stdout.contains("diverged")
+            && !stdout.contains("NaN")
+            && stderr.contains("past the stable limit"),
         "{stdout}{stderr}"
     );
+}
+
+#[test]
+fn run_and_diagnose_give_one_diagnosis_whose_fix_works() {
+    let diagnosis = json(&["diagnose", "step-too-large"], 0);
+    let brief = json(&["run", "step-too-large"], 1)["diagnosis"].take();
+    for field in [
+        "cause",
+        "message",
+        "parameter",
+        "culprits",
+        "rate",
+        "limit",
+        "best",
+        "fix",
+    ] {
+        assert_eq!(brief[field], diagnosis[field], "{field}");
+    }
+    assert_eq!(diagnosis["cause"], "too-large");
+    assert!(brief["iterations_spent"].as_u64().unwrap() <= 2000);
+    assert!(diagnosis["landscape"].as_array().unwrap().len() > 10);
+    let fix = diagnosis["fix"][0].as_str().unwrap();
+    assert!(json(&["run", "step-too-large", "--set", fix], 0)["diagnosis"].is_null());
+    let unjudged = ["run", "step-too-large", "--tolerance", "0"];
+    assert!(json(&unjudged, 1)["diagnosis"].is_null());
+}
+
+#[test]
+fn a_run_too_short_to_diagnose_points_to_the_command() {
+    let report = json(&["run", "example-4-4", "--max-iterations", "100"], 1);
+    assert!(
+        report["message"]
+            .as_str()
+            .unwrap()
+            .contains("`optop diagnose`")
+    );
+    assert!(report["diagnosis"]["iterations_spent"].as_u64().unwrap() <= 2000);
+    assert_eq!(report["diagnosis"]["cause"], "unknown");
+}
+
+#[test]
+fn diagnose_succeeds_whatever_it_finds_and_draws_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = folder.path().join("d.svg").display().to_string();
+    texts(&["diagnose", "step-too-large", "--plot", &plot], 0);
+    let svg = std::fs::read_to_string(&plot).unwrap();
+    assert!(svg.contains("unstable above") && svg.contains("unit circle") && !svg.contains("NaN"));
+    let overloaded = [
+        "diagnose",
+        "bottleneck",
+        "--set",
+        "constraints.balance.equals=999",
+    ];
+    assert_eq!(json(&overloaded, 0)["cause"], "infeasible");
+}
+
+#[test]
+fn a_name_that_promises_another_format_is_refused_and_the_file_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    for (command, flag, name, hint) in [
+        ("run", "--trace", "t.SVG", "--trajectories"),
+        ("diagnose", "--plot", "d.png", "writes SVG"),
+    ] {
+        let path = folder.path().join(name).display().to_string();
+        std::fs::write(&path, "precious").unwrap();
+        assert!(texts(&[command, "bandwidth", flag, &path], 2)[1].contains(hint));
+        assert_eq!(std::fs::read_to_string(path).unwrap(), "precious");
+    }
 }
 
 #[test]
@@ -437,7 +507,7 @@ fn method_files_run_from_where_the_user_stands_and_are_told_apart() {
         2,
     );
     result(&["run", "b.yaml"], 2);
-    assert_eq!(json(&["list"], 0)["methods"].as_array().unwrap().len(), 4);
+    assert_eq!(json(&["list"], 0)["methods"].as_array().unwrap().len(), 5);
 }
 
 /// Runs a line of shell in `folder`, in which `$0` is optop. Returns its status.

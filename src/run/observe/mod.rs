@@ -1,21 +1,19 @@
-//! Watching a run: its curves, a diagnosis, and any agent's state. Nothing here changes it.
+//! Watching a run: its curves, its progress, and any agent's state. Nothing here changes it.
 
-mod advice;
-mod behaviour;
-mod diagnosis;
+mod automation;
 mod history;
 mod inspect;
+mod progress;
 mod quantity;
 mod reading;
 mod trace;
 mod trajectories;
 
-pub(crate) use advice::{Remedy, advise};
-pub(crate) use behaviour::Behaviour;
-pub(crate) use diagnosis::Diagnosis;
-pub(super) use diagnosis::is_diverging;
+pub(crate) use automation::Automation;
 pub(crate) use history::{Bucket, History, Sample, Series};
 pub(crate) use inspect::{Columns, Inspection, Subject, Values};
+pub(super) use progress::is_diverging;
+pub(crate) use progress::{Behaviour, Progress};
 pub(crate) use quantity::Quantity;
 pub use reading::Residuals;
 pub(crate) use trace::CsvTrace;

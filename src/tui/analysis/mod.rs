@@ -10,8 +10,10 @@ pub(super) use placement::place;
 pub(super) use race::{Curve, race};
 pub(super) use sweeps::{SweepState, Sweeps};
 
-use super::task::{Task, Waker};
-use crate::run::{Settings, Trial, tune};
+use super::task::{Task, Waker, Worker};
+use crate::error::Result;
+use crate::reference::{self, Solution};
+use crate::run::{Landscape, Settings, Trial, final_problem, tune};
 use crate::scenario::Scenario;
 use crate::scenario::scaling::{ALGORITHMS, Experiment, GRAPHS, Measurement, SIZES};
 
@@ -35,8 +37,26 @@ pub(super) fn figure(waker: &Waker) -> Task<Vec<Measurement>> {
 
 #[derive(Default)]
 pub(super) struct SearchState {
-    pub(super) trials: usize,
-    pub(super) best: Option<Result<Trial, String>>,
+    /// That of the first parameter, as far as it is known.
+    pub(super) landscape: Option<Landscape>,
+    /// Every trial, best first, once the search has ended.
+    pub(super) trials: Option<Result<Vec<Trial>>>,
+}
+
+impl SearchState {
+    pub(super) fn best(&self) -> Option<&Trial> {
+        self.trials.as_ref()?.as_ref().ok()?.first()
+    }
+
+    fn show(&mut self, landscape: &Landscape) {
+        if self
+            .landscape
+            .as_ref()
+            .is_none_or(|own| own.index == landscape.index)
+        {
+            self.landscape = Some(landscape.clone());
+        }
+    }
 }
 
 pub(super) fn search(
@@ -44,30 +64,20 @@ pub(super) fn search(
     scenario: Arc<Scenario>,
     settings: Settings,
 ) -> Task<SearchState> {
-    Task::spawn(waker, move |worker| {
-        let count = |_: &Trial| worker.publish(|state: &mut SearchState| state.trials += 1);
-        // In the shared pool, long trials would hold up the engine's steps.
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(rayon::current_num_threads())
-            .build();
-        let trials = pool
-            .map_err(|error| crate::Error::new(format!("cannot start the search: {error}")))
-            .and_then(|pool| {
-                pool.install(|| {
-                    tune(
-                        &scenario.running_problem(&worker.cancel)?,
-                        &settings,
-                        &worker.cancel,
-                        &count,
-                    )
-                })
-            });
-        worker.publish(|state| {
-            state.best = Some(
-                trials
-                    .map(|mut trials| trials.swap_remove(0))
-                    .map_err(|error| error.to_string()),
-            )
-        });
+    Task::spawn(waker, move |worker: &Worker<SearchState>| {
+        let trials = worker.apart(|| run_search(&scenario, &settings, worker));
+        worker.publish(|state| state.trials = Some(trials));
     })
+}
+
+fn run_search(
+    scenario: &Scenario,
+    settings: &Settings,
+    worker: &Worker<SearchState>,
+) -> Result<Vec<Trial>> {
+    let problem = scenario.running_problem(&worker.cancel)?;
+    let solution = reference::solve(&final_problem(&problem, settings), &worker.cancel).ok();
+    let optimum = solution.as_ref().and_then(Solution::optimum);
+    let report = |landscape: &Landscape| worker.publish(|state| state.show(landscape));
+    Ok(tune(&problem, settings, optimum, &worker.cancel, &report)?.trials)
 }

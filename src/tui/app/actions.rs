@@ -3,7 +3,7 @@
 use super::question::Question;
 use super::{App, Overlay, Request, Setting};
 use crate::network::Faults;
-use crate::run::{Change, Remedy, Run};
+use crate::run::{Change, Run};
 use crate::sparsify::{self, Amount, Strategy};
 use crate::tui::analysis;
 use crate::tui::commands::{Action, Pane};
@@ -133,7 +133,7 @@ impl App {
             Action::Nudge(_) | Action::Automatic | Action::StartSearch | Action::TakeResult => {
                 self.act_in_editor(action)
             }
-            Action::Fix => self.apply_fix(),
+            Action::Fix => self.player.order(Order::Fix),
             Action::Drop => self.edit(move |run| {
                 if run.problem().is_absent(agent) {
                     Change::Join(agent)
@@ -201,24 +201,6 @@ impl App {
             _ => workspace.look_around(action),
         }
     }
-
-    fn apply_fix(&mut self) {
-        match self
-            .workspace
-            .as_ref()
-            .and_then(|workspace| workspace.snapshot.diagnosis.advice.as_ref()?.remedy.clone())
-        {
-            Some(Remedy::Edit(change)) => self.edit(move |_| change),
-            Some(Remedy::SwitchToDefault) => {
-                self.player.order(Order::Restart(Box::new(|scenario| {
-                    scenario.settings =
-                        scenario.settings_for(crate::algorithm::default_for(&scenario.problem))
-                })));
-            }
-            None => return self.tell("the diagnosis has no fix to apply"),
-        }
-        self.player.order(Order::Play);
-    }
 }
 
 fn hundredths(value: f64) -> f64 {
@@ -268,7 +250,7 @@ impl Workspace {
             }
             Action::SingleOut => self.singled_out += 1,
             Action::Scrub(direction) => self.scrub(direction),
-            Action::Shade => self.shade_by_residual = !self.shade_by_residual,
+            Action::Shade => self.shading = self.shading.next(),
             Action::Strategy => {
                 self.strategy = Strategy::ALL[(self.strategy as usize + 1) % Strategy::ALL.len()]
             }

@@ -1,5 +1,7 @@
 //! The parameter editor's keys.
 
+use std::sync::PoisonError;
+
 use super::question::Question;
 use super::{App, Overlay, Setting};
 use crate::algorithm::Value;
@@ -30,17 +32,14 @@ impl App {
             return;
         };
         match action {
-            Action::Nudge(direction) => self.edit(move |run| {
-                let value = match (setting.value(run.situation()), setting) {
-                    (Value::Auto, Setting::Parameter(index, _)) => run
-                        .automatic_values()
-                        .get(index)
-                        .copied()
-                        .unwrap_or(Value::Auto),
-                    (value, _) => value,
-                };
-                setting.change(setting.nudged(value, direction), run.situation().faults)
-            }),
+            Action::Nudge(direction) => {
+                let nudges = self.nudges.clone();
+                self.edit(move |run| {
+                    let mut nudges = nudges.lock().unwrap_or_else(PoisonError::into_inner);
+                    let value = nudges.next(setting, run, direction);
+                    setting.change(value, run.situation().faults)
+                });
+            }
             Action::Automatic => {
                 self.edit(move |run| setting.change(Value::Auto, run.situation().faults))
             }
@@ -58,7 +57,7 @@ impl App {
             _ => match self
                 .workspace
                 .as_ref()
-                .and_then(|workspace| workspace.search.as_ref()?.read().best.clone()?.ok())
+                .and_then(|workspace| workspace.search.as_ref()?.read().best().cloned())
             {
                 Some(best) => {
                     self.player.order(Order::Restart(Box::new(move |scenario| {

@@ -4,18 +4,20 @@ mod actions;
 mod editor;
 mod files;
 mod mouse;
+mod nudges;
 mod prompt;
 mod question;
 mod setting;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::mpsc::Sender;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use files::Watched;
+use nudges::Nudges;
 pub(super) use prompt::Prompt;
 pub(super) use setting::Setting;
 
@@ -75,6 +77,8 @@ pub(super) struct App {
     queued: &'static [commands::Action],
     export: Option<Task<Option<Result<PathBuf>>>>,
     subject: Interest,
+    /// The player works out each nudge, since only it knows the present value.
+    nudges: Arc<Mutex<Nudges>>,
     /// Where a drag in the graph last was.
     dragged_from: Option<(u16, u16)>,
 }
@@ -100,6 +104,7 @@ impl App {
             queued: &[],
             export: None,
             subject: Interest::default(),
+            nudges: Arc::default(),
             dragged_from: None,
         };
         match launch.scenario {
@@ -173,6 +178,8 @@ impl App {
                 row: workspace.row().unwrap_or(0),
                 quantity: workspace.quantity,
                 inspected,
+                is_editing: matches!(self.overlay, Some(Overlay::Editor(_))),
+                wants_diagnosis: workspace.shows_diagnosis(),
             };
             if std::mem::replace(&mut self.subject, subject) != subject {
                 self.player.order(Order::Watch(subject));

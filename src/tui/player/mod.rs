@@ -1,6 +1,7 @@
 //! The thread that runs the algorithm. It never waits for the screen: the screen asks for snapshots.
 
 mod central;
+mod inquiry;
 mod pace;
 mod session;
 mod snapshot;
@@ -17,12 +18,14 @@ pub(super) use snapshot::{Interest, Snapshot};
 use super::Message;
 use super::task::Waker;
 use crate::error::{Error, Result};
-use crate::run::{Breakpoint, Change, Run};
+use crate::run::{Breakpoint, Change, Fix, Run};
 use crate::scenario::Scenario;
 use crate::text::counted;
 
 /// The longest that an order waits, unless a single iteration takes longer.
 const SLICE: Duration = Duration::from_millis(4);
+
+const NO_FIX: &str = "the diagnosis has no fix to apply";
 
 type Edit = Box<dyn FnOnce(&Run) -> Change + Send>;
 
@@ -37,6 +40,8 @@ pub(super) enum Order {
     Restart(Box<dyn FnOnce(&mut Scenario) + Send>),
     NextAlgorithm,
     Edit(Edit),
+    /// Applies the diagnosis's fix, as soon as that is known.
+    Fix,
     Play,
     TogglePlay,
     Step(i64),
@@ -140,6 +145,11 @@ impl Driver {
                     }
                 }
             }
+            if let Some(fix) = self.session.as_mut().and_then(Session::take_fix) {
+                changed = true;
+                let result = self.apply(fix);
+                self.report(result);
+            }
             if self.is_moving() {
                 let result = if self.controls.goal.is_some() {
                     self.seek()
@@ -223,6 +233,8 @@ impl Driver {
                 change(&mut scenario);
                 self.start(scenario)?;
             }
+            Order::Fix if session.ask_for_fix() => {}
+            Order::Fix => self.reply(Reply::Notice(NO_FIX.into())),
             Order::NextAlgorithm => self.next_algorithm(),
             Order::Edit(make) if self.postponed.is_some() => {
                 self.postponed.get_or_insert_default().push(make)
@@ -269,6 +281,25 @@ impl Driver {
             Order::Start { .. } | Order::Look | Order::Quit => {}
         }
         Ok(())
+    }
+
+    fn apply(&mut self, fix: Option<Fix>) -> Result<()> {
+        let (Some(fix), Some(session)) = (fix, &self.session) else {
+            self.reply(Reply::Notice(NO_FIX.into()));
+            return Ok(());
+        };
+        if fix.restarts {
+            // The fix was tried on the parameters as they are now, which no event may set back.
+            let algorithm = session.run().situation().algorithm.clone();
+            let mut scenario = session.folded();
+            scenario.settings = fix.applied_to(&scenario.settings.with_algorithm(algorithm));
+            self.start(scenario)?;
+        } else {
+            for change in fix.changes {
+                self.obey(Order::Edit(Box::new(|_| change)))?;
+            }
+        }
+        self.obey(Order::Play)
     }
 
     /// Passes over algorithms that refuse the problem, and says why.

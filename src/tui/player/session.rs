@@ -4,13 +4,14 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::central::{Cache, Central};
+use super::inquiry::Inquiry;
 use super::{Controls, Snapshot};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
 use crate::problem::Spectrum;
 use crate::run::{
-    Behaviour, Breakpoint, Change, Diagnosis, Inspection, Metrics, Outcome, Quantity, Run, Sample,
-    Timeline, Transition,
+    Automation, Behaviour, Breakpoint, Change, Fix, Inspection, Metrics, Outcome, Progress,
+    Quantity, Run, Sample, Timeline, Transition, is_unstable,
 };
 use crate::scenario::Scenario;
 use crate::tui::task::Waker;
@@ -25,6 +26,9 @@ pub(crate) struct Session {
     /// This iteration's metrics and each agent's residual, if they have been measured.
     measured: Option<(Metrics, Vec<f64>)>,
     sample: Option<Sample>,
+    inquiry: Option<Inquiry>,
+    automation: Option<Automation>,
+    waker: Waker,
 }
 
 impl Session {
@@ -56,6 +60,9 @@ impl Session {
             spectra,
             measured: None,
             sample: None,
+            inquiry: None,
+            automation: None,
+            waker: waker.clone(),
         };
         session.observe();
         Ok(session)
@@ -73,14 +80,46 @@ impl Session {
     }
 
     pub(crate) fn is_ruined(&self) -> bool {
-        Diagnosis::new(
-            self.run(),
-            &self.run().measure(),
-            &self.timeline.history,
-            None,
-        )
-        .behaviour
-            == Behaviour::Diverging
+        let progress = Progress::of(self.run(), &self.run().measure(), &self.timeline.history);
+        progress.behaviour == Behaviour::Diverging
+    }
+
+    /// The diagnosis of the present situation. It starts if it is `wanted`, and the central
+    /// solver has answered.
+    fn inquire(&mut self, wanted: bool) -> Option<&mut Inquiry> {
+        self.inquiry
+            .take_if(|inquiry| !inquiry.concerns(&self.timeline.run));
+        if wanted && self.inquiry.is_none() {
+            let (central, _) = self.centrals();
+            if matches!(central, Central::Optimal(_) | Central::Unknown(_)) {
+                self.inquiry = Some(Inquiry::start(self.run(), central, &self.waker));
+            }
+        }
+        self.inquiry.as_mut()
+    }
+
+    /// Asks for the fix, which [`Self::take_fix`] then gives. False if there can be none.
+    pub(super) fn ask_for_fix(&mut self) -> bool {
+        self.inquiry.take_if(|inquiry| inquiry.task.is_cancelled());
+        let inquiry = self.inquire(true);
+        inquiry
+            .map(|inquiry| inquiry.is_fix_wanted = true)
+            .is_some()
+    }
+
+    /// Once a fix was asked for and the diagnosis is made: its fix, if it has one.
+    pub(super) fn take_fix(&mut self) -> Option<Option<Fix>> {
+        let inquiry = self
+            .inquire(false)
+            .filter(|inquiry| inquiry.is_fix_wanted)?;
+        let diagnosis = inquiry.task.read().diagnosis.clone()?;
+        inquiry.is_fix_wanted = false;
+        // The run has gone on since its clone was tried.
+        let is_spoiled = diagnosis.rate.is_some_and(is_unstable) || self.is_ruined();
+        Some(diagnosis.fix.clone().map(|fix| Fix {
+            restarts: fix.restarts || is_spoiled,
+            ..fix
+        }))
     }
 
     /// Returns how many dropped lines have come back. If any have, the run is at its start again.
@@ -89,6 +128,7 @@ impl Session {
             refuse!("the run has diverged; step back with b or restart with r first");
         }
         self.forget();
+        self.inquiry = None;
         let Some(wider) = self.scenario.widened(self.run().settings(), &change)? else {
             return self.timeline.edit(change, None).map(|()| 0);
         };
@@ -105,6 +145,9 @@ impl Session {
         self.optima.cancel();
         self.originals.cancel();
         self.spectra.cancel();
+        if let Some(inquiry) = &self.inquiry {
+            inquiry.task.cancel();
+        }
     }
 
     /// The optimum of the problem that runs and, if that is sparsified, of the original.
@@ -223,7 +266,17 @@ impl Session {
         let sample = self.observe();
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
+        let progress = Progress::of(self.run(), &metrics, &self.timeline.history);
+        let inquiry =
+            self.inquire(controls.subject.wants_diagnosis || progress.is_worth_diagnosing);
+        let is_diagnosing = inquiry.as_ref().is_some_and(|own| own.task.is_working());
+        let findings = inquiry
+            .map(|own| own.task.read().clone())
+            .unwrap_or_default();
         let run = &self.timeline.run;
+        if controls.subject.is_editing && self.automation.is_none() {
+            self.automation = Some(Automation::of(run));
+        }
         let spectrum = self
             .spectra
             .spectrum(run.situation(), || run.problem().clone());
@@ -249,11 +302,15 @@ impl Session {
                 .then(|| run.iteration() as f64 * run.eager_reals()),
             lines_unchecked: caveat.is_some(),
             warnings: run.warnings().iter().cloned().chain(caveat).collect(),
-            diagnosis: Diagnosis::new(run, &metrics, &self.timeline.history, spectrum.as_deref()),
+            progress,
+            findings,
+            is_diagnosing,
+            automation: self.automation.clone(),
             trajectories: self.timeline.trajectories.until(run),
             last_post: run.last_post(),
             history: self.timeline.history.clone(),
-            working: self.optima.is_working()
+            working: is_diagnosing
+                || self.optima.is_working()
                 || self.originals.is_working()
                 || self.spectra.is_working(),
             metrics,

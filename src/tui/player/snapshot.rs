@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::inquiry::Findings;
 use super::{Central, Controls};
 use crate::algorithm::Value;
 use crate::network::{Fate, LastPost};
 use crate::problem::{Interval, Problem, Spectrum};
 use crate::run::{
-    Columns, Diagnosis, History, Inspection, Metrics, Outcome, PeriodEnd, Sample, Settings,
-    Situation, Trajectories,
+    Automation, Columns, History, Inspection, Metrics, Outcome, PeriodEnd, Progress, Sample,
+    Settings, Situation, Trajectories,
 };
 use crate::scenario::Scenario;
 
@@ -19,6 +20,8 @@ pub(in crate::tui) struct Interest {
     /// Which quantity the trajectories follow.
     pub(in crate::tui) quantity: usize,
     pub(in crate::tui) inspected: Option<usize>,
+    pub(in crate::tui) is_editing: bool,
+    pub(in crate::tui) wants_diagnosis: bool,
 }
 
 pub(in crate::tui) struct Snapshot {
@@ -46,7 +49,11 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) history: History,
     pub(in crate::tui) trajectories: Trajectories,
     pub(in crate::tui) last_post: Option<LastPost>,
-    pub(in crate::tui) diagnosis: Diagnosis,
+    pub(in crate::tui) progress: Progress,
+    pub(in crate::tui) findings: Findings,
+    pub(in crate::tui) is_diagnosing: bool,
+    /// Known once the editor has been opened.
+    pub(in crate::tui) automation: Option<Automation>,
     pub(in crate::tui) automatic: Vec<Value>,
     pub(in crate::tui) warnings: Vec<String>,
     /// An event so far could overload a line whose row was dropped.
@@ -57,7 +64,7 @@ pub(in crate::tui) struct Snapshot {
     /// Before sparsification, if the run is sparsified.
     pub(in crate::tui) original: Option<Central>,
     pub(in crate::tui) spectrum: Option<Arc<Spectrum>>,
-    /// Whether the optimum or the spectrum is still being computed.
+    /// Whether the optimum, the spectrum or the diagnosis is still being computed.
     pub(in crate::tui) working: bool,
 }
 
@@ -127,6 +134,28 @@ impl Snapshot {
                 spread.max.max(min + reach)
             },
         )
+    }
+
+    /// A parameter's number, unless `auto` chooses it. That of equations is their default.
+    pub(in crate::tui) fn present_value(&self, index: usize) -> Option<f64> {
+        let algorithm = &self.situation.algorithm;
+        let default = algorithm
+            .method
+            .written
+            .and(self.automatic.get(index)?.number());
+        algorithm.values.get(index)?.number().or(default)
+    }
+
+    /// Each agent's part in the slowest or the growing mode, from −1 to 1.
+    pub(in crate::tui) fn mode_profile(&self) -> Option<&[f64]> {
+        let profile = &self
+            .findings
+            .diagnosis
+            .as_ref()?
+            .eigenvalues
+            .as_ref()?
+            .profile;
+        (profile.len() == self.problem.agent_count()).then_some(profile)
     }
 
     /// The algorithm and the parameters that are not on `auto`, such as `admm ρ=0.42`.

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::indented;
 use crate::problem::relative_gap;
-use crate::run::{Behaviour, Outcome, Series};
+use crate::run::{Behaviour, Cause, Outcome, Series, is_unstable, roughly};
 use crate::text::{compact, grouped, scientific};
 use crate::tui::app::{App, Overlay, Prompt};
 use crate::tui::commands::{COMMANDS, Context};
@@ -78,7 +78,11 @@ pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
         status
     };
     // Advice and errors may take more lines, since their end is what matters.
-    let most = if ink == Ink::Bad { 3 } else { 2 };
+    let most = if matches!(ink, Ink::Bad | Ink::Warning) {
+        3
+    } else {
+        2
+    };
     let lines = wrap(&status, area.width.saturating_sub(1))
         .len()
         .clamp(1, if area.height < 12 { 1 } else { most });
@@ -275,9 +279,13 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     let Some(snapshot) = snapshot else {
         return (String::new(), Ink::Dim);
     };
-    let (diagnosis, problem) = (&snapshot.diagnosis, &snapshot.problem);
+    let progress = &snapshot.progress;
+    let problem = &snapshot.problem;
     if let Central::Hopeless(name, reason) = &snapshot.central {
         return (format!("{name}: {reason}"), Ink::Bad);
+    }
+    if let Some(fault) = fault(snapshot) {
+        return fault;
     }
     let now = snapshot.sample.iteration;
     let recent = snapshot
@@ -286,7 +294,7 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
         .iter()
         .rfind(|event| event.at <= now);
     if let Some(event) =
-        recent.filter(|own| own.period().is_none() && diagnosis.behaviour == Behaviour::Starting)
+        recent.filter(|own| own.period().is_none() && progress.behaviour == Behaviour::Starting)
     {
         return (
             format!(
@@ -300,36 +308,71 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
         );
     }
     let calm = matches!(
-        diagnosis.behaviour,
+        progress.behaviour,
         Behaviour::Starting | Behaviour::Converging
     );
     if introduce && calm && now < INTRODUCTION && !snapshot.scenario.description.is_empty() {
         return (snapshot.scenario.description.clone(), Ink::Dim);
     }
-    if let (Central::Unknown(reason), None) = (&snapshot.central, &diagnosis.advice) {
-        return (format!("{diagnosis}; {reason}"), Ink::Dim);
+    if let Central::Unknown(reason) = &snapshot.central {
+        return (format!("{progress}; {reason}"), Ink::Dim);
     }
-    let fix = if diagnosis
-        .advice
-        .as_ref()
-        .is_some_and(|advice| advice.remedy.is_some())
-    {
-        " (f applies it)"
-    } else {
-        ""
-    };
-    let ink = match diagnosis.behaviour {
+    let ink = ink_of(progress.behaviour);
+    if calm || progress.behaviour == Behaviour::Converged {
+        let text = tracking(snapshot).or_else(|| forecast(snapshot));
+        return (text.unwrap_or_else(|| progress.to_string()), ink);
+    }
+    if snapshot.is_diagnosing {
+        return (format!("{progress}; measuring why…"), ink);
+    }
+    match forecast(snapshot) {
+        Some(forecast) => (forecast, Ink::Dim),
+        None => (progress.to_string(), ink),
+    }
+}
+
+fn ink_of(behaviour: Behaviour) -> Ink {
+    match behaviour {
         Behaviour::Starting | Behaviour::Converging => Ink::Dim,
         Behaviour::Converged => Ink::Good,
         Behaviour::Slow | Behaviour::Stalled | Behaviour::Oscillating => Ink::Warning,
         Behaviour::Diverging | Behaviour::Infeasible | Behaviour::Split => Ink::Bad,
+    }
+}
+
+/// The diagnosis's sentence, if it has found fault with a run that has not converged.
+fn fault(snapshot: &Snapshot) -> Option<Piece> {
+    let diagnosis = snapshot.findings.diagnosis.as_ref()?;
+    let behaviour = snapshot.progress.behaviour;
+    let is_fine = diagnosis.cause == Cause::Healthy || behaviour == Behaviour::Converged;
+    if is_fine || diagnosis.is_silent() {
+        return None;
+    }
+    let hint = if diagnosis.fix.is_some() {
+        " (f applies it)"
+    } else {
+        ""
     };
-    let is_trouble = !calm && diagnosis.behaviour != Behaviour::Converged;
-    (
-        tracking(snapshot)
-            .filter(|_| !is_trouble)
-            .unwrap_or_else(|| format!("{diagnosis}{fix}")),
-        ink,
+    let is_grave = ink_of(behaviour) == Ink::Bad || diagnosis.rate.is_some_and(is_unstable);
+    Some((
+        format!("{diagnosis}{hint}"),
+        if is_grave { Ink::Bad } else { Ink::Warning },
+    ))
+}
+
+/// How long a healthy run has to go. A clone has gone ahead to see.
+fn forecast(snapshot: &Snapshot) -> Option<String> {
+    let end = snapshot.findings.diagnosis.as_ref()?.end?;
+    let now = snapshot.sample.iteration;
+    let events = &snapshot.settings.events;
+    let is_undisturbed = events.last().is_none_or(|event| event.at <= now);
+    (end > now && is_undisturbed && snapshot.progress.behaviour != Behaviour::Converged).then(
+        || {
+            format!(
+                "nothing is to blame: about {} more iterations",
+                roughly((end - now) as f64)
+            )
+        },
     )
 }
 

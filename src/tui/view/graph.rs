@@ -12,7 +12,7 @@ use crate::text::compact;
 use crate::tui::drawn::Target;
 use crate::tui::theme::{Ink, five_levels};
 use crate::tui::widgets::{Canvas, Painter};
-use crate::tui::workspace::Workspace;
+use crate::tui::workspace::{Shading, Workspace};
 
 const GLYPHS: [char; 5] = ['○', '◔', '◑', '◕', '●'];
 /// Clockwise from the right.
@@ -74,7 +74,12 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         .map(|row| problem.agents.owners_of(&problem.rows[row]));
     let spread = snapshot.spread();
     let level = |agent: usize| {
-        if workspace.shade_by_residual {
+        if workspace.shading == Shading::Mode {
+            return snapshot
+                .mode_profile()
+                .map_or(0.5, |own| 0.5 + 0.5 * own[agent]);
+        }
+        if workspace.shading == Shading::Residual {
             let settled = snapshot.settings.tolerance.clamp(1e-12, 1e-2).ln();
             return (1.0 - snapshot.residuals[agent].ln() / settled).clamp(0.0, 1.0);
         }
@@ -160,6 +165,14 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
                 fate(selected, other).map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent)),
             )
         });
+    let diagnosis = snapshot.findings.diagnosis.as_ref();
+    let culprits = match diagnosis {
+        Some(diagnosis) if workspace.shading == Shading::Mode => &diagnosis.culprit_agents[..],
+        _ => &[],
+    };
+    if let [a, b] = *culprits {
+        canvas.line(centred(a), centred(b), Ink::Bad);
+    }
     let painter = &mut scene.painter;
     canvas.paint(painter);
     for (from, to) in arrows {
@@ -223,11 +236,13 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     }
 
     let mut taken: Vec<Rect> = Vec::new();
+    let accused = culprits.iter().copied().filter(|&agent| agent != selected);
     let named = visible
         .iter()
         .copied()
+        .filter(|agent| !culprits.contains(agent))
         .filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= spots.len());
-    for agent in std::iter::once(selected).chain(named) {
+    for agent in std::iter::once(selected).chain(accused).chain(named) {
         let Some((x, y)) = canvas.cell(position(agent)) else {
             continue;
         };
@@ -247,6 +262,11 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             (x, y),
             problem.agents.name(agent),
             agent == selected,
+            if culprits.contains(&agent) {
+                Ink::Bad
+            } else {
+                Ink::Dim
+            },
             free,
         ));
     }
@@ -259,6 +279,7 @@ fn name(
     (x, y): (u16, u16),
     text: &str,
     selected: bool,
+    ink: Ink,
     free: impl Fn(Rect) -> bool,
 ) -> Option<Rect> {
     let width = text.width().min(14) as u16;
@@ -285,7 +306,7 @@ fn name(
     let style = if selected {
         painter.look.style(Ink::Accent).reversed()
     } else {
-        painter.look.style(Ink::Dim)
+        painter.look.style(ink)
     };
     painter.styled(label, text, style.not_dim());
     Some(Rect {

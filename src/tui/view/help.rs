@@ -100,7 +100,13 @@ fn about(workspace: &Workspace, width: u16) -> Vec<Piece> {
         .into_iter()
         .chain(changed)
         .chain(remarks)
-        .chain([snapshot.diagnosis.to_string()]);
+        .chain(
+            snapshot
+                .findings
+                .diagnosis
+                .as_ref()
+                .map(ToString::to_string),
+        );
     let lines = texts
         .flat_map(|text| wrap(&text, width))
         .map(|line| (line, Ink::Dim));

@@ -8,7 +8,7 @@ use crate::text::{counted, short};
 use crate::tui::commands::Pane;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
-use crate::tui::workspace::Workspace;
+use crate::tui::workspace::{Shading, Workspace};
 
 /// From this size on, the matrix and the spectrum show beside the graph.
 const ROOMY: (u16, u16) = (76, 18);
@@ -25,10 +25,12 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     );
     match workspace.view(Pane::Laplacian) {
         0 => {
-            let shading = if workspace.shade_by_residual {
-                "○ settled ● far off"
-            } else {
-                "x: ○ min ◑ ● max"
+            let shading = match workspace.shading {
+                Shading::X => "x: ○ min ◑ ● max",
+                Shading::Residual => "○ settled ● far off",
+                Shading::Mode if snapshot.mode_profile().is_some() => "mode: ○ − ◑ 0 ● +",
+                Shading::Mode if snapshot.is_diagnosing => "measuring the mode…",
+                Shading::Mode => "no mode was measured",
             };
             note = if area.width > 50 {
                 format!("{note} · {shading}")

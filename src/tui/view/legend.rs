@@ -43,6 +43,14 @@ pub(super) fn of(pane: Pane) -> &'static [(&'static str, &'static str)] {
                 "distance from the optimum, and from the unsparsified one",
             ),
             ("┄ ▼ ▲", "the tolerance, an event, and rows that wake"),
+            (
+                "tuning",
+                "iterations against the parameter: predicted, and ● tried",
+            ),
+            (
+                "modes",
+                "an iteration multiplies each part of the error by one",
+            ),
             ("value", "the row's total in its unit; for a line, the flow"),
             ("residual", "how far that lies outside the row's limits"),
             (
@@ -67,6 +75,10 @@ pub(super) fn of(pane: Pane) -> &'static [(&'static str, &'static str)] {
             (
                 "○ ◑ ●",
                 "x from min to max; a number counts the agents gathered",
+            ),
+            (
+                "mode",
+                "each agent's part in the slowest or the growing mode",
             ),
             ("! ×", "a message lost in the last step, and a cut link"),
             (

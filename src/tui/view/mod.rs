@@ -18,12 +18,13 @@ mod picker;
 mod residuals;
 mod schedule;
 mod sparsification;
+mod tuning;
 
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Margin, Rect};
 
 use super::app::{App, Overlay};
-use super::commands::Pane;
+use super::commands::{MODES, Pane, TUNING};
 use super::drawn::{Drawn, Target};
 use super::terminal::simplify;
 use super::theme::Ink;
@@ -62,13 +63,25 @@ pub(super) fn draw(app: &App, area: Rect) -> (Buffer, Drawn) {
             inspector::draw(&mut scene, body, workspace, *scroll)
         }
         (Some(Overlay::Editor(place)), Some(workspace)) => {
-            // The residuals stay in view, since they are what an edit is judged by.
+            // The residuals stay in view, since they are what an edit is judged by. A search
+            // draws its landscape there.
             let [top, bottom] = Layout::vertical([
                 Constraint::Fill(1),
                 Constraint::Length(editor::height(workspace)),
             ])
             .areas(body);
-            pane(&mut scene, top, workspace, Pane::Residuals, Border::Plain);
+            let view = match workspace.search {
+                Some(_) => TUNING,
+                None => workspace.view(Pane::Residuals),
+            };
+            pane_as(
+                &mut scene,
+                top,
+                workspace,
+                Pane::Residuals,
+                view,
+                Border::Plain,
+            );
             editor::draw(&mut scene, bottom, workspace, *place);
         }
         (Some(Overlay::Links(place)), Some(workspace)) => {
@@ -106,6 +119,17 @@ fn panes(scene: &mut Scene, body: Rect, workspace: &Workspace) {
 }
 
 fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, border: Border) {
+    pane_as(scene, area, workspace, pane, workspace.view(pane), border);
+}
+
+fn pane_as(
+    scene: &mut Scene,
+    area: Rect,
+    workspace: &Workspace,
+    pane: Pane,
+    view: usize,
+    border: Border,
+) {
     let (inside, mut top) =
         scene
             .painter
@@ -119,7 +143,7 @@ fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, border
         + 3
         > top.width.into();
     for (index, name) in pane.views().iter().enumerate() {
-        let (text, ink) = if index == workspace.view(pane) {
+        let (text, ink) = if index == view {
             (format!("[{name}] "), Ink::Plain)
         } else {
             (
@@ -145,6 +169,10 @@ fn pane(scene: &mut Scene, area: Rect, workspace: &Workspace, pane: Pane, border
     match pane {
         _ if inside.is_empty() => {}
         Pane::Agents => agents::draw(scene, inside, top, workspace),
+        Pane::Residuals if view == TUNING => {
+            tuning::landscape(&mut scene.painter, inside, workspace)
+        }
+        Pane::Residuals if view == MODES => tuning::modes(&mut scene.painter, inside, workspace),
         Pane::Residuals => residuals::draw(scene, inside, top, workspace),
         Pane::Laplacian => laplacian::draw(scene, inside, workspace),
         Pane::Sparsification => sparsification::draw(scene, inside, workspace),

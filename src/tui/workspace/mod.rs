@@ -8,7 +8,7 @@ pub(super) use table::{AGENT_SORTS, ROW_SORTS, Table};
 
 use super::analysis;
 use super::analysis::{Curve, SearchState, SweepState, Sweeps};
-use super::commands::Pane;
+use super::commands::{MODES, Pane, TUNING};
 use super::player::Snapshot;
 use super::task::{Task, Waker};
 use crate::run::Traffic;
@@ -16,6 +16,25 @@ use crate::sparsify::{Amount, Strategy};
 
 const MOST_PINS: usize = 5;
 const MOST_MAGNIFICATION: f64 = 400.0;
+
+/// What the graph's nodes show.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shading {
+    X,
+    Residual,
+    /// The slowest mode, or the one that grows.
+    Mode,
+}
+
+impl Shading {
+    pub(super) fn next(self) -> Self {
+        match self {
+            Self::X => Self::Residual,
+            Self::Residual => Self::Mode,
+            Self::Mode => Self::X,
+        }
+    }
+}
 
 pub(super) struct Workspace {
     pub(super) snapshot: Snapshot,
@@ -40,7 +59,7 @@ pub(super) struct Workspace {
     pub(super) placement: Task<Vec<[f64; 2]>>,
     pub(super) centre: [f64; 2],
     pub(super) magnification: f64,
-    pub(super) shade_by_residual: bool,
+    pub(super) shading: Shading,
     pub(super) sweeps: Sweeps,
     pub(super) strategy: Strategy,
     pub(super) anchor: bool,
@@ -71,7 +90,7 @@ impl Workspace {
             placement: place(&snapshot, waker),
             centre: [0.5; 2],
             magnification: 1.0,
-            shade_by_residual: false,
+            shading: Shading::X,
             sweeps: Sweeps::default(),
             strategy: scenario.sparsify.strategy,
             anchor: scenario.sparsify.anchor,
@@ -125,6 +144,13 @@ impl Workspace {
         let (before, now) = (&self.snapshot.situation, &snapshot.situation);
         let retuned =
             before.faults != now.faults || before.algorithm.values != now.algorithm.values;
+        // A search's picture is of the problem that it was made for.
+        if !(before.has_same_optimum(now)
+            && before.has_same_graph(now)
+            && before.faults == now.faults)
+        {
+            self.search.take_if(|search| !search.is_working());
+        }
         self.snapshot = snapshot;
         if restarted {
             self.restarted();
@@ -180,6 +206,11 @@ impl Workspace {
 
     pub(super) fn view(&self, pane: Pane) -> usize {
         self.views[pane as usize]
+    }
+
+    /// Whether a pane is set to draw what the diagnosis measures.
+    pub(super) fn shows_diagnosis(&self) -> bool {
+        matches!(self.view(Pane::Residuals), TUNING | MODES) || self.shading == Shading::Mode
     }
 
     pub(super) fn focused_table(&mut self) -> &mut Table {

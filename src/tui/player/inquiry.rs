@@ -1,0 +1,60 @@
+//! The diagnosis of the live run, made in the background on a clone.
+
+use std::sync::Arc;
+
+use super::central::Central;
+use crate::run::{Budget, Diagnosis, Event, Landscape, Request, Run, diagnose};
+use crate::tui::task::{Task, Waker, Worker};
+
+/// What has been measured so far.
+#[derive(Clone, Default)]
+pub(in crate::tui) struct Findings {
+    /// It grows until the diagnosis is made.
+    pub(in crate::tui) landscape: Option<Landscape>,
+    pub(in crate::tui) diagnosis: Option<Arc<Diagnosis>>,
+}
+
+pub(super) struct Inquiry {
+    /// How many events had happened, and the last of them.
+    events: (usize, Option<Event>),
+    pub(super) task: Task<Findings>,
+    /// Whether the fix is to be applied as soon as it is known.
+    pub(super) is_fix_wanted: bool,
+}
+
+fn events_of(run: &Run) -> (usize, Option<Event>) {
+    (run.past_events().len(), run.past_events().last().cloned())
+}
+
+impl Inquiry {
+    pub(super) fn start(run: &Run, central: Central, waker: &Waker) -> Self {
+        let events = events_of(run);
+        let run = run.without_future();
+        let task = Task::spawn(waker, move |worker: &Worker<Findings>| {
+            let diagnosis = worker.apart(|| {
+                let request = Request {
+                    optimum: central.optimum(),
+                    budget: Budget::ample(&run, &worker.cancel),
+                    is_live: true,
+                    wants_pictures: true,
+                    report: &|own| worker.publish(|so_far| so_far.landscape = Some(own.clone())),
+                };
+                diagnose(&run, request)
+            });
+            worker.publish(|findings| {
+                findings.landscape = diagnosis.landscape.clone();
+                findings.diagnosis = Some(Arc::new(diagnosis));
+            });
+        });
+        Self {
+            events,
+            task,
+            is_fix_wanted: false,
+        }
+    }
+
+    /// Whether it is about the problem and the settings that `run` has now.
+    pub(super) fn concerns(&self, run: &Run) -> bool {
+        self.events == events_of(run)
+    }
+}
