@@ -1,4 +1,5 @@
-//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads, scale and long profiles.
+//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads, scale, long profiles
+//! and the diagnosis.
 //!
 //! The comparison with NumPy needs the packages in `requirements.txt` beside this file.
 
@@ -55,25 +56,64 @@ fn step_time(agents: usize, method: &str, threads: usize) -> f64 {
         / (agents * iterations) as f64
 }
 
-/// The whole command's seconds, and its peak megabytes from GNU time.
-fn cost_of(command: &str) -> (f64, f64) {
+/// The whole command's seconds, its peak megabytes from GNU time, and its JSON.
+fn timed(command: &str) -> (f64, f64, serde_json::Value) {
     let started = Instant::now();
-    let timed = Command::new("/usr/bin/time")
+    let output = Command::new("/usr/bin/time")
         .args(["-f", "%M", env!("CARGO_BIN_EXE_optop")])
         .args(command.split_whitespace())
         .arg("--json")
         .output();
-    let kilobytes = timed.ok().and_then(|output| {
-        String::from_utf8_lossy(&output.stderr)
-            .lines()
-            .last()?
-            .parse::<f64>()
-            .ok()
-    });
+    let seconds = started.elapsed().as_secs_f64();
+    let Ok(output) = output else {
+        return (f64::NAN, f64::NAN, serde_json::Value::Null);
+    };
+    let stderr = String::from_utf8_lossy(&output.stderr);
+    let kilobytes = stderr.lines().last().and_then(|line| line.parse().ok());
+    let report = serde_json::from_slice(&output.stdout).unwrap_or_default();
     (
-        started.elapsed().as_secs_f64(),
+        seconds,
         kilobytes.unwrap_or(f64::NAN) * 1024.0 / 1e6,
+        report,
     )
+}
+
+fn cost_of(command: &str) -> (f64, f64) {
+    let (seconds, megabytes, _) = timed(command);
+    (seconds, megabytes)
+}
+
+/// A failed run of 10,000 agents, whose budget holds one rate and little more. A twin with a
+/// tolerance of 0 does all but the diagnosis, and one without the central solve only iterates.
+fn rate_cost() {
+    const ITERATIONS: f64 = 10_000.0;
+    /// x and its extrapolation, and three fields for each of 4 rows.
+    const STATE_MEGABYTES: f64 = 14.0 * 8.0 * 10_000.0 / 1e6;
+    let run = |flags: &str| {
+        let command = lattice(10_000, ITERATIONS as usize, MISMATCH);
+        timed(&format!(
+            "{} --threads 1 {flags}",
+            command.replace("--no-reference --tolerance 0", "")
+        ))
+    };
+    let beside_iterating = |flags: &str| {
+        let (seconds, _, report) = run(flags);
+        ITERATIONS * (seconds / number(&report["seconds"]) - 1.0)
+    };
+    let [with, without] = in_turn(
+        ROUNDS,
+        [&|| beside_iterating(""), &|| {
+            beside_iterating("--tolerance 0")
+        }],
+    );
+    let (_, peak, report) = run("");
+    let (_, bare, _) = run("--tolerance 0 --no-reference");
+    println!(
+        "a rate at 10,000 agents: {} iterations, the work of {:.0}, and at most {:.0} copies of the state\n",
+        report["diagnosis"]["iterations_spent"],
+        with - without,
+        (peak - bare) / STATE_MEGABYTES
+    );
 }
 
 /// `sunny-day` through this many hours, in which no two days are alike.
@@ -126,6 +166,10 @@ fn numpy(environment: &[(&str, &str)]) -> f64 {
 }
 
 fn main() {
+    rate_cost();
+    if std::env::args().any(|argument| argument == "diagnosis") {
+        return;
+    }
     // By default glibc gives NumPy's temporaries back to the system, and faults them in again.
     let hoarding = [
         ("MALLOC_TRIM_THRESHOLD_", "100000000"),
