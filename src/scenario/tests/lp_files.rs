@@ -183,3 +183,9 @@ fn highs_may_write_names_that_look_like_numbers() {
     let bounds: Vec<_> = problem.variables().iter().map(|own| own.limits).collect();
     assert_eq!(bounds, [Interval::new(4.0, 6.0), Interval::new(1.0, 2.0)]);
 }
+
+#[test]
+fn a_name_that_looks_like_a_division_is_warned_of() {
+    let scenario = program("max\n x + x/2\nst\n x <= 2\nend").unwrap();
+    assert!(scenario.warnings[0].contains(":2: `x/2` is one name"));
+}

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use grammar::{Dialect, Expression, Heading, Relation, Side, Term, lp};
 
-use super::model::{Constraint, Model, excerpt, finite, limit};
+use super::model::{Constraint, Doubt, Model, excerpt, finite, limit};
 use crate::problem::Interval;
 use crate::scenario::text::LineError;
 use crate::text::listed;
@@ -294,6 +294,22 @@ impl<'a> Reader<'a> {
             let column = &mut self.model.columns[place];
             column.min = Some(column.min.unwrap_or(0.0).max(0.0));
             column.max = Some(column.max.unwrap_or(1.0).min(1.0));
+        }
+        let is_quotient = |name: &str| {
+            name.rsplit_once('/')
+                .is_some_and(|own| own.1.parse::<f64>().is_ok())
+        };
+        if let Some(column) = self
+            .model
+            .columns
+            .iter()
+            .find(|column| is_quotient(column.name))
+        {
+            let warning = format!(
+                "`{}` is one name, and no division; write the factor before the column",
+                column.name
+            );
+            self.model.warn(Doubt::NewColumn, column.line, warning);
         }
         for (constraint, number) in self.model.constraints.iter_mut().zip(1..) {
             if constraint.name.is_empty() {
