@@ -197,6 +197,10 @@ fn mistakes_are_named_with_their_line() {
 #[test]
 fn what_may_be_meant_otherwise_gives_a_warning() {
     for (table, expected) in [
+        (
+            "hour,sun.max\n1,1\n2,2\n3,3\n4,4\n5,10",
+            "day.csv:6: `5` counts as a period",
+        ),
         ("time,load\n1,950", "a multiple of the scenario's"),
         (
             "power,sun.max\n950,1",
@@ -367,6 +371,13 @@ fn a_total_among_agents_is_left_out_and_a_coincidence_is_not() {
     assert_eq!(count(",31,15,120\nc,3,0,9", ""), Ok(3));
     assert_eq!(count("All (total),15.5,,120", ""), Ok(2));
     assert_eq!(count("Soma,35,0,90", ""), Ok(3));
+    assert_eq!(
+        count(
+            "Total,,,120",
+            "constraints: [{name: Total, coefficients: 1, max: 9}]"
+        ),
+        Ok(2)
+    );
     assert_eq!(count("import,35,0,120", ""), Ok(3));
     assert_eq!(count("Total Gas,35,0,90\nc,3,0,9", ""), Ok(4));
     assert!(

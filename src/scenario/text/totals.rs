@@ -87,9 +87,9 @@ fn add(sums: &mut Vec<Sum>, line: &Line) {
     }
 }
 
-/// How many terms the line's values are the sums of. Unless its name says so, every other value must
-/// be a mean, and a sum must have two terms. Proportional columns, as in 1, 2, 3 and 10, 20, 30,
-/// are one coincidence and count once.
+/// How many terms the line's values are the sums of. Unless its name says so, every other value
+/// must be a mean, and a sum must have two terms. Proportional columns, as in 1, 2, 3 and 10, 20,
+/// 30, are one coincidence and count once.
 fn summed_terms(line: &Line, sums: &[Sum]) -> usize {
     let tolerance = if line.is_named_total || line.form == Form::Odd {
         PRINTED
@@ -136,6 +136,7 @@ fn judge(line: &Line, is_named: bool, terms: usize, is_last: bool) -> Verdict {
         || is_statistic_name(&line.name);
     match line.form {
         Form::Genuine if is_named && terms > 1 => Verdict::Total,
+        Form::Genuine if is_convincing => Verdict::Possible,
         Form::Genuine => Verdict::Data,
         _ if is_named && adds_up => Verdict::Total,
         Form::Odd if is_named || adds_up => Verdict::Total,
@@ -149,14 +150,15 @@ fn judge(line: &Line, is_named: bool, terms: usize, is_last: bool) -> Verdict {
 }
 
 /// Which lines stay, and warnings. `what` is what a line becomes, and `remedy` makes it count.
-/// A line whose name `is_used` elsewhere in the scenario always stays.
+/// A line whose name `is_used` elsewhere in the scenario is never refused.
 pub(super) fn sift(
     lines: &[Line],
     what: &str,
     remedy: &str,
     is_used: &dyn Fn(&str) -> bool,
 ) -> Result<(Vec<bool>, Vec<LineError>), LineError> {
-    // A total adds up the lines since the last total, or all above it, or as the first all below it.
+    // A total adds up the lines since the last total, or all above it, or as the first all below
+    // it.
     let mut recent = Vec::new();
     let mut above = Vec::new();
     let mut below = Vec::new();
@@ -181,7 +183,12 @@ pub(super) fn sift(
             index + 1 == lines.len(),
         );
         if verdict != Verdict::Data && is_used(&line.name) {
-            verdict = Verdict::Data;
+            // A row may be called `total` too, so there the use proves less.
+            verdict = match (line.is_named_total, verdict) {
+                (false, _) => Verdict::Data,
+                (true, Verdict::Total) => Verdict::Total,
+                (true, _) => Verdict::Possible,
+            };
         }
         stays.push(verdict != Verdict::Total);
         match verdict {
