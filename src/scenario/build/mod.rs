@@ -5,6 +5,7 @@ mod doubts;
 mod explicit;
 pub(super) mod generated;
 mod links;
+mod loading;
 mod profile;
 mod script;
 mod settings;
@@ -68,7 +69,8 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     })
 }
 
-/// A grid is drafted before the names in events are known, so a profile, demands and generators' new limits are allowed for only now.
+/// A grid is drafted before the names in events are known, so a profile, demands and generators'
+/// new limits are allowed for only now.
 fn with_lines_at_risk(scenario: Scenario) -> Result<Scenario> {
     let mut changes = scenario.settings.events.iter().map(|event| &event.change);
     let Some(change) = changes.find(|change| change.may_overload(&scenario.problem)) else {

@@ -5,17 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::demand::{self, Balances, Consumer};
-use super::explicit::{Directory, revised, row_limits};
+use super::demand::{Balances, Consumer};
+use super::explicit::{Directory, revised};
+use super::loading::Loading;
 use super::profile::Profile;
-use super::targets::{Targets, unknown_zone};
+use super::targets::Targets;
 use crate::algorithm::Selection;
 use crate::network::Faults;
-use crate::problem::{Demands, Interval, Problem, Variable};
+use crate::problem::{Problem, Variable};
 use crate::run::{Change, Event, Period, Settings};
 use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec};
 use crate::scenario::draft::CaseNames;
-use crate::scenario::limits::{EVENTS, MAGNITUDE};
+use crate::scenario::limits::EVENTS;
 use crate::scenario::text::tree::{Checked, Complaint, Within, require};
 
 pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
@@ -36,19 +37,13 @@ pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
 pub(super) struct Script<'a> {
     problem: &'a Problem,
     names: &'a CaseNames,
-    balances: Balances,
+    loading: Loading<'a>,
     agents: Directory,
     labels: OnceCell<Directory>,
     rows: Directory,
     algorithm: &'a Selection,
     faults: Faults,
-    /// At the present `load`, but without what the zones' demands add.
-    limits: Vec<Interval>,
     variables: BTreeMap<usize, Arc<Variable>>,
-    load: f64,
-    demands: Demands,
-    /// The scenario's load in its unit and a doubt about it, once a demand has needed that.
-    system_load: Option<(f64, Option<String>)>,
     /// The agents that have left or joined.
     moved: BTreeSet<usize>,
     latecomers: Vec<usize>,
@@ -64,7 +59,7 @@ impl<'a> Script<'a> {
         Self {
             problem,
             names,
-            balances,
+            loading: Loading::new(problem, names, balances),
             agents: Directory::of_agents(&problem.agents).with_aliases(&names.generators),
             rows: Directory::new(
                 "constraint",
@@ -72,12 +67,8 @@ impl<'a> Script<'a> {
             ),
             algorithm: &settings.algorithm,
             faults: settings.faults,
-            limits: problem.rows.iter().map(|row| row.limits).collect(),
             labels: OnceCell::new(),
             variables: BTreeMap::new(),
-            load: 1.0,
-            demands: Demands::default(),
-            system_load: None,
             moved: BTreeSet::new(),
             latecomers: Vec::new(),
         }
@@ -101,7 +92,7 @@ impl<'a> Script<'a> {
         let mut waiting = order.into_iter().peekable();
         let mut events = Vec::new();
         if let Some(spec) = &document.profile {
-            let targets = Targets::new(self.problem, self.names, &self.balances);
+            let targets = Targets::new(self.problem, self.names, &self.loading.balances);
             let mut profile = Profile::new(spec, &targets, warnings).within("profile")?;
             for index in 0..profile.lines.len() {
                 let at = index as u64 * profile.length;
@@ -128,7 +119,7 @@ impl<'a> Script<'a> {
             change: Change::Leave(agent),
         });
         events.splice(first..first, absences);
-        warnings.extend(self.system_load.and_then(|own| own.1));
+        warnings.extend(self.loading.into_warning());
         Ok(events)
     }
 
@@ -143,7 +134,7 @@ impl<'a> Script<'a> {
 
     fn period(&mut self, profile: &mut Profile<'_>, index: usize) -> Checked<Period> {
         let line = profile.line(index)?;
-        let mut changes = self.move_load(line.load, &line.demands)?;
+        let mut changes = self.loading.move_load(line.load, &line.demands)?;
         for (name, spec) in &line.others {
             changes.extend(self.real_changes(spec).within(name.as_str())?);
         }
@@ -154,139 +145,6 @@ impl<'a> Script<'a> {
             count: profile.lines.len(),
             length: profile.length,
             changes,
-        })
-    }
-
-    /// Sets the load factor and then the zones' demands. The system's demand overrules `factor`.
-    fn move_load(
-        &mut self,
-        mut factor: Option<f64>,
-        demands: &BTreeMap<Consumer, f64>,
-    ) -> Checked<Vec<Change>> {
-        require(
-            "load",
-            factor.is_none_or(|factor| factor >= 0.0),
-            "0 or more",
-        )?;
-        let zones = &self.problem.zones;
-        let mut changes = Vec::new();
-        for (&consumer, &demand) in demands {
-            if let Consumer::Zone(zone) = consumer {
-                self.demands.set(zone, demand, self.load);
-                changes.push(Change::Demand { zone, demand });
-            }
-        }
-        zones.check(&self.demands).within("demand")?;
-        if let Some(&demand) = demands.get(&Consumer::System) {
-            let load = match &self.system_load {
-                Some(known) => known.0,
-                None => {
-                    self.system_load
-                        .insert(demand::system_load(self.problem).within("demand")?)
-                        .0
-                }
-            };
-            // Without zones in the same line, those that are set keep what they take at present.
-            let own = if changes.is_empty() {
-                Some((demand - self.demands_surplus()) / load)
-            } else {
-                zones
-                    .load_factor(&self.demands, demand, load)
-                    .within("demand")?
-            };
-            require(
-                "demand",
-                own.is_none_or(|own| (0.0..MAGNITUDE).contains(&own)),
-                "0 or more",
-            )?;
-            factor = own.or(factor);
-        }
-        if let Some(factor) = factor {
-            let change = factor - std::mem::replace(&mut self.load, factor);
-            for (limits, row) in self.limits.iter_mut().zip(&self.problem.rows) {
-                *limits = limits.shifted(row.load * change);
-            }
-            if !changes.is_empty() {
-                self.demands = self.demands.at_load(factor);
-            }
-            changes.insert(0, Change::Load(factor));
-        }
-        Ok(changes)
-    }
-
-    /// What the zones take in all beyond their part of the load.
-    fn demands_surplus(&self) -> f64 {
-        self.problem
-            .zones
-            .surpluses(&self.demands)
-            .iter()
-            .fold(0.0, |sum, surplus| sum + surplus)
-    }
-
-    /// The demand that an event sets, by `demand` or by a grid's balance row.
-    fn demand(&self, spec: &EventSpec) -> Checked<Option<(Consumer, f64)>> {
-        let row = spec
-            .constraint
-            .as_ref()
-            .and_then(|name| self.rows.get(name));
-        if let Some((&consumer, value)) =
-            row.and_then(|row| self.balances.get(&row)).zip(spec.equals)
-        {
-            let is_alone =
-                spec.min.or(spec.max).is_none() && spec.demand.is_none() && spec.zone.is_none();
-            require(
-                "equals",
-                is_alone,
-                "given without `min`, `max`, `demand` and `zone`",
-            )?;
-            return Ok(Some((consumer, value)));
-        }
-        let Some(name) = &spec.zone else {
-            return Ok(spec.demand.map(|demand| (Consumer::System, demand)));
-        };
-        let zone = self
-            .problem
-            .zones
-            .list
-            .iter()
-            .position(|zone| zone.name.eq_ignore_ascii_case(name));
-        let zone = zone
-            .ok_or_else(|| unknown_zone(name, self.problem, self.names))
-            .within("zone")?;
-        let demand = spec
-            .demand
-            .ok_or("must be given with `demand`")
-            .within("zone")?;
-        Ok(Some((Consumer::Zone(zone), demand)))
-    }
-
-    fn new_limits(&mut self, row: usize, spec: &EventSpec) -> Checked<Change> {
-        let Some(rating) = spec.rating else {
-            let zones = &self.problem.zones;
-            let shift = zones.shift(row, &zones.surpluses(&self.demands));
-            // An end that is not given stays, unless the row was an equality.
-            let before = if self.limits[row].is_point() {
-                Interval::FREE
-            } else {
-                self.limits[row].shifted(shift)
-            };
-            let limits = row_limits(spec.equals, spec.min, spec.max, before)?;
-            self.limits[row] = limits.shifted(-shift);
-            return Ok(Change::Limits { row, limits });
-        };
-        require("rating", rating >= 0.0, "0 or more")?;
-        let alone = spec.equals.is_none() && spec.min.is_none() && spec.max.is_none();
-        require(
-            "rating",
-            alone && self.limits[row].is_finite(),
-            "given alone, for a row with two limits",
-        )?;
-        self.limits[row] = Interval::new(-rating, rating).shifted(self.limits[row].middle());
-        Ok(Change::Rating {
-            row,
-            rating,
-            limits: self.limits[row],
-            load: self.load,
         })
     }
 
@@ -341,8 +199,8 @@ impl<'a> Script<'a> {
             }
         } else if let Some(name) = &spec.constraint {
             let row = self.rows.find(name).within("constraint")?;
-            if !self.balances.contains_key(&row) || spec.equals.is_none() {
-                changes.push(self.new_limits(row, spec)?);
+            if !self.loading.balances.contains_key(&row) || spec.equals.is_none() {
+                changes.push(self.loading.new_limits(row, spec)?);
             }
         } else if spec.equals.or(spec.rating).is_some() || spec.min.is_some() || spec.max.is_some()
         {
@@ -351,9 +209,14 @@ impl<'a> Script<'a> {
                     .into(),
             );
         }
-        let demands: BTreeMap<Consumer, f64> = self.demand(spec)?.into_iter().collect();
+        let row = spec
+            .constraint
+            .as_ref()
+            .and_then(|name| self.rows.get(name));
+        let demands: BTreeMap<Consumer, f64> =
+            self.loading.demand(spec, row)?.into_iter().collect();
         if spec.load.is_some() || !demands.is_empty() {
-            changes.extend(self.move_load(spec.load, &demands)?);
+            changes.extend(self.loading.move_load(spec.load, &demands)?);
         }
         changes.extend(
             spec.leave
