@@ -65,7 +65,8 @@ struct Parts {
 }
 
 impl Parts {
-    /// The factor on the rest of a zone with this `load` that meets its `demand`, if there is a rest.
+    /// The factor on the rest of a zone with this `load` that meets its `demand`, if there is a
+    /// rest.
     fn scale(self, demand: f64, load: f64) -> Option<f64> {
         let rest = load - self.load;
         (rest.abs() > ROUNDING * load.abs()).then(|| (demand - self.demand) / rest)

@@ -9,7 +9,8 @@ use crate::network::Faults;
 use crate::problem::{Cost, Demands, Interval, Problem, Row, Variable};
 use crate::text::grouped;
 
-/// A row's limits as an event set them, and the load at that time. Later changes of the load move them.
+/// A row's limits as an event set them, and the load at that time. Later changes of the load move
+/// them.
 #[derive(Debug, Clone, PartialEq)]
 struct SetLimits {
     limits: Interval,

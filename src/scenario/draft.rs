@@ -46,7 +46,8 @@ pub(super) struct Draft {
 /// Limits may cross by this share of their size, as computed ones do by rounding.
 const ROUNDING: f64 = 1e-9;
 
-/// `limits` if a number lies within them. Ends that cross by rounding alone meet at the lower limit.
+/// `limits` if a number lies within them. Ends that cross by rounding alone meet at the lower
+/// limit.
 pub(super) fn closed(limits: Interval) -> Option<Interval> {
     let Interval { min, max } = limits;
     if min == f64::INFINITY || max == f64::NEG_INFINITY {

@@ -1,7 +1,9 @@
-//! From YAML, MATPOWER cases, MPS and LP files, tables and generators to a validated problem and its run settings.
+//! From YAML, MATPOWER cases, MPS and LP files, tables and generators to a validated problem and
+//! its run settings.
 //!
 //! Data flows one way: bytes become a tree of values (`text`), the tree typed keys (`document`), and
-//! those a problem with its settings (`build`), which `grid` and `program` draft from other formats.
+//! those a problem with its settings (`build`), which `grid` and `program` draft from other
+//! formats.
 
 mod build;
 mod builder;
@@ -60,7 +62,8 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    /// Loads a YAML scenario, a grid case (`.m`, `.mat` or `.py`), an MPS, QPS or LP program, or a bundled scenario by its name.
+    /// Loads a YAML scenario, a grid case (`.m`, `.mat` or `.py`), an MPS, QPS or LP program, or a
+    /// bundled scenario by its name.
     ///
     /// # Errors
     /// If the input is unreadable or invalid. The message gives the file, line and key.

@@ -1,7 +1,7 @@
 //! Time series and models as people and their tools write them, against independently solved costs.
 //!
-//! Each line of a folder's `expected.tsv` has a file, a command, the cost of each period or else the
-//! final one, what stderr must contain, and the status. `0|2` allows a refusal.
+//! Each line of a folder's `expected.tsv` has a file, a command, the cost of each period or else
+//! the final one, what stderr must contain, and the status. `0|2` allows a refusal.
 
 use serde_json::Value;
 

@@ -166,7 +166,8 @@ pub(super) fn balances(
     balances
 }
 
-/// Adds the zone of a balance row. A flow belongs to the only balance that has all of its variables.
+/// Adds the zone of a balance row. A flow belongs to the only balance that has all of its
+/// variables.
 fn derive_zone(problem: &mut Problem, balance: usize, balances: &[usize]) -> Option<usize> {
     let own = &problem.rows[balance];
     if own.load == 0.0 {

@@ -38,7 +38,8 @@ impl Held {
     }
 }
 
-/// What one line changes. The load comes first, so that the limits in the same line stand as written.
+/// What one line changes. The load comes first, so that the limits in the same line stand as
+/// written.
 #[derive(Default)]
 pub(super) struct Line {
     pub(super) label: String,

@@ -75,9 +75,9 @@ pub(crate) type PeriodSpec = BTreeMap<String, Option<String>>;
 #[derive(Debug, Deserialize, JsonSchema)]
 #[schemars(deny_unknown_fields)]
 pub(crate) struct ProfileSpec {
-    /// A CSV file with a line for each period, or several with the same periods. Its columns are a label,
-    /// `load`, `demand`, `ZONE.demand`, `AGENT.min`, `AGENT.max`, `AGENT.linear`, `ROW.equals`, `ROW.min`,
-    /// `ROW.max` and `ROW.rating`.
+    /// A CSV file with a line for each period, or several with the same periods. Its columns are a
+    /// label, `load`, `demand`, `ZONE.demand`, `AGENT.min`, `AGENT.max`, `AGENT.linear`,
+    /// `ROW.equals`, `ROW.min`, `ROW.max` and `ROW.rating`.
     #[schemars(with = "Option<OrText<Vec<String>>>")]
     pub(crate) file: Option<Vec<PeriodSpec>>,
     /// The files' own headings, each with what it changes; other columns are left out.

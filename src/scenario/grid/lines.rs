@@ -58,7 +58,8 @@ fn is_tight(branch: &Branch) -> bool {
 }
 
 /// The rows that are `wanted(name, whether it can bind under the outlook)`: first the ratings, then the angle limits.
-/// Events may change the rating of a line that `is_rerated`. Each row comes with its factor for each region.
+/// Events may change the rating of a line that `is_rerated`. Each row comes with its factor for
+/// each region.
 pub(super) fn rows(
     case: &Case,
     islands: &[Vec<usize>],

@@ -38,7 +38,8 @@ fn only_list(text: &str) -> Option<Vec<String>> {
     lists.pop().filter(|_| lists.is_empty())
 }
 
-/// After the field's name: a table of texts with a row for each generator, or a single row of names.
+/// After the field's name: a table of texts with a row for each generator, or a single row of
+/// names.
 fn list(mut scanner: Scanner<'_>) -> Option<Vec<String>> {
     if !(scanner.eat("=") && (scanner.eat("{") || scanner.eat("["))) {
         return None;

@@ -25,7 +25,8 @@ impl Form {
         }
     }
 
-    /// The line up to a comment: a word after the first `skipped` that begins with `$`, and is no name.
+    /// The line up to a comment: a word after the first `skipped` that begins with `$`, and is no
+    /// name.
     pub(super) fn without_comment(
         self,
         line: &str,

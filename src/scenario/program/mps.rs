@@ -65,7 +65,8 @@ impl RowLimits {
     }
 }
 
-/// A file in fixed form is also one in free form, unless a name holds a space; that fails as free form.
+/// A file in fixed form is also one in free form, unless a name holds a space; that fails as free
+/// form.
 pub(super) fn parse(text: &str) -> Result<Model<'_>, LineError> {
     Parser::read(text, Form::Free).or_else(|free| {
         let reached = |error: &LineError| error.0.unwrap_or(usize::MAX);
@@ -410,7 +411,8 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// A file may hold several sets, of which solvers take the first. A blank name continues the last.
+    /// A file may hold several sets, of which solvers take the first. A blank name continues the
+    /// last.
     fn is_chosen(&mut self, set: Option<&'a str>) -> bool {
         let name = set.unwrap_or("");
         let sets = self.sets.entry(self.section).or_insert(Sets {

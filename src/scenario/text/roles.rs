@@ -57,7 +57,8 @@ fn words(title: &str) -> impl Iterator<Item = &str> + Clone {
         .filter(|word| !word.is_empty())
 }
 
-/// Whether a heading looks like a mistaken try at a value's, such as `sun_max`, `gas price` or `laod`.
+/// Whether a heading looks like a mistaken try at a value's, such as `sun_max`, `gas price` or
+/// `laod`.
 fn is_slip(title: &str, is_name: &dyn Fn(&str) -> bool) -> bool {
     let lower = title.to_lowercase();
     let is_dotted = title.trim_end_matches('.').contains('.');
@@ -193,7 +194,8 @@ pub(super) fn of_mapped(
     roles
 }
 
-/// By its heading, as `Hour Ending` does before the values, or by cells such as `06:00` and `2031-05-06`.
+/// By its heading, as `Hour Ending` does before the values, or by cells such as `06:00` and
+/// `2031-05-06`.
 fn holds_times<'a>(
     sheet: &Sheet,
     title: &str,
