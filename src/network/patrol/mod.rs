@@ -87,7 +87,8 @@ impl Patrol {
         concerned: &[bool],
         iteration: u64,
     ) {
-        if problem.rows != self.problem.rows {
+        // Which rows can sleep depends on the variables' limits and costs too.
+        if problem.rows != self.problem.rows || problem.variables() != self.problem.variables() {
             self.watchlist = Arc::new(Watchlist::of(&problem));
         }
         self.in_flight
