@@ -4,18 +4,19 @@
 //! copy their boundary to each other; faults filter what the receiver gets to see.
 
 mod cluster;
+mod constraint_generation;
 mod faults;
 mod mailboxes;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod news;
 mod partition;
-mod patrol;
 mod routes;
 
 use std::sync::Arc;
 
 pub(crate) use cluster::Cluster;
+pub(crate) use constraint_generation::ConstraintGeneration;
 pub use faults::Faults;
 pub(crate) use faults::{Fate, LastPost, MOST_BURST, MOST_DELAY};
 use mailboxes::Mailboxes;
@@ -24,7 +25,6 @@ pub(crate) use mpi::Mpi;
 pub(crate) use news::Moment;
 use news::News;
 use partition::partition;
-pub(crate) use patrol::Patrol;
 use routes::Routes;
 
 use crate::algorithm::{Array, Channel, Clock, Field, Inbox, Layout};

@@ -302,7 +302,7 @@ impl Run {
     }
 
     pub(crate) fn is_lazy(&self) -> bool {
-        self.engine.patrol.is_some()
+        self.engine.generation.is_some()
     }
 
     /// How many real numbers the agents have sent, lost ones included.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Site, footprint, laziness};
+use super::{Site, footprint, lazy_rows};
 use crate::algorithm::{Extent, Kernel, Rows, Selection, Value, add_twin, default_for};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
@@ -92,7 +92,7 @@ impl Built {
         problem: &Problem,
         situation: &Situation,
     ) -> Result<()> {
-        let is_lazy = laziness::applies(problem, situation);
+        let is_lazy = lazy_rows::are_chosen(problem, situation);
         let rows = (0..problem.rows.len() as u32)
             .filter(|&row| !(is_lazy && problem.can_sleep(&problem.rows[row as usize])));
         footprint::check(

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::concern::concerned;
-use super::{Built, Engine, laziness};
+use super::{Built, Engine, lazy_rows};
 use crate::algorithm::Extent;
 use crate::error::Result;
-use crate::network::{Patrol, Stage};
+use crate::network::{ConstraintGeneration, Stage};
 use crate::problem::{Problem, Scope};
 use crate::run::Situation;
 
@@ -35,17 +35,22 @@ impl Engine {
             .iter_mut()
             .for_each(|concerned| *concerned |= retuned);
 
-        let patrol = laziness::applies(&self.site.facts.problem, &after).then(|| {
-            match self.patrol.clone() {
-                Some(mut patrol) => {
-                    patrol.after_event(problem.clone(), &concerned, iteration);
-                    patrol
+        let generation =
+            lazy_rows::are_chosen(&self.site.facts.problem, &after).then(|| {
+                match self.generation.clone() {
+                    Some(mut generation) => {
+                        generation.after_event(problem.clone(), &concerned, iteration);
+                        generation
+                    }
+                    None => ConstraintGeneration::new(
+                        problem.clone(),
+                        self.site.facts.clone(),
+                        iteration,
+                    ),
                 }
-                None => Patrol::new(problem.clone(), self.site.facts.clone(), iteration),
-            }
-        });
+            });
         let built = Built::new(&problem, &after, &self.site)?;
-        let mut next = Self::empty(problem, after, self.site.clone(), built, patrol)?;
+        let mut next = Self::empty(problem, after, self.site.clone(), built, generation)?;
         let layout = next.layout.clone();
         next.carry_over(self);
         for place in layout.all().filter(|&place| concerned[layout.agent(place)]) {

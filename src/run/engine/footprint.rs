@@ -83,12 +83,12 @@ pub(super) fn check(
         );
     }
     // With lazy rows the patrol holds the matrix by columns, and sums for every row in some agents.
-    let patrol = if carried.len() < problem.rows.len() {
+    let generation = if carried.len() < problem.rows.len() {
         12.0 * problem.entry_count() as f64 + 16.0 * agents * problem.rows.len() as f64
     } else {
         0.0
     };
-    let own = 100.0 * variables as f64 + 12.0 * (problem.entry_count() as f64 + edges) + patrol;
+    let own = 100.0 * variables as f64 + 12.0 * (problem.entry_count() as f64 + edges) + generation;
     crate::memory::check(
         &format!("{} on this problem", method.name),
         own + state / ranks as f64,

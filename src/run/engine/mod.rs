@@ -5,11 +5,11 @@ mod change;
 mod concern;
 mod equations;
 mod footprint;
-mod laziness;
-mod orders;
+mod lazy_rows;
 mod phase;
 mod team;
 mod wavefront;
+mod working_set;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ use wavefront::{Wave, Wavefront};
 use super::Situation;
 use crate::algorithm::{Array, Block, Extent, Facts, Kernel, Layout, Parts, Value, guarded, zeros};
 use crate::error::Result;
-use crate::network::{Cluster, Moment, Network, Patrol};
+use crate::network::{Cluster, ConstraintGeneration, Moment, Network};
 use crate::problem::{Problem, Scope};
 
 /// With fewer channels and state values than this, a thread costs more than it saves.
@@ -42,7 +42,7 @@ pub(super) struct Engine {
     /// The same, less the rows that each agent does not know to be awake.
     seen: Arc<Layout>,
     /// `None` unless rows are lazy.
-    pub(super) patrol: Option<Patrol>,
+    pub(super) generation: Option<ConstraintGeneration>,
     pub(super) kernel: Arc<Kernel>,
     pub(super) state: Vec<Array>,
     pub(super) network: Network,
@@ -62,9 +62,9 @@ impl Engine {
         site: Site,
     ) -> Result<Self> {
         let built = Built::new(&problem, &situation, &site)?;
-        let patrol = laziness::applies(&site.facts.problem, &situation)
-            .then(|| Patrol::new(problem.clone(), site.facts.clone(), 0));
-        let mut engine = Self::empty(problem, situation, site, built, patrol)?;
+        let generation = lazy_rows::are_chosen(&site.facts.problem, &situation)
+            .then(|| ConstraintGeneration::new(problem.clone(), site.facts.clone(), 0));
+        let mut engine = Self::empty(problem, situation, site, built, generation)?;
         let layout = engine.layout.clone();
         let variables = layout.all().flat_map(|place| layout.own_variables(place));
         engine
@@ -85,7 +85,7 @@ impl Engine {
         situation: Arc<Situation>,
         site: Site,
         built: Built,
-        patrol: Option<Patrol>,
+        generation: Option<ConstraintGeneration>,
     ) -> Result<Self> {
         let (
             Built {
@@ -96,9 +96,9 @@ impl Engine {
             faults,
             cluster,
         ) = (built, situation.faults, &site.cluster);
-        let rows = patrol.as_ref().map_or_else(
+        let rows = generation.as_ref().map_or_else(
             || (0..problem.rows.len() as u32).collect(),
-            |patrol| patrol.carried().0,
+            |generation| generation.carried().0,
         );
         cluster.agree(footprint::check(
             &problem,
@@ -117,7 +117,7 @@ impl Engine {
                 || problem.is_shared(&problem.rows[row as usize])
         };
         let all_carry_all = kernel.spans_graph()
-            || patrol.is_some()
+            || generation.is_some()
                 && scope == Scope::Network
                 && !rows.is_empty()
                 && rows.iter().all(is_common);
@@ -139,7 +139,7 @@ impl Engine {
         // In a wave, an agent would run ahead of one that it does not hear.
         let direct = cluster.is_alone()
             && !faults.any()
-            && patrol.is_none()
+            && generation.is_none()
             && !layout.problem.graph.is_directed;
         let bytes = 8 * (values + layout.slots(layout.all()).len());
         let waves = direct
@@ -153,7 +153,7 @@ impl Engine {
         let mut engine = Self {
             layout,
             seen,
-            patrol,
+            generation,
             kernel,
             state,
             network,
@@ -238,7 +238,7 @@ impl Engine {
                 .map(|start| start..iterations.end.min(start + stride));
             let one_by_one = |engine: &mut Self, stretch: Range<u64>| {
                 stretch
-                    .map(|at| Ok(engine.step(at) + engine.patrol(at)?))
+                    .map(|at| Ok(engine.step(at) + engine.generate_rows(at)?))
                     .sum()
             };
             reals = stretches
@@ -326,7 +326,10 @@ impl Engine {
             .map(|values| 8 * values.len())
             .sum::<usize>()
             + self.network.bytes()
-            + self.patrol.as_ref().map_or(0, Patrol::bytes)
+            + self
+                .generation
+                .as_ref()
+                .map_or(0, ConstraintGeneration::bytes)
     }
 }
 

@@ -166,7 +166,7 @@ fn so_does_the_waking_of_a_row() {
         .unwrap();
         let knowing = |run: &Run| {
             (0..AGENTS)
-                .filter(|&agent| run.engine.patrol.as_ref().unwrap().knows(agent, 1))
+                .filter(|&agent| run.engine.generation.as_ref().unwrap().knows(agent, 1))
                 .collect::<Vec<_>>()
         };
         while knowing(&changed).is_empty() {

@@ -1,9 +1,9 @@
 //! The rows that can sleep, and each agent's part in them.
 
-use super::judge::Overshoot;
+use super::root::Overshoot;
 use crate::problem::{Interval, Problem, Transpose};
 
-pub(super) struct Watchlist {
+pub(super) struct Candidates {
     /// Those, and the shared rows that cannot, which show how far the agents are from agreeing.
     pub(super) rows: Vec<u32>,
     /// For each row of the problem.
@@ -15,7 +15,7 @@ pub(super) struct Watchlist {
     shares: Vec<Interval>,
 }
 
-impl Watchlist {
+impl Candidates {
     pub(super) fn of(problem: &Problem) -> Self {
         let can_sleep: Vec<bool> = problem
             .rows

@@ -7,31 +7,32 @@ use crate::error::Result;
 
 impl Engine {
     /// Runs the patrol at the end of `iteration`, and returns the reals that this rank's agents send.
-    pub(super) fn patrol(&mut self, iteration: u64) -> Result<u64> {
+    pub(super) fn generate_rows(&mut self, iteration: u64) -> Result<u64> {
         let x = if self
-            .patrol
+            .generation
             .as_ref()
-            .is_some_and(|patrol| patrol.samples(iteration))
+            .is_some_and(|generation| generation.samples(iteration))
         {
             self.gather()
         } else {
             Vec::new()
         };
-        let (Some(patrol), Site { seed, cluster, .. }) = (&mut self.patrol, &self.site) else {
+        let (Some(generation), Site { seed, cluster, .. }) = (&mut self.generation, &self.site)
+        else {
             return Ok(0);
         };
-        let rounds = patrol.step(&x, self.situation.faults, *seed, iteration);
-        let reals = rounds
+        let activity = generation.step(&x, self.situation.faults, *seed, iteration);
+        let reals = activity
             .sent
             .iter()
             .filter(|sent| cluster.rank_of(sent.0) == cluster.rank())
             .map(|sent| sent.1)
             .sum();
-        if rounds.informed.is_empty() {
+        if activity.informed.is_empty() {
             return Ok(reals);
         }
-        if patrol.carried().0 == self.layout.carried {
-            let places: Vec<usize> = rounds
+        if generation.carried().0 == self.layout.carried {
+            let places: Vec<usize> = activity
                 .informed
                 .iter()
                 .filter_map(|&agent| self.layout.place_of(agent))
@@ -40,10 +41,10 @@ impl Engine {
         } else {
             self.lay_out_again(iteration + 1)?;
         }
-        if !rounds.wakers.is_empty() && self.kernel.keeps_time {
+        if !activity.wakers.is_empty() && self.kernel.keeps_time {
             // A row that has just woken needs short epochs, as after an event.
             let concerned: Vec<bool> = (0..self.layout.problem.agent_count())
-                .map(|agent| rounds.wakers.contains(&agent))
+                .map(|agent| activity.wakers.contains(&agent))
                 .collect();
             self.network
                 .announce(&self.layout, &concerned, iteration + 1);
@@ -53,11 +54,13 @@ impl Engine {
 
     /// Shows the agents at `places` just the rows that they know to be awake.
     pub(super) fn mask(&mut self, places: impl Iterator<Item = usize>) {
-        match &self.patrol {
-            Some(patrol) if !patrol.carried().1 => {
+        match &self.generation {
+            Some(generation) if !generation.carried().1 => {
                 let (seen, layout) = (Arc::make_mut(&mut self.seen), &self.layout);
                 places.for_each(|place| {
-                    seen.mask(layout, place, |row| patrol.knows(layout.agent(place), row))
+                    seen.mask(layout, place, |row| {
+                        generation.knows(layout.agent(place), row)
+                    })
                 });
             }
             _ => self.seen = self.layout.clone(),
@@ -76,7 +79,7 @@ impl Engine {
             self.situation.clone(),
             self.site.clone(),
             built,
-            self.patrol.take(),
+            self.generation.take(),
         )?;
         if next
             .layout

@@ -22,12 +22,12 @@ pub(super) struct Reading {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Judge {
+pub(super) struct Root {
     /// For each row that has been awake: the rounds that it has been slack, and how often it has slept.
     records: BTreeMap<u32, (u32, u32)>,
 }
 
-impl Judge {
+impl Root {
     /// The rows that should be awake, ascending.
     pub(super) fn decide(
         &mut self,
@@ -82,14 +82,14 @@ mod tests {
 
     #[test]
     fn a_row_that_is_violated_whenever_it_sleeps_sleeps_ever_more_rarely() {
-        let (mut judge, mut awake, mut sleeps) = (Judge::default(), vec![0], 0);
+        let (mut root, mut awake, mut sleeps) = (Root::default(), vec![0], 0);
         for _ in 0..1000 {
             let overshoot = if awake.is_empty() {
                 [1.0, -3.0]
             } else {
                 [-1.0, -1.0]
             };
-            awake = judge.decide(
+            awake = root.decide(
                 &awake,
                 [Reading {
                     row: 0,

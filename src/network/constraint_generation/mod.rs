@@ -9,16 +9,16 @@
 //! centre becomes the root. On a faulty network an agent *polls* the neighbours that it is waiting for.
 //! All messages go one hop an iteration, through the faults. Each rank follows the whole exchange.
 
-mod judge;
-mod sentry;
-mod watchlist;
+mod candidates;
+mod node;
+mod root;
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use judge::Reading;
-use sentry::{Content, Letter, Order, Round, Sentry};
-use watchlist::Watchlist;
+use candidates::Candidates;
+use node::{Content, Message, Node, Round, WorkingSet};
+use root::Reading;
 
 use super::faults::Faults;
 use crate::algorithm::Facts;
@@ -32,19 +32,19 @@ const HEADER: u64 = 6;
 const SETTLING: u64 = 80;
 
 #[derive(Clone)]
-pub(crate) struct Patrol {
+pub(crate) struct ConstraintGeneration {
     problem: Arc<Problem>,
     facts: Arc<Facts>,
-    watchlist: Arc<Watchlist>,
+    candidates: Arc<Candidates>,
     /// Each agent's distance from the centre of the graph, as it was at set-up.
     hops: Arc<Vec<u32>>,
-    sentries: Vec<Sentry>,
-    in_flight: Vec<Letter>,
+    nodes: Vec<Node>,
+    in_flight: Vec<Message>,
 }
 
 /// What an iteration of the patrol did.
 #[derive(Default)]
-pub(crate) struct Rounds {
+pub(crate) struct Activity {
     /// Each sender, and its reals.
     pub(crate) sent: Vec<(usize, u64)>,
     /// The agents that have a new order, and the roots among them that woke a row.
@@ -52,32 +52,32 @@ pub(crate) struct Rounds {
     pub(crate) wakers: Vec<usize>,
 }
 
-impl Patrol {
+impl ConstraintGeneration {
     /// With every row asleep that can be.
     pub(crate) fn new(problem: Arc<Problem>, facts: Arc<Facts>, iteration: u64) -> Self {
-        let (graph, sentries) = (
+        let (graph, nodes) = (
             &facts.problem.graph,
-            vec![Sentry::default(); problem.agent_count()],
+            vec![Node::default(); problem.agent_count()],
         );
-        let (hops, watchlist) = (
+        let (hops, candidates) = (
             Arc::new(graph.search([graph.centre()]).hops),
-            Arc::new(Watchlist::of(&problem)),
+            Arc::new(Candidates::of(&problem)),
         );
-        let mut patrol = Self {
+        let mut generation = Self {
             problem,
             facts,
-            watchlist,
+            candidates,
             hops,
-            sentries,
+            nodes,
             in_flight: Vec::new(),
         };
-        for part in patrol.problem.parts() {
+        for part in generation.problem.parts() {
             part.into_iter()
-                .min_by_key(|&agent| patrol.hops[agent])
+                .min_by_key(|&agent| generation.hops[agent])
                 .into_iter()
-                .for_each(|root| patrol.stand(root, iteration));
+                .for_each(|root| generation.stand(root, iteration));
         }
-        patrol
+        generation
     }
 
     /// An event has left `problem`, and the agents `concerned` know of it.
@@ -89,10 +89,10 @@ impl Patrol {
     ) {
         // Which rows can sleep depends on the variables' limits and costs too.
         if problem.rows != self.problem.rows || problem.variables() != self.problem.variables() {
-            self.watchlist = Arc::new(Watchlist::of(&problem));
+            self.candidates = Arc::new(Candidates::of(&problem));
         }
         self.in_flight
-            .retain(|letter| problem.graph.are_neighbours(letter.link.0, letter.link.1));
+            .retain(|message| problem.graph.are_neighbours(message.link.0, message.link.1));
         self.problem = problem;
         (0..concerned.len())
             .filter(|&agent| concerned[agent])
@@ -106,14 +106,14 @@ impl Patrol {
             root: Reverse((self.hops[agent], agent)),
             sample_at: iteration + self.facts.hops() + SETTLING,
         };
-        self.sentries[agent].enter(round, None, self.problem.graph.neighbours(agent));
+        self.nodes[agent].enter(round, None, self.problem.graph.neighbours(agent));
     }
 
     /// Whether `agent` takes `row` to be awake.
     pub(crate) fn knows(&self, agent: usize, row: usize) -> bool {
-        !self.watchlist.can_sleep[row]
-            || self.sentries[agent]
-                .order
+        !self.candidates.can_sleep[row]
+            || self.nodes[agent]
+                .working_set
                 .awake
                 .binary_search(&(row as u32))
                 .is_ok()
@@ -122,77 +122,83 @@ impl Patrol {
     /// The rows that any agent takes to be awake, and whether all agree on them.
     pub(crate) fn carried(&self) -> (Vec<u32>, bool) {
         let present = self
-            .sentries
+            .nodes
             .iter()
             .enumerate()
             .filter(|(agent, _)| !self.problem.is_absent(*agent));
-        let mut orders: Vec<&Order> = present.map(|(_, sentry)| &*sentry.order).collect();
-        orders.sort_by_key(|order| order.issued);
-        orders.dedup_by_key(|order| order.issued);
+        let mut working_sets: Vec<&WorkingSet> =
+            present.map(|(_, node)| &*node.working_set).collect();
+        working_sets.sort_by_key(|working_set| working_set.issued);
+        working_sets.dedup_by_key(|working_set| working_set.issued);
         let is_awake = |row: &u32| {
-            !self.watchlist.can_sleep[*row as usize]
-                || orders
+            !self.candidates.can_sleep[*row as usize]
+                || working_sets
                     .iter()
-                    .any(|order| order.awake.binary_search(row).is_ok())
+                    .any(|working_set| working_set.awake.binary_search(row).is_ok())
         };
         (
             (0..self.problem.rows.len() as u32)
                 .filter(is_awake)
                 .collect(),
-            orders.len() < 2,
+            working_sets.len() < 2,
         )
     }
 
     /// Whether an agent will look at its own x in [`Self::step`].
     pub(crate) fn samples(&self, iteration: u64) -> bool {
-        self.sentries.iter().any(|sentry| sentry.is_due(iteration))
+        self.nodes.iter().any(|node| node.is_due(iteration))
     }
 
     /// Sends and delivers the messages at the end of `iteration`.
-    pub(crate) fn step(&mut self, x: &[f64], faults: Faults, seed: u64, iteration: u64) -> Rounds {
-        let (mut rounds, mut outbox) = (Rounds::default(), Vec::new());
-        for agent in
-            (0..self.sentries.len()).filter(|&agent| faults.is_awake(seed, iteration, agent))
+    pub(crate) fn step(
+        &mut self,
+        x: &[f64],
+        faults: Faults,
+        seed: u64,
+        iteration: u64,
+    ) -> Activity {
+        let (mut activity, mut outbox) = (Activity::default(), Vec::new());
+        for agent in (0..self.nodes.len()).filter(|&agent| faults.is_awake(seed, iteration, agent))
         {
-            self.act(agent, x, faults, iteration, &mut outbox, &mut rounds);
+            self.act(agent, x, faults, iteration, &mut outbox, &mut activity);
             for (to, content) in outbox
                 .drain(..)
-                .filter(|letter| faults.is_up(seed, iteration, agent, letter.0))
+                .filter(|message| faults.is_up(seed, iteration, agent, message.0))
             {
-                let (order, round) = (
-                    self.sentries[agent].order.clone(),
-                    self.sentries[agent].round.unwrap_or_default(),
+                let (working_set, round) = (
+                    self.nodes[agent].working_set.clone(),
+                    self.nodes[agent].round.unwrap_or_default(),
                 );
                 let sums = if let Content::Report(_) = content {
-                    self.watchlist.reals
+                    self.candidates.reals
                 } else {
                     0
                 };
-                rounds
+                activity
                     .sent
-                    .push((agent, HEADER + order.awake.len() as u64 + sums));
+                    .push((agent, HEADER + working_set.awake.len() as u64 + sums));
                 let late = faults.lateness(seed, iteration, PHASE, agent, to);
-                self.in_flight.extend(late.map(|late| Letter {
+                self.in_flight.extend(late.map(|late| Message {
                     link: (agent, to),
                     arrival: iteration + late,
                     round,
-                    order,
+                    working_set,
                     content,
                 }));
             }
         }
-        for letter in self
+        for message in self
             .in_flight
-            .extract_if(.., |letter| letter.arrival <= iteration)
+            .extract_if(.., |message| message.arrival <= iteration)
         {
-            let (sentry, to) = (&mut self.sentries[letter.link.1], letter.link.1);
-            if letter.order.issued > sentry.order.issued {
-                sentry.order = letter.order.clone();
-                rounds.informed.push(to);
+            let (node, to) = (&mut self.nodes[message.link.1], message.link.1);
+            if message.working_set.issued > node.working_set.issued {
+                node.working_set = message.working_set.clone();
+                activity.informed.push(to);
             }
-            sentry.receive(letter, self.problem.graph.neighbours(to));
+            node.receive(message, self.problem.graph.neighbours(to));
         }
-        rounds
+        activity
     }
 
     fn act(
@@ -202,65 +208,61 @@ impl Patrol {
         faults: Faults,
         now: u64,
         outbox: &mut Vec<(usize, Content)>,
-        rounds: &mut Rounds,
+        activity: &mut Activity,
     ) {
-        let (sentry, columns) = (
-            &mut self.sentries[agent],
-            self.problem.agents.columns(agent),
-        );
-        if sentry.is_due(now) {
-            sentry.sample = Some(x[columns.clone()].to_vec());
+        let (node, columns) = (&mut self.nodes[agent], self.problem.agents.columns(agent));
+        if node.is_due(now) {
+            node.sample = Some(x[columns.clone()].to_vec());
         }
-        if let (Some(sample), [], None) = (&sentry.sample, &sentry.awaited[..], sentry.reported_at)
-        {
+        if let (Some(sample), [], None) = (&node.sample, &node.awaited[..], node.reported_at) {
             let sums = Arc::make_mut(
-                sentry
-                    .sums
+                node.sums
                     .get_or_insert_with(|| Arc::new(vec![[0.0; 2]; self.problem.rows.len()])),
             );
             columns
                 .zip(sample)
-                .for_each(|(column, &x)| self.watchlist.add(column, x, sums));
-            if sentry.parent.is_none() {
-                self.conclude(agent, now, rounds);
+                .for_each(|(column, &x)| self.candidates.add(column, x, sums));
+            if node.parent.is_none() {
+                self.conclude(agent, now, activity);
             } else {
-                outbox.extend(sentry.report(now, faults));
+                outbox.extend(node.report(now, faults));
             }
         }
-        let (sentry, patience) = (&mut self.sentries[agent], 3 + 2 * faults.delay);
+        let (node, patience) = (&mut self.nodes[agent], 3 + 2 * faults.delay);
         match (
-            std::mem::take(&mut sentry.owes_parent) && faults.any(),
-            sentry.reported_at,
+            std::mem::take(&mut node.owes_parent) && faults.any(),
+            node.reported_at,
         ) {
-            (true, None) => outbox.extend(sentry.parent.map(|to| (to, Content::Receipt))),
-            (true, Some(then)) if now >= then + patience => {
-                outbox.extend(sentry.report(now, faults))
-            }
+            (true, None) => outbox.extend(node.parent.map(|to| (to, Content::Receipt))),
+            (true, Some(then)) if now >= then + patience => outbox.extend(node.report(now, faults)),
             _ => {}
         }
-        if !sentry.owed.is_empty() {
-            outbox.extend(sentry.owed.drain(..).map(|to| (to, Content::Call)));
-            sentry.asked_at = now;
+        if !node.owed.is_empty() {
+            outbox.extend(node.owed.drain(..).map(|to| (to, Content::Call)));
+            node.asked_at = now;
         }
-        if faults.any() && now >= sentry.asked_at + patience {
-            let missing = if sentry.sample.is_some() {
-                &sentry.awaited
+        if faults.any() && now >= node.asked_at + patience {
+            let missing = if node.sample.is_some() {
+                &node.awaited
             } else {
-                &sentry.silent
+                &node.silent
             };
             outbox.extend(missing.iter().map(|&to| (to, Content::Poll)));
-            sentry.asked_at = now;
+            node.asked_at = now;
         }
     }
 
     /// The root judges the sums and begins the next round. Rounds thin out for as long as nothing changes.
-    fn conclude(&mut self, root: usize, now: u64, rounds: &mut Rounds) {
-        let sentry = &mut self.sentries[root];
-        let (sums, before) = (sentry.sums.take().unwrap_or_default(), sentry.order.clone());
+    fn conclude(&mut self, root: usize, now: u64, activity: &mut Activity) {
+        let node = &mut self.nodes[root];
+        let (sums, before) = (
+            node.sums.take().unwrap_or_default(),
+            node.working_set.clone(),
+        );
         let reading = |&row: &u32| {
             let (size, can_sleep) = (
                 self.facts.scales.rows[row as usize].size,
-                self.watchlist.can_sleep[row as usize],
+                self.candidates.can_sleep[row as usize],
             );
             Reading {
                 row,
@@ -269,26 +271,26 @@ impl Patrol {
                 can_sleep,
             }
         };
-        let awake = sentry
-            .judge
-            .decide(&before.awake, self.watchlist.rows.iter().map(reading));
+        let awake = node
+            .root
+            .decide(&before.awake, self.candidates.rows.iter().map(reading));
         if awake != before.awake {
-            rounds.informed.push(root);
-            rounds.wakers.extend(
+            activity.informed.push(root);
+            activity.wakers.extend(
                 awake
                     .iter()
                     .any(|row| before.awake.binary_search(row).is_err())
                     .then_some(root),
             );
-            sentry.order = Arc::new(Order {
+            node.working_set = Arc::new(WorkingSet {
                 issued: (now + 1, root),
                 awake,
             });
         }
-        let round = sentry.round.unwrap_or_default();
-        let calm = now.saturating_sub(sentry.order.issued.0.max(round.election));
+        let round = node.round.unwrap_or_default();
+        let calm = now.saturating_sub(node.working_set.issued.0.max(round.election));
         let sample_at = now + self.facts.hops() + SETTLING + calm / 4;
-        sentry.enter(
+        node.enter(
             Round { sample_at, ..round },
             None,
             self.problem.graph.neighbours(root),
@@ -296,11 +298,9 @@ impl Patrol {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.sentries
+        self.nodes
             .iter()
-            .map(|sentry| {
-                size_of::<Sentry>() + sentry.sums.as_ref().map_or(0, |sums| 16 * sums.len())
-            })
+            .map(|node| size_of::<Node>() + node.sums.as_ref().map_or(0, |sums| 16 * sums.len()))
             .sum()
     }
 }

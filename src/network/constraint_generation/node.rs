@@ -1,9 +1,9 @@
-//! One agent's part in a round, and the letters that it exchanges.
+//! One agent's part in a round, and the messages that it exchanges.
 
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use super::judge::{Judge, Overshoot};
+use super::root::{Overshoot, Root};
 use crate::network::Faults;
 
 /// A later one supersedes an earlier one.
@@ -17,7 +17,7 @@ pub(super) struct Round {
 
 /// The rows that are awake, ascending, as a root decided at some iteration.
 #[derive(Debug, Default)]
-pub(super) struct Order {
+pub(super) struct WorkingSet {
     pub(super) issued: (u64, usize),
     pub(super) awake: Vec<u32>,
 }
@@ -32,18 +32,18 @@ pub(super) enum Content {
 }
 
 #[derive(Clone)]
-pub(super) struct Letter {
+pub(super) struct Message {
     pub(super) link: (usize, usize),
     pub(super) arrival: u64,
     pub(super) round: Round,
-    pub(super) order: Arc<Order>,
+    pub(super) working_set: Arc<WorkingSet>,
     pub(super) content: Content,
 }
 
 /// All that one agent knows of the patrol.
 #[derive(Clone, Default)]
-pub(super) struct Sentry {
-    pub(super) order: Arc<Order>,
+pub(super) struct Node {
+    pub(super) working_set: Arc<WorkingSet>,
     /// `None` until it has been called.
     pub(super) round: Option<Round>,
     pub(super) parent: Option<usize>,
@@ -58,10 +58,10 @@ pub(super) struct Sentry {
     pub(super) asked_at: u64,
     pub(super) reported_at: Option<u64>,
     pub(super) owes_parent: bool,
-    pub(super) judge: Judge,
+    pub(super) root: Root,
 }
 
-impl Sentry {
+impl Node {
     pub(super) fn enter(
         &mut self,
         round: Round,
@@ -95,20 +95,20 @@ impl Sentry {
         Some((self.parent?, Content::Report(sums?)))
     }
 
-    pub(super) fn receive(&mut self, letter: Letter, neighbours: impl Iterator<Item = usize>) {
-        let from = letter.link.0;
-        if Some(letter.round) > self.round {
-            return self.enter(letter.round, Some(from), neighbours);
+    pub(super) fn receive(&mut self, message: Message, neighbours: impl Iterator<Item = usize>) {
+        let from = message.link.0;
+        if Some(message.round) > self.round {
+            return self.enter(message.round, Some(from), neighbours);
         }
-        if Some(letter.round) < self.round {
+        if Some(message.round) < self.round {
             return;
         }
         self.silent.retain(|&other| other != from);
-        if let Content::Receipt = letter.content {
+        if let Content::Receipt = message.content {
             return;
         }
         let was_awaited = self.awaited.extract_if(.., |other| *other == from).count() > 0;
-        match (letter.content, &mut self.sums) {
+        match (message.content, &mut self.sums) {
             (Content::Poll, _) if self.parent == Some(from) => self.owes_parent = true,
             (Content::Poll, _) if !self.owed.contains(&from) => self.owed.push(from),
             (Content::Report(theirs), Some(sums)) if was_awaited => {
