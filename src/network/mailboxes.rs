@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::faults::Faults;
-use super::news::{Moment, News};
+use super::flooding::{EventFlood, Moment};
 use super::routes::Routes;
 use crate::algorithm::{Array, Channel, Extent, Field, Inbox, Layout};
 
@@ -278,7 +278,7 @@ impl Mailboxes {
         field: &Field,
         direct: Inbox<'_>,
         moment: Moment,
-        news: &News,
+        flood: &EventFlood,
     ) {
         let Some(sent_after) = field.sent_after else {
             return;
@@ -298,7 +298,7 @@ impl Mailboxes {
         }
         let depth = post.in_flight.len();
         let turn = |iteration: u64| (iteration % depth as u64) as usize;
-        let sending = news.anyone_sends(field, moment);
+        let sending = flood.anyone_sends(field, moment);
         if sending {
             let copy = &mut post.in_flight[turn(moment.iteration)];
             copy.copy_from_slice(direct.values);
@@ -315,7 +315,7 @@ impl Mailboxes {
         {
             let to = layout.agent(place as usize);
             if sending
-                && (news.is_old() || news.sends(from as usize, field, moment))
+                && (flood.is_complete() || flood.sends(from as usize, field, moment))
                 && let Some(late) = self.faults.lateness(
                     self.seed,
                     moment.iteration,

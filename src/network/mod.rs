@@ -6,10 +6,10 @@
 mod cluster;
 mod constraint_generation;
 mod faults;
+mod flooding;
 mod mailboxes;
 #[cfg(feature = "mpi")]
 mod mpi;
-mod news;
 mod partition;
 mod routes;
 
@@ -19,11 +19,11 @@ pub(crate) use cluster::Cluster;
 pub(crate) use constraint_generation::ConstraintGeneration;
 pub use faults::Faults;
 pub(crate) use faults::{Fate, LastPost, MOST_BURST, MOST_DELAY};
+use flooding::EventFlood;
+pub(crate) use flooding::Moment;
 use mailboxes::Mailboxes;
 #[cfg(feature = "mpi")]
 pub(crate) use mpi::Mpi;
-pub(crate) use news::Moment;
-use news::News;
 use partition::partition;
 use routes::Routes;
 
@@ -35,7 +35,7 @@ pub(crate) struct Network {
     routes: Arc<Routes>,
     faults: Faults,
     seed: u64,
-    news: News,
+    flood: EventFlood,
     /// `None` on an ideal network.
     mailboxes: Option<Mailboxes>,
     /// Outgoing and incoming values for each neighbouring rank.
@@ -57,7 +57,7 @@ impl Network {
             routes: Arc::new(routes),
             faults,
             seed,
-            news: News::default(),
+            flood: EventFlood::default(),
             mailboxes: None,
         }
     }
@@ -98,7 +98,7 @@ impl Network {
         before: &Self,
         iteration: u64,
     ) -> u64 {
-        self.news = before.news.clone();
+        self.flood = before.flood.clone();
         let mut sent = 0;
         if let Some(mailboxes) = &mut self.mailboxes {
             mailboxes.make_room(before.mailboxes.as_ref());
@@ -140,18 +140,18 @@ impl Network {
         sent
     }
 
-    /// Restarts the clocks of the agents that an event concerns. They tell the others.
-    pub(crate) fn announce(&mut self, layout: &Layout, concerned: &[bool], iteration: u64) {
+    /// Restarts the clocks of the agents that an event affects. They tell the others.
+    pub(crate) fn announce(&mut self, layout: &Layout, affected: &[bool], iteration: u64) {
         // News needs an answer, which a one-way link cannot carry. Clocks there never restart.
         if !layout.problem.graph.is_directed {
-            self.news.announce(&layout.problem, concerned, iteration);
+            self.flood.announce(&layout.problem, affected, iteration);
         }
     }
 
     /// The clock of the agent at `place`.
     #[inline]
     pub(crate) fn clock(&self, layout: &Layout, place: usize, iteration: u64) -> Clock {
-        self.news.clock(
+        self.flood.clock(
             if self.is_in_step() {
                 0
             } else {
@@ -163,16 +163,16 @@ impl Network {
 
     /// Whether all clocks agree.
     pub(crate) fn is_in_step(&self) -> bool {
-        self.news.is_old()
+        self.flood.is_complete()
     }
 
     /// Passes on the news of events after an iteration, and returns the reals that this rank's agents send.
-    pub(crate) fn spread_news(&mut self, layout: &Layout, iteration: u64) -> u64 {
+    pub(crate) fn flood_events(&mut self, layout: &Layout, iteration: u64) -> u64 {
         let is_own = |agent: usize| self.cluster.rank_of(agent) == self.cluster.rank();
-        if self.news.is_old() {
+        if self.flood.is_complete() {
             0
         } else {
-            self.news
+            self.flood
                 .spread(&layout.problem, self.faults, self.seed, iteration, is_own)
         }
     }
@@ -245,7 +245,7 @@ impl Network {
         moment: Moment,
     ) {
         for (index, (field, values)) in fields.iter().zip(state).enumerate() {
-            if field.sent_after == Some(moment.phase) && self.news.anyone_sends(field, moment) {
+            if field.sent_after == Some(moment.phase) && self.flood.anyone_sends(field, moment) {
                 self.cross_ranks(layout, field, values);
             }
             if let Some(mailboxes) = &mut self.mailboxes {
@@ -255,7 +255,7 @@ impl Network {
                     field,
                     self.routes.inbox(layout, field, values),
                     moment,
-                    &self.news,
+                    &self.flood,
                 );
             }
         }

@@ -109,7 +109,7 @@ impl<'a> Agent<'a> {
 
     /// Whether this is its first iteration since it heard of one.
     pub fn has_news(&self) -> bool {
-        self.block.clock.is_news
+        self.block.clock.was_restarted
     }
 
     /// The agent's own variables.

@@ -24,7 +24,7 @@ pub trait Rule: Send + Sync + 'static {
     /// Runs one phase for one agent.
     fn update(&self, phase: usize, agent: &Agent<'_>, state: Self::State<'_>);
 
-    /// Makes the state consistent before the first iteration, and after every event that concerns this
+    /// Makes the state consistent before the first iteration, and after every event that affects this
     /// agent. All fields can be written. At first x is at its start and the rest is zero.
     fn prepare(&self, agent: &Agent<'_>, state: Self::State<'_>) {
         let _ = (agent, state);

@@ -21,7 +21,7 @@ pub trait Algorithm: Send + Sync {
     /// empty, and it is read through `agent`.
     fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]);
 
-    /// Makes the state consistent before the first iteration, and after every event that concerns this
+    /// Makes the state consistent before the first iteration, and after every event that affects this
     /// agent. All fields can be written. At first x is at its start and the rest is zero.
     fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
         let _ = (agent, state);

@@ -23,7 +23,8 @@ impl Twin for FastAdmm {
                 });
                 return true;
             }
-            let restarts = admm.tuning.is_some() && (block.clock.is_news || epoch::age(age) == 0);
+            let restarts =
+                admm.tuning.is_some() && (block.clock.was_restarted || epoch::age(age) == 0);
             let (alpha, halpern) = if restarts {
                 (restarting(admm.alpha), None)
             } else {

@@ -20,7 +20,7 @@ pub(super) struct FastAutoMismatch {
 impl Twin for FastAutoMismatch {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
         let (adapts, age) = (self.bound.rule.weights.adapts, block.clock.age);
-        if adapts && phase == PRIMAL && (block.clock.is_news || epoch::age(age) == 0) {
+        if adapts && phase == PRIMAL && (block.clock.was_restarted || epoch::age(age) == 0) {
             self.bound.as_one_agent(block, parts, |agent, mut own| {
                 own.steps.restart(agent, &own.iterate, &own.y, &own.price)
             });

@@ -16,7 +16,7 @@ pub(crate) struct Clock {
     pub(crate) age: u64,
     pub(crate) follows_event: bool,
     /// Whether this is the agent's first iteration since it heard.
-    pub(crate) is_news: bool,
+    pub(crate) was_restarted: bool,
 }
 
 /// Consecutive agents within one of the layout's blocks. Slices given to it are these agents' parts.

@@ -5,7 +5,7 @@
 //! neighbours have answered, it *reports* to that parent its own and its children's sums for every row.
 //! The root then judges, and calls again. Each round builds its own tree, so nothing needs mending.
 //!
-//! An agent that an event concerns calls an election, in which the latest caller nearest to the graph's
+//! An agent that an event affects calls an election, in which the latest caller nearest to the graph's
 //! centre becomes the root. On a faulty network an agent *polls* the neighbours that it is waiting for.
 //! All messages go one hop an iteration, through the faults. Each rank follows the whole exchange.
 
@@ -80,13 +80,8 @@ impl ConstraintGeneration {
         generation
     }
 
-    /// An event has left `problem`, and the agents `concerned` know of it.
-    pub(crate) fn after_event(
-        &mut self,
-        problem: Arc<Problem>,
-        concerned: &[bool],
-        iteration: u64,
-    ) {
+    /// An event has left `problem`, and the agents `affected` know of it.
+    pub(crate) fn after_event(&mut self, problem: Arc<Problem>, affected: &[bool], iteration: u64) {
         // Which rows can sleep depends on the variables' limits and costs too.
         if problem.rows != self.problem.rows || problem.variables() != self.problem.variables() {
             self.candidates = Arc::new(Candidates::of(&problem));
@@ -94,8 +89,8 @@ impl ConstraintGeneration {
         self.in_flight
             .retain(|message| problem.graph.are_neighbours(message.link.0, message.link.1));
         self.problem = problem;
-        (0..concerned.len())
-            .filter(|&agent| concerned[agent])
+        (0..affected.len())
+            .filter(|&agent| affected[agent])
             .for_each(|agent| self.stand(agent, iteration));
     }
 

@@ -1,8 +1,8 @@
-//! Carries a run over an event. Only the agents that it concerns are touched.
+//! Carries a run over an event. Only the agents that it affects are touched.
 
 use std::sync::Arc;
 
-use super::concern::concerned;
+use super::affected::affected_agents;
 use super::{Built, Engine, lazy_rows};
 use crate::algorithm::Extent;
 use crate::error::Result;
@@ -30,16 +30,16 @@ impl Engine {
         } else {
             after.algorithm.scope
         };
-        let mut concerned = concerned(&self.layout.problem, &problem, scope);
-        concerned
+        let mut affected = affected_agents(&self.layout.problem, &problem, scope);
+        affected
             .iter_mut()
-            .for_each(|concerned| *concerned |= retuned);
+            .for_each(|affected| *affected |= retuned);
 
         let generation =
             lazy_rows::are_chosen(&self.site.facts.problem, &after).then(|| {
                 match self.generation.clone() {
                     Some(mut generation) => {
-                        generation.after_event(problem.clone(), &concerned, iteration);
+                        generation.after_event(problem.clone(), &affected, iteration);
                         generation
                     }
                     None => ConstraintGeneration::new(
@@ -53,7 +53,7 @@ impl Engine {
         let mut next = Self::empty(problem, after, self.site.clone(), built, generation)?;
         let layout = next.layout.clone();
         next.carry_over(self);
-        for place in layout.all().filter(|&place| concerned[layout.agent(place)]) {
+        for place in layout.all().filter(|&place| affected[layout.agent(place)]) {
             for (x, variable) in next.x_mut()[layout.variables(place..place + 1)]
                 .iter_mut()
                 .zip(layout.own_variables(place))
@@ -73,11 +73,11 @@ impl Engine {
         };
         let touched = layout
             .all()
-            .filter(|&place| concerned[layout.agent(place)] || has_new_row(place));
+            .filter(|&place| affected[layout.agent(place)] || has_new_row(place));
         next.prepare(touched.map(|place| place..place + 1))?;
         let sent = next.take_mail(self, iteration);
         if next.kernel.keeps_time {
-            next.network.announce(&layout, &concerned, iteration);
+            next.network.announce(&layout, &affected, iteration);
         }
         *self = next;
         Ok(sent)

@@ -1,13 +1,13 @@
 //! Steps an algorithm on one unchanging problem: phases of local updates, with messages between.
 
+mod affected;
 mod built;
 mod change;
-mod concern;
 mod equations;
 mod footprint;
 mod lazy_rows;
 mod phase;
-mod team;
+mod spin;
 mod wavefront;
 mod working_set;
 
@@ -231,7 +231,7 @@ impl Engine {
             self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations),
             Ok(0),
         );
-        team::standing_by(self.threads, &mut || {
+        spin::with_workers(self.threads, &mut || {
             let stretches = iterations
                 .clone()
                 .step_by(stride as usize)
@@ -285,7 +285,7 @@ impl Engine {
 
     fn step(&mut self, iteration: u64) -> u64 {
         self.step_through(iteration, self.kernel.phases)
-            + self.network.spread_news(&self.seen, iteration)
+            + self.network.flood_events(&self.seen, iteration)
     }
 
     /// Runs the first `count` phases.

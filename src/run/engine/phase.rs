@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::team;
+use super::spin;
 use crate::algorithm::{Block, Field, Inbox, Kernel, Layout, MOST_FIELDS, Parts};
 use crate::network::Network;
 
@@ -114,7 +114,7 @@ impl<'a> Phase<'a> {
                 let mut front = || self.divide(first, &mut first_parts, inboxes, pieces / 2);
                 let mut back = || self.divide(second, parts, inboxes, pieces / 2);
                 if pieces > 1 {
-                    team::join(front, back);
+                    spin::join(front, back);
                 } else {
                     front();
                     back();

@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use super::phase::Phase;
-use super::team;
+use super::spin;
 use crate::algorithm::{Layout, Parts};
 
 /// A state smaller than this stays in cache anyway.
@@ -126,7 +126,7 @@ impl Wave<'_> {
             .first
             .split_off(&mut state, all[blocks.start].start..all[middle].start);
         let (first_done, second_done) = done.split_at_mut(middle - blocks.start);
-        team::join(
+        spin::join(
             || self.share(blocks.start..middle, first, first_done, threads / 2),
             || {
                 self.share(

@@ -43,11 +43,11 @@ impl Engine {
         }
         if !activity.wakers.is_empty() && self.kernel.keeps_time {
             // A row that has just woken needs short epochs, as after an event.
-            let concerned: Vec<bool> = (0..self.layout.problem.agent_count())
+            let affected: Vec<bool> = (0..self.layout.problem.agent_count())
                 .map(|agent| activity.wakers.contains(&agent))
                 .collect();
             self.network
-                .announce(&self.layout, &concerned, iteration + 1);
+                .announce(&self.layout, &affected, iteration + 1);
         }
         Ok(reals)
     }

@@ -1,4 +1,4 @@
-//! An event changes the agents that it concerns. The others learn of it by counted messages.
+//! An event changes the agents that it affects. The others learn of it by counted messages.
 
 use super::*;
 use crate::algorithm::methods;

@@ -1,9 +1,9 @@
-//! Which agents an event concerns. They know of it at once; all others must be told.
+//! Which agents an event affects. They know of it at once; all others must be told.
 
 use crate::problem::{Problem, Scope};
 
 /// For each agent, whether its variables, its links, a row that it appears in, or its part in relaying one has changed.
-pub(crate) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
+pub(crate) fn affected_agents(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
     let differs = |agent: usize| {
         let columns = after.agents.columns(agent);
         before.variables()[columns.clone()] != after.variables()[columns]
@@ -12,14 +12,14 @@ pub(crate) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<
                 .neighbours(agent)
                 .eq(after.graph.neighbours(agent))
     };
-    let mut concerned: Vec<bool> = (0..after.agent_count()).map(differs).collect();
+    let mut affected: Vec<bool> = (0..after.agent_count()).map(differs).collect();
     let rewired = before.graph != after.graph;
     for (old, new) in before.rows.iter().zip(&after.rows) {
         if old != new {
             [old, new]
                 .iter()
                 .flat_map(|row| after.agents.owners_of(row))
-                .for_each(|agent| concerned[agent] = true);
+                .for_each(|agent| affected[agent] = true);
         }
         if scope == Scope::Support && (rewired || old.columns != new.columns) {
             let (old, new) = (before.carriers(old, scope), after.carriers(new, scope));
@@ -36,9 +36,9 @@ pub(crate) fn concerned(before: &Problem, after: &Problem, scope: Scope) -> Vec<
                     .filter(|&other| carries(&new, other));
                 partners
                     .chain([agent])
-                    .for_each(|agent| concerned[agent] = true);
+                    .for_each(|agent| affected[agent] = true);
             }
         }
     }
-    concerned
+    affected
 }

@@ -24,14 +24,14 @@ fn help_until(done: &AtomicBool) {
 }
 
 /// Runs `work` with `threads` threads standing by for what it hands to [`join`].
-pub(super) fn standing_by(threads: usize, work: &mut (dyn FnMut() + Send)) {
+pub(super) fn with_workers(threads: usize, work: &mut (dyn FnMut() + Send)) {
     if threads < 2 {
         return work();
     }
     let done = AtomicBool::new(false);
     let lead = || {
         let _done = Done(&done);
-        standing_by(threads - 1, work);
+        with_workers(threads - 1, work);
     };
     rayon::join(lead, || help_until(&done));
 }

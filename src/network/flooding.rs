@@ -24,7 +24,7 @@ pub(crate) struct Moment {
 }
 
 #[derive(Clone, Copy)]
-struct Bulletin {
+struct Message {
     link: (usize, usize),
     arrival: u64,
     event: u64,
@@ -32,7 +32,7 @@ struct Bulletin {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct News {
+pub(super) struct EventFlood {
     /// The iteration of the latest event.
     latest: u64,
     /// For each agent, the latest event that it knows of, and whether it has yet to act on that.
@@ -41,17 +41,17 @@ pub(super) struct News {
     /// The directed links whose far end may not know, and those whose far end has asked.
     uninformed: BTreeSet<(usize, usize)>,
     asked: BTreeSet<(usize, usize)>,
-    in_flight: Vec<Bulletin>,
+    in_flight: Vec<Message>,
 }
 
-impl News {
+impl EventFlood {
     /// Whether all agents' clocks agree, and no message is under way.
-    pub(super) fn is_old(&self) -> bool {
+    pub(super) fn is_complete(&self) -> bool {
         self.known.is_empty()
     }
 
     pub(super) fn clock(&self, agent: usize, iteration: u64) -> Clock {
-        let (event, is_news) = self
+        let (event, was_restarted) = self
             .known
             .get(agent)
             .copied()
@@ -59,7 +59,7 @@ impl News {
         Clock {
             age: iteration - event,
             follows_event: event > 0,
-            is_news,
+            was_restarted,
         }
     }
 
@@ -69,22 +69,22 @@ impl News {
 
     /// Errs towards yes while clocks differ.
     pub(super) fn anyone_sends(&self, field: &Field, moment: Moment) -> bool {
-        !self.is_old() || self.sends(0, field, moment)
+        !self.is_complete() || self.sends(0, field, moment)
     }
 
-    /// An event at `iteration` has left `problem`, and the agents `concerned` know of it.
-    pub(super) fn announce(&mut self, problem: &Problem, concerned: &[bool], iteration: u64) {
-        if !concerned.contains(&true) {
+    /// An event at `iteration` has left `problem`, and the agents `affected` know of it.
+    pub(super) fn announce(&mut self, problem: &Problem, affected: &[bool], iteration: u64) {
+        if !affected.contains(&true) {
             return;
         }
-        self.known.resize(concerned.len(), (self.latest, false));
+        self.known.resize(affected.len(), (self.latest, false));
         self.latest = iteration;
         let exists = |&(from, to): &(usize, usize)| problem.graph.are_neighbours(from, to);
         self.uninformed.retain(exists);
         self.asked.retain(exists);
         self.in_flight.retain(|message| exists(&message.link));
-        (0..concerned.len())
-            .filter(|&agent| concerned[agent])
+        (0..affected.len())
+            .filter(|&agent| affected[agent])
             .for_each(|agent| self.learn(problem, agent, iteration));
     }
 
@@ -120,7 +120,7 @@ impl News {
                 self.uninformed.contains(&(from, to)),
             );
             let late = faults.lateness(seed, iteration, PHASE, from, to);
-            self.in_flight.extend(late.map(|late| Bulletin {
+            self.in_flight.extend(late.map(|late| Message {
                 link,
                 arrival: iteration + late,
                 event,
@@ -129,11 +129,11 @@ impl News {
             sent += u64::from(counts(from));
         }
         self.asked.retain(|link| !is_awake(link.0));
-        let arrived: Vec<Bulletin> = self
+        let arrived: Vec<Message> = self
             .in_flight
             .extract_if(.., |message| message.arrival <= iteration)
             .collect();
-        for Bulletin {
+        for Message {
             link: (from, to),
             event,
             wants_answer,
