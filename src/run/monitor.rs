@@ -105,7 +105,7 @@ impl Engine {
         let (layout, problem) = (&*self.layout, &*self.layout.problem);
         let checker = Checker {
             problem,
-            scales: &self.site.facts.scales,
+            scales: &self.context.facts.scales,
         };
         let totals = self.totals(checker, coverage);
         let (mut tally, mut disagreement, mut size, mut least_nearby) =
@@ -165,8 +165,8 @@ impl Engine {
             [0.0; 4],
         );
         maxima.copy_from_slice(&[tally.maxima[0], tally.maxima[1], disagreement, size]);
-        self.site.cluster.sum(&mut sums);
-        self.site.cluster.max(&mut maxima);
+        self.context.cluster.sum(&mut sums);
+        self.context.cluster.max(&mut maxima);
         let (
             [objective, gap, turnover, least_nearby, paid],
             [stationarity, unlimited, disagreement, size],
@@ -217,7 +217,7 @@ impl Engine {
 
     /// How far an agent is from the mean, and its largest multiplier or estimate against the natural size.
     fn disagreement(&self, place: usize, totals: &Totals) -> (f64, f64) {
-        let (layout, scales) = (&*self.layout, &self.site.facts.scales);
+        let (layout, scales) = (&*self.layout, &self.context.facts.scales);
         let (mut farthest, mut largest) = (0.0, 0.0);
         for (row, own) in layout
             .rows(place)
@@ -315,7 +315,7 @@ impl Engine {
                 });
             }
         }
-        self.site.cluster.sum(&mut sums);
+        self.context.cluster.sum(&mut sums);
         let (per_row, estimate) = sums.split_at(4 * count);
         let per_row = per_row.as_chunks::<4>().0;
         // With estimates, each agent of a row holds a part of its multiplier, not a copy.

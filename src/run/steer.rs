@@ -115,8 +115,8 @@ impl Run {
 
     /// A fresh start of the same problem under other settings, in the same scope.
     pub(super) fn restarted(&self, settings: Settings) -> Result<Self> {
-        let site = self.engine.site.clone();
-        Self::start_at(site.facts.problem.clone(), settings, site)
+        let context = self.engine.context.clone();
+        Self::start_at(context.facts.problem.clone(), settings, context)
     }
 
     /// A clone that goes on under `settings`, which differ only in what has not happened yet.

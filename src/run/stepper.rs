@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use super::engine::{Built, Engine, Site};
+use super::engine::{Built, Context, Engine};
 use super::monitor::Coverage;
 use super::{Change, Event, Metrics, PeriodEnd, Settings, Situation};
 use crate::algorithm::{Facts, Value};
@@ -71,12 +71,12 @@ impl Run {
         cluster: Cluster,
     ) -> Result<Self> {
         let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
-        let site = Site {
+        let context = Context {
             facts,
             seed: settings.seed,
             cluster,
         };
-        Self::start_at(problem, settings, site)
+        Self::start_at(problem, settings, context)
     }
 
     /// What [`Self::start`] would refuse or warn of, without laying out any state.
@@ -86,23 +86,23 @@ impl Run {
             settings,
             settings.events.partition_point(|event| event.at == 0),
         );
-        let (problem, site) = (
+        let (problem, context) = (
             situation.problem(problem),
-            Site {
+            Context {
                 facts,
                 seed: settings.seed,
                 cluster: Cluster::default(),
             },
         );
-        Self::foresee(&site.facts.problem, settings, &site)?;
-        let built = Built::new(&problem, &situation, &site)?;
+        Self::foresee(&context.facts.problem, settings, &context)?;
+        let built = Built::new(&problem, &situation, &context)?;
         built
             .check_size(&problem, &situation)
             .map(|()| built.warnings)
     }
 
     /// Equations may suit equalities only, and should say so before the run, not at the event that makes an inequality.
-    fn foresee(problem: &Arc<Problem>, settings: &Settings, site: &Site) -> Result<()> {
+    fn foresee(problem: &Arc<Problem>, settings: &Settings, context: &Context) -> Result<()> {
         let opens = |event: &Event| {
             event.change.parts().iter().any(|change| matches!(change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point()))
         };
@@ -113,17 +113,21 @@ impl Run {
             .filter(|_| settings.algorithm.method.written.is_some())
         {
             let situation = Situation::after(settings, first + 1);
-            Built::new(&situation.problem(problem), &situation, site)?;
+            Built::new(&situation.problem(problem), &situation, context)?;
         }
         Ok(())
     }
 
-    pub(super) fn start_at(problem: Arc<Problem>, settings: Settings, site: Site) -> Result<Self> {
-        Self::foresee(&problem, &settings, &site)?;
+    pub(super) fn start_at(
+        problem: Arc<Problem>,
+        settings: Settings,
+        context: Context,
+    ) -> Result<Self> {
+        Self::foresee(&problem, &settings, &context)?;
         let happened = settings.events.partition_point(|event| event.at == 0);
         let situation = Situation::after(&settings, happened);
         Ok(Self {
-            engine: Engine::start(situation.problem(&problem), Arc::new(situation), site)?,
+            engine: Engine::start(situation.problem(&problem), Arc::new(situation), context)?,
             outcome: (settings.iteration_limit() == 0).then_some(Outcome::IterationLimit),
             base: problem,
             settings: Arc::new(settings),
@@ -241,7 +245,7 @@ impl Run {
             *self = Self::start_at(
                 self.base.clone(),
                 Settings::clone(&self.settings),
-                self.engine.site.clone(),
+                self.engine.context.clone(),
             )?;
         }
         while let Some(event) = self
@@ -313,7 +317,7 @@ impl Run {
     /// x and the reals sent, collected from every rank.
     pub(crate) fn gather(&self) -> (Vec<f64>, u64) {
         let mut reals = [self.reals_sent as f64];
-        self.engine.site.cluster.sum(&mut reals);
+        self.engine.context.cluster.sum(&mut reals);
         (self.engine.gather(), reals[0] as u64)
     }
 

@@ -62,12 +62,12 @@ pub(crate) fn tune(
     let has_modes = settings.tolerance > 0.0 && !settings.faults.any();
     let model = optimum
         .filter(|_| has_modes)
-        .map(|optimum| Model::at(optimum, &final_problem(problem, settings), &engine.site));
+        .map(|optimum| Model::at(optimum, &final_problem(problem, settings), &engine.context));
     let mut tuner = Tuner {
         lab: Lab {
             problem: problem.clone(),
             settings: settings.clone(),
-            site: engine.site.clone(),
+            context: engine.context.clone(),
             optimum,
             budget: Budget::of_iterations(allowed, cancel),
             report,

@@ -12,7 +12,7 @@ use super::trial::Trial;
 use crate::algorithm::{Selection, Value};
 use crate::problem::{Interval, Problem};
 use crate::reference::Optimum;
-use crate::run::engine::Site;
+use crate::run::engine::Context;
 use crate::run::{Run, Settings};
 
 const FIRST_HORIZON: u64 = 500;
@@ -22,7 +22,7 @@ const DECADES: [i32; 7] = [0, -1, 1, -2, 2, -3, 3];
 pub(in crate::run) struct Lab<'a> {
     pub(in crate::run) problem: Arc<Problem>,
     pub(in crate::run) settings: Settings,
-    pub(in crate::run) site: Site,
+    pub(in crate::run) context: Context,
     /// After the last event.
     pub(in crate::run) optimum: Option<&'a Optimum>,
     pub(in crate::run) budget: Budget,
@@ -35,7 +35,7 @@ pub(in crate::run) struct Lab<'a> {
 impl Lab<'_> {
     /// `None` if the method refuses the problem.
     pub(super) fn start(&self, settings: Settings) -> Option<Trial> {
-        let run = Run::start_at(self.problem.clone(), settings, self.site.clone());
+        let run = Run::start_at(self.problem.clone(), settings, self.context.clone());
         run.ok().map(Trial::new)
     }
 
@@ -90,7 +90,7 @@ impl Lab<'_> {
         let Some(optimum) = self.optimum else {
             return true;
         };
-        let scales = &self.site.facts.scales;
+        let scales = &self.context.facts.scales;
         let variables = run.problem().variables().iter().zip(&optimum.x);
         let terms: f64 = variables
             .zip(&scales.variables)

@@ -14,7 +14,7 @@ use std::sync::Arc;
 use crate::algorithm::{Rows, Selection};
 use crate::problem::{Cost, Interval, Problem, Row, Variable};
 use crate::reference::Optimum;
-use crate::run::engine::Site;
+use crate::run::engine::Context;
 use crate::run::{Run, Settings};
 
 /// Within this share of its natural size, a value is at its limit and a multiplier is 0.
@@ -24,12 +24,12 @@ pub(in crate::run) struct Model {
     /// Variables and rows keep their numbers. A row that does not bind is empty.
     pub(super) problem: Arc<Problem>,
     /// That of the real problem, so that a method scales itself as it does there.
-    site: Site,
+    context: Context,
 }
 
 impl Model {
-    pub(in crate::run) fn at(optimum: &Optimum, problem: &Problem, site: &Site) -> Self {
-        let scales = &site.facts.scales;
+    pub(in crate::run) fn at(optimum: &Optimum, problem: &Problem, context: &Context) -> Self {
+        let scales = &context.facts.scales;
         let mut model = problem.clone();
         for (column, variable) in model.agents.variables.iter_mut().enumerate() {
             let margin = NEAR * scales.variables[column].size;
@@ -45,7 +45,7 @@ impl Model {
         }
         Self {
             problem: Arc::new(model),
-            site: site.clone(),
+            context: context.clone(),
         }
     }
 
@@ -53,7 +53,7 @@ impl Model {
     pub(super) fn with(&self, problem: Problem) -> Self {
         Self {
             problem: Arc::new(problem),
-            site: self.site.clone(),
+            context: self.context.clone(),
         }
     }
 
@@ -63,7 +63,7 @@ impl Model {
             rows: Rows::All,
             ..algorithm.clone()
         });
-        Run::start_at(self.problem.clone(), settings, self.site.clone()).ok()
+        Run::start_at(self.problem.clone(), settings, self.context.clone()).ok()
     }
 
     /// f″ of a variable, unless that is held at a limit or a kink.

@@ -50,8 +50,8 @@ impl<'a> Examination<'a> {
         };
         let situation =
             Situation::after(given, given.events.partition_point(|own| own.at <= limit));
-        let site = run.engine.site.clone();
-        let problem: Arc<Problem> = situation.problem(&site.facts.problem);
+        let context = run.engine.context.clone();
+        let problem: Arc<Problem> = situation.problem(&context.facts.problem);
         let tolerance = if given.tolerance > 0.0 {
             given.tolerance.max(TIGHTEST)
         } else {
@@ -62,7 +62,7 @@ impl<'a> Examination<'a> {
         Self {
             model: request
                 .optimum
-                .map(|optimum| Model::at(optimum, &problem, &site)),
+                .map(|optimum| Model::at(optimum, &problem, &context)),
             lab: Lab {
                 problem,
                 settings: Settings {
@@ -72,7 +72,7 @@ impl<'a> Examination<'a> {
                     seed: given.seed,
                     ..Settings::new(situation.algorithm.clone())
                 },
-                site,
+                context,
                 optimum: request.optimum,
                 budget: request.budget,
                 report: request.report,

@@ -238,7 +238,7 @@ impl Examination<'_> {
             let mut next = situation.clone();
             next.apply(change);
             let count = next
-                .problem(&self.given.engine.site.facts.problem)
+                .problem(&self.given.engine.context.facts.problem)
                 .parts()
                 .len();
             if count < parts {

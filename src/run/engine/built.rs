@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Site, footprint, lazy_rows};
+use super::{Context, footprint, lazy_rows};
 use crate::algorithm::{Extent, Kernel, Rows, Selection, Value, add_twin, default_for};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
@@ -18,14 +18,14 @@ impl Built {
     pub(in crate::run) fn new(
         problem: &Problem,
         situation: &Situation,
-        site: &Site,
+        context: &Context,
     ) -> Result<Self> {
         let (selection, faults) = (&situation.algorithm, situation.faults);
         let (method, mut setup) = (
             selection.method,
-            selection.setup(problem, &site.facts, faults.delivery()),
+            selection.setup(problem, &context.facts, faults.delivery()),
         );
-        check_suits(selection, &site.facts.problem)?;
+        check_suits(selection, &context.facts.problem)?;
         let mut kernel = method.kernel(&mut setup)?;
         if faults.any() && !method.survives_faults {
             setup.warn("assumes a reliable network; with these faults it may stall or diverge");
@@ -72,7 +72,7 @@ impl Built {
         add_twin(
             &mut kernel,
             problem,
-            &site.cluster.own(problem.agent_count()),
+            &context.cluster.own(problem.agent_count()),
         );
         let warnings = setup
             .warnings

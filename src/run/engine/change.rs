@@ -35,22 +35,21 @@ impl Engine {
             .iter_mut()
             .for_each(|affected| *affected |= retuned);
 
-        let generation =
-            lazy_rows::are_chosen(&self.site.facts.problem, &after).then(|| {
-                match self.generation.clone() {
-                    Some(mut generation) => {
-                        generation.after_event(problem.clone(), &affected, iteration);
-                        generation
-                    }
-                    None => ConstraintGeneration::new(
-                        problem.clone(),
-                        self.site.facts.clone(),
-                        iteration,
-                    ),
+        let generation = lazy_rows::are_chosen(&self.context.facts.problem, &after).then(|| {
+            match self.generation.clone() {
+                Some(mut generation) => {
+                    generation.after_event(problem.clone(), &affected, iteration);
+                    generation
                 }
-            });
-        let built = Built::new(&problem, &after, &self.site)?;
-        let mut next = Self::empty(problem, after, self.site.clone(), built, generation)?;
+                None => ConstraintGeneration::new(
+                    problem.clone(),
+                    self.context.facts.clone(),
+                    iteration,
+                ),
+            }
+        });
+        let built = Built::new(&problem, &after, &self.context)?;
+        let mut next = Self::empty(problem, after, self.context.clone(), built, generation)?;
         let layout = next.layout.clone();
         next.carry_over(self);
         for place in layout.all().filter(|&place| affected[layout.agent(place)]) {

@@ -21,7 +21,7 @@ impl Engine {
         };
         let least = |values: &mut dyn Iterator<Item = f64>| {
             let mut negated = [-values.fold(f64::INFINITY, f64::min)];
-            self.site.cluster.max(&mut negated);
+            self.context.cluster.max(&mut negated);
             Some(-negated[0]).filter(|least| least.is_finite())
         };
         let first = least(

@@ -29,7 +29,7 @@ const SIZE_PER_THREAD: usize = 125_000;
 
 /// What stays the same for a whole run.
 #[derive(Clone)]
-pub(super) struct Site {
+pub(super) struct Context {
     pub(super) facts: Arc<Facts>,
     pub(super) seed: u64,
     pub(super) cluster: Cluster,
@@ -46,7 +46,7 @@ pub(super) struct Engine {
     pub(super) kernel: Arc<Kernel>,
     pub(super) state: Vec<Array>,
     pub(super) network: Network,
-    pub(super) site: Site,
+    pub(super) context: Context,
     pub(super) situation: Arc<Situation>,
     pub(super) automatic: Vec<Value>,
     pub(super) warnings: Vec<String>,
@@ -59,12 +59,12 @@ impl Engine {
     pub(super) fn start(
         problem: Arc<Problem>,
         situation: Arc<Situation>,
-        site: Site,
+        context: Context,
     ) -> Result<Self> {
-        let built = Built::new(&problem, &situation, &site)?;
-        let generation = lazy_rows::are_chosen(&site.facts.problem, &situation)
-            .then(|| ConstraintGeneration::new(problem.clone(), site.facts.clone(), 0));
-        let mut engine = Self::empty(problem, situation, site, built, generation)?;
+        let built = Built::new(&problem, &situation, &context)?;
+        let generation = lazy_rows::are_chosen(&context.facts.problem, &situation)
+            .then(|| ConstraintGeneration::new(problem.clone(), context.facts.clone(), 0));
+        let mut engine = Self::empty(problem, situation, context, built, generation)?;
         let layout = engine.layout.clone();
         let variables = layout.all().flat_map(|place| layout.own_variables(place));
         engine
@@ -83,7 +83,7 @@ impl Engine {
     fn empty(
         problem: Arc<Problem>,
         situation: Arc<Situation>,
-        site: Site,
+        context: Context,
         built: Built,
         generation: Option<ConstraintGeneration>,
     ) -> Result<Self> {
@@ -95,7 +95,7 @@ impl Engine {
             },
             faults,
             cluster,
-        ) = (built, situation.faults, &site.cluster);
+        ) = (built, situation.faults, &context.cluster);
         let rows = generation.as_ref().map_or_else(
             || (0..problem.rows.len() as u32).collect(),
             |generation| generation.carried().0,
@@ -123,7 +123,7 @@ impl Engine {
                 && rows.iter().all(is_common);
         let layout = Layout::new(problem, (!all_carry_all).then_some(scope), agents, rows);
 
-        let network = Network::new(&layout, &kernel.fields, cluster, faults, site.seed);
+        let network = Network::new(&layout, &kernel.fields, cluster, faults, context.seed);
         let state: Vec<Array> = kernel
             .fields
             .iter()
@@ -157,7 +157,7 @@ impl Engine {
             kernel,
             state,
             network,
-            site,
+            context,
             situation,
             automatic,
             warnings,
@@ -171,7 +171,7 @@ impl Engine {
     /// All of x, collected from every rank.
     pub(super) fn gather(&self) -> Vec<f64> {
         let mut x = self.scatter();
-        self.site.cluster.sum(&mut x);
+        self.context.cluster.sum(&mut x);
         x
     }
 
@@ -216,7 +216,7 @@ impl Engine {
                 kernel.prepare(&Block::at_rest(layout, agents), &mut own);
             }
         });
-        self.site.cluster.agree(prepared)
+        self.context.cluster.agree(prepared)
     }
 
     /// Runs `iterations` and returns the reals sent.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Built, Engine, Site};
+use super::{Built, Context, Engine};
 use crate::error::Result;
 
 impl Engine {
@@ -17,7 +17,8 @@ impl Engine {
         } else {
             Vec::new()
         };
-        let (Some(generation), Site { seed, cluster, .. }) = (&mut self.generation, &self.site)
+        let (Some(generation), Context { seed, cluster, .. }) =
+            (&mut self.generation, &self.context)
         else {
             return Ok(0);
         };
@@ -77,7 +78,7 @@ impl Engine {
         let mut next = Self::empty(
             self.layout.problem.clone(),
             self.situation.clone(),
-            self.site.clone(),
+            self.context.clone(),
             built,
             self.generation.take(),
         )?;

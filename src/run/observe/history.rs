@@ -65,7 +65,7 @@ pub(crate) struct Sample {
 impl Sample {
     /// `optima` are those of the running and of the original problem.
     pub(crate) fn new(run: &Run, metrics: &Metrics, optima: [Option<&[f64]>; 2]) -> Self {
-        let (x, scales) = (run.x(), &run.engine.site.facts.scales.variables);
+        let (x, scales) = (run.x(), &run.engine.context.facts.scales.variables);
         let [own, original] = optima.map(|optimum| {
             optimum.map_or(f64::NAN, |optimum| {
                 distance(x, optimum) / norm(optimum.iter().copied()).max(1e-3 * scales[0].size)

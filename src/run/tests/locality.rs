@@ -103,7 +103,7 @@ fn a_change_of_cost_travels_one_hop_an_exchange() {
         let changed = Run::start_at(
             Arc::new(dearer.clone()),
             settings,
-            plain.engine.site.clone(),
+            plain.engine.context.clone(),
         );
         assert_spreads_hop_by_hop([plain, changed.unwrap()], 1);
     }
@@ -135,7 +135,7 @@ fn so_does_the_news_of_an_event() {
                 ..settings.clone()
             };
             let mut changed =
-                Run::start_at(Arc::new(path()), settings, plain.engine.site.clone()).unwrap();
+                Run::start_at(Arc::new(path()), settings, plain.engine.context.clone()).unwrap();
             changed.advance(33).unwrap();
             let runs = [plain.clone(), changed];
             assert!(farthest_change(&runs) <= Some(1));
@@ -161,7 +161,7 @@ fn so_does_the_waking_of_a_row() {
         let mut changed = Run::start_at(
             Arc::new(cheaper.clone()),
             settings,
-            plain.engine.site.clone(),
+            plain.engine.context.clone(),
         )
         .unwrap();
         let knowing = |run: &Run| {
@@ -183,7 +183,7 @@ fn so_does_the_waking_of_a_row() {
         let mut unwoken = Run::start_at(
             Arc::new(slack),
             Settings::clone(changed.settings()),
-            plain.engine.site.clone(),
+            plain.engine.context.clone(),
         )
         .unwrap();
         unwoken.advance(woken).unwrap();
