@@ -118,13 +118,13 @@ impl<'a> Lagrangian<'a> {
                 let (sign, near, slopes) =
                     ((to - from).signum(), (from - x).abs(), cost.slopes(from));
                 let own = if to > from { slopes.max } else { slopes.min };
-                let doubt = SLOPE_ERROR * (own.abs() + self.terms[column]);
+                let slope_error = SLOPE_ERROR * (own.abs() + self.terms[column]);
                 let curvature = cost
                     .curvature_range(Interval::point(from).including(to))
                     .min;
-                let rise = cost.rise(x, from) + pull * (from - x) - doubt * near;
+                let rise = cost.rise(x, from) + pull * (from - x) - slope_error * near;
                 let (height, slope, curvature) =
-                    shape(rise, near, sign * (own + pull) - doubt, curvature);
+                    shape(rise, near, sign * (own + pull) - slope_error, curvature);
                 Parabola {
                     range: Interval::new(near, (to - x).abs()),
                     height,

@@ -80,7 +80,7 @@ impl Twin for FastAdmm {
         };
         // An agent forgets as a whole.
         if block.clock.follows_event
-            && tuning.runaway.is_due(age)
+            && tuning.dual_reset.is_due(age)
             && (epoch::is_last(age) || !tuning.restarts)
         {
             self.0.each_agent(block, parts, adapt);

@@ -1,7 +1,6 @@
 //! From a document to a validated problem and its settings.
 
 mod demand;
-mod doubts;
 mod explicit;
 pub(super) mod generated;
 mod links;
@@ -10,6 +9,7 @@ mod profile;
 mod script;
 mod settings;
 mod targets;
+mod warnings;
 
 use std::sync::Arc;
 
@@ -55,7 +55,7 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     settings::check_zeroed(&scenario.sparsify, &scenario.problem)
         .within("sparsify")
         .map_err(|complaint| source.explain(complaint))?;
-    scenario.warnings.extend(doubts::of(&document, &scenario));
+    scenario.warnings.extend(warnings::of(&document, &scenario));
     scenario.warnings.append(&mut source.warnings);
     scenario
         .warnings

@@ -1,6 +1,6 @@
 //! A program's columns as variables to be minimised, each with its bounds and its convex cost.
 
-use super::model::{Doubt, Model};
+use super::model::{Model, WarningKind};
 use crate::problem::{Agents, Cost, Coupling, Graph, Interval, Problem, Variable};
 use crate::scenario::draft::{Product, closed, piecewise_cost};
 use crate::scenario::text::LineError;
@@ -46,7 +46,7 @@ fn variable(model: &mut Model<'_>, place: usize, sign: f64) -> Result<Variable, 
         if linear != 0.0 {
             let warning =
                 format!("the piecewise cost of `{name}` replaces its linear one, as in Gurobi");
-            model.warn(Doubt::Objective, column.line, warning);
+            model.warn(WarningKind::Objective, column.line, warning);
         }
     }
     if quadratic >= 0.0 {
@@ -71,7 +71,7 @@ fn bounds(model: &mut Model<'_>, place: usize) -> Result<Interval, String> {
             let warning = format!(
                 "`{name}` has a negative upper bound and no lower one, which is taken as none, not as 0"
             );
-            model.warn(Doubt::NegativeBound, column.line, warning);
+            model.warn(WarningKind::NegativeBound, column.line, warning);
             f64::NEG_INFINITY
         }
         None => 0.0,

@@ -14,7 +14,7 @@ const MOST_WARNINGS: usize = 5;
 
 /// The kinds of warning. They are counted apart, so that one does not crowd out another.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Doubt {
+pub(super) enum WarningKind {
     NewColumn,
     RepeatedBound,
     NegativeBound,
@@ -32,7 +32,7 @@ pub(super) struct Model<'a> {
     /// P's entries off the diagonal. Each pair of columns is listed once.
     pub(super) products: BTreeMap<(usize, usize), f64>,
     pub(super) warnings: Vec<LineError>,
-    doubts: HashMap<Doubt, usize>,
+    warning_counts: HashMap<WarningKind, usize>,
     places: HashMap<&'a str, usize>,
 }
 
@@ -83,7 +83,7 @@ impl<'a> Model<'a> {
         if self.find_column(name).is_none() {
             let name = checked(name)?;
             self.warn(
-                Doubt::NewColumn,
+                WarningKind::NewColumn,
                 line,
                 format!("`{name}` is first named here, so it is a new column that is in no row"),
             );
@@ -115,7 +115,7 @@ impl<'a> Model<'a> {
         let line = column.line;
         changes
             .into_iter()
-            .for_each(|change| self.warn(Doubt::RepeatedBound, line, change));
+            .for_each(|change| self.warn(WarningKind::RepeatedBound, line, change));
     }
 
     pub(super) fn add_constraint(&mut self, constraint: Constraint<'a>) -> Result<(), String> {
@@ -131,8 +131,8 @@ impl<'a> Model<'a> {
     }
 
     /// Keeps the first few warnings of each kind, and each only once.
-    pub(super) fn warn(&mut self, kind: Doubt, line: usize, message: String) {
-        let count = self.doubts.entry(kind).or_default();
+    pub(super) fn warn(&mut self, kind: WarningKind, line: usize, message: String) {
+        let count = self.warning_counts.entry(kind).or_default();
         if *count < MOST_WARNINGS && self.warnings.iter().all(|own| own.1 != message) {
             *count += 1;
             self.warnings.push((Some(line), message));

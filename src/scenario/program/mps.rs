@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::cards::{self, Form, number};
-use super::model::{self, Constraint, Doubt, Model, checked, excerpt};
+use super::model::{self, Constraint, Model, WarningKind, checked, excerpt};
 use super::products::{self, Triangles};
 use crate::problem::Interval;
 use crate::scenario::text::LineError;
@@ -425,7 +425,7 @@ impl<'a> Parser<'a> {
             let [latest, first] = [latest, first].map(excerpt);
             let warning =
                 format!("the set `{latest}` is ignored: only the first, `{first}`, counts");
-            self.model.warn(Doubt::IgnoredSet, self.line, warning);
+            self.model.warn(WarningKind::IgnoredSet, self.line, warning);
         }
         first == latest
     }
@@ -446,7 +446,7 @@ impl<'a> Parser<'a> {
                     if before != 0.0 && before != self.model.constant {
                         let warning =
                             "the objective's constant is given twice; the last counts".into();
-                        self.model.warn(Doubt::Objective, self.line, warning);
+                        self.model.warn(WarningKind::Objective, self.line, warning);
                     }
                 }
                 _ => {}

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use petgraph::unionfind::UnionFind;
 
 use super::blocks::Blocks;
-use super::model::{Doubt, Model};
+use super::model::{Model, WarningKind};
 use crate::scenario::draft::Product;
 use crate::scenario::text::LineError;
 
@@ -59,7 +59,7 @@ pub(super) fn fold(
                 let message = format!(
                     "`{a}`·`{b}` and `{b}`·`{a}` are added, since this section lists one triangle; if it is the whole matrix, call it QMATRIX"
                 );
-                model.warn(Doubt::Objective, line, message);
+                model.warn(WarningKind::Objective, line, message);
                 value + other
             }
             _ => value,

@@ -112,13 +112,13 @@ pub(crate) fn parse(
         all => all,
     };
     let stamps: Vec<Stamp> = records.iter().map(|record| layout.stamp(record)).collect();
-    let (stays, doubts) = totals::sift(
+    let (stays, total_warnings) = totals::sift(
         &layout.totals_lines(records, &stamps),
         "a period",
         "give it a time",
         &|_| false,
     )?;
-    warnings.extend(doubts);
+    warnings.extend(total_warnings);
     warnings.extend(
         layout
             .unused_columns(columns)

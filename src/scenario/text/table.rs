@@ -106,10 +106,10 @@ pub(crate) fn parse(
     if table == TableKind::Agents {
         let lines = totals_lines(&sheet, heading, &records);
         let remedy = "if it is an agent, use its name in a row or a link";
-        let (stays, doubts) = totals::sift(&lines, "an agent", remedy, is_used)?;
+        let (stays, total_warnings) = totals::sift(&lines, "an agent", remedy, is_used)?;
         let mut stays = stays.into_iter();
         records.retain(|_| stays.next() == Some(true));
-        warnings.extend(doubts);
+        warnings.extend(total_warnings);
     }
     let item = |record: &Record| {
         let made = if table == TableKind::Links {

@@ -170,7 +170,7 @@ pub(super) fn sift(
     let names_tell = !lines.iter().all(|line| line.is_named_total);
     let mut stays = Vec::new();
     let mut left_out = Vec::new();
-    let mut doubts = Vec::new();
+    let mut warnings = Vec::new();
     for (index, line) in lines.iter().enumerate() {
         let terms = match index {
             0 => summed_terms(line, &below),
@@ -203,12 +203,12 @@ pub(super) fn sift(
                 );
                 return Err((Some(line.number), message));
             }
-            Verdict::Possible if doubts.len() < 3 => {
+            Verdict::Possible if warnings.len() < 3 => {
                 let message = format!(
                     "{} counts as {what}; if it is a line of totals, remove it",
                     line.shown()
                 );
-                doubts.push((Some(line.number), message));
+                warnings.push((Some(line.number), message));
             }
             _ => {}
         }
@@ -221,7 +221,7 @@ pub(super) fn sift(
         } else {
             format!(", as are {} more", rest.len())
         };
-        doubts.insert(
+        warnings.insert(
             0,
             (
                 Some(*number),
@@ -229,5 +229,5 @@ pub(super) fn sift(
             ),
         );
     }
-    Ok((stays, doubts))
+    Ok((stays, warnings))
 }

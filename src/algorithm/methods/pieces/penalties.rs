@@ -5,9 +5,9 @@
 //! row's first value times the factors of its two ends. On a reliable network each epoch is also one
 //! run of [`Halpern`]'s iteration on z.
 
+use super::dual_reset::DualReset;
 use super::epoch;
 use super::halpern::{Halpern, restarting};
-use super::runaway::Runaway;
 use crate::{Agent, ByRow, Fields, Interval, PerLink, PerRow, Setup, Slot};
 
 /// A link's ρ stays within the square of these times its first value.
@@ -23,7 +23,7 @@ pub(crate) struct Penalties {
     first: ByRow,
     /// Moves of a row's activity that are no more than rounding.
     rounding: ByRow,
-    pub(crate) runaway: Runaway,
+    pub(crate) dual_reset: DualReset,
     pub(crate) restarts: bool,
 }
 
@@ -44,7 +44,7 @@ impl Penalties {
         Self {
             first,
             rounding,
-            runaway: Runaway::new(setup),
+            dual_reset: DualReset::new(setup),
             restarts: !setup.is_faulty(),
         }
     }
@@ -140,7 +140,7 @@ impl Tuning<'_> {
         }
         // With faults, neighbours cannot forget at the same moment, so none may pass a stale price on.
         let forgets = (ends_epoch || !self.penalties.restarts)
-            && self.penalties.runaway.must_forget(agent, price);
+            && self.penalties.dual_reset.must_reset(agent, price);
         if forgets {
             [&mut **price, z, offer]
                 .into_iter()
@@ -167,7 +167,7 @@ impl Tuning<'_> {
         let creeps = (0.8..1.25).contains(&pace) && moved.abs() > 1e-12 * price.abs();
         let runs_away = self
             .penalties
-            .runaway
+            .dual_reset
             .is_growing(row, self.price_anchor[row], price);
         if creeps && !runs_away {
             LOCAL_FACTORS.clip(self.factor[row] / 4.0)
@@ -215,7 +215,7 @@ impl Tuning<'_> {
         };
         let runs_away = self
             .penalties
-            .runaway
+            .dual_reset
             .is_growing(row, self.price_anchor[row], price);
         // A large ρ lets x leap between corners, which looks like moving flows and would raise ρ for good.
         let brake = if agent.iteration() > LONG_RUN && !runs_away {

@@ -4,8 +4,8 @@
 //! and its neighbours' weights by Pock and Chambolle's diagonal rule, so any weights are stable. After
 //! each epoch ω moves towards the ratio of dual to primal movement.
 
+use super::dual_reset::DualReset;
 use super::epoch;
-use super::runaway::Runaway;
 use crate::{Agent, ByRow, Fields, PerRow, PerVariable, Setup};
 
 /// Exponents of the pulls on ω, towards the neighbours' mean and back towards its first value.
@@ -19,7 +19,7 @@ const MOST_GROWTH: f64 = 1.3;
 pub(crate) struct Weights {
     activities: ByRow,
     first: ByRow,
-    runaway: Runaway,
+    dual_reset: DualReset,
     /// Each variable's size and price.
     scales: Vec<(f64, f64)>,
     /// Undoes the scale of the link weights.
@@ -47,7 +47,7 @@ impl Weights {
         Self {
             activities: rows.clone().map(|row| facts.activity(row)).collect(),
             first: rows.map(|row| facts.stiffness(row)).collect(),
-            runaway: Runaway::new(setup),
+            dual_reset: DualReset::new(setup),
             scales: (0..setup.problem().variables().len())
                 .map(|variable| facts.size_and_price(variable))
                 .collect(),
@@ -154,7 +154,7 @@ impl Steps<'_> {
                 activities,
                 first,
                 link_scale,
-                runaway,
+                dual_reset,
                 ..
             },
             scales,
@@ -185,7 +185,7 @@ impl Steps<'_> {
                 * epoch::rebalance(dual_move + noise, primal_move + noise, 3.0).min(MOST_GROWTH);
             self.weight[row] = (weight * factor).clamp(1e-4 * first[row], 1e4 * first[row]);
         }
-        if runaway.must_forget(agent, price) {
+        if dual_reset.must_reset(agent, price) {
             agent
                 .slots()
                 .for_each(|row| (price[row], y[row], self.weight[row]) = (0.0, 0.0, first[row]));

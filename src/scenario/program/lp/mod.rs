@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashSet};
 
 use grammar::{Dialect, Expression, Heading, Relation, Side, Term, lp};
 
-use super::model::{Constraint, Doubt, Model, excerpt, finite, limit};
+use super::model::{Constraint, Model, WarningKind, excerpt, finite, limit};
 use crate::problem::Interval;
 use crate::scenario::text::LineError;
 use crate::text::listed;
@@ -309,7 +309,8 @@ impl<'a> Reader<'a> {
                 "`{}` is one name, and no division; write the factor before the column",
                 column.name
             );
-            self.model.warn(Doubt::NewColumn, column.line, warning);
+            self.model
+                .warn(WarningKind::NewColumn, column.line, warning);
         }
         for (constraint, number) in self.model.constraints.iter_mut().zip(1..) {
             if constraint.name.is_empty() {

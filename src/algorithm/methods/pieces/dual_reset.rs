@@ -7,15 +7,15 @@ use crate::{Agent, ByRow, PerRow, Setup, Slot};
 /// A price this many times the dearest marginal cost most likely belongs to a row that could not be met.
 const IMPLAUSIBLE: f64 = 100.0;
 /// Beyond this many times that, adaptation no longer speeds its growth up.
-const RUNNING_AWAY: f64 = 100.0;
+const DIVERGING: f64 = 100.0;
 
-pub(crate) struct Runaway {
+pub(crate) struct DualReset {
     ceilings: ByRow,
     /// For how many iterations after an event agents forget: until all have heard of it, and a few epochs more.
     window: u64,
 }
 
-impl Runaway {
+impl DualReset {
     pub(super) fn new(setup: &Setup<'_>) -> Self {
         let facts = setup.facts();
         let ceilings = (0..facts.problem().row_count())
@@ -28,7 +28,7 @@ impl Runaway {
     }
 
     pub(super) fn is_growing(&self, row: Slot, from: f64, to: f64) -> bool {
-        to.abs() > from.abs().max(RUNNING_AWAY * self.ceilings[row])
+        to.abs() > from.abs().max(DIVERGING * self.ceilings[row])
     }
 
     /// Whether the last event was so recent that agents forget.
@@ -37,7 +37,7 @@ impl Runaway {
     }
 
     /// Whether the agent should start afresh.
-    pub(super) fn must_forget(&self, agent: &Agent<'_>, price: &PerRow<'_>) -> bool {
+    pub(super) fn must_reset(&self, agent: &Agent<'_>, price: &PerRow<'_>) -> bool {
         let is_due = agent.follows_event() && self.is_due(agent.iteration());
         is_due
             && agent
