@@ -52,7 +52,7 @@ impl Cluster {
             coupling,
             absent,
             negates_objective,
-            reserve: _,
+            screened: _,
             zones,
         } = problem;
         let data: [(&str, &dyn Debug); 2] = [

@@ -8,10 +8,10 @@ mod interval;
 mod names;
 mod orientation;
 mod piecewise;
-mod reserve;
 mod row;
 mod scales;
 mod scope;
+mod screening;
 mod spectrum;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -29,10 +29,10 @@ pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
 pub use interval::Interval;
 pub(crate) use orientation::Orientation;
 pub(crate) use piecewise::Piecewise;
-pub(crate) use reserve::{Outlook, Reserve};
 pub use row::Row;
 pub(crate) use scales::Scales;
 pub(crate) use scope::Scope;
+pub(crate) use screening::{AssumedRanges, ScreenedRows};
 pub(crate) use spectrum::Spectrum;
 pub(crate) use topology::Topology;
 pub(crate) use transpose::Transpose;
@@ -51,7 +51,7 @@ pub struct Problem {
     pub(crate) absent: Vec<usize>,
     /// Whether people read minus the cost as the objective, as for a program that maximises.
     pub(crate) negates_objective: bool,
-    pub(crate) reserve: Reserve,
+    pub(crate) screened: ScreenedRows,
     pub(crate) zones: std::sync::Arc<Zones>,
 }
 
@@ -64,7 +64,7 @@ impl Problem {
             coupling: Coupling::default(),
             absent: Vec::new(),
             negates_objective: false,
-            reserve: Reserve::default(),
+            screened: ScreenedRows::default(),
             zones: Default::default(),
         }
     }

@@ -186,6 +186,6 @@ impl Problem {
 
     /// Whether a flow depends on where the load is.
     pub(crate) fn has_loaded_flows(&self) -> bool {
-        self.reserve.0.is_some() || self.rows.iter().any(|row| row.is_flow() && row.load != 0.0)
+        self.screened.0.is_some() || self.rows.iter().any(|row| row.is_flow() && row.load != 0.0)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::algorithm::{Selection, Value};
 use crate::network::Faults;
-use crate::problem::{Demands, Interval, Outlook, Problem, Variable};
+use crate::problem::{AssumedRanges, Demands, Interval, Problem, Variable};
 
 /// In periods.
 const MOST_ON_ONE_CHART: usize = 100;
@@ -162,18 +162,18 @@ impl Change {
 }
 
 /// The ranges that these changes keep `problem` within, in whatever order the load's changes come.
-pub(super) fn outlook<'a>(
+pub(super) fn assumed_ranges<'a>(
     changes: impl Iterator<Item = &'a Change> + Clone,
     problem: &Problem,
-) -> Outlook {
-    let mut outlook = Outlook::default();
+) -> AssumedRanges {
+    let mut ranges = AssumedRanges::default();
     for change in changes.clone().flat_map(Change::parts) {
         match change {
             Change::Load(factor) => {
-                outlook.load_changes = outlook.load_changes.including(factor - 1.0)
+                ranges.load_changes = ranges.load_changes.including(factor - 1.0)
             }
-            Change::Leave(_) => outlook.agents_may_leave = true,
-            Change::Variable { column, variable } => outlook.allow(*column, variable.limits),
+            Change::Leave(_) => ranges.agents_may_leave = true,
+            Change::Variable { column, variable } => ranges.allow(*column, variable.limits),
             _ => {}
         }
     }
@@ -186,10 +186,10 @@ pub(super) fn outlook<'a>(
         }
         if !demands.is_empty() {
             // A surplus is affine in the load, so its extremes lie at the load's.
-            for end in [outlook.load_changes.min, outlook.load_changes.max] {
-                outlook.allow_surpluses(&problem.zones.surpluses(&demands.at_load(1.0 + end)));
+            for end in [ranges.load_changes.min, ranges.load_changes.max] {
+                ranges.allow_surpluses(&problem.zones.surpluses(&demands.at_load(1.0 + end)));
             }
         }
     }
-    outlook
+    ranges
 }

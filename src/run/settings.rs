@@ -49,8 +49,8 @@ impl Settings {
             return Ok(None);
         }
         let changes = self.events.iter().map(|event| &event.change);
-        let outlook = super::event::outlook(changes.chain([change]), problem);
-        problem.widened(&outlook).map_err(Error::new)
+        let ranges = super::event::assumed_ranges(changes.chain([change]), problem);
+        problem.widened(&ranges).map_err(Error::new)
     }
 
     /// Takes a change of parameters or faults as the setting from the start. False for other changes.

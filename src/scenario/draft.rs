@@ -2,7 +2,7 @@
 
 use super::limits::MAGNITUDE;
 use crate::problem::{
-    Agents, Cost, ExtraTerms, Graph, Interval, Piecewise, Reserve, Row, Scope, Zones,
+    Agents, Cost, ExtraTerms, Graph, Interval, Piecewise, Row, Scope, ScreenedRows, Zones,
 };
 
 /// Two different columns, and the Hessian's entry for them.
@@ -34,7 +34,7 @@ pub(super) struct Draft {
     pub(super) notes: Vec<String>,
     pub(super) warnings: Vec<String>,
     pub(super) dropped_lines: usize,
-    pub(super) reserve: Reserve,
+    pub(super) screened: ScreenedRows,
     pub(super) zones: Zones,
     pub(super) names: CaseNames,
     pub(super) changed: Option<String>,

@@ -165,7 +165,7 @@ impl Scenario {
     /// A caveat, if `events` could overload a line whose limit a converted file no longer holds.
     pub(crate) fn unchecked_lines(&self, events: &[run::Event]) -> Option<String> {
         let is_risky = |event: &run::Event| event.change.may_overload(&self.problem);
-        (self.dropped_lines > 0 && self.problem.reserve.0.is_none() && events.iter().any(is_risky)).then(|| {
+        (self.dropped_lines > 0 && self.problem.screened.0.is_none() && events.iter().any(is_risky)).then(|| {
             format!(
                 "{} dropped as slack may now bind unchecked; open the case file itself to check them",
                 counted(self.dropped_lines, "line limit")

@@ -132,7 +132,7 @@ fn assemble(
         zones: Arc::new(draft.zones),
         negates_objective,
         coupling,
-        reserve: draft.reserve,
+        screened: draft.screened,
         ..Problem::new(draft.agents, draft.rows, graph)
     };
     if let Some(agent) = problem.concave_agent() {

@@ -6,7 +6,7 @@ use super::case::{Branch, Case, Generator};
 use super::flows::FlowSolver;
 use super::numbered;
 use super::zones::Region;
-use crate::problem::{Interval, Outlook, Row};
+use crate::problem::{AssumedRanges, Interval, Row};
 use crate::scenario::limits::check_size;
 
 /// How the rows of angle limits begin.
@@ -64,7 +64,7 @@ pub(super) fn rows(
     case: &Case,
     islands: &[Vec<usize>],
     regions: &[Region],
-    outlook: &Outlook,
+    ranges: &AssumedRanges,
     is_rerated: impl Fn(&str) -> bool,
     wanted: impl Fn(&str, bool) -> bool,
 ) -> Result<Vec<(Row, Vec<f64>)>, String> {
@@ -105,7 +105,7 @@ pub(super) fn rows(
     let mut stored: Vec<Vec<f64>> = Vec::new();
     let mut reaches = vec![Interval::ZERO; case.branches.len()];
     for (column, generator) in case.generators.iter().enumerate() {
-        let outputs = outlook.range(column, generator.variable.limits);
+        let outputs = ranges.range(column, generator.variable.limits);
         let factors = shift_factors(generator)?;
         for (reach, &factor) in reaches.iter_mut().zip(&factors) {
             let ends = if factor.abs() <= NOISE {
@@ -117,7 +117,7 @@ pub(super) fn rows(
         }
         stored.extend((stored.len() * factors.len() < MOST_STORED).then_some(factors));
     }
-    for (factors, surpluses) in region_factors.iter().zip(&outlook.surpluses) {
+    for (factors, surpluses) in region_factors.iter().zip(&ranges.surpluses) {
         for (reach, &factor) in reaches.iter_mut().zip(factors) {
             *reach = reach.plus(surpluses.scaled(-factor));
         }
@@ -129,7 +129,7 @@ pub(super) fn rows(
         let row = |name: String, flows: Interval| {
             let limits = flows.shifted(-fixed_flow);
             let can_bind = !limits
-                .contains(reaches[index].plus(outlook.load_changes.scaled(load_flows[index])));
+                .contains(reaches[index].plus(ranges.load_changes.scaled(load_flows[index])));
             let is_line = flows.min == -flows.max;
             wanted(&name, can_bind).then(|| {
                 (

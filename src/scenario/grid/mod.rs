@@ -26,7 +26,9 @@ use super::document::keys::{Document, GridSpec, Model};
 use super::draft::{CaseNames, Draft};
 use super::text::{LineError, located};
 use crate::error::Result;
-use crate::problem::{Graph, Interval, Outlook, Reserve, Row, UNREACHED, WeightedLink, Zones};
+use crate::problem::{
+    AssumedRanges, Graph, Interval, Row, ScreenedRows, UNREACHED, WeightedLink, Zones,
+};
 use crate::text::{counted, grouped, listed};
 
 /// Also returns the further files that the case loads.
@@ -104,7 +106,7 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
     if spec.model == Some(Model::Dcopf) {
         draft.warnings.extend(settle_ties(&mut case)?);
         let events = document.events.as_deref().unwrap_or_default();
-        let outlook = Outlook {
+        let ranges = AssumedRanges {
             load_changes: events
                 .iter()
                 .filter_map(|event| event.load)
@@ -112,14 +114,14 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
             agents_may_leave: events
                 .iter()
                 .any(|event| event.leave.is_some() || event.join.is_some()),
-            ..Outlook::default()
+            ..AssumedRanges::default()
         };
         let is_named = |name: &str| changed.iter().any(|own| own.0.eq_ignore_ascii_case(name));
         let rows = lines::rows(
             &case,
             &islands,
             &regions,
-            &outlook,
+            &ranges,
             is_named,
             |name, can_bind| can_bind || is_named(name),
         )
@@ -158,13 +160,13 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
             }),
         );
         add_rows(&mut draft, rows);
-        draft.reserve = Reserve(Some(Arc::new(move |present, outlook| {
+        draft.screened = ScreenedRows(Some(Arc::new(move |present, ranges| {
             let present: HashSet<&str> = present.iter().map(Row::name).collect();
             lines::rows(
                 &case,
                 &islands,
                 &regions,
-                outlook,
+                ranges,
                 |_| false,
                 |name, can_bind| can_bind && !present.contains(name),
             )

@@ -7,7 +7,7 @@ use super::{Interval, Problem, Row};
 
 /// What may happen to a problem.
 #[derive(Debug, Clone)]
-pub(crate) struct Outlook {
+pub(crate) struct AssumedRanges {
     /// How far the load may move, as a share of itself.
     pub(crate) load_changes: Interval,
     /// For each zone, how much it may take beyond its part of that load.
@@ -17,7 +17,7 @@ pub(crate) struct Outlook {
     pub(crate) limits: BTreeMap<usize, Interval>,
 }
 
-impl Default for Outlook {
+impl Default for AssumedRanges {
     fn default() -> Self {
         Self {
             load_changes: Interval::ZERO,
@@ -28,7 +28,7 @@ impl Default for Outlook {
     }
 }
 
-impl Outlook {
+impl AssumedRanges {
     pub(crate) fn allow(&mut self, column: usize, limits: Interval) {
         self.limits.insert(column, self.hull(column, limits));
     }
@@ -58,32 +58,33 @@ impl Outlook {
 }
 
 /// Each row comes with its factors for the zones.
-type Recall = dyn Fn(&[Row], &Outlook) -> Result<Vec<(Row, Vec<f64>)>, String> + Send + Sync;
+type Rescreen =
+    dyn Fn(&[Row], &AssumedRanges) -> Result<Vec<(Row, Vec<f64>)>, String> + Send + Sync;
 
 /// Gives the rows beyond the present ones that can bind under an outlook, if the source still holds them.
 #[derive(Clone, Default)]
-pub(crate) struct Reserve(pub(crate) Option<Arc<Recall>>);
+pub(crate) struct ScreenedRows(pub(crate) Option<Arc<Rescreen>>);
 
 /// It is no part of the problem as it stands.
-impl PartialEq for Reserve {
+impl PartialEq for ScreenedRows {
     fn eq(&self, _: &Self) -> bool {
         true
     }
 }
 
-impl std::fmt::Debug for Reserve {
+impl std::fmt::Debug for ScreenedRows {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_str("Reserve")
+        out.write_str("ScreenedRows")
     }
 }
 
 impl Problem {
     /// With the rows that can bind under `outlook` added at the end; `None` if there are no more.
-    pub(crate) fn widened(&self, outlook: &Outlook) -> Result<Option<Self>, String> {
-        let Some(recall) = &self.reserve.0 else {
+    pub(crate) fn widened(&self, ranges: &AssumedRanges) -> Result<Option<Self>, String> {
+        let Some(rescreen) = &self.screened.0 else {
             return Ok(None);
         };
-        let rows = recall(&self.rows, outlook)?;
+        let rows = rescreen(&self.rows, ranges)?;
         Ok((!rows.is_empty()).then(|| {
             let mut problem = self.clone();
             let (rows, factors): (Vec<_>, Vec<_>) = rows.into_iter().unzip();
