@@ -91,7 +91,8 @@ fn main() -> Result<(), Error> {
     if std::env::args().any(|argument| argument == "--watch") {
         return optop::watch(load("own-admm")?);
     }
-    let (mut own, mut built_in) = (load("own-admm")?.start()?, load("admm")?.start()?);
+    let mut own = load("own-admm")?.start()?;
+    let mut built_in = load("admm")?.start()?;
     for (name, run) in [("own", &mut own), ("built-in", &mut built_in)] {
         println!(
             "{name:>8}: {} after {} iterations and {} reals",

@@ -81,10 +81,8 @@ pub(crate) fn save(
                     .map_or_else(|| File::options().append(true).open(path), Ok)?,
             );
         };
-        let (folder, existing) = (
-            target.parent().unwrap_or(Path::new("/")),
-            target.metadata().ok(),
-        );
+        let folder = target.parent().unwrap_or(Path::new("/"));
+        let existing = target.metadata().ok();
         // A rename would pass over the old file's protection.
         if existing.is_some() {
             rustix::fs::access(&target, rustix::fs::Access::WRITE_OK)?;

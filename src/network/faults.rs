@@ -111,15 +111,13 @@ impl Faults {
     /// A chain of two states, as Gilbert's: with the chance `renewal` in each iteration, a link draws anew whether it
     /// loses. The last such draw is found within stretches of time that hold about one, so nothing is stored.
     fn is_in_burst(&self, renewal: f64, seed: u64, iteration: u64, from: usize, to: usize) -> bool {
-        let (length, draw) = ((1.0 / renewal) as u64 + 1, |time: u64, which: u64| {
-            keyed(&[seed, BURST, time, from as u64, to as u64, which])
-        });
+        let length = (1.0 / renewal) as u64 + 1;
+        let draw =
+            |time: u64, which: u64| keyed(&[seed, BURST, time, from as u64, to as u64, which]);
         let wait = |time: u64| ((1.0 - draw(time, 0)).ln() / (-renewal).ln_1p()) as u64;
         let last_in = |stretch: u64| {
-            let (start, end) = (
-                stretch * length,
-                (stretch * length + length - 1).min(iteration),
-            );
+            let start = stretch * length;
+            let end = (stretch * length + length - 1).min(iteration);
             let renewals = std::iter::successors(Some(start + wait(start)), |time| {
                 Some(time + 1 + wait(time + 1))
             });
@@ -233,10 +231,8 @@ mod tests {
         let lost: Vec<bool> = (0..400_000)
             .map(|iteration| faults.lateness(7, iteration, 0, 1, 2).is_none())
             .collect();
-        let (count, runs) = (
-            lost.iter().filter(|&&lost| lost).count(),
-            lost.chunk_by(|a, b| a == b).filter(|run| run[0]).count(),
-        );
+        let count = lost.iter().filter(|&&lost| lost).count();
+        let runs = lost.chunk_by(|a, b| a == b).filter(|run| run[0]).count();
         (count as f64 / lost.len() as f64, count as f64 / runs as f64)
     }
 

@@ -114,11 +114,9 @@ impl EventFlood {
             .union(&self.asked)
             .filter(|link| is_awake(link.0) && faults.is_up(seed, iteration, link.0, link.1))
         {
-            let (link, event, wants_answer) = (
-                (from, to),
-                self.known[from].0,
-                self.uninformed.contains(&(from, to)),
-            );
+            let link = (from, to);
+            let event = self.known[from].0;
+            let wants_answer = self.uninformed.contains(&(from, to));
             let late = faults.lateness(seed, iteration, PHASE, from, to);
             self.in_flight.extend(late.map(|late| Message {
                 link,

@@ -173,8 +173,10 @@ impl Mailboxes {
         channels: impl Iterator<Item = Channel>,
         now: u64,
     ) {
-        let (post, old) = (&mut self.posts[index], &before.posts[earlier]);
-        let (depth, old_depth) = (post.in_flight.len() as u64, old.in_flight.len() as u64);
+        let post = &mut self.posts[index];
+        let old = &before.posts[earlier];
+        let depth = post.in_flight.len() as u64;
+        let old_depth = old.in_flight.len() as u64;
         let mut is_done = vec![false; self.links.ends.len()];
         for Channel {
             edge,
@@ -197,7 +199,8 @@ impl Mailboxes {
             let link = self.links.of_edge[edge] as usize;
             if let Some((old_edge, _)) = was.filter(|_| !is_done[link]) {
                 let old_link = before.links.of_edge[old_edge] as usize;
-                (post.newest[link], is_done[link]) = (old.newest[old_link], true);
+                post.newest[link] = old.newest[old_link];
+                is_done[link] = true;
                 for due in now..now + old_depth {
                     post.due[link * depth as usize + (due % depth) as usize] =
                         old.due[old_link * old_depth as usize + (due % old_depth) as usize];
@@ -207,7 +210,8 @@ impl Mailboxes {
     }
 
     pub(super) fn wake(&mut self, layout: &Layout, iteration: u64) {
-        let (faults, seed) = (self.faults, self.seed);
+        let faults = self.faults;
+        let seed = self.seed;
         for (place, (awake, sending)) in self.awake.iter_mut().zip(&mut self.sending).enumerate() {
             let agent = layout.agent(place);
             *awake = faults.is_awake(seed, iteration, agent);
@@ -286,7 +290,8 @@ impl Mailboxes {
         if sent_after == moment.phase {
             self.note_links(layout, index, moment.iteration);
         }
-        let (post, links) = (&mut self.posts[index], &*self.links);
+        let post = &mut self.posts[index];
+        let links = &*self.links;
         // A message counts as read once its receiver has been awake in the phase after it.
         if (sent_after + 1) % moment.phases == moment.phase {
             for place in layout.all().filter(|&place| self.awake[place]) {

@@ -262,10 +262,8 @@ impl Network {
     }
 
     fn cross_ranks(&mut self, layout: &Layout, field: &Field, values: &mut [f64]) {
-        let (width, borders) = (
-            layout.message_width(field.extent),
-            self.routes.borders(field),
-        );
+        let width = layout.message_width(field.extent);
+        let borders = self.routes.borders(field);
         if borders.is_empty() {
             return;
         }

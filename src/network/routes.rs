@@ -73,10 +73,8 @@ impl Routes {
                 places.dedup();
                 places
             };
-            let (mut sent_nodes, sent_edges) = (
-                heard.remove(&rank).unwrap_or_default(),
-                column(&crossings, 1),
-            );
+            let mut sent_nodes = heard.remove(&rank).unwrap_or_default();
+            let sent_edges = column(&crossings, 1);
             sent_nodes.dedup();
             crossings.sort_by_key(|&[node, _, far, _]| (far, node));
             routes.node_borders.push(Border {

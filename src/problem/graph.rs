@@ -44,11 +44,13 @@ impl Graph {
             starts[node + 1] += starts[node];
         }
         let mut next = starts.clone();
-        let (mut neighbours, mut weights) = (vec![0; 2 * links.len()], vec![0.0; 2 * links.len()]);
+        let mut neighbours = vec![0; 2 * links.len()];
+        let mut weights = vec![0.0; 2 * links.len()];
         for &(a, b, weight) in &links {
             for (from, to) in [(a, b), (b, a)] {
                 let place = &mut next[from as usize];
-                (neighbours[*place as usize], weights[*place as usize]) = (to, weight);
+                neighbours[*place as usize] = to;
+                weights[*place as usize] = weight;
                 *place += 1;
             }
         }
@@ -245,7 +247,8 @@ impl Graph {
         start: usize,
         along: impl Fn(usize, usize) -> (usize, usize),
     ) -> Vec<u32> {
-        let (mut hops, mut queue) = (vec![UNREACHED; self.nodes()], VecDeque::from([start]));
+        let mut hops = vec![UNREACHED; self.nodes()];
+        let mut queue = VecDeque::from([start]);
         hops[start] = 0;
         while let Some(node) = queue.pop_front() {
             for next in self.neighbours(node) {
@@ -270,7 +273,8 @@ impl Graph {
         };
         for source in sources {
             if search.hops[source] == UNREACHED {
-                (search.hops[source], search.source[source]) = (0, source as u32);
+                search.hops[source] = 0;
+                search.source[source] = source as u32;
                 search.order.push(source as u32);
             }
         }
@@ -303,7 +307,8 @@ impl Graph {
 
     /// Whether the links among `members`, which are sorted, connect them.
     fn connects(&self, members: &[usize]) -> bool {
-        let (mut sets, mut parts) = (UnionFind::<usize>::new(members.len()), members.len());
+        let mut sets = UnionFind::<usize>::new(members.len());
+        let mut parts = members.len();
         for (place, &member) in members.iter().enumerate() {
             let fellows = self
                 .neighbours(member)

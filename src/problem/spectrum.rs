@@ -73,10 +73,8 @@ impl Spectrum {
     }
 
     pub(crate) fn describe(&self) -> String {
-        let (part, bound) = (
-            if self.imaginary.is_empty() { "" } else { "Re " },
-            if self.settled { "" } else { "≤ " },
-        );
+        let part = if self.imaginary.is_empty() { "" } else { "Re " };
+        let bound = if self.settled { "" } else { "≤ " };
         format!(
             "{part}λ₂ {bound}{}{}",
             short(self.connectivity),
@@ -95,11 +93,9 @@ impl Spectrum {
 
 /// The eigenvalues of the Laplacian of what each agent hears, by their real parts. `None` if they do not settle.
 fn directed(problem: &Problem, present: &[usize]) -> Option<Vec<(f64, f64)>> {
-    let (graph, count, mut random) = (
-        &problem.graph,
-        present.len(),
-        Random::new(0, Purpose::Analysis),
-    );
+    let graph = &problem.graph;
+    let count = present.len();
+    let mut random = Random::new(0, Purpose::Analysis);
     let entry = |a: usize, b: usize| {
         if a == b {
             graph.weighted_degree(present[a])
@@ -136,7 +132,8 @@ fn dense(graph: &Graph) -> (Vec<f64>, Vec<f64>, bool) {
         }
     });
     for (a, b, weight) in graph.links() {
-        (laplacian[(a, b)], laplacian[(b, a)]) = (-weight, -weight);
+        laplacian[(a, b)] = -weight;
+        laplacian[(b, a)] = -weight;
     }
     let eigen = SymmetricEigen::new(laplacian);
     let mut order: Vec<usize> = (0..graph.nodes()).collect();
@@ -164,7 +161,8 @@ fn lanczos(graph: &Graph, cancel: &Cancel) -> Option<(Vec<f64>, Vec<f64>, bool)>
         .min(2 * graph.nodes());
     let mut recurrence = Recurrence::new(graph);
     let mut matrix = Tridiagonal::default();
-    let (mut smallest, mut settled) = (f64::INFINITY, false);
+    let mut smallest = f64::INFINITY;
+    let mut settled = false;
     while !settled && matrix.diagonal.len() < most {
         if cancel.requested() {
             return None;
@@ -282,10 +280,8 @@ impl Tridiagonal {
 
     fn eigenvalue(&self, index: usize) -> f64 {
         let largest = |values: &[f64]| values.iter().copied().fold(0.0, f64::max);
-        let (mut low, mut high) = (
-            0.0,
-            largest(&self.diagonal) + 2.0 * largest(&self.off_diagonal),
-        );
+        let mut low = 0.0;
+        let mut high = largest(&self.diagonal) + 2.0 * largest(&self.off_diagonal);
         for _ in 0..70 {
             let middle = 0.5 * (low + high);
             if self.pivots(middle).filter(|&pivot| pivot < 0.0).count() > index {

@@ -29,16 +29,16 @@ pub(super) fn bounds(original: Solved<'_>, sparse: Solved<'_>) -> Result<[f64; 3
         -problem.variables()[column].cost.linear
             / (2.0 * problem.variables()[column].cost.quadratic)
     });
-    let ((a1, b1), (a2, b2)) = (
-        substituted(problem, &roots),
-        substituted(sparse.problem, &roots),
-    );
+    let (a1, b1) = substituted(problem, &roots);
+    let (a2, b2) = substituted(sparse.problem, &roots);
     let (unit1, norms1) = unit_rows(&a1).ok_or("the rows do not have full rank")?;
     let (unit2, norms2) = unit_rows(&a2).ok_or("the sparsified rows do not have full rank")?;
 
     let change = &a2 - &a1;
-    let ((smallest1, largest1), (smallest2, largest2)) = (singular_range(&a1), singular_range(&a2));
-    let (change_norm, moved) = (singular_range(&change).1, (&b1 - &b2).norm());
+    let (smallest1, largest1) = singular_range(&a1);
+    let (smallest2, largest2) = singular_range(&a2);
+    let change_norm = singular_range(&change).1;
+    let moved = (&b1 - &b2).norm();
     let beta = 1.0 / smallest1;
     let gamma = beta * beta * (1.0 + largest2 * (largest1 + largest2) / (smallest2 * smallest2));
     let alpha = beta + largest2 * gamma;
@@ -92,7 +92,8 @@ fn check_assumptions(original: Solved<'_>, sparse: Solved<'_>) -> Result<(), Str
             ));
         }
     }
-    let (rows, columns) = (problem.rows.len(), movable(problem).count());
+    let rows = problem.rows.len();
+    let columns = movable(problem).count();
     match rows {
         0 => Err("there are no rows".into()),
         _ if rows > columns => Err("the rows do not have full rank".into()),

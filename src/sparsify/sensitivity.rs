@@ -17,7 +17,8 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
     let pulls = problem.pull(&optimum.multipliers);
     // How far a variable moves when its price changes by `change`, given its limits and kinks.
     let response = |column: usize, change: f64| {
-        let (variable, x) = (&problem.variables()[column], optimum.x[column]);
+        let variable = &problem.variables()[column];
+        let x = optimum.x[column];
         let step = if variable.cost.curvature(x) > 0.0 {
             f64::INFINITY
         } else {
@@ -34,7 +35,8 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
     };
     let mut ranked = Vec::new();
     for (index, row) in candidate_rows(problem) {
-        let (multiplier, norm) = (optimum.multipliers[index], row.norm());
+        let multiplier = optimum.multipliers[index];
+        let norm = row.norm();
         let mut push = |position: usize, rank| {
             ranked.push(Ranked {
                 row: index as u32,
@@ -61,7 +63,8 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
             .min(row.limits.max - activity)
             .max(0.0)
             / (norm + row.load.abs() / scales.x);
-        let (mut rest, mut harm) = (activity, 0.0f64);
+        let mut rest = activity;
+        let mut harm = 0.0f64;
         for position in harmless_order(row, &optimum.x, anchored) {
             if !anchored {
                 rest -= row.coefficients[position] * optimum.x[row.columns[position] as usize];
@@ -90,7 +93,8 @@ fn harmless_order(row: &Row, x: &[f64], anchored: bool) -> Vec<usize> {
     let (mut raising, mut lowering): (Vec<usize>, Vec<usize>) = positions
         .into_iter()
         .partition(|&position| term(position) < 0.0);
-    let (mut rest, mut order) = (row.activity(x), Vec::new());
+    let mut rest = row.activity(x);
+    let mut order = Vec::new();
     loop {
         let cost = |side: &[usize]| {
             side.last().map(|&position| {

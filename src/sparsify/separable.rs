@@ -69,9 +69,11 @@ impl<'a> Lagrangian<'a> {
 
     /// The interval that holds the cost gap, where `y` meets the sparsified rows. Its lower end may be infinite.
     pub(super) fn cost_bounds(&self, y: &[f64]) -> Interval {
-        let (mut least, mut size) = (-self.slack, self.original.optimum.objective.abs());
+        let mut least = -self.slack;
+        let mut size = self.original.optimum.objective.abs();
         for (column, variable) in movable(self.original.problem) {
-            let (x, pull) = (self.original.optimum.x[column], self.pulls[column]);
+            let x = self.original.optimum.x[column];
+            let pull = self.pulls[column];
             let best = variable.best_response(pull, x);
             least += if best.is_finite() {
                 variable.cost.rise(x, best) + pull * (best - x)
@@ -109,14 +111,13 @@ impl<'a> Lagrangian<'a> {
     /// `shape` makes a parabola's coefficients from the Lagrangian's rise, the move, its slope and its least curvature.
     fn bound(&self, budget: f64, shape: fn(f64, f64, f64, f64) -> (f64, f64, f64)) -> f64 {
         let parabolas = |(column, variable): (usize, &Variable)| -> Vec<Parabola> {
-            let (x, cost, pull) = (
-                self.original.optimum.x[column],
-                &variable.cost,
-                self.pulls[column],
-            );
+            let x = self.original.optimum.x[column];
+            let cost = &variable.cost;
+            let pull = self.pulls[column];
             let parabola = |(from, to): (f64, f64)| {
-                let (sign, near, slopes) =
-                    ((to - from).signum(), (from - x).abs(), cost.slopes(from));
+                let sign = (to - from).signum();
+                let near = (from - x).abs();
+                let slopes = cost.slopes(from);
                 let own = if to > from { slopes.max } else { slopes.min };
                 let slope_error = SLOPE_ERROR * (own.abs() + self.terms[column]);
                 let curvature = cost
@@ -140,7 +141,8 @@ impl<'a> Lagrangian<'a> {
         };
         let variables: Vec<Vec<Parabola>> = movable(self.original.problem).map(parabolas).collect();
         // The sum is convex in t, so the sign of its slope says on which side the best t lies.
-        let (mut powers, mut least) = (Interval::new(-60.0, 60.0), f64::INFINITY);
+        let mut powers = Interval::new(-60.0, 60.0);
+        let mut least = f64::INFINITY;
         for _ in 0..40 {
             let t = 10f64.powf(powers.middle());
             let farthest = |own: &Vec<Parabola>| {
@@ -193,7 +195,8 @@ fn pieces(variable: &Variable, x: f64, end: f64) -> Vec<(f64, f64)> {
 impl Parabola {
     /// The largest Δ² − tφ, and φ there. Both are infinite if there is no largest.
     fn peak(&self, t: f64) -> (f64, f64) {
-        let (near, length) = (self.range.min, self.range.width());
+        let near = self.range.min;
+        let length = self.range.width();
         let at = |s: f64| {
             let phi = self.height + (self.slope + 0.5 * self.curvature * s) * s;
             ((near + s).powi(2) - t * phi, phi)

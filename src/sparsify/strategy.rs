@@ -74,10 +74,8 @@ impl Plan {
                 sensitivity::rank(&problem, optimum, settings.anchor)
             }
             (Strategy::Hops, _) => rank_each(&problem, |row| {
-                let (hops, agents) = (
-                    problem.graph.search([hub(&problem, row)]).hops,
-                    &problem.agents,
-                );
+                let hops = problem.graph.search([hub(&problem, row)]).hops;
+                let agents = &problem.agents;
                 // The hub's neighbours are as local as the hub itself.
                 row.entries()
                     .map(|(column, value)| {

@@ -86,7 +86,8 @@ impl Sweep {
 
     /// Every count if there are at most `steps`, or else `steps` even steps from none to all.
     pub(crate) fn counts(&self, steps: usize) -> Vec<usize> {
-        let (total, steps) = (self.plan.total(), steps.clamp(1, self.plan.total().max(1)));
+        let total = self.plan.total();
+        let steps = steps.clamp(1, self.plan.total().max(1));
         let mut counts: Vec<usize> = (0..=steps)
             .map(|step| (total * step + steps / 2) / steps)
             .collect();
@@ -104,7 +105,8 @@ impl Sweep {
     }
 
     pub(crate) fn point(&self, zeroed: usize, cancel: &Cancel) -> Point {
-        let (problem, sparse) = (&*self.plan.problem, self.plan.apply(zeroed));
+        let problem = &*self.plan.problem;
+        let sparse = self.plan.apply(zeroed);
         let solution = if zeroed == 0 {
             Ok(Solution::Optimal(self.optimum.clone()))
         } else {

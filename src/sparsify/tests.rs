@@ -118,7 +118,8 @@ fn the_sharp_bound_is_typically_within_three_times_the_error() {
 
 /// The vertices of one equality row within a box: all coordinates but one are at a limit.
 fn vertices(problem: &Problem) -> Vec<Vec<f64>> {
-    let (row, count) = (&problem.rows[0], problem.variables().len());
+    let row = &problem.rows[0];
+    let count = problem.variables().len();
     let mut found = Vec::new();
     for (free, value) in row.entries() {
         for corner in 0..1 << count {
@@ -202,7 +203,8 @@ fn sensitivity_empties_a_slack_row_first_and_kept_rows_stay() {
 fn any_convex(seed: u64) -> Problem {
     let mut problem = seeded(seed, 8, 3, 1.0, true);
     for (variable, kind) in problem.agents.variables.iter_mut().zip(seed as usize..) {
-        let (none, slope) = (ExtraTerms::default(), variable.cost.linear);
+        let none = ExtraTerms::default();
+        let slope = variable.cost.linear;
         let terms = match kind % (1 + seed as usize % 5) {
             0 => none,
             1 => continue,

@@ -96,7 +96,8 @@ fn bad_problems_and_events_are_refused_by_name() {
 #[test]
 fn a_sparsified_run_lands_where_the_sweep_says() -> Result<(), Error> {
     let scenario = Scenario::load("dense-constraints", &Options::default())?;
-    let (point, original) = (scenario.sweep(2)?.remove(1), scenario.problem().solve()?);
+    let point = scenario.sweep(2)?.remove(1);
+    let original = scenario.problem().solve()?;
     let mut run = scenario.sparsified(point.zeroed).start()?;
     run.finish()?;
     let error = run

@@ -39,10 +39,8 @@ fn every_example_runs() {
         .map(|entry| entry.unwrap().path());
     let mut examples = 0;
     for page in pages.chain([Path::new(ROOT).join("README.md")]) {
-        let (text, folder) = (
-            std::fs::read_to_string(&page).unwrap(),
-            tempfile::tempdir().unwrap(),
-        );
+        let text = std::fs::read_to_string(&page).unwrap();
+        let folder = tempfile::tempdir().unwrap();
         std::fs::copy(
             format!("{ROOT}/tests/data/quirks.m"),
             folder.path().join("case.m"),

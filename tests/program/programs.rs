@@ -20,13 +20,11 @@ fn programs(separable: &str) -> Vec<Program> {
     let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
     let program = |line: &str| {
         let cells: Vec<&str> = line.split('\t').collect();
-        let (path, size) = (
-            format!("{folder}/{}", cells[0]),
-            cells[1..3]
-                .iter()
-                .map(|cell| cell.parse::<u32>().unwrap())
-                .product(),
-        );
+        let path = format!("{folder}/{}", cells[0]);
+        let size = cells[1..3]
+            .iter()
+            .map(|cell| cell.parse::<u32>().unwrap())
+            .product();
         (cells[3] == separable).then(|| Program {
             path,
             size,

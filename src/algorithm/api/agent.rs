@@ -119,7 +119,8 @@ impl<'a> Agent<'a> {
 
     /// The agents of a batch, one by one.
     pub fn members(&self) -> impl Iterator<Item = Member<'a>> {
-        let (layout, first) = (self.block.layout, self.block.agents.start);
+        let layout = self.block.layout;
+        let first = self.block.agents.start;
         self.block.agents.clone().map(move |place| Member {
             agent: Self::new(self.block.only(place)),
             variables: layout.variables(first..place).len()
@@ -148,7 +149,8 @@ impl<'a> Agent<'a> {
             .zip(x)
             .zip(self.variables())
             .for_each(|((out, &x), own)| *out = own.cost.slope(x));
-        let (coupling, columns) = (&self.block.layout.problem.coupling, self.columns());
+        let coupling = &self.block.layout.problem.coupling;
+        let columns = self.columns();
         if !coupling.is_empty() {
             out.iter_mut()
                 .zip(columns.clone())
@@ -164,7 +166,8 @@ impl<'a> Agent<'a> {
     /// The `index`th row that the agent carries.
     #[inline(always)]
     pub fn slot(&self, index: usize) -> Slot {
-        let (layout, (min, max)) = (self.block.layout, self.shares);
+        let layout = self.block.layout;
+        let (min, max) = self.shares;
         let (node, lane) = match layout.width {
             width if index < width => (0, index),
             1 => (index, 0),
@@ -210,8 +213,10 @@ impl<'a> Agent<'a> {
     /// The links on which the agent hears about `row`. A row within this agent has none.
     #[inline(always)]
     pub fn links_of(&self, row: Slot) -> impl ExactSizeIterator<Item = Link> + use<> {
-        let (layout, lane) = (self.block.layout, row.lane);
-        let (first, width) = (self.first_edge, layout.width);
+        let layout = self.block.layout;
+        let lane = row.lane;
+        let first = self.first_edge;
+        let width = layout.width;
         layout.edges(row.node..row.node + 1).map(move |edge| Link {
             row,
             edge,
@@ -262,7 +267,8 @@ impl<'a> Agent<'a> {
 
     /// The rows in which the agent appears. It knows those whole.
     pub fn known_rows(&self) -> impl Iterator<Item = (Slot, &Row)> {
-        let (rows, own) = (&self.block.layout.problem.rows, self.columns());
+        let rows = &self.block.layout.problem.rows;
+        let own = self.columns();
         self.slots()
             .map(|slot| (slot, &rows[slot.number]))
             .filter(move |(_, row)| {
@@ -312,10 +318,8 @@ impl<'a> Agent<'a> {
 
     #[inline(always)]
     fn expect(&self, function: &str, per_variable: &[f64], per_row: &[f64]) {
-        let (given, needed) = (
-            (per_variable.len(), per_row.len()),
-            (self.block.variables().len(), self.block.slots().len()),
-        );
+        let given = (per_variable.len(), per_row.len());
+        let needed = (self.block.variables().len(), self.block.slots().len());
         if given.0 < needed.0 || given.1 < needed.1 {
             misuse(format_args!(
                 "gives `{function}` {given:?} values for {needed:?} variables and rows; a message is empty in the phases that do not send it"
@@ -337,11 +341,9 @@ impl<'a> Agent<'a> {
         if mixing == Mixing::Laplacian && inbox.up.is_empty() {
             return self.spread(inbox, out);
         }
-        let (own, layout, width) = (
-            inbox.sent_by(self.block.nodes()),
-            self.block.layout,
-            inbox.width,
-        );
+        let own = inbox.sent_by(self.block.nodes());
+        let layout = self.block.layout;
+        let width = inbox.width;
         if out.len() != own.len() {
             misuse(format_args!(
                 "gives a mix of messages room for {} values, not {}",
@@ -350,10 +352,8 @@ impl<'a> Agent<'a> {
             ));
         }
         for (place, node) in self.block.nodes().enumerate() {
-            let (own, out) = (
-                &own[place * width..][..width],
-                &mut out[place * width..][..width],
-            );
+            let own = &own[place * width..][..width];
+            let out = &mut out[place * width..][..width];
             let edges = layout
                 .edges(node..node + 1)
                 .filter(|&edge| inbox.is_up(edge));

@@ -72,8 +72,9 @@ impl<R: Rule> From<R> for Kernel {
     fn from(rule: R) -> Self {
         let mut declaration = Declaration::default();
         rule.state(&mut Fields::new(Source::Declaring(&mut declaration)));
-        let (fields, phases, keeps_time) =
-            (declaration.fields.clone(), rule.phases(), rule.keeps_time());
+        let fields = declaration.fields.clone();
+        let phases = rule.phases();
+        let keeps_time = rule.keeps_time();
         Self {
             fields,
             phases,
@@ -170,14 +171,10 @@ impl<R: Rule> Bound<R> {
         let mut rest = parts.each_mut().map(|part| &mut **part);
         SCRATCH.with_borrow_mut(|scratch| {
             for place in block.agents.clone() {
-                let (agent, lengths) = (
-                    Agent::new(block.only(place)),
-                    block.layout.lengths(place..place + 1),
-                );
-                let (own, scratch) = (
-                    Field::split_off(&self.declaration.fields, &mut rest, lengths),
-                    self.room(lengths, scratch),
-                );
+                let agent = Agent::new(block.only(place));
+                let lengths = block.layout.lengths(place..place + 1);
+                let own = Field::split_off(&self.declaration.fields, &mut rest, lengths);
+                let scratch = self.room(lengths, scratch);
                 scratch.fill(0.0);
                 work(&agent, self.lend(&agent.block, lengths, own, scratch));
             }
@@ -192,10 +189,8 @@ impl<R: Rule> Bound<R> {
         parts: &mut Parts<'_>,
         work: impl FnOnce(R::State<'_>) -> T,
     ) -> T {
-        let (lengths, parts) = (
-            block.layout.lengths(block.agents.clone()),
-            parts.each_mut().map(|part| &mut **part),
-        );
+        let lengths = block.layout.lengths(block.agents.clone());
+        let parts = parts.each_mut().map(|part| &mut **part);
         SCRATCH.with_borrow_mut(|scratch| {
             work(self.lend(block, lengths, parts, self.room(lengths, scratch)))
         })

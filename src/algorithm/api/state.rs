@@ -115,10 +115,8 @@ impl<'a> Fields<'a> {
 
     #[inline(always)]
     pub(super) fn take(&mut self, name: &'static str, extent: Extent) -> Access<'a> {
-        let (field, is_scratch) = (
-            std::mem::replace(&mut self.next, PLAIN),
-            std::mem::take(&mut self.is_scratch),
-        );
+        let field = std::mem::replace(&mut self.next, PLAIN);
+        let is_scratch = std::mem::take(&mut self.is_scratch);
         match &mut self.source {
             Source::Declaring(_) if is_scratch && field.sent_after.is_some() => {
                 misuse(format_args!("cannot send `{name}`, which is scratch"))
@@ -145,7 +143,8 @@ impl<'a> Fields<'a> {
                 taken,
                 ..
             } => {
-                let (index, block) = (*taken, *block);
+                let index = *taken;
+                let block = *block;
                 *taken += 1;
                 let is_declared = declared
                     .get(index)

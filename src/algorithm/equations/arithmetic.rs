@@ -81,7 +81,8 @@ pub(super) fn compute(
                 slots,
             } in agents.members()
             {
-                let (prices, levels) = (&prices[slots.clone()], &mut room[..slots.len()]);
+                let prices = &prices[slots.clone()];
+                let levels = &mut room[..slots.len()];
                 levels.fill(0.0);
                 agent.minimise(&mut out[variables], levels, |row, _| (prices[row], 0.0));
             }
@@ -97,7 +98,8 @@ pub(super) fn compute(
             for member in agents.members() {
                 let [prices, targets, weights] =
                     [prices, targets, weights].map(|all| &all[member.slots.clone()]);
-                let (x, levels) = (&mut out[member.variables], &mut room[..prices.len()]);
+                let x = &mut out[member.variables];
+                let levels = &mut room[..prices.len()];
                 levels.fill(0.0);
                 member.agent.minimise(x, levels, |row, level| {
                     (

@@ -16,7 +16,8 @@ pub(crate) struct Worked {
 impl Equations {
     /// The state and then every line of `update`, for one agent just before the last phase.
     pub(crate) fn work_out(&self, agent: &Agent<'_>, mut state: State<'_>) -> Vec<Worked> {
-        let (stage, mut lines) = (&self.program.update, Vec::new());
+        let stage = &self.program.update;
+        let mut lines = Vec::new();
         self.evaluate(&stage.shown, 0, agent, &mut state, |_, registers| {
             let mut results = stage.shown.results.iter();
             let mut line =
@@ -75,7 +76,8 @@ impl Equations {
     }
 
     pub(crate) fn explain(&self, status: f64, agent: &str) -> Option<String> {
-        let (blame, program) = (Blame::of(status)?, self.program);
+        let blame = Blame::of(status)?;
+        let program = self.program;
         let (stage, when) = match blame.turn < program.start.phases.len() {
             true => (&program.start, "at the start".into()),
             false => (

@@ -66,10 +66,8 @@ impl<'a> Reader<'a> {
             .iter()
             .map(syntax::assignment)
             .collect::<Result<Vec<_>>>()?;
-        let (assigned, source) = (
-            parsed.iter().map(|line| line.0).collect(),
-            (&NOWHERE, 0, ""),
-        );
+        let assigned = parsed.iter().map(|line| line.0).collect();
+        let source = (&NOWHERE, 0, "");
         let (section, widened, terms) = Default::default();
         let mut reader = Self {
             section,
@@ -124,7 +122,8 @@ impl<'a> Reader<'a> {
 
     /// The monitor's expression, on the values after the last line.
     pub(super) fn multiplier(&mut self, line: &'static Passage) -> Result<usize> {
-        let (expression, known) = (syntax::expression(line)?, self.section.values.len());
+        let expression = syntax::expression(line)?;
+        let known = self.section.values.len();
         let value = self.value(line, &expression)?;
         if let Some(sent) = self.section.values[known..]
             .iter()

@@ -27,10 +27,8 @@ use crate::{Kernel, Method, Mixing, Parameter, Setup};
 static COMPILED: Mutex<Vec<(String, Result<&Method>)>> = Mutex::new(Vec::new());
 
 pub(crate) fn compile(definition: Definition) -> Result<&'static Method> {
-    let (key, mut compiled) = (
-        format!("{definition:?}"),
-        COMPILED.lock().unwrap_or_else(PoisonError::into_inner),
-    );
+    let key = format!("{definition:?}");
+    let mut compiled = COMPILED.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some((_, known)) = compiled.iter().find(|own| own.0 == key) {
         return known.clone();
     }
@@ -46,10 +44,8 @@ fn forever<T>(value: T) -> &'static T {
 fn method(program: &'static Program) -> &'static Method {
     let definition = program.definition;
     let parameter = |own: &'static Tunable| {
-        let (name, about) = (
-            &own.name.text,
-            format!("{} unless it is set", own.default).leak(),
-        );
+        let name = &own.name.text;
+        let about = format!("{} unless it is set", own.default).leak();
         match (own.min, own.max) {
             (None, None) if own.default > 0.0 => Parameter::positive(name, about),
             (min, max) => Parameter::within(

@@ -65,7 +65,8 @@ impl Plan {
                 last_use[input].get_or_insert(value);
             }
         }
-        let (mut plan, mut free) = (Self::default(), Vec::new());
+        let mut plan = Self::default();
+        let mut free = Vec::new();
         let mut places = vec![Operand::Field(0); values.len()];
         for (value, own) in values
             .iter()

@@ -188,7 +188,8 @@ fn check_declarations(definition: &Definition) -> Result<()> {
         .chain(definition.state.iter().map(|own| &own.0))
         .enumerate()
     {
-        let (text, is_parameter) = (name.text.as_str(), index < definition.parameters.len());
+        let text = name.text.as_str();
+        let is_parameter = index < definition.parameters.len();
         // Parameters are set in any letter case.
         let clashes = |other: &&Passage| {
             if is_parameter {
@@ -260,12 +261,14 @@ impl Planner<'_> {
         multiplier: Option<usize>,
         first_phase: usize,
     ) -> Result<Stage> {
-        let (values, mut messages) = (&section.values, Vec::<(usize, usize)>::new());
+        let values = &section.values;
+        let mut messages = Vec::<(usize, usize)>::new();
         for exchange in values
             .iter()
             .filter(|own| matches!(own.operation, Operation::Exchange(_)))
         {
-            let (sent, (line, offset, text)) = (exchange.inputs[0], exchange.source);
+            let sent = exchange.inputs[0];
+            let (line, offset, text) = exchange.source;
             if messages.iter().any(|message| message.0 == sent) {
                 continue;
             }

@@ -120,10 +120,8 @@ impl Equations {
         if !state.status.contains(&UNSTARTED) {
             return;
         }
-        let (plan, is_last) = (
-            &self.program.start.phases[phase],
-            phase + 1 == self.program.start.phases.len(),
-        );
+        let plan = &self.program.start.phases[phase];
+        let is_last = phase + 1 == self.program.start.phases.len();
         self.evaluate(plan, phase, agents, state, |state, registers| {
             for member in agents
                 .members()
@@ -235,21 +233,18 @@ impl Equations {
         state: &State<'_>,
         registers: &'r mut [Vec<f64>],
     ) -> &'r [f64] {
-        let (length, last) = (step.shape.length(agents), registers.len() - 1);
-        let (mut out, mut room) = (
-            std::mem::take(&mut registers[step.register]),
-            std::mem::take(&mut registers[last]),
-        );
+        let length = step.shape.length(agents);
+        let last = registers.len() - 1;
+        let mut out = std::mem::take(&mut registers[step.register]);
+        let mut room = std::mem::take(&mut registers[last]);
         if let (Operation::Exchange(mixing), [Operand::Field(message)]) =
             (step.operation, &step.inputs[..])
         {
             state.fields[*message].mix(mixing, agents, &mut out[..length]);
         } else {
             // A local minimisation also gets x, to begin from.
-            let (mut inputs, first) = (
-                [state.fields[0].values(); 4],
-                usize::from(step.operation == Operation::Best),
-            );
+            let mut inputs = [state.fields[0].values(); 4];
+            let first = usize::from(step.operation == Operation::Best);
             for (input, operand) in inputs[first..].iter_mut().zip(&step.inputs) {
                 *input = match *operand {
                     Operand::Field(field) => state.fields[field].values(),
@@ -258,14 +253,12 @@ impl Equations {
                     }
                 };
             }
-            let (context, inputs) = (
-                Context {
-                    agents,
-                    parameters: &self.parameters,
-                    is_coupled: self.is_coupled,
-                },
-                &inputs[..first + step.inputs.len()],
-            );
+            let context = Context {
+                agents,
+                parameters: &self.parameters,
+                is_coupled: self.is_coupled,
+            };
+            let inputs = &inputs[..first + step.inputs.len()];
             compute(
                 context,
                 step.operation,
@@ -275,7 +268,8 @@ impl Equations {
                 &mut room,
             );
         }
-        (registers[step.register], registers[last]) = (out, room);
+        registers[step.register] = out;
+        registers[last] = room;
         &registers[step.register][..length]
     }
 }

@@ -23,7 +23,8 @@ impl Blame {
 
     pub(super) fn of(status: f64) -> Option<Self> {
         let code = (status as u64).checked_sub(2)?;
-        let (time, value) = (code / MOST_VALUES as u64, code as usize % MOST_VALUES);
+        let time = code / MOST_VALUES as u64;
+        let value = code as usize % MOST_VALUES;
         Some(Self {
             iteration: time / MOST_TURNS,
             turn: (time % MOST_TURNS) as usize,

@@ -136,7 +136,8 @@ fn parse<'a, T>(line: &'a Passage, rule: fn(&'a str) -> Result<T, Refusal>) -> R
     }
     rule(&line.text).map_err(|refusal| {
         let (before, rest) = line.text.split_at(refusal.location.offset);
-        let (before, found) = (before.trim_end(), rest.trim_start());
+        let before = before.trim_end();
+        let found = rest.trim_start();
         let expected = refusal
             .expected
             .tokens()

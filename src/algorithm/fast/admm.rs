@@ -15,7 +15,8 @@ pub(super) struct FastAdmm(pub(super) Arc<Bound<Admm>>);
 
 impl Twin for FastAdmm {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
-        let (admm, age) = (&self.0.rule, block.clock.age);
+        let admm = &self.0.rule;
+        let age = block.clock.age;
         if phase == ABSORB {
             if admm.sends_price {
                 self.0.as_one_agent(block, parts, |agent, state| {
@@ -93,7 +94,8 @@ impl Twin for FastAdmm {
 
 #[inline(always)]
 fn absorb(block: &Block<'_>, mut state: State<'_>, alpha: f64, halpern: Option<Halpern>) {
-    let (inbox, edges) = (state.offer.inbox(), block.layout.edges(block.nodes()));
+    let inbox = state.offer.inbox();
+    let edges = block.layout.edges(block.nodes());
     let anchor = state
         .tuning
         .as_ref()
@@ -114,23 +116,25 @@ fn absorb(block: &Block<'_>, mut state: State<'_>, alpha: f64, halpern: Option<H
 /// False if a row has no links.
 #[inline(always)]
 fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> bool {
-    let (z, penalties, offers) = (&*state.z, &*state.penalty, &mut *state.offer);
-    let (prices, levels, stiffnesses) =
-        (&mut *state.price, &mut *state.level, &mut *state.stiffness);
+    let z = &*state.z;
+    let penalties = &*state.penalty;
+    let offers = &mut *state.offer;
+    let prices = &mut *state.price;
+    let levels = &mut *state.level;
+    let stiffnesses = &mut *state.stiffness;
     for (node, edges) in block.node_edges() {
         if edges.is_empty() {
             return false;
         }
-        let (levels, stiffnesses) = (
-            &mut levels[node * width..][..width],
-            &mut stiffnesses[node * width..][..width],
-        );
+        let levels = &mut levels[node * width..][..width];
+        let stiffnesses = &mut stiffnesses[node * width..][..width];
         sum_lanes([z, penalties], edges, [levels, stiffnesses]);
     }
     stiffnesses.iter_mut().for_each(|sum| *sum = 1.0 / *sum);
     block.respond(&mut state.x, levels, stiffnesses, admm.solver, width);
 
-    let ((min, max), weight) = (block.shares(), admm.price_weight());
+    let (min, max) = block.shares();
+    let weight = admm.price_weight();
     for ((price, (&level, &stiffness)), (&min, &max)) in prices
         .iter_mut()
         .zip(levels.iter().zip(&*stiffnesses))
@@ -141,11 +145,9 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
     for (node, edges) in block.node_edges() {
         let own = &prices[node * width..][..width];
         let channels = edges.start * width..edges.end * width;
-        let (offers, z, penalties) = (
-            &mut offers[channels.clone()],
-            &z[channels.clone()],
-            &penalties[channels],
-        );
+        let offers = &mut offers[channels.clone()];
+        let z = &z[channels.clone()];
+        let penalties = &penalties[channels];
         let mut first = 0;
         while first + width <= offers.len() {
             let inputs = [
@@ -168,8 +170,10 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
 #[inline(always)]
 fn sum_lanes(fields: [&[f64]; 2], edges: Range<usize>, sums: [&mut [f64]; 2]) {
     let width = sums[0].len();
-    let ([first, second], channels) = (fields, edges.start * width..edges.end * width);
-    let (fields, mut sums) = ([&first[channels.clone()], &second[channels]], sums);
+    let [first, second] = fields;
+    let channels = edges.start * width..edges.end * width;
+    let fields = [&first[channels.clone()], &second[channels]];
+    let mut sums = sums;
     match width {
         ..4 => (0..width).for_each(|lane| sum_group::<1>(fields, &mut sums, lane)),
         4 => sum_group::<4>(fields, &mut sums, 0),
@@ -184,7 +188,9 @@ fn sum_lanes(fields: [&[f64]; 2], edges: Range<usize>, sums: [&mut [f64]; 2]) {
 
 #[inline(always)]
 fn sum_group<const N: usize>(fields: [&[f64]; 2], sums: &mut [&mut [f64]; 2], lane: usize) {
-    let (width, mut totals, mut channel) = (sums[0].len(), [[0.0; N]; 2], lane);
+    let width = sums[0].len();
+    let mut totals = [[0.0; N]; 2];
+    let mut channel = lane;
     while channel + N <= fields[0].len() {
         for (total, field) in totals.iter_mut().zip(fields) {
             total

@@ -48,15 +48,14 @@ impl FastMismatch {
         );
         block.pull(&state.price, &mut state.pull);
         let count = state.x.len();
-        let (x, ahead, pulls) = (
-            &mut state.x[..count],
-            &mut state.x_ahead[..count],
-            &state.pull[..count],
-        );
+        let x = &mut state.x[..count];
+        let ahead = &mut state.x_ahead[..count];
+        let pulls = &state.pull[..count];
         let Some(quadratics) = &self.quadratics else {
             for (index, variable) in block.each_variable().enumerate() {
                 let next = descend(variable, x[index], pulls[index], step);
-                (x[index], ahead[index]) = (next, x[index] + extrapolation * (next - x[index]));
+                ahead[index] = x[index] + extrapolation * (next - x[index]);
+                x[index] = next;
             }
             return;
         };
@@ -67,15 +66,17 @@ impl FastMismatch {
             |index, curvature, slope, limits| {
                 let old = x[index];
                 let next = limits.clip(old - step * (curvature * old + slope + pulls[index]));
-                (x[index], ahead[index]) = (next, old + extrapolation * (next - old));
+                x[index] = next;
+                ahead[index] = old + extrapolation * (next - old);
             },
         );
     }
 
     #[inline(always)]
     fn dual(&self, block: &Block<'_>, mut state: State<'_>) {
-        let (step, inbox, (min, max)) =
-            (self.bound.rule.step, state.y_ahead.inbox(), block.shares());
+        let step = self.bound.rule.step;
+        let inbox = state.y_ahead.inbox();
+        let (min, max) = block.shares();
         block.activity(&state.x_ahead, &mut state.activity);
         if block.layout.only_equalities {
             // The same arithmetic as in `ascend`, without the comparisons.

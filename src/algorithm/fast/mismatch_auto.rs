@@ -19,7 +19,8 @@ pub(super) struct FastAutoMismatch {
 
 impl Twin for FastAutoMismatch {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
-        let (adapts, age) = (self.bound.rule.weights.adapts, block.clock.age);
+        let adapts = self.bound.rule.weights.adapts;
+        let age = block.clock.age;
         if adapts && phase == PRIMAL && (block.clock.was_restarted || epoch::age(age) == 0) {
             self.bound.as_one_agent(block, parts, |agent, mut own| {
                 own.steps.restart(agent, &own.iterate, &own.y, &own.price)
@@ -60,12 +61,10 @@ fn primal(
 ) {
     block.pull(&state.price, &mut state.work);
     let count = state.x.len();
-    let (x, pulls, iterate, steps) = (
-        &mut state.x[..count],
-        &state.work[..count],
-        &state.iterate[..count],
-        &state.steps.x[..count],
-    );
+    let x = &mut state.x[..count];
+    let pulls = &state.work[..count];
+    let iterate = &state.iterate[..count];
+    let steps = &state.steps.x[..count];
     if let Some(quadratics) = quadratics {
         quadratics.for_each(
             block,
@@ -83,10 +82,8 @@ fn primal(
             x[index] = variable.proximal(pulls[index], iterate[index], steps[index]);
         }
     }
-    let (outputs, inputs) = (
-        [&mut *state.y, &mut state.y_ahead],
-        [&*state.steps.y, &state.steps.y_anchor],
-    );
+    let outputs = [&mut *state.y, &mut state.y_ahead];
+    let inputs = [&*state.steps.y, &state.steps.y_anchor];
     block.with_laplacian(
         state.price.inbox(),
         outputs,
@@ -100,14 +97,16 @@ fn primal(
 
 #[inline(always)]
 fn dual(block: &Block<'_>, mut state: State<'_>, halpern: Halpern) {
-    let (steps, (min, max)) = (&state.steps, block.shares());
+    let steps = &state.steps;
+    let (min, max) = block.shares();
     for ((ahead, iterate), (&x, &anchor)) in state
         .work
         .iter_mut()
         .zip(&mut *state.iterate)
         .zip(state.x.iter().zip(&*steps.x_anchor))
     {
-        (*ahead, *iterate) = (2.0 * x - *iterate, halpern.step(*iterate, x, anchor));
+        *ahead = 2.0 * x - *iterate;
+        *iterate = halpern.step(*iterate, x, anchor);
     }
     block.activity(&state.work, &mut state.activity);
     let inputs = [

@@ -33,13 +33,12 @@ impl Quadratics {
         count: usize,
         mut visit: impl FnMut(usize, f64, f64, Interval),
     ) {
-        let (first, [curvatures, slopes, min, max]) = (block.variables().start, &self.0);
-        let (curvatures, slopes, min, max) = (
-            &curvatures[first..][..count],
-            &slopes[first..][..count],
-            &min[first..][..count],
-            &max[first..][..count],
-        );
+        let first = block.variables().start;
+        let [curvatures, slopes, min, max] = &self.0;
+        let curvatures = &curvatures[first..][..count];
+        let slopes = &slopes[first..][..count];
+        let min = &min[first..][..count];
+        let max = &max[first..][..count];
         for index in 0..count {
             visit(
                 index,

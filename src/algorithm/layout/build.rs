@@ -70,7 +70,9 @@ impl Layout {
     fn add_edges(&mut self, carried: &Carried, places: &[Option<u32>]) {
         let problem = self.problem.clone();
         let own_nodes = self.node_agents.len();
-        let (mut neighbours, mut weights, mut to_ghosts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut neighbours = Vec::new();
+        let mut weights = Vec::new();
+        let mut to_ghosts = Vec::new();
         for node in 0..own_nodes {
             let row = self.row(node, 0);
             if problem.graph.is_directed {
@@ -136,7 +138,8 @@ impl Layout {
         let nodes = self.nodes(self.all()).len();
         let mut ends: Vec<u32> = (1..=nodes as u32).collect();
         for node in (1..nodes).rev() {
-            let (before, own) = (self.edges(node - 1..node), self.edges(node..node + 1));
+            let before = self.edges(node - 1..node);
+            let own = self.edges(node..node + 1);
             let shifted = self.neighbours[before.clone()].iter().map(|far| far + 1);
             if shifted.eq(self.neighbours[own.clone()].iter().copied())
                 && self.weights[before] == self.weights[own]

@@ -42,10 +42,8 @@ impl Layout {
                 .map(|lane| old.find(place, self.row(node, lane)))
                 .collect();
             self.edges(node..node + 1).flat_map(move |edge| {
-                let (other, slots) = (
-                    self.node_agent(self.neighbours[edge] as usize),
-                    slots.clone(),
-                );
+                let other = self.node_agent(self.neighbours[edge] as usize);
+                let slots = slots.clone();
                 // The lanes of one node share an edge, so it is looked up once.
                 let mut last = (usize::MAX, None);
                 (0..lanes).map(move |lane| {

@@ -57,7 +57,8 @@ fn updated<const N: usize, const IN: usize>(
     first: usize,
     update: &impl Fn(f64, [f64; IN]) -> f64,
 ) -> [f64; N] {
-    let (mut values, mut loaded) = (load::<N>(old, first), [[0.0; N]; IN]);
+    let mut values = load::<N>(old, first);
+    let mut loaded = [[0.0; N]; IN];
     for input in 0..IN {
         loaded[input] = load(inputs[input], first);
     }

@@ -33,7 +33,8 @@ impl Block<'_> {
         mut inputs: [&[f64]; IN],
         update: impl Fn(f64, [f64; OUT], [f64; IN]) -> [f64; OUT],
     ) {
-        let (layout, nodes) = (self.layout, self.nodes());
+        let layout = self.layout;
+        let nodes = self.nodes();
         let mut node = nodes.start;
         while node < nodes.end {
             // On a faulty network each edge has its own mailbox, and the offsets are lost.
@@ -42,8 +43,10 @@ impl Block<'_> {
             } else {
                 node + 1
             };
-            let (edges, length) = (layout.edges(node..node + 1), (end - node) * inbox.width);
-            let (sources, weights) = (&inbox.sources[edges.clone()], &layout.weights[edges]);
+            let edges = layout.edges(node..node + 1);
+            let length = (end - node) * inbox.width;
+            let sources = &inbox.sources[edges.clone()];
+            let weights = &layout.weights[edges];
             let mut span = Span {
                 own: inbox.sent_by(node..end),
                 degree: layout.degrees[node],

@@ -7,15 +7,11 @@ impl Layout {
     /// Makes the agent at `place` see the rows that it `knows` as they are in `whole`, of which this is a
     /// copy. In the others it has no coefficients and no limits.
     pub(crate) fn mask(&mut self, whole: &Self, place: usize, knows: impl Fn(usize) -> bool) {
-        let (slots, length) = (
-            whole.slots(place..place + 1),
-            whole.slots(whole.all()).len(),
-        );
+        let slots = whole.slots(place..place + 1);
+        let length = whole.slots(whole.all()).len();
         let known: Vec<bool> = whole.rows(place).map(knows).collect();
-        let (min, max) = (
-            whole.share_min.of(slots.clone()),
-            whole.share_max.of(slots.clone()),
-        );
+        let min = whole.share_min.of(slots.clone());
+        let max = whole.share_max.of(slots.clone());
         for (index, slot) in slots.clone().enumerate() {
             let share = if known[index] {
                 Interval::new(min[index], max[index])

@@ -85,7 +85,8 @@ pub(crate) struct State<'a> {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    let (facts, adapts) = (setup.facts(), setup.given("rho").is_none());
+    let facts = setup.facts();
+    let adapts = setup.given("rho").is_none();
     // The first guess is a row's typical activity divided by its typical price.
     let rho = setup.by_row("rho", |row| 1.0 / facts.stiffness(row));
     Ok(Admm {
@@ -154,7 +155,8 @@ impl Rule for Admm {
             ..
         } = state;
         for link in agent.links() {
-            let (old, price) = (penalty[link], price[link.row]);
+            let old = penalty[link];
+            let price = price[link.row];
             if tuning.is_none() || old == 0.0 {
                 penalty[link] = self.rho[link.row];
             }
@@ -206,7 +208,8 @@ impl Admm {
             mut tuning,
         } = state;
         for row in agent.slots() {
-            let (mut r, mut s) = (z.sum(agent, row), penalty.sum(agent, row));
+            let mut r = z.sum(agent, row);
+            let mut s = penalty.sum(agent, row);
             if agent.links_of(row).len() == 0 {
                 // A row within this agent has no links. With r = sλ, this is the method of multipliers.
                 s = tuning.as_mut().map_or(self.rho[row], |tuning| {
@@ -214,7 +217,8 @@ impl Admm {
                 });
                 r = s * price[row];
             }
-            (level[row], stiffness[row]) = (r, 1.0 / s);
+            level[row] = r;
+            stiffness[row] = 1.0 / s;
         }
         // x = argmin f(x) + Σ stiffness/2 · excess(a·x + level)², and then level += a·x.
         agent.respond(&mut x, &mut level, &stiffness, self.solver);

@@ -97,7 +97,9 @@ impl Rule for Consensus {
             return spread.copy_from_slice(&work);
         }
         agreement.laplacian(agent, &mut work);
-        let (gradient, estimate, spread) = (&mut *work, &mut *estimate, &*spread);
+        let gradient = &mut *work;
+        let estimate = &mut *estimate;
+        let spread = &*spread;
         (0..spread.len())
             .for_each(|column| gradient[column] += self.link_weights[column] * spread[column]);
         for (slot, row) in agent.known_rows() {
@@ -143,8 +145,9 @@ impl Rule for Consensus {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    let (facts, problem, extrapolation) =
-        (setup.facts(), setup.facts().problem(), extrapolation(setup));
+    let facts = setup.facts();
+    let problem = setup.facts().problem();
+    let extrapolation = extrapolation(setup);
     // A row's multiplier reaches the estimates through all n of them, hence the 1/n.
     let crowd = (problem.agent_count() as f64).sqrt();
     let scales = (0..problem.variables().len()).map(|variable| facts.size_and_price(variable));
@@ -153,7 +156,8 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
     if let Some(step) = setup.given("step") {
         let [row_weights, row_steps] =
             [1.0, step].map(|value| problem.rows().iter().map(|_| value).collect());
-        let (dual_steps, link_weights) = (primal_steps.clone(), vec![1.0; weights.len()]);
+        let dual_steps = primal_steps.clone();
+        let link_weights = vec![1.0; weights.len()];
         return Ok(Consensus {
             primal_steps,
             dual_steps,
@@ -165,10 +169,8 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
         }
         .into());
     }
-    let (laplacian_norm, row_weights) = (
-        (2.0 * problem.largest_degree()).max(1e-9),
-        row_weights(problem, &weights),
-    );
+    let laplacian_norm = (2.0 * problem.largest_degree()).max(1e-9);
+    let row_weights = row_weights(problem, &weights);
     Ok(Consensus {
         primal_steps,
         dual_steps: weights
@@ -198,10 +200,8 @@ fn row_weights(problem: &Problem, weights: &[f64]) -> ByRow {
             .sum::<f64>()
             .sqrt()
     };
-    let (norms, mut column_sums): (Vec<f64>, _) = (
-        problem.rows().iter().map(norm).collect(),
-        vec![0.0; weights.len()],
-    );
+    let norms: Vec<f64> = problem.rows().iter().map(norm).collect();
+    let mut column_sums: _ = vec![0.0; weights.len()];
     for (row, norm) in problem.rows().iter().zip(&norms) {
         entries(row).for_each(|(column, value)| column_sums[column] += value / norm);
     }

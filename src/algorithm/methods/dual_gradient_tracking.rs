@@ -67,7 +67,8 @@ struct State<'a> {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    let (facts, problem) = (setup.facts(), setup.facts().problem());
+    let facts = setup.facts();
+    let problem = setup.facts().problem();
     let is_curved = |own: &Variable| {
         own.limits().min == own.limits().max || own.cost().curvature_range(own.limits()).min > 0.0
     };
@@ -103,10 +104,8 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
 fn stiffness(facts: &Facts, row: usize) -> f64 {
     let problem = facts.problem();
     let response = |(column, a): (usize, f64)| {
-        let (cost, limits) = (
-            problem.variables()[column].cost(),
-            problem.variables()[column].limits(),
-        );
+        let cost = problem.variables()[column].cost();
+        let limits = problem.variables()[column].limits();
         if limits.min == limits.max {
             0.0
         } else {
@@ -159,7 +158,8 @@ impl DualGradientTracking {
             ..
         } = state;
         for row in agent.slots() {
-            let (mut apart, mut received) = (0.0, 0.0);
+            let mut apart = 0.0;
+            let mut received = 0.0;
             for link in agent.links_of(row) {
                 apart += offer.received(link) - offer[row];
                 received += pushed.received(link);

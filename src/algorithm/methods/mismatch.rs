@@ -52,7 +52,8 @@ pub(crate) struct State<'a> {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    let (stable, extrapolation) = (stable_step(setup.problem()), extrapolation(setup));
+    let stable = stable_step(setup.problem());
+    let extrapolation = extrapolation(setup);
     let step = setup.number("step", stable);
     if setup.given("step").is_none() && extrapolation > 0.0 {
         return Ok(AutoMismatch::new(setup).into());
@@ -105,7 +106,8 @@ impl Rule for Mismatch {
             agent.pull(&price, &mut pull);
             for (index, variable) in agent.variables().iter().enumerate() {
                 let next = descend(variable, x[index], pull[index], step);
-                (x[index], x_ahead[index]) = (next, x[index] + extrapolation * (next - x[index]));
+                x_ahead[index] = x[index] + extrapolation * (next - x[index]);
+                x[index] = next;
             }
             price.laplacian(agent, &mut spread);
             for row in agent.slots() {
@@ -128,7 +130,8 @@ impl Rule for Mismatch {
 
 /// The largest h with `1/h − h ‖K‖² ≥ f″/2` (Condat and Vũ), where K = [diag(a), L].
 fn stable_step(problem: &Problem) -> f64 {
-    let (mut squares, degree) = (vec![0.0; problem.agent_count()], problem.largest_degree());
+    let mut squares = vec![0.0; problem.agent_count()];
+    let degree = problem.largest_degree();
     for (variable, value) in problem.rows().iter().flat_map(|row| row.entries()) {
         squares[problem.owner(variable)] += value * value;
     }

@@ -91,10 +91,8 @@ impl Rule for AutoMismatch {
             price.laplacian(agent, &mut spread);
             for row in agent.slots() {
                 let next = y[row] - steps.y[row] * spread[row];
-                (y[row], y_ahead[row]) = (
-                    halpern.step(y[row], next, steps.y_anchor[row]),
-                    2.0 * next - y[row],
-                );
+                y_ahead[row] = 2.0 * next - y[row];
+                y[row] = halpern.step(y[row], next, steps.y_anchor[row]);
             }
             return;
         }

@@ -59,7 +59,8 @@ struct State<'a> {
 }
 
 fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
-    let (problem, facts) = (setup.problem(), setup.facts());
+    let problem = setup.problem();
+    let facts = setup.facts();
     if problem.variables().len() > problem.agent_count() {
         return Err(Error::new(
             "primal-decomposition handles one variable an agent; use admm, mismatch or tracking-admm",

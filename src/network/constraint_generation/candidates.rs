@@ -50,7 +50,9 @@ impl Candidates {
     /// Adds to each row's sum how far one variable's term overshoots its share. Over all variables, that is the row's overshoot.
     pub(super) fn add(&self, column: usize, x: f64, sums: &mut [Overshoot]) {
         for (row, coefficient) in self.columns.column(column) {
-            let (term, share, [above, below]) = (coefficient * x, self.shares[row], sums[row]);
+            let term = coefficient * x;
+            let share = self.shares[row];
+            let [above, below] = sums[row];
             sums[row] = [above + (term - share.max), below + (share.min - term)];
         }
     }

@@ -55,14 +55,10 @@ pub(crate) struct Activity {
 impl ConstraintGeneration {
     /// With every row asleep that can be.
     pub(crate) fn new(problem: Arc<Problem>, facts: Arc<Facts>, iteration: u64) -> Self {
-        let (graph, nodes) = (
-            &facts.problem.graph,
-            vec![Node::default(); problem.agent_count()],
-        );
-        let (hops, candidates) = (
-            Arc::new(graph.search([graph.centre()]).hops),
-            Arc::new(Candidates::of(&problem)),
-        );
+        let graph = &facts.problem.graph;
+        let nodes = vec![Node::default(); problem.agent_count()];
+        let hops = Arc::new(graph.search([graph.centre()]).hops);
+        let candidates = Arc::new(Candidates::of(&problem));
         let mut generation = Self {
             problem,
             facts,
@@ -152,7 +148,8 @@ impl ConstraintGeneration {
         seed: u64,
         iteration: u64,
     ) -> Activity {
-        let (mut activity, mut outbox) = (Activity::default(), Vec::new());
+        let mut activity = Activity::default();
+        let mut outbox = Vec::new();
         for agent in (0..self.nodes.len()).filter(|&agent| faults.is_awake(seed, iteration, agent))
         {
             self.act(agent, x, faults, iteration, &mut outbox, &mut activity);
@@ -160,10 +157,8 @@ impl ConstraintGeneration {
                 .drain(..)
                 .filter(|message| faults.is_up(seed, iteration, agent, message.0))
             {
-                let (working_set, round) = (
-                    self.nodes[agent].working_set.clone(),
-                    self.nodes[agent].round.unwrap_or_default(),
-                );
+                let working_set = self.nodes[agent].working_set.clone();
+                let round = self.nodes[agent].round.unwrap_or_default();
                 let sums = if let Content::Report(_) = content {
                     self.candidates.reals
                 } else {
@@ -186,7 +181,8 @@ impl ConstraintGeneration {
             .in_flight
             .extract_if(.., |message| message.arrival <= iteration)
         {
-            let (node, to) = (&mut self.nodes[message.link.1], message.link.1);
+            let node = &mut self.nodes[message.link.1];
+            let to = message.link.1;
             if message.working_set.issued > node.working_set.issued {
                 node.working_set = message.working_set.clone();
                 activity.informed.push(to);
@@ -205,7 +201,8 @@ impl ConstraintGeneration {
         outbox: &mut Vec<(usize, Content)>,
         activity: &mut Activity,
     ) {
-        let (node, columns) = (&mut self.nodes[agent], self.problem.agents.columns(agent));
+        let node = &mut self.nodes[agent];
+        let columns = self.problem.agents.columns(agent);
         if node.is_due(now) {
             node.sample = Some(x[columns.clone()].to_vec());
         }
@@ -223,7 +220,8 @@ impl ConstraintGeneration {
                 outbox.extend(node.report(now, faults));
             }
         }
-        let (node, patience) = (&mut self.nodes[agent], 3 + 2 * faults.delay);
+        let node = &mut self.nodes[agent];
+        let patience = 3 + 2 * faults.delay;
         match (
             std::mem::take(&mut node.owes_parent) && faults.any(),
             node.reported_at,
@@ -250,15 +248,11 @@ impl ConstraintGeneration {
     /// The root judges the sums and begins the next round. Rounds thin out for as long as nothing changes.
     fn conclude(&mut self, root: usize, now: u64, activity: &mut Activity) {
         let node = &mut self.nodes[root];
-        let (sums, before) = (
-            node.sums.take().unwrap_or_default(),
-            node.working_set.clone(),
-        );
+        let sums = node.sums.take().unwrap_or_default();
+        let before = node.working_set.clone();
         let reading = |&row: &u32| {
-            let (size, can_sleep) = (
-                self.facts.scales.rows[row as usize].size,
-                self.candidates.can_sleep[row as usize],
-            );
+            let size = self.facts.scales.rows[row as usize].size;
+            let can_sleep = self.candidates.can_sleep[row as usize];
             Reading {
                 row,
                 overshoot: sums[row as usize],

@@ -69,15 +69,14 @@ impl Node {
         neighbours: impl Iterator<Item = usize>,
     ) {
         self.awaited = neighbours.filter(|&other| Some(other) != parent).collect();
-        (self.owed, self.silent, self.owes_parent) =
-            (self.awaited.clone(), self.awaited.clone(), true);
-        (
-            self.round,
-            self.parent,
-            self.sample,
-            self.sums,
-            self.reported_at,
-        ) = (Some(round), parent, None, None, None);
+        self.owed = self.awaited.clone();
+        self.silent = self.awaited.clone();
+        self.owes_parent = true;
+        self.round = Some(round);
+        self.parent = parent;
+        self.sample = None;
+        self.sums = None;
+        self.reported_at = None;
     }
 
     pub(super) fn is_due(&self, iteration: u64) -> bool {

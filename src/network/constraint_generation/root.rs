@@ -34,7 +34,9 @@ impl Root {
         awake: &[u32],
         readings: impl Iterator<Item = Reading>,
     ) -> Vec<u32> {
-        let (mut next, mut violated, mut unsettled) = (Vec::new(), Vec::new(), 0.0f64);
+        let mut next = Vec::new();
+        let mut violated = Vec::new();
+        let mut unsettled = 0.0f64;
         for Reading {
             row,
             overshoot: [above, below],
@@ -58,7 +60,8 @@ impl Root {
                 0
             };
             if *slack_rounds >= PATIENCE << (*sleeps).min(24) {
-                (*slack_rounds, *sleeps) = (0, *sleeps + 1);
+                *slack_rounds = 0;
+                *sleeps = *sleeps + 1;
             } else {
                 next.push(row);
             }
@@ -82,7 +85,9 @@ mod tests {
 
     #[test]
     fn a_row_that_is_violated_whenever_it_sleeps_sleeps_ever_more_rarely() {
-        let (mut root, mut awake, mut sleeps) = (Root::default(), vec![0], 0);
+        let mut root = Root::default();
+        let mut awake = vec![0];
+        let mut sleeps = 0;
         for _ in 0..1000 {
             let overshoot = if awake.is_empty() {
                 [1.0, -3.0]

@@ -22,7 +22,8 @@ pub(crate) fn affected_agents(before: &Problem, after: &Problem, scope: Scope) -
                 .for_each(|agent| affected[agent] = true);
         }
         if scope == Scope::Support && (rewired || old.columns != new.columns) {
-            let (old, new) = (before.carriers(old, scope), after.carriers(new, scope));
+            let old = before.carriers(old, scope);
+            let new = after.carriers(new, scope);
             let carries = |carriers: &[usize], agent: usize| carriers.binary_search(&agent).is_ok();
             for agent in old
                 .iter()

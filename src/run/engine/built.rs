@@ -20,11 +20,10 @@ impl Built {
         situation: &Situation,
         context: &Context,
     ) -> Result<Self> {
-        let (selection, faults) = (&situation.algorithm, situation.faults);
-        let (method, mut setup) = (
-            selection.method,
-            selection.setup(problem, &context.facts, faults.delivery()),
-        );
+        let selection = &situation.algorithm;
+        let faults = situation.faults;
+        let method = selection.method;
+        let mut setup = selection.setup(problem, &context.facts, faults.delivery());
         check_suits(selection, &context.facts.problem)?;
         let mut kernel = method.kernel(&mut setup)?;
         if faults.any() && !method.survives_faults {
@@ -53,9 +52,8 @@ impl Built {
                 field.name
             );
         }
-        let (agents, count) = (&problem.agents, |agent: usize| {
-            problem.agents.columns(agent).len()
-        });
+        let agents = &problem.agents;
+        let count = |agent: usize| problem.agents.columns(agent).len();
         if let Some(odd) = (0..agents.len())
             .take_while(|_| kernel.sends_variables())
             .find(|&agent| count(agent) != count(0))
@@ -106,7 +104,8 @@ impl Built {
 }
 
 fn check_suits(selection: &Selection, problem: &Problem) -> Result<()> {
-    let (method, other) = (selection.method, default_for(problem).name);
+    let method = selection.method;
+    let other = default_for(problem).name;
     if problem.graph.is_directed && !method.handles_one_way_links {
         refuse!(
             "{} needs two-way links, and this graph is directed; use {other}",

@@ -102,7 +102,8 @@ impl Engine {
 
     /// Each agent keeps what it held for the rows and links that it still has.
     pub(super) fn carry_over(&mut self, previous: &Self) {
-        let (new, old) = (&*self.layout, &*previous.layout);
+        let new = &*self.layout;
+        let old = &*previous.layout;
         for (field, values) in self.kernel.fields.iter().zip(&mut self.state) {
             let mut earlier = previous.kernel.fields.iter().zip(&previous.state);
             let Some((_, before)) = earlier.find(|(other, _)| other.is_same(field)) else {

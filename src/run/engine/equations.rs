@@ -9,7 +9,8 @@ use crate::algorithm::{Block, Equations, Worked};
 impl Engine {
     /// Who made the first NaN, and where. Under MPI, every rank must call this.
     pub(in crate::run) fn first_nan(&self) -> Option<String> {
-        let (bound, layout) = (self.kernel.bound::<Equations>()?, &*self.layout);
+        let bound = self.kernel.bound::<Equations>()?;
+        let layout = &*self.layout;
         let statuses = &self.state[bound.rule.status_field()];
         let own = || {
             layout.all().map(|place| {
@@ -38,10 +39,12 @@ impl Engine {
 
     /// What `agent` will compute in `iteration`, which is the next one. Empty if it sleeps then.
     pub(in crate::run) fn work_out(&self, agent: usize, iteration: u64) -> Option<Vec<Worked>> {
-        let (bound, mut ahead) = (self.kernel.bound::<Equations>()?, self.clone());
+        let bound = self.kernel.bound::<Equations>()?;
+        let mut ahead = self.clone();
         let last = self.kernel.phases - 1;
         ahead.step_through(iteration, last);
-        let (layout, lines) = (&*ahead.seen, Cell::new(Vec::new()));
+        let layout = &*ahead.seen;
+        let lines = Cell::new(Vec::new());
         if ahead.network.awake().is_none_or(|awake| awake[agent]) {
             let phase = Phase {
                 layout,
@@ -50,7 +53,8 @@ impl Engine {
                 iteration,
                 number: last,
             };
-            let (agents, mut state) = (agent..agent + 1, super::parts(&mut ahead.state));
+            let agents = agent..agent + 1;
+            let mut state = super::parts(&mut ahead.state);
             let (inboxes, mut parts) = phase.open(agents.clone(), &mut state, 0);
             let block = Block {
                 layout,

@@ -15,8 +15,10 @@ pub(super) fn check(
     kernel: &Kernel,
     ranks: usize,
 ) -> Result<()> {
-    let (algorithm, faults) = (&situation.algorithm, situation.faults);
-    let (method, variables) = (algorithm.method, problem.variables().len());
+    let algorithm = &situation.algorithm;
+    let faults = situation.faults;
+    let method = algorithm.method;
+    let variables = problem.variables().len();
     if kernel.estimates_x() && variables > MOST_ESTIMATED_VARIABLES {
         refuse!(
             "{} keeps an estimate of all {} variables in every agent, and is limited to {}; use admm or mismatch",
@@ -25,10 +27,8 @@ pub(super) fn check(
             grouped(MOST_ESTIMATED_VARIABLES as u64)
         );
     }
-    let (agents, edges) = (
-        problem.agent_count() as f64,
-        2.0 * problem.graph.link_count() as f64,
-    );
+    let agents = problem.agent_count() as f64;
+    let edges = 2.0 * problem.graph.link_count() as f64;
     let rows = || carried.iter().map(|&row| &problem.rows[row as usize]);
     let shared = rows().filter(|row| problem.is_shared(row)).count();
     let whole = algorithm.scope == Scope::Network && shared == carried.len();
@@ -54,10 +54,8 @@ pub(super) fn check(
             .filter(|field| field.extent == extent)
             .count() as f64
     };
-    let (per_slot, per_channel) = (
-        count(Extent::Slot) + count(Extent::Estimate) + 3.0,
-        count(Extent::Channel),
-    );
+    let per_slot = count(Extent::Slot) + count(Extent::Estimate) + 3.0;
+    let per_channel = count(Extent::Channel);
     let index_bytes = if whole || kernel.estimates_x() {
         20.0 * edges
     } else {

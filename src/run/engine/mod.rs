@@ -87,15 +87,13 @@ impl Engine {
         built: Built,
         generation: Option<ConstraintGeneration>,
     ) -> Result<Self> {
-        let (
-            Built {
-                kernel,
-                automatic,
-                warnings,
-            },
-            faults,
-            cluster,
-        ) = (built, situation.faults, &context.cluster);
+        let Built {
+            kernel,
+            automatic,
+            warnings,
+        } = built;
+        let faults = situation.faults;
+        let cluster = &context.cluster;
         let rows = generation.as_ref().map_or_else(
             || (0..problem.rows.len() as u32).collect(),
             |generation| generation.carried().0,
@@ -107,10 +105,8 @@ impl Engine {
             &kernel,
             cluster.size(),
         ))?;
-        let (agents, scope) = (
-            cluster.own(problem.agent_count()),
-            situation.algorithm.scope,
-        );
+        let agents = cluster.own(problem.agent_count());
+        let scope = situation.algorithm.scope;
         // A few rows on single variables, such as radial lines, are not worth giving up one node for each agent.
         let is_common = |&row: &u32| {
             problem.rows[row as usize].columns.len() < 2
@@ -177,10 +173,8 @@ impl Engine {
 
     /// This rank's variables in their columns, with 0 in the others.
     pub(super) fn scatter(&self) -> Vec<f64> {
-        let (layout, mut all) = (
-            &self.layout,
-            vec![0.0; self.layout.problem.variables().len()],
-        );
+        let layout = &self.layout;
+        let mut all = vec![0.0; self.layout.problem.variables().len()];
         let columns = layout
             .all()
             .flat_map(|place| layout.problem.agents.columns(layout.agent(place)));
@@ -206,7 +200,8 @@ impl Engine {
 
     /// Lets each of these stretches of agents make its state consistent.
     fn prepare(&mut self, stretches: impl Iterator<Item = Range<usize>>) -> Result<()> {
-        let (layout, kernel) = (&*self.seen, &*self.kernel);
+        let layout = &*self.seen;
+        let kernel = &*self.kernel;
         let prepared = guarded(self.situation.algorithm.method.name, || {
             for agents in stretches {
                 let mut own = parts(&mut self.state);
@@ -227,10 +222,8 @@ impl Engine {
     }
 
     fn run(&mut self, iterations: Range<u64>) -> Result<u64> {
-        let (stride, mut reals) = (
-            self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations),
-            Ok(0),
-        );
+        let stride = self.waves.as_ref().map_or(1, |(plan, _)| plan.iterations);
+        let mut reals = Ok(0);
         spin::with_workers(self.threads, &mut || {
             let stretches = iterations
                 .clone()
@@ -253,11 +246,9 @@ impl Engine {
 
     /// `None` if this engine does not run in waves, or news is still spreading.
     fn wave(&mut self, iterations: Range<u64>) -> Option<u64> {
-        let ((plan, done), layout, kernel) = (
-            self.waves.as_mut().filter(|_| self.network.is_in_step())?,
-            &*self.layout,
-            &*self.kernel,
-        );
+        let (plan, done) = self.waves.as_mut().filter(|_| self.network.is_in_step())?;
+        let layout = &*self.layout;
+        let kernel = &*self.kernel;
         let first = Phase {
             layout,
             kernel,
@@ -290,7 +281,8 @@ impl Engine {
 
     /// Runs the first `count` phases.
     fn step_through(&mut self, iteration: u64, count: usize) -> u64 {
-        let (layout, kernel) = (&*self.seen, &*self.kernel);
+        let layout = &*self.seen;
+        let kernel = &*self.kernel;
         let phases = kernel.phases;
         self.network.wake(layout, iteration);
         let mut reals = 0;

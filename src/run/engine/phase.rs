@@ -18,7 +18,8 @@ pub(super) struct Phase<'a> {
 impl<'a> Phase<'a> {
     /// The phase that comes `steps` after this one.
     pub(super) fn later(self, steps: usize) -> Self {
-        let (total, phases) = (self.number + steps, self.kernel.phases);
+        let total = self.number + steps;
+        let phases = self.kernel.phases;
         Self {
             iteration: self.iteration + (total / phases) as u64,
             number: total % phases,
@@ -57,7 +58,8 @@ impl<'a> Phase<'a> {
     where
         'a: 's,
     {
-        let (mut inboxes, mut parts) = ([None; MOST_FIELDS], Parts::default());
+        let mut inboxes = [None; MOST_FIELDS];
+        let mut parts = Parts::default();
         for (index, (field, values)) in self.kernel.fields.iter().zip(state).enumerate() {
             let offset = self.layout.part(field.extent, 0..first_agent).end;
             if field.is_writable(self.number) {
@@ -93,9 +95,9 @@ impl<'a> Phase<'a> {
         match (blocks, self.network.awake()) {
             ([block], None) if self.network.is_in_step() => update(block.clone(), parts),
             ([block], awake) => {
-                let (mut start, condition) = (block.start, |place: usize| {
-                    awake.is_none_or(|awake| awake[place]).then(|| clock(place))
-                });
+                let mut start = block.start;
+                let condition =
+                    |place: usize| awake.is_none_or(|awake| awake[place]).then(|| clock(place));
                 while start < block.end {
                     let agents = start
                         ..(start..block.end)

@@ -118,10 +118,8 @@ impl Wave<'_> {
         if threads < 2 {
             return self.sweep(blocks, state, done);
         }
-        let (all, middle) = (
-            &self.first.layout.blocks,
-            blocks.start + blocks.len() * (threads / 2) / threads,
-        );
+        let all = &self.first.layout.blocks;
+        let middle = blocks.start + blocks.len() * (threads / 2) / threads;
         let first = self
             .first
             .split_off(&mut state, all[blocks.start].start..all[middle].start);
@@ -140,7 +138,8 @@ impl Wave<'_> {
     }
 
     fn sweep(self, blocks: Range<usize>, mut state: Parts<'_>, done: &mut [usize]) {
-        let (all, lag) = (&self.first.layout.blocks, self.plan.lag);
+        let all = &self.first.layout.blocks;
+        let lag = self.plan.lag;
         for front in blocks.start..blocks.end + self.stages * lag {
             for stage in 0..self.stages {
                 let Some(block) = front

@@ -57,7 +57,8 @@ impl Engine {
     pub(super) fn mask(&mut self, places: impl Iterator<Item = usize>) {
         match &self.generation {
             Some(generation) if !generation.carried().1 => {
-                let (seen, layout) = (Arc::make_mut(&mut self.seen), &self.layout);
+                let seen = Arc::make_mut(&mut self.seen);
+                let layout = &self.layout;
                 places.for_each(|place| {
                     seen.mask(layout, place, |row| {
                         generation.knows(layout.agent(place), row)

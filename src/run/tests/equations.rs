@@ -97,10 +97,8 @@ fn the_laplacian_gradient_keeps_the_load_met_and_both_other_bundled_methods_conv
         run.iteration() * 2 * run.problem().graph.link_count() as u64
     );
     for graph in ["ring", "{kind: ring, directed: true}"] {
-        let (text, moving) = (
-            bundled::method("dual-gradient-tracking").unwrap(),
-            ("events", "[{at: 50, load: 1.5}]"),
-        );
+        let text = bundled::method("dual-gradient-tracking").unwrap();
+        let moving = ("events", "[{at: 50, load: 1.5}]");
         assert_reaches_optimum(&mut typed(
             "example-4-4",
             text,
@@ -165,10 +163,8 @@ fn lines_run_in_order_and_a_value_is_sent_once() {
 #[test]
 fn a_start_may_exchange_messages_once() {
     let keys = "{state: {u: variables}, start: [x = 1 / grad(1), u = L(x)], update: [x = x + u]}";
-    let (run, problem) = (
-        after(typed("example-4-4", keys, &[]), 3),
-        bundled("example-4-4", &[]).problem,
-    );
+    let run = after(typed("example-4-4", keys, &[]), 3);
+    let problem = bundled("example-4-4", &[]).problem;
     let first: Vec<f64> = problem
         .variables()
         .iter()
@@ -227,7 +223,8 @@ fn the_worked_lines_are_those_of_the_step_even_with_faults() {
         ),
         20,
     );
-    let (run, mut compared) = (after(before.clone(), 1), 0);
+    let run = after(before.clone(), 1);
+    let mut compared = 0;
     for agent in 0..run.problem().agent_count() {
         for result in before
             .work_out(agent)
@@ -256,7 +253,8 @@ fn a_change_spreads_one_hop_an_exchange() {
             3,
         )
     };
-    let (one, other) = (path("0"), path("1"));
+    let one = path("0");
+    let other = path("1");
     let differs: Vec<bool> = (0..6)
         .map(|agent| one.field(agent, "nu") != other.field(agent, "nu"))
         .collect();

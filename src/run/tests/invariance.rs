@@ -107,7 +107,8 @@ fn the_lattice_fast_path_equals_the_general_one() {
 #[test]
 fn single_steps_end_where_one_call_does() {
     let scenario = bundled("rough-network", &[]);
-    let (mut whole, mut stepped) = (scenario.start().unwrap(), scenario.start().unwrap());
+    let mut whole = scenario.start().unwrap();
+    let mut stepped = scenario.start().unwrap();
     whole.finish().unwrap();
     while stepped.outcome().is_none() {
         stepped.advance(1).unwrap();

@@ -44,7 +44,8 @@ proptest! {
 
     #[test]
     fn the_answer_is_exact_through_faults_and_events(seed in 0..10_000u64, [faulty, eventful, support] in any::<[bool; 3]>()) {
-        let (problem, mut settings) = (crowded(seed), Settings { seed, ..lazy("admm") });
+        let problem = crowded(seed);
+        let mut settings = Settings { seed, ..lazy("admm") };
         if faulty {
             settings.faults = Faults { loss: 0.3, delay: 2, activation: 0.7, quantization: 0.0, ..Faults::default() };
         }
@@ -160,7 +161,8 @@ fn a_round_sends_calls_over_the_links_and_sums_up_a_tree() {
         },
     );
     run.advance(150).unwrap();
-    let (edges, tree) = (2 * slack.graph.link_count() as u64, 11);
+    let edges = 2 * slack.graph.link_count() as u64;
+    let tree = 11;
     // The first round is over, and the second has been called. Each letter begins with 6 reals.
     assert_eq!(
         run.reals_sent(),

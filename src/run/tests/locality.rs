@@ -66,10 +66,8 @@ fn every_method_and_network() -> Vec<Settings> {
 
 /// The runs differ in the agents up to number `source`, and in no other.
 fn assert_spreads_hop_by_hop(mut runs: [Run; 2], source: usize) {
-    let (kernel, name) = (
-        runs[0].engine.kernel.clone(),
-        runs[0].situation().algorithm.to_yaml(),
-    );
+    let kernel = runs[0].engine.kernel.clone();
+    let name = runs[0].situation().algorithm.to_yaml();
     let sends = |phase: &usize| {
         kernel
             .fields
@@ -174,7 +172,8 @@ fn so_does_the_waking_of_a_row() {
             changed.advance(1).unwrap();
         }
         // The far end's part of the sum had to reach the root first.
-        let (root, woken) = (problem.graph.centre(), changed.iteration());
+        let root = problem.graph.centre();
+        let woken = changed.iteration();
         let hops = problem.graph.search([root]).hops;
         assert!(woken > 2 * u64::from(hops[AGENTS - 1]));
         // In this run the row is never violated, and nothing else differs.

@@ -84,11 +84,9 @@ fn an_edit_in_the_past_replaces_the_edits_after_it() {
 
 /// The iteration and message of the first hit.
 fn first_hit(name: &str, condition: &str) -> Option<(u64, String)> {
-    let (breakpoint, mut run, mut history) = (
-        Breakpoint::parse(condition).unwrap(),
-        bundled(name, &[]).start().unwrap(),
-        History::default(),
-    );
+    let breakpoint = Breakpoint::parse(condition).unwrap();
+    let mut run = bundled(name, &[]).start().unwrap();
+    let mut history = History::default();
     let mut before = Sample::new(&run, &run.measure(), [None; 2]);
     while run.outcome().is_none() {
         let previous_x = run.x().to_vec();

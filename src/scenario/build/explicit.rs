@@ -16,7 +16,9 @@ pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<(Agents, Vec<Product>)> {
     if specs.is_empty() {
         return Err("there must be at least one agent".into());
     }
-    let (mut agents, mut taken, mut products) = (Agents::default(), HashSet::new(), Vec::new());
+    let mut agents = Agents::default();
+    let mut taken = HashSet::new();
+    let mut products = Vec::new();
     for (index, spec) in specs.iter().enumerate() {
         let name = fresh_name(spec.name.as_deref(), format!("a{}", index + 1), &mut taken)
             .within(index)?;
@@ -81,7 +83,8 @@ fn hessian(
             if (above - below).abs()
                 > 1e-9 * above.abs().max((matrix[a][a] * matrix[b][b]).abs().sqrt())
             {
-                let (a, b) = (a + 1, b + 1);
+                let a = a + 1;
+                let b = b + 1;
                 return Err(format!(
                     "the hessian of `{agent}` is not symmetric: row {a} has {above} in column {b}, but row {b} has {below} in column {a}"
                 ));
@@ -232,10 +235,8 @@ fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
         }
     };
     let mut terms = before.extra.as_deref().cloned().unwrap_or_default();
-    let (quadratic, log) = (
-        spec.quadratic.unwrap_or(before.quadratic),
-        spec.log.or(terms.log).unwrap_or(0.0),
-    );
+    let quadratic = spec.quadratic.unwrap_or(before.quadratic);
+    let log = spec.log.or(terms.log).unwrap_or(0.0);
     convex(
         "quadratic",
         quadratic >= 0.0,
@@ -268,7 +269,8 @@ fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
         }
     }
     if let Some(power) = &spec.power {
-        let (scale, exponent) = (power.scale.unwrap_or(1.0), power.exponent);
+        let scale = power.scale.unwrap_or(1.0);
+        let exponent = power.exponent;
         let holds = if 0.0 < exponent && exponent < 1.0 {
             scale <= 0.0
         } else {
@@ -367,10 +369,8 @@ fn is_converted_grid(document: &Document, agents: &Agents) -> bool {
 }
 
 pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
-    let (specs, is_converted) = (
-        document.constraints.as_deref().unwrap_or_default(),
-        is_converted_grid(document, agents),
-    );
+    let specs = document.constraints.as_deref().unwrap_or_default();
+    let is_converted = is_converted_grid(document, agents);
     let count = agents.variables.len();
     let dense = specs
         .iter()
@@ -378,7 +378,8 @@ pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
         .count();
     check_size(agents.len(), specs.len(), dense as f64 * count as f64, 0.0)?;
     let variables = Directory::of_variables(agents);
-    let (owners, mut taken) = (Directory::of_agents(agents), HashSet::new());
+    let owners = Directory::of_agents(agents);
+    let mut taken = HashSet::new();
     let mut row = |index: usize, spec: &RowSpec| -> Checked<Row> {
         let name = fresh_name(
             spec.name.as_deref(),

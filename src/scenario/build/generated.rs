@@ -8,11 +8,9 @@ use crate::scenario::text::tree::{Checked, Complaint};
 
 /// Quadratic costs on [0, 2], and equality rows that a point well inside the limits meets.
 pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)> {
-    let (count, rows, density) = (
-        spec.agents,
-        spec.constraints.unwrap_or(1),
-        spec.density.unwrap_or(1.0),
-    );
+    let count = spec.agents;
+    let rows = spec.constraints.unwrap_or(1);
+    let density = spec.density.unwrap_or(1.0);
     if count == 0 {
         return Err(Complaint::at("agents", "there must be at least one agent"));
     }
@@ -23,7 +21,8 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
     check_size(count, rows, per_row as f64 * rows as f64, 0.0)?;
 
     let mut random = Random::new(seed, Purpose::Problem);
-    let (mut agents, mut inside) = (Agents::default(), Vec::with_capacity(count));
+    let mut agents = Agents::default();
+    let mut inside = Vec::with_capacity(count);
     for index in 0..count {
         let cost = Cost::polynomial(random.between(0.1, 1.0), random.unit(), 0.0);
         agents.push(
@@ -51,7 +50,8 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
 
 /// The paper's Example 4.4: costs cᵢx² with cᵢ in (0, 1], no limits, and a demand of n / 2.
 pub(crate) fn example_4_4(count: usize, topology: Topology, seed: u64) -> Problem {
-    let (mut random, mut agents) = (Random::new(seed, Purpose::Problem), Agents::default());
+    let mut random = Random::new(seed, Purpose::Problem);
+    let mut agents = Agents::default();
     for index in 0..count {
         agents.push(
             &format!("g{}", index + 1),

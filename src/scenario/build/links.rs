@@ -18,7 +18,8 @@ pub(crate) fn graph(
     seed: u64,
 ) -> Checked<Graph> {
     let plain = GraphSpec::default();
-    let (is_silent, spec) = (spec.is_none(), spec.unwrap_or(&plain));
+    let is_silent = spec.is_none();
+    let spec = spec.unwrap_or(&plain);
     let is_directed = spec.directed == Some(true);
     let Some(edges) = &spec.edges else {
         let topology = topology(spec, agents.len())?;
@@ -46,7 +47,8 @@ pub(crate) fn graph(
     {
         return Err("give `edges` or a generated `kind`, not both".into());
     }
-    let (directory, mut weights) = (Directory::of_agents(agents), HashMap::new());
+    let directory = Directory::of_agents(agents);
+    let mut weights = HashMap::new();
     let mut link = |edge: &[String]| -> Checked<WeightedLink> {
         let (a, b, weight) = match edge {
             [a, b] => (a, b, 1.0),
@@ -65,7 +67,8 @@ pub(crate) fn graph(
                 .into());
             }
         };
-        let (from, to) = (directory.find(a).within(0)?, directory.find(b).within(1)?);
+        let from = directory.find(a).within(0)?;
+        let to = directory.find(b).within(1)?;
         if from == to {
             return Err(format!("`{a}` is linked to itself").into());
         }
@@ -175,14 +178,12 @@ pub(crate) fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
             format!("`{key}` applies only to {kinds} graphs"),
         ));
     }
-    let (degree, rewire) = (
-        spec.degree.unwrap_or(if kind == GraphKind::Geometric {
-            8.0
-        } else {
-            4.0
-        }),
-        spec.rewire.unwrap_or(0.1),
-    );
+    let degree = spec.degree.unwrap_or(if kind == GraphKind::Geometric {
+        8.0
+    } else {
+        4.0
+    });
+    let rewire = spec.rewire.unwrap_or(0.1);
     let columns = spec
         .columns
         .unwrap_or_else(|| (nodes as f64).sqrt().ceil() as usize);

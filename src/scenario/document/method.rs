@@ -127,7 +127,8 @@ impl Reader<'_> {
             };
             Ok((self.key("state", name), shape))
         };
-        let (multipliers, update) = (self.lines(root, "multiplier")?, self.lines(root, "update")?);
+        let multipliers = self.lines(root, "multiplier")?;
+        let update = self.lines(root, "update")?;
         if update.is_empty() {
             return Err("a method needs at least one line under `update`".into());
         }

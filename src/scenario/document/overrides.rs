@@ -105,7 +105,8 @@ pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
         ));
     }
     make_room(root, &keys, &value);
-    let (mut node, mut path) = (&mut *root, Vec::new());
+    let mut node = &mut *root;
+    let mut path = Vec::new();
     for key in keys {
         let by_name = path
             .last()

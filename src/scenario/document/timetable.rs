@@ -10,7 +10,9 @@ type Revised<'a> = std::collections::BTreeMap<usize, &'a Variable>;
 
 impl Scenario {
     pub(super) fn timetable(&self) -> Vec<String> {
-        let (mut profile, mut events, mut revised) = (Vec::new(), Vec::new(), Revised::new());
+        let mut profile = Vec::new();
+        let mut events = Vec::new();
+        let mut revised = Revised::new();
         for event in &self.settings.events {
             let own = self.change(&event.change, &mut revised);
             if let Some(period) = event.period() {
@@ -35,7 +37,8 @@ impl Scenario {
     }
 
     fn cells<'a>(&'a self, period: &'a Period, revised: &mut Revised<'a>) -> Vec<(String, String)> {
-        let (mut cells, problem) = (Vec::new(), &self.problem);
+        let mut cells = Vec::new();
+        let problem = &self.problem;
         let mut add = |name: &str, own: &[(&str, Option<String>)]| {
             let column = |key: &str| {
                 text(&if name.is_empty() {

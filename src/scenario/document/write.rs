@@ -330,7 +330,8 @@ impl Scenario {
 
     /// Fails for a problem so large that the file could not be read again.
     pub(crate) fn to_yaml(&self) -> Result<String> {
-        let (problem, run) = (&*self.problem, &self.settings);
+        let problem = &*self.problem;
+        let run = &self.settings;
         let mut lines: Vec<String> = self.notes.iter().map(|note| format!("# {note}")).collect();
         lines.extend([
             format!("version: {VERSION}"),

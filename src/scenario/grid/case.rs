@@ -283,10 +283,8 @@ impl Case {
     ) -> Result<HashMap<u64, Option<usize>>, LineError> {
         let mut places = HashMap::new();
         for record in records {
-            let (number, kind) = (
-                record.number(1, "the bus number")?,
-                record.number(2, "the bus type")?,
-            );
+            let number = record.number(1, "the bus number")?;
+            let kind = record.number(2, "the bus type")?;
             if number < 0.0 || number.fract() != 0.0 {
                 return Err(record.error(format!("the bus number {number} is not a whole number")));
             }
@@ -326,10 +324,8 @@ impl Case {
             let ((Some(from), Some(to)), true) = (ends, record.number(11, "status")? != 0.0) else {
                 continue;
             };
-            let (tap, rate) = (
-                record.number(9, "the tap ratio")?,
-                record.limit(6, "rateA")?,
-            );
+            let tap = record.number(9, "the tap ratio")?;
+            let rate = record.limit(6, "rateA")?;
             if rate < 0.0 {
                 return Err(record.error("rateA is negative; 0 means no limit"));
             }
@@ -429,7 +425,8 @@ fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
             .filter(|own| !own.is_nan())
             .unwrap_or(none)
     };
-    let (min, max) = (end(12, f64::NEG_INFINITY), end(13, f64::INFINITY));
+    let min = end(12, f64::NEG_INFINITY);
+    let max = end(13, f64::INFINITY);
     if (min, max) == (0.0, 0.0) || min <= -360.0 && max >= 360.0 {
         return Ok(Interval::FREE);
     }
@@ -445,10 +442,8 @@ fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
 }
 
 fn cost(record: MatrixRow<'_>, limits: Interval) -> Result<Cost, LineError> {
-    let (model, count) = (
-        record.number(1, "the cost model")?,
-        record.number(4, "NCOST")?,
-    );
+    let model = record.number(1, "the cost model")?;
+    let count = record.number(4, "NCOST")?;
     if (model != 1.0 && model != 2.0) || count < 0.0 || count.fract() != 0.0 {
         return Err(record.error(
             "the model must be 1 (piecewise linear) or 2 (polynomial), and NCOST a whole number",

@@ -38,10 +38,8 @@ impl<'a> FlowSolver<'a> {
                 .iter()
                 .filter(|branch| ties.hub[branch.from] != ties.hub[branch.to])
             {
-                let (ends, own) = (
-                    [ties.hub[branch.from], ties.hub[branch.to]],
-                    branch.susceptance + lift * branch.susceptance.abs(),
-                );
+                let ends = [ties.hub[branch.from], ties.hub[branch.to]];
+                let own = branch.susceptance + lift * branch.susceptance.abs();
                 entries.extend(
                     ends.into_iter()
                         .filter(|&bus| !slack[bus])
@@ -90,8 +88,8 @@ impl<'a> FlowSolver<'a> {
             .iter()
             .map(|injection| injection.abs())
             .sum::<f64>();
-        let (mut flows, mut unbalanced) =
-            (vec![0.0; self.case.branches.len()], injections.to_vec());
+        let mut flows = vec![0.0; self.case.branches.len()];
+        let mut unbalanced = injections.to_vec();
         for _ in 0..20 {
             for &(tie, outer, inner) in &self.ties.inwards {
                 let passed = std::mem::take(&mut unbalanced[outer]);

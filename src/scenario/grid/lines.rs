@@ -19,7 +19,8 @@ const TILE: usize = 32;
 
 /// Each branch's name as a row.
 fn names(case: &Case) -> Vec<String> {
-    let (mut seen, bus) = (HashMap::new(), |bus: usize| case.buses[bus].number);
+    let mut seen = HashMap::new();
+    let bus = |bus: usize| case.buses[bus].number;
     case.branches
         .iter()
         .map(|branch| {
@@ -122,7 +123,8 @@ pub(super) fn rows(
             *reach = reach.plus(surpluses.scaled(-factor));
         }
     }
-    let (mut kept, mut angles) = (Vec::new(), Vec::new());
+    let mut kept = Vec::new();
+    let mut angles = Vec::new();
     for ((index, branch), name) in case.branches.iter().enumerate().zip(names(case)) {
         let fixed_flow =
             load_flows[index] + shifter_flows[index] - branch.susceptance * branch.shift;

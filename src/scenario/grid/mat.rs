@@ -48,16 +48,16 @@ pub(super) fn read(bytes: &[u8]) -> Parsed<Struct> {
             ));
         }
     };
-    let (mut reader, mut variables) = (
-        Reader {
-            is_big_endian,
-            room: 4 * CASE_BYTES as usize,
-        },
-        Struct::default(),
-    );
-    let (mut rest, mut inflatable) = (&bytes[HEADER_BYTES..], CASE_BYTES);
+    let mut reader = Reader {
+        is_big_endian,
+        room: 4 * CASE_BYTES as usize,
+    };
+    let mut variables = Struct::default();
+    let mut rest = &bytes[HEADER_BYTES..];
+    let mut inflatable = CASE_BYTES;
     while !rest.is_empty() {
-        let (mut element, mut inflated) = (reader.element(&mut rest)?, Vec::new());
+        let mut element = reader.element(&mut rest)?;
+        let mut inflated = Vec::new();
         if element.0 == COMPRESSED {
             let mut stream = flate2::read::ZlibDecoder::new(element.1).take(inflatable + 1);
             let length = stream.read_to_end(&mut inflated).map_err(|_| DAMAGED)?;
@@ -163,7 +163,8 @@ impl Reader {
         if class > *NUMERIC.end() {
             return Ok((String::new(), unknown("an object")));
         }
-        let (size, name) = (self.numbers(&mut rest)?, name(self.element(&mut rest)?.1));
+        let size = self.numbers(&mut rest)?;
+        let name = name(self.element(&mut rest)?.1);
         let value = match (class, &size[..]) {
             _ if size.contains(&0.0) => Matrix::default().into(),
             (STRUCT, [1.0, 1.0]) if depth < NESTING => self.fields(rest, depth)?.into(),
@@ -253,10 +254,8 @@ impl Reader {
     }
 
     fn fields(&mut self, mut rest: &[u8], depth: usize) -> Parsed<Struct> {
-        let (width, names) = (
-            *self.numbers(&mut rest)?.first().ok_or(DAMAGED)? as usize,
-            self.element(&mut rest)?.1,
-        );
+        let width = *self.numbers(&mut rest)?.first().ok_or(DAMAGED)? as usize;
+        let names = self.element(&mut rest)?.1;
         let mut own = Struct::default();
         for field in names.chunks(width.max(1)) {
             let element = self.element(&mut rest)?;

@@ -52,7 +52,9 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
         warnings: std::mem::take(&mut case.warnings),
         ..Draft::default()
     };
-    let (mut names, mut raised, least) = (HashMap::new(), 0, spec.min_quadratic.unwrap_or(0.0));
+    let mut names = HashMap::new();
+    let mut raised = 0;
+    let least = spec.min_quadratic.unwrap_or(0.0);
     for generator in &case.generators {
         let mut variable = generator.variable.clone();
         raised += usize::from(variable.cost.quadratic < least);
@@ -302,7 +304,8 @@ fn balances(case: &Case, islands: &[Vec<usize>], regions: &[Region]) -> Vec<(Row
 /// Each bus belongs to its nearest generator, and generators whose territories touch are neighbours.
 /// Of several on one bus, the first holds the territory and the others link to it.
 fn communication_graph(case: &Case, grid: &Graph) -> Graph {
-    let (mut holders, mut links) = (HashMap::new(), Vec::<WeightedLink>::new());
+    let mut holders = HashMap::new();
+    let mut links = Vec::<WeightedLink>::new();
     for (agent, generator) in case.generators.iter().enumerate() {
         links.push((
             *holders.entry(generator.bus as u32).or_insert(agent),

@@ -81,7 +81,9 @@ peg::parser! {
 }
 
 pub(super) fn read(text: &str) -> Result<Struct, LineError> {
-    let (mut variables, mut start, mut line) = (Struct::default(), 0, 1);
+    let mut variables = Struct::default();
+    let mut start = 0;
+    let mut line = 1;
     let mut is_in_function = false;
     while start < text.len() {
         let refuse = |line: usize, reason: &str| {
@@ -114,10 +116,8 @@ pub(super) fn read(text: &str) -> Result<Struct, LineError> {
             }
             Statement::Nothing => {}
         }
-        (line, start) = (
-            line + text[start..start + length].matches('\n').count(),
-            start + length,
-        );
+        line = line + text[start..start + length].matches('\n').count();
+        start = start + length;
     }
     variables.into_case().map_err(|message| (None, message))
 }

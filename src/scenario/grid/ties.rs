@@ -32,7 +32,8 @@ impl Ties {
         });
         let search = graph.search(hubs);
         let hub: Vec<usize> = search.source.iter().map(|&hub| hub as usize).collect();
-        let (mut branch_of, mut has_loop) = (vec![None; hub.len()], vec![false; hub.len()]);
+        let mut branch_of = vec![None; hub.len()];
+        let mut has_loop = vec![false; hub.len()];
         for (index, branch) in ties() {
             let outer = [(branch.from, branch.to), (branch.to, branch.from)]
                 .into_iter()

@@ -432,7 +432,8 @@ impl<'a> Parser<'a> {
 
     fn right_sides(&mut self, set: Option<&'a str>, pairs: &[&str]) -> Result<(), String> {
         for pair in pairs.chunks(2) {
-            let (target, value) = (self.row(pair[0])?, limit(pair[1])?);
+            let target = self.row(pair[0])?;
+            let value = limit(pair[1])?;
             match (target, self.section) {
                 _ if !self.is_chosen(set) => {}
                 (RowRole::Constraint(row), Section::Ranges) => {

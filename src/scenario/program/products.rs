@@ -71,7 +71,8 @@ pub(super) fn fold(
 
 /// Moves columns that are coupled to the block of the first of them. Returns how many have moved.
 pub(super) fn gather(blocks: &mut Blocks, products: &[Product], columns: usize) -> usize {
-    let (mut groups, mut homes) = (UnionFind::<usize>::new(columns), vec![None; columns]);
+    let mut groups = UnionFind::<usize>::new(columns);
+    let mut homes = vec![None; columns];
     products
         .iter()
         .for_each(|&(a, b, _)| _ = groups.union(a, b));

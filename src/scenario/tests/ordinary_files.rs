@@ -14,10 +14,8 @@ algorithm: tracking-admm
 
 #[track_caller]
 fn assert_clean(files: &[(&str, &[u8])]) {
-    let (found, clean) = (
-        load(files, &Options::default()).unwrap(),
-        yaml(CLEAN).unwrap(),
-    );
+    let found = load(files, &Options::default()).unwrap();
+    let clean = yaml(CLEAN).unwrap();
     assert_eq!(found.problem, clean.problem);
     assert_eq!(found.settings.algorithm.method.name, "tracking-admm");
 }

@@ -54,7 +54,8 @@ fn plain(text: &str) -> Scenario {
 #[test]
 fn every_section_and_bound_type_has_its_meaning() {
     let scenario = plain(EVERYTHING);
-    let (problem, none) = (&scenario.problem, f64::INFINITY);
+    let problem = &scenario.problem;
+    let none = f64::INFINITY;
     let pair = |limits: Interval| (limits.min, limits.max);
     let rows: Vec<_> = problem.rows.iter().map(|row| pair(row.limits)).collect();
     assert_eq!(rows, [(6.0, 10.0), (1.0, 6.0), (2.0, 3.0), (2.0, 3.0)]);

@@ -51,7 +51,8 @@ pub(crate) fn bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
 }
 
 pub(crate) fn text(path: &Path, bytes: Vec<u8>) -> Result<String> {
-    let (name, binary) = (path.display(), foreign::of_bytes(&bytes));
+    let name = path.display();
+    let binary = foreign::of_bytes(&bytes);
     let text = decode(bytes);
     if let Some(message) = binary.or_else(|| foreign::of_text(path, &text)) {
         refuse!("{name}: {message}");

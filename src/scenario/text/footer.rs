@@ -22,10 +22,8 @@ pub(super) fn split<'a>(
             .map_or("", String::as_str)
     };
     let is_note = |record: &&'a Record| {
-        let (text, has_number) = (
-            first(record),
-            record.cells.iter().any(|cell| sheet.number(cell).is_ok()),
-        );
+        let text = first(record);
+        let has_number = record.cells.iter().any(|cell| sheet.number(cell).is_ok());
         let is_labelled = text.contains(": ")
             || text.ends_with(':')
             || text.starts_with(['*', '†', '©', '#', '(']);

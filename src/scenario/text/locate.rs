@@ -15,7 +15,8 @@ impl Spot {
     /// comments that stand between its letters in `text` are passed over.
     pub(crate) fn positions(self, text: &str, value: &str) -> Vec<(usize, usize)> {
         let mut rest = text.get(self.start..).unwrap_or_default();
-        let ((mut line, mut column), mut positions) = (self.position, Vec::new());
+        let (mut line, mut column) = self.position;
+        let mut positions = Vec::new();
         for wanted in value.chars() {
             let skipped = if wanted.is_whitespace() {
                 0
@@ -35,7 +36,8 @@ impl Spot {
                 .strip_prefix(wanted)
                 .filter(|_| !wanted.is_whitespace())
             {
-                (rest, column) = (after, column + 1);
+                rest = after;
+                column = column + 1;
             }
         }
         positions.push((line, column));
@@ -57,7 +59,9 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
         List(usize),
         Map(Option<(String, Spot)>),
     }
-    let (mut open, mut own, mut found) = (Vec::<Open>::new(), Vec::<Step>::new(), Vec::new());
+    let mut open = Vec::<Open>::new();
+    let mut own = Vec::<Step>::new();
+    let mut found = Vec::new();
     for Event {
         kind,
         start,
@@ -69,7 +73,8 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
         let key = match (&kind, open.last_mut()) {
             (Kind::Document | Kind::Other, _) => continue,
             (Kind::End, _) => {
-                (_, _) = (open.pop(), own.pop());
+                _ = open.pop();
+                _ = own.pop();
                 continue;
             }
             (Kind::Scalar(name), Some(Open::Map(key @ None))) => {

@@ -57,7 +57,8 @@ impl Sheet {
             })
         };
         // Where no number settles it, semicolons go with decimal commas.
-        let (comma, point) = (proves(','), proves('.'));
+        let comma = proves(',');
+        let point = proves('.');
         self.is_proven = comma || point;
         (self.comma_is_decimal, self.point_is_decimal) = if self.is_proven {
             (comma, point)
@@ -217,7 +218,8 @@ fn split(text: &str) -> Result<(u8, Vec<Record>), LineError> {
         .flexible(true)
         .from_reader(text.as_bytes());
     let mut records = Vec::new();
-    let (mut record, mut is_declaration) = (csv::StringRecord::new(), declared.is_some());
+    let mut record = csv::StringRecord::new();
+    let mut is_declaration = declared.is_some();
     while reader
         .read_record(&mut record)
         .map_err(|error| (None, error.to_string()))?

@@ -22,9 +22,12 @@ pub(super) fn too_many() -> String {
 /// Refuses a further document, and a text too large or deep for serde_yaml, which holds all events and is
 /// quadratic in nesting. It also confuses anchors once a name is reused, so those get names of their own.
 pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
-    let (mut depth, mut values, mut documents) = (0, 0, 0);
+    let mut depth = 0;
+    let mut values = 0;
+    let mut documents = 0;
     // For each anchor, how often it has been defined. Each renaming is where a name ends, and that count.
-    let (mut definitions, mut renamings) = (HashMap::<String, usize>::new(), Vec::new());
+    let mut definitions = HashMap::<String, usize>::new();
+    let mut renamings = Vec::new();
     for event in Events::new(text) {
         let line = Some(event.position.0);
         match &event.kind {
@@ -65,7 +68,8 @@ pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
     while definitions.keys().any(|name| name.contains(&mark)) {
         mark = mark.repeat(2);
     }
-    let (mut renamed, mut copied) = (String::new(), 0);
+    let mut renamed = String::new();
+    let mut copied = 0;
     for (end, count) in renamings {
         renamed += &format!(
             "{}{mark}{count}",

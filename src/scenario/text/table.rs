@@ -189,7 +189,8 @@ fn totals_lines(sheet: &Sheet, heading: &[String], records: &[&Record]) -> Vec<t
 }
 
 fn link(sheet: &Sheet, heading: &[String], cells: &[String]) -> Result<Node, String> {
-    let (mut ends, mut weights) = (Vec::new(), Vec::new());
+    let mut ends = Vec::new();
+    let mut weights = Vec::new();
     for (place, cell) in cells
         .iter()
         .enumerate()
@@ -222,7 +223,8 @@ fn keyed(
             heading.len()
         ));
     }
-    let (mut own, mut nested) = (Vec::new(), Vec::<(String, Node)>::new());
+    let mut own = Vec::new();
+    let mut nested = Vec::<(String, Node)>::new();
     for (key, cell) in heading
         .iter()
         .zip(cells)

@@ -24,7 +24,8 @@ const NAME_KEYS: [(&str, usize); 7] = [
 ];
 
 pub(crate) fn parse(text: &str) -> Result<Node, LineError> {
-    let (text, budget) = (&*survey(text)?, Cell::new(VALUES));
+    let text = &*survey(text)?;
+    let budget = Cell::new(VALUES);
     let builder = Builder {
         budget: &budget,
         depth: 0,
@@ -187,7 +188,8 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
-        let (inner, mut items) = (self.deeper()?, Vec::new());
+        let inner = self.deeper()?;
+        let mut items = Vec::new();
         while let Some(item) = access.next_element_seed(inner)? {
             items.push(item);
         }
@@ -195,8 +197,10 @@ impl<'de> Visitor<'de> for Builder<'_> {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut access: A) -> Result<Node, A::Error> {
-        let (inner, mut seen) = (self.deeper()?, HashSet::new());
-        let (mut entries, mut merged) = (Vec::<(String, Node)>::new(), Vec::new());
+        let inner = self.deeper()?;
+        let mut seen = HashSet::new();
+        let mut entries = Vec::<(String, Node)>::new();
+        let mut merged = Vec::new();
         while let Some(key) = access.next_key_seed(Key {
             seen: &seen,
             builder: inner,

@@ -44,18 +44,20 @@ impl Gains {
         arcs: &[(usize, usize)],
         answers: impl Fn(usize) -> bool,
     ) -> bool {
-        let (mut heard, mut listeners) = (vec![1.0; agents], vec![1.0; agents]);
+        let mut heard = vec![1.0; agents];
+        let mut listeners = vec![1.0; agents];
         for &(from, to) in arcs {
-            (listeners[from], heard[to]) = (listeners[from] + 1.0, heard[to] + 1.0);
+            listeners[from] = listeners[from] + 1.0;
+            heard[to] = heard[to] + 1.0;
         }
         // Each agent's price, tracker, centre and imbalance.
         let mut now: Vec<[f64; 4]> = (0..agents)
             .map(|agent| [(agent as f64).powi(2).cos(), 0.0, 0.0, 0.0])
             .collect();
-        let (mut sums, mut sizes) = (vec![[0.0; 2]; agents], [0.0f64; 4]);
-        let (iterations, offer) = ((LENGTH / self.gain) as usize, |own: [f64; 4]| {
-            own[0] + self.gain * own[1]
-        });
+        let mut sums = vec![[0.0; 2]; agents];
+        let mut sizes = [0.0f64; 4];
+        let iterations = (LENGTH / self.gain) as usize;
+        let offer = |own: [f64; 4]| own[0] + self.gain * own[1];
         for iteration in 0..iterations {
             for &(from, to) in arcs {
                 let [apart, received] = sums[to];
@@ -66,8 +68,8 @@ impl Gains {
             }
             let size = &mut sizes[4 * iteration / iterations];
             for (agent, own) in now.iter_mut().enumerate() {
-                let ([_, tracker, centre, before], [apart, received]) =
-                    (*own, std::mem::take(&mut sums[agent]));
+                let [_, tracker, centre, before] = *own;
+                let [apart, received] = std::mem::take(&mut sums[agent]);
                 let price = offer(*own) + self.pull * apart / heard[agent];
                 let imbalance = if answers(agent) { centre - price } else { 0.0 };
                 let tracker = tracker / listeners[agent] + received + imbalance - before;
@@ -89,10 +91,8 @@ impl Gains {
 
 /// The search goes upwards, since a gain beyond an unstable one may hold only while the same agents answer.
 fn largest_stable(facts: &Facts) -> f64 {
-    let (agents, arcs): (_, Vec<_>) = (
-        facts.problem().agent_count(),
-        facts.problem().arcs().collect(),
-    );
+    let agents: _ = facts.problem().agent_count();
+    let arcs: Vec<_> = facts.problem().arcs().collect();
     let is_stable = |gain: f64| {
         let fails = |tenths: usize| {
             Gains::with(gain).is_unstable(agents, &arcs, |agent| 10 * agent < tenths * agents)

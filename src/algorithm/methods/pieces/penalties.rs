@@ -159,10 +159,8 @@ impl Tuning<'_> {
 
     /// A price that moves at a steady pace has far to go.
     fn local_factor(&self, agent: &Agent<'_>, row: Slot, price: f64) -> f64 {
-        let (moved, steps) = (
-            price - self.price_anchor[row],
-            epoch::age(agent.iteration()) + 1,
-        );
+        let moved = price - self.price_anchor[row];
+        let steps = epoch::age(agent.iteration()) + 1;
         let pace = (price - self.previous_price[row]) * steps as f64 / moved;
         let creeps = (0.8..1.25).contains(&pace) && moved.abs() > 1e-12 * price.abs();
         let runs_away = self
@@ -186,12 +184,17 @@ impl Tuning<'_> {
         z: &PerLink<'_>,
         penalty: &PerLink<'_>,
     ) -> f64 {
-        let (moved, factor) = (price - self.price_anchor[row], self.factor[row]);
-        let (mut flows, mut prices, mut total) = (0.0, 0.0, 0.0);
+        let moved = price - self.price_anchor[row];
+        let factor = self.factor[row];
+        let mut flows = 0.0;
+        let mut prices = 0.0;
+        let mut total = 0.0;
         for link in agent.links_of(row) {
-            let (z, penalty) = (z[link], penalty[link]);
+            let z = z[link];
+            let penalty = penalty[link];
             // Equal floors keep rounding noise from steering ρ once nothing moves.
-            let (noise, inverse) = ((1e-12 * z).powi(2), 1.0 / penalty);
+            let noise = (1e-12 * z).powi(2);
+            let inverse = 1.0 / penalty;
             flows += ((z - self.z_anchor[link] - penalty * moved).powi(2) + noise) * inverse;
             prices += penalty * moved * moved + noise * inverse;
             total += penalty;

@@ -43,7 +43,8 @@ pub(crate) struct Steps<'a> {
 
 impl Weights {
     pub(crate) fn new(setup: &Setup<'_>) -> Self {
-        let (facts, rows) = (setup.facts(), 0..setup.problem().row_count());
+        let facts = setup.facts();
+        let rows = 0..setup.problem().row_count();
         Self {
             activities: rows.clone().map(|row| facts.activity(row)).collect(),
             first: rows.map(|row| facts.stiffness(row)).collect(),
@@ -99,14 +100,12 @@ impl Steps<'_> {
     }
 
     fn set(&mut self, agent: &Agent<'_>, x: &[f64], y: &[f64], price: &[f64]) {
-        let (
-            Weights {
-                activities,
-                link_scale,
-                ..
-            },
-            scales,
-        ) = (self.weights, &self.weights.scales[agent.columns()]);
+        let Weights {
+            activities,
+            link_scale,
+            ..
+        } = self.weights;
+        let scales = &self.weights.scales[agent.columns()];
         self.x_anchor.copy_from_slice(x);
         self.y_anchor.copy_from_slice(y);
         self.price_anchor.copy_from_slice(price);
@@ -127,7 +126,8 @@ impl Steps<'_> {
             };
         }
         for row in agent.slots() {
-            let (weight, reach) = (self.weight[row], 2.0 * agent.degree(row));
+            let weight = self.weight[row];
+            let reach = 2.0 * agent.degree(row);
             let row_sum = self.price[row] + reach * link_scale;
             self.price[row] = if row_sum > 0.0 {
                 margin * weight / row_sum
@@ -149,16 +149,14 @@ impl Steps<'_> {
         y: &mut PerRow<'_>,
         price: &mut PerRow<'_>,
     ) {
-        let (
-            Weights {
-                activities,
-                first,
-                link_scale,
-                dual_reset,
-                ..
-            },
-            scales,
-        ) = (self.weights, &self.weights.scales[agent.columns()]);
+        let Weights {
+            activities,
+            first,
+            link_scale,
+            dual_reset,
+            ..
+        } = self.weights;
+        let scales = &self.weights.scales[agent.columns()];
         self.work.fill(0.0);
         agent.for_each_entry(|variable, row, value| {
             let moved = (x[variable] - self.x_anchor[variable]).powi(2);
@@ -166,8 +164,10 @@ impl Steps<'_> {
                 moved * value.abs() * activities[row] / scales[variable].0 * self.weight[row];
         });
         for row in agent.slots() {
-            let (weight, degree) = (self.weight[row], agent.degree(row));
-            let (mut primal_move, mut neighbours) = (self.work[row], weight);
+            let weight = self.weight[row];
+            let degree = agent.degree(row);
+            let mut primal_move = self.work[row];
+            let mut neighbours = weight;
             if degree > 0.0 {
                 primal_move += (y[row] - self.y_anchor[row]).powi(2) / self.y[row];
                 neighbours = (link_scale / (self.y[row] * degree) - weight).max(1e-6 * weight);

@@ -74,10 +74,8 @@ impl Interpreter<'_> {
             [b'&', b'&', ..] | [b'|', b'|', ..]
         ) && self.scanner.eat(token)
         {
-            let (left, right) = (
-                truths(value.matrix()?)?.into(),
-                truths(operand(self)?.matrix()?)?.into(),
-            );
+            let left = truths(value.matrix()?)?.into();
+            let right = truths(operand(self)?.matrix()?)?.into();
             value = self
                 .combine(
                     &left,
@@ -107,10 +105,8 @@ impl Interpreter<'_> {
         if !self.scanner.eat(":") {
             return Ok(first);
         }
-        let (first, second) = (
-            first.matrix()?.scalar()?,
-            self.sum(blanks)?.matrix()?.scalar()?,
-        );
+        let first = first.matrix()?.scalar()?;
+        let second = self.sum(blanks)?.matrix()?.scalar()?;
         let (step, last) = if self.scanner.eat(":") {
             (second, self.sum(blanks)?.matrix()?.scalar()?)
         } else {
@@ -322,7 +318,8 @@ impl Interpreter<'_> {
         right: &Value,
         operation: Operation,
     ) -> Result<Matrix, String> {
-        let (left, right) = (left.matrix()?, right.matrix()?);
+        let left = left.matrix()?;
+        let right = right.matrix()?;
         self.budget
             .spend(left.values.len().max(right.values.len()))?;
         left.combine(right, operation)

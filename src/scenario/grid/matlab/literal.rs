@@ -7,9 +7,11 @@ use crate::scenario::grid::data::Matrix;
 impl Interpreter<'_> {
     /// After `[`.
     pub(super) fn literal(&mut self) -> Result<Matrix, String> {
-        let (mut matrix, opened) = (Matrix::default().logical(), self.scanner.line);
+        let mut matrix = Matrix::default().logical();
+        let opened = self.scanner.line;
         // What stands side by side so far, column by column, and how many rows it has.
-        let (mut strip, mut height) = (Vec::new(), 0);
+        let mut strip = Vec::new();
+        let mut height = 0;
         loop {
             let before = self.scanner;
             let closes = self.scanner.eat("]");
@@ -27,8 +29,8 @@ impl Interpreter<'_> {
                     matrix
                         .lines
                         .extend(std::iter::repeat_n(before.line, height));
-                    (matrix.rows, matrix.columns) =
-                        (matrix.rows + std::mem::take(&mut height), width);
+                    matrix.rows = matrix.rows + std::mem::take(&mut height);
+                    matrix.columns = width;
                     strip.clear();
                 }
                 if closes {

@@ -63,9 +63,11 @@ pub(super) fn run<'a>(
         ends,
         warnings,
     };
-    let (mut blocks, mut has_header) = (Vec::new(), false);
+    let mut blocks = Vec::new();
+    let mut has_header = false;
     while own.scanner.next_statement() {
-        let (start, word) = (own.scanner, own.scanner.word().unwrap_or(""));
+        let start = own.scanner;
+        let word = own.scanner.word().unwrap_or("");
         let is_running = blocks
             .iter()
             .all(|block: &Block<'_>| block.progress == Progress::Running);
@@ -219,10 +221,8 @@ impl<'a> Interpreter<'a> {
 
     /// After `for`.
     fn first_round(&mut self) -> Result<(Progress, Option<Loop<'a>>), String> {
-        let (is_bracketed, name) = (
-            self.scanner.eat("("),
-            self.scanner.word().ok_or("expected a name after `for`")?,
-        );
+        let is_bracketed = self.scanner.eat("(");
+        let name = self.scanner.word().ok_or("expected a name after `for`")?;
         self.expect("=")?;
         let values = self.expression(Blanks::Ignored)?.matrix()?.clone();
         if is_bracketed {

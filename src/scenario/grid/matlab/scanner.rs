@@ -26,7 +26,8 @@ impl<'a> Scanner<'a> {
         self.line += taken.bytes().filter(|&byte| byte == b'\n').count();
         self.is_first = taken.ends_with('\n')
             || self.is_first && taken.bytes().all(|byte| byte == b' ' || byte == b'\t');
-        (self.rest, self.after_blank) = (rest, false);
+        self.rest = rest;
+        self.after_blank = false;
         taken
     }
 
@@ -54,7 +55,8 @@ impl<'a> Scanner<'a> {
     }
 
     fn block_comment_length(&self) -> usize {
-        let (mut depth, mut length) = (0, 0);
+        let mut depth = 0;
+        let mut length = 0;
         for line in self.rest.split_inclusive('\n') {
             depth += i32::from(matches!(line.trim(), "%{" | "#{"))
                 - i32::from(matches!(line.trim(), "%}" | "#}"));
@@ -230,7 +232,8 @@ impl<'a> Scanner<'a> {
     /// Moves to a place outside brackets and texts at which `stops` holds, or else to the end of the statement,
     /// the argument or the bracket that is open here.
     fn skip_until(&mut self, stops: fn(&str) -> bool) {
-        let (mut depth, mut after_value) = (0usize, false);
+        let mut depth = 0usize;
+        let mut after_value = false;
         while let Some(letter) = self.peek().chars().next() {
             if depth == 0 && (self.at_statement_end() || ")]}".contains(letter) || stops(self.rest))
             {

@@ -79,7 +79,8 @@ impl Matrix {
     pub(super) fn select(&self, subscripts: &[Subscript]) -> Result<Self, String> {
         let part = match subscripts {
             [rows, columns] => {
-                let (rows, columns) = (rows.within(self.rows)?, columns.within(self.columns)?);
+                let rows = rows.within(self.rows)?;
+                let columns = columns.within(self.columns)?;
                 let values = rows
                     .iter()
                     .flat_map(|&row| columns.iter().map(move |&column| self.row(row)[column]));
