@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use rustix::fs::{AtFlags, CWD};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 const MOST_LINKS: usize = 40;
 
@@ -110,7 +110,9 @@ pub(crate) fn save(
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(format!(
             "cannot write {}: {error}",
             path.display()
-        ))),
+        ))
+        .of_kind(ErrorKind::Io)
+        .in_file(path)),
         _ => Ok(()),
     }
 }

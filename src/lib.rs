@@ -62,7 +62,7 @@ pub use algorithm::{
     Parameter, PerLink, PerRow, PerVariable, Rule, Setup, Slot, Solver, register,
 };
 pub use cli::main;
-pub use error::Error;
+pub use error::{Error, ErrorKind};
 pub use network::Faults;
 pub use problem::{Cost, Interval, Problem, Row, Variable};
 pub use reference::{Contradiction, Optimum, Solution};

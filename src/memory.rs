@@ -24,6 +24,7 @@ pub(crate) fn check(what: &str, bytes: f64, advice: &str) -> Result<()> {
     };
     if bytes > limit {
         refuse!(
+            TooLarge,
             "{what} needs about {} MB, but {source} is {} MB; {advice}",
             short(bytes / 1e6),
             short(limit / 1e6)

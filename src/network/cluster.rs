@@ -105,10 +105,12 @@ impl Cluster {
     /// Fails on every rank if it fails on one, so that none is left waiting.
     pub(crate) fn agree<T>(&self, result: Result<T>) -> Result<T> {
         let own = result.as_ref().err().map(Error::to_string);
-        self.transport
-            .as_ref()
-            .and_then(|transport| transport.first_error(own))
-            .map_or(result, |message| Err(Error::new(message)))
+        let transport = self.transport.as_ref();
+        match transport.and_then(|transport| transport.first_error(own.clone())) {
+            // Only the message crosses between ranks, so this rank's own error is kept if it is the same.
+            Some(first) if Some(&first) != own.as_ref() => Err(Error::new(first)),
+            _ => result,
+        }
     }
 
     pub(super) fn swap(

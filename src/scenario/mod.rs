@@ -27,7 +27,7 @@ pub(crate) use document::{bundled_method, is_case, is_method_file, schema};
 pub(crate) use summary::Summary;
 
 use crate::cancel::Cancel;
-use crate::error::{Result, refuse};
+use crate::error::{Input, Result, refuse};
 use crate::problem::{Problem, Scope};
 use crate::run::{self, Run};
 use crate::sparsify::{self, Amount, Plan, Point, Sweep};
@@ -66,7 +66,7 @@ impl Scenario {
     /// bundled scenario by its name.
     ///
     /// # Errors
-    /// If the input is unreadable or invalid. The message gives the file, line and key.
+    /// If the input is unreadable or invalid. The error gives its kind and place, and its message names the key too.
     pub fn load(input: impl AsRef<Path>, options: &Options) -> Result<Self> {
         build::scenario(Source::open(input.as_ref())?, options)
     }
@@ -76,7 +76,10 @@ impl Scenario {
     /// # Errors
     /// As for [`Self::load`].
     pub fn from_yaml(text: &str, options: &Options) -> Result<Self> {
-        build::scenario(Source::from_text("scenario".into(), text.into())?, options)
+        build::scenario(
+            Source::from_text(Input::Named("scenario".into()), text.into())?,
+            options,
+        )
     }
 
     /// The scenario's name.

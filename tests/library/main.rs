@@ -1,5 +1,6 @@
 //! The crate, used as other programs use it.
 
+mod errors;
 mod interface;
 // That the built-in methods compile out here shows that they need nothing private.
 #[path = "../../src/algorithm/methods/mod.rs"]

@@ -158,7 +158,7 @@ impl Method {
             }),
         })??;
         if let Some(flaw) = kernel.flaw() {
-            refuse!("the method `{}` {flaw}", self.name);
+            refuse!(Misuse, "the method `{}` {flaw}", self.name);
         }
         Ok(kernel)
     }

@@ -4,7 +4,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 struct Misuse(String);
 
@@ -16,7 +16,9 @@ pub(super) fn misuse(what: std::fmt::Arguments<'_>) -> ! {
 /// Runs `work`, which calls the code of the method `name`.
 pub(crate) fn guarded<T>(name: &str, work: impl FnOnce() -> T) -> Result<T> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<Misuse>() {
-        Ok(misuse) => Error::new(format!("the method `{name}` {}", misuse.0)),
+        Ok(misuse) => {
+            Error::new(format!("the method `{name}` {}", misuse.0)).of_kind(ErrorKind::Misuse)
+        }
         Err(panic) => resume_unwind(panic),
     })
 }

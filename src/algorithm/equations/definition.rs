@@ -1,6 +1,6 @@
 //! A method as its file states it, before any line has a meaning.
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind, Input};
 
 /// What a value has a number for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -24,21 +24,31 @@ impl std::fmt::Display for Shape {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Passage {
     pub(crate) text: String,
-    pub(crate) file: String,
+    pub(crate) input: Input,
     /// The line and column of each byte, and of the end. Empty if the text is from no file.
     pub(crate) positions: Vec<(usize, usize)>,
 }
 
 impl Passage {
+    fn position(&self, offset: usize) -> Option<(usize, usize)> {
+        self.positions
+            .get(offset)
+            .or(self.positions.last())
+            .copied()
+    }
+
     pub(super) fn place(&self, offset: usize) -> String {
-        match self.positions.get(offset).or(self.positions.last()) {
-            Some((line, column)) => format!("{}:{line}:{column}", self.file),
-            None => self.file.clone(),
+        match self.position(offset) {
+            Some((line, column)) => format!("{}:{line}:{column}", self.input),
+            None => self.input.to_string(),
         }
     }
 
     pub(crate) fn mistake(&self, offset: usize, message: impl std::fmt::Display) -> Error {
+        let (line, column) = self.position(offset).unzip();
         Error::new(format!("{}: {message}", self.place(offset)))
+            .of_kind(ErrorKind::Parse)
+            .at(&self.input, line, column)
     }
 }
 

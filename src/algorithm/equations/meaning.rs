@@ -6,7 +6,7 @@ use super::definition::{Passage, Shape};
 use super::syntax::{self, Expression, Form};
 use super::words::{Binary, GIVEN, Operation, Unary, WORDS, Word};
 use crate::Mixing;
-use crate::error::Result;
+use crate::error::{Input, Result};
 use crate::text::suggestion;
 
 pub(super) const MOST_VALUES: usize = 1024;
@@ -59,7 +59,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Self> {
         static NOWHERE: Passage = Passage {
             text: String::new(),
-            file: String::new(),
+            input: Input::Named(String::new()),
             positions: Vec::new(),
         };
         let parsed = lines

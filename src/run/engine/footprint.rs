@@ -21,6 +21,7 @@ pub(super) fn check(
     let variables = problem.variables().len();
     if kernel.estimates_x() && variables > MOST_ESTIMATED_VARIABLES {
         refuse!(
+            TooLarge,
             "{} keeps an estimate of all {} variables in every agent, and is limited to {}; use admm or mismatch",
             method.name,
             grouped(variables as u64),
@@ -77,6 +78,7 @@ pub(super) fn check(
         + 8.0 * count(Extent::Variable).max(8.0) * variables as f64;
     if channels.max(slots) > f64::from(u32::MAX) {
         refuse!(
+            TooLarge,
             "links × rows is {channels:.1e}, over the limit of 2³²; sparsify the rows and use `algorithm.scope: support`"
         );
     }

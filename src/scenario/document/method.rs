@@ -4,7 +4,7 @@ use serde::Deserialize;
 
 use super::write;
 use crate::algorithm::{Definition, Passage, Shape, Tunable};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Input, Result};
 use crate::scenario::limits::NAME_BYTES;
 use crate::scenario::text::locate::{self, Found};
 use crate::scenario::text::tree::{Checked, Complaint, Node, Step, Within};
@@ -40,7 +40,7 @@ enum ParameterSpec {
 
 /// Where a method's keys stand.
 pub(super) struct Origin<'a> {
-    pub(super) label: &'a str,
+    pub(super) input: &'a Input,
     pub(super) text: &'a str,
     /// The keys that lead to the method within the text.
     pub(super) path: &'a [Step],
@@ -234,7 +234,7 @@ impl Reader<'_> {
     fn passage(&self, text: &str, positions: Vec<(usize, usize)>) -> Passage {
         Passage {
             text: text.into(),
-            file: self.origin.label.into(),
+            input: self.origin.input.clone(),
             positions,
         }
     }
@@ -267,5 +267,6 @@ impl Reader<'_> {
         };
         self.passage("", positions)
             .mistake(0, format!("{place}{}", complaint.message))
+            .of_kind(ErrorKind::Invalid)
     }
 }

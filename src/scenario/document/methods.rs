@@ -6,7 +6,7 @@ use super::method::{self, Origin};
 use super::overrides::is_method_file;
 use super::source::Source;
 use crate::algorithm::{self, Definition, Method};
-use crate::error::{Error, Result};
+use crate::error::{Error, Input, Result};
 use crate::scenario::text::tree::{Complaint, Node, Step};
 use crate::scenario::text::{decode, located, yaml};
 use crate::scenario::{bundled, limits};
@@ -14,19 +14,21 @@ use crate::text::{same_keyword, suggestion};
 
 /// The bundled method of this name, whether or not a built-in one has it too.
 pub(crate) fn bundled_method(name: &str) -> Option<Result<&'static Method>> {
-    bundled::method(name).map(|text| of_text(name, text).and_then(algorithm::compile))
+    let input = Input::Named(name.into());
+    bundled::method(name).map(|text| of_text(&input, text).and_then(algorithm::compile))
 }
 
-fn of_text(label: &str, text: &str) -> Result<Definition> {
-    let root = yaml::parse(text).map_err(|error| located(label, error))?;
-    let stem = Path::new(label)
+fn of_text(input: &Input, text: &str) -> Result<Definition> {
+    let root = yaml::parse(text).map_err(|error| located(input.clone(), error))?;
+    let label = input.to_string();
+    let stem = Path::new(&label)
         .file_stem()
         .unwrap_or_default()
         .to_string_lossy();
     method::read(
         &root,
         Origin {
-            label,
+            input,
             text,
             path: &[],
         },
@@ -92,11 +94,11 @@ impl Source {
         };
         let name = match (*key, node.text()) {
             ("equations", _) => {
-                let (label, text) = self.origin(&path);
+                let (input, text) = self.origin(&path);
                 return algorithm::compile(method::read(
                     node,
                     Origin {
-                        label,
+                        input,
                         text,
                         path: &path,
                     },
@@ -121,7 +123,9 @@ impl Source {
                 self.beside(&name)
             };
             return self
-                .method_in(file, &|source, error| complain(source, error.to_string()))
+                .method_in(file, &|source, error| {
+                    source.explain_unreadable(&path, &error)
+                })
                 .map(Some);
         }
         by_name(&name)
@@ -145,7 +149,7 @@ impl Source {
         let text =
             decode::read(&file, limits::METHOD_BYTES).map_err(|error| unreadable(self, error))?;
         let label = file.display().to_string();
-        let definition = of_text(&label, &text)?;
+        let definition = of_text(&Input::File(file.clone()), &text)?;
         self.files.push(file);
         algorithm::compile(Definition {
             file: label,

@@ -76,7 +76,7 @@ pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
         .split_once('=')
         .ok_or("expected KEY=VALUE, such as algorithm.rho=0.5")?;
     let value = yaml::parse(text)
-        .map_err(|(_, message)| format!("the value is not valid YAML: {message}"))?;
+        .map_err(|error| format!("the value is not valid YAML: {}", error.message))?;
     let keys = keys.trim().replace('[', ".").replace(']', "");
     let mut keys: Vec<&str> = keys.split('.').collect();
     if keys.iter().any(|key| key.is_empty()) || keys.len() > NESTING {

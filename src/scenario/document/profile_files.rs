@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::source::{Graft, Source};
-use crate::error::{Result, refuse};
+use crate::error::{ErrorKind, Input, Result};
 use crate::scenario::limits::{PROFILE_FILES, VALUES};
+use crate::scenario::text::LineError;
 use crate::scenario::text::columns::{Columns, LABEL};
 use crate::scenario::text::located;
 use crate::scenario::text::series::{self, Period, Series};
@@ -13,7 +14,7 @@ use crate::text::{counted, grouped, suggestion};
 
 /// A series, and what messages call its file.
 struct File {
-    name: String,
+    name: Input,
     series: Series,
 }
 
@@ -73,15 +74,15 @@ impl Source {
         let mut cells = 0;
         for name in names {
             let (file, text) = self.read_table(&path("file"), name)?;
-            let name = file.display().to_string();
+            let name = Input::File(file.clone());
             let is_name = |name: &str| agents.contains_key(&name.to_lowercase());
-            let mut series = series::parse(&name, &text, columns, &is_name)
-                .map_err(|error| located(&name, error))?;
+            let mut series = series::parse(&name.to_string(), &text, columns, &is_name)
+                .map_err(|error| located(name.clone(), error))?;
             self.warnings.extend(
                 series
                     .warnings
                     .drain(..)
-                    .map(|own| located(&name, own).to_string()),
+                    .map(|own| located(name.clone(), own).to_string()),
             );
             cells += series
                 .periods
@@ -89,9 +90,12 @@ impl Source {
                 .map(|period| period.cells.len())
                 .sum::<usize>();
             if cells > VALUES {
-                refuse!(
-                    "{name}: with this file, the profile holds more than the limit of {} cells",
-                    grouped(VALUES as u64)
+                let limit = grouped(VALUES as u64);
+                let message = format!(
+                    "with this file, the profile holds more than the limit of {limit} cells"
+                );
+                return Err(
+                    located(file.as_path(), LineError::whole(message)).of_kind(ErrorKind::TooLarge)
                 );
             }
             files.push(File { name, series });
@@ -132,7 +136,7 @@ impl Source {
                 .map(|heading| heading.target.clone());
             let graft = Graft {
                 path: path("file"),
-                label: name.clone(),
+                input: name.clone(),
                 lines: series.periods.iter().map(|period| period.line).collect(),
                 columns: (index > 0).then(|| targets.collect()),
             };
@@ -145,8 +149,8 @@ impl Source {
             self.headings.extend(series.headings);
             series::check_distinct(&mut self.headings).map_err(|message| {
                 located(
-                    &name,
-                    (None, format!("with the files before it, {message}")),
+                    name.clone(),
+                    LineError::whole(format!("with the files before it, {message}")),
                 )
             })?;
             for ((cells, label), period) in periods.iter_mut().zip(&mut labels).zip(series.periods)
@@ -185,13 +189,13 @@ impl Source {
 fn check_same_periods(first: &File, other: &File) -> Result<Option<String>> {
     let [count, own] = [first, other].map(|file| file.series.periods.len());
     if own != count {
-        refuse!(
-            "{}: it has {}, but {} has {}; files are joined line by line",
-            other.name,
+        let message = format!(
+            "it has {}, but {} has {}; files are joined line by line",
             counted(own, "period"),
             first.name,
             grouped(count as u64)
         );
+        return Err(located(other.name.clone(), LineError::whole(message)));
     }
     let mut warning = None;
     for (model, period) in first.series.periods.iter().zip(&other.series.periods) {
@@ -205,18 +209,18 @@ fn check_same_periods(first: &File, other: &File) -> Result<Option<String>> {
         );
         if verdict == Some(false) {
             return Err(located(
-                &other.name,
-                (
-                    Some(period.line),
+                other.name.clone(),
+                LineError::at(
+                    period.line,
                     format!("{pair}; the files must have the same periods"),
                 ),
             ));
         }
         warning.get_or_insert_with(|| {
             located(
-                &other.name,
-                (
-                    Some(period.line),
+                other.name.clone(),
+                LineError::at(
+                    period.line,
                     format!("{pair}; check that they are the same time"),
                 ),
             )

@@ -5,18 +5,18 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::{overrides, recognise};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, ErrorKind, Input, Result, refuse};
 use crate::scenario::text::series::Heading;
 use crate::scenario::text::table::{Table, TableKind};
 use crate::scenario::text::tree::{Complaint, Node, Step};
-use crate::scenario::text::{decode, locate, located, table, yaml};
+use crate::scenario::text::{LineError, decode, locate, located, table, yaml};
 use crate::scenario::{Options, bundled, limits};
 use crate::text::suggestion;
 
 /// A part of the tree that did not come from the scenario's own text.
 pub(super) struct Graft {
     pub(super) path: Vec<Step>,
-    pub(super) label: String,
+    pub(super) input: Input,
     /// For a table, the line of each item.
     pub(super) lines: Vec<usize>,
     /// For a further file of a profile, the columns that it brought.
@@ -24,6 +24,22 @@ pub(super) struct Graft {
 }
 
 impl Graft {
+    /// Whether the complaint is about one of its values. An unknown key can lie on the way to what `--set` named, as well as inside it.
+    fn is_cause_of(&self, complaint: &Complaint) -> bool {
+        let long_enough = self.path.len() <= complaint.path.len()
+            || (self.lines.is_empty() && complaint.message.starts_with("unknown key"));
+        let mut steps = self.path.iter().zip(&complaint.path);
+        long_enough && self.has_column(&complaint.path) && steps.all(|(a, b)| a.matches(b))
+    }
+
+    /// The table's line that holds the value at `path`.
+    fn line_of(&self, path: &[Step]) -> Option<usize> {
+        match path.get(self.path.len())? {
+            Step::Index(item) => self.lines.get(*item).copied(),
+            Step::Key(_) => None,
+        }
+    }
+
     /// Whether the value at `path`, which lies within it, may be one of its own.
     fn has_column(&self, path: &[Step]) -> bool {
         let Some(columns) = &self.columns else {
@@ -44,8 +60,7 @@ impl Graft {
 #[derive(Default)]
 pub(crate) struct Source {
     pub(crate) root: Node,
-    /// What errors call the input.
-    label: String,
+    input: Input,
     text: String,
     folder: PathBuf,
     /// Every file that was read.
@@ -81,23 +96,28 @@ fn is_scenario_named_lp(path: &Path) -> bool {
         && decode::read(path, limits::YAML_BYTES).is_ok_and(|text| recognise::is_scenario(&text))
 }
 
+/// The error for an input that is neither a file nor a bundled scenario.
+fn not_found(input: &Path) -> Error {
+    let label = input.display().to_string();
+    let message = if input.is_dir() {
+        format!("{label} is a folder; name a scenario or a case file in it")
+    } else if input.extension().is_some() || label.contains('/') {
+        format!("cannot read {label}: no such file")
+    } else {
+        let advice = suggestion(&label, bundled::names());
+        format!("`{label}` is neither a file nor a bundled scenario; {advice}")
+    };
+    Error::new(message).of_kind(ErrorKind::Io).in_file(input)
+}
+
 impl Source {
     /// `input` is a YAML file, a MATPOWER case, a program, or a bundled scenario's name.
     pub(crate) fn open(input: &Path) -> Result<Self> {
         let label = input.display().to_string();
         if !input.exists() || input.is_dir() {
             return match bundled::find(&label) {
-                Some(text) => Self::from_text(label, text.into()),
-                None if input.is_dir() => {
-                    refuse!("{label} is a folder; name a scenario or a case file in it")
-                }
-                None if input.extension().is_some() || label.contains('/') => {
-                    refuse!("cannot read {label}: no such file")
-                }
-                None => refuse!(
-                    "`{label}` is neither a file nor a bundled scenario; {}",
-                    suggestion(&label, bundled::names())
-                ),
+                Some(text) => Self::from_text(Input::Named(label), text.into()),
+                None => Err(not_found(input)),
             };
         }
         let folder = input.parent().unwrap_or(Path::new("")).to_owned();
@@ -109,7 +129,7 @@ impl Source {
             overrides::expand_shorthands(&mut root);
             return Ok(Self {
                 root,
-                label,
+                input: input.into(),
                 folder,
                 files: vec![input.into()],
                 ..Self::default()
@@ -117,32 +137,33 @@ impl Source {
         }
         let text = decode::read(input, limits::YAML_BYTES)?;
         if let Some(message) = recognise::other_format(input, &text) {
-            refuse!("{message}");
+            return Err(Error::new(message).of_kind(ErrorKind::Parse).in_file(input));
         }
         Ok(Self {
             folder,
             files: vec![input.into()],
-            ..Self::from_text(label, text)?
+            ..Self::from_text(input.into(), text)?
         })
     }
 
-    pub(crate) fn from_text(label: String, text: String) -> Result<Self> {
+    pub(crate) fn from_text(input: Input, text: String) -> Result<Self> {
         if let Some(message) = recognise::misnamed(&text) {
-            refuse!("{label}: {message}");
+            return Err(located(input, LineError::whole(message)));
         }
-        let mut root = yaml::parse(&text).map_err(|error| located(&label, error))?;
+        let mut root = yaml::parse(&text).map_err(|error| located(input.clone(), error))?;
         if root == Node::Null {
-            refuse!("{label}: the file is empty; `optop new` writes a starter scenario");
+            let message = "the file is empty; `optop new` writes a starter scenario";
+            return Err(located(input, LineError::whole(message)));
         }
         if root.get("update").is_some() && root.get("agents").is_none() {
-            refuse!(
-                "{label} is a method; run it on a scenario, as in `optop example-4-4 --algorithm {label}`"
-            );
+            let example = format!("optop example-4-4 --algorithm {input}");
+            let message = format!("{input} is a method; run it on a scenario, as in `{example}`");
+            return Err(Error::new(message).at(&input, None, None));
         }
         overrides::expand_shorthands(&mut root);
         Ok(Self {
             root,
-            label,
+            input,
             text,
             ..Self::default()
         })
@@ -151,7 +172,7 @@ impl Source {
     pub(crate) fn from_tree(label: String, root: Node) -> Self {
         Self {
             root,
-            label,
+            input: Input::Named(label),
             ..Self::default()
         }
     }
@@ -164,7 +185,7 @@ impl Source {
             if flag.starts_with("--model") && self.root.get("grid").is_none() {
                 refuse!(
                     "{flag} applies to grid cases, and {} has no `grid`",
-                    self.label
+                    self.input
                 );
             }
             let key = assignment.trim_start().to_ascii_lowercase();
@@ -172,10 +193,10 @@ impl Source {
                 self.read_profile()?;
             }
             let path = overrides::apply(&mut self.root, assignment)
-                .map_err(|message| located(flag, (None, message)))?;
+                .map_err(|message| Error::new(format!("{flag}: {message}")))?;
             self.grafts.push(Graft {
                 path,
-                label: flag.clone(),
+                input: Input::Named(flag.clone()),
                 lines: Vec::new(),
                 columns: None,
             });
@@ -192,12 +213,8 @@ impl Source {
             && Path::new(name).exists();
         let absolute = std::path::absolute(name).ok().filter(|_| is_here);
         let file = self.resolve(&absolute.map_or(name.into(), |own| own.display().to_string()));
-        let text = decode::read(&file, limits::YAML_BYTES).map_err(|error| {
-            self.explain(Complaint {
-                path: path.into(),
-                message: error.to_string(),
-            })
-        })?;
+        let text = decode::read(&file, limits::YAML_BYTES)
+            .map_err(|error| self.explain_unreadable(path, &error))?;
         Ok((file, text))
     }
 
@@ -253,11 +270,11 @@ impl Source {
                 list,
                 lines,
                 warnings,
-            } = parsed.map_err(|error| located(file.display(), error))?;
+            } = parsed.map_err(|error| located(file.as_path(), error))?;
             self.warnings.extend(
                 warnings
                     .into_iter()
-                    .map(|warning| located(file.display(), warning).to_string()),
+                    .map(|warning| located(file.as_path(), warning).to_string()),
             );
             if let Some(node) = keys
                 .iter()
@@ -267,7 +284,7 @@ impl Source {
             }
             self.grafts.push(Graft {
                 path: path.clone(),
-                label: file.display().to_string(),
+                input: Input::File(file.clone()),
                 lines,
                 columns: None,
             });
@@ -295,12 +312,12 @@ impl Source {
     }
 
     /// What errors call the source of the value at `path`, and its text; that is empty for the command line.
-    pub(super) fn origin(&self, path: &[Step]) -> (&str, &str) {
+    pub(super) fn origin(&self, path: &[Step]) -> (&Input, &str) {
         let graft = self
             .grafts
             .iter()
             .rfind(|graft| graft.path.iter().zip(path).all(|(a, b)| a.matches(b)));
-        graft.map_or((&self.label, &self.text), |graft| (&graft.label, ""))
+        graft.map_or((&self.input, &self.text), |graft| (&graft.input, ""))
     }
 
     /// The path and contents of the case or program that the scenario names under `key`.
@@ -314,51 +331,49 @@ impl Source {
         match read(&file, limits::CASE_BYTES) {
             Ok(text) => Ok((file, text)),
             Err(error) if name.is_empty() => Err(error),
-            Err(error) => Err(self.explain(Complaint::at(key, error.to_string()))),
+            Err(error) => Err(self.explain_unreadable(&[key.into()], &error)),
         }
     }
 
     /// The input's file name without its extension.
     pub(crate) fn stem(&self) -> String {
-        Path::new(self.label.trim_end_matches(".gz"))
+        Path::new(self.input.to_string().trim_end_matches(".gz"))
             .file_stem()
             .unwrap_or_default()
             .to_string_lossy()
             .into_owned()
     }
 
+    /// The error for a file that is named at `path` and cannot be read.
+    pub(super) fn explain_unreadable(&self, path: &[Step], cause: &Error) -> Error {
+        let complaint = Complaint {
+            path: path.into(),
+            message: cause.to_string(),
+        };
+        self.explain(complaint).of_kind(cause.kind())
+    }
+
+    /// The error for a complaint, placed in the file, table or flag that gave the value.
     pub(crate) fn explain(&self, complaint: Complaint) -> Error {
         let message = if complaint.path.is_empty() {
             complaint.message.clone()
         } else {
             format!("{}: {}", complaint.place(), complaint.message)
         };
-        // An unknown key can lie on the way to what `--set` named, as well as inside it.
-        let reaches = |graft: &&Graft| {
-            let long_enough = graft.path.len() <= complaint.path.len()
-                || (graft.lines.is_empty() && complaint.message.starts_with("unknown key"));
-            long_enough
-                && graft.has_column(&complaint.path)
-                && graft
-                    .path
-                    .iter()
-                    .zip(&complaint.path)
-                    .all(|(a, b)| a.matches(b))
+        let graft = self
+            .grafts
+            .iter()
+            .rfind(|graft| graft.is_cause_of(&complaint));
+        let error = if let Some(graft) = graft {
+            let line = graft.line_of(&complaint.path);
+            located(graft.input.clone(), LineError::at(line, message))
+        } else {
+            let (line, column) = locate::position_of(&self.text, &complaint.path).unzip();
+            located(
+                self.input.clone(),
+                LineError::at(line, message).in_column(column),
+            )
         };
-        match self.grafts.iter().rfind(reaches) {
-            Some(graft) => {
-                let line = if let Some(Step::Index(item)) = complaint.path.get(graft.path.len()) {
-                    graft.lines.get(*item).copied()
-                } else {
-                    None
-                };
-                located(&graft.label, (line, message))
-            }
-            None if self.text.is_empty() => located(&self.label, (None, message)),
-            None => located(
-                &self.label,
-                (locate::line_of(&self.text, &complaint.path), message),
-            ),
-        }
+        error.of_kind(ErrorKind::Invalid)
     }
 }

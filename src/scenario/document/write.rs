@@ -378,6 +378,7 @@ impl Scenario {
             Some(generator) if size > MOST_SPELLED_OUT => lines.push(generator.clone()),
             _ if size > VALUES => {
                 refuse!(
+                    TooLarge,
                     "this problem has about {size} values, and a scenario file may hold {VALUES}"
                 )
             }
@@ -440,11 +441,13 @@ impl Scenario {
             .sum();
         if size + cells > VALUES && cells > 0 && yaml::parse(&text).is_err() {
             refuse!(
+                TooLarge,
                 "with its profile, this scenario has more than the {VALUES} values that a scenario file may hold"
             );
         }
         if text.len() as u64 > YAML_BYTES {
             refuse!(
+                TooLarge,
                 "this problem takes {} MB as YAML, and a scenario file may have {}",
                 text.len() >> 20,
                 YAML_BYTES >> 20

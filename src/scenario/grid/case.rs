@@ -79,7 +79,7 @@ struct MatrixRow<'a> {
 
 impl MatrixRow<'_> {
     fn error(self, message: impl std::fmt::Display) -> LineError {
-        (
+        LineError::at(
             self.matrix.line(self.index),
             format!("{} row {}: {message}", self.table, self.index + 1),
         )
@@ -139,14 +139,11 @@ impl Case {
     pub(super) fn new(data: &Struct, spec: &GridSpec) -> Result<Self, LineError> {
         let records = |table: &'static str, consequence: &str| {
             let value = data.get(table).ok_or_else(|| {
-                (
-                    None,
-                    format!("the case has no `{table}` matrix, {consequence}"),
-                )
+                LineError::whole(format!("the case has no `{table}` matrix, {consequence}"))
             })?;
             let matrix = value
                 .matrix()
-                .map_err(|reason| (None, format!("cannot read `{table}`: {reason}")))?;
+                .map_err(|reason| LineError::whole(format!("cannot read `{table}`: {reason}")))?;
             Ok((0..matrix.rows)
                 .map(|index| MatrixRow {
                     table,
@@ -163,7 +160,9 @@ impl Case {
             .and_then(|base| base.matrix().ok()?.scalar().ok());
         let base = base
             .filter(|base| *base > 0.0 && *base < MAGNITUDE)
-            .ok_or((None, "the case needs `baseMVA`, a number above 0".into()))?;
+            .ok_or(LineError::whole(
+                "the case needs `baseMVA`, a number above 0",
+            ))?;
         let branches = records("branch", "so it has no grid")?;
         let has_angles = spec.angle_limits != Some(false) && !case.predates_angles(data, &branches);
         case.read_branches(&branches, &places, base, |record| {
@@ -240,14 +239,11 @@ impl Case {
         places: &HashMap<u64, Option<usize>>,
     ) -> Result<(), LineError> {
         if !costs.is_empty() && costs.len() < records.len() {
-            return Err((
-                None,
-                format!(
-                    "dclinecost has {} rows, but there are {} DC lines",
-                    costs.len(),
-                    records.len()
-                ),
-            ));
+            return Err(LineError::whole(format!(
+                "dclinecost has {} rows, but there are {} DC lines",
+                costs.len(),
+                records.len()
+            )));
         }
         for record in records {
             let ends = (
@@ -355,7 +351,7 @@ impl Case {
         places: &HashMap<u64, Option<usize>>,
     ) -> Result<(), LineError> {
         if costs.len() < records.len() {
-            return Err((
+            return Err(LineError::at(
                 costs.first().and_then(|cost| cost.matrix.line(0)),
                 format!(
                     "gencost has {} rows, but there are {} generators",
@@ -393,7 +389,7 @@ impl Case {
             });
         }
         if self.generators.is_empty() {
-            Err((None, "no generator is in service".into()))
+            Err(LineError::whole("no generator is in service"))
         } else {
             Ok(())
         }

@@ -42,7 +42,7 @@ pub(super) fn read(
     let case = Case::new(&opener.open(file, bytes)?, spec);
     let mut draft = case
         .and_then(|case| draft(case, spec, document))
-        .map_err(|error| located(file.display(), error))?;
+        .map_err(|error| located(file, error))?;
     draft.warnings.splice(..0, opener.warnings);
     Ok((draft, opener.loaded))
 }
@@ -82,7 +82,7 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
         .iter()
         .filter(|own| ["demand", "equals"].contains(&own.1));
     let wanted = with_demand.map(|own| own.0.to_lowercase()).collect();
-    let regions = zones::regions(&case, &islands, &wanted).map_err(|message| (None, message))?;
+    let regions = zones::regions(&case, &islands, &wanted).map_err(LineError::whole)?;
     draft.zones = Zones {
         list: regions.iter().map(|region| region.zone.clone()).collect(),
         factors: Vec::new(),
@@ -127,7 +127,7 @@ fn draft(mut case: Case, spec: &GridSpec, document: &Document) -> Result<Draft, 
             is_named,
             |name, can_bind| can_bind || is_named(name),
         )
-        .map_err(|message| (None, message))?;
+        .map_err(LineError::whole)?;
         let limited = case
             .branches
             .iter()
@@ -228,7 +228,7 @@ fn settle_ties(case: &mut Case) -> Result<Option<String>, LineError> {
         .iter()
         .position(|branch| branch.is_tie() && branch.shift != 0.0)
     {
-        return Err((
+        return Err(LineError::at(
             case.branches[index].line,
             format!(
                 "branch {} has x = 0 and a phase shift; give it a small reactance",

@@ -32,18 +32,18 @@ impl Opener {
             file.extension()
                 .is_some_and(|own| own.eq_ignore_ascii_case(ending))
         };
-        let place = |error: LineError| located(file.display(), error);
+        let place = |error: LineError| located(file, error);
         if ends_in("mat") || bytes.starts_with(b"MATLAB 5.0") {
             return mat::read(&bytes)
                 .and_then(Struct::into_case)
-                .map_err(|message| place((None, message)));
+                .map_err(|message| place(LineError::whole(message)));
         }
         let text = decode::text(file, bytes)?;
         if text.trim().is_empty() {
-            return Err(place((None, "the file is empty".into())));
+            return Err(place(LineError::whole("the file is empty")));
         }
         let explain = |error: LineError| {
-            place(foreign::of_unread(file, &text).map_or(error, |what| (None, what)))
+            place(foreign::of_unread(file, &text).map_or(error, LineError::whole))
         };
         if ends_in("py") {
             return python::read(&text).map_err(explain);

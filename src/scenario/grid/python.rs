@@ -95,7 +95,7 @@ pub(super) fn read(text: &str) -> Result<Struct, LineError> {
                 .chars()
                 .take(70)
                 .collect();
-            (Some(line), format!("cannot read `{excerpt}`: {reason}"))
+            LineError::at(line, format!("cannot read `{excerpt}`: {reason}"))
         };
         let (statement, length) = python::statement(&text[start..])
             .map_err(|error| refuse(line + error.location.line - 1, ADVICE))?;
@@ -119,7 +119,7 @@ pub(super) fn read(text: &str) -> Result<Struct, LineError> {
         line = line + text[start..start + length].matches('\n').count();
         start = start + length;
     }
-    variables.into_case().map_err(|message| (None, message))
+    variables.into_case().map_err(LineError::whole)
 }
 
 fn returned(literals: Vec<Literal<'_>>, variables: &Struct) -> Result<Struct, String> {

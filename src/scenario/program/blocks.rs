@@ -64,15 +64,18 @@ pub(super) fn decomposed(text: &str, model: &Model<'_>) -> Result<Blocks, LineEr
             continue;
         }
         for word in words {
-            let refusal =
-                |what: &str| Err((Some(number), format!("`{}` is {what}", excerpt(word))));
+            let refusal = |what: &str| {
+                Err(LineError::at(
+                    number,
+                    format!("`{}` is {what}", excerpt(word)),
+                ))
+            };
             expecting = match (keyword(word).filter(|_| !is_one_name), expecting) {
                 (Some(next), _) => next,
                 (_, Expecting::Presolved) if word != "0" => {
-                    return Err((
-                        Some(number),
-                        "these blocks are of a presolved program; write them for the original"
-                            .into(),
+                    return Err(LineError::at(
+                        number,
+                        "these blocks are of a presolved program; write them for the original",
                     ));
                 }
                 (_, Expecting::Presolved | Expecting::Count) => Expecting::Keyword,
@@ -111,7 +114,7 @@ pub(super) fn decomposed(text: &str, model: &Model<'_>) -> Result<Blocks, LineEr
             .push(column);
     }
     if blocks.keys().all(|(_, owner)| owner.is_none()) {
-        return Err((None, "the file lists no BLOCK with rows".into()));
+        return Err(LineError::whole("the file lists no BLOCK with rows"));
     }
     let name = |owner: Option<u64>| owner.map_or("master".into(), |block| format!("block{block}"));
     Ok(blocks

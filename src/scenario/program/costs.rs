@@ -11,7 +11,8 @@ pub(super) fn of(model: &mut Model<'_>) -> Result<(Vec<Variable>, Vec<Product>),
     let mut variables = Vec::new();
     for column in 0..model.columns.len() {
         let line = model.columns[column].line;
-        variables.push(variable(model, column, sign).map_err(|message| (Some(line), message))?);
+        variables
+            .push(variable(model, column, sign).map_err(|message| LineError::at(line, message))?);
     }
     variables[0].cost.constant += sign * model.constant;
     let listed = model.products.iter().filter(|own| *own.1 != 0.0);

@@ -33,13 +33,13 @@ pub(super) fn draft(
     program: File<'_>,
     decomposition: Option<File<'_>>,
 ) -> Result<Draft> {
-    let in_program = |error: LineError| located(program.0.display(), error);
+    let in_program = |error: LineError| located(program.0, error);
     let mut model = parse(program).map_err(in_program)?;
     let count = model.columns.len();
     let blocks = match (decomposition, spec.agents) {
-        _ if count == 0 => return Err(in_program((None, "the program has no columns".into()))),
+        _ if count == 0 => return Err(in_program(LineError::whole("the program has no columns"))),
         (Some((path, text)), _) => {
-            Some(blocks::decomposed(text, &model).map_err(|error| located(path.display(), error))?)
+            Some(blocks::decomposed(text, &model).map_err(|error| located(path, error))?)
         }
         (None, agents) => agents.map(|agents| blocks::even(count, agents.min(count))),
     };
@@ -71,7 +71,7 @@ fn parse((path, text): File<'_>) -> Result<Model<'_>, LineError> {
     model.map_err(|error| {
         foreign::of_unread(path, text)
             .filter(|_| !has_sections() && !lp::begins(text))
-            .map_or(error, |what| (None, what))
+            .map_or(error, LineError::whole)
     })
 }
 
@@ -87,7 +87,7 @@ fn assemble(
         entries as f64,
         3.0 * entries as f64,
     )
-    .map_err(|message| (None, message))?;
+    .map_err(LineError::whole)?;
     let mut draft = Draft {
         scope: Some(Scope::Support),
         changed: check_continuous(model, spec)?,
@@ -147,8 +147,8 @@ fn assemble(
         .map(|(a, b, value)| (places[a], places[b], value))
         .collect();
     for constraint in &model.constraints {
-        let row =
-            row(constraint, model, &places).map_err(|message| (Some(constraint.line), message))?;
+        let row = row(constraint, model, &places)
+            .map_err(|message| LineError::at(constraint.line, message))?;
         draft.rows.push(row);
     }
     draft.graph = Some(sharing_graph(&draft.agents, &draft.rows));
@@ -191,7 +191,7 @@ fn check_continuous(model: &Model<'_>, spec: &ProgramSpec) -> Result<Option<Stri
     let message = format!(
         "the program has {count} ({names}); optop solves convex programs, and `--set program.relax=true` solves the relaxation"
     );
-    Err((Some(first.line), message))
+    Err(LineError::at(first.line, message))
 }
 
 /// The agents of each row are linked among themselves, so that no row needs a relay: a few all to

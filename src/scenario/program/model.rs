@@ -133,9 +133,9 @@ impl<'a> Model<'a> {
     /// Keeps the first few warnings of each kind, and each only once.
     pub(super) fn warn(&mut self, kind: WarningKind, line: usize, message: String) {
         let count = self.warning_counts.entry(kind).or_default();
-        if *count < MOST_WARNINGS && self.warnings.iter().all(|own| own.1 != message) {
+        if *count < MOST_WARNINGS && self.warnings.iter().all(|own| own.message != message) {
             *count += 1;
-            self.warnings.push((Some(line), message));
+            self.warnings.push(LineError::at(line, message));
         }
     }
 }

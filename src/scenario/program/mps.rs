@@ -69,7 +69,7 @@ impl RowLimits {
 /// form.
 pub(super) fn parse(text: &str) -> Result<Model<'_>, LineError> {
     Parser::read(text, Form::Free).or_else(|free| {
-        let reached = |error: &LineError| error.0.unwrap_or(usize::MAX);
+        let reached = |error: &LineError| error.line.unwrap_or(usize::MAX);
         Parser::read(text, Form::Fixed).map_err(|fixed| {
             if reached(&fixed) > reached(&free) {
                 fixed
@@ -115,17 +115,18 @@ impl<'a> Parser<'a> {
             parser.line += 1;
             parser
                 .take(line, form)
-                .map_err(|message| (Some(parser.line), message))?;
+                .map_err(|message| LineError::at(parser.line, message))?;
         }
         match (parser.section, parser.objective_name) {
-            (Section::Name, _) => Err((None, "this is no MPS file: it has no ROWS section".into())),
-            (Section::End | Section::Ignored, Some(name)) if !parser.has_objective => {
-                Err((None, format!("OBJNAME names `{name}`, which is no N row")))
-            }
+            (Section::Name, _) => Err(LineError::whole(
+                "this is no MPS file: it has no ROWS section",
+            )),
+            (Section::End | Section::Ignored, Some(name)) if !parser.has_objective => Err(
+                LineError::whole(format!("OBJNAME names `{name}`, which is no N row")),
+            ),
             (Section::End | Section::Ignored, _) => parser.finish(),
-            _ => Err((
-                None,
-                "the file ends before ENDATA; it may be cut short".into(),
+            _ => Err(LineError::whole(
+                "the file ends before ENDATA; it may be cut short",
             )),
         }
     }

@@ -46,13 +46,13 @@ pub(super) fn fold(
                 let message = format!(
                     "the quadratic terms are not symmetric: `{a}`·`{b}` has no equal `{b}`·`{a}`; QUADOBJ lists one triangle"
                 );
-                return Err((Some(line), message));
+                return Err(LineError::at(line, message));
             }
             (Triangles::One, Some(_)) => {
                 let message = format!(
                     "QUADOBJ lists one triangle, but has both `{a}`·`{b}` and `{b}`·`{a}`; QMATRIX lists both"
                 );
-                return Err((Some(line), message));
+                return Err(LineError::at(line, message));
             }
             (_, Some(_)) if first > second => continue,
             (Triangles::Summed, Some(other)) => {

@@ -6,8 +6,8 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use flate2::read::MultiGzDecoder;
 
-use super::foreign;
-use crate::error::{Error, Result, refuse};
+use super::{LineError, foreign, located};
+use crate::error::{Error, ErrorKind, Result};
 
 const GZIP: [u8; 2] = [0x1f, 0x8b];
 
@@ -18,52 +18,70 @@ pub(crate) fn read(path: &Path, most_bytes: u64) -> Result<String> {
 
 /// The contents, decompressed if they are gzip's.
 pub(crate) fn bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
-    let name = path.display();
-    let failed = |error: std::io::Error| Error::new(format!("cannot read {name}: {error}"));
-    let file = std::fs::File::open(path).map_err(failed)?;
-    let too_large = |when: &str| {
-        Error::new(format!(
-            "{name} is larger than the limit of {} MB for such a file{when}",
-            most_bytes >> 20
-        ))
-    };
-    // A pipe or device does not know its length, so the read is capped as well.
-    let capped = |source: &mut dyn Read, when: &str| {
-        let mut bytes = Vec::new();
-        let length = source
-            .take(most_bytes + 1)
-            .read_to_end(&mut bytes)
-            .map_err(failed)?;
-        if length as u64 > most_bytes {
-            Err(too_large(when))
-        } else {
-            Ok(bytes)
-        }
-    };
-    if file.metadata().map_err(failed)?.len() > most_bytes {
-        return Err(too_large(""));
+    let file = std::fs::File::open(path).map_err(|error| unreadable(path, &error))?;
+    let metadata = file.metadata().map_err(|error| unreadable(path, &error))?;
+    if metadata.len() > most_bytes {
+        return Err(too_large(path, most_bytes, ""));
     }
-    let mut bytes = capped(&mut &file, "")?;
-    if bytes.starts_with(&GZIP) {
-        bytes = capped(&mut MultiGzDecoder::new(&bytes[..]), ", once decompressed")?;
+    let bytes = read_capped(path, file, most_bytes, "")?;
+    if !bytes.starts_with(&GZIP) {
+        return Ok(bytes);
+    }
+    read_capped(
+        path,
+        MultiGzDecoder::new(&bytes[..]),
+        most_bytes,
+        ", once decompressed",
+    )
+}
+
+/// A pipe or device does not know its length, so the read itself stops at the limit.
+fn read_capped(path: &Path, source: impl Read, most_bytes: u64, when: &str) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source
+        .take(most_bytes + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(path, &error))?;
+    if bytes.len() as u64 > most_bytes {
+        return Err(too_large(path, most_bytes, when));
     }
     Ok(bytes)
 }
 
-pub(crate) fn text(path: &Path, bytes: Vec<u8>) -> Result<String> {
+fn unreadable(path: &Path, cause: &std::io::Error) -> Error {
+    Error::new(format!("cannot read {}: {cause}", path.display()))
+        .of_kind(ErrorKind::Io)
+        .in_file(path)
+}
+
+fn too_large(path: &Path, most_bytes: u64, when: &str) -> Error {
     let name = path.display();
+    let megabytes = most_bytes >> 20;
+    let message =
+        format!("{name} is larger than the limit of {megabytes} MB for such a file{when}");
+    Error::new(message)
+        .of_kind(ErrorKind::TooLarge)
+        .in_file(path)
+}
+
+pub(crate) fn text(path: &Path, bytes: Vec<u8>) -> Result<String> {
     let binary = foreign::of_bytes(&bytes);
     let text = decode(bytes);
     if let Some(message) = binary.or_else(|| foreign::of_text(path, &text)) {
-        refuse!("{name}: {message}");
+        return Err(located(path, LineError::whole(message)));
     }
-    if text.contains('\0') {
-        match foreign::of_unread(path, "") {
-            Some(message) => refuse!("{name}: {message}"),
-            None => refuse!("{name} is not a text file; {}", foreign::READABLE),
-        }
+    if !text.contains('\0') {
+        return Ok(text);
     }
-    Ok(text)
+    if let Some(message) = foreign::of_unread(path, "") {
+        return Err(located(path, LineError::whole(message)));
+    }
+    let message = format!(
+        "{} is not a text file; {}",
+        path.display(),
+        foreign::READABLE
+    );
+    Err(Error::new(message).of_kind(ErrorKind::Parse).in_file(path))
 }
 
 fn decode(bytes: Vec<u8>) -> String {

@@ -42,8 +42,8 @@ pub(super) fn split<'a>(
     let (table, notes) =
         records.split_at(records.len() - records.iter().rev().take_while(is_note).count());
     let warn = |record: &'a Record, what: &str| {
-        (
-            Some(record.line),
+        LineError::at(
+            record.line,
             format!(
                 "`{}` {what}",
                 first(record).chars().take(40).collect::<String>()

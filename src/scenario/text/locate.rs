@@ -73,8 +73,8 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
         let key = match (&kind, open.last_mut()) {
             (Kind::Document | Kind::Other, _) => continue,
             (Kind::End, _) => {
-                _ = open.pop();
-                _ = own.pop();
+                open.pop();
+                own.pop();
                 continue;
             }
             (Kind::Scalar(name), Some(Open::Map(key @ None))) => {
@@ -112,21 +112,18 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
     found
 }
 
-/// The line of the value at `path`, or of the nearest value around it that is in the text.
-pub(crate) fn line_of(text: &str, path: &[Step]) -> Option<usize> {
+/// The line and column of the value at `path`, or of the nearest value around it that is in the text.
+pub(crate) fn position_of(text: &str, path: &[Step]) -> Option<(usize, usize)> {
     let found = around(text, path);
     let nearest = found
         .iter()
         .rev()
         .filter(|own| own.path.len() <= path.len())
         .max_by_key(|own| own.path.len())?;
-    Some(
-        if nearest.path.len() == path.len() {
-            nearest.key
-        } else {
-            nearest.value
-        }
-        .position
-        .0,
-    )
+    let spot = if nearest.path.len() == path.len() {
+        nearest.key
+    } else {
+        nearest.value
+    };
+    Some(spot.position)
 }

@@ -73,7 +73,8 @@ pub(crate) fn parse(
     let mut sheet = Sheet::parse(text)?;
     let no_heading =
         "the profile needs a heading line such as time,demand,sun.max, or `columns` to map its own";
-    let place = roles::heading_line(&sheet, columns, is_name).ok_or((None, no_heading.into()))?;
+    let place = roles::heading_line(&sheet, columns, is_name)
+        .ok_or_else(|| LineError::whole(no_heading))?;
     let line = sheet.records[place].line;
     let titles: Vec<String> = sheet.records[place]
         .cells
@@ -86,7 +87,7 @@ pub(crate) fn parse(
         None => roles::of_targets(&sheet, &titles, below, is_name),
     };
     if columns.is_none() && roles.iter().all(|role| role.target().is_none()) {
-        return Err((Some(line), no_heading.into()));
+        return Err(LineError::at(line, no_heading));
     }
     // A time such as 06.15 says nothing of how the numbers are written.
     sheet.learn_marks(|column| {
@@ -103,9 +104,9 @@ pub(crate) fn parse(
         footer::split(&sheet, &sheet.records[place + 1..], &is_time_or_number);
     let records = match records {
         [first, rest @ ..] if layout.is_units(first, rest.first()) => {
-            warnings.push((
-                Some(first.line),
-                "this line is taken for the units, and left out".into(),
+            warnings.push(LineError::at(
+                first.line,
+                "this line is taken for the units, and left out",
             ));
             rest
         }
@@ -122,7 +123,7 @@ pub(crate) fn parse(
     warnings.extend(
         layout
             .unused_columns(columns)
-            .map(|warning| (Some(line), warning)),
+            .map(|warning| LineError::at(line, warning)),
     );
 
     let mut periods = Vec::new();
@@ -134,7 +135,7 @@ pub(crate) fn parse(
                 record.cells.len(),
                 titles.len()
             );
-            return Err((Some(record.line), message));
+            return Err(LineError::at(record.line, message));
         }
         periods.push(Period {
             line: record.line,
@@ -154,7 +155,7 @@ pub(crate) fn parse(
         };
         headings.push(layout.read_column(file, place, origin, &kept, &mut periods)?);
     }
-    check_distinct(&mut headings).map_err(|message| (Some(line), message))?;
+    check_distinct(&mut headings).map_err(|message| LineError::at(line, message))?;
     warnings.extend(disorder(&periods));
     Ok(Series {
         titles,
@@ -198,7 +199,7 @@ fn disorder(periods: &[Period]) -> Option<LineError> {
     let message = format!(
         "the times are out of order: `{later}` follows `{earlier}`; the periods run in the order of the file"
     );
-    Some((Some(periods[index].line), message))
+    Some(LineError::at(periods[index].line, message))
 }
 
 /// Such a cell is no note, even if it stands alone in its line.
@@ -334,7 +335,10 @@ impl Layout<'_> {
                     Node::Null
                 }
                 Err(message) if origin != Origin::Pattern && is_target(target) => {
-                    return Err((Some(record.line), format!("column `{text}`: {message}")));
+                    return Err(LineError::at(
+                        record.line,
+                        format!("column `{text}`: {message}"),
+                    ));
                 }
                 Err(message) => {
                     flaw.get_or_insert((index, message));

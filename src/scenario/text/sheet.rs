@@ -147,9 +147,9 @@ fn check_quotes(
                 .skip(1)
                 .any(|own| own.matches(delimiter).count() + 1 >= record.len());
         if !is_closed || holds_records {
-            return Err((
-                Some(line),
-                "a quote opens on this line and is not closed on it; close it or remove it".into(),
+            return Err(LineError::at(
+                line,
+                "a quote opens on this line and is not closed on it; close it or remove it",
             ));
         }
         line += cell.matches('\n').count();
@@ -203,13 +203,10 @@ fn split(text: &str) -> Result<(u8, Vec<Record>), LineError> {
         .count()
         > VALUES
     {
-        return Err((
-            None,
-            format!(
-                "the table holds more than the limit of {} cells",
-                grouped(VALUES as u64)
-            ),
-        ));
+        return Err(LineError::whole(format!(
+            "the table holds more than the limit of {} cells",
+            grouped(VALUES as u64)
+        )));
     }
     let text = &format!("{text}\n");
     let mut reader = csv::ReaderBuilder::new()
@@ -222,7 +219,7 @@ fn split(text: &str) -> Result<(u8, Vec<Record>), LineError> {
     let mut is_declaration = declared.is_some();
     while reader
         .read_record(&mut record)
-        .map_err(|error| (None, error.to_string()))?
+        .map_err(|error| LineError::whole(error.to_string()))?
     {
         if std::mem::take(&mut is_declaration) {
             continue;

@@ -29,26 +29,29 @@ pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
     let mut definitions = HashMap::<String, usize>::new();
     let mut renamings = Vec::new();
     for event in Events::new(text) {
-        let line = Some(event.position.0);
+        let (line, column) = event.position;
         match &event.kind {
             Kind::Document => documents += 1,
             Kind::Other => {}
             Kind::Scalar(value) if documents > 1 && ["", "~", "null"].contains(&value.as_str()) => {
             }
             _ if documents > 1 => {
-                return Err((
-                    line,
-                    "the file holds several YAML documents; keep one scenario in a file".into(),
-                ));
+                let message = "the file holds several YAML documents; keep one scenario in a file";
+                return Err(LineError::at(line, message).in_column(column));
             }
             Kind::End => depth -= 1,
-            Kind::List | Kind::Map if depth == NESTING => return Err((line, too_deep())),
-            Kind::List | Kind::Map => (depth, values) = (depth + 1, values + 1),
+            Kind::List | Kind::Map if depth == NESTING => {
+                return Err(LineError::at(line, too_deep()).in_column(column));
+            }
+            Kind::List | Kind::Map => {
+                depth += 1;
+                values += 1;
+            }
             Kind::Scalar(_) | Kind::Alias => values += 1,
         }
         // Keys are counted here too.
         if values > 2 * VALUES {
-            return Err((None, too_many()));
+            return Err(LineError::whole(too_many()));
         }
         let Some(name) = event.anchor else { continue };
         let written = format!(

@@ -83,21 +83,18 @@ pub(crate) fn parse(
         (Some((place, heading)), ..) => (&heading.cells[..], &sheet.records[place + 1..]),
         (None, Some((place, _)), TableKind::Links) => (&[][..], &sheet.records[place..]),
         (_, _, TableKind::Links) => {
-            return Err((
-                None,
-                "the table needs lines of two agents' names and an optional weight".into(),
+            return Err(LineError::whole(
+                "the table needs lines of two agents' names and an optional weight",
             ));
         }
         (_, _, TableKind::Agents) => {
-            return Err((
-                None,
-                "the table needs a heading line such as name,quadratic,linear,min,max".into(),
+            return Err(LineError::whole(
+                "the table needs a heading line such as name,quadratic,linear,min,max",
             ));
         }
         (_, _, TableKind::Rows) => {
-            return Err((
-                None,
-                "the table needs a heading line with the agents' names and `equals`, `min` or `max`".into(),
+            return Err(LineError::whole(
+                "the table needs a heading line with the agents' names and `equals`, `min` or `max`",
             ));
         }
     };
@@ -117,7 +114,7 @@ pub(crate) fn parse(
         } else {
             keyed(&sheet, table, heading, &record.cells, agent)
         };
-        made.map_err(|message| (Some(record.line), message))
+        made.map_err(|message| LineError::at(record.line, message))
     };
     let list = Node::List(
         records

@@ -201,14 +201,14 @@ pub(super) fn sift(
                 let message = format!(
                     "this looks like a line of totals, which would become {what}; remove it, or {remedy}"
                 );
-                return Err((Some(line.number), message));
+                return Err(LineError::at(line.number, message));
             }
             Verdict::Possible if warnings.len() < 3 => {
                 let message = format!(
                     "{} counts as {what}; if it is a line of totals, remove it",
                     line.shown()
                 );
-                warnings.push((Some(line.number), message));
+                warnings.push(LineError::at(line.number, message));
             }
             _ => {}
         }
@@ -223,8 +223,8 @@ pub(super) fn sift(
         };
         warnings.insert(
             0,
-            (
-                Some(*number),
+            LineError::at(
+                *number,
                 format!("{name} is taken for a line of totals, and left out{more}"),
             ),
         );

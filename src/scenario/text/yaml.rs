@@ -46,7 +46,7 @@ pub(crate) fn parse(text: &str) -> Result<Node, LineError> {
 fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
     let mut message = error.to_string();
     if message.contains("repetition limit") {
-        return (None, format!("aliases expand too far: {}", too_many()));
+        return LineError::whole(format!("aliases expand too far: {}", too_many()));
     }
     if let Some(location) = error.location() {
         message = message.replacen(
@@ -55,29 +55,35 @@ fn explain(text: &str, error: &serde_yaml::Error) -> LineError {
             1,
         );
     }
-    let mut line = error.location().map(|location| location.line());
-    if message.contains("control characters") {
-        line = text
-            .lines()
-            .position(|line| {
-                line.chars()
-                    .any(|letter| letter.is_control() && letter != '\t')
-            })
-            .map(|index| index + 1);
-    }
-    let indented_by_tab = |line: &str| {
-        line.chars()
-            .take_while(|letter| letter.is_whitespace() || *letter == '-')
-            .any(|letter| letter == '\t')
+    let position = if message.contains("control characters") {
+        first_control_character(text)
+    } else {
+        error
+            .location()
+            .map(|location| (location.line(), location.column()))
     };
-    if line
-        .and_then(|line| text.lines().nth(line.saturating_sub(1)))
-        .is_some_and(indented_by_tab)
-        || message.contains("tab character")
-    {
+    let (line, column) = position.unzip();
+    let written = line.and_then(|line| text.lines().nth(line.saturating_sub(1)));
+    if written.is_some_and(is_indented_by_tab) || message.contains("tab character") {
         message = "this line is indented with a tab; YAML allows only spaces".into();
     }
-    (line, message)
+    LineError::at(line, message).in_column(column)
+}
+
+/// Its line and column, which serde_yaml does not give.
+fn first_control_character(text: &str) -> Option<(usize, usize)> {
+    text.lines().zip(1..).find_map(|(line, number)| {
+        let index = line
+            .chars()
+            .position(|letter| letter.is_control() && letter != '\t')?;
+        Some((number, index + 1))
+    })
+}
+
+fn is_indented_by_tab(line: &str) -> bool {
+    line.chars()
+        .take_while(|letter| letter.is_whitespace() || *letter == '-')
+        .any(|letter| letter == '\t')
 }
 
 #[derive(Clone, Copy)]

@@ -91,29 +91,23 @@ pub(super) fn run<'a>(
             } else {
                 format!("; {ADVICE}")
             };
-            return Err((
-                Some(own.scanner.line),
+            return Err(LineError::at(
+                own.scanner.line,
                 format!("cannot evaluate `{}`: {reason}{advice}", start.excerpt()),
             ));
         }
     }
     if !blocks.is_empty() {
-        return Err((None, "an `if` or a `for` has no `end`".into()));
+        return Err(LineError::whole("an `if` or a `for` has no `end`"));
     }
     let case = match own.outputs[..] {
-        [] => own
-            .variables
-            .into_case()
-            .map_err(|message| (None, message))?,
+        [] => own.variables.into_case().map_err(LineError::whole)?,
         [name] => match own.variables.get(name) {
             Some(Value::Struct(case)) => Struct::clone(case),
             _ => {
-                return Err((
-                    None,
-                    format!(
-                        "the function returns `{name}`, which is no struct, so it is no MATPOWER case"
-                    ),
-                ));
+                return Err(LineError::whole(format!(
+                    "the function returns `{name}`, which is no struct, so it is no MATPOWER case"
+                )));
             }
         },
         _ => own.variables.of_outputs(&own.outputs),

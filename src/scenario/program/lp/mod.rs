@@ -23,6 +23,7 @@ pub(super) fn begins(text: &str) -> bool {
 /// The columns are numbered in the order of their first appearance.
 pub(super) fn parse(text: &str) -> Result<Model<'_>, LineError> {
     let mut reader = Reader {
+        text,
         rest: text,
         line: 1,
         ..Reader::default()
@@ -35,9 +36,8 @@ pub(super) fn parse(text: &str) -> Result<Model<'_>, LineError> {
     while section != Heading::End {
         reader.skip_gap();
         if reader.rest.is_empty() {
-            return Err((
-                None,
-                "the file ends before `End`; it may be cut short".into(),
+            return Err(LineError::whole(
+                "the file ends before `End`; it may be cut short",
             ));
         }
         match reader.heading(section) {
@@ -50,6 +50,7 @@ pub(super) fn parse(text: &str) -> Result<Model<'_>, LineError> {
 
 #[derive(Default)]
 struct Reader<'a> {
+    text: &'a str,
     rest: &'a str,
     line: usize,
     dialect: Dialect,
@@ -76,7 +77,7 @@ impl<'a> Reader<'a> {
     }
 
     fn here(&self, message: impl Into<String>) -> LineError {
-        (Some(self.line), message.into())
+        LineError::at(self.line, message)
     }
 
     /// Names the line, what was expected there, and for the usual mistakes their cause.
@@ -104,7 +105,14 @@ impl<'a> Reader<'a> {
         } else {
             format!("cannot read `{}`; expected {expected}", excerpt(found))
         };
-        (Some(self.line + error.location.line - 1), message)
+        let read = &self.text[..self.text.len() - after.len()];
+        let column = read
+            .chars()
+            .rev()
+            .take_while(|&letter| letter != '\n')
+            .count()
+            + 1;
+        LineError::at(self.line + error.location.line - 1, message).in_column(column)
     }
 
     fn objective(&mut self) -> Result<(), LineError> {
