@@ -1,9 +1,9 @@
 //! The communication graph, in compressed sparse rows.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::Arc;
 
+use petgraph::Direction;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use petgraph::unionfind::UnionFind;
@@ -241,29 +241,25 @@ impl Graph {
         parts
     }
 
-    /// How many arcs each node is from `start`, going `along` them; [`UNREACHED`] if there is no way.
-    pub(crate) fn reach(
-        &self,
-        start: usize,
-        along: impl Fn(usize, usize) -> (usize, usize),
-    ) -> Vec<u32> {
-        let mut hops = vec![UNREACHED; self.nodes()];
-        let mut queue = VecDeque::from([start]);
-        hops[start] = 0;
-        while let Some(node) = queue.pop_front() {
-            for next in self.neighbours(node) {
-                let (from, to) = along(node, next);
-                if hops[next] == UNREACHED && self.weight(from, to) > 0.0 {
-                    hops[next] = hops[node] + 1;
-                    queue.push_back(next);
-                }
-            }
-        }
-        hops
+    /// Breadth-first search from `start` along the arcs, or against them.
+    pub(crate) fn search_along(&self, start: usize, direction: Direction) -> Search {
+        self.breadth_first([start], |node, next| match direction {
+            Direction::Outgoing => self.weight(node, next) > 0.0,
+            Direction::Incoming => self.weight(next, node) > 0.0,
+        })
     }
 
-    /// Breadth-first search from all of `sources` at once.
+    /// Breadth-first search from all of `sources` at once, over links in either direction.
     pub(crate) fn search(&self, sources: impl IntoIterator<Item = usize>) -> Search {
+        self.breadth_first(sources, |_, _| true)
+    }
+
+    /// petgraph's `Bfs` has one source, and gives no depths, parents or nearest sources. The order of visits also decides the neighbours in a grid and the relays of a row, which saved scenarios depend on.
+    fn breadth_first(
+        &self,
+        sources: impl IntoIterator<Item = usize>,
+        can_step: impl Fn(usize, usize) -> bool,
+    ) -> Search {
         let unreached = vec![UNREACHED; self.nodes()];
         let mut search = Search {
             order: Vec::new(),
@@ -282,7 +278,7 @@ impl Graph {
         while let Some(&node) = search.order.get(visited) {
             visited += 1;
             for next in self.neighbours(node as usize) {
-                if search.hops[next] == UNREACHED {
+                if search.hops[next] == UNREACHED && can_step(node as usize, next) {
                     search.hops[next] = search.hops[node as usize] + 1;
                     search.parent[next] = node;
                     search.source[next] = search.source[node as usize];

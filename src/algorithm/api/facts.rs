@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use std::panic::Location;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use crate::problem::{Problem, Scales, Scope, UNREACHED, median};
+use petgraph::Direction;
+
+use crate::problem::{Problem, Scales, Scope, median};
 
 /// Who asks [`Facts::remember`]: the place of the call, and the type of its function.
 type Caller = (&'static Location<'static>, &'static str);
@@ -29,14 +31,10 @@ impl Facts {
             .iter()
             .map(|row| problem.carrier_count(row, scope).max(1) as f64)
             .collect();
-        let reached = problem
-            .graph
-            .reach(0, |from, to| (from, to))
-            .into_iter()
-            .filter(|&hops| hops != UNREACHED);
+        let depth = problem.graph.search_along(0, Direction::Outgoing).depth();
         Self {
             scales: Scales::of(&problem),
-            hops: reached.max().unwrap_or(0).into(),
+            hops: depth as u64,
             carriers,
             problem,
             remembered: Mutex::default(),

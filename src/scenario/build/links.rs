@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use petgraph::Direction;
+
 use super::explicit::Directory;
 use crate::problem::{Agents, Graph, Orientation, Problem, Topology, UNREACHED, WeightedLink};
 use crate::scenario::document::keys::{GraphKind, GraphSpec};
@@ -49,56 +51,10 @@ pub(crate) fn graph(
     }
     let directory = Directory::of_agents(agents);
     let mut weights = HashMap::new();
-    let mut link = |edge: &[String]| -> Checked<WeightedLink> {
-        let (a, b, weight) = match edge {
-            [a, b] => (a, b, 1.0),
-            [a, b, weight] => (a, b, parse_number(weight).within(2)?),
-            [_, _, whole, rest] if format!("{whole}.{rest}").parse::<f64>().is_ok() => {
-                return Err(format!(
-                    "`{whole},{rest}` looks like a decimal comma; write {whole}.{rest}"
-                )
-                .into());
-            }
-            _ => {
-                return Err(format!(
-                    "a link is [agent, agent] or [agent, agent, weight], not {}",
-                    crate::text::counted(edge.len(), "value")
-                )
-                .into());
-            }
-        };
-        let from = directory.find(a).within(0)?;
-        let to = directory.find(b).within(1)?;
-        if from == to {
-            return Err(format!("`{a}` is linked to itself").into());
-        }
-        if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
-            return Err(Complaint::at(
-                2,
-                format!("a link's weight must be finite and above 0, not {weight}"),
-            ));
-        }
-        // Listing a link in both directions is common, and harmless if the weights agree.
-        let ends = if is_directed {
-            (from, to)
-        } else {
-            (from.min(to), from.max(to))
-        };
-        if weights
-            .insert(ends, weight)
-            .is_some_and(|earlier| earlier != weight)
-        {
-            return Err(format!(
-                "the link between `{a}` and `{b}` is given twice, with different weights"
-            )
-            .into());
-        }
-        Ok((from, to, weight))
-    };
     let links: Checked<Vec<WeightedLink>> = edges
         .iter()
         .enumerate()
-        .map(|(index, edge)| link(edge).within(index))
+        .map(|(index, edge)| listed_link(edge, &directory, is_directed, &mut weights).within(index))
         .collect();
     let links = links.within("edges")?;
     Ok(if is_directed {
@@ -106,6 +62,69 @@ pub(crate) fn graph(
     } else {
         Graph::new(agents.len(), links)
     })
+}
+
+/// One entry of `edges`. `weights` holds those of the links before it.
+fn listed_link(
+    edge: &[String],
+    directory: &Directory,
+    is_directed: bool,
+    weights: &mut HashMap<(usize, usize), f64>,
+) -> Checked<WeightedLink> {
+    let (a, b, weight) = match edge {
+        [a, b] => (a, b, 1.0),
+        [a, b, weight] => (a, b, parse_number(weight).within(2)?),
+        [_, _, whole, rest] if format!("{whole}.{rest}").parse::<f64>().is_ok() => {
+            return Err(format!(
+                "`{whole},{rest}` looks like a decimal comma; write {whole}.{rest}"
+            )
+            .into());
+        }
+        _ => {
+            return Err(format!(
+                "a link is [agent, agent] or [agent, agent, weight], not {}",
+                crate::text::counted(edge.len(), "value")
+            )
+            .into());
+        }
+    };
+    let from = directory.find(a).within(0)?;
+    let to = directory.find(b).within(1)?;
+    if from == to {
+        return Err(format!("`{a}` is linked to itself").into());
+    }
+    if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
+        return Err(Complaint::at(
+            2,
+            format!("a link's weight must be finite and above 0, not {weight}"),
+        ));
+    }
+    // Listing a link in both directions is common, and harmless if the weights agree.
+    let ends = if is_directed {
+        (from, to)
+    } else {
+        (from.min(to), from.max(to))
+    };
+    if weights
+        .insert(ends, weight)
+        .is_some_and(|earlier| earlier != weight)
+    {
+        return Err(format!(
+            "the link between `{a}` and `{b}` is given twice, with different weights"
+        )
+        .into());
+    }
+    Ok((from, to, weight))
+}
+
+/// The names of the agents that a search did not reach, if there are any.
+fn unreached(problem: &Problem, hops: &[u32]) -> Option<String> {
+    let agents = (0..hops.len()).filter(|&agent| hops[agent] == UNREACHED);
+    let names = listed(
+        agents.map(|agent| format!("`{}`", problem.agent_name(agent))),
+        8,
+    );
+    (!names.is_empty()).then_some(names)
 }
 
 pub(super) fn check_connected(problem: &Problem) -> Result<(), String> {
@@ -127,18 +146,10 @@ pub(super) fn check_connected(problem: &Problem) -> Result<(), String> {
         return Ok(());
     };
     let name = |agent: usize| format!("`{}`", problem.agent_name(agent));
-    let missing = |hops: Vec<u32>| {
-        Some(listed(
-            (0..hops.len())
-                .filter(|&agent| hops[agent] == UNREACHED)
-                .map(name),
-            8,
-        ))
-        .filter(|own| !own.is_empty())
-    };
-    let deaf = missing(problem.graph.reach(hub, |from, to| (from, to)))
+    let graph = &problem.graph;
+    let deaf = unreached(problem, &graph.search_along(hub, Direction::Outgoing).hops)
         .map(|names| format!("{names} cannot be reached from {}", name(hub)));
-    let unheard = missing(problem.graph.reach(hub, |from, to| (to, from)))
+    let unheard = unreached(problem, &graph.search_along(hub, Direction::Incoming).hops)
         .map(|names| format!("{} cannot be reached from {names}", name(hub)));
     Err(format!(
         "the graph is not strongly connected: {}",
