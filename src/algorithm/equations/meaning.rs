@@ -184,13 +184,18 @@ impl<'a> Reader<'a> {
             .iter()
             .map(|own| own.0)
             .chain(self.parameters.iter().copied());
-        self.refuse(match () {
-            () if self.assigned.contains(&name) => {
-                format!("`{name}` is used before it is set; to keep it from one iteration to the next, list it under `state`")
-            }
-            () if WORDS.iter().any(|word| word.name == name) => format!("`{name}` is applied with brackets, as in {name}(…)"),
-            () => format!("unknown name `{name}`; {}", suggestion(name, known.chain(GIVEN.map(|given| given.0)))),
-        })
+        let message = if self.assigned.contains(&name) {
+            format!(
+                "`{name}` is used before it is set; to keep it from one iteration to the next, \
+                 list it under `state`"
+            )
+        } else if WORDS.iter().any(|word| word.name == name) {
+            format!("`{name}` is applied with brackets, as in {name}(…)")
+        } else {
+            let advice = suggestion(name, known.chain(GIVEN.map(|given| given.0)));
+            format!("unknown name `{name}`; {advice}")
+        };
+        self.refuse(message)
     }
 
     fn word(&self, name: &str, count: usize) -> Result<&'static Word> {

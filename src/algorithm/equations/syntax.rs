@@ -157,24 +157,42 @@ fn parse<'a, T>(line: &'a Passage, rule: fn(&'a str) -> Result<T, Refusal>) -> R
 
 /// For the habits of MATLAB and Python, and for YAML's commas.
 fn hint(before: &str, found: &str) -> &'static str {
-    let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| found.starts_with(prefix));
-    match () {
-        () if before.ends_with('*') && starts(&["*"]) => "; a power is written with ^",
-        () if starts(&[".*", "./", ".^"]) => "; * / ^ already work element by element",
-        () if starts(&["+=", "-=", "*=", "/="]) => "; write it out, as in `y = y + shift`",
-        () if starts(&[";"]) => "; each line holds one assignment, without a semicolon",
-        () if starts(&["'", "@"]) => "; the matrix is applied as A(v), and its transpose as At(w)",
-        () if starts(&["["]) => {
-            "; values have no subscripts, and a line works on all of them at once"
-        }
-        () if found.is_empty() && before.matches('(').count() > before.matches(')').count() => {
-            "; within YAML's [ ], a line that has a comma needs quotes"
-        }
-        () if before.contains('=')
-            && found.starts_with(|letter: char| letter.is_alphabetic() || letter == '(') =>
-        {
-            "; a product needs its *"
-        }
-        () => "",
+    const BY_START: [(&[&str], &str); 5] = [
+        (
+            &[".*", "./", ".^"],
+            "; * / ^ already work element by element",
+        ),
+        (
+            &["+=", "-=", "*=", "/="],
+            "; write it out, as in `y = y + shift`",
+        ),
+        (
+            &[";"],
+            "; each line holds one assignment, without a semicolon",
+        ),
+        (
+            &["'", "@"],
+            "; the matrix is applied as A(v), and its transpose as At(w)",
+        ),
+        (
+            &["["],
+            "; values have no subscripts, and a line works on all of them at once",
+        ),
+    ];
+    if before.ends_with('*') && found.starts_with('*') {
+        return "; a power is written with ^";
     }
+    for (starts, hint) in BY_START {
+        if starts.iter().any(|start| found.starts_with(start)) {
+            return hint;
+        }
+    }
+    if found.is_empty() && before.matches('(').count() > before.matches(')').count() {
+        return "; within YAML's [ ], a line that has a comma needs quotes";
+    }
+    let starts_operand = found.starts_with(|letter: char| letter.is_alphabetic() || letter == '(');
+    if before.contains('=') && starts_operand {
+        return "; a product needs its *";
+    }
+    ""
 }

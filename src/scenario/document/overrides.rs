@@ -120,7 +120,21 @@ pub(crate) fn apply(root: &mut Node, assignment: &str) -> Result<Vec<Step>, Stri
     Ok(path)
 }
 
-/// Removes what the new value replaces: another algorithm's parameters, or a rival key.
+/// A map, one of its keys, and the keys that cannot stand beside that one.
+const ALTERNATIVES: [(&str, &str, &[&str]); 10] = [
+    ("algorithm", "name", &["file"]),
+    ("algorithm", "file", &["name"]),
+    ("graph", "kind", &["edges"]),
+    ("graph", "edges", &["kind", "degree", "rewire", "columns"]),
+    ("profile", "file", &["periods"]),
+    ("profile", "periods", &["file"]),
+    ("program", "agents", &["blocks"]),
+    ("program", "blocks", &["agents"]),
+    ("sparsify", "zeroed", &["threshold"]),
+    ("sparsify", "threshold", &["zeroed"]),
+];
+
+/// Removes what the new value replaces: another algorithm's parameters, or an alternative key.
 fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
     let [outer, inner] = keys[..] else { return };
     let is = |a: &str, b: &str| same_keyword(outer, a) && same_keyword(inner, b);
@@ -149,19 +163,8 @@ fn make_room(root: &mut Node, keys: &[&str], value: &Node) {
             events.retain(|event| event.get("algorithm").is_none());
         }
     }
-    let rivals: &[&str] = match () {
-        () if is("algorithm", "name") => &["file"],
-        () if is("algorithm", "file") => &["name"],
-        () if is("graph", "kind") => &["edges"],
-        () if is("graph", "edges") => &["kind", "degree", "rewire", "columns"],
-        () if is("profile", "file") => &["periods"],
-        () if is("profile", "periods") => &["file"],
-        () if is("program", "agents") => &["blocks"],
-        () if is("program", "blocks") => &["agents"],
-        () if is("sparsify", "zeroed") => &["threshold"],
-        () if is("sparsify", "threshold") => &["zeroed"],
-        () => &[],
-    };
+    let alternatives = ALTERNATIVES.iter().find(|own| is(own.0, own.1));
+    let rivals = alternatives.map_or(&[][..], |own| own.2);
     if let Some(Node::Map(entries)) = root.get_mut(outer) {
         entries.retain(|(key, _)| !rivals.iter().any(|rival| same_keyword(key, rival)));
     }
