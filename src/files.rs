@@ -74,39 +74,7 @@ pub(crate) fn save(
         let mut buffered = BufWriter::new(file);
         write(&mut buffered).and_then(|()| buffered.flush())
     };
-    let attempt = || {
-        let Some(target) = target(path)? else {
-            return fill(
-                &standard_stream(path)
-                    .map_or_else(|| File::options().append(true).open(path), Ok)?,
-            );
-        };
-        let folder = target.parent().unwrap_or(Path::new("/"));
-        let existing = target.metadata().ok();
-        // A rename would pass over the old file's protection.
-        if existing.is_some() {
-            rustix::fs::access(&target, rustix::fs::Access::WRITE_OK)?;
-        }
-        let unnamed = unnamed_in(folder)?;
-        fill(&unnamed).and_then(|()| unnamed.sync_all())?;
-        let named = tempfile::Builder::new()
-            .prefix(".optop")
-            .make_in(folder, |path| name(&unnamed, path))?;
-        if let Some(existing) = existing.filter(|_| if_exists == IfExists::Replace) {
-            if chown(named.path(), Some(existing.uid()), Some(existing.gid())).is_err() {
-                return overwrite(&target, named);
-            }
-            // A change of owner clears some of the mode's bits, so the mode comes second.
-            std::fs::set_permissions(named.path(), existing.permissions())?;
-        }
-        if if_exists == IfExists::Replace {
-            named.persist(&target)
-        } else {
-            named.persist_noclobber(&target)
-        }
-        .map_err(|error| error.error)
-    };
-    match attempt() {
+    match try_save(path, if_exists, fill) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(format!(
             "cannot write {}: {error}",
             path.display()
@@ -115,6 +83,42 @@ pub(crate) fn save(
         .in_file(path)),
         _ => Ok(()),
     }
+}
+
+fn try_save(
+    path: &Path,
+    if_exists: IfExists,
+    fill: impl FnOnce(&File) -> io::Result<()>,
+) -> io::Result<()> {
+    let Some(target) = target(path)? else {
+        return fill(
+            &standard_stream(path).map_or_else(|| File::options().append(true).open(path), Ok)?,
+        );
+    };
+    let folder = target.parent().unwrap_or(Path::new("/"));
+    let existing = target.metadata().ok();
+    // A rename would pass over the old file's protection.
+    if existing.is_some() {
+        rustix::fs::access(&target, rustix::fs::Access::WRITE_OK)?;
+    }
+    let unnamed = unnamed_in(folder)?;
+    fill(&unnamed).and_then(|()| unnamed.sync_all())?;
+    let named = tempfile::Builder::new()
+        .prefix(".optop")
+        .make_in(folder, |path| name(&unnamed, path))?;
+    if let Some(existing) = existing.filter(|_| if_exists == IfExists::Replace) {
+        if chown(named.path(), Some(existing.uid()), Some(existing.gid())).is_err() {
+            return overwrite(&target, named);
+        }
+        // A change of owner clears some of the mode's bits, so the mode comes second.
+        std::fs::set_permissions(named.path(), existing.permissions())?;
+    }
+    if if_exists == IfExists::Replace {
+        named.persist(&target)
+    } else {
+        named.persist_noclobber(&target)
+    }
+    .map_err(|error| error.error)
 }
 
 /// Copies a complete new file into the old one, which keeps an owner that this user may not give.

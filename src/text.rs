@@ -94,7 +94,11 @@ pub(crate) fn listed<T: AsRef<str>>(names: impl IntoIterator<Item = T>, most: us
 
 /// Text from a file with everything replaced that could steer a terminal.
 pub(crate) fn printable(text: &str) -> String {
-    let replace = |letter: char| match letter {
+    text.chars().map(printable_letter).collect()
+}
+
+fn printable_letter(letter: char) -> char {
+    match letter {
         '\n' | '\r' | '\t' => ' ',
         '\u{202a}'..='\u{202e}'
         | '\u{2066}'..='\u{2069}'
@@ -104,8 +108,7 @@ pub(crate) fn printable(text: &str) -> String {
         | '\u{ffff}' => '?',
         _ if letter.is_control() => '?',
         _ => letter,
-    };
-    text.chars().map(replace).collect()
+    }
 }
 
 /// A name as a CSV cell that a spreadsheet will not run as a formula.

@@ -115,21 +115,17 @@ impl Faults {
         let draw =
             |time: u64, which: u64| keyed(&[seed, BURST, time, from as u64, to as u64, which]);
         let wait = |time: u64| ((1.0 - draw(time, 0)).ln() / (-renewal).ln_1p()) as u64;
-        let last_in = |stretch: u64| {
+        for stretch in (0..=iteration / length).rev() {
             let start = stretch * length;
-            let end = (stretch * length + length - 1).min(iteration);
+            let end = (start + length - 1).min(iteration);
             let renewals = std::iter::successors(Some(start + wait(start)), |time| {
                 Some(time + 1 + wait(time + 1))
             });
-            renewals.take_while(|&time| time <= end).last()
-        };
-        draw(
-            (0..=iteration / length)
-                .rev()
-                .find_map(last_in)
-                .unwrap_or(0),
-            1,
-        ) < self.loss
+            if let Some(last) = renewals.take_while(|&time| time <= end).last() {
+                return draw(last, 1) < self.loss;
+            }
+        }
+        draw(0, 1) < self.loss
     }
 
     pub(super) fn is_awake(&self, seed: u64, iteration: u64, agent: usize) -> bool {

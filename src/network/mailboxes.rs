@@ -33,6 +33,33 @@ struct Post {
     idle: Vec<u32>,
 }
 
+impl Post {
+    /// As if `sent`, which the edges read through `direct`, had just arrived.
+    fn new(
+        layout: &Layout,
+        direct: Inbox<'_>,
+        sent: &[f64],
+        links: &Links,
+        faults: Faults,
+    ) -> Self {
+        let depth = faults.delay as usize + 1;
+        let messages = (0..direct.sources.len()).map(|edge| direct.on(edge, direct.width));
+        let mut post = Self {
+            values: messages.flatten().copied().collect(),
+            fresh: vec![false; layout.neighbours.len()],
+            in_flight: vec![sent.to_vec(); depth],
+            due: vec![None; links.ends.len() * depth],
+            newest: vec![None; links.ends.len()],
+            ..Self::default()
+        };
+        if faults.uptime < 1.0 {
+            post.up = vec![true; layout.neighbours.len()];
+            post.idle = vec![0; layout.nodes(layout.all()).len()];
+        }
+        post
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Mailboxes {
     faults: Faults,
@@ -71,41 +98,23 @@ impl Mailboxes {
                 }));
             }
         }
-        let depth = faults.delay as usize + 1;
-        let post = |(field, sent): (&Field, &Array)| {
-            if field.sent_after.is_none() {
-                return Post::default();
-            }
-            let direct = routes.inbox(layout, field, sent);
-            let messages = (0..direct.sources.len()).map(|edge| direct.on(edge, direct.width));
-            Post {
-                values: messages.flatten().copied().collect(),
-                fresh: vec![false; layout.neighbours.len()],
-                in_flight: vec![sent.to_vec(); depth],
-                due: vec![None; links.ends.len() * depth],
-                newest: vec![None; links.ends.len()],
-                up: vec![
-                    true;
-                    if faults.uptime < 1.0 {
-                        layout.neighbours.len()
-                    } else {
-                        0
-                    }
-                ],
-                idle: vec![
-                    0;
-                    if faults.uptime < 1.0 {
-                        layout.nodes(layout.all()).len()
-                    } else {
-                        0
-                    }
-                ],
-            }
-        };
+        let mut posts = Vec::with_capacity(fields.len());
+        for (field, sent) in fields.iter().zip(state) {
+            posts.push(match field.sent_after {
+                Some(_) => Post::new(
+                    layout,
+                    routes.inbox(layout, field, sent),
+                    sent,
+                    &links,
+                    faults,
+                ),
+                None => Post::default(),
+            });
+        }
         Self {
             faults,
             seed,
-            posts: fields.iter().zip(state).map(post).collect(),
+            posts,
             awake: vec![true; layout.agent_count()],
             sending: vec![0; layout.agent_count()],
             sending_edges: 0,

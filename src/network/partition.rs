@@ -52,25 +52,28 @@ fn bisect(graph: &Graph, size: usize) -> Vec<bool> {
         &|node| difference(&first, &third, node),
         &|node| difference(&second, &third, node),
     ];
-    let split = |key: &dyn Fn(usize) -> i64| {
-        let mut order: Vec<usize> = (0..graph.nodes()).collect();
-        order.sort_by_key(|&node| key(node));
-        let mut in_second = vec![true; graph.nodes()];
-        order[..size]
-            .iter()
-            .for_each(|&node| in_second[node] = false);
-        in_second
-    };
-    let cut = |sides: &Vec<bool>| {
-        graph
-            .links()
-            .filter(|&(a, b, _)| sides[a] != sides[b])
-            .count()
-    };
     keys.into_iter()
-        .map(split)
-        .min_by_key(cut)
+        .map(|key| split(graph, size, key))
+        .min_by_key(|sides| cut_size(graph, sides))
         .unwrap_or_default()
+}
+
+fn cut_size(graph: &Graph, sides: &[bool]) -> usize {
+    graph
+        .links()
+        .filter(|&(a, b, _)| sides[a] != sides[b])
+        .count()
+}
+
+/// For each node, whether it comes after the first `size` in the order of `key`.
+fn split(graph: &Graph, size: usize, key: &dyn Fn(usize) -> i64) -> Vec<bool> {
+    let mut order: Vec<usize> = (0..graph.nodes()).collect();
+    order.sort_by_key(|&node| key(node));
+    let mut in_second = vec![true; graph.nodes()];
+    order[..size]
+        .iter()
+        .for_each(|&node| in_second[node] = false);
+    in_second
 }
 
 #[cfg(test)]

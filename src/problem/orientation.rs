@@ -17,19 +17,10 @@ pub(crate) enum Orientation {
 impl Graph {
     /// Links between parts that could not reach each other are made two-way, until all can.
     pub(crate) fn oriented(&self, orientation: Orientation, seed: u64) -> Self {
-        let arc = |(a, b, weight): WeightedLink| {
-            let is_forward = match orientation {
-                Orientation::Round if a + 1 == b => true,
-                Orientation::Round if (a, b + 1) == (0, self.nodes()) => false,
-                _ => keyed(&[seed, ORIENTATION, a as u64, b as u64]) < 0.5,
-            };
-            if is_forward {
-                (a, b, weight)
-            } else {
-                (b, a, weight)
-            }
-        };
-        let mut arcs: Vec<WeightedLink> = self.links().map(arc).collect();
+        let mut arcs: Vec<WeightedLink> = self
+            .links()
+            .map(|link| self.arc(link, orientation, seed))
+            .collect();
         let mut joined = petgraph::unionfind::UnionFind::<usize>::new(self.nodes());
         for part in Self::of_arcs(self.nodes(), &arcs).strong_parts() {
             part.iter()
@@ -42,5 +33,24 @@ impl Graph {
             .collect();
         arcs.extend(back);
         Self::of_arcs(self.nodes(), &arcs)
+    }
+
+    /// The link with its sender first.
+    fn arc(
+        &self,
+        (a, b, weight): WeightedLink,
+        orientation: Orientation,
+        seed: u64,
+    ) -> WeightedLink {
+        let is_forward = match orientation {
+            Orientation::Round if a + 1 == b => true,
+            Orientation::Round if (a, b + 1) == (0, self.nodes()) => false,
+            _ => keyed(&[seed, ORIENTATION, a as u64, b as u64]) < 0.5,
+        };
+        if is_forward {
+            (a, b, weight)
+        } else {
+            (b, a, weight)
+        }
     }
 }

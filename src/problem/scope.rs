@@ -73,14 +73,17 @@ impl Problem {
         if scope == Scope::Network {
             return shared.count() as u64 * self.graph.arc_count() as u64;
         }
-        let within = |carriers: Vec<usize>| {
-            let neighbours = carriers
-                .iter()
-                .flat_map(|&agent| self.graph.neighbours(agent));
-            neighbours
-                .filter(|neighbour| carriers.binary_search(neighbour).is_ok())
-                .count() as u64
-        };
-        shared.map(|row| within(self.carriers(row, scope))).sum()
+        shared
+            .map(|row| self.arcs_among(&self.carriers(row, scope)))
+            .sum()
+    }
+
+    fn arcs_among(&self, carriers: &[usize]) -> u64 {
+        let neighbours = carriers
+            .iter()
+            .flat_map(|&agent| self.graph.neighbours(agent));
+        neighbours
+            .filter(|neighbour| carriers.binary_search(neighbour).is_ok())
+            .count() as u64
     }
 }

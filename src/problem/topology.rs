@@ -96,15 +96,7 @@ fn geometric(nodes: usize, degree: f64, random: &mut Random) -> Graph {
     let cell = |&(x, y): &(f64, f64)| ((y * side as f64) as usize, (x * side as f64) as usize);
     let mut points: Vec<(f64, f64)> = (0..nodes).map(|_| (random.unit(), random.unit())).collect();
     // Numbering along a snaking path through the cells keeps consecutive nodes close together.
-    let snake = |(row, column): (usize, usize)| {
-        row * side
-            + if row % 2 == 0 {
-                column
-            } else {
-                side - 1 - column
-            }
-    };
-    points.sort_by_key(|point| snake(cell(point)));
+    points.sort_by_key(|point| snake(side, cell(point)));
     let mut cells = vec![Vec::new(); side * side];
     let mut links: Vec<WeightedLink> = Vec::new();
     for (node, point) in points.iter().enumerate() {
@@ -126,6 +118,16 @@ fn geometric(nodes: usize, degree: f64, random: &mut Random) -> Graph {
     let parts = Graph::new(nodes, links.iter().copied()).parts();
     links.extend(parts.iter().skip(1).map(|part| (part[0] - 1, part[0], 1.0)));
     Graph::new(nodes, links)
+}
+
+/// A cell's number along a path that runs through the rows of a square in alternate directions.
+fn snake(side: usize, (row, column): (usize, usize)) -> usize {
+    row * side
+        + if row % 2 == 0 {
+            column
+        } else {
+            side - 1 - column
+        }
 }
 
 #[cfg(test)]

@@ -55,30 +55,32 @@ impl Typical {
                 .map(|row| row.limits.clip(0.0).abs() / weight(row)),
         )
         .unwrap_or(0.0);
-        let steepest = |variable: &Variable| {
-            // An exponential cost goes no further up its wall than the rows force it.
-            let rate = variable
-                .cost
-                .extra
-                .as_deref()
-                .and_then(|extra| extra.exp)
-                .map_or(0.0, |(_, rate)| rate.abs());
-            let x = x.min(forced.max(3.0 / rate));
-            let sides = [
-                (variable.limits.min < 0.0).then_some(-x),
-                (variable.limits.max > 0.0).then_some(x),
-            ];
-            let slopes = sides
-                .into_iter()
-                .flatten()
-                .map(|at| variable.cost.slope(variable.limits.clip(at)).abs());
-            slopes.filter(|slope| slope.is_finite()).fold(0.0, f64::max)
-        };
         Self {
             x,
-            price: median(sample().map(steepest)).unwrap_or(1.0),
+            price: median(sample().map(|variable| steepest(variable, x, forced))).unwrap_or(1.0),
         }
     }
+}
+
+/// The cost's largest slope at ±`x`. The rows force a size of `forced`.
+fn steepest(variable: &Variable, x: f64, forced: f64) -> f64 {
+    // An exponential cost goes no further up its wall than the rows force it.
+    let rate = variable
+        .cost
+        .extra
+        .as_deref()
+        .and_then(|extra| extra.exp)
+        .map_or(0.0, |(_, rate)| rate.abs());
+    let x = x.min(forced.max(3.0 / rate));
+    let sides = [
+        (variable.limits.min < 0.0).then_some(-x),
+        (variable.limits.max > 0.0).then_some(x),
+    ];
+    let slopes = sides
+        .into_iter()
+        .flatten()
+        .map(|at| variable.cost.slope(variable.limits.clip(at)).abs());
+    slopes.filter(|slope| slope.is_finite()).fold(0.0, f64::max)
 }
 
 /// The median of the positive finite values.

@@ -23,21 +23,13 @@ impl Summary {
     /// `None` unless the text looks like a scenario.
     fn of_yaml(input: PathBuf, text: &str) -> Option<Self> {
         let root = yaml::parse(text).ok()?;
-        let text = |key: &str| {
-            printable(
-                root.get(key)
-                    .and_then(Node::text)
-                    .unwrap_or_default()
-                    .trim(),
-            )
-        };
         ["agents", "grid", "program", "random"]
             .iter()
             .any(|key| root.get(key).is_some())
             .then(|| Self {
                 input,
-                title: text("name"),
-                description: text("description"),
+                title: text_of(&root, "name"),
+                description: text_of(&root, "description"),
             })
     }
 
@@ -96,4 +88,13 @@ impl Summary {
             _ => plain(input, "A large file", ""),
         }
     }
+}
+
+fn text_of(root: &Node, key: &str) -> String {
+    printable(
+        root.get(key)
+            .and_then(Node::text)
+            .unwrap_or_default()
+            .trim(),
+    )
 }

@@ -36,15 +36,6 @@ impl Bounds {
             return Self::none(&format!("needs separable costs, and {agent} has a hessian"));
         }
         let three = least_squares::bounds(original, sparse);
-        let finish = |bound: Bound| {
-            bound.and_then(|value| {
-                if value.is_finite() {
-                    Ok(value * ROUNDING)
-                } else {
-                    Err("the bound overflows".into())
-                }
-            })
-        };
         let pick = |index: usize| finish(three.clone().map(|bounds| bounds[index]));
         let lagrangian = Lagrangian::new(original, sparse.problem);
         let nearest = if anchored {
@@ -54,21 +45,8 @@ impl Bounds {
         };
         // Any point that meets the sparsified rows will do.
         let feasible = nearest.as_ref().unwrap_or(&sparse.optimum.x);
-        let limited = |bound: f64| {
-            let open = movable(original.problem)
-                .find(|(_, own)| {
-                    !own.limits.is_finite() && own.cost.curvature_range(own.limits).min <= 0.0
-                })
-                .filter(|_| bound.is_infinite());
-            open.map_or(Ok(bound), |(column, _)| {
-                Err(format!(
-                    "{} has neither finite limits nor a strongly convex cost",
-                    original.problem.agents.label(column)
-                ))
-            })
-        };
         let anchored = if anchored {
-            limited(lagrangian.anchored_bound())
+            limited(original.problem, lagrangian.anchored_bound())
         } else {
             Err("needs `anchor: true`".into())
         };
@@ -78,7 +56,7 @@ impl Bounds {
             prop_5_2_as_printed: pick(1),
             sharp: pick(2),
             anchored: finish(anchored),
-            dual: finish(limited(lagrangian.dual_bound(feasible))),
+            dual: finish(limited(original.problem, lagrangian.dual_bound(feasible))),
             cost: lagrangian.cost_bounds(feasible),
         }
     }
@@ -113,19 +91,43 @@ impl Bounds {
     }
 }
 
+/// If the bound is infinite because of one variable, names that variable.
+fn limited(problem: &Problem, bound: f64) -> Bound {
+    let open = movable(problem)
+        .find(|(_, own)| !own.limits.is_finite() && own.cost.curvature_range(own.limits).min <= 0.0)
+        .filter(|_| bound.is_infinite());
+    open.map_or(Ok(bound), |(column, _)| {
+        Err(format!(
+            "{} has neither finite limits nor a strongly convex cost",
+            problem.agents.label(column)
+        ))
+    })
+}
+
+/// Allows for rounding, and refuses a bound that is not finite.
+fn finish(bound: Bound) -> Bound {
+    bound.and_then(|value| {
+        if value.is_finite() {
+            Ok(value * ROUNDING)
+        } else {
+            Err("the bound overflows".into())
+        }
+    })
+}
+
 /// Each movable variable's range of f″, if all are strongly convex.
 fn curvatures(problem: &Problem) -> Result<Vec<Interval>, String> {
-    let range = |(column, variable): (usize, &Variable)| match variable
-        .cost
-        .curvature_range(variable.limits)
-    {
-        range if range.min > 0.0 => Ok(range),
-        _ => Err(format!(
-            "the cost of {} is not strongly convex",
-            problem.agents.label(column)
-        )),
-    };
-    movable(problem).map(range).collect()
+    let mut ranges = Vec::new();
+    for (column, variable) in movable(problem) {
+        let range = variable.cost.curvature_range(variable.limits);
+        if range.min > 0.0 {
+            ranges.push(range);
+        } else {
+            let name = problem.agents.label(column);
+            return Err(format!("the cost of {name} is not strongly convex"));
+        }
+    }
+    Ok(ranges)
 }
 
 fn prop_5_1(

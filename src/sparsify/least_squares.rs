@@ -17,15 +17,7 @@ pub(super) fn bounds(original: Solved<'_>, sparse: Solved<'_>) -> Result<[f64; 3
     let roots: Vec<f64> = movable(problem)
         .map(|(_, variable)| variable.cost.quadratic.sqrt())
         .collect();
-    let in_z = |value: &dyn Fn(usize) -> f64| {
-        DVector::from_iterator(
-            roots.len(),
-            movable(problem)
-                .zip(&roots)
-                .map(|((column, _), root)| root * value(column)),
-        )
-    };
-    let centre = in_z(&|column| {
+    let centre = in_z(problem, &roots, |column| {
         -problem.variables()[column].cost.linear
             / (2.0 * problem.variables()[column].cost.quadratic)
     });
@@ -46,7 +38,8 @@ pub(super) fn bounds(original: Solved<'_>, sparse: Solved<'_>) -> Result<[f64; 3
     let printed = (centre.norm() + b2.norm()) * alpha * change_norm + beta * moved;
 
     // Scaling a row changes neither problem, so the sharp bound may use rows of unit length.
-    let residual = (&a1 * in_z(&|column| sparse.optimum.x[column]) - &b1).component_div(&norms1);
+    let residual = (&a1 * in_z(problem, &roots, |column| sparse.optimum.x[column]) - &b1)
+        .component_div(&norms1);
     let right = (&b2 - &a2 * &centre).component_div(&norms2);
     let triangle = unit2.transpose().qr().r();
     let solved = triangle
@@ -62,6 +55,16 @@ pub(super) fn bounds(original: Solved<'_>, sparse: Solved<'_>) -> Result<[f64; 3
 
     let back_to_x = roots.iter().copied().fold(f64::INFINITY, f64::min);
     Ok([corrected, printed, sharp].map(|bound| bound / back_to_x))
+}
+
+/// z = √q · x for the movable variables, where `value` gives x by column.
+fn in_z(problem: &Problem, roots: &[f64], value: impl Fn(usize) -> f64) -> DVector<f64> {
+    DVector::from_iterator(
+        roots.len(),
+        movable(problem)
+            .zip(roots)
+            .map(|((column, _), root)| root * value(column)),
+    )
 }
 
 fn check_assumptions(original: Solved<'_>, sparse: Solved<'_>) -> Result<(), String> {

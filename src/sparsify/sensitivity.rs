@@ -15,24 +15,6 @@ const INACTIVE: f64 = 1e-6;
 pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<Ranked> {
     let scales = Typical::of(problem);
     let pulls = problem.pull(&optimum.multipliers);
-    // How far a variable moves when its price changes by `change`, given its limits and kinks.
-    let response = |column: usize, change: f64| {
-        let variable = &problem.variables()[column];
-        let x = optimum.x[column];
-        let step = if variable.cost.curvature(x) > 0.0 {
-            f64::INFINITY
-        } else {
-            100.0 * scales.x / scales.price
-        };
-        let moved = (variable.proximal(
-            pulls[column] + problem.coupling.slope(column, &optimum.x, 0) + change,
-            x,
-            step,
-        ) - x)
-            .abs();
-        // A variable pinned at a limit does not move yet, but small changes are still the safer ones.
-        moved + 1e-3 * change.abs() * scales.x / scales.price
-    };
     let mut ranked = Vec::new();
     for (index, row) in candidate_rows(problem) {
         let multiplier = optimum.multipliers[index];
@@ -51,10 +33,12 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
                 } else {
                     (value * optimum.x[column]).abs() / norm
                 };
-                push(
-                    position,
-                    (response(column, -value * multiplier) + shift, 0.0),
-                );
+                let change = -value * multiplier;
+                let price = pulls[column] + problem.coupling.slope(column, &optimum.x, 0) + change;
+                // A variable at a limit does not move yet, but small changes are still safer.
+                let tie_break = 1e-3 * change.abs() * scales.x / scales.price;
+                let moved = response(problem, optimum, &scales, column, price) + tie_break;
+                push(position, (moved + shift, 0.0));
             }
             continue;
         }
@@ -74,6 +58,24 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
         }
     }
     ranked
+}
+
+/// How far a variable moves at the linear price `price`, given its limits and kinks.
+fn response(
+    problem: &Problem,
+    optimum: &Optimum,
+    scales: &Typical,
+    column: usize,
+    price: f64,
+) -> f64 {
+    let variable = &problem.variables()[column];
+    let x = optimum.x[column];
+    let step = if variable.cost.curvature(x) > 0.0 {
+        f64::INFINITY
+    } else {
+        100.0 * scales.x / scales.price
+    };
+    (variable.proximal(price, x, step) - x).abs()
 }
 
 /// The order that keeps the rest of a slack row within its limits for longest.
@@ -96,14 +98,8 @@ fn harmless_order(row: &Row, x: &[f64], anchored: bool) -> Vec<usize> {
     let mut rest = row.activity(x);
     let mut order = Vec::new();
     loop {
-        let cost = |side: &[usize]| {
-            side.last().map(|&position| {
-                (
-                    row.limits.excess(rest - term(position)).abs(),
-                    term(position).abs(),
-                )
-            })
-        };
+        let violation = |position: usize| row.limits.excess(rest - term(position)).abs();
+        let cost = |side: &[usize]| side.last().map(|&at| (violation(at), term(at).abs()));
         let raise = cost(&raising).is_some_and(|up| cost(&lowering).is_none_or(|down| up < down));
         let Some(position) = (if raise { raising.pop() } else { lowering.pop() }) else {
             return order;

@@ -3,7 +3,7 @@
 //! If Σ φᵢ(x₂ᵢ) ≤ B, then ‖x₂ − x₁‖² ≤ tB + Σ max (Δ² − t φᵢ) for every t ≥ 0, with Δ the move from x₁ᵢ.
 
 use super::solved::{Solved, movable};
-use crate::problem::{Interval, Problem, Variable};
+use crate::problem::{Cost, Interval, Problem, Variable};
 
 /// Slopes are known only to this share of their terms, and costs to the second of theirs.
 const SLOPE_ERROR: f64 = 1e-8;
@@ -28,6 +28,9 @@ struct Parabola {
     slope: f64,
     curvature: f64,
 }
+
+/// Makes a parabola's height, slope and curvature from the Lagrangian's rise, the move, its slope and its least curvature.
+type Shape = fn(f64, f64, f64, f64) -> (f64, f64, f64);
 
 impl<'a> Lagrangian<'a> {
     pub(super) fn new(original: Solved<'a>, sparse: &Problem) -> Self {
@@ -108,38 +111,11 @@ impl<'a> Lagrangian<'a> {
         })
     }
 
-    /// `shape` makes a parabola's coefficients from the Lagrangian's rise, the move, its slope and its least curvature.
-    fn bound(&self, budget: f64, shape: fn(f64, f64, f64, f64) -> (f64, f64, f64)) -> f64 {
-        let parabolas = |(column, variable): (usize, &Variable)| -> Vec<Parabola> {
-            let x = self.original.optimum.x[column];
-            let cost = &variable.cost;
-            let pull = self.pulls[column];
-            let parabola = |(from, to): (f64, f64)| {
-                let sign = (to - from).signum();
-                let near = (from - x).abs();
-                let slopes = cost.slopes(from);
-                let own = if to > from { slopes.max } else { slopes.min };
-                let slope_error = SLOPE_ERROR * (own.abs() + self.terms[column]);
-                let curvature = cost
-                    .curvature_range(Interval::point(from).including(to))
-                    .min;
-                let rise = cost.rise(x, from) + pull * (from - x) - slope_error * near;
-                let (height, slope, curvature) =
-                    shape(rise, near, sign * (own + pull) - slope_error, curvature);
-                Parabola {
-                    range: Interval::new(near, (to - x).abs()),
-                    height,
-                    slope,
-                    curvature,
-                }
-            };
-            [variable.limits.min, variable.limits.max]
-                .into_iter()
-                .flat_map(|end| pieces(variable, x, end))
-                .map(parabola)
-                .collect()
-        };
-        let variables: Vec<Vec<Parabola>> = movable(self.original.problem).map(parabolas).collect();
+    /// The least bound over t.
+    fn bound(&self, budget: f64, shape: Shape) -> f64 {
+        let variables: Vec<Vec<Parabola>> = movable(self.original.problem)
+            .map(|(column, variable)| self.parabolas(column, variable, shape))
+            .collect();
         // The sum is convex in t, so the sign of its slope says on which side the best t lies.
         let mut powers = Interval::new(-60.0, 60.0);
         let mut least = f64::INFINITY;
@@ -155,13 +131,53 @@ impl<'a> Lagrangian<'a> {
                 .map(farthest)
                 .fold((t * budget, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
             least = least.min(value);
-            *(if spent > budget {
-                &mut powers.min
+            if spent > budget {
+                powers.min = powers.middle();
             } else {
-                &mut powers.max
-            }) = powers.middle();
+                powers.max = powers.middle();
+            }
         }
         least.max(0.0).sqrt()
+    }
+
+    /// Parabolas below φ that together cover a variable's limits.
+    fn parabolas(&self, column: usize, variable: &Variable, shape: Shape) -> Vec<Parabola> {
+        let x = self.original.optimum.x[column];
+
+        [variable.limits.min, variable.limits.max]
+            .into_iter()
+            .flat_map(|end| pieces(variable, x, end))
+            .map(|piece| self.parabola(column, &variable.cost, piece, shape))
+            .collect()
+    }
+
+    /// A parabola below φ on one piece, which runs away from x₁.
+    fn parabola(
+        &self,
+        column: usize,
+        cost: &Cost,
+        (from, to): (f64, f64),
+        shape: Shape,
+    ) -> Parabola {
+        let x = self.original.optimum.x[column];
+        let pull = self.pulls[column];
+        let sign = (to - from).signum();
+        let near = (from - x).abs();
+        let slopes = cost.slopes(from);
+        let own = if to > from { slopes.max } else { slopes.min };
+        let slope_error = SLOPE_ERROR * (own.abs() + self.terms[column]);
+        let curvature = cost
+            .curvature_range(Interval::point(from).including(to))
+            .min;
+        let rise = cost.rise(x, from) + pull * (from - x) - slope_error * near;
+        let (height, slope, curvature) =
+            shape(rise, near, sign * (own + pull) - slope_error, curvature);
+        Parabola {
+            range: Interval::new(near, (to - x).abs()),
+            height,
+            slope,
+            curvature,
+        }
     }
 }
 

@@ -185,16 +185,18 @@ fn hub(problem: &Problem, row: &Row) -> usize {
     let mut weights = vec![0.0; problem.agent_count()];
     row.entries()
         .for_each(|(column, value)| weights[problem.agents.owner(column)] += value.abs());
-    let held = |agent: usize| {
-        weights[agent]
-            + problem
-                .graph
-                .neighbours(agent)
-                .map(|other| weights[other])
-                .sum::<f64>()
-    };
     (0..weights.len())
-        .map(|agent| (held(agent), agent))
+        .map(|agent| (held(problem, &weights, agent), agent))
         .max_by(|a, b| a.0.total_cmp(&b.0))
         .map_or(0, |best| best.1)
+}
+
+/// The weight that an agent and its neighbours hold.
+fn held(problem: &Problem, weights: &[f64], agent: usize) -> f64 {
+    weights[agent]
+        + problem
+            .graph
+            .neighbours(agent)
+            .map(|other| weights[other])
+            .sum::<f64>()
 }

@@ -38,7 +38,8 @@ fn with_scaled_rows(mut problem: Problem, seed: u64) -> Problem {
         row.coefficients
             .iter_mut()
             .for_each(|value| *value *= scale);
-        (row.limits, row.load) = (row.limits.scaled(scale), row.load * scale);
+        row.limits = row.limits.scaled(scale);
+        row.load *= scale;
     }
     problem
 }

@@ -102,22 +102,17 @@ impl<'a> Setup<'a> {
 
     /// For each row, the root mean square of its coefficients over the agents that carry it, or 1.
     pub fn row_sizes(&self) -> Vec<f64> {
-        let problem = &self.facts.problem;
-        let size = |row: &Row| row.norm() / (problem.carrier_count(row, self.scope) as f64).sqrt();
-        let sizes = || {
-            problem
-                .rows
-                .iter()
-                .map(|row| {
-                    if row.columns.is_empty() {
-                        1.0
-                    } else {
-                        size(row)
-                    }
-                })
-                .collect()
-        };
-        self.row_sizes.get_or_init(sizes).clone()
+        let rows = self.facts.problem.rows.iter();
+        self.row_sizes
+            .get_or_init(|| rows.map(|row| self.row_size(row)).collect())
+            .clone()
+    }
+
+    fn row_size(&self, row: &Row) -> f64 {
+        if row.columns.is_empty() {
+            return 1.0;
+        }
+        row.norm() / (self.facts.problem.carrier_count(row, self.scope) as f64).sqrt()
     }
 
     /// The user's value for a numeric parameter, unless it is on `auto`.

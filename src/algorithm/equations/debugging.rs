@@ -20,23 +20,7 @@ impl Equations {
         let mut lines = Vec::new();
         self.evaluate(&stage.shown, 0, agent, &mut state, |_, registers| {
             let mut results = stage.shown.results.iter();
-            let mut line =
-                |text: String, terms: &mut dyn Iterator<Item = (&'static str, usize)>| {
-                    let terms = terms
-                        .zip(&mut results)
-                        .map(|((name, value), &(register, _))| {
-                            let shape = stage.section.values[value].shape;
-                            (
-                                name,
-                                shape,
-                                registers[register][..shape.length(agent)].to_vec(),
-                            )
-                        });
-                    lines.push(Worked {
-                        text,
-                        terms: terms.collect(),
-                    });
-                };
+
             let parameters = self
                 .program
                 .definition
@@ -51,15 +35,29 @@ impl Equations {
             let given = parameters.fold(given, |text, (own, value)| {
                 format!("{text}, {} = {value}", own.name.text)
             });
-            line(
-                given,
-                &mut self.program.state.iter().map(|own| own.0).zip(0..),
-            );
-            for statement in &stage.section.statements {
-                line(
-                    statement.text.trim().into(),
-                    &mut statement.terms.iter().copied(),
-                );
+            let kept = self
+                .program
+                .state
+                .iter()
+                .map(|own| own.0)
+                .zip(0..)
+                .collect();
+            let statements = stage
+                .section
+                .statements
+                .iter()
+                .map(|statement| (statement.text.trim().into(), statement.terms.clone()));
+            for (text, named) in [(given, kept)].into_iter().chain(statements) {
+                let mut terms = Vec::new();
+                for ((name, value), &(register, _)) in named.into_iter().zip(&mut results) {
+                    let shape = stage.section.values[value].shape;
+                    terms.push((
+                        name,
+                        shape,
+                        registers[register][..shape.length(agent)].to_vec(),
+                    ));
+                }
+                lines.push(Worked { text, terms });
             }
         });
         lines

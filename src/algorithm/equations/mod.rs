@@ -43,19 +43,6 @@ fn forever<T>(value: T) -> &'static T {
 
 fn method(program: &'static Program) -> &'static Method {
     let definition = program.definition;
-    let parameter = |own: &'static Tunable| {
-        let name = &own.name.text;
-        let about = format!("{} unless it is set", own.default).leak();
-        match (own.min, own.max) {
-            (None, None) if own.default > 0.0 => Parameter::positive(name, about),
-            (min, max) => Parameter::within(
-                name,
-                min.unwrap_or(f64::NEG_INFINITY),
-                max.unwrap_or(f64::INFINITY),
-                about,
-            ),
-        }
-    };
     let lines: Vec<&str> = definition
         .update
         .iter()
@@ -78,6 +65,20 @@ fn method(program: &'static Program) -> &'static Method {
     .handling_hessians()
     .with_rule(lines.join("\n").leak());
     forever(method.written_as(&definition.written, &definition.file))
+}
+
+fn parameter(own: &'static Tunable) -> Parameter {
+    let name = &own.name.text;
+    let about = format!("{} unless it is set", own.default).leak();
+    match (own.min, own.max) {
+        (None, None) if own.default > 0.0 => Parameter::positive(name, about),
+        (min, max) => Parameter::within(
+            name,
+            min.unwrap_or(f64::NEG_INFINITY),
+            max.unwrap_or(f64::INFINITY),
+            about,
+        ),
+    }
 }
 
 /// The multiplier's update that suits any row: ν ← max(0, ν + s(Ax − b)) for an upper limit.

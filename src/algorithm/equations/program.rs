@@ -297,17 +297,7 @@ impl Planner<'_> {
             of_state: &self.of_state,
             messages: &messages,
         };
-        let sending = |phase: usize| {
-            let due = messages
-                .iter()
-                .filter(|message| values[message.0].depth == phase);
-            Plan::new(
-                values,
-                &addresses,
-                &due.map(|&(value, field)| (value, Some(field)))
-                    .collect::<Vec<_>>(),
-            )
-        };
+
         let latest = |name: &str| {
             section
                 .names
@@ -335,10 +325,15 @@ impl Planner<'_> {
                 .map(|value| (value, None)),
         );
         let last = values.iter().map(|value| value.depth).max().unwrap_or(0);
-        let phases = (0..last)
-            .map(sending)
-            .chain([Plan::new(values, &addresses, &results)])
-            .collect();
+        let mut phases = Vec::new();
+        for phase in 0..last {
+            let due = messages
+                .iter()
+                .filter(|message| values[message.0].depth == phase);
+            let sent: Vec<_> = due.map(|&(value, field)| (value, Some(field))).collect();
+            phases.push(Plan::new(values, &addresses, &sent));
+        }
+        phases.push(Plan::new(values, &addresses, &results));
         let terms = section
             .statements
             .iter()

@@ -63,19 +63,6 @@ impl Twin for FastAdmm {
                 || with_width!(block.layout.width, width => solve(admm, block, state, width)),
             )
         });
-        let adapt = |agent: &Agent<'_>,
-                     State {
-                         mut price,
-                         mut z,
-                         mut offer,
-                         penalty,
-                         tuning,
-                         ..
-                     }: State<'_>| {
-            tuning.into_iter().for_each(|tuning| {
-                tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty)
-            });
-        };
         let Some(tuning) = admm.tuning.as_ref().filter(|_| solved) else {
             return solved;
         };
@@ -89,6 +76,21 @@ impl Twin for FastAdmm {
             self.0.as_one_agent(block, parts, adapt);
         }
         solved
+    }
+}
+
+/// The method's own adaptation of its penalties after solving.
+fn adapt(agent: &Agent<'_>, state: State<'_>) {
+    let State {
+        mut price,
+        mut z,
+        mut offer,
+        penalty,
+        tuning,
+        ..
+    } = state;
+    if let Some(tuning) = tuning {
+        tuning.after_solving(agent, &mut price, &mut z, &mut offer, &penalty);
     }
 }
 

@@ -230,10 +230,8 @@ impl Layout {
                 Interval::ZERO
             }
         };
-        (self.share_min, self.share_max) = (
-            PerSlot::new(self, |slot, row| share(slot, row).min),
-            PerSlot::new(self, |slot, row| share(slot, row).max),
-        );
+        self.share_min = PerSlot::new(self, |slot, row| share(slot, row).min);
+        self.share_max = PerSlot::new(self, |slot, row| share(slot, row).max);
     }
 }
 

@@ -18,8 +18,8 @@
 
 use super::pieces::gains::Gains;
 use crate::{
-    Agent, ByRow, Error, Facts, Fields, Kernel, Method, Parameter, PerRow, PerVariable, Rule,
-    Setup, Variable,
+    Agent, ByRow, Error, Facts, Fields, Kernel, Method, Parameter, PerRow, PerVariable, Problem,
+    Rule, Setup, Variable,
 };
 
 pub(super) static METHOD: Method = Method::from_rule(
@@ -103,20 +103,25 @@ fn build(setup: &mut Setup<'_>) -> Result<Kernel, Error> {
 /// c is best about as stiff as the costs are. Linear ones leave only the scales to go by.
 fn stiffness(facts: &Facts, row: usize) -> f64 {
     let problem = facts.problem();
-    let response = |(column, a): (usize, f64)| {
-        let cost = problem.variables()[column].cost();
-        let limits = problem.variables()[column].limits();
-        if limits.min == limits.max {
-            0.0
-        } else {
-            a * a / cost.curvature_range(limits).min
-        }
-    };
-    let curvature =
-        problem.agent_count() as f64 / problem.rows()[row].entries().map(response).sum::<f64>();
+    let curvature = problem.agent_count() as f64
+        / problem.rows()[row]
+            .entries()
+            .map(|entry| response(problem, entry))
+            .sum::<f64>();
     (0.3 * curvature)
         .min(4.0 * facts.stiffness(row))
         .max(0.05 * facts.stiffness(row))
+}
+
+/// a²/f″: the most that a variable moves its row for a unit of the row's price.
+fn response(problem: &Problem, (column, a): (usize, f64)) -> f64 {
+    let cost = problem.variables()[column].cost();
+    let limits = problem.variables()[column].limits();
+    if limits.min == limits.max {
+        0.0
+    } else {
+        a * a / cost.curvature_range(limits).min
+    }
 }
 
 impl Rule for DualGradientTracking {

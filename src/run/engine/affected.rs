@@ -4,15 +4,9 @@ use crate::problem::{Problem, Scope};
 
 /// For each agent, whether its variables, its links, a row that it appears in, or its part in relaying one has changed.
 pub(crate) fn affected_agents(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
-    let differs = |agent: usize| {
-        let columns = after.agents.columns(agent);
-        before.variables()[columns.clone()] != after.variables()[columns]
-            || !before
-                .graph
-                .neighbours(agent)
-                .eq(after.graph.neighbours(agent))
-    };
-    let mut affected: Vec<bool> = (0..after.agent_count()).map(differs).collect();
+    let mut affected: Vec<bool> = (0..after.agent_count())
+        .map(|agent| has_changed(before, after, agent))
+        .collect();
     let rewired = before.graph != after.graph;
     for (old, new) in before.rows.iter().zip(&after.rows) {
         if old != new {
@@ -42,4 +36,14 @@ pub(crate) fn affected_agents(before: &Problem, after: &Problem, scope: Scope) -
         }
     }
     affected
+}
+
+/// Whether an agent's variables or links differ.
+fn has_changed(before: &Problem, after: &Problem, agent: usize) -> bool {
+    let columns = after.agents.columns(agent);
+    before.variables()[columns.clone()] != after.variables()[columns]
+        || !before
+            .graph
+            .neighbours(agent)
+            .eq(after.graph.neighbours(agent))
 }

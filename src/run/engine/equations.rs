@@ -12,29 +12,24 @@ impl Engine {
         let bound = self.kernel.bound::<Equations>()?;
         let layout = &*self.layout;
         let statuses = &self.state[bound.rule.status_field()];
-        let own = || {
-            layout.all().map(|place| {
-                (
-                    statuses[layout.variables(place..place + 1).start],
-                    layout.agent(place),
-                )
-            })
-        };
-        let least = |values: &mut dyn Iterator<Item = f64>| {
-            let mut negated = [-values.fold(f64::INFINITY, f64::min)];
-            self.context.cluster.max(&mut negated);
-            Some(-negated[0]).filter(|least| least.is_finite())
-        };
-        let first = least(
-            &mut statuses
-                .iter()
-                .copied()
-                .filter(|&status| Equations::is_blamed(status)),
-        )?;
-        let agent = least(&mut own().filter(|own| own.0 == first).map(|own| own.1 as f64))?;
+        let blamed = statuses
+            .iter()
+            .copied()
+            .filter(|&status| Equations::is_blamed(status));
+        let first = self.least_of_all_ranks(blamed)?;
+        let places = layout
+            .all()
+            .filter(|&place| statuses[layout.variables(place..place + 1).start] == first);
+        let agent = self.least_of_all_ranks(places.map(|place| layout.agent(place) as f64))?;
         bound
             .rule
             .explain(first, layout.problem.agents.name(agent as usize))
+    }
+
+    fn least_of_all_ranks(&self, values: impl Iterator<Item = f64>) -> Option<f64> {
+        let mut negated = [-values.fold(f64::INFINITY, f64::min)];
+        self.context.cluster.max(&mut negated);
+        Some(-negated[0]).filter(|least| least.is_finite())
     }
 
     /// What `agent` will compute in `iteration`, which is the next one. Empty if it sleeps then.

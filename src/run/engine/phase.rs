@@ -83,17 +83,10 @@ impl<'a> Phase<'a> {
         pieces: usize,
     ) {
         let clock = |place: usize| self.network.clock(self.layout, place, self.iteration);
-        let update = |agents: Range<usize>, parts: &mut Parts<'_>| {
-            let block = Block {
-                layout: self.layout,
-                clock: clock(agents.start),
-                agents,
-                inboxes,
-            };
-            self.kernel.update(self.number, &block, parts);
-        };
         match (blocks, self.network.awake()) {
-            ([block], None) if self.network.is_in_step() => update(block.clone(), parts),
+            ([block], None) if self.network.is_in_step() => {
+                self.update(block.clone(), parts, inboxes)
+            }
             ([block], awake) => {
                 let mut start = block.start;
                 let condition =
@@ -106,7 +99,7 @@ impl<'a> Phase<'a> {
                     let mut own = self.split_off(parts, agents.clone());
                     start = agents.end;
                     if condition(agents.start).is_some() {
-                        update(agents, &mut own);
+                        self.update(agents, &mut own, inboxes);
                     }
                 }
             }
@@ -123,6 +116,19 @@ impl<'a> Phase<'a> {
                 }
             }
         }
+    }
+
+    /// Runs the phase on agents whose clocks agree.
+    fn update(self, agents: Range<usize>, parts: &mut Parts<'_>, inboxes: &[Option<Inbox<'_>>]) {
+        let block = Block {
+            layout: self.layout,
+            clock: self
+                .network
+                .clock(self.layout, agents.start, self.iteration),
+            agents,
+            inboxes,
+        };
+        self.kernel.update(self.number, &block, parts);
     }
 
     pub(super) fn split_off<'s>(self, parts: &mut Parts<'s>, agents: Range<usize>) -> Parts<'s> {

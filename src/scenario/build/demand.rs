@@ -71,21 +71,24 @@ pub(super) fn listed_zones(specs: &[ZoneSpec], rows: &[Row]) -> Checked<Zones> {
 
 /// The rows that balance supply and demand: those that are so named, or else the kept equalities.
 fn balance_rows(problem: &Problem) -> Vec<usize> {
-    let among = |fits: fn(&Row) -> bool| -> Vec<usize> {
-        let rows = problem
-            .rows
-            .iter()
-            .zip(0..)
-            .filter(|own| own.0.limits.is_point() && !own.0.is_flow());
-        rows.filter(|own| fits(own.0)).map(|own| own.1).collect()
-    };
-    let named =
-        among(|row| row.name.eq_ignore_ascii_case("balance") || is_numbered(&row.name, "balance "));
+    let named = equalities(problem, |row| {
+        row.name.eq_ignore_ascii_case("balance") || is_numbered(&row.name, "balance ")
+    });
     if named.is_empty() {
-        among(|row| row.keep)
+        equalities(problem, |row| row.keep)
     } else {
         named
     }
+}
+
+/// The equality rows that `fits` holds for, apart from flows.
+fn equalities(problem: &Problem, fits: fn(&Row) -> bool) -> Vec<usize> {
+    let rows = problem
+        .rows
+        .iter()
+        .zip(0..)
+        .filter(|own| own.0.limits.is_point() && !own.0.is_flow());
+    rows.filter(|own| fits(own.0)).map(|own| own.1).collect()
 }
 
 /// The scenario's load in its own unit, and a warning if that is in doubt.

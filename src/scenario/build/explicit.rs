@@ -134,29 +134,39 @@ fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
         ));
     }
     let mut taken = HashSet::new();
-    let mut named = |index: usize, spec: &AgentSpec| -> Checked<_> {
-        if spec.hessian.is_some() {
-            return Err(Complaint::at(
-                "hessian",
-                "give the hessian on the agent, for all its variables",
-            ));
-        }
-        if spec.variables.is_some() {
-            return Err(Complaint::at(
-                "variables",
-                "a variable cannot have variables of its own",
-            ));
-        }
-        Ok((
-            fresh_name(spec.name.as_deref(), format!("x{}", index + 1), &mut taken)?,
-            variable(spec)?,
-        ))
-    };
     specs
         .iter()
         .enumerate()
-        .map(|(index, spec)| named(index, spec).within(index).within("variables"))
+        .map(|(index, spec)| {
+            named_variable(index, spec, &mut taken)
+                .within(index)
+                .within("variables")
+        })
         .collect()
+}
+
+/// One entry of an agent's `variables`.
+fn named_variable(
+    index: usize,
+    spec: &AgentSpec,
+    taken: &mut HashSet<String>,
+) -> Checked<(String, Variable)> {
+    if spec.hessian.is_some() {
+        return Err(Complaint::at(
+            "hessian",
+            "give the hessian on the agent, for all its variables",
+        ));
+    }
+    if spec.variables.is_some() {
+        return Err(Complaint::at(
+            "variables",
+            "a variable cannot have variables of its own",
+        ));
+    }
+    Ok((
+        fresh_name(spec.name.as_deref(), format!("x{}", index + 1), taken)?,
+        variable(spec)?,
+    ))
 }
 
 fn variable(spec: &AgentSpec) -> Checked<Variable> {
@@ -224,25 +234,15 @@ pub(crate) fn interval(
 }
 
 fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
-    let convex = |key: &str, holds: bool, rule: &str| {
-        if holds {
-            Ok(())
-        } else {
-            Err(Complaint::at(
-                key,
-                format!("the cost is not convex: {rule}"),
-            ))
-        }
-    };
     let mut terms = before.extra.as_deref().cloned().unwrap_or_default();
     let quadratic = spec.quadratic.unwrap_or(before.quadratic);
     let log = spec.log.or(terms.log).unwrap_or(0.0);
-    convex(
+    require_convex(
         "quadratic",
         quadratic >= 0.0,
         "`quadratic` must be 0 or more",
     )?;
-    convex(
+    require_convex(
         "log",
         log >= 0.0,
         "`log` is w in −w·ln x and must be 0 or more",
@@ -262,7 +262,7 @@ fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
         .or(terms.piecewise);
     if let Some(exp) = &spec.exp {
         let scale = exp.scale.unwrap_or(1.0);
-        convex("exp", scale >= 0.0, "`scale` must be 0 or more")?;
+        require_convex("exp", scale >= 0.0, "`scale` must be 0 or more")?;
         terms.exp = (scale * exp.rate != 0.0).then_some((scale, exp.rate));
         if terms.exp.is_none() {
             cost.constant += scale;
@@ -276,7 +276,7 @@ fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
         } else {
             scale >= 0.0
         };
-        convex(
+        require_convex(
             "power",
             holds,
             "`scale` must be 0 or more, but 0 or less for an exponent between 0 and 1",
@@ -287,6 +287,17 @@ fn cost(spec: &CostSpec, before: &Cost) -> Checked<Cost> {
         }
     }
     Ok(cost.with_terms(terms))
+}
+
+fn require_convex(key: &str, holds: bool, rule: &str) -> Checked<()> {
+    if holds {
+        Ok(())
+    } else {
+        Err(Complaint::at(
+            key,
+            format!("the cost is not convex: {rule}"),
+        ))
+    }
 }
 
 /// Looks names up, and suggests the nearest.
@@ -380,19 +391,15 @@ pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
     let variables = Directory::of_variables(agents);
     let owners = Directory::of_agents(agents);
     let mut taken = HashSet::new();
-    let mut row = |index: usize, spec: &RowSpec| -> Checked<Row> {
-        let name = fresh_name(
-            spec.name.as_deref(),
-            format!("row{}", index + 1),
-            &mut taken,
-        )?;
-        let entries =
-            entries(&spec.coefficients, agents, &variables, &owners).within("coefficients")?;
-        let mut row = Row::new(
-            name,
-            row_limits(spec.equals, spec.min, spec.max, Interval::FREE)?,
-            entries,
-        );
+    let mut rows = Vec::with_capacity(specs.len());
+    for (index, spec) in specs.iter().enumerate() {
+        let default_name = format!("row{}", index + 1);
+        let name = fresh_name(spec.name.as_deref(), default_name, &mut taken).within(index)?;
+        let entries = entries(&spec.coefficients, agents, &variables, &owners)
+            .within("coefficients")
+            .within(index)?;
+        let limits = row_limits(spec.equals, spec.min, spec.max, Interval::FREE).within(index)?;
+        let mut row = Row::new(name, limits, entries);
         let usual_load = if is_constant_row(&row.name) {
             0.0
         } else {
@@ -401,13 +408,9 @@ pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {
         row.load = spec.load.unwrap_or(usual_load);
         row.keep = spec.keep.unwrap_or(false);
         row.is_line = spec.line.unwrap_or(is_converted && is_line_name(&row.name));
-        Ok(row)
-    };
-    specs
-        .iter()
-        .enumerate()
-        .map(|(index, spec)| row(index, spec).within(index))
-        .collect()
+        rows.push(row);
+    }
+    Ok(rows)
 }
 
 pub(crate) fn row_limits(

@@ -32,7 +32,10 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
         inside.push(random.between(0.5, 1.5));
     }
     let mut pool: Vec<usize> = (0..count).collect();
-    let row = |index: usize| {
+    let mut generated = Vec::with_capacity(rows);
+    for index in 0..rows {
+        // A partial Fisher–Yates shuffle picks the columns.
+
         for place in (0..per_row).filter(|_| per_row < count) {
             pool.swap(place, place + random.below(count - place));
         }
@@ -43,9 +46,9 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
         let mut row = Row::new(format!("row{}", index + 1), Interval::ZERO, entries);
         row.load = row.activity(&inside);
         row.limits = Interval::point(row.load);
-        row
-    };
-    Ok((agents, (0..rows).map(row).collect()))
+        generated.push(row);
+    }
+    Ok((agents, generated))
 }
 
 /// The paper's Example 4.4: costs cᵢx² with cᵢ in (0, 1], no limits, and a demand of n / 2.

@@ -25,21 +25,24 @@ pub(super) fn of(document: &Document, scenario: &Scenario) -> impl Iterator<Item
 
 /// A converted file shows its negated costs; a program's own file does not.
 fn negated_costs(document: &Document, problem: &Problem) -> Option<String> {
+    if document.program.is_none() || !problem.negates_objective {
+        return None;
+    }
     let lines = document
         .profile
         .iter()
         .flat_map(|profile| profile.file.iter().chain(&profile.periods))
         .flatten();
-    let is_price = |column: &String| column.to_lowercase().ends_with("linear");
-    let changes_costs = || {
-        document
+    let has_prices = lines
+        .flatten()
+        .any(|cell| cell.0.to_lowercase().ends_with("linear"));
+    let changes_costs = has_prices
+        || document
             .events
             .iter()
             .flatten()
-            .any(|event| event.cost.is_some())
-            || lines.flatten().any(|cell| is_price(cell.0))
-    };
-    (document.program.is_some() && problem.negates_objective && changes_costs()).then(|| {
+            .any(|event| event.cost.is_some());
+    changes_costs.then(|| {
         "the program maximises, but events and profiles give costs: for a profit of 3, write `linear` as -3".into()
     })
 }

@@ -117,16 +117,6 @@ impl Reader<'_> {
                 .within(name.as_str())
                 .within("parameters")
         };
-        let state = |(name, node): &(String, Node)| {
-            let shape = match Holding::deserialize(node)
-                .within(name.as_str())
-                .within("state")?
-            {
-                Holding::Rows => Shape::Rows,
-                Holding::Variables => Shape::Variables,
-            };
-            Ok((self.key("state", name), shape))
-        };
         let multipliers = self.lines(root, "multiplier")?;
         let update = self.lines(root, "update")?;
         if update.is_empty() {
@@ -150,13 +140,21 @@ impl Reader<'_> {
                 .collect::<Checked<_>>()?,
             state: entries(root, "state")?
                 .iter()
-                .map(state)
+                .map(|(name, node)| self.state(name, node))
                 .collect::<Checked<_>>()?,
             multiplier: multipliers.into_iter().next(),
             start: self.lines(root, "start")?,
             update,
             file: String::new(),
         })
+    }
+
+    fn state(&self, name: &str, node: &Node) -> Checked<(Passage, Shape)> {
+        let shape = match Holding::deserialize(node).within(name).within("state")? {
+            Holding::Rows => Shape::Rows,
+            Holding::Variables => Shape::Variables,
+        };
+        Ok((self.key("state", name), shape))
     }
 
     fn parameter(&self, name: &str, node: &Node) -> Checked<Tunable> {
@@ -241,18 +239,19 @@ impl Reader<'_> {
 
     /// The value at `path` within the method, or the nearest one around it.
     fn nearest(&self, path: &[Step]) -> Option<&Found> {
-        let leads_there = |found: &&Found| {
-            let own = found.path.get(self.origin.path.len()..).unwrap_or_default();
-            own.len() <= path.len()
-                && own
-                    .iter()
-                    .zip(path)
-                    .all(|(own, wanted)| own.matches(wanted))
-        };
         self.found
             .iter()
-            .filter(leads_there)
+            .filter(|found| self.leads_to(found, path))
             .max_by_key(|found| (found.path.len(), found.path.last() == path.last()))
+    }
+
+    fn leads_to(&self, found: &Found, path: &[Step]) -> bool {
+        let own = found.path.get(self.origin.path.len()..).unwrap_or_default();
+        own.len() <= path.len()
+            && own
+                .iter()
+                .zip(path)
+                .all(|(own, wanted)| own.matches(wanted))
     }
 
     fn explain(&self, complaint: &Complaint) -> Error {

@@ -50,33 +50,6 @@ impl JsonSchema for AlgorithmSchema {
         let scope = generator.subschema_for::<Scope>();
         let rows = generator.subschema_for::<Rows>();
         let names: Vec<&str> = methods().iter().map(|method| method.name).collect();
-        let with_parameters = |method: &Method| {
-            let mut keys = Map::from_iter([
-                (
-                    "name".into(),
-                    json!({"const": method.name, "description": method.summary}),
-                ),
-                ("scope".into(), json!(scope)),
-                ("rows".into(), json!(rows)),
-            ]);
-            for parameter in method.parameters {
-                let values = match parameter.kind {
-                    Kind::Positive => json!({"type": "number", "exclusiveMinimum": 0}),
-                    Kind::Between(low, high) => {
-                        json!({"type": "number", "exclusiveMinimum": low, "maximum": high})
-                    }
-                    Kind::Within(min, max) => {
-                        json!({"type": "number", "minimum": min.max(f64::MIN), "maximum": max.min(f64::MAX)})
-                    }
-                    Kind::Choice(choices) => json!({"enum": choices}),
-                };
-                keys.insert(
-                    parameter.name.into(),
-                    json!({"description": parameter.about, "anyOf": [values, {"const": "auto"}]}),
-                );
-            }
-            json!({"type": "object", "properties": keys, "additionalProperties": false})
-        };
         let written = [
             json!({"type": "string", "description": "A method's file, or a bundled method's name"}),
             json!({"type": "object", "anyOf": [{"required": ["file"]}, {"required": ["equations"]}]}),
@@ -84,10 +57,39 @@ impl JsonSchema for AlgorithmSchema {
         ];
         let forms: Vec<Value> = methods()
             .into_iter()
-            .map(with_parameters)
+            .map(|method| with_parameters(method, &scope, &rows))
             .chain([json!({"enum": names})])
             .chain(written)
             .collect();
         json_schema!({"anyOf": forms})
     }
+}
+
+/// The keys that `algorithm` may have for one method.
+fn with_parameters(method: &Method, scope: &Schema, rows: &Schema) -> Value {
+    let mut keys = Map::from_iter([
+        (
+            "name".into(),
+            json!({"const": method.name, "description": method.summary}),
+        ),
+        ("scope".into(), json!(scope)),
+        ("rows".into(), json!(rows)),
+    ]);
+    for parameter in method.parameters {
+        let values = match parameter.kind {
+            Kind::Positive => json!({"type": "number", "exclusiveMinimum": 0}),
+            Kind::Between(low, high) => {
+                json!({"type": "number", "exclusiveMinimum": low, "maximum": high})
+            }
+            Kind::Within(min, max) => {
+                json!({"type": "number", "minimum": min.max(f64::MIN), "maximum": max.min(f64::MAX)})
+            }
+            Kind::Choice(choices) => json!({"enum": choices}),
+        };
+        keys.insert(
+            parameter.name.into(),
+            json!({"description": parameter.about, "anyOf": [values, {"const": "auto"}]}),
+        );
+    }
+    json!({"type": "object", "properties": keys, "additionalProperties": false})
 }

@@ -39,19 +39,7 @@ impl Scenario {
     fn cells<'a>(&'a self, period: &'a Period, revised: &mut Revised<'a>) -> Vec<(String, String)> {
         let mut cells = Vec::new();
         let problem = &self.problem;
-        let mut add = |name: &str, own: &[(&str, Option<String>)]| {
-            let column = |key: &str| {
-                text(&if name.is_empty() {
-                    key.into()
-                } else {
-                    format!("{name}.{key}")
-                })
-            };
-            cells.extend(
-                own.iter()
-                    .filter_map(|(key, cell)| Some((column(key), cell.clone()?))),
-            );
-        };
+        let mut add = |name: &str, own: &[(&str, Option<String>)]| cells.extend(columns(name, own));
         // An agent's column and one of its variable's may both have changed a variable.
         let mut variables = Revised::new();
         for change in &period.changes {
@@ -144,4 +132,13 @@ impl Scenario {
         };
         vec![(key, Some(written))]
     }
+}
+
+/// The heading and the cell of each value that is given, as `NAME.KEY`, or `KEY` without a name.
+fn columns(name: &str, values: &[(&str, Option<String>)]) -> Vec<(String, String)> {
+    let dot = if name.is_empty() { "" } else { "." };
+    values
+        .iter()
+        .filter_map(|(key, cell)| Some((text(&format!("{name}{dot}{key}")), cell.clone()?)))
+        .collect()
 }

@@ -137,24 +137,9 @@ impl MatrixRow<'_> {
 
 impl Case {
     pub(super) fn new(data: &Struct, spec: &GridSpec) -> Result<Self, LineError> {
-        let records = |table: &'static str, consequence: &str| {
-            let value = data.get(table).ok_or_else(|| {
-                LineError::whole(format!("the case has no `{table}` matrix, {consequence}"))
-            })?;
-            let matrix = value
-                .matrix()
-                .map_err(|reason| LineError::whole(format!("cannot read `{table}`: {reason}")))?;
-            Ok((0..matrix.rows)
-                .map(|index| MatrixRow {
-                    table,
-                    matrix,
-                    index,
-                })
-                .collect::<Vec<_>>())
-        };
         let models_dc_lines = spec.dc_lines == Some(true);
         let mut case = Self::default();
-        let places = case.read_buses(&records("bus", "so it is no MATPOWER case")?)?;
+        let places = case.read_buses(&records(data, "bus", "so it is no MATPOWER case")?)?;
         let base = data
             .get("baseMVA")
             .and_then(|base| base.matrix().ok()?.scalar().ok());
@@ -163,7 +148,7 @@ impl Case {
             .ok_or(LineError::whole(
                 "the case needs `baseMVA`, a number above 0",
             ))?;
-        let branches = records("branch", "so it has no grid")?;
+        let branches = records(data, "branch", "so it has no grid")?;
         let has_angles = spec.angle_limits != Some(false) && !case.predates_angles(data, &branches);
         case.read_branches(&branches, &places, base, |record| {
             if has_angles {
@@ -173,21 +158,19 @@ impl Case {
             }
         })?;
         let costs = records(
+            data,
             "gencost",
             "so there is nothing to minimise: it is a power-flow case",
         )?;
-        let generators = records("gen", "so it has no agents")?;
+        let generators = records(data, "gen", "so it has no agents")?;
         let names = case.generator_names(data, generators.len());
         case.read_generators(&generators, &costs, &names, &places)?;
         if models_dc_lines {
-            let optional = |table: &'static str| {
-                if data.get(table).is_some() {
-                    records(table, "")
-                } else {
-                    Ok(Vec::new())
-                }
-            };
-            case.read_dc_lines(&optional("dcline")?, &optional("dclinecost")?, &places)?;
+            case.read_dc_lines(
+                &optional_records(data, "dcline")?,
+                &optional_records(data, "dclinecost")?,
+                &places,
+            )?;
         }
         case.warnings
             .extend(super::unmodelled::warnings(data, models_dc_lines));
@@ -396,6 +379,38 @@ impl Case {
     }
 }
 
+fn optional_records<'a>(
+    data: &'a Struct,
+    table: &'static str,
+) -> Result<Vec<MatrixRow<'a>>, LineError> {
+    if data.get(table).is_some() {
+        records(data, table, "")
+    } else {
+        Ok(Vec::new())
+    }
+}
+
+/// The rows of a table. If it is missing, the error ends with `consequence`.
+fn records<'a>(
+    data: &'a Struct,
+    table: &'static str,
+    consequence: &str,
+) -> Result<Vec<MatrixRow<'a>>, LineError> {
+    let value = data.get(table).ok_or_else(|| {
+        LineError::whole(format!("the case has no `{table}` matrix, {consequence}"))
+    })?;
+    let matrix = value
+        .matrix()
+        .map_err(|reason| LineError::whole(format!("cannot read `{table}`: {reason}")))?;
+    Ok((0..matrix.rows)
+        .map(|index| MatrixRow {
+            table,
+            matrix,
+            index,
+        })
+        .collect::<Vec<_>>())
+}
+
 /// The limits on what a DC line takes in, x, if `share` · x − `loss` arrives. As in MATPOWER's
 /// `toggle_dcline`, a negative limit holds for what arrives, since the line then runs backwards.
 fn intake(limits: Interval, loss: f64, share: f64) -> Option<Interval> {
@@ -412,17 +427,10 @@ fn intake(limits: Interval, loss: f64, share: f64) -> Option<Interval> {
 
 /// In degrees. As in MATPOWER, two zeros mean no limit, and so does an end beyond ±360°, or both at it.
 fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
-    let end = |column: usize, none: f64| {
-        record
-            .matrix
-            .row(record.index)
-            .get(column - 1)
-            .copied()
-            .filter(|own| !own.is_nan())
-            .unwrap_or(none)
-    };
-    let min = end(12, f64::NEG_INFINITY);
-    let max = end(13, f64::INFINITY);
+    let values = record.matrix.row(record.index);
+    let given = |column: usize| values.get(column - 1).copied().filter(|own| !own.is_nan());
+    let min = given(12).unwrap_or(f64::NEG_INFINITY);
+    let max = given(13).unwrap_or(f64::INFINITY);
     if (min, max) == (0.0, 0.0) || min <= -360.0 && max >= 360.0 {
         return Ok(Interval::FREE);
     }

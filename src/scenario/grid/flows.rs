@@ -22,58 +22,13 @@ impl<'a> FlowSolver<'a> {
         let ties = Ties::of(case);
         let mut slack: Vec<bool> = (0..count).map(|bus| ties.hub[bus] != bus).collect();
         for island in islands {
-            slack[ties.hub[island
-                .iter()
-                .copied()
-                .find(|&bus| case.buses[bus].is_reference)
-                .unwrap_or(island[0])]] = true;
+            let reference = island.iter().find(|&&bus| case.buses[bus].is_reference);
+            slack[ties.hub[*reference.unwrap_or(&island[0])]] = true;
         }
         // Negative reactances can make a pivot vanish. A slight lift avoids that, and `flows` refines it away.
-        let factor = |lift: f64| {
-            let mut entries: Vec<(usize, usize, f64)> = (0..count)
-                .map(|bus| (bus, bus, if slack[bus] { 1.0 } else { 0.0 }))
-                .collect();
-            for branch in case
-                .branches
-                .iter()
-                .filter(|branch| ties.hub[branch.from] != ties.hub[branch.to])
-            {
-                let ends = [ties.hub[branch.from], ties.hub[branch.to]];
-                let own = branch.susceptance + lift * branch.susceptance.abs();
-                entries.extend(
-                    ends.into_iter()
-                        .filter(|&bus| !slack[bus])
-                        .map(|bus| (bus, bus, own)),
-                );
-                entries.extend((!slack[ends[0]] && !slack[ends[1]]).then(|| {
-                    (
-                        ends[0].min(ends[1]),
-                        ends[0].max(ends[1]),
-                        -branch.susceptance,
-                    )
-                }));
-            }
-            let column =
-                |pick: fn(&(usize, usize, f64)) -> usize| entries.iter().map(pick).collect();
-            let upper = CscMatrix::new_from_triplets(
-                count,
-                count,
-                column(|entry| entry.0),
-                column(|entry| entry.1),
-                entries.iter().map(|entry| entry.2).collect(),
-            );
-            QDLDLFactorisation::new(
-                &upper,
-                Some(
-                    QDLDLSettingsBuilder::default()
-                        .regularize_enable(false)
-                        .build()
-                        .ok()?,
-                ),
-            )
-            .ok()
-        };
-        let factors = factor(0.0).or_else(|| factor(1e-9)).ok_or(SINGULAR)?;
+        let factors = factorise(case, &ties, &slack, 0.0)
+            .or_else(|| factorise(case, &ties, &slack, 1e-9))
+            .ok_or(SINGULAR)?;
         Ok(Self {
             case,
             ties,
@@ -120,4 +75,55 @@ impl<'a> FlowSolver<'a> {
         }
         Err(SINGULAR.into())
     }
+}
+
+/// LDLᵀ of the susceptance matrix with the `slack` buses pinned. Each branch's diagonal entries are raised by the share `lift`.
+fn factorise(
+    case: &Case,
+    ties: &Ties,
+    slack: &[bool],
+    lift: f64,
+) -> Option<QDLDLFactorisation<f64>> {
+    let count = case.buses.len();
+    let mut entries: Vec<(usize, usize, f64)> = (0..count)
+        .map(|bus| (bus, bus, if slack[bus] { 1.0 } else { 0.0 }))
+        .collect();
+    for branch in case
+        .branches
+        .iter()
+        .filter(|branch| ties.hub[branch.from] != ties.hub[branch.to])
+    {
+        let ends = [ties.hub[branch.from], ties.hub[branch.to]];
+        let own = branch.susceptance + lift * branch.susceptance.abs();
+        entries.extend(
+            ends.into_iter()
+                .filter(|&bus| !slack[bus])
+                .map(|bus| (bus, bus, own)),
+        );
+        entries.extend((!slack[ends[0]] && !slack[ends[1]]).then(|| {
+            (
+                ends[0].min(ends[1]),
+                ends[0].max(ends[1]),
+                -branch.susceptance,
+            )
+        }));
+    }
+    let column = |pick: fn(&(usize, usize, f64)) -> usize| entries.iter().map(pick).collect();
+    let upper = CscMatrix::new_from_triplets(
+        count,
+        count,
+        column(|entry| entry.0),
+        column(|entry| entry.1),
+        entries.iter().map(|entry| entry.2).collect(),
+    );
+    QDLDLFactorisation::new(
+        &upper,
+        Some(
+            QDLDLSettingsBuilder::default()
+                .regularize_enable(false)
+                .build()
+                .ok()?,
+        ),
+    )
+    .ok()
 }

@@ -94,20 +94,13 @@ pub(super) fn rows(
             .for_each(|factor| *factor = 0.0);
         region_factors.push(factors);
     }
-    let mut shift_factors = |generator: &Generator| {
-        injections.fill(0.0);
-        generator
-            .injections()
-            .for_each(|(bus, share)| injections[bus] += share);
-        solver.flows(&injections)
-    };
 
     // Only so many factors are stored until it is known which rows stay; the others are computed twice.
     let mut stored: Vec<Vec<f64>> = Vec::new();
     let mut reaches = vec![Interval::ZERO; case.branches.len()];
     for (column, generator) in case.generators.iter().enumerate() {
         let outputs = ranges.range(column, generator.variable.limits);
-        let factors = shift_factors(generator)?;
+        let factors = shift_factors(&mut solver, generator, &mut injections)?;
         for (reach, &factor) in reaches.iter_mut().zip(&factors) {
             let ends = if factor.abs() <= NOISE {
                 [0.0; 2]
@@ -128,29 +121,25 @@ pub(super) fn rows(
     for ((index, branch), name) in case.branches.iter().enumerate().zip(names(case)) {
         let fixed_flow =
             load_flows[index] + shifter_flows[index] - branch.susceptance * branch.shift;
-        let row = |name: String, flows: Interval| {
-            let limits = flows.shifted(-fixed_flow);
-            let can_bind = !limits
-                .contains(reaches[index].plus(ranges.load_changes.scaled(load_flows[index])));
-            let is_line = flows.min == -flows.max;
-            wanted(&name, can_bind).then(|| {
-                (
-                    index,
-                    Row {
-                        load: -load_flows[index],
-                        is_line,
-                        ..Row::new(name, limits, [])
-                    },
-                )
-            })
-        };
+        let reach = reaches[index].plus(ranges.load_changes.scaled(load_flows[index]));
         let by_angle = angle_flows(branch).filter(|_| is_tight(branch) || is_rerated(&name));
-        angles.extend(by_angle.and_then(|flows| row(name.replacen("line", ANGLE, 1), flows)));
-        kept.extend(
-            branch
-                .limit
-                .and_then(|limit| row(name, Interval::new(-limit, limit))),
-        );
+        let by_rating = branch.limit.map(|limit| Interval::new(-limit, limit));
+        let angle_name = name.replacen("line", ANGLE, 1);
+        for (rows, name, flows) in [
+            (&mut angles, angle_name, by_angle),
+            (&mut kept, name, by_rating),
+        ] {
+            let Some(flows) = flows else { continue };
+            let limits = flows.shifted(-fixed_flow);
+            if wanted(&name, !limits.contains(reach)) {
+                let row = Row {
+                    load: -load_flows[index],
+                    is_line: flows.min == -flows.max,
+                    ..Row::new(name, limits, [])
+                };
+                rows.push((index, row));
+            }
+        }
     }
     kept.extend(angles);
     check_size(
@@ -161,9 +150,12 @@ pub(super) fn rows(
     )?;
     let mut stored = stored.into_iter();
     for (generators, first) in case.generators.chunks(TILE).zip((0..).step_by(TILE)) {
-        let factors = generators
-            .iter()
-            .map(|generator| stored.next().map_or_else(|| shift_factors(generator), Ok));
+        let factors = generators.iter().map(|generator| {
+            stored.next().map_or_else(
+                || shift_factors(&mut solver, generator, &mut injections),
+                Ok,
+            )
+        });
         let tile: Vec<Vec<f64>> = factors.collect::<Result<_, _>>()?;
         for (index, row) in &mut kept {
             for (factors, column) in tile
@@ -181,4 +173,17 @@ pub(super) fn rows(
         .into_iter()
         .map(|(index, row)| (row, factors(index)))
         .collect())
+}
+
+/// The flow on each branch for a unit of the generator's output. `injections` is scratch space.
+fn shift_factors(
+    solver: &mut FlowSolver<'_>,
+    generator: &Generator,
+    injections: &mut [f64],
+) -> Result<Vec<f64>, String> {
+    injections.fill(0.0);
+    generator
+        .injections()
+        .for_each(|(bus, share)| injections[bus] += share);
+    solver.flows(injections)
 }

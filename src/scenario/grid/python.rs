@@ -86,40 +86,42 @@ pub(super) fn read(text: &str) -> Result<Struct, LineError> {
     let mut line = 1;
     let mut is_in_function = false;
     while start < text.len() {
-        let refuse = |line: usize, reason: &str| {
-            let excerpt: String = text
-                .lines()
-                .nth(line - 1)
-                .unwrap_or_default()
-                .trim()
-                .chars()
-                .take(70)
-                .collect();
-            LineError::at(line, format!("cannot read `{excerpt}`: {reason}"))
-        };
         let (statement, length) = python::statement(&text[start..])
-            .map_err(|error| refuse(line + error.location.line - 1, ADVICE))?;
+            .map_err(|error| unreadable(text, line + error.location.line - 1, ADVICE))?;
         let rest = &text[start + length..];
         match statement {
-            Statement::Define if is_in_function => return Err(refuse(line, SEVERAL)),
+            Statement::Define if is_in_function => return Err(unreadable(text, line, SEVERAL)),
             Statement::Return(_) if rest.starts_with("def ") || rest.contains("\ndef ") => {
-                return Err(refuse(line, SEVERAL));
+                return Err(unreadable(text, line, SEVERAL));
             }
             Statement::Define => is_in_function = true,
             Statement::Assign(path, literal) => {
                 let assigned = evaluate(literal, &variables, Sharing::Refused)
                     .and_then(|value| variables.set(&path.join("."), value));
-                assigned.map_err(|reason| refuse(line, &reason))?;
+                assigned.map_err(|reason| unreadable(text, line, &reason))?;
             }
             Statement::Return(literals) => {
-                return returned(literals, &variables).map_err(|reason| refuse(line, &reason));
+                return returned(literals, &variables)
+                    .map_err(|reason| unreadable(text, line, &reason));
             }
             Statement::Nothing => {}
         }
-        line = line + text[start..start + length].matches('\n').count();
-        start = start + length;
+        line += text[start..start + length].matches('\n').count();
+        start += length;
     }
     variables.into_case().map_err(LineError::whole)
+}
+
+fn unreadable(text: &str, line: usize, reason: &str) -> LineError {
+    let excerpt: String = text
+        .lines()
+        .nth(line - 1)
+        .unwrap_or_default()
+        .trim()
+        .chars()
+        .take(70)
+        .collect();
+    LineError::at(line, format!("cannot read `{excerpt}`: {reason}"))
 }
 
 fn returned(literals: Vec<Literal<'_>>, variables: &Struct) -> Result<Struct, String> {
@@ -175,18 +177,6 @@ fn evaluate(literal: Literal<'_>, variables: &Struct, sharing: Sharing) -> Resul
 
 /// `None` unless it is a list of numbers, or a list of such lists.
 fn table(items: &[Literal<'_>]) -> Result<Option<Matrix>, String> {
-    let numbers = |items: &[Literal<'_>]| {
-        items
-            .iter()
-            .map(|item| {
-                if let Literal::Number(number) = item {
-                    Some(*number)
-                } else {
-                    None
-                }
-            })
-            .collect::<Option<Vec<f64>>>()
-    };
     if let Some(values) = numbers(items) {
         return Ok(Some(if values.is_empty() {
             Matrix::default()
@@ -213,4 +203,18 @@ fn table(items: &[Literal<'_>]) -> Result<Option<Matrix>, String> {
         ));
     }
     Ok(Some(Matrix::new(rows.len(), rows[0].len(), rows.concat())))
+}
+
+/// `None` unless all are numbers.
+fn numbers(items: &[Literal<'_>]) -> Option<Vec<f64>> {
+    items
+        .iter()
+        .map(|item| {
+            if let Literal::Number(number) = item {
+                Some(*number)
+            } else {
+                None
+            }
+        })
+        .collect::<Option<Vec<f64>>>()
 }

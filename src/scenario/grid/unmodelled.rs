@@ -50,32 +50,34 @@ fn holds_anything(value: &Value) -> bool {
 }
 
 pub(super) fn warnings(case: &Struct, models_dc_lines: bool) -> Vec<String> {
-    let warning = |(name, value): (&String, &Value)| {
-        if name == "dcline" {
-            return (!models_dc_lines).then(|| {
-                "the case has DC lines (`dcline`), which are not modelled unless `grid.dc_lines` is true".into()
-            });
-        }
-        let lower = name.to_lowercase();
-        let is_table = !value.matrix().is_ok_and(|own| own.values.len() == 1)
-            && !DESCRIPTIONS.iter().any(|own| lower.ends_with(own));
-        let is_part = |own: &&(&str, &str)| {
-            is_table
-                && lower
-                    .split('_')
-                    .any(|word| word.starts_with(own.0) || word.ends_with(own.0))
-        };
-        let (_, what) = NAMED
-            .iter()
-            .find(|own| own.0 == name)
-            .or(PARTS.iter().find(is_part))?;
-        Some(format!(
-            "the case has {what} (`{name}`), which the model leaves out"
-        ))
-    };
     case.fields
         .iter()
         .filter(|own| holds_anything(own.1))
-        .filter_map(warning)
+        .filter_map(|(name, value)| warning(name, value, models_dc_lines))
         .collect()
+}
+
+/// The warning for one field of the case, if the model leaves it out.
+fn warning(name: &str, value: &Value, models_dc_lines: bool) -> Option<String> {
+    if name == "dcline" {
+        return (!models_dc_lines).then(|| {
+                "the case has DC lines (`dcline`), which are not modelled unless `grid.dc_lines` is true".into()
+            });
+    }
+    let lower = name.to_lowercase();
+    let is_table = !value.matrix().is_ok_and(|own| own.values.len() == 1)
+        && !DESCRIPTIONS.iter().any(|own| lower.ends_with(own));
+    let is_part = |own: &&(&str, &str)| {
+        is_table
+            && lower
+                .split('_')
+                .any(|word| word.starts_with(own.0) || word.ends_with(own.0))
+    };
+    let (_, what) = NAMED
+        .iter()
+        .find(|own| own.0 == name)
+        .or(PARTS.iter().find(is_part))?;
+    Some(format!(
+        "the case has {what} (`{name}`), which the model leaves out"
+    ))
 }

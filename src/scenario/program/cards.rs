@@ -33,22 +33,32 @@ impl Form {
         skipped: usize,
         is_name: impl Fn(&str) -> bool,
     ) -> &str {
-        let starts_comment = |&start: &usize| {
-            let (before, rest) = line.split_at(start);
-            let word = rest.split_whitespace().next().unwrap_or(rest);
-            let is_in_name = self == Self::Fixed
-                && FIXED_FIELDS.iter().any(|field| {
-                    let text = line.get(field.start..field.end.min(line.len()));
-                    field.contains(&start) && text.is_some_and(|text| is_name(text.trim()))
-                });
-            before.ends_with(char::is_whitespace)
-                && before.split_whitespace().nth(skipped - 1).is_some()
-                && !is_name(word)
-                && !is_in_name
-        };
         // A card has at most six fields, so a long line is not searched to its end.
         let mut starts = line.match_indices('$').map(|found| found.0).take(64);
-        &line[..starts.find(starts_comment).unwrap_or(line.len())]
+        &line[..starts
+            .find(|&start| self.starts_comment(line, start, skipped, &is_name))
+            .unwrap_or(line.len())]
+    }
+
+    /// Whether the `$` at `start` begins a comment.
+    fn starts_comment(
+        self,
+        line: &str,
+        start: usize,
+        skipped: usize,
+        is_name: impl Fn(&str) -> bool,
+    ) -> bool {
+        let (before, rest) = line.split_at(start);
+        let word = rest.split_whitespace().next().unwrap_or(rest);
+        let is_in_name = self == Self::Fixed
+            && FIXED_FIELDS.iter().any(|field| {
+                let text = line.get(field.start..field.end.min(line.len()));
+                field.contains(&start) && text.is_some_and(|text| is_name(text.trim()))
+            });
+        before.ends_with(char::is_whitespace)
+            && before.split_whitespace().nth(skipped - 1).is_some()
+            && !is_name(word)
+            && !is_in_name
     }
 }
 

@@ -10,46 +10,17 @@ pub(super) fn split<'a>(
     records: &'a [Record],
     is_used: &dyn Fn(&str) -> bool,
 ) -> (&'a [Record], Vec<LineError>) {
-    let filled = |record: &Record| record.cells.iter().filter(|cell| !cell.is_empty()).count();
     let Some(model) = records.iter().find(|record| filled(record) > 1) else {
         return (records, Vec::new());
     };
-    let first = |record: &'a Record| {
-        record
-            .cells
-            .iter()
-            .find(|cell| !cell.is_empty())
-            .map_or("", String::as_str)
-    };
-    let is_note = |record: &&'a Record| {
-        let text = first(record);
-        let has_number = record.cells.iter().any(|cell| sheet.number(cell).is_ok());
-        let is_labelled = text.contains(": ")
-            || text.ends_with(':')
-            || text.starts_with(['*', '†', '©', '#', '(']);
-        // The delimiter also cuts a sentence into cells.
-        let is_sentence = record.is_spaced && !model.is_spaced && text.contains(' ');
-        let signs = [
-            is_labelled,
-            is_sentence,
-            record.width < model.width,
-            !has_number && (is_labelled || is_sentence),
-        ];
-        record.line > model.line
-            && !is_used(text)
-            && (filled(record) == 1 || signs.into_iter().filter(|&sign| sign).count() > 1)
-    };
-    let (table, notes) =
-        records.split_at(records.len() - records.iter().rev().take_while(is_note).count());
-    let warn = |record: &'a Record, what: &str| {
-        LineError::at(
-            record.line,
-            format!(
-                "`{}` {what}",
-                first(record).chars().take(40).collect::<String>()
-            ),
-        )
-    };
+    let (table, notes) = records.split_at(
+        records.len()
+            - records
+                .iter()
+                .rev()
+                .take_while(|record| is_note(sheet, record, model) && !is_used(first(record)))
+                .count(),
+    );
     let is_short = |record: &Record| {
         record.width < model.width
             && first_is_prose(record)
@@ -72,6 +43,48 @@ pub(super) fn split<'a>(
                     .map(|record| warn(record, "is taken for a note, and left out")),
             )
             .collect(),
+    )
+}
+
+/// How many cells are not empty.
+fn filled(record: &Record) -> usize {
+    record.cells.iter().filter(|cell| !cell.is_empty()).count()
+}
+
+/// The first cell that is not empty.
+fn first(record: &Record) -> &str {
+    record
+        .cells
+        .iter()
+        .find(|cell| !cell.is_empty())
+        .map_or("", String::as_str)
+}
+
+/// Whether it has one cell, or two signs of prose. `model` is the table's first full line.
+fn is_note(sheet: &Sheet, record: &Record, model: &Record) -> bool {
+    let text = first(record);
+    let has_number = record.cells.iter().any(|cell| sheet.number(cell).is_ok());
+    let is_labelled =
+        text.contains(": ") || text.ends_with(':') || text.starts_with(['*', '†', '©', '#', '(']);
+    // The delimiter also cuts a sentence into cells.
+    let is_sentence = record.is_spaced && !model.is_spaced && text.contains(' ');
+    let signs = [
+        is_labelled,
+        is_sentence,
+        record.width < model.width,
+        !has_number && (is_labelled || is_sentence),
+    ];
+    record.line > model.line
+        && (filled(record) == 1 || signs.into_iter().filter(|&sign| sign).count() > 1)
+}
+
+fn warn(record: &Record, what: &str) -> LineError {
+    LineError::at(
+        record.line,
+        format!(
+            "`{}` {what}",
+            first(record).chars().take(40).collect::<String>()
+        ),
     )
 }
 

@@ -79,24 +79,14 @@ pub(super) fn heading_line(
     is_name: &dyn Fn(&str) -> bool,
 ) -> Option<usize> {
     let records = &sheet.records;
-    // A title may be the word "Load" too, so a heading of several cells goes first.
-    let with = |depth: usize, fits: &dyn Fn(&str) -> bool| {
-        let all = || {
-            (0..records.len().min(depth))
-                .filter(|&index| records[index].cells.iter().any(|cell| fits(cell)))
-        };
-        all()
-            .find(|&index| records[index].cells.len() > 1)
-            .or(all().next())
-    };
     let known = match columns {
         // A number may be a heading, but is likelier to be a value.
-        Some(columns) => with(MOST_TITLE_LINES, &|cell| {
+        Some(columns) => first_with(records, MOST_TITLE_LINES, &|cell| {
             sheet.number(cell).is_err() && columns.named(&tidy(cell), &[]).is_some()
         }),
         // A heading with only mistakes is taken too, so that they are named.
-        None => with(20, &is_target).or_else(|| {
-            with(20, &|cell| {
+        None => first_with(records, 20, &is_target).or_else(|| {
+            first_with(records, 20, &|cell| {
                 cell.starts_with(char::is_alphabetic) && is_slip(cell, is_name)
             })
         }),
@@ -109,6 +99,17 @@ pub(super) fn heading_line(
             .iter()
             .position(|record| record.cells.len() >= usual)
     })
+}
+
+/// Among the first `depth` records, one with a cell that `fits`. A title may be the word "Load" too, so a record of several cells goes first.
+fn first_with(records: &[Record], depth: usize, fits: &dyn Fn(&str) -> bool) -> Option<usize> {
+    let all = || {
+        (0..records.len().min(depth))
+            .filter(|&index| records[index].cells.iter().any(|cell| fits(cell)))
+    };
+    all()
+        .find(|&index| records[index].cells.len() > 1)
+        .or(all().next())
 }
 
 fn cells(records: &[Record], place: usize) -> impl Iterator<Item = &String> + Clone {

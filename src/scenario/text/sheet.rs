@@ -39,32 +39,31 @@ impl Sheet {
 
     /// Settles which marks are decimal ones, from the columns that `count`.
     pub(crate) fn learn_marks(&mut self, counts: impl Fn(usize) -> bool) {
-        let proves = |mark: char| {
-            let all = self
-                .records
-                .iter()
-                .flat_map(|record| record.cells.iter().enumerate());
-            let mut cells = all
-                .filter(|own| counts(own.0))
-                .map(|own| own.1.trim_end_matches(['%', ' ']));
-            cells.any(|cell| match ungrouped(cell) {
-                Some((_, decimal)) => decimal == Some(mark),
-                None => {
-                    cell.contains(mark)
-                        && !looks_grouped(cell, mark)
-                        && cell.replacen(mark, ".", 1).parse::<f64>().is_ok()
-                }
-            })
-        };
-        // Where no number settles it, semicolons go with decimal commas.
-        let comma = proves(',');
-        let point = proves('.');
+        let comma = self.shows_decimal_mark(',', &counts);
+        let point = self.shows_decimal_mark('.', &counts);
         self.is_proven = comma || point;
-        (self.comma_is_decimal, self.point_is_decimal) = if self.is_proven {
-            (comma, point)
-        } else {
-            (self.delimiter == b';', self.delimiter != b';')
-        };
+        // Where no number settles it, semicolons go with decimal commas.
+        self.comma_is_decimal = comma || (!point && self.delimiter == b';');
+        self.point_is_decimal = point || (!comma && self.delimiter != b';');
+    }
+
+    /// Whether a cell of the columns that `count` is a number only if `mark` is the decimal one.
+    fn shows_decimal_mark(&self, mark: char, counts: impl Fn(usize) -> bool) -> bool {
+        let all = self
+            .records
+            .iter()
+            .flat_map(|record| record.cells.iter().enumerate());
+        let mut cells = all
+            .filter(|own| counts(own.0))
+            .map(|own| own.1.trim_end_matches(['%', ' ']));
+        cells.any(|cell| match ungrouped(cell) {
+            Some((_, decimal)) => decimal == Some(mark),
+            None => {
+                cell.contains(mark)
+                    && !looks_grouped(cell, mark)
+                    && cell.replacen(mark, ".", 1).parse::<f64>().is_ok()
+            }
+        })
     }
 
     pub(crate) fn number(&self, cell: &str) -> Result<f64, String> {

@@ -57,17 +57,6 @@ pub(crate) fn parse(
     is_used: &dyn Fn(&str) -> bool,
 ) -> Result<Table, LineError> {
     let sheet = Sheet::parse(text)?;
-    let is_heading = |record: &Record| {
-        let has = |keywords: &[&str]| record.cells.iter().any(|cell| among(cell, keywords));
-        match table {
-            TableKind::Agents => has(&["name", "min", "max"]) || has(&COST_COLUMNS),
-            TableKind::Rows => has(&["equals", "min", "max"]),
-            TableKind::Links => {
-                has(&["weight"])
-                    || (has(&LINK_COLUMNS) && record.cells.iter().all(|cell| agent(cell).is_none()))
-            }
-        }
-    };
     // Whatever stands above the heading is a title. Links need no heading.
     let wide =
         || {
@@ -76,7 +65,9 @@ pub(crate) fn parse(
             })
         };
     let (heading, records) = match (
-        wide().take(20).find(|(_, record)| is_heading(record)),
+        wide()
+            .take(20)
+            .find(|(_, record)| is_heading(record, table, agent)),
         wide().next(),
         table,
     ) {
@@ -108,26 +99,33 @@ pub(crate) fn parse(
         records.retain(|_| stays.next() == Some(true));
         warnings.extend(total_warnings);
     }
-    let item = |record: &Record| {
-        let made = if table == TableKind::Links {
+    let mut items = Vec::with_capacity(records.len());
+    for record in &records {
+        let item = if table == TableKind::Links {
             link(&sheet, heading, &record.cells)
         } else {
             keyed(&sheet, table, heading, &record.cells, agent)
         };
-        made.map_err(|message| LineError::at(record.line, message))
-    };
-    let list = Node::List(
-        records
-            .iter()
-            .copied()
-            .map(item)
-            .collect::<Result<_, _>>()?,
-    );
+        items.push(item.map_err(|message| LineError::at(record.line, message))?);
+    }
+    let list = Node::List(items);
     Ok(Table {
         list,
         lines: records.iter().map(|record| record.line).collect(),
         warnings,
     })
+}
+
+fn is_heading(record: &Record, table: TableKind, agent: &dyn Fn(&str) -> Option<String>) -> bool {
+    let has = |keywords: &[&str]| record.cells.iter().any(|cell| among(cell, keywords));
+    match table {
+        TableKind::Agents => has(&["name", "min", "max"]) || has(&COST_COLUMNS),
+        TableKind::Rows => has(&["equals", "min", "max"]),
+        TableKind::Links => {
+            has(&["weight"])
+                || (has(&LINK_COLUMNS) && record.cells.iter().all(|cell| agent(cell).is_none()))
+        }
+    }
 }
 
 /// The agents as the search for totals sees them.
