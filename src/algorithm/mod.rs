@@ -17,7 +17,7 @@ pub use api::{
 };
 pub(crate) use api::{Delivery, Kind, MOST_FIELDS, Parts, Rows, Selection, Value, guarded};
 pub(crate) use equations::{Definition, Equations, Passage, Shape, Tunable, Worked, compile};
-pub(crate) use fast::add_twin;
+pub(crate) use fast::add_vectorised;
 pub(crate) use layout::{Array, Block, Channel, Clock, Extent, Inbox, Layout, zeros};
 pub use local::Solver;
 pub use registry::register;

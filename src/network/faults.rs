@@ -196,14 +196,14 @@ pub(crate) enum Fate {
 
 /// The last exchange of an iteration. Its draws can be repeated, so nothing is stored.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct LastPost {
+pub(crate) struct LastExchange {
     pub(crate) faults: Faults,
     pub(crate) seed: u64,
     pub(crate) iteration: u64,
     pub(crate) phase: usize,
 }
 
-impl LastPost {
+impl LastExchange {
     pub(crate) fn fate(&self, from: usize, to: usize) -> Fate {
         match self
             .faults

@@ -18,7 +18,7 @@ struct Links {
 }
 
 #[derive(Clone, Default)]
-struct Post {
+struct FieldBuffers {
     values: Vec<f64>,
     fresh: Vec<bool>,
     /// The field as it was sent in each of the last `delay + 1` iterations.
@@ -33,7 +33,7 @@ struct Post {
     idle: Vec<u32>,
 }
 
-impl Post {
+impl FieldBuffers {
     /// As if `sent`, which the edges read through `direct`, had just arrived.
     fn new(
         layout: &Layout,
@@ -44,7 +44,7 @@ impl Post {
     ) -> Self {
         let depth = faults.delay as usize + 1;
         let messages = (0..direct.sources.len()).map(|edge| direct.on(edge, direct.width));
-        let mut post = Self {
+        let mut buffers = Self {
             values: messages.flatten().copied().collect(),
             fresh: vec![false; layout.neighbours.len()],
             in_flight: vec![sent.to_vec(); depth],
@@ -53,10 +53,10 @@ impl Post {
             ..Self::default()
         };
         if faults.uptime < 1.0 {
-            post.up = vec![true; layout.neighbours.len()];
-            post.idle = vec![0; layout.nodes(layout.all()).len()];
+            buffers.up = vec![true; layout.neighbours.len()];
+            buffers.idle = vec![0; layout.nodes(layout.all()).len()];
         }
-        post
+        buffers
     }
 }
 
@@ -65,7 +65,7 @@ pub(super) struct Mailboxes {
     faults: Faults,
     seed: u64,
     links: Arc<Links>,
-    posts: Vec<Post>,
+    buffers_by_field: Vec<FieldBuffers>,
     awake: Vec<bool>,
     /// How many messages of one field each agent sends in this iteration, and their sum.
     sending: Vec<usize>,
@@ -98,23 +98,23 @@ impl Mailboxes {
                 }));
             }
         }
-        let mut posts = Vec::with_capacity(fields.len());
+        let mut buffers_by_field = Vec::with_capacity(fields.len());
         for (field, sent) in fields.iter().zip(state) {
-            posts.push(match field.sent_after {
-                Some(_) => Post::new(
+            buffers_by_field.push(match field.sent_after {
+                Some(_) => FieldBuffers::new(
                     layout,
                     routes.inbox(layout, field, sent),
                     sent,
                     &links,
                     faults,
                 ),
-                None => Post::default(),
+                None => FieldBuffers::default(),
             });
         }
         Self {
             faults,
             seed,
-            posts,
+            buffers_by_field,
             awake: vec![true; layout.agent_count()],
             sending: vec![0; layout.agent_count()],
             sending_edges: 0,
@@ -127,17 +127,19 @@ impl Mailboxes {
     pub(super) fn make_room(&mut self, before: Option<&Self>) {
         let depth = before
             .iter()
-            .flat_map(|before| &before.posts)
-            .map(|post| post.in_flight.len())
+            .flat_map(|before| &before.buffers_by_field)
+            .map(|buffers| buffers.in_flight.len())
             .max()
             .unwrap_or(0);
-        for post in self
-            .posts
+        for buffers in self
+            .buffers_by_field
             .iter_mut()
-            .filter(|post| (1..depth).contains(&post.in_flight.len()))
+            .filter(|buffers| (1..depth).contains(&buffers.in_flight.len()))
         {
-            post.in_flight.resize(depth, post.in_flight[0].clone());
-            post.due.resize(self.links.ends.len() * depth, None);
+            buffers
+                .in_flight
+                .resize(depth, buffers.in_flight[0].clone());
+            buffers.due.resize(self.links.ends.len() * depth, None);
         }
     }
 
@@ -151,7 +153,7 @@ impl Mailboxes {
         had: Option<Inbox<'_>>,
         channels: impl Iterator<Item = Channel>,
     ) {
-        let post = &mut self.posts[index];
+        let buffers = &mut self.buffers_by_field[index];
         for Channel {
             node,
             edge,
@@ -168,8 +170,8 @@ impl Mailboxes {
             let last = had
                 .zip(before)
                 .map(|(had, (edge, lane))| (had.on(edge, had.width)[lane], had.is_fresh(edge)));
-            post.values[edge * direct.width + lane] = last.map_or(own, |last| last.0);
-            post.fresh[edge] |= last.is_some_and(|last| last.1);
+            buffers.values[edge * direct.width + lane] = last.map_or(own, |last| last.0);
+            buffers.fresh[edge] |= last.is_some_and(|last| last.1);
         }
     }
 
@@ -182,9 +184,9 @@ impl Mailboxes {
         channels: impl Iterator<Item = Channel>,
         now: u64,
     ) {
-        let post = &mut self.posts[index];
-        let old = &before.posts[earlier];
-        let depth = post.in_flight.len() as u64;
+        let buffers = &mut self.buffers_by_field[index];
+        let old = &before.buffers_by_field[earlier];
+        let depth = buffers.in_flight.len() as u64;
         let old_depth = old.in_flight.len() as u64;
         let mut is_done = vec![false; self.links.ends.len()];
         for Channel {
@@ -202,16 +204,16 @@ impl Mailboxes {
                     old.in_flight[(sent % old_depth) as usize][place(routes[1], edge, lane)]
                 });
                 let kept =
-                    &mut post.in_flight[(sent % depth) as usize][place(routes[0], edge, lane)];
+                    &mut buffers.in_flight[(sent % depth) as usize][place(routes[0], edge, lane)];
                 *kept = value.unwrap_or(*kept);
             }
             let link = self.links.of_edge[edge] as usize;
             if let Some((old_edge, _)) = was.filter(|_| !is_done[link]) {
                 let old_link = before.links.of_edge[old_edge] as usize;
-                post.newest[link] = old.newest[old_link];
+                buffers.newest[link] = old.newest[old_link];
                 is_done[link] = true;
                 for due in now..now + old_depth {
-                    post.due[link * depth as usize + (due % depth) as usize] =
+                    buffers.due[link * depth as usize + (due % depth) as usize] =
                         old.due[old_link * old_depth as usize + (due % old_depth) as usize];
                 }
             }
@@ -243,7 +245,7 @@ impl Mailboxes {
 
     /// Notes which links existed in `iteration`, for the messages of field number `index`.
     pub(super) fn note_links(&mut self, layout: &Layout, index: usize, iteration: u64) {
-        let Post { up, idle, .. } = &mut self.posts[index];
+        let FieldBuffers { up, idle, .. } = &mut self.buffers_by_field[index];
         for (node, idle) in idle.iter_mut().enumerate() {
             let is_up = |other: usize| {
                 self.faults
@@ -272,13 +274,13 @@ impl Mailboxes {
     }
 
     pub(super) fn inbox<'a>(&'a self, index: usize, direct: Inbox<'a>) -> Inbox<'a> {
-        let post = &self.posts[index];
+        let buffers = &self.buffers_by_field[index];
         Inbox {
-            values: &post.values,
+            values: &buffers.values,
             sources: &self.links.identity,
-            fresh: Some(&post.fresh),
-            up: &post.up,
-            idle: &post.idle,
+            fresh: Some(&buffers.fresh),
+            up: &buffers.up,
+            idle: &buffers.idle,
             ..direct
         }
     }
@@ -299,22 +301,22 @@ impl Mailboxes {
         if sent_after == moment.phase {
             self.note_links(layout, index, moment.iteration);
         }
-        let post = &mut self.posts[index];
+        let buffers = &mut self.buffers_by_field[index];
         let links = &*self.links;
         // A message counts as read once its receiver has been awake in the phase after it.
         if (sent_after + 1) % moment.phases == moment.phase {
             for place in layout.all().filter(|&place| self.awake[place]) {
-                post.fresh[layout.edges(layout.nodes(place..place + 1))].fill(false);
+                buffers.fresh[layout.edges(layout.nodes(place..place + 1))].fill(false);
             }
         }
         if sent_after != moment.phase {
             return;
         }
-        let depth = post.in_flight.len();
+        let depth = buffers.in_flight.len();
         let turn = |iteration: u64| (iteration % depth as u64) as usize;
         let sending = flood.anyone_sends(field, moment);
         if sending {
-            let copy = &mut post.in_flight[turn(moment.iteration)];
+            let copy = &mut buffers.in_flight[turn(moment.iteration)];
             copy.copy_from_slice(direct.values);
             if self.faults.quantization > 0.0 {
                 copy.iter_mut()
@@ -324,7 +326,7 @@ impl Mailboxes {
         for (link, (&(from, place), due)) in links
             .ends
             .iter()
-            .zip(post.due.chunks_exact_mut(depth))
+            .zip(buffers.due.chunks_exact_mut(depth))
             .enumerate()
         {
             let to = layout.agent(place as usize);
@@ -343,27 +345,27 @@ impl Mailboxes {
             // A message that a newer one has overtaken is dropped.
             self.arriving[link] = due[turn(moment.iteration)]
                 .take()
-                .filter(|&sent| Some(sent) > post.newest[link]);
-            post.newest[link] = post.newest[link].max(self.arriving[link]);
+                .filter(|&sent| Some(sent) > buffers.newest[link]);
+            buffers.newest[link] = buffers.newest[link].max(self.arriving[link]);
         }
         for (edge, &link) in links.of_edge.iter().enumerate() {
             if let Some(sent) = self.arriving[link as usize] {
                 let message = Inbox {
-                    values: &post.in_flight[turn(sent)],
+                    values: &buffers.in_flight[turn(sent)],
                     ..direct
                 }
                 .on(edge, direct.width);
-                post.values[edge * direct.width..][..direct.width].copy_from_slice(message);
-                post.fresh[edge] = true;
+                buffers.values[edge * direct.width..][..direct.width].copy_from_slice(message);
+                buffers.fresh[edge] = true;
             }
         }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let bytes = |post: &Post| {
-            8 * (post.values.len() + post.in_flight.iter().map(Vec::len).sum::<usize>())
-                + 16 * post.due.len()
+        let bytes = |buffers: &FieldBuffers| {
+            8 * (buffers.values.len() + buffers.in_flight.iter().map(Vec::len).sum::<usize>())
+                + 16 * buffers.due.len()
         };
-        self.posts.iter().map(bytes).sum()
+        self.buffers_by_field.iter().map(bytes).sum()
     }
 }

@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub(crate) use cluster::Cluster;
 pub(crate) use constraint_generation::ConstraintGeneration;
 pub use faults::Faults;
-pub(crate) use faults::{Fate, LastPost, MOST_BURST, MOST_DELAY};
+pub(crate) use faults::{Fate, LastExchange, MOST_BURST, MOST_DELAY};
 use flooding::EventFlood;
 pub(crate) use flooding::Moment;
 use mailboxes::Mailboxes;

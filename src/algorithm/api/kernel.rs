@@ -48,11 +48,11 @@ pub struct Kernel {
     pub(crate) phases: usize,
     pub(crate) keeps_time: bool,
     rule: Arc<dyn AnyRule>,
-    pub(crate) twin: Option<Box<dyn Twin>>,
+    pub(crate) vectorised: Option<Box<dyn Vectorised>>,
 }
 
 /// Does what a rule does, bit for bit, for a whole block at once.
-pub(crate) trait Twin: Send + Sync {
+pub(crate) trait Vectorised: Send + Sync {
     /// False, with nothing changed, if it leaves this phase of this block to the rule.
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool;
 }
@@ -80,7 +80,7 @@ impl<R: Rule> From<R> for Kernel {
             phases,
             keeps_time,
             rule: Arc::new(Bound { rule, declaration }),
-            twin: None,
+            vectorised: None,
         }
     }
 }
@@ -88,9 +88,9 @@ impl<R: Rule> From<R> for Kernel {
 impl Kernel {
     pub(crate) fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) {
         if !self
-            .twin
+            .vectorised
             .as_ref()
-            .is_some_and(|twin| twin.update(phase, block, parts))
+            .is_some_and(|vectorised| vectorised.update(phase, block, parts))
         {
             self.rule.run(Some(phase), block, parts);
         }

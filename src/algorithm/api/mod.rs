@@ -16,7 +16,7 @@ pub use agent::{Agent, ByRow, Link, Member, Mixing, Slot};
 pub use facts::Facts;
 pub use field::Field;
 pub(crate) use field::{MOST_FIELDS, Parts};
-pub(super) use kernel::{Bound, Twin};
+pub(super) use kernel::{Bound, Vectorised};
 pub use kernel::{Kernel, Rule};
 pub use method::Method;
 pub(crate) use method::{Rows, Selection};

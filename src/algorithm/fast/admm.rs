@@ -1,9 +1,9 @@
-//! The twin of `admm`.
+//! The vectorised form of `admm`.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::algorithm::api::{Agent, Bound, Parts, Rule, Twin};
+use crate::algorithm::api::{Agent, Bound, Parts, Rule, Vectorised};
 use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::{map_lanes, vectorised, with_width};
 use crate::algorithm::methods::admm::{ABSORB, Admm, State};
@@ -13,7 +13,7 @@ use crate::problem::Interval;
 
 pub(super) struct FastAdmm(pub(super) Arc<Bound<Admm>>);
 
-impl Twin for FastAdmm {
+impl Vectorised for FastAdmm {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
         let admm = &self.0.rule;
         let age = block.clock.age;

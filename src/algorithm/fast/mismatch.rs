@@ -1,9 +1,9 @@
-//! The twin of `mismatch` with a numeric step. It fuses the Laplacian into the updates.
+//! The vectorised form of `mismatch` with a numeric step. It fuses the Laplacian into the updates.
 
 use std::sync::Arc;
 
 use super::quadratics::Quadratics;
-use crate::algorithm::api::{Bound, Parts, Twin};
+use crate::algorithm::api::{Bound, Parts, Vectorised};
 use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::vectorised;
 use crate::algorithm::methods::mismatch::{Mismatch, State};
@@ -15,7 +15,7 @@ pub(super) struct FastMismatch {
     pub(super) quadratics: Option<Quadratics>,
 }
 
-impl Twin for FastMismatch {
+impl Vectorised for FastMismatch {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
         self.bound.whole_block(block, parts, |state| {
             vectorised(

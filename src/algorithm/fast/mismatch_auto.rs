@@ -1,9 +1,9 @@
-//! The twin of `mismatch` on `auto`.
+//! The vectorised form of `mismatch` on `auto`.
 
 use std::sync::Arc;
 
 use super::quadratics::Quadratics;
-use crate::algorithm::api::{Agent, Bound, Parts, Twin};
+use crate::algorithm::api::{Agent, Bound, Parts, Vectorised};
 use crate::algorithm::layout::Block;
 use crate::algorithm::layout::lanes::vectorised;
 use crate::algorithm::methods::mismatch_auto::{AutoMismatch, State};
@@ -17,7 +17,7 @@ pub(super) struct FastAutoMismatch {
     pub(super) quadratics: Option<Quadratics>,
 }
 
-impl Twin for FastAutoMismatch {
+impl Vectorised for FastAutoMismatch {
     fn update(&self, phase: usize, block: &Block<'_>, parts: &mut Parts<'_>) -> bool {
         let adapts = self.bound.rule.weights.adapts;
         let age = block.clock.age;

@@ -1,4 +1,4 @@
-//! Vectorised twins of the hottest methods. Each does its method's arithmetic in the same order on a whole
+//! vectorised forms of the hottest methods. Each does its method's arithmetic in the same order on a whole
 //! block of agents, and leaves the rare steps to the method itself. Tests hold them equal bit for bit.
 
 mod admm;
@@ -10,15 +10,15 @@ use mismatch::FastMismatch;
 use mismatch_auto::FastAutoMismatch;
 use quadratics::Quadratics;
 
-use super::api::{Kernel, Twin};
+use super::api::{Kernel, Vectorised};
 use crate::problem::Problem;
 
-/// Gives `kernel` the twin of its rule, if there is one that applies. `agents` are those that this process runs.
-pub(crate) fn add_twin(kernel: &mut Kernel, problem: &Problem, agents: &[u32]) {
-    fn boxed(twin: impl Twin + 'static) -> Box<dyn Twin> {
-        Box::new(twin)
+/// Gives `kernel` the vectorised form of its rule, if there is one that applies. `agents` are those that this process runs.
+pub(crate) fn add_vectorised(kernel: &mut Kernel, problem: &Problem, agents: &[u32]) {
+    fn boxed(vectorised: impl Vectorised + 'static) -> Box<dyn Vectorised> {
+        Box::new(vectorised)
     }
-    kernel.twin = (kernel.bound().map(admm::FastAdmm).map(boxed))
+    kernel.vectorised = (kernel.bound().map(admm::FastAdmm).map(boxed))
         .or_else(|| {
             kernel
                 .bound()

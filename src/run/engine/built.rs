@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Context, footprint, lazy_rows};
-use crate::algorithm::{Extent, Kernel, Rows, Selection, Value, add_twin, default_for};
+use crate::algorithm::{Extent, Kernel, Rows, Selection, Value, add_vectorised, default_for};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
 use crate::run::Situation;
@@ -67,7 +67,7 @@ impl Built {
                 count(odd)
             );
         }
-        add_twin(
+        add_vectorised(
             &mut kernel,
             problem,
             &context.cluster.own(problem.agent_count()),

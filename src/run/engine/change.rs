@@ -74,7 +74,7 @@ impl Engine {
             .all()
             .filter(|&place| affected[layout.agent(place)] || has_new_row(place));
         next.prepare(touched.map(|place| place..place + 1))?;
-        let sent = next.take_mail(self, iteration);
+        let sent = next.take_messages(self, iteration);
         if next.kernel.keeps_time {
             next.network.announce(&layout, &affected, iteration);
         }
@@ -83,7 +83,7 @@ impl Engine {
     }
 
     /// Returns the reals of the messages that have changed.
-    pub(super) fn take_mail(&mut self, previous: &Self, iteration: u64) -> u64 {
+    pub(super) fn take_messages(&mut self, previous: &Self, iteration: u64) -> u64 {
         self.network
             .open(&self.layout, &self.kernel.fields, &mut self.state);
         let stage = Stage {

@@ -93,7 +93,7 @@ impl Engine {
             next.prepare(next.layout.blocks.clone().into_iter())?;
         }
         next.carry_over(self);
-        next.take_mail(self, iteration);
+        next.take_messages(self, iteration);
         *self = next;
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::quantity::Quantity;
 use crate::algorithm::{Block, Extent, Field, Shape, Worked};
-use crate::network::LastPost;
+use crate::network::LastExchange;
 use crate::run::{Change, Run};
 use crate::text::significant;
 
@@ -274,7 +274,7 @@ impl Run {
     }
 
     /// What became of the messages of the last iteration; `None` before the first.
-    pub(crate) fn last_post(&self) -> Option<LastPost> {
+    pub(crate) fn last_exchange(&self) -> Option<LastExchange> {
         let (iteration, settings) = (self.iteration().checked_sub(1)?, self.settings());
         let faults = self
             .past_events()
@@ -292,7 +292,7 @@ impl Run {
             .iter()
             .filter_map(|field| field.sent_after)
             .max()?;
-        Some(LastPost {
+        Some(LastExchange {
             faults,
             seed: settings.seed,
             iteration,

@@ -13,8 +13,8 @@ mod planted;
 mod profiles;
 mod rewinding;
 mod single_steps;
-mod twins;
 mod units;
+mod vectorised;
 mod verdicts;
 
 use std::sync::Arc;

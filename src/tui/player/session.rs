@@ -307,7 +307,7 @@ impl Session {
             is_diagnosing,
             automation: self.automation.clone(),
             trajectories: self.timeline.trajectories.until(run),
-            last_post: run.last_post(),
+            last_exchange: run.last_exchange(),
             history: self.timeline.history.clone(),
             working: is_diagnosing
                 || self.optima.is_working()

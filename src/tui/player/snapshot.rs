@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::inquiry::Findings;
 use super::{Central, Controls};
 use crate::algorithm::Value;
-use crate::network::{Fate, LastPost};
+use crate::network::{Fate, LastExchange};
 use crate::problem::{Interval, Problem, Spectrum};
 use crate::run::{
     Automation, Columns, History, Inspection, Metrics, Outcome, PeriodEnd, Progress, Sample,
@@ -48,7 +48,7 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) sample: Sample,
     pub(in crate::tui) history: History,
     pub(in crate::tui) trajectories: Trajectories,
-    pub(in crate::tui) last_post: Option<LastPost>,
+    pub(in crate::tui) last_exchange: Option<LastExchange>,
     pub(in crate::tui) progress: Progress,
     pub(in crate::tui) findings: Findings,
     pub(in crate::tui) is_diagnosing: bool,
@@ -88,7 +88,7 @@ impl Snapshot {
 
     /// What became of the last message from one agent to another.
     pub(in crate::tui) fn fate(&self, from: usize, to: usize) -> Fate {
-        self.last_post
+        self.last_exchange
             .filter(|_| self.problem.graph.weight(from, to) > 0.0)
             .map_or(Fate::Unsent, |post| post.fate(from, to))
     }

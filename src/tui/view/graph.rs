@@ -122,7 +122,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     };
     let fate = |a: usize, b: usize| {
         snapshot
-            .last_post
+            .last_exchange
             .filter(|post| post.faults.any() && !is_crowded)
             .map(|_| snapshot.fate(a, b).max(snapshot.fate(b, a)))
     };

@@ -1,4 +1,4 @@
-//! Each vectorised twin does exactly what its method does.
+//! Each vectorised form does exactly what its method does.
 
 use proptest::prelude::*;
 
@@ -8,12 +8,12 @@ use crate::problem::testing::{seeded, seeded_cases};
 use crate::problem::{ExtraTerms, Interval, Row, Topology};
 use crate::run::{Change, Event};
 
-/// Takes away the twin, which every event brings back.
-fn step_without_twin(run: &mut Run) {
+/// Takes away the vectorised form, which every event brings back.
+fn step_without_vectorised(run: &mut Run) {
     assert!(
         Arc::get_mut(&mut run.engine.kernel)
             .unwrap()
-            .twin
+            .vectorised
             .take()
             .is_some()
             || run.iteration() > 0
@@ -25,7 +25,7 @@ proptest! {
     #![proptest_config(seeded_cases(150))]
 
     #[test]
-    fn a_twin_equals_its_method_through_faults_and_events(
+    fn a_vectorised_form_equals_its_method_through_faults_and_events(
         seed in 0..10_000u64,
         words in prop::sample::select(&["admm", "admm rho=0.7", "mismatch", "mismatch step=0.05", "mismatch integrator=euler"]),
         rows in 1..6usize,
@@ -51,7 +51,7 @@ proptest! {
         settings.events = changes.map(|(at, change)| Event { at, change }).into();
         let [mut fast, mut readable] = [(); 2].map(|()| start(&problem, settings.clone()));
         fast.advance(70).unwrap();
-        (0..70).for_each(|_| step_without_twin(&mut readable));
-        prop_assert!(fast.engine.kernel.twin.is_some() && bits(&fast) == bits(&readable));
+        (0..70).for_each(|_| step_without_vectorised(&mut readable));
+        prop_assert!(fast.engine.kernel.vectorised.is_some() && bits(&fast) == bits(&readable));
     }
 }
