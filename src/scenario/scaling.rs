@@ -73,7 +73,7 @@ impl Experiment {
         );
         Ok(example_4_4(
             agents,
-            topology.map_err(|complaint| Error::new(complaint.message))?,
+            topology.map_err(|key_error| Error::new(key_error.message))?,
             self.seed,
         ))
     }

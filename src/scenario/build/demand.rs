@@ -7,7 +7,7 @@ use super::explicit::Directory;
 use crate::problem::{Problem, Row, Zone, Zones};
 use crate::scenario::document::keys::{Document, ZoneSpec, is_numbered};
 use crate::scenario::limits::check_size;
-use crate::scenario::text::tree::{Checked, Complaint, Within, require};
+use crate::scenario::text::tree::{Checked, KeyError, Within, require};
 use crate::text::listed;
 
 /// Whose demand is set.
@@ -109,7 +109,7 @@ pub(super) fn system_load(problem: &Problem) -> Checked<(f64, Option<String>)> {
     }
     let load: f64 = counted.iter().map(|row| row.load).sum();
     if load <= 0.0 {
-        return Err(Complaint::from(
+        return Err(KeyError::from(
             "the scenario has no load to scale; give a row a `load`, or set a row's `equals`",
         ));
     }

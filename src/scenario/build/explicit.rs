@@ -8,7 +8,7 @@ use crate::scenario::document::keys::{
 };
 use crate::scenario::draft::{Product, closed, is_constant_row};
 use crate::scenario::limits::{NAME_BYTES, check_size};
-use crate::scenario::text::tree::{Checked, Complaint, Within};
+use crate::scenario::text::tree::{Checked, KeyError, Within};
 use crate::text::{counted, suggestion};
 
 /// Also returns the Hessians' entries above their diagonals.
@@ -40,7 +40,7 @@ pub(crate) fn agents(specs: &[AgentSpec]) -> Checked<(Agents, Vec<Product>)> {
             .iter()
             .find(|(own, _)| !own.is_empty() && !taken.insert(format!("{name}.{own}")))
         {
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 index,
                 format!("duplicate name `{name}.{own}`"),
             ));
@@ -106,13 +106,13 @@ fn fresh_name(
 ) -> Checked<String> {
     let name = given.map_or(default, str::to_owned);
     if name.is_empty() || name.len() > NAME_BYTES {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "name",
             format!("a name must have 1 to {NAME_BYTES} bytes"),
         ));
     }
     if !taken.insert(name.clone()) {
-        return Err(Complaint::at("name", format!("duplicate name `{name}`")));
+        return Err(KeyError::at("name", format!("duplicate name `{name}`")));
     }
     Ok(name)
 }
@@ -128,7 +128,7 @@ fn variables(spec: &AgentSpec) -> Checked<Vec<(String, Variable)>> {
         );
     }
     if specs.is_empty() {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "variables",
             "there must be at least one variable",
         ));
@@ -152,13 +152,13 @@ fn named_variable(
     taken: &mut HashSet<String>,
 ) -> Checked<(String, Variable)> {
     if spec.hessian.is_some() {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "hessian",
             "give the hessian on the agent, for all its variables",
         ));
     }
     if spec.variables.is_some() {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "variables",
             "a variable cannot have variables of its own",
         ));
@@ -191,13 +191,13 @@ pub(super) fn revised(
     };
     let limits = variable.limits;
     if limits.min > limits.max || (limits.max == 0.0 && variable.cost.has_pole()) {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "max",
             "a log or power cost is defined only above 0, so `max` must be above 0",
         ));
     }
     if !variable.cost.value(variable.initial()).is_finite() {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "cost",
             format!(
                 "the cost overflows at the start, x = {}",
@@ -219,14 +219,14 @@ pub(crate) fn interval(
         max.map_or(default.max, |max| max.0),
     );
     if limits.min == f64::INFINITY || limits.max == f64::NEG_INFINITY {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "min",
             "no number lies within these limits; for none, use min: -.inf or max: .inf",
         ));
     }
     closed(limits).ok_or_else(|| {
         let given = if min.is_some() { "min" } else { "max" };
-        Complaint::at(
+        KeyError::at(
             given,
             format!("min ({}) is above max ({})", limits.min, limits.max),
         )
@@ -293,10 +293,7 @@ fn require_convex(key: &str, holds: bool, rule: &str) -> Checked<()> {
     if holds {
         Ok(())
     } else {
-        Err(Complaint::at(
-            key,
-            format!("the cost is not convex: {rule}"),
-        ))
+        Err(KeyError::at(key, format!("the cost is not convex: {rule}")))
     }
 }
 
@@ -422,7 +419,7 @@ pub(crate) fn row_limits(
     match (equals, min.or(max)) {
         (Some(value), None) => Ok(Interval::point(value)),
         (None, Some(_)) => interval(min, max, default),
-        (Some(_), Some(_)) => Err(Complaint::at(
+        (Some(_), Some(_)) => Err(KeyError::at(
             "equals",
             "give `equals`, or `min` and `max`, not both",
         )),

@@ -4,7 +4,7 @@ use crate::problem::{Agents, Cost, Interval, Problem, Row, Topology, Variable};
 use crate::random::{Purpose, Random};
 use crate::scenario::document::keys::RandomSpec;
 use crate::scenario::limits::check_size;
-use crate::scenario::text::tree::{Checked, Complaint};
+use crate::scenario::text::tree::{Checked, KeyError};
 
 /// Quadratic costs on [0, 2], and equality rows that a point well inside the limits meets.
 pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)> {
@@ -12,10 +12,10 @@ pub(crate) fn random(spec: &RandomSpec, seed: u64) -> Checked<(Agents, Vec<Row>)
     let rows = spec.constraints.unwrap_or(1);
     let density = spec.density.unwrap_or(1.0);
     if count == 0 {
-        return Err(Complaint::at("agents", "there must be at least one agent"));
+        return Err(KeyError::at("agents", "there must be at least one agent"));
     }
     if density <= 0.0 || density > 1.0 {
-        return Err(Complaint::at("density", "must be above 0 and at most 1"));
+        return Err(KeyError::at("density", "must be above 0 and at most 1"));
     }
     let per_row = ((count as f64 * density).round() as usize).clamp(count.min(2), count);
     check_size(count, rows, per_row as f64 * rows as f64, 0.0)?;

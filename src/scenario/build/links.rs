@@ -9,7 +9,7 @@ use crate::problem::{Agents, Graph, Orientation, Problem, Topology, UNREACHED, W
 use crate::scenario::document::keys::{GraphKind, GraphSpec};
 use crate::scenario::limits::{MAGNITUDE, check_size};
 use crate::scenario::text::parse_number;
-use crate::scenario::text::tree::{Checked, Complaint, Within};
+use crate::scenario::text::tree::{Checked, KeyError, Within};
 use crate::text::listed;
 
 /// `own` is the graph that comes with a grid or a program.
@@ -94,7 +94,7 @@ fn listed_link(
         return Err(format!("`{a}` is linked to itself").into());
     }
     if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             2,
             format!("a link's weight must be finite and above 0, not {weight}"),
         ));
@@ -184,7 +184,7 @@ pub(crate) fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
         ),
     ];
     if let Some((key, _, kinds)) = unused.into_iter().find(|entry| entry.1) {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             key,
             format!("`{key}` applies only to {kinds} graphs"),
         ));
@@ -204,7 +204,7 @@ pub(crate) fn topology(spec: &GraphSpec, nodes: usize) -> Checked<Topology> {
         ("columns", columns >= 1, "1 or more"),
     ] {
         if !holds {
-            return Err(Complaint::at(key, format!("must be {rule}")));
+            return Err(KeyError::at(key, format!("must be {rule}")));
         }
     }
     let topology = match kind {

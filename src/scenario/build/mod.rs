@@ -19,7 +19,7 @@ use super::document::keys::{Document, SparsifySpec};
 use super::document::{self, Options, Source, write};
 use super::draft::Draft;
 use super::text::decode;
-use super::text::tree::{Checked, Complaint, Node, Within};
+use super::text::tree::{Checked, KeyError, Node, Within};
 use super::{Scenario, grid, program};
 use crate::algorithm::Method;
 use crate::error::Result;
@@ -36,7 +36,7 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
         .map(|name| source.rival(name))
         .collect::<Result<Vec<_>>>()?;
     let mut document =
-        document::read(&source.root).map_err(|complaint| source.explain(complaint))?;
+        document::read(&source.root).map_err(|key_error| source.explain(key_error))?;
     if let Some(profile) = &mut document.profile {
         profile.headings = std::mem::take(&mut source.headings);
     }
@@ -47,14 +47,14 @@ pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario
     source.root = Node::Null;
     let imported = import(&document, &mut source)?;
     let mut scenario =
-        assemble(&document, imported, method).map_err(|complaint| source.explain(complaint))?;
+        assemble(&document, imported, method).map_err(|key_error| source.explain(key_error))?;
     if scenario.name.is_empty() {
         scenario.name = printable(&source.stem());
     }
     scenario = with_lines_at_risk(scenario)?;
     settings::check_zeroed(&scenario.sparsify, &scenario.problem)
         .within("sparsify")
-        .map_err(|complaint| source.explain(complaint))?;
+        .map_err(|key_error| source.explain(key_error))?;
     scenario.warnings.extend(warnings::of(&document, &scenario));
     scenario.warnings.append(&mut source.warnings);
     scenario
@@ -136,13 +136,11 @@ fn assemble(
         ..Problem::new(draft.agents, draft.rows, graph)
     };
     if let Some(agent) = problem.concave_agent() {
-        let complaint = Err(Complaint::from(explicit::concave(
-            problem.agent_name(agent),
-        )));
+        let key_error = Err(KeyError::from(explicit::concave(problem.agent_name(agent))));
         return if document.agents.is_some() {
-            complaint.within("hessian").within(agent).within("agents")
+            key_error.within("hessian").within(agent).within("agents")
         } else {
-            complaint
+            key_error
         };
     }
     if spec.is_some_and(|graph| graph.edges.is_some()) {

@@ -10,7 +10,7 @@ use crate::scenario::document::keys::{EventSpec, Limit, PeriodSpec, ProfileSpec}
 use crate::scenario::limits::{NAME_BYTES, PERIODS};
 use crate::scenario::text::columns::{DEMAND, LABEL, LOAD};
 use crate::scenario::text::series::{Heading, Origin};
-use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
+use crate::scenario::text::tree::{Checked, KeyError, Node, Within, require};
 use crate::text::{grouped, listed, same_keyword};
 
 const USUAL_LENGTH: u64 = 200;
@@ -84,7 +84,7 @@ impl<'a> Profile<'a> {
         )?;
         if !(1..=PERIODS).contains(&lines.len()) {
             let [most, found] = [PERIODS, lines.len()].map(|count| grouped(count as u64));
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 key,
                 format!("a profile has 1 to {most} periods, not {found}"),
             ));
@@ -147,7 +147,7 @@ impl<'a> Profile<'a> {
             match (self.columns.get(heading.target.as_str()), &heading.flaw) {
                 (Some((Target::Idle(_), _)), _) => {}
                 (Some(_), Some((index, flaw))) => {
-                    return Err(Complaint::at(heading.target.as_str(), flaw))
+                    return Err(KeyError::at(heading.target.as_str(), flaw))
                         .within(*index)
                         .within(self.key);
                 }
@@ -167,7 +167,7 @@ impl<'a> Profile<'a> {
         idle.dedup();
         if self.columns.is_empty() && headings.iter().any(|heading| heading.origin != Origin::Own) {
             let message = "no column is left that changes anything; give a heading a target such as `demand`, or with `*` the name of an agent";
-            return Err(Complaint::at("columns", message));
+            return Err(KeyError::at("columns", message));
         }
         warnings.extend(gaps.into_iter().take(5));
         if !idle.is_empty() {

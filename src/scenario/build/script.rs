@@ -17,7 +17,7 @@ use crate::run::{Change, Event, Period, Settings};
 use crate::scenario::document::keys::{Document, EventSpec, NetworkSpec};
 use crate::scenario::draft::CaseNames;
 use crate::scenario::limits::EVENTS;
-use crate::scenario::text::tree::{Checked, Complaint, Within, require};
+use crate::scenario::text::tree::{Checked, KeyError, Within, require};
 
 pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
     let faults = Faults {
@@ -30,7 +30,7 @@ pub(super) fn faults(spec: &NetworkSpec, before: Faults) -> Checked<Faults> {
     };
     faults
         .flaw()
-        .map_or(Ok(faults), |(key, rule)| Err(Complaint::at(key, rule)))
+        .map_or(Ok(faults), |(key, rule)| Err(KeyError::at(key, rule)))
 }
 
 /// The problem as the events so far have left it.
@@ -82,7 +82,7 @@ impl<'a> Script<'a> {
     ) -> Checked<Vec<Event>> {
         let specs = document.events.as_deref().unwrap_or_default();
         if specs.len() > EVENTS {
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 "events",
                 format!("there are more than the limit of {EVENTS} events"),
             ));
@@ -282,7 +282,7 @@ impl<'a> Script<'a> {
         let before = self.variable(column);
         let variable = Arc::new(revised(before, spec.cost.as_ref(), spec.min, spec.max)?);
         if self.problem.is_coupled(column) && variable.cost.quadratic != before.cost.quadratic {
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 "quadratic",
                 "is part of the agent's hessian, which cannot change",
             ))

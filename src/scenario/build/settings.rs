@@ -10,7 +10,7 @@ use crate::network::Faults;
 use crate::problem::{Problem, Scope};
 use crate::run::Settings;
 use crate::scenario::document::keys::{Document, SparsifySpec};
-use crate::scenario::text::tree::{Checked, Complaint, Node, Within, require};
+use crate::scenario::text::tree::{Checked, KeyError, Node, Within, require};
 use crate::sparsify::{self, Amount};
 use crate::text::same_keyword;
 
@@ -87,7 +87,7 @@ fn selection(
         Some(text) if same_keyword(text, "network") => Some(Scope::Network),
         Some(text) if same_keyword(text, "support") => Some(Scope::Support),
         Some(text) if !same_keyword(text, "auto") => {
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 "scope",
                 format!("must be `network` or `support`, not `{text}`"),
             ));

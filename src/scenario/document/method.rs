@@ -7,7 +7,7 @@ use crate::algorithm::{Definition, Passage, Shape, Tunable};
 use crate::error::{Error, ErrorKind, Input, Result};
 use crate::scenario::limits::NAME_BYTES;
 use crate::scenario::text::locate::{self, Found};
-use crate::scenario::text::tree::{Checked, Complaint, Node, Step, Within};
+use crate::scenario::text::tree::{Checked, KeyError, Node, Step, Within};
 use crate::text::{printable, same_keyword, suggestion};
 
 const KEYS: [&str; 7] = [
@@ -58,14 +58,14 @@ pub(super) fn read(root: &Node, origin: Origin<'_>, default_name: &str) -> Resul
     };
     reader
         .definition(root, default_name)
-        .map_err(|complaint| reader.explain(&complaint))
+        .map_err(|key_error| reader.explain(&key_error))
 }
 
 fn entries<'a>(root: &'a Node, key: &str) -> Checked<&'a [(String, Node)]> {
     match root.get(key) {
         None | Some(Node::Null) => Ok(&[]),
         Some(Node::Map(entries)) => Ok(entries),
-        Some(other) => Err(Complaint::at(
+        Some(other) => Err(KeyError::at(
             key,
             format!("expected a map of names, found {}", other.describe()),
         )),
@@ -85,7 +85,7 @@ impl Reader<'_> {
         }
         for (index, (key, _)) in keys.iter().enumerate() {
             let Some(known) = KEYS.iter().find(|known| same_keyword(key, known)) else {
-                return Err(Complaint::at(
+                return Err(KeyError::at(
                     key.as_str(),
                     format!("unknown key `{key}`; {}", suggestion(key, KEYS)),
                 ));
@@ -94,7 +94,7 @@ impl Reader<'_> {
                 .iter()
                 .any(|other| same_keyword(&other.0, known))
             {
-                return Err(Complaint::at(
+                return Err(KeyError::at(
                     key.as_str(),
                     format!("duplicate key `{known}`"),
                 ));
@@ -107,7 +107,7 @@ impl Reader<'_> {
         };
         let name = text("name")?.unwrap_or_else(|| printable(default_name));
         if name.is_empty() || name.len() > NAME_BYTES {
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 "name",
                 format!("a name must have 1 to {NAME_BYTES} bytes"),
             ));
@@ -123,7 +123,7 @@ impl Reader<'_> {
             return Err("a method needs at least one line under `update`".into());
         }
         if multipliers.len() > 1 {
-            return Err(Complaint::at("multiplier", "expected one expression"));
+            return Err(KeyError::at("multiplier", "expected one expression"));
         }
         let named = [("name".to_owned(), Node::Text(name.clone()))];
         let others = keys
@@ -163,7 +163,7 @@ impl Reader<'_> {
             ParameterSpec::Map { default, min, max } => (default, min, max),
         };
         if min.is_some_and(|min| default < min) || max.is_some_and(|max| default > max) {
-            return Err(Complaint::at("default", "must lie between `min` and `max`"));
+            return Err(KeyError::at("default", "must lie between `min` and `max`"));
         }
         Ok(Tunable {
             name: self.key("parameters", name),
@@ -187,7 +187,7 @@ impl Reader<'_> {
         let mut lines = Vec::new();
         for (path, node) in items.into_iter().filter(|item| *item.1 != Node::Null) {
             let Some(text) = node.text() else {
-                return Err(Complaint {
+                return Err(KeyError {
                     path,
                     message: format!(
                         "expected a line such as `x = clip(x - step * grad(x))`, found {}",
@@ -254,18 +254,18 @@ impl Reader<'_> {
                 .all(|(own, wanted)| own.matches(wanted))
     }
 
-    fn explain(&self, complaint: &Complaint) -> Error {
+    fn explain(&self, key_error: &KeyError) -> Error {
         let positions = self
-            .nearest(&complaint.path)
+            .nearest(&key_error.path)
             .map(|found| found.key.positions(self.origin.text, ""))
             .unwrap_or_default();
-        let place = if complaint.path.is_empty() {
+        let place = if key_error.path.is_empty() {
             String::new()
         } else {
-            format!("{}: ", complaint.place())
+            format!("{}: ", key_error.place())
         };
         self.passage("", positions)
-            .mistake(0, format!("{place}{}", complaint.message))
+            .mistake(0, format!("{place}{}", key_error.message))
             .of_kind(ErrorKind::Invalid)
     }
 }

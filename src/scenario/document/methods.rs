@@ -7,7 +7,7 @@ use super::overrides::is_method_file;
 use super::source::Source;
 use crate::algorithm::{self, Definition, Method};
 use crate::error::{Error, Input, Result};
-use crate::scenario::text::tree::{Complaint, Node, Step};
+use crate::scenario::text::tree::{KeyError, Node, Step};
 use crate::scenario::text::{decode, located, yaml};
 use crate::scenario::{bundled, limits};
 use crate::text::{same_keyword, suggestion};
@@ -79,15 +79,15 @@ impl Source {
             [] => return Ok(None),
             [only] => only,
             [first, second, ..] => {
-                return Err(self.explain(Complaint::at(
+                return Err(self.explain(KeyError::at(
                     "algorithm",
                     format!("give `{}` or `{}`, not both", first.0, second.0),
                 )));
             }
         };
         let path: Vec<Step> = vec!["algorithm".into(), (*key).into()];
-        let complain = |source: &Self, message: String| {
-            source.explain(Complaint {
+        let error_at = |source: &Self, message: String| {
+            source.explain(KeyError {
                 path: path.clone(),
                 message,
             })
@@ -107,7 +107,7 @@ impl Source {
                 .map(Some);
             }
             (_, None) => {
-                return Err(complain(
+                return Err(error_at(
                     self,
                     format!("expected a single value, found {}", node.describe()),
                 ));
@@ -129,7 +129,7 @@ impl Source {
                 .map(Some);
         }
         by_name(&name)
-            .unwrap_or_else(|| Err(complain(self, unknown(&name))))
+            .unwrap_or_else(|| Err(error_at(self, unknown(&name))))
             .map(Some)
     }
 

@@ -21,7 +21,7 @@ use serde::Deserialize;
 pub(super) use source::Source;
 pub(crate) use source::is_case;
 
-use super::text::tree::{Checked, Complaint, Node, Within};
+use super::text::tree::{Checked, KeyError, Node, Within};
 
 pub(crate) fn schema() -> serde_json::Value {
     SchemaSettings::draft07()
@@ -39,7 +39,7 @@ pub(super) fn read(root: &Node) -> Checked<Document> {
         .within("version")?
         .flatten();
     if let Some(version) = version.filter(|&version| version != VERSION) {
-        return Err(Complaint::at(
+        return Err(KeyError::at(
             "version",
             format!("this optop reads scenarios of version {VERSION}, not {version}"),
         ));
@@ -57,11 +57,11 @@ pub(super) fn read(root: &Node) -> Checked<Document> {
         .map(|program| (program.agents, &program.blocks))
     {
         Some((Some(0), _)) => {
-            return Err(Complaint::at("agents", "there must be at least one agent"))
+            return Err(KeyError::at("agents", "there must be at least one agent"))
                 .within("program");
         }
         Some((Some(_), Some(_))) => {
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 "program",
                 "give `agents` or `blocks`, not both",
             ));
@@ -75,15 +75,15 @@ pub(super) fn read(root: &Node) -> Checked<Document> {
         .collect::<Vec<_>>()[..]
     {
         [] => Err("a scenario needs `agents`, `grid`, `program` or `random`".into()),
-        [first, second, ..] => Err(Complaint::at(
+        [first, second, ..] => Err(KeyError::at(
             second,
             format!("give `{first}` or `{second}`, not both"),
         )),
-        [only] if only != "agents" && document.constraints.is_some() => Err(Complaint::at(
+        [only] if only != "agents" && document.constraints.is_some() => Err(KeyError::at(
             "constraints",
             format!("`{only}` makes its own constraints; `optop convert` writes them out to edit"),
         )),
-        [only] if only != "agents" && document.zones.is_some() => Err(Complaint::at(
+        [only] if only != "agents" && document.zones.is_some() => Err(KeyError::at(
             "zones",
             "these go with `agents`; a `grid` has its own areas and buses",
         )),
@@ -93,7 +93,7 @@ pub(super) fn read(root: &Node) -> Checked<Document> {
             .and_then(|grid| grid.min_quadratic)
             .is_some_and(|least| least < 0.0) =>
         {
-            Err(Complaint::at("min_quadratic", "must be 0 or more")).within("grid")
+            Err(KeyError::at("min_quadratic", "must be 0 or more")).within("grid")
         }
         _ => Ok(document),
     }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::source::{Graft, Source};
+use super::source::{Overlay, Source};
 use crate::error::{ErrorKind, Input, Result};
 use crate::scenario::limits::{PROFILE_FILES, VALUES};
 use crate::scenario::text::LineError;
 use crate::scenario::text::columns::{Columns, LABEL};
 use crate::scenario::text::located;
 use crate::scenario::text::series::{self, Period, Series};
-use crate::scenario::text::tree::{Complaint, Node, Step, Within};
+use crate::scenario::text::tree::{KeyError, Node, Step, Within};
 use crate::text::{counted, grouped, suggestion};
 
 /// A series, and what messages call its file.
@@ -30,8 +30,8 @@ impl Source {
             .filter(|node| **node != Node::Null)
     }
 
-    fn complain(&self, key: &str, message: String) -> crate::error::Error {
-        self.explain(Complaint {
+    fn error_at(&self, key: &str, message: String) -> crate::error::Error {
+        self.explain(KeyError {
             path: path(key),
             message,
         })
@@ -47,7 +47,7 @@ impl Source {
             _ => return Ok(()),
         };
         if !(1..=PROFILE_FILES).contains(&names.len()) {
-            return Err(self.complain("file", format!("a profile has 1 to {PROFILE_FILES} files")));
+            return Err(self.error_at("file", format!("a profile has 1 to {PROFILE_FILES} files")));
         }
         let columns = self.profile_key("columns").map(Columns::read).transpose();
         let columns = columns
@@ -63,7 +63,7 @@ impl Source {
         }
         if let Some(start) = self.profile_key("only").and_then(Node::text) {
             keep_only(&mut files, start.trim())
-                .map_err(|message| self.complain("only", message))?;
+                .map_err(|message| self.error_at("only", message))?;
         }
         self.join(files)
     }
@@ -120,7 +120,7 @@ impl Source {
             suggestion(heading, titles())
         );
         let path = [path("columns"), vec![heading.into()]].concat();
-        Err(self.explain(Complaint { path, message }))
+        Err(self.explain(KeyError { path, message }))
     }
 
     fn join(&mut self, files: Vec<File>) -> Result<()> {
@@ -134,13 +134,13 @@ impl Source {
                 .iter()
                 .filter(|_| index > 0)
                 .map(|heading| heading.target.clone());
-            let graft = Graft {
+            let overlay = Overlay {
                 path: path("file"),
                 input: name.clone(),
                 lines: series.periods.iter().map(|period| period.line).collect(),
                 columns: (index > 0).then(|| targets.collect()),
             };
-            self.grafts.push(graft);
+            self.overlays.push(overlay);
             if series.headings.is_empty() {
                 self.warnings.push(format!(
                     "{name}: `columns` names none of its headings, so it changes nothing"
@@ -162,7 +162,7 @@ impl Source {
             }
         }
         if self.headings.is_empty() {
-            return Err(self.complain(
+            return Err(self.error_at(
                 "columns",
                 "no heading has a target, such as `demand` or `NAME.max`".into(),
             ));

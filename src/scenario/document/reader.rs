@@ -10,13 +10,13 @@ use serde::de::{
 
 use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::text::parse_number;
-use crate::scenario::text::tree::{Checked, Complaint, Node, Within};
+use crate::scenario::text::tree::{Checked, KeyError, Node, Within};
 use crate::text::{printable, same_keyword, suggestion};
 
 /// A newtype of this name may be infinite.
 const LIMIT: &str = "Limit";
 
-impl de::Error for Complaint {
+impl de::Error for KeyError {
     fn custom<T: std::fmt::Display>(message: T) -> Self {
         message.to_string().into()
     }
@@ -46,7 +46,7 @@ impl Node {
 }
 
 impl<'de> Deserializer<'de> for &Node {
-    type Error = Complaint;
+    type Error = KeyError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
         self.text().map_or_else(
@@ -203,7 +203,7 @@ impl<'de> Deserializer<'de> for &Node {
 struct Items<'a>(std::iter::Enumerate<std::slice::Iter<'a, Node>>);
 
 impl<'de> SeqAccess<'de> for Items<'_> {
-    type Error = Complaint;
+    type Error = KeyError;
 
     fn next_element_seed<T: DeserializeSeed<'de>>(&mut self, seed: T) -> Checked<Option<T::Value>> {
         self.0
@@ -220,7 +220,7 @@ struct Entries<'a> {
 }
 
 impl<'de> MapAccess<'de> for Entries<'_> {
-    type Error = Complaint;
+    type Error = KeyError;
 
     fn next_key_seed<K: DeserializeSeed<'de>>(&mut self, seed: K) -> Checked<Option<K::Value>> {
         let Some((key, _)) = self.entries.get(self.next) else {
@@ -237,7 +237,7 @@ impl<'de> MapAccess<'de> for Entries<'_> {
             } else {
                 suggestion(key, fields.iter().copied())
             };
-            return Err(Complaint::at(
+            return Err(KeyError::at(
                 key.as_str(),
                 format!(
                     "unknown key `{}`; {hint}",
@@ -258,19 +258,19 @@ impl<'de> MapAccess<'de> for Entries<'_> {
 struct Variant<'a>(&'static str, &'a Node);
 
 impl<'de> EnumAccess<'de> for Variant<'_> {
-    type Error = Complaint;
+    type Error = KeyError;
     type Variant = Self;
 
     fn variant_seed<V: DeserializeSeed<'de>>(self, seed: V) -> Checked<(V::Value, Self)> {
         Ok((
-            seed.deserialize(StrDeserializer::<Complaint>::new(self.0))?,
+            seed.deserialize(StrDeserializer::<KeyError>::new(self.0))?,
             self,
         ))
     }
 }
 
 impl<'de> VariantAccess<'de> for Variant<'_> {
-    type Error = Complaint;
+    type Error = KeyError;
 
     fn unit_variant(self) -> Checked<()> {
         Ok(())

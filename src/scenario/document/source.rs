@@ -8,13 +8,13 @@ use super::{overrides, recognise};
 use crate::error::{Error, ErrorKind, Input, Result, refuse};
 use crate::scenario::text::series::Heading;
 use crate::scenario::text::table::{Table, TableKind};
-use crate::scenario::text::tree::{Complaint, Node, Step};
+use crate::scenario::text::tree::{KeyError, Node, Step};
 use crate::scenario::text::{LineError, decode, locate, located, table, yaml};
 use crate::scenario::{Options, bundled, limits};
 use crate::text::suggestion;
 
 /// A part of the tree that did not come from the scenario's own text.
-pub(super) struct Graft {
+pub(super) struct Overlay {
     pub(super) path: Vec<Step>,
     pub(super) input: Input,
     /// For a table, the line of each item.
@@ -23,13 +23,13 @@ pub(super) struct Graft {
     pub(super) columns: Option<Vec<String>>,
 }
 
-impl Graft {
-    /// Whether the complaint is about one of its values. An unknown key can lie on the way to what `--set` named, as well as inside it.
-    fn is_cause_of(&self, complaint: &Complaint) -> bool {
-        let long_enough = self.path.len() <= complaint.path.len()
-            || (self.lines.is_empty() && complaint.message.starts_with("unknown key"));
-        let mut steps = self.path.iter().zip(&complaint.path);
-        long_enough && self.has_column(&complaint.path) && steps.all(|(a, b)| a.matches(b))
+impl Overlay {
+    /// Whether the error is about one of its values. An unknown key can lie on the way to what `--set` named, as well as inside it.
+    fn is_cause_of(&self, key_error: &KeyError) -> bool {
+        let long_enough = self.path.len() <= key_error.path.len()
+            || (self.lines.is_empty() && key_error.message.starts_with("unknown key"));
+        let mut steps = self.path.iter().zip(&key_error.path);
+        long_enough && self.has_column(&key_error.path) && steps.all(|(a, b)| a.matches(b))
     }
 
     /// The table's line that holds the value at `path`.
@@ -68,7 +68,7 @@ pub(crate) struct Source {
     pub(crate) warnings: Vec<String>,
     /// The value columns of the profile's files.
     pub(crate) headings: Vec<Heading>,
-    pub(super) grafts: Vec<Graft>,
+    pub(super) overlays: Vec<Overlay>,
 }
 
 /// Whether the name is that of a grid case.
@@ -194,7 +194,7 @@ impl Source {
             }
             let path = overrides::apply(&mut self.root, assignment)
                 .map_err(|message| Error::new(format!("{flag}: {message}")))?;
-            self.grafts.push(Graft {
+            self.overlays.push(Overlay {
                 path,
                 input: Input::Named(flag.clone()),
                 lines: Vec::new(),
@@ -282,7 +282,7 @@ impl Source {
             {
                 *node = list;
             }
-            self.grafts.push(Graft {
+            self.overlays.push(Overlay {
                 path: path.clone(),
                 input: Input::File(file.clone()),
                 lines,
@@ -313,11 +313,11 @@ impl Source {
 
     /// What errors call the source of the value at `path`, and its text; that is empty for the command line.
     pub(super) fn origin(&self, path: &[Step]) -> (&Input, &str) {
-        let graft = self
-            .grafts
+        let overlay = self
+            .overlays
             .iter()
-            .rfind(|graft| graft.path.iter().zip(path).all(|(a, b)| a.matches(b)));
-        graft.map_or((&self.input, &self.text), |graft| (&graft.input, ""))
+            .rfind(|overlay| overlay.path.iter().zip(path).all(|(a, b)| a.matches(b)));
+        overlay.map_or((&self.input, &self.text), |overlay| (&overlay.input, ""))
     }
 
     /// The path and contents of the case or program that the scenario names under `key`.
@@ -346,29 +346,29 @@ impl Source {
 
     /// The error for a file that is named at `path` and cannot be read.
     pub(super) fn explain_unreadable(&self, path: &[Step], cause: &Error) -> Error {
-        let complaint = Complaint {
+        let key_error = KeyError {
             path: path.into(),
             message: cause.to_string(),
         };
-        self.explain(complaint).of_kind(cause.kind())
+        self.explain(key_error).of_kind(cause.kind())
     }
 
-    /// The error for a complaint, placed in the file, table or flag that gave the value.
-    pub(crate) fn explain(&self, complaint: Complaint) -> Error {
-        let message = if complaint.path.is_empty() {
-            complaint.message.clone()
+    /// The error for an error, placed in the file, table or flag that gave the value.
+    pub(crate) fn explain(&self, key_error: KeyError) -> Error {
+        let message = if key_error.path.is_empty() {
+            key_error.message.clone()
         } else {
-            format!("{}: {}", complaint.place(), complaint.message)
+            format!("{}: {}", key_error.place(), key_error.message)
         };
-        let graft = self
-            .grafts
+        let overlay = self
+            .overlays
             .iter()
-            .rfind(|graft| graft.is_cause_of(&complaint));
-        let error = if let Some(graft) = graft {
-            let line = graft.line_of(&complaint.path);
-            located(graft.input.clone(), LineError::at(line, message))
+            .rfind(|overlay| overlay.is_cause_of(&key_error));
+        let error = if let Some(overlay) = overlay {
+            let line = overlay.line_of(&key_error.path);
+            located(overlay.input.clone(), LineError::at(line, message))
         } else {
-            let (line, column) = locate::position_of(&self.text, &complaint.path).unzip();
+            let (line, column) = locate::position_of(&self.text, &key_error.path).unzip();
             located(
                 self.input.clone(),
                 LineError::at(line, message).in_column(column),

@@ -1,7 +1,7 @@
 //! A profile's `columns`: from a file's own headings to what they change.
 
 use super::table::among;
-use super::tree::{Checked, Complaint, Node};
+use super::tree::{Checked, KeyError, Node};
 use crate::text::{printable, same_keyword};
 
 pub(crate) const LABEL: &str = "label";
@@ -58,7 +58,7 @@ impl Columns {
                     "expected a target such as `demand`, `area2.demand`, `load`, `NAME.max` or `label`, found {}",
                     target.describe()
                 );
-                return Err(Complaint::at(heading.as_str(), message));
+                return Err(KeyError::at(heading.as_str(), message));
             } else if let Some((before, after)) = pattern {
                 columns.patterns.push((before.into(), after.into(), text));
             } else {

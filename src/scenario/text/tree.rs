@@ -1,4 +1,4 @@
-//! A scenario as nested values, before any key has a meaning, and complaints about places in it.
+//! A scenario as nested values, before any key has a meaning, and errors about places in it.
 
 use crate::text::same_keyword;
 
@@ -103,22 +103,22 @@ impl From<usize> for Step {
 /// What is wrong, and the keys that lead to it. Its file and line are looked up only when it is shown.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{message}")]
-pub(crate) struct Complaint {
+pub(crate) struct KeyError {
     pub(crate) path: Vec<Step>,
     pub(crate) message: String,
 }
 
-pub(crate) type Checked<T> = Result<T, Complaint>;
+pub(crate) type Checked<T> = Result<T, KeyError>;
 
 pub(crate) fn require(key: &str, holds: bool, rule: &str) -> Checked<()> {
     if holds {
         Ok(())
     } else {
-        Err(Complaint::at(key, format!("must be {rule}")))
+        Err(KeyError::at(key, format!("must be {rule}")))
     }
 }
 
-impl Complaint {
+impl KeyError {
     pub(crate) fn at(step: impl Into<Step>, message: impl Into<String>) -> Self {
         Self {
             path: vec![step.into()],
@@ -141,7 +141,7 @@ impl Complaint {
     }
 }
 
-impl From<String> for Complaint {
+impl From<String> for KeyError {
     fn from(message: String) -> Self {
         Self {
             path: Vec::new(),
@@ -150,7 +150,7 @@ impl From<String> for Complaint {
     }
 }
 
-impl From<&str> for Complaint {
+impl From<&str> for KeyError {
     fn from(message: &str) -> Self {
         message.to_owned().into()
     }
@@ -161,12 +161,12 @@ pub(crate) trait Within<T> {
     fn within(self, step: impl Into<Step>) -> Checked<T>;
 }
 
-impl<T, E: Into<Complaint>> Within<T> for Result<T, E> {
+impl<T, E: Into<KeyError>> Within<T> for Result<T, E> {
     fn within(self, step: impl Into<Step>) -> Checked<T> {
         self.map_err(|error| {
-            let mut complaint = error.into();
-            complaint.path.insert(0, step.into());
-            complaint
+            let mut key_error = error.into();
+            key_error.path.insert(0, step.into());
+            key_error
         })
     }
 }

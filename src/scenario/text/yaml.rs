@@ -7,7 +7,7 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::LineError;
-use super::survey::{survey, too_deep, too_many};
+use super::prescan::{prescan, too_deep, too_many};
 use super::tree::Node;
 use crate::scenario::limits::{NESTING, VALUES};
 use crate::text::same_keyword;
@@ -24,14 +24,14 @@ const NAME_KEYS: [(&str, usize); 7] = [
 ];
 
 pub(crate) fn parse(text: &str) -> Result<Node, LineError> {
-    let text = &*survey(text)?;
+    let text = &*prescan(text)?;
     let budget = Cell::new(VALUES);
     let builder = Builder {
         budget: &budget,
         depth: 0,
         names_at: None,
     };
-    // The survey has found any later documents empty, but they may still hold a mistake.
+    // The prescan has found any later documents empty, but they may still hold a mistake.
     let mut documents = serde_yaml::Deserializer::from_str(text).map(|document| {
         builder
             .deserialize(document)

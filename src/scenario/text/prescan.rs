@@ -21,7 +21,7 @@ pub(super) fn too_many() -> String {
 
 /// Refuses a further document, and a text too large or deep for serde_yaml, which holds all events and is
 /// quadratic in nesting. It also confuses anchors once a name is reused, so those get names of their own.
-pub(super) fn survey(text: &str) -> Result<Cow<'_, str>, LineError> {
+pub(super) fn prescan(text: &str) -> Result<Cow<'_, str>, LineError> {
     let mut depth = 0;
     let mut values = 0;
     let mut documents = 0;
