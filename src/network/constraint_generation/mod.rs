@@ -24,11 +24,11 @@ use super::faults::Faults;
 use crate::algorithm::Facts;
 use crate::problem::Problem;
 
-/// Keeps these messages' luck apart from that of all others.
+/// The phase number that keys these messages' random faults, so that those are independent of all others'.
 const PHASE: usize = usize::MAX - 1;
-/// The reals that name a round and an order.
+/// The reals that identify a round and a working set.
 const HEADER: u64 = 6;
-/// The iterations that agents get to respond to an order, beyond those that it takes to reach them.
+/// The iterations that agents get to respond to a working set, beyond those that it takes to reach them.
 const SETTLING: u64 = 80;
 
 #[derive(Clone)]
@@ -42,12 +42,12 @@ pub(crate) struct ConstraintGeneration {
     in_flight: Vec<Message>,
 }
 
-/// What an iteration of the patrol did.
+/// What the protocol did in one iteration.
 #[derive(Default)]
 pub(crate) struct Activity {
     /// Each sender, and its reals.
     pub(crate) sent: Vec<(usize, u64)>,
-    /// The agents that have a new order, and the roots among them that woke a row.
+    /// The agents that have a new working set, and the roots among them that woke a row.
     pub(crate) informed: Vec<usize>,
     pub(crate) wakers: Vec<usize>,
 }
@@ -68,10 +68,9 @@ impl ConstraintGeneration {
             in_flight: Vec::new(),
         };
         for part in generation.problem.parts() {
-            part.into_iter()
-                .min_by_key(|&agent| generation.hops[agent])
-                .into_iter()
-                .for_each(|root| generation.stand(root, iteration));
+            if let Some(root) = part.into_iter().min_by_key(|&agent| generation.hops[agent]) {
+                generation.stand(root, iteration);
+            }
         }
         generation
     }
@@ -90,7 +89,7 @@ impl ConstraintGeneration {
             .for_each(|agent| self.stand(agent, iteration));
     }
 
-    /// Stands for election.
+    /// Makes `agent` the root of a new round. Of competing rounds, the greatest [`Round`] survives.
     fn stand(&mut self, agent: usize, iteration: u64) {
         let round = Round {
             election: iteration,
@@ -102,37 +101,34 @@ impl ConstraintGeneration {
 
     /// Whether `agent` takes `row` to be awake.
     pub(crate) fn knows(&self, agent: usize, row: usize) -> bool {
-        !self.candidates.can_sleep[row]
-            || self.nodes[agent]
-                .working_set
-                .awake
-                .binary_search(&(row as u32))
-                .is_ok()
+        !self.candidates.can_sleep[row] || self.nodes[agent].working_set.contains(row)
     }
 
-    /// The rows that any agent takes to be awake, and whether all agree on them.
-    pub(crate) fn carried(&self) -> (Vec<u32>, bool) {
-        let present = self
-            .nodes
-            .iter()
-            .enumerate()
-            .filter(|(agent, _)| !self.problem.is_absent(*agent));
-        let mut working_sets: Vec<&WorkingSet> =
-            present.map(|(_, node)| &*node.working_set).collect();
-        working_sets.sort_by_key(|working_set| working_set.issued);
-        working_sets.dedup_by_key(|working_set| working_set.issued);
-        let is_awake = |row: &u32| {
-            !self.candidates.can_sleep[*row as usize]
-                || working_sets
-                    .iter()
-                    .any(|working_set| working_set.awake.binary_search(row).is_ok())
-        };
-        (
-            (0..self.problem.rows.len() as u32)
-                .filter(is_awake)
-                .collect(),
-            working_sets.len() < 2,
-        )
+    /// The distinct working sets that the agents who are present hold.
+    fn working_sets(&self) -> Vec<&WorkingSet> {
+        let present = (0..self.nodes.len()).filter(|&agent| !self.problem.is_absent(agent));
+        let mut sets: Vec<_> = present
+            .map(|agent| &*self.nodes[agent].working_set)
+            .collect();
+        sets.sort_by_key(|set| set.issued);
+        sets.dedup_by_key(|set| set.issued);
+        sets
+    }
+
+    /// Whether all agents hold the same working set.
+    pub(crate) fn is_agreed(&self) -> bool {
+        self.working_sets().len() < 2
+    }
+
+    /// The rows that any agent takes to be awake, ascending.
+    pub(crate) fn carried(&self) -> Vec<u32> {
+        let sets = self.working_sets();
+        (0..self.problem.rows.len())
+            .filter(|&row| {
+                !self.candidates.can_sleep[row] || sets.iter().any(|set| set.contains(row))
+            })
+            .map(|row| row as u32)
+            .collect()
     }
 
     /// Whether an agent will look at its own x in [`Self::step`].
@@ -192,6 +188,7 @@ impl ConstraintGeneration {
         activity
     }
 
+    /// One agent's turn: it samples x when that is due, reports once no neighbour is awaited, passes the call on, and on a faulty network retransmits.
     fn act(
         &mut self,
         agent: usize,
@@ -221,20 +218,21 @@ impl ConstraintGeneration {
             }
         }
         let node = &mut self.nodes[agent];
-        let patience = 3 + 2 * faults.delay;
+        // A round trip at the longest delay.
+        let timeout = 3 + 2 * faults.delay;
         match (
             std::mem::take(&mut node.owes_parent) && faults.any(),
             node.reported_at,
         ) {
             (true, None) => outbox.extend(node.parent.map(|to| (to, Content::Receipt))),
-            (true, Some(then)) if now >= then + patience => outbox.extend(node.report(now, faults)),
+            (true, Some(then)) if now >= then + timeout => outbox.extend(node.report(now, faults)),
             _ => {}
         }
         if !node.owed.is_empty() {
             outbox.extend(node.owed.drain(..).map(|to| (to, Content::Call)));
             node.asked_at = now;
         }
-        if faults.any() && now >= node.asked_at + patience {
+        if faults.any() && now >= node.asked_at + timeout {
             let missing = if node.sample.is_some() {
                 &node.awaited
             } else {
@@ -245,40 +243,31 @@ impl ConstraintGeneration {
         }
     }
 
-    /// The root judges the sums and begins the next round. Rounds thin out for as long as nothing changes.
+    /// The root chooses the next working set from the sums, and begins the next round. Rounds thin out for as long as nothing changes.
     fn conclude(&mut self, root: usize, now: u64, activity: &mut Activity) {
         let node = &mut self.nodes[root];
         let sums = node.sums.take().unwrap_or_default();
         let before = node.working_set.clone();
-        let reading = |&row: &u32| {
-            let size = self.facts.scales.rows[row as usize].size;
-            let can_sleep = self.candidates.can_sleep[row as usize];
-            Reading {
-                row,
-                overshoot: sums[row as usize],
-                size,
-                can_sleep,
-            }
-        };
-        let awake = node
-            .root
-            .decide(&before.awake, self.candidates.rows.iter().map(reading));
+        let readings = self.candidates.rows.iter().map(|&row| Reading {
+            row,
+            overshoot: sums[row as usize],
+            size: self.facts.scales.rows[row as usize].size,
+            can_sleep: self.candidates.can_sleep[row as usize],
+        });
+        let awake = node.root.decide(&before.awake, readings);
         if awake != before.awake {
             activity.informed.push(root);
-            activity.wakers.extend(
-                awake
-                    .iter()
-                    .any(|row| before.awake.binary_search(row).is_err())
-                    .then_some(root),
-            );
+            if awake.iter().any(|&row| !before.contains(row as usize)) {
+                activity.wakers.push(root);
+            }
             node.working_set = Arc::new(WorkingSet {
                 issued: (now + 1, root),
                 awake,
             });
         }
         let round = node.round.unwrap_or_default();
-        let calm = now.saturating_sub(node.working_set.issued.0.max(round.election));
-        let sample_at = now + self.facts.hops() + SETTLING + calm / 4;
+        let unchanged_for = now.saturating_sub(node.working_set.issued.0.max(round.election));
+        let sample_at = now + self.facts.hops() + SETTLING + unchanged_for / 4;
         node.enter(
             Round { sample_at, ..round },
             None,

@@ -6,28 +6,40 @@ use std::sync::Arc;
 use super::root::{Overshoot, Root};
 use crate::network::Faults;
 
-/// A later one supersedes an earlier one.
+/// Identifies one run of the echo algorithm. A greater one extinguishes a lesser: the latest election, then the root nearest the centre, then the latest sample.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Round {
+    /// The iteration at which its root began its first round.
     pub(super) election: u64,
     /// The root's hops from the centre, and its number.
     pub(super) root: Reverse<(u32, usize)>,
+    /// The iteration at which each agent samples its x.
     pub(super) sample_at: u64,
 }
 
 /// The rows that are awake, ascending, as a root decided at some iteration.
 #[derive(Debug, Default)]
 pub(super) struct WorkingSet {
+    /// The iteration and the root. The greater one is newer.
     pub(super) issued: (u64, usize),
     pub(super) awake: Vec<u32>,
 }
 
+impl WorkingSet {
+    pub(super) fn contains(&self, row: usize) -> bool {
+        self.awake.binary_search(&(row as u32)).is_ok()
+    }
+}
+
 #[derive(Clone)]
 pub(super) enum Content {
+    /// The forward wave: join this round.
     Call,
+    /// On a faulty network, a request to send again.
     Poll,
-    /// To a parent on a faulty network: the call has arrived.
+    /// An acknowledgement to the parent on a faulty network: the call has arrived.
     Receipt,
+    /// The echo: the overshoot of each row, summed over the sender's subtree.
     Report(Arc<Vec<Overshoot>>),
 }
 
@@ -40,7 +52,7 @@ pub(super) struct Message {
     pub(super) content: Content,
 }
 
-/// All that one agent knows of the patrol.
+/// One agent's state in the protocol.
 #[derive(Clone, Default)]
 pub(super) struct Node {
     pub(super) working_set: Arc<WorkingSet>,
@@ -52,16 +64,21 @@ pub(super) struct Node {
     pub(super) awaited: Vec<usize>,
     pub(super) silent: Vec<usize>,
     pub(super) owed: Vec<usize>,
+    /// Its own x at the round's `sample_at`.
     pub(super) sample: Option<Vec<f64>>,
+    /// The reports of its children so far, added up.
     pub(super) sums: Option<Arc<Vec<Overshoot>>>,
     /// When it last called or polled, and when it last reported.
     pub(super) asked_at: u64,
     pub(super) reported_at: Option<u64>,
+    /// Whether its parent may still need a receipt, or the report again.
     pub(super) owes_parent: bool,
+    /// Used only while it is the root.
     pub(super) root: Root,
 }
 
 impl Node {
+    /// Joins a round, as its root if there is no `parent`.
     pub(super) fn enter(
         &mut self,
         round: Round,
@@ -79,6 +96,7 @@ impl Node {
         self.reported_at = None;
     }
 
+    /// Whether it is time to sample x.
     pub(super) fn is_due(&self, iteration: u64) -> bool {
         self.sample.is_none() && self.round.is_some_and(|round| iteration >= round.sample_at)
     }

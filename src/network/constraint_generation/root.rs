@@ -6,6 +6,8 @@ use std::collections::BTreeMap;
 const BATCH: usize = 10;
 /// A row wakes only if it is violated this many times more than any that the agents are still working on.
 const CLEARLY: f64 = 3.0;
+/// A smaller share of a row's size is rounding in the sum, and wakes nothing.
+const LEAST_VIOLATION: f64 = 1e-13;
 /// A row is slack with this share of its size or width to spare.
 const SLACK: f64 = 0.02;
 /// In how many rounds running a row must be slack to sleep. It doubles each time, so no row cycles for long.
@@ -14,17 +16,44 @@ const PATIENCE: u32 = 3;
 /// How far a row is above its upper limit and below its lower one. Both are negative inside.
 pub(super) type Overshoot = [f64; 2];
 
+/// A row at the sampled x.
 pub(super) struct Reading {
     pub(super) row: u32,
     pub(super) overshoot: Overshoot,
+    /// The row's natural size, which violations are measured against.
     pub(super) size: f64,
     pub(super) can_sleep: bool,
 }
 
 #[derive(Clone, Default)]
+struct Record {
+    /// In how many consecutive rounds the row has been slack.
+    slack_rounds: u32,
+    /// How often it has gone back to sleep.
+    sleeps: u32,
+}
+
+impl Record {
+    /// Notes an awake row's reading, and returns whether the row goes back to sleep.
+    fn should_sleep(&mut self, reading: &Reading) -> bool {
+        let [above, below] = reading.overshoot;
+        let width = -above - below;
+        let is_slack = -above.max(below) > SLACK * reading.size.min(width);
+        self.slack_rounds = if is_slack { self.slack_rounds + 1 } else { 0 };
+        if self.slack_rounds < PATIENCE << self.sleeps.min(24) {
+            return false;
+        }
+        self.slack_rounds = 0;
+        self.sleeps += 1;
+        true
+    }
+}
+
+/// What a root remembers from one round to the next.
+#[derive(Clone, Default)]
 pub(super) struct Root {
-    /// For each row that has been awake: the rounds that it has been slack, and how often it has slept.
-    records: BTreeMap<u32, (u32, u32)>,
+    /// For each row that has been awake.
+    records: BTreeMap<u32, Record>,
 }
 
 impl Root {
@@ -36,37 +65,23 @@ impl Root {
     ) -> Vec<u32> {
         let mut next = Vec::new();
         let mut violated = Vec::new();
-        let mut unsettled = 0.0f64;
-        for Reading {
-            row,
-            overshoot: [above, below],
-            size,
-            can_sleep,
-        } in readings
-        {
+        let mut worst_awake = 0.0f64;
+        for reading in readings {
+            let Reading { row, size, .. } = reading;
+            let [above, below] = reading.overshoot;
             let excess = above.max(below);
-            if can_sleep && awake.binary_search(&row).is_err() {
-                violated.extend((excess > 1e-13 * size).then_some((excess / size, row)));
+            if reading.can_sleep && awake.binary_search(&row).is_err() {
+                if excess > LEAST_VIOLATION * size {
+                    violated.push((excess / size, row));
+                }
                 continue;
             }
-            unsettled = unsettled.max(excess / size);
-            if !can_sleep {
-                continue;
-            }
-            let (slack_rounds, sleeps) = self.records.entry(row).or_default();
-            *slack_rounds = if -excess > SLACK * size.min(-above - below) {
-                *slack_rounds + 1
-            } else {
-                0
-            };
-            if *slack_rounds >= PATIENCE << (*sleeps).min(24) {
-                *slack_rounds = 0;
-                *sleeps = *sleeps + 1;
-            } else {
+            worst_awake = worst_awake.max(excess / size);
+            if reading.can_sleep && !self.records.entry(row).or_default().should_sleep(&reading) {
                 next.push(row);
             }
         }
-        violated.retain(|&(excess, _)| excess > CLEARLY * unsettled);
+        violated.retain(|&(excess, _)| excess > CLEARLY * worst_awake);
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));
         next.extend(
             violated

@@ -96,7 +96,7 @@ impl Engine {
         let cluster = &context.cluster;
         let rows = generation.as_ref().map_or_else(
             || (0..problem.rows.len() as u32).collect(),
-            |generation| generation.carried().0,
+            |generation| generation.carried(),
         );
         cluster.agree(footprint::check(
             &problem,

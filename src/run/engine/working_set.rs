@@ -6,7 +6,7 @@ use super::{Built, Context, Engine};
 use crate::error::Result;
 
 impl Engine {
-    /// Runs the patrol at the end of `iteration`, and returns the reals that this rank's agents send.
+    /// Runs constraint generation at the end of `iteration`, and returns the reals that this rank's agents send.
     pub(super) fn generate_rows(&mut self, iteration: u64) -> Result<u64> {
         let x = if self
             .generation
@@ -32,7 +32,7 @@ impl Engine {
         if activity.informed.is_empty() {
             return Ok(reals);
         }
-        if generation.carried().0 == self.layout.carried {
+        if generation.carried() == self.layout.carried {
             let places: Vec<usize> = activity
                 .informed
                 .iter()
@@ -56,7 +56,7 @@ impl Engine {
     /// Shows the agents at `places` just the rows that they know to be awake.
     pub(super) fn mask(&mut self, places: impl Iterator<Item = usize>) {
         match &self.generation {
-            Some(generation) if !generation.carried().1 => {
+            Some(generation) if !generation.is_agreed() => {
                 let seen = Arc::make_mut(&mut self.seen);
                 let layout = &self.layout;
                 places.for_each(|place| {
