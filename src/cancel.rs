@@ -1,4 +1,4 @@
-//! A flag that asks background work to stop.
+//! A cancellation token: a flag that asks background work to stop.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

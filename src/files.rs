@@ -1,4 +1,4 @@
-//! Writing files so that a failure never leaves half of one, or destroys the old one.
+//! Atomic file writes: a failure never leaves half a file, or destroys the old one.
 
 use std::fs::File;
 use std::io::{self, BufWriter, Seek, Write};

@@ -1,12 +1,13 @@
-//! What can go wrong with a message. Every draw is keyed by the seed, the time and the agents, so
-//! it does not depend on threads, ranks or rewinding.
+//! The fault model: independent and bursty (Gilbert) loss, delay, random activation, links that come and go, and quantization.
+//!
+//! Every draw is a hash of the seed, the time and the agents, so it does not depend on threads, ranks or rewinding.
 
 use crate::algorithm::Delivery;
 use crate::random::keyed;
 
 pub(crate) const MOST_DELAY: u64 = 1000;
 pub(crate) const MOST_BURST: f64 = 1e6;
-/// Keep these draws apart from all others.
+/// Keys of the hash, which make these draws independent of all others.
 const UPTIME: u64 = u64::MAX - 2;
 const BURST: u64 = u64::MAX - 3;
 

@@ -1,10 +1,8 @@
-//! How agents learn that an event has happened elsewhere, so that they can restart their clocks.
+//! Reliable flooding of the time of the latest event, which restarts the agents' clocks.
 //!
-//! Each agent counts iterations from the latest event that it has heard of. It tells each neighbour
-//! when that was, in a message of one real, until the neighbour is known to know. The messages go one
-//! hop an iteration, through the same faults as all others.
+//! Each agent counts iterations from the latest event that it has heard of. It sends each neighbour that time, as one real, until the neighbour acknowledges it. The messages go one hop an iteration, through the same faults as all others.
 //!
-//! Nothing here depends on the agents' numbers, so each rank follows the whole exchange by itself.
+//! Nothing here depends on the iterates, so each MPI rank simulates the whole exchange by itself.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +10,7 @@ use super::faults::Faults;
 use crate::algorithm::{Clock, Field};
 use crate::problem::Problem;
 
-/// Keeps these messages' luck apart from that of the method's phases.
+/// The phase number that keys these messages' random faults, so that those are independent of the method's.
 const PHASE: usize = usize::MAX;
 
 /// The phase that has just ended.
@@ -67,7 +65,7 @@ impl EventFlood {
         field.is_sent(moment.phase, self.clock(agent, moment.iteration).age)
     }
 
-    /// Errs towards yes while clocks differ.
+    /// Whether any agent sends `field` now. While clocks differ, it is assumed that one does.
     pub(super) fn anyone_sends(&self, field: &Field, moment: Moment) -> bool {
         !self.is_complete() || self.sends(0, field, moment)
     }

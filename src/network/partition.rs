@@ -1,4 +1,4 @@
-//! Splits a graph into parts of equal size with few links between them, by recursive bisection.
+//! Graph partitioning by recursive bisection of breadth-first level orders: parts of equal size, with few links between them.
 
 use crate::problem::{Graph, UNREACHED};
 

@@ -1,4 +1,4 @@
-//! Where the message on each edge comes from, and which messages cross to other ranks.
+//! Routing and halo exchange: where the message on each edge is stored, and which cross to other MPI ranks.
 
 use std::collections::BTreeMap;
 

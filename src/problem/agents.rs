@@ -1,4 +1,4 @@
-//! Who owns which variables.
+//! The agents, and the consecutive range of variables that each owns.
 
 use std::ops::Range;
 

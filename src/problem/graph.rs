@@ -208,7 +208,7 @@ impl Graph {
         }
     }
 
-    /// The connected parts, each sorted, in order of their first node.
+    /// The connected components, each sorted, in order of their first node.
     pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
         let mut sets = UnionFind::<u32>::new(self.nodes());
         for (a, b, _) in self.links() {
@@ -227,7 +227,7 @@ impl Graph {
         parts
     }
 
-    /// The parts within which each node reaches every other along the arcs, ordered as [`Self::parts`].
+    /// The strongly connected components, ordered as [`Self::parts`].
     pub(crate) fn strong_parts(&self) -> Vec<Vec<usize>> {
         let mut graph = DiGraph::<(), ()>::with_capacity(self.nodes(), self.arc_count());
         (0..self.nodes()).for_each(|_| _ = graph.add_node(()));
@@ -289,7 +289,7 @@ impl Graph {
         search
     }
 
-    /// A search from a node at the rim of the part that holds `node`.
+    /// A search from a pseudo-peripheral node of the part that holds `node`.
     pub(crate) fn search_from_rim(&self, node: usize) -> Search {
         self.search(self.search([node]).order.last().map(|&far| far as usize))
     }

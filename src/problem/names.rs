@@ -1,4 +1,4 @@
-//! Many short names in one allocation.
+//! A string arena: many short names in one allocation.
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Names {

@@ -3,7 +3,7 @@
 use super::{Graph, WeightedLink};
 use crate::random::keyed;
 
-/// Keeps these draws apart from the network's.
+/// A key of the hash, which makes these draws independent of the network's.
 const ORIENTATION: u64 = u64::MAX - 4;
 
 /// Which way the links go.

@@ -21,7 +21,7 @@ impl Problem {
     }
 
     /// Whether agents can do without `row` until they find it violated: an inequality that is shared or
-    /// limits a single variable, and without which no variable could run away.
+    /// limits a single variable, and without which no variable could become unbounded.
     pub(crate) fn can_sleep(&self, row: &Row) -> bool {
         let is_held = |&column: &u32| {
             let variable = &self.variables()[column as usize];

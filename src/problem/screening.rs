@@ -1,11 +1,11 @@
-//! Rows that were left out because they could not bind, and that come back once they can.
+//! Constraint screening: the rows that were left out because they cannot bind, and the ranges that this test assumed. A row comes back when an event leaves those ranges.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::{Interval, Problem, Row};
 
-/// What may happen to a problem.
+/// The ranges of the load and of the variables within which screened rows cannot bind.
 #[derive(Debug, Clone)]
 pub(crate) struct AssumedRanges {
     /// How far the load may move, as a share of itself.
@@ -61,11 +61,11 @@ impl AssumedRanges {
 type Rescreen =
     dyn Fn(&[Row], &AssumedRanges) -> Result<Vec<(Row, Vec<f64>)>, String> + Send + Sync;
 
-/// Gives the rows beyond the present ones that can bind under an outlook, if the source still holds them.
+/// Gives the rows beyond the present ones that can bind within the given ranges, if the source still holds them.
 #[derive(Clone, Default)]
 pub(crate) struct ScreenedRows(pub(crate) Option<Arc<Rescreen>>);
 
-/// It is no part of the problem as it stands.
+/// Always equal, since screened rows are no part of the problem as it stands.
 impl PartialEq for ScreenedRows {
     fn eq(&self, _: &Self) -> bool {
         true
@@ -79,7 +79,7 @@ impl std::fmt::Debug for ScreenedRows {
 }
 
 impl Problem {
-    /// With the rows that can bind under `outlook` added at the end; `None` if there are no more.
+    /// With the rows that can bind within `ranges` added at the end; `None` if there are no more.
     pub(crate) fn widened(&self, ranges: &AssumedRanges) -> Result<Option<Self>, String> {
         let Some(rescreen) = &self.screened.0 else {
             return Ok(None);

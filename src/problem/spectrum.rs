@@ -204,7 +204,7 @@ struct Recurrence<'a> {
 
 impl<'a> Recurrence<'a> {
     fn new(graph: &'a Graph) -> Self {
-        // Hop counts from the rim already resemble the Fiedler vector; noise adds the other modes.
+        // Hop counts from a peripheral node already resemble the Fiedler vector; noise adds the other modes.
         let search = graph.search_from_rim(0);
         let depth = search.depth().max(1) as f64;
         let mut random = Random::new(0, Purpose::Analysis);

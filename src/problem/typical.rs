@@ -64,7 +64,7 @@ impl Typical {
 
 /// The cost's largest slope at ±`x`. The rows force a size of `forced`.
 fn steepest(variable: &Variable, x: f64, forced: f64) -> f64 {
-    // An exponential cost goes no further up its wall than the rows force it.
+    // An exponential cost is sampled no further than 3 / rate, unless the rows force that.
     let rate = variable
         .cost
         .extra

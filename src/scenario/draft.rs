@@ -1,4 +1,4 @@
-//! What each source of a problem hands on, and the rules that the sources share.
+//! A problem as a reader hands it on, before its graph and settings, and the rules that the readers share.
 
 use super::limits::MAGNITUDE;
 use crate::problem::{

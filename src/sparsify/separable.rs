@@ -1,6 +1,6 @@
-//! Bounds that need only convex costs: each variable's distance from x₁ is paid for from one budget.
+//! Error bounds by Lagrangian duality, which need only separable convex costs.
 //!
-//! If Σ φᵢ(x₂ᵢ) ≤ B, then ‖x₂ − x₁‖² ≤ tB + Σ max (Δ² − t φᵢ) for every t ≥ 0, with Δ the move from x₁ᵢ.
+//! If Σ φᵢ(x₂ᵢ) ≤ B, then ‖x₂ − x₁‖² ≤ tB + Σ max (Δ² − t φᵢ) for every t ≥ 0. Here φᵢ is the rise of the Lagrangian in variable i, Δ the move from x₁ᵢ, and B a duality gap.
 
 use super::solved::{Solved, movable};
 use crate::problem::{Cost, Interval, Problem, Variable};

@@ -1,4 +1,4 @@
-//! What the bounds compare.
+//! A problem with its optimum. The bounds compare two of these.
 
 use crate::problem::{Problem, Variable};
 use crate::reference::Optimum;

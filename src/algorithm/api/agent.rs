@@ -1,4 +1,4 @@
-//! One agent's view of the world.
+//! What one agent can see: its own variables, its columns of the rows, its links and its clock.
 
 use std::ops::{Index, Range};
 

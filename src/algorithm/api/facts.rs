@@ -1,4 +1,4 @@
-//! The global facts that are read once, before the first iteration. No event changes them.
+//! The global facts that a method may read once, before the first iteration: sizes, scales and the depth of the graph. No event changes them.
 
 use std::any::type_name_of_val;
 use std::collections::BTreeMap;

@@ -1,4 +1,4 @@
-//! The one moment at which an algorithm may use global facts: choosing its parameters.
+//! Set-up, in which a method chooses its parameters. Only here may it use global facts.
 
 use std::sync::OnceLock;
 
@@ -10,7 +10,7 @@ use crate::text::same_keyword;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Delivery {
     Reliable,
-    /// With about how many iterations pass between news from a neighbour.
+    /// With about how many iterations pass between messages from a neighbour.
     Faulty {
         wait: f64,
     },
@@ -83,7 +83,7 @@ impl<'a> Setup<'a> {
         self.delivery != Delivery::Reliable
     }
 
-    /// About how many iterations old an agent's news of a neighbour is; 1 on a reliable network.
+    /// About how many iterations old an agent's last message from a neighbour is; 1 on a reliable network.
     pub fn wait(&self) -> f64 {
         if let Delivery::Faulty { wait } = self.delivery {
             wait

@@ -1,4 +1,4 @@
-//! Declaring an agent's state, and lending it out.
+//! Declares an agent's fields, and gives its rule access to them.
 
 use super::misuse::misuse;
 use super::values::Access;

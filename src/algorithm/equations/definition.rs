@@ -1,4 +1,4 @@
-//! A method as its file states it, before any line has a meaning.
+//! A method as its file states it, before its lines are parsed.
 
 use crate::error::{Error, ErrorKind, Input};
 

@@ -1,4 +1,4 @@
-//! Gives lines their meaning: names are looked up, shapes are checked, and equal values become one.
+//! Semantic analysis of the equations: name resolution, shape checking and common-subexpression elimination.
 
 use std::collections::HashMap;
 

@@ -1,4 +1,4 @@
-//! A line of text to a tree of operations.
+//! The parser of the equations: a line of text to a syntax tree.
 
 use std::ops::Range;
 

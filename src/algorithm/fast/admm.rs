@@ -1,4 +1,4 @@
-//! The vectorised form of `admm`.
+//! `admm`, vectorised over a block of agents.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -66,7 +66,7 @@ impl Vectorised for FastAdmm {
         let Some(tuning) = admm.tuning.as_ref().filter(|_| solved) else {
             return solved;
         };
-        // An agent forgets as a whole.
+        // A dual reset covers all rows of one agent, so agents cannot be merged here.
         if block.clock.follows_event
             && tuning.dual_reset.is_due(age)
             && (epoch::is_last(age) || !tuning.restarts)

@@ -1,4 +1,4 @@
-//! The vectorised form of `mismatch` with a numeric step. It fuses the Laplacian into the updates.
+//! `mismatch` with a numeric step, vectorised, with the Laplacian fused into the updates.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! The vectorised form of `mismatch` on `auto`.
+//! `mismatch` on `auto`, vectorised, with the Laplacian fused into the updates.
 
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ impl Vectorised for FastAutoMismatch {
             own.steps.adapt(agent, &own.x, &mut own.y, &mut own.price)
         };
         match adapts && phase != PRIMAL && epoch::is_last(age) {
-            // An agent forgets as a whole.
+            // A dual reset covers all rows of one agent, so agents cannot be merged here.
             true if block.clock.follows_event => self.bound.each_agent(block, parts, adapt),
             true => self.bound.as_one_agent(block, parts, adapt),
             false => {}

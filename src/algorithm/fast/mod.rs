@@ -1,5 +1,6 @@
-//! vectorised forms of the hottest methods. Each does its method's arithmetic in the same order on a whole
-//! block of agents, and leaves the rare steps to the method itself. Tests hold them equal bit for bit.
+//! Vectorised (SIMD) forms of `admm` and of both variants of `mismatch`.
+//!
+//! Each does its method's arithmetic in the same order on a whole block of agents, and leaves the rare steps to the method itself. Tests hold them equal bit for bit. The methods stay because they are the readable definition, on the public interface alone. These forms stay because `benches/step.rs` and the figures of `docs/performance.md` measure them.
 
 mod admm;
 mod mismatch;

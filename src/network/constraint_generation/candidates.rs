@@ -1,10 +1,12 @@
-//! The rows that can sleep, and each agent's part in them.
+//! The candidate rows of constraint generation, and each variable's term in their violations.
+//!
+//! A row l ≤ aᵀx ≤ u with n entries is above its limit by Σⱼ (aⱼxⱼ − u/n), and below by Σⱼ (l/n − aⱼxⱼ). So the agents can add up violations without knowing each other's terms.
 
 use super::root::Overshoot;
 use crate::problem::{Interval, Problem, Transpose};
 
 pub(super) struct Candidates {
-    /// Those, and the shared rows that cannot, which show how far the agents are from agreeing.
+    /// The rows that can sleep, and the shared rows that cannot, which show how far the agents are from agreeing.
     pub(super) rows: Vec<u32>,
     /// For each row of the problem.
     pub(super) can_sleep: Vec<bool>,

@@ -1,13 +1,12 @@
-//! Lazy rows: how the agents find out for themselves which inequalities they must carry.
+//! Lazy rows: distributed constraint generation over the echo algorithm (a flood, then a convergecast along the tree that the flood built).
 //!
-//! They work in rounds of the echo algorithm. A root floods a *call*, which holds the rows that are awake
-//! and a time at which to sample x. Whoever an agent hears it from first is its parent. Once its other
-//! neighbours have answered, it *reports* to that parent its own and its children's sums for every row.
-//! The root then judges, and calls again. Each round builds its own tree, so nothing needs mending.
+//! The agents solve a relaxation that has only a *working set* of the inequalities. Those rows are *awake*, and the others *sleep*. Each round adds the most violated rows and drops slack ones:
 //!
-//! An agent that an event affects calls an election, in which the latest caller nearest to the graph's
-//! centre becomes the root. On a faulty network an agent *polls* the neighbours that it is waiting for.
-//! All messages go one hop an iteration, through the faults. Each rank follows the whole exchange.
+//! 1. The root floods a *call*, with the working set and a time at which to sample x. Whoever an agent hears it from first is its parent.
+//! 2. Once its other neighbours have answered, an agent *reports* to its parent how far its own and its children's terms overshoot each row.
+//! 3. The root chooses the next working set from those sums, and calls again.
+//!
+//! Each round builds its own tree, so none needs repair. An agent that an event affects starts a round of its own, and the latest caller nearest to the graph's centre stays root: leader election by extinction. On a faulty network an agent *polls* the neighbours that it waits for. All messages go one hop an iteration, through the faults. Each MPI rank simulates the whole exchange.
 
 mod candidates;
 mod node;

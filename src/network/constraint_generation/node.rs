@@ -1,4 +1,4 @@
-//! One agent's part in a round, and the messages that it exchanges.
+//! A node of the echo algorithm: one agent's state in a round, and the messages that it exchanges.
 
 use std::cmp::Reverse;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! The root's decision at the end of a round: which rows wake, and which go back to sleep.
+//! The separation step of constraint generation, which the root takes after each round: the most violated rows join the working set, and rows that stay slack leave it.
 
 use std::collections::BTreeMap;
 

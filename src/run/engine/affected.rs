@@ -1,4 +1,4 @@
-//! Which agents an event affects. They know of it at once; all others must be told.
+//! The agents that an event affects. They know of it at once, and the others learn of it by flooding.
 
 use crate::problem::{Problem, Scope};
 

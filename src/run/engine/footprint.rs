@@ -1,4 +1,4 @@
-//! Refuses a run that cannot fit, before anything is allocated.
+//! An estimate of a run's memory, which refuses one that cannot fit before anything is allocated.
 
 use crate::algorithm::{Extent, Kernel};
 use crate::error::{Result, refuse};
@@ -82,7 +82,7 @@ pub(super) fn check(
             "links × rows is {channels:.1e}, over the limit of 2³²; sparsify the rows and use `algorithm.scope: support`"
         );
     }
-    // With lazy rows the patrol holds the matrix by columns, and sums for every row in some agents.
+    // With lazy rows constraint generation holds the matrix by columns, and sums for every row in some agents.
     let generation = if carried.len() < problem.rows.len() {
         12.0 * problem.entry_count() as f64 + 16.0 * agents * problem.rows.len() as f64
     } else {

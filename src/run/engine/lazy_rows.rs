@@ -1,4 +1,4 @@
-//! When rows are lazy.
+//! Whether a run uses lazy rows, that is constraint generation: the meaning of `algorithm.rows`.
 
 use crate::algorithm::{Rows, methods};
 use crate::problem::{Problem, Scope};

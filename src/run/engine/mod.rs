@@ -27,7 +27,7 @@ use crate::problem::{Problem, Scope};
 /// With fewer channels and state values than this, a thread costs more than it saves.
 const SIZE_PER_THREAD: usize = 125_000;
 
-/// What stays the same for a whole run.
+/// What stays the same for a whole run, whatever events happen.
 #[derive(Clone)]
 pub(super) struct Context {
     pub(super) facts: Arc<Facts>,
@@ -35,7 +35,7 @@ pub(super) struct Context {
     pub(super) cluster: Cluster,
 }
 
-/// A clone is a checkpoint: only the state and the mail are copied.
+/// A clone is a checkpoint: only the state and the messages are copied.
 #[derive(Clone)]
 pub(super) struct Engine {
     pub(super) layout: Arc<Layout>,
@@ -244,7 +244,7 @@ impl Engine {
         reals
     }
 
-    /// `None` if this engine does not run in waves, or news is still spreading.
+    /// `None` if this engine does not run in waves, or an event is still being flooded.
     fn wave(&mut self, iterations: Range<u64>) -> Option<u64> {
         let (plan, done) = self.waves.as_mut().filter(|_| self.network.is_in_step())?;
         let layout = &*self.layout;

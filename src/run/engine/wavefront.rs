@@ -1,4 +1,4 @@
-//! Several iterations in one pass over memory, for large problems on an ideal network.
+//! Wavefront temporal blocking: several iterations in one pass over memory, for large problems on an ideal network.
 //!
 //! A block may run its next phase as soon as the blocks that it hears from have caught up with it.
 //! Where neighbours lie close together in memory, a wave of phases can therefore trail through the
@@ -61,7 +61,7 @@ impl Wavefront {
                 .collect();
             own.sort_unstable();
             own.dedup();
-            // A scattered graph shows itself at once; only the first block may be a hub.
+            // Gives up at the first block with scattered neighbours. Only block 0 may be a hub.
             if index > 0 && own.len() > 64 {
                 return None;
             }

@@ -1,4 +1,4 @@
-//! Follows the patrol's orders: rows get slots while any agent takes them to be awake.
+//! Keeps the engine's layout in line with the working set of constraint generation: a row has slots while any agent takes it to be awake.
 
 use std::sync::Arc;
 

@@ -20,7 +20,7 @@ pub(super) struct Loading<'a> {
     limits: Vec<Interval>,
     load: f64,
     demands: Demands,
-    /// The scenario's load in its unit and a doubt about it, once a demand has needed that.
+    /// The scenario's load in its unit and any warning about it, once a demand has needed that.
     system_load: Option<(f64, Option<String>)>,
 }
 

@@ -1,4 +1,4 @@
-//! Warnings about valid input that can hardly mean what it will be taken for.
+//! Warnings about valid input that probably does not mean what its author intended.
 
 use crate::problem::Problem;
 use crate::run::{Change, Event};

@@ -128,7 +128,7 @@ impl Source {
         let mut labels = vec![String::new(); periods.len()];
         self.headings.clear();
         for (index, File { name, series }) in files.into_iter().enumerate() {
-            // The first file also answers for what concerns no single column.
+            // An error that is about no single column is placed in the first file.
             let targets = series
                 .headings
                 .iter()

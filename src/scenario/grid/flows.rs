@@ -1,4 +1,4 @@
-//! The DC power flow: one sparse factorisation of the susceptance matrix, then a solve per injection.
+//! The DC power flow Bθ = p: one sparse LDLᵀ factorisation of the susceptance matrix B, then a solve with iterative refinement for each injection p.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
@@ -25,7 +25,7 @@ impl<'a> FlowSolver<'a> {
             let reference = island.iter().find(|&&bus| case.buses[bus].is_reference);
             slack[ties.hub[*reference.unwrap_or(&island[0])]] = true;
         }
-        // Negative reactances can make a pivot vanish. A slight lift avoids that, and `flows` refines it away.
+        // Negative reactances can make a pivot vanish. A slight regularisation avoids that, and iterative refinement in `flows` removes its error.
         let factors = factorise(case, &ties, &slack, 0.0)
             .or_else(|| factorise(case, &ties, &slack, 1e-9))
             .ok_or(SINGULAR)?;
@@ -77,12 +77,12 @@ impl<'a> FlowSolver<'a> {
     }
 }
 
-/// LDLᵀ of the susceptance matrix with the `slack` buses pinned. Each branch's diagonal entries are raised by the share `lift`.
+/// LDLᵀ of the susceptance matrix with the `slack` buses pinned. Each branch's diagonal entries are raised by the share `regularisation`.
 fn factorise(
     case: &Case,
     ties: &Ties,
     slack: &[bool],
-    lift: f64,
+    regularisation: f64,
 ) -> Option<QDLDLFactorisation<f64>> {
     let count = case.buses.len();
     let mut entries: Vec<(usize, usize, f64)> = (0..count)
@@ -94,7 +94,7 @@ fn factorise(
         .filter(|branch| ties.hub[branch.from] != ties.hub[branch.to])
     {
         let ends = [ties.hub[branch.from], ties.hub[branch.to]];
-        let own = branch.susceptance + lift * branch.susceptance.abs();
+        let own = branch.susceptance + regularisation * branch.susceptance.abs();
         entries.extend(
             ends.into_iter()
                 .filter(|&bus| !slack[bus])

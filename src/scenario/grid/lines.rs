@@ -1,4 +1,6 @@
-//! A shift-factor row for each rating or angle limit that can bind.
+//! Line limits as rows of power transfer distribution factors (PTDFs), called shift factors from here on.
+//!
+//! A branch's flow is Σ shift factor · output over the generators, plus the flow that the load and the phase shifters cause. Each rating or angle limit gives a row, unless interval screening shows that it cannot bind.
 
 use std::collections::HashMap;
 
@@ -58,7 +60,7 @@ fn is_tight(branch: &Branch) -> bool {
     })
 }
 
-/// The rows that are `wanted(name, whether it can bind under the outlook)`: first the ratings, then the angle limits.
+/// The rows that are `wanted(name, whether it can bind within the ranges)`: first the ratings, then the angle limits.
 /// Events may change the rating of a line that `is_rerated`. Each row comes with its factor for
 /// each region.
 pub(super) fn rows(

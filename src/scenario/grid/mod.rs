@@ -1,4 +1,4 @@
-//! A MATPOWER case as a problem in which the generators are the agents.
+//! A MATPOWER case as an economic dispatch or a DC optimal power flow, in which the generators are the agents.
 
 mod case;
 mod data;

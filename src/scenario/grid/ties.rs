@@ -1,4 +1,4 @@
-//! Branches with x = 0. The buses that they tie together share one angle.
+//! Zero-impedance branches (x = 0), called ties. The buses that they join share one angle.
 
 use super::case::Case;
 use crate::problem::Graph;

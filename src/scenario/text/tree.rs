@@ -1,4 +1,4 @@
-//! A scenario as nested values, before any key has a meaning, and errors about places in it.
+//! A scenario as a tree of untyped values, and errors that name a path of keys in it.
 
 use crate::text::same_keyword;
 

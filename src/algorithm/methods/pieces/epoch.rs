@@ -1,4 +1,4 @@
-//! The fixed timetable of restarts. Agents need no messages to follow it, only a count of iterations.
+//! The restart schedule: epochs of geometrically growing length. Agents need no messages to follow it, only a count of iterations.
 //!
 //! Epochs last 10 iterations or an eighth of the time so far, whichever is more. Slow modes need
 //! long epochs, and growing ones reach any length without knowing the problem.
@@ -35,7 +35,7 @@ pub(crate) fn is_last(iteration: u64) -> bool {
     age(iteration + 1) == 0
 }
 
-/// News of an event begins an epoch too.
+/// Hearing of an event begins an epoch too.
 pub(crate) fn begins(agent: &Agent<'_>) -> bool {
     agent.has_news() || age(agent.iteration()) == 0
 }

@@ -1,7 +1,7 @@
-//! How hard gradient tracking may drive a graph.
+//! The largest stable gain of gradient tracking on a graph, found by simulation.
 //!
 //! No simple formula holds for unbalanced graphs. So the recursion is tried once at set-up, on the graph alone,
-//! with agents that answer a price as strongly as the proximal term allows, or not at all.
+//! with agents that respond to a price as strongly as the proximal term allows, or not at all.
 
 use crate::{Facts, Setup};
 

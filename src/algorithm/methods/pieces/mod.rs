@@ -1,4 +1,4 @@
-//! Named parts that methods use: timetables, restarts, adaptation and shared steps.
+//! Named parts that methods use: restart schedules, adaptation and shared steps.
 
 mod dual_reset;
 pub(crate) mod epoch;

@@ -1,4 +1,4 @@
-//! ADMM's penalties on `auto`, adapted by the agents once an epoch.
+//! Adaptive ADMM penalties ρ for `auto`, which balance primal against dual movement. They are adapted by the agents once an epoch.
 //!
 //! z splits into a price ρλ and a flow z − ρλ. Where flows moved more than prices in an epoch, ρ was too
 //! small. Each agent scales its own factor for the row accordingly and sends it, and a link's ρ is the
@@ -15,7 +15,7 @@ const FACTORS: Interval = Interval::new(1e-5, 1e3);
 /// After so many iterations, each epoch divides a factor above 1 by this power of itself.
 const LONG_RUN: u64 = 1000;
 const BRAKE: f64 = 0.125;
-/// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and stiffer still if it creeps.
+/// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and stiffer still if its price drifts steadily.
 const LOCAL_STIFFNESS: f64 = 100.0;
 const LOCAL_FACTORS: Interval = Interval::new(1e-6, 1.0);
 
@@ -138,7 +138,7 @@ impl Tuning<'_> {
                 _ => self.shared_factor(agent, row, price[row], z, penalty),
             };
         }
-        // With faults, neighbours cannot forget at the same moment, so none may pass a stale price on.
+        // With faults, neighbours cannot reset at the same moment, so none may pass a stale price on.
         let forgets = (ends_epoch || !self.penalties.restarts)
             && self.penalties.dual_reset.must_reset(agent, price);
         if forgets {
@@ -201,7 +201,7 @@ impl Tuning<'_> {
         }
         let neighbours =
             total / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
-        // It moves towards the neighbours' factors, and far more slowly back to 1, where nothing speaks for its value.
+        // Without evidence for its value, a factor moves towards the neighbours', and far more slowly back to 1.
         let smoothed = factor
             * epoch::rebalance(
                 neighbours,
