@@ -14,7 +14,9 @@ pub enum ErrorKind {
     Parse,
     /// A key, value or argument is wrong, or does not suit the problem.
     Invalid,
-    /// A file to read or write is over its size limit, or a run is too large for the memory or for its method. A count that a reader refuses, such as that of the agents, is `Invalid` or `Parse`.
+    /// A file to read or write is over its size limit, or a run is too large for the memory or for
+    /// its method. A count that a reader refuses, such as that of the agents, is `Invalid` or
+    /// `Parse`.
     TooLarge,
     /// A method broke the rules of its interface.
     Misuse,

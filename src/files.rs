@@ -19,8 +19,9 @@ pub(crate) enum IfExists {
     Replace,
 }
 
-/// The plain file that `path` leads to, whether or not it exists yet. `None` for a device, a pipe, or a file
-/// that is reached through an open descriptor, as by `/dev/stdout`: those can only be written to.
+/// The plain file that `path` leads to, whether or not it exists yet. `None` for a device, a pipe,
+/// or a file that is reached through an open descriptor, as by `/dev/stdout`: those can only be
+/// written to.
 fn target(path: &Path) -> io::Result<Option<PathBuf>> {
     if path.metadata().is_ok_and(|existing| !existing.is_file()) || standard_stream(path).is_some()
     {
@@ -64,7 +65,8 @@ pub(crate) fn would_replace(path: &Path) -> bool {
     target(path).is_ok_and(|target| target.is_some_and(|target| target.exists()))
 }
 
-/// Writes beside `path` and then renames. Until it is complete the new file has no name, so that no signal leaves it behind.
+/// Writes beside `path` and then renames. Until it is complete the new file has no name, so that no
+/// signal leaves it behind.
 pub(crate) fn save(
     path: &Path,
     if_exists: IfExists,

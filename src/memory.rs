@@ -74,7 +74,8 @@ fn system_limit() -> (f64, &'static str) {
         .unwrap_or((ASSUMED_BYTES, "the assumed memory (set OPTOP_MEMORY_MB)"))
 }
 
-/// These limits count all that is reserved, touched or not, and passing one is fatal. So a third stays spare.
+/// These limits count all that is reserved, touched or not, and passing one is fatal. So a third
+/// stays spare.
 fn room(resource: Resource, label: &str) -> Option<f64> {
     let limit = getrlimit(resource).current? as f64;
     Some(

@@ -35,7 +35,8 @@ impl Cluster {
         }
     }
 
-    /// Splits the agents over the ranks, which must all hold the same problem, and the same of everything `further`.
+    /// Splits the agents over the ranks, which must all hold the same problem, and the same of
+    /// everything `further`.
     pub(crate) fn sharing(
         mut self,
         problem: &Problem,
@@ -107,7 +108,8 @@ impl Cluster {
         let own = result.as_ref().err().map(Error::to_string);
         let transport = self.transport.as_ref();
         match transport.and_then(|transport| transport.first_error(own.clone())) {
-            // Only the message crosses between ranks, so this rank's own error is kept if it is the same.
+            // Only the message crosses between ranks, so this rank's own error is kept if it is the
+            // same.
             Some(first) if Some(&first) != own.as_ref() => Err(Error::new(first)),
             _ => result,
         }

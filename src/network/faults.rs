@@ -1,6 +1,8 @@
-//! The fault model: independent and bursty (Gilbert) loss, delay, random activation, links that come and go, and quantization.
+//! The fault model: independent and bursty (Gilbert) loss, delay, random activation, links that
+//! come and go, and quantization.
 //!
-//! Every draw is a hash of the seed, the time and the agents, so it does not depend on threads, ranks or rewinding.
+//! Every draw is a hash of the seed, the time and the agents, so it does not depend on threads,
+//! ranks or rewinding.
 
 use crate::algorithm::Delivery;
 use crate::random::keyed;
@@ -23,9 +25,11 @@ pub struct Faults {
     pub activation: f64,
     /// Values are rounded to multiples of this; 0 leaves them exact.
     pub quantization: f64,
-    /// The chance that a link exists in an iteration. Both ends know, and send nothing while it does not.
+    /// The chance that a link exists in an iteration. Both ends know, and send nothing while it
+    /// does not.
     pub uptime: f64,
-    /// How many iterations a run of losses on a link lasts, in the mean. Up to 1 / (1 − `loss`), losses are independent.
+    /// How many iterations a run of losses on a link lasts, in the mean. Up to 1 / (1 − `loss`),
+    /// losses are independent.
     pub burst: f64,
 }
 
@@ -109,8 +113,9 @@ impl Faults {
             || keyed(&[seed, UPTIME, iteration, a.min(b) as u64, a.max(b) as u64]) < self.uptime
     }
 
-    /// A chain of two states, as Gilbert's: with the chance `renewal` in each iteration, a link draws anew whether it
-    /// loses. The last such draw is found within stretches of time that hold about one, so nothing is stored.
+    /// A chain of two states, as Gilbert's: with the chance `renewal` in each iteration, a link
+    /// draws anew whether it loses. The last such draw is found within stretches of time that hold
+    /// about one, so nothing is stored.
     fn is_in_burst(&self, renewal: f64, seed: u64, iteration: u64, from: usize, to: usize) -> bool {
         let length = (1.0 / renewal) as u64 + 1;
         let draw =

@@ -1,6 +1,8 @@
 //! Reliable flooding of the time of the latest event, which restarts the agents' clocks.
 //!
-//! Each agent counts iterations from the latest event that it has heard of. It sends each neighbour that time, as one real, until the neighbour acknowledges it. The messages go one hop an iteration, through the same faults as all others.
+//! Each agent counts iterations from the latest event that it has heard of. It sends each neighbour
+//! that time, as one real, until the neighbour acknowledges it. The messages go one hop an
+//! iteration, through the same faults as all others.
 //!
 //! Nothing here depends on the iterates, so each MPI rank simulates the whole exchange by itself.
 
@@ -10,7 +12,8 @@ use super::faults::Faults;
 use crate::algorithm::{Clock, Field};
 use crate::problem::Problem;
 
-/// The phase number that keys these messages' random faults, so that those are independent of the method's.
+/// The phase number that keys these messages' random faults, so that those are independent of the
+/// method's.
 const PHASE: usize = usize::MAX;
 
 /// The phase that has just ended.
@@ -92,7 +95,8 @@ impl EventFlood {
             .extend(problem.graph.neighbours(agent).map(|other| (agent, other)));
     }
 
-    /// Sends and delivers the messages at the end of `iteration`. Returns how many agents that `count` sent.
+    /// Sends and delivers the messages at the end of `iteration`. Returns how many agents that
+    /// `count` sent.
     pub(super) fn spread(
         &mut self,
         problem: &Problem,

@@ -27,8 +27,8 @@ struct FieldBuffers {
     due: Vec<Option<u64>>,
     /// For each link, when the message in its mailboxes was sent.
     newest: Vec<Option<u64>>,
-    /// Whether each edge's link existed at the last exchange, and to how many listeners each node had none.
-    /// Empty if links always exist.
+    /// Whether each edge's link existed at the last exchange, and to how many listeners each node
+    /// had none. Empty if links always exist.
     up: Vec<bool>,
     idle: Vec<u32>,
 }
@@ -175,7 +175,8 @@ impl Mailboxes {
         }
     }
 
-    /// Keeps the messages that were under way at an event. `routes` says where each edge's are, now and before.
+    /// Keeps the messages that were under way at an event. `routes` says where each edge's are, now
+    /// and before.
     pub(super) fn forward(
         &mut self,
         index: usize,

@@ -87,10 +87,12 @@ impl Network {
             .then(|| Mailboxes::new(layout, &self.routes, fields, state, self.faults, self.seed));
     }
 
-    /// Takes over the messages of the network before an event, and returns the reals that this sends.
+    /// Takes over the messages of the network before an event, and returns the reals that this
+    /// sends.
     ///
-    /// An ideal network shows each agent what its neighbours hold now, so whatever differs from the last
-    /// message counts as sent. A faulty one keeps the old values until new messages get through.
+    /// An ideal network shows each agent what its neighbours hold now, so whatever differs from the
+    /// last message counts as sent. A faulty one keeps the old values until new messages get
+    /// through.
     pub(crate) fn take_over(
         &mut self,
         new: Stage<'_>,
@@ -142,7 +144,8 @@ impl Network {
 
     /// Restarts the clocks of the agents that an event affects. They tell the others.
     pub(crate) fn announce(&mut self, layout: &Layout, affected: &[bool], iteration: u64) {
-        // The flood needs acknowledgements, which a one-way link cannot carry. Clocks there never restart.
+        // The flood needs acknowledgements, which a one-way link cannot carry. Clocks there never
+        // restart.
         if !layout.problem.graph.is_directed {
             self.flood.announce(&layout.problem, affected, iteration);
         }
@@ -166,7 +169,8 @@ impl Network {
         self.flood.is_complete()
     }
 
-    /// Floods the times of events after an iteration, and returns the reals that this rank's agents send.
+    /// Floods the times of events after an iteration, and returns the reals that this rank's agents
+    /// send.
     pub(crate) fn flood_events(&mut self, layout: &Layout, iteration: u64) -> u64 {
         let is_own = |agent: usize| self.cluster.rank_of(agent) == self.cluster.rank();
         if self.flood.is_complete() {

@@ -1,4 +1,5 @@
-//! Graph partitioning by recursive bisection of breadth-first level orders: parts of equal size, with few links between them.
+//! Graph partitioning by recursive bisection of breadth-first level orders: parts of equal size,
+//! with few links between them.
 
 use crate::problem::{Graph, UNREACHED};
 
@@ -41,7 +42,8 @@ fn bisect(graph: &Graph, size: usize) -> Vec<bool> {
     };
     let first = graph.search_from_rim(0).hops;
     let second = hops_from(farthest(&|node| first[node]).unwrap_or(0));
-    // On a lattice, hops from a corner cut diagonally; adding those from the next corner cuts straight.
+    // On a lattice, hops from a corner cut diagonally; adding those from the next corner cuts
+    // straight.
     let middle = hops_from(farthest(&|node| first[node].min(second[node])).unwrap_or(0));
     let third = hops_from(farthest(&|node| middle[node]).unwrap_or(0));
     let difference = |a: &[u32], b: &[u32], node: usize| i64::from(a[node]) - i64::from(b[node]);

@@ -1,4 +1,5 @@
-//! Routing and halo exchange: where the message on each edge is stored, and which cross to other MPI ranks.
+//! Routing and halo exchange: where the message on each edge is stored, and which cross to other
+//! MPI ranks.
 
 use std::collections::BTreeMap;
 

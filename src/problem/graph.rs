@@ -13,7 +13,8 @@ pub(crate) const UNREACHED: u32 = u32::MAX;
 /// A link and its weight.
 pub(crate) type WeightedLink = (usize, usize, f64);
 
-/// A weighted graph. Each node's neighbours are sorted, and include those that only hear it or only send to it.
+/// A weighted graph. Each node's neighbours are sorted, and include those that only hear it or only
+/// send to it.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Graph {
     starts: Vec<u32>,
@@ -62,7 +63,8 @@ impl Graph {
         }
     }
 
-    /// From arcs, each (sender, listener, weight). If every arc has its like the other way, the graph is undirected.
+    /// From arcs, each (sender, listener, weight). If every arc has its like the other way, the
+    /// graph is undirected.
     pub(crate) fn of_arcs(nodes: usize, arcs: &[WeightedLink]) -> Self {
         let graph = Self::new(nodes, arcs.iter().copied());
         let mut weights = vec![0.0; graph.weights.len()];
@@ -254,7 +256,9 @@ impl Graph {
         self.breadth_first(sources, |_, _| true)
     }
 
-    /// petgraph's `Bfs` has one source, and gives no depths, parents or nearest sources. The order of visits also decides the neighbours in a grid and the relays of a row, which saved scenarios depend on.
+    /// petgraph's `Bfs` has one source, and gives no depths, parents or nearest sources. The order
+    /// of visits also decides the neighbours in a grid and the relays of a row, which saved
+    /// scenarios depend on.
     fn breadth_first(
         &self,
         sources: impl IntoIterator<Item = usize>,

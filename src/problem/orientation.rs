@@ -1,4 +1,5 @@
-//! Gives a generated graph's links a direction. Scenarios depend on these draws, so they must never change.
+//! Gives a generated graph's links a direction. Scenarios depend on these draws, so they must never
+//! change.
 
 use super::{Graph, WeightedLink};
 use crate::random::keyed;

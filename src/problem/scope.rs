@@ -20,8 +20,8 @@ impl Problem {
         owner(row.columns.first()) != owner(row.columns.last())
     }
 
-    /// Whether agents can do without `row` until they find it violated: an inequality that is shared or
-    /// limits a single variable, and without which no variable could become unbounded.
+    /// Whether agents can do without `row` until they find it violated: an inequality that is
+    /// shared or limits a single variable, and without which no variable could become unbounded.
     pub(crate) fn can_sleep(&self, row: &Row) -> bool {
         let is_held = |&column: &u32| {
             let variable = &self.variables()[column as usize];

@@ -1,4 +1,5 @@
-//! Constraint screening: the rows that were left out because they cannot bind, and the ranges that this test assumed. A row comes back when an event leaves those ranges.
+//! Constraint screening: the rows that were left out because they cannot bind, and the ranges that
+//! this test assumed. A row comes back when an event leaves those ranges.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -61,7 +62,8 @@ impl AssumedRanges {
 type Rescreen =
     dyn Fn(&[Row], &AssumedRanges) -> Result<Vec<(Row, Vec<f64>)>, String> + Send + Sync;
 
-/// Gives the rows beyond the present ones that can bind within the given ranges, if the source still holds them.
+/// Gives the rows beyond the present ones that can bind within the given ranges, if the source
+/// still holds them.
 #[derive(Clone, Default)]
 pub(crate) struct ScreenedRows(pub(crate) Option<Arc<Rescreen>>);
 

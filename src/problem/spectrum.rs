@@ -15,7 +15,8 @@ const LANCZOS_WORK: usize = 4_000_000_000;
 pub(crate) struct Spectrum {
     /// Ascending. For a large graph these are Ritz values, which only outline the spectrum.
     pub(crate) eigenvalues: Vec<f64>,
-    /// For a directed graph, those are the real parts, and these go with them. Of a large one, directions are ignored.
+    /// For a directed graph, those are the real parts, and these go with them. Of a large one,
+    /// directions are ignored.
     pub(crate) imaginary: Vec<f64>,
     ignores_directions: bool,
     pub(crate) complete: bool,
@@ -91,7 +92,8 @@ impl Spectrum {
     }
 }
 
-/// The eigenvalues of the Laplacian of what each agent hears, by their real parts. `None` if they do not settle.
+/// The eigenvalues of the Laplacian of what each agent hears, by their real parts. `None` if they
+/// do not settle.
 fn directed(problem: &Problem, present: &[usize]) -> Option<Vec<(f64, f64)>> {
     let graph = &problem.graph;
     let count = present.len();
@@ -204,7 +206,8 @@ struct Recurrence<'a> {
 
 impl<'a> Recurrence<'a> {
     fn new(graph: &'a Graph) -> Self {
-        // Hop counts from a peripheral node already resemble the Fiedler vector; noise adds the other modes.
+        // Hop counts from a peripheral node already resemble the Fiedler vector; noise adds the
+        // other modes.
         let search = graph.search_from_rim(0);
         let depth = search.depth().max(1) as f64;
         let mut random = Random::new(0, Purpose::Analysis);

@@ -1,4 +1,5 @@
-//! Graph generators: ring, path, star, complete, lattice, random, random geometric and Watts–Strogatz. All are connected, and the same for the same seed.
+//! Graph generators: ring, path, star, complete, lattice, random, random geometric and
+//! Watts–Strogatz. All are connected, and the same for the same seed.
 
 use super::{Graph, WeightedLink};
 use crate::random::{Purpose, Random};

@@ -1,4 +1,5 @@
-//! One size and one price for a whole problem, where [`Scales`](super::Scales) has one for each variable.
+//! One size and one price for a whole problem, where [`Scales`](super::Scales) has one for each
+//! variable.
 //!
 //! Saved scenarios and others' methods depend on these two numbers, so they must not change.
 

@@ -1,4 +1,5 @@
-//! A scenario written in Rust. It becomes the same tree as a file does, and so meets the same checks.
+//! A scenario written in Rust. It becomes the same tree as a file does, and so meets the same
+//! checks.
 
 use std::collections::BTreeMap;
 use std::ops::RangeBounds;
@@ -26,7 +27,8 @@ fn limits(range: impl RangeBounds<f64>) -> Keys {
     numbers([("min", limits.min), ("max", limits.max)])
 }
 
-/// A variable for [`ScenarioBuilder`]. Its cost is the sum of the terms that it is given, one of each kind.
+/// A variable for [`ScenarioBuilder`]. Its cost is the sum of the terms that it is given, one of
+/// each kind.
 #[derive(Debug, Clone)]
 #[must_use]
 pub struct Decision {
@@ -159,7 +161,8 @@ impl ScenarioBuilder {
         self
     }
 
-    /// Adds a row: the sum of its `terms`, each a variable's name and its coefficient, must lie in `range`.
+    /// Adds a row: the sum of its `terms`, each a variable's name and its coefficient, must lie in
+    /// `range`.
     pub fn row(
         mut self,
         name: &str,

@@ -1,4 +1,5 @@
-//! The scenarios and methods that are compiled in, in the order in which a newcomer should meet them.
+//! The scenarios and methods that are compiled in, in the order in which a newcomer should meet
+//! them.
 
 macro_rules! bundle {
     ($($name:literal),* $(,)?) => { &[$(($name, include_str!(concat!("../../scenarios/", $name, ".yaml")))),*] };

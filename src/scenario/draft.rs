@@ -1,4 +1,5 @@
-//! A problem as a reader hands it on, before its graph and settings, and the rules that the readers share.
+//! A problem as a reader hands it on, before its graph and settings, and the rules that the readers
+//! share.
 
 use super::limits::MAGNITUDE;
 use crate::problem::{

@@ -1,8 +1,8 @@
 //! From YAML, MATPOWER cases, MPS and LP files, tables and generators to a validated problem and
 //! its run settings.
 //!
-//! Data flows one way: bytes become a tree of values (`text`), the tree typed keys (`document`), and
-//! those a problem with its settings (`build`), which `grid` and `program` draft from other
+//! Data flows one way: bytes become a tree of values (`text`), the tree typed keys (`document`),
+//! and those a problem with its settings (`build`), which `grid` and `program` draft from other
 //! formats.
 
 mod build;
@@ -66,7 +66,8 @@ impl Scenario {
     /// bundled scenario by its name.
     ///
     /// # Errors
-    /// If the input is unreadable or invalid. The error gives its kind and place, and its message names the key too.
+    /// If the input is unreadable or invalid. The error gives its kind and place, and its message
+    /// names the key too.
     pub fn load(input: impl AsRef<Path>, options: &Options) -> Result<Self> {
         build::scenario(Source::open(input.as_ref())?, options)
     }
@@ -103,7 +104,8 @@ impl Scenario {
         )
     }
 
-    /// Sparsifies the problem in `steps` even steps from no entry zeroed to all, by the scenario's strategy.
+    /// Sparsifies the problem in `steps` even steps from no entry zeroed to all, by the scenario's
+    /// strategy.
     ///
     /// # Errors
     /// If the problem has no optimum to compare with.
@@ -150,7 +152,8 @@ impl Scenario {
         Ok(Arc::new(plan.apply(plan.count(amount))))
     }
 
-    /// With the dropped lines that could bind once `change` joins the events of `settings`; `None` if there are none.
+    /// With the dropped lines that could bind once `change` joins the events of `settings`; `None`
+    /// if there are none.
     pub(crate) fn widened(
         &self,
         settings: &run::Settings,

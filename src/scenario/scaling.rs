@@ -121,8 +121,9 @@ impl Experiment {
     }
 }
 
-/// A little below the largest h with `1/h − h ‖K‖² ≥ f″/2` for `consensus`, the touchier of the two. With λ
-/// the largest eigenvalue of L, its f″ is at most 2 + n + λ, and its ‖K‖² at most n + λ².
+/// A little below the largest h with `1/h − h ‖K‖² ≥ f″/2` for `consensus`, the touchier of the
+/// two. With λ the largest eigenvalue of L, its f″ is at most 2 + n + λ, and its ‖K‖² at most
+/// n + λ².
 fn stable_step(problem: &Problem) -> f64 {
     let graph = &problem.graph;
     let agents = problem.agent_count() as f64;

@@ -1,4 +1,5 @@
-//! Upper bounds on ‖x₁ − x₂‖, each only where its assumptions hold. `docs/sparsification.md` derives them.
+//! Upper bounds on ‖x₁ − x₂‖, each only where its assumptions hold. `docs/sparsification.md`
+//! derives them.
 
 use super::least_squares;
 use super::separable::Lagrangian;

@@ -1,7 +1,7 @@
 //! Ranks entries by a first-order estimate of how far zeroing them moves the optimum.
 //!
-//! A row with no multiplier can lose entries for free while the optimum still meets it. Such rows go
-//! first, whole and the slackest first, because only an empty row stops costing messages. In the
+//! A row with no multiplier can lose entries for free while the optimum still meets it. Such rows
+//! go first, whole and the slackest first, because only an empty row stops costing messages. In the
 //! others an entry a changes the price on its variable by aν, which is its term in the anchored
 //! bound; without an anchor it also shifts the row by ax.
 

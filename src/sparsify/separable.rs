@@ -1,6 +1,7 @@
 //! Error bounds by Lagrangian duality, which need only separable convex costs.
 //!
-//! If Σ φᵢ(x₂ᵢ) ≤ B, then ‖x₂ − x₁‖² ≤ tB + Σ max (Δ² − t φᵢ) for every t ≥ 0. Here φᵢ is the rise of the Lagrangian in variable i, Δ the move from x₁ᵢ, and B a duality gap.
+//! If Σ φᵢ(x₂ᵢ) ≤ B, then ‖x₂ − x₁‖² ≤ tB + Σ max (Δ² − t φᵢ) for every t ≥ 0. Here φᵢ is the rise
+//! of the Lagrangian in variable i, Δ the move from x₁ᵢ, and B a duality gap.
 
 use super::solved::{Solved, movable};
 use crate::problem::{Cost, Interval, Problem, Variable};
@@ -21,7 +22,8 @@ pub(super) struct Lagrangian<'a> {
     slack: f64,
 }
 
-/// Below φ for moves of a length in `range`: `height + slope · s + curvature/2 · s²`, where s is the length beyond `range.min`.
+/// Below φ for moves of a length in `range`: `height + slope · s + curvature/2 · s²`, where s is
+/// the length beyond `range.min`.
 struct Parabola {
     range: Interval,
     height: f64,
@@ -29,7 +31,8 @@ struct Parabola {
     curvature: f64,
 }
 
-/// Makes a parabola's height, slope and curvature from the Lagrangian's rise, the move, its slope and its least curvature.
+/// Makes a parabola's height, slope and curvature from the Lagrangian's rise, the move, its slope
+/// and its least curvature.
 type Shape = fn(f64, f64, f64, f64) -> (f64, f64, f64);
 
 impl<'a> Lagrangian<'a> {
@@ -47,7 +50,8 @@ impl<'a> Lagrangian<'a> {
                 .shifted(-row.activity(&original.optimum.x))
                 .scaled(multiplier)
                 .max;
-            // Any multipliers will do, so one that rounding has left against a missing limit counts as 0.
+            // Any multipliers will do, so one that rounding has left against a missing limit counts
+            // as 0.
             if slack.is_finite() {
                 own.slack += slack;
                 for (column, value) in row.entries() {
@@ -70,7 +74,8 @@ impl<'a> Lagrangian<'a> {
             .sum()
     }
 
-    /// The interval that holds the cost gap, where `y` meets the sparsified rows. Its lower end may be infinite.
+    /// The interval that holds the cost gap, where `y` meets the sparsified rows. Its lower end may
+    /// be infinite.
     pub(super) fn cost_bounds(&self, y: &[f64]) -> Interval {
         let mut least = -self.slack;
         let mut size = self.original.optimum.objective.abs();
@@ -90,7 +95,8 @@ impl<'a> Lagrangian<'a> {
 
     /// φ is the rise of the Lagrangian from x₁, and `y` meets the sparsified rows.
     pub(super) fn dual_bound(&self, y: &[f64]) -> f64 {
-        // Rounding may leave a budget that not even y keeps, and any bound at all would follow from that.
+        // Rounding may leave a budget that not even y keeps, and any bound at all would follow from
+        // that.
         let paid = self
             .pulls
             .iter()

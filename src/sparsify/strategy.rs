@@ -154,7 +154,8 @@ impl Plan {
                 .as_ref()
                 .filter(|_| row.columns.len() < original.columns.len())
             {
-                // The optimum meets the row only up to rounding, which an emptied row could not absorb.
+                // The optimum meets the row only up to rounding, which an emptied row could not
+                // absorb.
                 let before = original.limits.clip(original.activity(anchor));
                 row.limits = row.limits.shifted(-before).shifted(row.activity(anchor));
             }

@@ -1,6 +1,6 @@
 //! The manual's examples work. On each page, a code block with a file name after its language is
-//! saved under that name; every `yaml` block must be a valid scenario or method; every `optop` line of an `sh`
-//! block is run.
+//! saved under that name; every `yaml` block must be a valid scenario or method; every `optop` line
+//! of an `sh` block is run.
 
 use std::path::Path;
 

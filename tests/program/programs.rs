@@ -1,5 +1,5 @@
-//! Public linear and quadratic programs against their known optima. They are read from the folder that
-//! `OPTOP_PROGRAMS` names; without it, only the project's own are used.
+//! Public linear and quadratic programs against their known optima. They are read from the folder
+//! that `OPTOP_PROGRAMS` names; without it, only the project's own are used.
 
 use serde_json::Value;
 

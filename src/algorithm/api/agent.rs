@@ -40,7 +40,8 @@ pub struct Link {
     pub(super) channel: usize,
 }
 
-/// How a message is combined with the neighbours'. Links that did not exist at the exchange are left out.
+/// How a message is combined with the neighbours'. Links that did not exist at the exchange are
+/// left out.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub enum Mixing {
@@ -50,8 +51,9 @@ pub enum Mixing {
     Average,
     /// The plain mean of its own and those that it hears. Its weights are row-stochastic.
     Mean,
-    /// Its own, those that it hears, and its own again for each listener that it could not reach. That is
-    /// column-stochastic if each agent sends a value divided by one more than its [`Agent::listeners`].
+    /// Its own, those that it hears, and its own again for each listener that it could not reach.
+    /// That is column-stochastic if each agent sends a value divided by one more than its
+    /// [`Agent::listeners`].
     Sum,
 }
 
@@ -59,7 +61,8 @@ pub enum Mixing {
 #[derive(Debug, Clone)]
 pub struct ByRow(Vec<f64>);
 
-/// One agent of a batch, and where its values lie among the batch's. See [`Rule::is_batched`](crate::Rule::is_batched).
+/// One agent of a batch, and where its values lie among the batch's. See
+/// [`Rule::is_batched`](crate::Rule::is_batched).
 #[non_exhaustive]
 pub struct Member<'a> {
     /// The agent by itself.
@@ -97,7 +100,8 @@ impl<'a> Agent<'a> {
         }
     }
 
-    /// How many iterations have been completed since the start, or since the last event that the agent has heard of.
+    /// How many iterations have been completed since the start, or since the last event that the
+    /// agent has heard of.
     pub fn iteration(&self) -> u64 {
         self.block.clock.age
     }
@@ -293,7 +297,8 @@ impl<'a> Agent<'a> {
         self.block.pull(multipliers, out);
     }
 
-    /// Minimises the agent's costs plus `Σₖ φₖ(levels[k] + aₖx)` within its limits, starting from `x`.
+    /// Minimises the agent's costs plus `Σₖ φₖ(levels[k] + aₖx)` within its limits, starting from
+    /// `x`.
     ///
     /// `price(k, t)` returns the slope and curvature of the smooth convex φₖ at t. On return,
     /// `levels` holds `levels + a·x`.
@@ -307,7 +312,8 @@ impl<'a> Agent<'a> {
         self.block.minimise(x, levels, Solver::Iterative, price);
     }
 
-    /// [`Self::minimise`] with φₖ as `stiffnesses[k] / 2` times the squared distance from the agent's share.
+    /// [`Self::minimise`] with φₖ as `stiffnesses[k] / 2` times the squared distance from the
+    /// agent's share.
     pub fn respond(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64], solver: Solver) {
         [&*levels, stiffnesses]
             .into_iter()

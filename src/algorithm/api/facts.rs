@@ -1,4 +1,5 @@
-//! The global facts that a method may read once, before the first iteration: sizes, scales and the depth of the graph. No event changes them.
+//! The global facts that a method may read once, before the first iteration: sizes, scales and the
+//! depth of the graph. No event changes them.
 
 use std::any::type_name_of_val;
 use std::collections::BTreeMap;
@@ -14,7 +15,8 @@ type Caller = (&'static Location<'static>, &'static str);
 
 /// What a method may know of the whole problem when it chooses its parameters.
 ///
-/// Sizes and prices are estimates that follow any change of units. Rows and variables go by their numbers.
+/// Sizes and prices are estimates that follow any change of units. Rows and variables go by their
+/// numbers.
 pub struct Facts {
     pub(crate) problem: Arc<Problem>,
     pub(crate) scales: Scales,

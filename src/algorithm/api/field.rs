@@ -47,7 +47,8 @@ impl Field {
         self
     }
 
-    /// Splits so many values of each extent off the front of `parts`. Parts that are empty stay empty.
+    /// Splits so many values of each extent off the front of `parts`. Parts that are empty stay
+    /// empty.
     #[inline(always)]
     pub(crate) fn split_off<'a>(
         fields: &[Self],

@@ -24,8 +24,8 @@ pub trait Rule: Send + Sync + 'static {
     /// Runs one phase for one agent.
     fn update(&self, phase: usize, agent: &Agent<'_>, state: Self::State<'_>);
 
-    /// Makes the state consistent before the first iteration, and after every event that affects this
-    /// agent. All fields can be written. At first x is at its start and the rest is zero.
+    /// Makes the state consistent before the first iteration, and after every event that affects
+    /// this agent. All fields can be written. At first x is at its start and the rest is zero.
     fn prepare(&self, agent: &Agent<'_>, state: Self::State<'_>) {
         let _ = (agent, state);
     }
@@ -35,8 +35,8 @@ pub trait Rule: Send + Sync + 'static {
         true
     }
 
-    /// Whether several agents may be handed over as if they were one, which is faster. That suits a rule that works
-    /// value by value; [`Agent::members`] gives them singly for a minimisation.
+    /// Whether several agents may be handed over as if they were one, which is faster. That suits a
+    /// rule that works value by value; [`Agent::members`] gives them singly for a minimisation.
     fn is_batched(&self) -> bool {
         false
     }
@@ -121,7 +121,8 @@ impl Kernel {
             .any(|field| field.extent == Extent::Variable && field.sent_after.is_some())
     }
 
-    /// Whether some message needs every link, whatever rows there are. Every agent then carries every row.
+    /// Whether some message needs every link, whatever rows there are. Every agent then carries
+    /// every row.
     pub(crate) fn spans_graph(&self) -> bool {
         self.estimates_x() || self.sends_variables()
     }
@@ -181,7 +182,8 @@ impl<R: Rule> Bound<R> {
         });
     }
 
-    /// Lends the state of a whole block, as if it were one agent's. The scratch fields are not cleared.
+    /// Lends the state of a whole block, as if it were one agent's. The scratch fields are not
+    /// cleared.
     #[inline(always)]
     pub(crate) fn whole_block<T>(
         &self,
@@ -196,8 +198,8 @@ impl<R: Rule> Bound<R> {
         })
     }
 
-    /// For work that takes each variable, row and link by itself, a block can stand for all its agents.
-    /// Under MPI its variables may not be consecutive, and then the agents take turns.
+    /// For work that takes each variable, row and link by itself, a block can stand for all its
+    /// agents. Under MPI its variables may not be consecutive, and then the agents take turns.
     pub(crate) fn as_one_agent(
         &self,
         block: &Block<'_>,

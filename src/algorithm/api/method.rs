@@ -79,20 +79,22 @@ impl Method {
         }
     }
 
-    /// States that it reaches the optimum despite loss, delay and sleeping agents, so that faults bring no warning.
+    /// States that it reaches the optimum despite loss, delay and sleeping agents, so that faults
+    /// bring no warning.
     pub const fn surviving_faults(mut self) -> Self {
         self.survives_faults = true;
         self
     }
 
-    /// States that it works on a directed graph, where each neighbour that hears an agent gets the same message.
+    /// States that it works on a directed graph, where each neighbour that hears an agent gets the
+    /// same message.
     pub const fn handling_one_way_links(mut self) -> Self {
         self.handles_one_way_links = true;
         self
     }
 
-    /// States that it meets costs only through [`Agent::minimise`](crate::Agent::minimise), `respond` and `gradient`,
-    /// which know of the terms that couple an agent's variables.
+    /// States that it meets costs only through [`Agent::minimise`](crate::Agent::minimise),
+    /// `respond` and `gradient`, which know of the terms that couple an agent's variables.
     pub const fn handling_hessians(mut self) -> Self {
         self.handles_hessians = true;
         self

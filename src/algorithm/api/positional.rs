@@ -6,7 +6,8 @@ use super::{Agent, Field, Fields, Mixing, Parts, Rule};
 use crate::algorithm::layout::Inbox;
 use crate::problem::Interval;
 
-/// A rule whose fields go by their positions. [`Rule`] reaches them by name, and has state for each link.
+/// A rule whose fields go by their positions. [`Rule`] reaches them by name, and has state for each
+/// link.
 pub trait Algorithm: Send + Sync {
     /// The state of an agent. The first field is its variables, made with [`Field::per_variable`],
     /// and the second its estimate of the multipliers, made with [`Field::per_row`].
@@ -21,8 +22,8 @@ pub trait Algorithm: Send + Sync {
     /// empty, and it is read through `agent`.
     fn update(&self, phase: usize, agent: &Agent<'_>, state: &mut [&mut [f64]]);
 
-    /// Makes the state consistent before the first iteration, and after every event that affects this
-    /// agent. All fields can be written. At first x is at its start and the rest is zero.
+    /// Makes the state consistent before the first iteration, and after every event that affects
+    /// this agent. All fields can be written. At first x is at its start and the rest is zero.
     fn prepare(&self, agent: &Agent<'_>, state: &mut [&mut [f64]]) {
         let _ = (agent, state);
     }
@@ -76,7 +77,8 @@ impl Agent<'_> {
         self.slot(slot).share
     }
 
-    /// What the agent itself last sent in message field number `field`. Empty in the phase that sends it.
+    /// What the agent itself last sent in message field number `field`. Empty in the phase that
+    /// sends it.
     pub fn sent(&self, field: usize) -> &[f64] {
         if let Some(None) = self.block.inboxes.get(field) {
             &[]
@@ -90,7 +92,8 @@ impl Agent<'_> {
         self.spread(self.inbox(field), out);
     }
 
-    /// Writes the average of a message field over the agent and its neighbours, by [`Self::averaging_weight`].
+    /// Writes the average of a message field over the agent and its neighbours, by
+    /// [`Self::averaging_weight`].
     pub fn average(&self, field: usize, out: &mut [f64]) {
         self.mix(Mixing::Average, self.inbox(field), out);
     }

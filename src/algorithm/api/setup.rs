@@ -73,7 +73,8 @@ impl<'a> Setup<'a> {
         self.problem
     }
 
-    /// What was known before the first iteration. Parameters taken from these stay as they are across events.
+    /// What was known before the first iteration. Parameters taken from these stay as they are
+    /// across events.
     pub fn facts(&self) -> &'a Facts {
         self.facts
     }
@@ -83,7 +84,8 @@ impl<'a> Setup<'a> {
         self.delivery != Delivery::Reliable
     }
 
-    /// About how many iterations old an agent's last message from a neighbour is; 1 on a reliable network.
+    /// About how many iterations old an agent's last message from a neighbour is; 1 on a reliable
+    /// network.
     pub fn wait(&self) -> f64 {
         if let Delivery::Faulty { wait } = self.delivery {
             wait

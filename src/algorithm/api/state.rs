@@ -7,8 +7,8 @@ use crate::algorithm::layout::{Block, Extent};
 
 /// Hands a [`Rule`](crate::Rule) its state, one named field after another.
 ///
-/// The first call declares the fields, and each later one lends them. So a rule must ask for the same
-/// fields every time: x first, then its multipliers, then any others.
+/// The first call declares the fields, and each later one lends them. So a rule must ask for the
+/// same fields every time: x first, then its multipliers, then any others.
 pub struct Fields<'a> {
     source: Source<'a>,
     /// What has been said of the next field.
@@ -56,7 +56,8 @@ impl<'a> Fields<'a> {
         self
     }
 
-    /// Sends the next message only when `cadence` holds for [`Agent::iteration`](crate::Agent::iteration).
+    /// Sends the next message only when `cadence` holds for
+    /// [`Agent::iteration`](crate::Agent::iteration).
     #[inline(always)]
     pub fn only_when(&mut self, cadence: fn(u64) -> bool) -> &mut Self {
         self.next.cadence = Some(cadence);

@@ -13,8 +13,8 @@ pub(super) enum Access<'a> {
 }
 
 macro_rules! values {
-    ($(#[$about:meta] $name:ident)*) => {$(
-        #[$about]
+    ($($(#[$about:meta])* $name:ident)*) => {$(
+        $(#[$about])*
         pub struct $name<'a> {
             pub(super) name: &'static str,
             pub(super) access: Access<'a>,
@@ -45,7 +45,8 @@ macro_rules! values {
 }
 
 values! {
-    /// A value for each of the agent's variables. It can be a message if all agents have equally many.
+    /// A value for each of the agent's variables. It can be a message if all agents have equally
+    /// many.
     PerVariable
     /// A value for each row that the agent carries. As a message, it goes to every neighbour.
     PerRow
@@ -80,7 +81,8 @@ macro_rules! indexed {
                 self.inbox().on(link.edge, self.inbox().width)[link.lane]
             }
 
-            /// Whether that value is new since the agent last took part. On an ideal network it always is.
+            /// Whether that value is new since the agent last took part. On an ideal network it
+            /// always is.
             #[inline(always)]
             pub fn is_fresh(&self, link: Link) -> bool {
                 self.inbox().is_fresh(link.edge)
@@ -116,7 +118,8 @@ impl<'a> Access<'a> {
 macro_rules! mixed {
     ($($name:ident)*) => {$(
         impl $name<'_> {
-            /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of this message, from the latest ones received over all links.
+            /// Writes `Σⱼ wᵢⱼ (own − neighbour's)` of this message, from the latest ones received
+            /// over all links.
             pub fn laplacian(&self, agent: &Agent<'_>, out: &mut [f64]) {
                 agent.spread(self.access.inbox(self.name), out);
             }

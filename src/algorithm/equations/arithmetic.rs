@@ -1,4 +1,5 @@
-//! Carries out one step, for one agent or for many side by side. A NaN always passes on to the result.
+//! Carries out one step, for one agent or for many side by side. A NaN always passes on to the
+//! result.
 
 use super::definition::Shape;
 use super::words::{Binary, Operation, Unary};

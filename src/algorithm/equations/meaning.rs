@@ -1,4 +1,5 @@
-//! Semantic analysis of the equations: name resolution, shape checking and common-subexpression elimination.
+//! Semantic analysis of the equations: name resolution, shape checking and common-subexpression
+//! elimination.
 
 use std::collections::HashMap;
 
@@ -285,7 +286,8 @@ impl<'a> Reader<'a> {
         self.add(word.operation, inputs, word.gives.unwrap_or(common))
     }
 
-    /// `value` with a number for each variable or row. `wish` begins the complaint if it has the other shape.
+    /// `value` with a number for each variable or row. `wish` begins the complaint if it has the
+    /// other shape.
     fn conform(
         &mut self,
         line: &Passage,
@@ -308,8 +310,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// A number that differs between agents is worked out again for each variable or row, so that many agents
-    /// can be computed together.
+    /// A number that differs between agents is worked out again for each variable or row, so that
+    /// many agents can be computed together.
     fn widen(&mut self, value: usize, shape: Shape) -> Result<usize> {
         let Value {
             operation,

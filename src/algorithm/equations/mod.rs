@@ -1,5 +1,6 @@
-//! A method from a file of equations. Its lines get a `syntax` tree, a `meaning` and a `plan` for each phase, and
-//! then run as an ordinary `rule`. The words say only what an agent may know, so every such method is distributed.
+//! A method from a file of equations. Its lines get a `syntax` tree, a `meaning` and a `plan` for
+//! each phase, and then run as an ordinary `rule`. The words say only what an agent may know, so
+//! every such method is distributed.
 
 mod arithmetic;
 mod debugging;

@@ -1,7 +1,8 @@
-//! Scheduling and register allocation: what one phase computes, in which order, and where it keeps each value.
+//! Scheduling and register allocation: what one phase computes, in which order, and where it keeps
+//! each value.
 //!
-//! State changes only in the last phase, and messages stay readable. So each phase works out what it needs
-//! from those two, and nothing else has to last from one phase to the next.
+//! State changes only in the last phase, and messages stay readable. So each phase works out what
+//! it needs from those two, and nothing else has to last from one phase to the next.
 
 use super::definition::Shape;
 use super::meaning::Value;

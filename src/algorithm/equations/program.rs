@@ -1,4 +1,5 @@
-//! A definition as fields and phases. A value is sent as soon as the exchanges that it rests on have happened.
+//! A definition as fields and phases. A value is sent as soon as the exchanges that it rests on
+//! have happened.
 
 use super::definition::{Definition, Passage, Shape};
 use super::meaning::{Reader, Section};
@@ -37,7 +38,8 @@ pub(super) struct Program {
     pub(super) fields: Vec<Declared>,
     pub(super) start: Stage,
     pub(super) update: Stage,
-    /// How many phases belong to `start`. Without an exchange it runs before the first iteration, and has none.
+    /// How many phases belong to `start`. Without an exchange it runs before the first iteration,
+    /// and has none.
     pub(super) prelude: usize,
 }
 
@@ -69,7 +71,8 @@ impl Program {
             .as_ref()
             .and_then(|line| start.multiplier(line).ok());
 
-        // The engine wants the multiplier second, and the dashboard shows the field after that beside it.
+        // The engine wants the multiplier second, and the dashboard shows the field after that
+        // beside it.
         let named = definition.multiplier.as_ref().map(|line| line.text.trim());
         let own_field = state.iter().position(|own| Some(own.0) == named);
         let spare_name = if state.iter().any(|own| own.0 == "ν") {

@@ -115,7 +115,8 @@ impl Rule for Equations {
 }
 
 impl Equations {
-    /// An agent that slept through the first iteration starts when it wakes, perhaps beside others that have.
+    /// An agent that slept through the first iteration starts when it wakes, perhaps beside others
+    /// that have.
     fn start(&self, phase: usize, agents: &Agent<'_>, state: &mut State<'_>) {
         if !state.status.contains(&UNSTARTED) {
             return;
@@ -193,7 +194,8 @@ impl Equations {
         });
     }
 
-    /// Goes through the steps again, for the agents that had made no NaN before. Gives their new status.
+    /// Goes through the steps again, for the agents that had made no NaN before. Gives their new
+    /// status.
     #[cold]
     fn first_nans(
         &self,

@@ -1,4 +1,5 @@
-//! Each agent's status, in a field of its own: whether it has run `start`, and where it first made a NaN.
+//! Each agent's status, in a field of its own: whether it has run `start`, and where it first made
+//! a NaN.
 
 use super::meaning::MOST_VALUES;
 use crate::algorithm::api::MOST_FIELDS;

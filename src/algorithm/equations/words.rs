@@ -32,7 +32,8 @@ pub(super) enum Operation {
     Iteration,
     Degree,
     Share,
-    /// Into how many parts the agent splits what it pushes: one for itself, and one for each listener.
+    /// Into how many parts the agent splits what it pushes: one for itself, and one for each
+    /// listener.
     Parts,
     /// A field as it was before the first line.
     State(usize),

@@ -168,7 +168,8 @@ fn solve(admm: &Admm, block: &Block<'_>, mut state: State<'_>, width: usize) -> 
     true
 }
 
-/// Adds up two fields over `edges`, lane by lane. Adding in registers spares a store and a load for each link.
+/// Adds up two fields over `edges`, lane by lane. Adding in registers spares a store and a load for
+/// each link.
 #[inline(always)]
 fn sum_lanes(fields: [&[f64]; 2], edges: Range<usize>, sums: [&mut [f64]; 2]) {
     let width = sums[0].len();

@@ -1,6 +1,9 @@
 //! Vectorised (SIMD) forms of `admm` and of both variants of `mismatch`.
 //!
-//! Each does its method's arithmetic in the same order on a whole block of agents, and leaves the rare steps to the method itself. Tests hold them equal bit for bit. The methods stay because they are the readable definition, on the public interface alone. These forms stay because `benches/step.rs` and the figures of `docs/performance.md` measure them.
+//! Each does its method's arithmetic in the same order on a whole block of agents, and leaves the
+//! rare steps to the method itself. Tests hold them equal bit for bit. The methods stay because
+//! they are the readable definition, on the public interface alone. These forms stay because
+//! `benches/step.rs` and the figures of `docs/performance.md` measure them.
 
 mod admm;
 mod mismatch;
@@ -14,7 +17,8 @@ use quadratics::Quadratics;
 use super::api::{Kernel, Vectorised};
 use crate::problem::Problem;
 
-/// Gives `kernel` the vectorised form of its rule, if there is one that applies. `agents` are those that this process runs.
+/// Gives `kernel` the vectorised form of its rule, if there is one that applies. `agents` are those
+/// that this process runs.
 pub(crate) fn add_vectorised(kernel: &mut Kernel, problem: &Problem, agents: &[u32]) {
     fn boxed(vectorised: impl Vectorised + 'static) -> Box<dyn Vectorised> {
         Box::new(vectorised)

@@ -25,7 +25,8 @@ impl Quadratics {
             .then(|| Self(columns.map(|column| Array::from_iter(64, variables().map(column)))))
     }
 
-    /// Calls `visit(index, curvature, slope at 0, limits)` for the first `count` variables of `block`.
+    /// Calls `visit(index, curvature, slope at 0, limits)` for the first `count` variables of
+    /// `block`.
     #[inline(always)]
     pub(super) fn for_each(
         &self,

@@ -19,7 +19,8 @@ pub(crate) struct Clock {
     pub(crate) was_restarted: bool,
 }
 
-/// Consecutive agents within one of the layout's blocks. Slices given to it are these agents' parts.
+/// Consecutive agents within one of the layout's blocks. Slices given to it are these agents'
+/// parts.
 #[derive(Clone)]
 pub(crate) struct Block<'a> {
     pub(crate) layout: &'a Layout,
@@ -62,7 +63,8 @@ impl<'a> Block<'a> {
         self.layout.variables(self.agents.clone())
     }
 
-    /// From the first agent's first variable to the last one's last, by their numbers in the problem.
+    /// From the first agent's first variable to the last one's last, by their numbers in the
+    /// problem.
     #[inline(always)]
     pub(crate) fn columns(&self) -> Range<usize> {
         let of = |place: usize| self.layout.problem.agents.columns(self.layout.agent(place));

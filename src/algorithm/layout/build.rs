@@ -12,7 +12,8 @@ const BLOCK_SLOTS: usize = 1024;
 type Carried = Option<Vec<Vec<u32>>>;
 
 impl Layout {
-    /// Lays out `agents` and `rows`, which are ascending. Without a `scope`, every agent has a slot for each row.
+    /// Lays out `agents` and `rows`, which are ascending. Without a `scope`, every agent has a slot
+    /// for each row.
     pub(crate) fn new(
         problem: Arc<Problem>,
         scope: Option<Scope>,

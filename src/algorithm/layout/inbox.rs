@@ -1,7 +1,7 @@
 //! What an agent has received of one message field.
 
-/// The message on edge `e` is at `values[sources[e] · width..]`. On an ideal network `values` is the
-/// senders' own field, so that nothing is copied.
+/// The message on edge `e` is at `values[sources[e] · width..]`. On an ideal network `values` is
+/// the senders' own field, so that nothing is copied.
 #[derive(Clone, Copy)]
 pub(crate) struct Inbox<'a> {
     /// What the agents themselves last sent.
@@ -10,8 +10,8 @@ pub(crate) struct Inbox<'a> {
     pub(crate) sources: &'a [u32],
     /// Whether each edge's message is unread. `None` when all arrive at once.
     pub(crate) fresh: Option<&'a [bool]>,
-    /// Whether each edge's link existed at the last exchange, and to how many listeners each node had none.
-    /// Both are empty where links always exist.
+    /// Whether each edge's link existed at the last exchange, and to how many listeners each node
+    /// had none. Both are empty where links always exist.
     pub(crate) up: &'a [bool],
     pub(crate) idle: &'a [u32],
     pub(crate) width: usize,

@@ -4,8 +4,8 @@ use super::{Coefficients, Layout};
 use crate::problem::Interval;
 
 impl Layout {
-    /// Makes the agent at `place` see the rows that it `knows` as they are in `whole`, of which this is a
-    /// copy. In the others it has no coefficients and no limits.
+    /// Makes the agent at `place` see the rows that it `knows` as they are in `whole`, of which
+    /// this is a copy. In the others it has no coefficients and no limits.
     pub(crate) fn mask(&mut self, whole: &Self, place: usize, knows: impl Fn(usize) -> bool) {
         let slots = whole.slots(place..place + 1);
         let length = whole.slots(whole.all()).len();

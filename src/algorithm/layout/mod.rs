@@ -46,7 +46,8 @@ pub(crate) struct Layout {
     /// The node at the far end of each edge, in the order of the problem's agents.
     pub(crate) neighbours: Arc<Vec<u32>>,
     pub(super) weights: Arc<Vec<f64>>,
-    /// Edges are the links on which a node hears. On a directed graph, this many agents hear each node.
+    /// Edges are the links on which a node hears. On a directed graph, this many agents hear each
+    /// node.
     listener_counts: Vec<u32>,
     /// The sum of each node's weights.
     pub(super) degrees: Vec<f64>,

@@ -1,13 +1,14 @@
 //! Relaxed ADMM on the dual: Chang, Hong and Wang (2015) give the form, and Bastianello, Carli,
 //! Schenato and Todescato (2021) show that it survives lost messages.
 //!
-//! The agents minimise Σᵢ fᵢ(xᵢ), each xᵢ within its own limits, subject to rows l ≤ Σᵢ aᵢxᵢ ≤ u. What follows
-//! holds for each row separately. An agent's *share* is [l, u] divided by the number of agents in the row,
-//! and excess(v) is v less the nearest point of the share: positive above it, negative below.
+//! The agents minimise Σᵢ fᵢ(xᵢ), each xᵢ within its own limits, subject to rows l ≤ Σᵢ aᵢxᵢ ≤ u.
+//! What follows holds for each row separately. An agent's *share* is [l, u] divided by the number
+//! of agents in the row, and excess(v) is v less the nearest point of the share: positive above it,
+//! negative below.
 //!
-//! Each agent keeps its own price λᵢ, and for each neighbour j a number zᵢⱼ. At the fixed point all prices
-//! agree, and zᵢⱼ = ρλ + the part of j's activity aⱼxⱼ that i counts against its own share. With r = Σⱼ zᵢⱼ
-//! and s = Σⱼ ρᵢⱼ, an iteration is:
+//! Each agent keeps its own price λᵢ, and for each neighbour j a number zᵢⱼ. At the fixed point all
+//! prices agree, and zᵢⱼ = ρλ + the part of j's activity aⱼxⱼ that i counts against its own share.
+//! With r = Σⱼ zᵢⱼ and s = Σⱼ ρᵢⱼ, an iteration is:
 //!
 //! ```text
 //! absorb   zᵢⱼ ← zᵢⱼ + α (qⱼᵢ − zᵢⱼ)     for each offer qⱼᵢ that has arrived
@@ -16,12 +17,14 @@
 //!          qᵢⱼ = 2ρᵢⱼλᵢ − zᵢⱼ             sent to j: the same price, and the opposite flow
 //! ```
 //!
-//! A numeric `rho` runs exactly this. Without one, which is `auto` and the default, [`Penalties`] adds two
-//! things. Every so often it changes each link's ρ, and moves z so that the flow stays. In between it pulls
-//! z back towards where it was then, which damps oscillation. The `tuning` lines below call it.
+//! A numeric `rho` runs exactly this. Without one, which is `auto` and the default, [`Penalties`]
+//! adds two things. Every so often it changes each link's ρ, and moves z so that the flow stays. In
+//! between it pulls z back towards where it was then, which damps oscillation. The `tuning` lines
+//! below call it.
 //!
-//! In the code, `agent.slots()` are the rows that this agent carries, and a `link` is one of them on the way
-//! to one neighbour. `field[link]` is the agent's own value, and `field.received(link)` the neighbour's.
+//! In the code, `agent.slots()` are the rows that this agent carries, and a `link` is one of them
+//! on the way to one neighbour. `field[link]` is the agent's own value, and `field.received(link)`
+//! the neighbour's.
 
 use super::pieces::penalties::{Penalties, Tuning};
 use crate::{
@@ -64,10 +67,12 @@ pub(crate) struct Admm {
     /// The first ρ of each row's links.
     rho: ByRow,
     pub(crate) alpha: f64,
-    /// Whether q travels in two parts: the flow ρλ − z, and λ, which the receiver multiplies by its own ρ.
-    /// On a faulty network the ends of a link may differ about an adapted ρ, and this keeps the fixed point right.
+    /// Whether q travels in two parts: the flow ρλ − z, and λ, which the receiver multiplies by its
+    /// own ρ. On a faulty network the ends of a link may differ about an adapted ρ, and this keeps
+    /// the fixed point right.
     pub(crate) sends_price: bool,
-    /// Adapted penalties differ widely from row to row, and need the more robust solver for the argmin.
+    /// Adapted penalties differ widely from row to row, and need the more robust solver for the
+    /// argmin.
     pub(crate) solver: Solver,
     pub(crate) tuning: Option<Penalties>,
 }
@@ -143,8 +148,8 @@ impl Rule for Admm {
         }
     }
 
-    /// Runs at the start and after events. A new link, whose ρ is still 0, gets the row's, and so do all links
-    /// when ρ is a number. z moves with ρλ, so that the flow stays.
+    /// Runs at the start and after events. A new link, whose ρ is still 0, gets the row's, and so
+    /// do all links when ρ is a number. z moves with ρλ, so that the flow stays.
     fn prepare(&self, agent: &Agent<'_>, state: State<'_>) {
         let State {
             price,
@@ -211,7 +216,8 @@ impl Admm {
             let mut r = z.sum(agent, row);
             let mut s = penalty.sum(agent, row);
             if agent.links_of(row).len() == 0 {
-                // A row within this agent has no links. With r = sλ, this is the method of multipliers.
+                // A row within this agent has no links. With r = sλ, this is the method of
+                // multipliers.
                 s = tuning.as_mut().map_or(self.rho[row], |tuning| {
                     tuning.local_penalty(row, price[row])
                 });

@@ -1,8 +1,9 @@
 //! Dual gradient tracking: Zhang, You and Cai, IEEE Transactions on Signal Processing, 2020.
 //!
-//! Prices are pulled through row-stochastic weights R, and a tracker s of the rows' imbalance is pushed through
-//! column-stochastic ones C. An agent needs only to know how many it hears, and how many hear it. With
-//! v = aᵢx − slack its own part of the imbalance, and the slack within its share:
+//! Prices are pulled through row-stochastic weights R, and a tracker s of the rows' imbalance is
+//! pushed through column-stochastic ones C. An agent needs only to know how many it hears, and how
+//! many hear it. With v = aᵢx − slack its own part of the imbalance, and the slack within its
+//! share:
 //!
 //! ```text
 //! λ⁺ = R (λ + α s)
@@ -11,10 +12,12 @@
 //! v̄⁺ = v̄ + θ (v⁺ − v̄)
 //! ```
 //!
-//! The paper has equality rows and strongly convex costs, and so c = 0. A numeric step runs that on such a problem.
-//! Otherwise the proximal term bounds how far v answers a price, by the gain α/c that [`Gains`] finds for the graph.
+//! The paper has equality rows and strongly convex costs, and so c = 0. A numeric step runs that on
+//! such a problem. Otherwise the proximal term bounds how far v answers a price, by the gain α/c
+//! that [`Gains`] finds for the graph.
 //!
-//! An agent sends the running total of what it has pushed, so that a lost message delays mass and loses none.
+//! An agent sends the running total of what it has pushed, so that a lost message delays mass and
+//! loses none.
 
 use super::pieces::gains::Gains;
 use crate::{
@@ -186,7 +189,8 @@ impl DualGradientTracking {
             mut pushed,
             mut level,
         } = state;
-        // With the slack minimised out, the proximal term is a spring from the share to aᵢx + offset.
+        // With the slack minimised out, the proximal term is a spring from the share to
+        // aᵢx + offset.
         let offset =
             |row, stiffness: f64, centre: &PerRow<'_>| price[row] / stiffness - centre[row];
         if let Some(stiffnesses) = &self.stiffnesses {

@@ -1,4 +1,5 @@
-//! Dual subgradient with running averages: Falsone, Margellos, Garatti and Prandini, Automatica 84, 2017.
+//! Dual subgradient with running averages: Falsone, Margellos, Garatti and Prandini, Automatica 84,
+//! 2017.
 //!
 //! With ℓ the neighbourhood average of λ, and c = step / (k + 1)^decay:
 //!

@@ -1,4 +1,5 @@
-//! `mismatch` with `step: auto`: the same dynamics, with steps τ, σ and η that each agent sets for itself.
+//! `mismatch` with `step: auto`: the same dynamics, with steps τ, σ and η that each agent sets for
+//! itself.
 //!
 //! ```text
 //! x⁺ = argmin over its limits of f(x) + νᵀaᵢx + (x − u)² / 2τ        u is the iterate behind x
@@ -6,8 +7,8 @@
 //! ν⁺ = η · excess(ν/η + aᵢ(2x⁺ − u) + L (2y⁺ − y))
 //! ```
 //!
-//! [`Weights`] sets the steps in each epoch, and u, y and ν then follow [`Halpern`]'s iteration. On a
-//! faulty network the steps stay fixed and there are no restarts.
+//! [`Weights`] sets the steps in each epoch, and u, y and ν then follow [`Halpern`]'s iteration. On
+//! a faulty network the steps stay fixed and there are no restarts.
 
 use super::pieces::epoch;
 use super::pieces::halpern::Halpern;

@@ -1,4 +1,5 @@
-//! One file for each method. They import only what the crate exports, and a test compiles them from outside.
+//! One file for each method. They import only what the crate exports, and a test compiles them from
+//! outside.
 
 pub(crate) mod admm;
 mod consensus;

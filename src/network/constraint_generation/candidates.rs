@@ -1,12 +1,14 @@
 //! The candidate rows of constraint generation, and each variable's term in their violations.
 //!
-//! A row l ≤ aᵀx ≤ u with n entries is above its limit by Σⱼ (aⱼxⱼ − u/n), and below by Σⱼ (l/n − aⱼxⱼ). So the agents can add up violations without knowing each other's terms.
+//! A row l ≤ aᵀx ≤ u with n entries is above its limit by Σⱼ (aⱼxⱼ − u/n), and below by Σⱼ
+//! (l/n − aⱼxⱼ). So the agents can add up violations without knowing each other's terms.
 
 use super::root::Overshoot;
 use crate::problem::{Interval, Problem, Transpose};
 
 pub(super) struct Candidates {
-    /// The rows that can sleep, and the shared rows that cannot, which show how far the agents are from agreeing.
+    /// The rows that can sleep, and the shared rows that cannot, which show how far the agents are
+    /// from agreeing.
     pub(super) rows: Vec<u32>,
     /// For each row of the problem.
     pub(super) can_sleep: Vec<bool>,
@@ -49,7 +51,8 @@ impl Candidates {
         }
     }
 
-    /// Adds to each row's sum how far one variable's term overshoots its share. Over all variables, that is the row's overshoot.
+    /// Adds to each row's sum how far one variable's term overshoots its share. Over all variables,
+    /// that is the row's overshoot.
     pub(super) fn add(&self, column: usize, x: f64, sums: &mut [Overshoot]) {
         for (row, coefficient) in self.columns.column(column) {
             let term = coefficient * x;

@@ -1,12 +1,20 @@
-//! Lazy rows: distributed constraint generation over the echo algorithm (a flood, then a convergecast along the tree that the flood built).
+//! Lazy rows: distributed constraint generation over the echo algorithm (a flood, then a
+//! convergecast along the tree that the flood built).
 //!
-//! The agents solve a relaxation that has only a *working set* of the inequalities. Those rows are *awake*, and the others *sleep*. Each round adds the most violated rows and drops slack ones:
+//! The agents solve a relaxation that has only a *working set* of the inequalities. Those rows are
+//! *awake*, and the others *sleep*. Each round adds the most violated rows and drops slack ones:
 //!
-//! 1. The root floods a *call*, with the working set and a time at which to sample x. Whoever an agent hears it from first is its parent.
-//! 2. Once its other neighbours have answered, an agent *reports* to its parent how far its own and its children's terms overshoot each row.
+//! 1. The root floods a *call*, with the working set and a time at which to sample x. Whoever an
+//!    agent hears it from first is its parent.
+//! 2. Once its other neighbours have answered, an agent *reports* to its parent how far its own and
+//!    its children's terms overshoot each row.
 //! 3. The root chooses the next working set from those sums, and calls again.
 //!
-//! Each round builds its own tree, so none needs repair. An agent that an event affects starts a round of its own, and the latest caller nearest to the graph's centre stays root: leader election by extinction. On a faulty network an agent *polls* the neighbours that it waits for. All messages go one hop an iteration, through the faults. Each MPI rank simulates the whole exchange.
+//! Each round builds its own tree, so none needs repair. An agent that an event affects starts a
+//! round of its own, and the latest caller nearest to the graph's centre stays root: leader
+//! election by extinction. On a faulty network an agent *polls* the neighbours that it waits for.
+//! All messages go one hop an iteration, through the faults. Each MPI rank simulates the whole
+//! exchange.
 
 mod candidates;
 mod node;
@@ -23,11 +31,13 @@ use super::faults::Faults;
 use crate::algorithm::Facts;
 use crate::problem::Problem;
 
-/// The phase number that keys these messages' random faults, so that those are independent of all others'.
+/// The phase number that keys these messages' random faults, so that those are independent of all
+/// others'.
 const PHASE: usize = usize::MAX - 1;
 /// The reals that identify a round and a working set.
 const HEADER: u64 = 6;
-/// The iterations that agents get to respond to a working set, beyond those that it takes to reach them.
+/// The iterations that agents get to respond to a working set, beyond those that it takes to reach
+/// them.
 const SETTLING: u64 = 80;
 
 #[derive(Clone)]
@@ -187,7 +197,8 @@ impl ConstraintGeneration {
         activity
     }
 
-    /// One agent's turn: it samples x when that is due, reports once no neighbour is awaited, passes the call on, and on a faulty network retransmits.
+    /// One agent's turn: it samples x when that is due, reports once no neighbour is awaited,
+    /// passes the call on, and on a faulty network retransmits.
     fn act(
         &mut self,
         agent: usize,
@@ -242,7 +253,8 @@ impl ConstraintGeneration {
         }
     }
 
-    /// The root chooses the next working set from the sums, and begins the next round. Rounds thin out for as long as nothing changes.
+    /// The root chooses the next working set from the sums, and begins the next round. Rounds thin
+    /// out for as long as nothing changes.
     fn conclude(&mut self, root: usize, now: u64, activity: &mut Activity) {
         let node = &mut self.nodes[root];
         let sums = node.sums.take().unwrap_or_default();

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::root::{Overshoot, Root};
 use crate::network::Faults;
 
-/// Identifies one run of the echo algorithm. A greater one extinguishes a lesser: the latest election, then the root nearest the centre, then the latest sample.
+/// Identifies one run of the echo algorithm. A greater one extinguishes a lesser: the latest
+/// election, then the root nearest the centre, then the latest sample.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Round {
     /// The iteration at which its root began its first round.
@@ -59,8 +60,8 @@ pub(super) struct Node {
     /// `None` until it has been called.
     pub(super) round: Option<Round>,
     pub(super) parent: Option<usize>,
-    /// The neighbours whose call or report it awaits, those that may not have heard its own call, and
-    /// those that it owes one.
+    /// The neighbours whose call or report it awaits, those that may not have heard its own call,
+    /// and those that it owes one.
     pub(super) awaited: Vec<usize>,
     pub(super) silent: Vec<usize>,
     pub(super) owed: Vec<usize>,

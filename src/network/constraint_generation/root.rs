@@ -1,16 +1,19 @@
-//! The separation step of constraint generation, which the root takes after each round: the most violated rows join the working set, and rows that stay slack leave it.
+//! The separation step of constraint generation, which the root takes after each round: the most
+//! violated rows join the working set, and rows that stay slack leave it.
 
 use std::collections::BTreeMap;
 
 /// A round wakes at most this many rows, or a quarter as many as are awake.
 const BATCH: usize = 10;
-/// A row wakes only if it is violated this many times more than any that the agents are still working on.
+/// A row wakes only if it is violated this many times more than any that the agents are still
+/// working on.
 const CLEARLY: f64 = 3.0;
 /// A smaller share of a row's size is rounding in the sum, and wakes nothing.
 const LEAST_VIOLATION: f64 = 1e-13;
 /// A row is slack with this share of its size or width to spare.
 const SLACK: f64 = 0.02;
-/// In how many rounds running a row must be slack to sleep. It doubles each time, so no row cycles for long.
+/// In how many rounds running a row must be slack to sleep. It doubles each time, so no row cycles
+/// for long.
 const PATIENCE: u32 = 3;
 
 /// How far a row is above its upper limit and below its lower one. Both are negative inside.

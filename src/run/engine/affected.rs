@@ -1,8 +1,10 @@
-//! The agents that an event affects. They know of it at once, and the others learn of it by flooding.
+//! The agents that an event affects. They know of it at once, and the others learn of it by
+//! flooding.
 
 use crate::problem::{Problem, Scope};
 
-/// For each agent, whether its variables, its links, a row that it appears in, or its part in relaying one has changed.
+/// For each agent, whether its variables, its links, a row that it appears in, or its part in
+/// relaying one has changed.
 pub(crate) fn affected_agents(before: &Problem, after: &Problem, scope: Scope) -> Vec<bool> {
     let mut affected: Vec<bool> = (0..after.agent_count())
         .map(|agent| has_changed(before, after, agent))

@@ -82,7 +82,8 @@ pub(super) fn check(
             "links × rows is {channels:.1e}, over the limit of 2³²; sparsify the rows and use `algorithm.scope: support`"
         );
     }
-    // With lazy rows constraint generation holds the matrix by columns, and sums for every row in some agents.
+    // With lazy rows constraint generation holds the matrix by columns, and sums for every row in
+    // some agents.
     let generation = if carried.len() < problem.rows.len() {
         12.0 * problem.entry_count() as f64 + 16.0 * agents * problem.rows.len() as f64
     } else {

@@ -8,7 +8,8 @@ use crate::run::Situation;
 const LEAST_ROWS: usize = 30;
 
 /// `auto` takes lazy rows where few are likely to bind: power lines, or more rows than variables.
-/// `problem` is the one before any event, so that no event changes the choice for agents that it does not affect.
+/// `problem` is the one before any event, so that no event changes the choice for agents that it
+/// does not affect.
 pub(super) fn are_chosen(problem: &Problem, situation: &Situation) -> bool {
     let algorithm = &situation.algorithm;
     if algorithm.rows != Rows::Auto {

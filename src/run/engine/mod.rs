@@ -107,7 +107,8 @@ impl Engine {
         ))?;
         let agents = cluster.own(problem.agent_count());
         let scope = situation.algorithm.scope;
-        // A few rows on single variables, such as radial lines, are not worth giving up one node for each agent.
+        // A few rows on single variables, such as radial lines, are not worth giving up one node
+        // for each agent.
         let is_common = |&row: &u32| {
             problem.rows[row as usize].columns.len() < 2
                 || problem.is_shared(&problem.rows[row as usize])

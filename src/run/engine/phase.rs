@@ -1,4 +1,5 @@
-//! Runs one phase on the agents that are awake. They are independent, so any split gives the same result.
+//! Runs one phase on the agents that are awake. They are independent, so any split gives the same
+//! result.
 
 use std::ops::Range;
 
@@ -27,7 +28,8 @@ impl<'a> Phase<'a> {
         }
     }
 
-    /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours too.
+    /// Updates consecutive `blocks`. `state` begins at `first_agent`, and holds their neighbours
+    /// too.
     pub(super) fn run(
         self,
         blocks: &[Range<usize>],
@@ -48,7 +50,8 @@ impl<'a> Phase<'a> {
         );
     }
 
-    /// The messages that can be read in this phase, and the parts of the other fields that belong to `agents`.
+    /// The messages that can be read in this phase, and the parts of the other fields that belong
+    /// to `agents`.
     pub(super) fn open<'s>(
         self,
         agents: Range<usize>,

@@ -1,6 +1,9 @@
 //! Spin-waiting for rayon's workers while a run is stepping.
 //!
-//! An idle worker soon goes to sleep, and waking it can take longer than a whole phase, most of all in a virtual machine. Here it polls for work instead. Work stealing takes the oldest job first, so a polling job is always taken before any of the work that it waits for, and cannot block that work.
+//! An idle worker soon goes to sleep, and waking it can take longer than a whole phase, most of all
+//! in a virtual machine. Here it polls for work instead. Work stealing takes the oldest job first,
+//! so a polling job is always taken before any of the work that it waits for, and cannot block that
+//! work.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -1,9 +1,11 @@
-//! Wavefront temporal blocking: several iterations in one pass over memory, for large problems on an ideal network.
+//! Wavefront temporal blocking: several iterations in one pass over memory, for large problems on
+//! an ideal network.
 //!
 //! A block may run its next phase as soon as the blocks that it hears from have caught up with it.
 //! Where neighbours lie close together in memory, a wave of phases can therefore trail through the
 //! blocks while they are still in cache. Each thread sends one through its own stretch of blocks;
-//! what is left at the seams is done afterwards. Every agent computes exactly what it otherwise would.
+//! what is left at the seams is done afterwards. Every agent computes exactly what it otherwise
+//! would.
 
 use std::ops::Range;
 

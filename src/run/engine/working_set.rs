@@ -1,4 +1,5 @@
-//! Keeps the engine's layout in line with the working set of constraint generation: a row has slots while any agent takes it to be awake.
+//! Keeps the engine's layout in line with the working set of constraint generation: a row has slots
+//! while any agent takes it to be awake.
 
 use std::sync::Arc;
 
@@ -6,7 +7,8 @@ use super::{Built, Context, Engine};
 use crate::error::Result;
 
 impl Engine {
-    /// Runs constraint generation at the end of `iteration`, and returns the reals that this rank's agents send.
+    /// Runs constraint generation at the end of `iteration`, and returns the reals that this rank's
+    /// agents send.
     pub(super) fn generate_rows(&mut self, iteration: u64) -> Result<u64> {
         let x = if self
             .generation
@@ -69,7 +71,8 @@ impl Engine {
         }
     }
 
-    /// Adds and removes slots. No agent's values change, and those that do not know of a new row do not see it.
+    /// Adds and removes slots. No agent's values change, and those that do not know of a new row do
+    /// not see it.
     fn lay_out_again(&mut self, iteration: u64) -> Result<()> {
         let built = Built {
             kernel: self.kernel.clone(),

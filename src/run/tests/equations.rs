@@ -109,7 +109,8 @@ fn the_laplacian_gradient_keeps_the_load_met_and_both_other_bundled_methods_conv
 
 #[test]
 fn each_word_means_what_the_manual_says() {
-    // The middle agent of a path: cost x² + x on [-1, 4], coefficient 2, share 3, links of weight 1 and 0.5.
+    // The middle agent of a path: cost x² + x on [-1, 4], coefficient 2, share 3, links of weight 1
+    // and 0.5.
     let problem = [
         (
             "agents",

@@ -56,7 +56,8 @@ fn a_singular_hessian_leaves_a_direction_in_which_the_cost_falls() {
     );
 }
 
-/// Each agent fits three variables to two observations, and the run goes on long after it has converged.
+/// Each agent fits three variables to two observations, and the run goes on long after it has
+/// converged.
 #[test]
 fn rounding_does_not_push_x_along_a_flat_direction() {
     let fit = |[a, b, c]: [f64; 3]| {

@@ -15,7 +15,8 @@ fn lazy(words: &str) -> Settings {
     settings
 }
 
-/// One equality and many inequalities, which hold at 0 with room to spare. One limits a single variable.
+/// One equality and many inequalities, which hold at 0 with room to spare. One limits a single
+/// variable.
 fn crowded(seed: u64) -> Problem {
     let mut problem = seeded(seed, 12, 30, 1.0, false);
     for (index, row) in problem.rows.iter_mut().enumerate() {

@@ -142,7 +142,8 @@ fn so_does_the_news_of_an_event() {
     }
 }
 
-/// Only a change at agent 0 makes the second row bind. The sums must go to the root, and its order come back.
+/// Only a change at agent 0 makes the second row bind. The sums must go to the root, and its order
+/// come back.
 #[test]
 fn so_does_the_waking_of_a_row() {
     let mut problem = path();

@@ -360,7 +360,8 @@ impl Directory {
     }
 }
 
-/// Release 1 wrote no `line` key, so the grids that it converted are known by the rest of what it wrote.
+/// Release 1 wrote no `line` key, so the grids that it converted are known by the rest of what it
+/// wrote.
 fn is_converted_grid(document: &Document, agents: &Agents) -> bool {
     let is_balance = |row: &RowSpec| {
         row.keep == Some(true)

@@ -39,7 +39,8 @@ pub(crate) struct Document {
     /// The rows, or a CSV file that holds the matrix.
     #[schemars(with = "Option<OrText<Vec<RowSpec>>>")]
     pub(crate) constraints: Option<Vec<RowSpec>>,
-    /// Written by `optop convert`: how many line limits were left out as slack. Load changes then warn.
+    /// Written by `optop convert`: how many line limits were left out as slack. Load changes then
+    /// warn.
     pub(crate) dropped_lines: Option<u64>,
     /// Written by `optop convert`: the areas and buses of a grid whose demand the scenario sets.
     pub(crate) zones: Option<Vec<ZoneSpec>>,
@@ -49,14 +50,16 @@ pub(crate) struct Document {
     /// An MPS, QPS or LP file, in place of agents and constraints.
     #[schemars(with = "Option<OrText<ProgramSpec>>")]
     pub(crate) program: Option<ProgramSpec>,
-    /// Reports minus the total cost as the objective. `optop convert` writes it for a program that maximises.
+    /// Reports minus the total cost as the objective. `optop convert` writes it for a program that
+    /// maximises.
     pub(crate) negate_objective: Option<bool>,
     /// A generated problem, in place of agents and constraints.
     pub(crate) random: Option<RandomSpec>,
     /// Who talks to whom.
     #[schemars(with = "Option<OrText<GraphSpec>>")]
     pub(crate) graph: Option<GraphSpec>,
-    /// A name or a method's file; or a map with `name`, `file` or `equations`, and `scope`, `rows` and its parameters.
+    /// A name or a method's file; or a map with `name`, `file` or `equations`, and `scope`, `rows`
+    /// and its parameters.
     #[schemars(with = "Option<AlgorithmSchema>")]
     pub(crate) algorithm: Option<BTreeMap<String, String>>,
     pub(crate) stop: Option<StopSpec>,
@@ -209,7 +212,8 @@ pub(crate) struct RowSpec {
     pub(crate) max: Option<Limit>,
     /// Sparsification leaves this row alone.
     pub(crate) keep: Option<bool>,
-    /// The row is a power line: it is shown about the middle of its limits, as a flow within a rating.
+    /// The row is a power line: it is shown about the middle of its limits, as a flow within a
+    /// rating.
     pub(crate) line: Option<bool>,
     /// How far the limits move when the load doubles. By default `equals`, or 0 for an inequality.
     pub(crate) load: Option<f64>,
@@ -371,7 +375,8 @@ pub(crate) struct EventSpec {
     pub(crate) equals: Option<f64>,
     pub(crate) min: Option<Limit>,
     pub(crate) max: Option<Limit>,
-    /// In place of those: how far the row may lie from the middle of its limits, as a line's rating does.
+    /// In place of those: how far the row may lie from the middle of its limits, as a line's rating
+    /// does.
     pub(crate) rating: Option<f64>,
     /// The load as a multiple of the scenario's.
     pub(crate) load: Option<f64>,

@@ -1,4 +1,5 @@
-//! Finds the methods that a scenario or the command line names: in a file, bundled, or within the scenario.
+//! Finds the methods that a scenario or the command line names: in a file, bundled, or within the
+//! scenario.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,5 @@
-//! A scenario's typed keys: gathering and overriding them, their schema, and writing them out again.
+//! A scenario's typed keys: gathering and overriding them, their schema, and writing them out
+//! again.
 
 pub(super) mod keys;
 mod method;

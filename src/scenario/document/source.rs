@@ -24,7 +24,8 @@ pub(super) struct Overlay {
 }
 
 impl Overlay {
-    /// Whether the error is about one of its values. An unknown key can lie on the way to what `--set` named, as well as inside it.
+    /// Whether the error is about one of its values. An unknown key can lie on the way to what
+    /// `--set` named, as well as inside it.
     fn is_cause_of(&self, key_error: &KeyError) -> bool {
         let long_enough = self.path.len() <= key_error.path.len()
             || (self.lines.is_empty() && key_error.message.starts_with("unknown key"));
@@ -311,7 +312,8 @@ impl Source {
         }
     }
 
-    /// What errors call the source of the value at `path`, and its text; that is empty for the command line.
+    /// What errors call the source of the value at `path`, and its text; that is empty for the
+    /// command line.
     pub(super) fn origin(&self, path: &[Step]) -> (&Input, &str) {
         let overlay = self
             .overlays

@@ -177,7 +177,8 @@ impl Case {
         Ok(case)
     }
 
-    /// Version 1 has flows in the columns that later held angles. Without a `version`, MATPOWER goes by the width of `gen`.
+    /// Version 1 has flows in the columns that later held angles. Without a `version`, MATPOWER
+    /// goes by the width of `gen`.
     fn predates_angles(&mut self, data: &Struct, branches: &[MatrixRow<'_>]) -> bool {
         let is_old = match data.get("version") {
             Some(Value::Text(version)) => &**version == "1",
@@ -425,7 +426,8 @@ fn intake(limits: Interval, loss: f64, share: f64) -> Option<Interval> {
         .filter(|_| share > 0.0 || limits.min >= 0.0)
 }
 
-/// In degrees. As in MATPOWER, two zeros mean no limit, and so does an end beyond ±360°, or both at it.
+/// In degrees. As in MATPOWER, two zeros mean no limit, and so does an end beyond ±360°, or both at
+/// it.
 fn angles(record: MatrixRow<'_>) -> Result<Interval, LineError> {
     let values = record.matrix.row(record.index);
     let given = |column: usize| values.get(column - 1).copied().filter(|own| !own.is_nan());

@@ -1,4 +1,5 @@
-//! The DC power flow Bθ = p: one sparse LDLᵀ factorisation of the susceptance matrix B, then a solve with iterative refinement for each injection p.
+//! The DC power flow Bθ = p: one sparse LDLᵀ factorisation of the susceptance matrix B, then a
+//! solve with iterative refinement for each injection p.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
@@ -25,7 +26,8 @@ impl<'a> FlowSolver<'a> {
             let reference = island.iter().find(|&&bus| case.buses[bus].is_reference);
             slack[ties.hub[*reference.unwrap_or(&island[0])]] = true;
         }
-        // Negative reactances can make a pivot vanish. A slight regularisation avoids that, and iterative refinement in `flows` removes its error.
+        // Negative reactances can make a pivot vanish. A slight regularisation avoids that, and
+        // iterative refinement in `flows` removes its error.
         let factors = factorise(case, &ties, &slack, 0.0)
             .or_else(|| factorise(case, &ties, &slack, 1e-9))
             .ok_or(SINGULAR)?;
@@ -77,7 +79,8 @@ impl<'a> FlowSolver<'a> {
     }
 }
 
-/// LDLᵀ of the susceptance matrix with the `slack` buses pinned. Each branch's diagonal entries are raised by the share `regularisation`.
+/// LDLᵀ of the susceptance matrix with the `slack` buses pinned. Each branch's diagonal entries are
+/// raised by the share `regularisation`.
 fn factorise(
     case: &Case,
     ties: &Ties,

@@ -1,6 +1,9 @@
-//! Line limits as rows of power transfer distribution factors (PTDFs), called shift factors from here on.
+//! Line limits as rows of power transfer distribution factors (PTDFs), called shift factors from
+//! here on.
 //!
-//! A branch's flow is Σ shift factor · output over the generators, plus the flow that the load and the phase shifters cause. Each rating or angle limit gives a row, unless interval screening shows that it cannot bind.
+//! A branch's flow is Σ shift factor · output over the generators, plus the flow that the load and
+//! the phase shifters cause. Each rating or angle limit gives a row, unless interval screening
+//! shows that it cannot bind.
 
 use std::collections::HashMap;
 
@@ -60,9 +63,9 @@ fn is_tight(branch: &Branch) -> bool {
     })
 }
 
-/// The rows that are `wanted(name, whether it can bind within the ranges)`: first the ratings, then the angle limits.
-/// Events may change the rating of a line that `is_rerated`. Each row comes with its factor for
-/// each region.
+/// The rows that are `wanted(name, whether it can bind within the ranges)`: first the ratings, then
+/// the angle limits. Events may change the rating of a line that `is_rerated`. Each row comes with
+/// its factor for each region.
 pub(super) fn rows(
     case: &Case,
     islands: &[Vec<usize>],
@@ -97,7 +100,8 @@ pub(super) fn rows(
         region_factors.push(factors);
     }
 
-    // Only so many factors are stored until it is known which rows stay; the others are computed twice.
+    // Only so many factors are stored until it is known which rows stay; the others are computed
+    // twice.
     let mut stored: Vec<Vec<f64>> = Vec::new();
     let mut reaches = vec![Interval::ZERO; case.branches.len()];
     for (column, generator) in case.generators.iter().enumerate() {

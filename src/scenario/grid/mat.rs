@@ -1,6 +1,7 @@
 //! MAT-files of level 5, which MATLAB writes as versions 6 and 7: numbers, texts and structs.
 //!
-//! The crates for this format either lack structs, or panic on damage and decompress without a limit.
+//! The crates for this format either lack structs, or panic on damage and decompress without a
+//! limit.
 
 use std::io::Read;
 
@@ -81,7 +82,8 @@ fn too_large() -> String {
 
 struct Reader {
     is_big_endian: bool,
-    /// How many more bytes its values may take in memory. Whole numbers are stored in as little as one.
+    /// How many more bytes its values may take in memory. Whole numbers are stored in as little as
+    /// one.
     room: usize,
 }
 
@@ -96,7 +98,8 @@ impl Reader {
         }
     }
 
-    /// Takes the next element's type and contents. One of up to four bytes shares eight with its tag.
+    /// Takes the next element's type and contents. One of up to four bytes shares eight with its
+    /// tag.
     fn element<'a>(&self, rest: &mut &'a [u8]) -> Parsed<(u32, &'a [u8])> {
         let (first, second) = rest.split_off(..8).ok_or(DAMAGED)?.split_at(4);
         let kind = self.bits(first) as u32;

@@ -1,4 +1,5 @@
-//! A MATPOWER case as an economic dispatch or a DC optimal power flow, in which the generators are the agents.
+//! A MATPOWER case as an economic dispatch or a DC optimal power flow, in which the generators are
+//! the agents.
 
 mod case;
 mod data;
@@ -216,7 +217,8 @@ fn case_names(case: &Case, draft: &Draft) -> CaseNames {
     }
 }
 
-/// Refuses a tie that shifts the phase, and drops the ratings that cannot be enforced, with a warning.
+/// Refuses a tie that shifts the phase, and drops the ratings that cannot be enforced, with a
+/// warning.
 fn settle_ties(case: &mut Case) -> Result<Option<String>, LineError> {
     let name = |case: &Case, index: usize| {
         let [from, to] =
@@ -301,8 +303,8 @@ fn balances(case: &Case, islands: &[Vec<usize>], regions: &[Region]) -> Vec<(Row
     rows
 }
 
-/// Each bus belongs to its nearest generator, and generators whose territories touch are neighbours.
-/// Of several on one bus, the first holds the territory and the others link to it.
+/// Each bus belongs to its nearest generator, and generators whose territories touch are
+/// neighbours. Of several on one bus, the first holds the territory and the others link to it.
 fn communication_graph(case: &Case, grid: &Graph) -> Graph {
     let mut holders = HashMap::new();
     let mut links = Vec::<WeightedLink>::new();

@@ -6,7 +6,8 @@ use crate::problem::Graph;
 pub(super) struct Ties {
     /// For each bus, the one that stands for all that it is tied to.
     pub(super) hub: Vec<usize>,
-    /// The ties of a spanning forest, from the leaves inwards: each one's branch, and its outer and inner bus.
+    /// The ties of a spanning forest, from the leaves inwards: each one's branch, and its outer and
+    /// inner bus.
     pub(super) inwards: Vec<(usize, usize, usize)>,
     /// The ties among buses that ties join in a loop, where nothing decides how the power splits.
     pub(super) looped: Vec<usize>,

@@ -14,7 +14,8 @@ const NAMED: [(&str, &str); 9] = [
     ("shunt", "shunts beside the buses' own"),
     ("pst", "controlled phase shifters"),
 ];
-/// The tools that extend the format each have names of their own, so these are looked for within them.
+/// The tools that extend the format each have names of their own, so these are looked for within
+/// them.
 const PARTS: [(&str, &str); 16] = [
     ("stor", "storage"),
     ("batt", "storage"),

@@ -1,4 +1,5 @@
-//! Damaged input gives an error or a working run, never a panic. `OPTOP_FUZZ_CASES` makes it a long run.
+//! Damaged input gives an error or a working run, never a panic. `OPTOP_FUZZ_CASES` makes it a long
+//! run.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -48,7 +49,8 @@ fn damaged(text: &str, edits: &[(Index, usize, &str)]) -> String {
     letters.into_iter().collect()
 }
 
-/// Expressions whose shapes mostly fit: one for the variables and one for the rows, of which one is taken.
+/// Expressions whose shapes mostly fit: one for the variables and one for the rows, of which one is
+/// taken.
 fn expressions() -> impl Strategy<Value = String> {
     let leaves = (
         select(&["x", "u", "k", "degree", "0", "1e308"][..]),

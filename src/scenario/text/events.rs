@@ -1,4 +1,5 @@
-//! The events of the parser that serde_yaml is built on, with the positions that serde_yaml keeps to itself.
+//! The events of the parser that serde_yaml is built on, with the positions that serde_yaml keeps
+//! to itself.
 
 use std::ffi::CStr;
 use std::marker::PhantomData;
@@ -58,8 +59,9 @@ impl Iterator for Events<'_> {
 
     fn next(&mut self) -> Option<Event> {
         let mut room = MaybeUninit::<unsafe_libyaml::yaml_event_t>::uninit();
-        // SAFETY: a successful call fills in the event, whose type says which part of its union is valid. Its
-        // strings are copied before it is deleted. After a mistake or the end, the parser gives an event of no type.
+        // SAFETY: a successful call fills in the event, whose type says which part of its union is
+        // valid. Its strings are copied before it is deleted. After a mistake or the end, the
+        // parser gives an event of no type.
         unsafe {
             if unsafe_libyaml::yaml_parser_parse(self.parser, room.as_mut_ptr()).fail {
                 return None;

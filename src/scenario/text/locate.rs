@@ -11,8 +11,8 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    /// The line and column of each byte of `value`, which begins here, and of its end. Quotes, indentation and
-    /// comments that stand between its letters in `text` are passed over.
+    /// The line and column of each byte of `value`, which begins here, and of its end. Quotes,
+    /// indentation and comments that stand between its letters in `text` are passed over.
     pub(crate) fn positions(self, text: &str, value: &str) -> Vec<(usize, usize)> {
         let mut rest = text.get(self.start..).unwrap_or_default();
         let (mut line, mut column) = self.position;
@@ -45,7 +45,8 @@ impl Spot {
     }
 }
 
-/// A value in the text: the keys that lead to it, and where its key and it begin. A list's item is its own key.
+/// A value in the text: the keys that lead to it, and where its key and it begin. A list's item is
+/// its own key.
 pub(crate) struct Found {
     pub(crate) path: Vec<Step>,
     pub(crate) key: Spot,
@@ -54,7 +55,8 @@ pub(crate) struct Found {
 
 /// The values on the way to `path`, and those within it, in the order of the text.
 pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
-    // For each open list, how many items it has had; for each open map, the key that awaits its value.
+    // For each open list, how many items it has had; for each open map, the key that awaits its
+    // value.
     enum Open {
         List(usize),
         Map(Option<(String, Spot)>),
@@ -112,7 +114,8 @@ pub(crate) fn around(text: &str, path: &[Step]) -> Vec<Found> {
     found
 }
 
-/// The line and column of the value at `path`, or of the nearest value around it that is in the text.
+/// The line and column of the value at `path`, or of the nearest value around it that is in the
+/// text.
 pub(crate) fn position_of(text: &str, path: &[Step]) -> Option<(usize, usize)> {
     let found = around(text, path);
     let nearest = found

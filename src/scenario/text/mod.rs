@@ -1,4 +1,5 @@
-//! From bytes to nested values that know their lines: encodings, YAML and CSV. No key has a meaning yet.
+//! From bytes to nested values that know their lines: encodings, YAML and CSV. No key has a meaning
+//! yet.
 
 pub(super) mod columns;
 pub(super) mod decode;

@@ -1,4 +1,5 @@
-//! A pass over the parser's events before serde_yaml sees the text, for what that gets wrong or does not limit.
+//! A pass over the parser's events before serde_yaml sees the text, for what that gets wrong or
+//! does not limit.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -19,13 +20,15 @@ pub(super) fn too_many() -> String {
     )
 }
 
-/// Refuses a further document, and a text too large or deep for serde_yaml, which holds all events and is
-/// quadratic in nesting. It also confuses anchors once a name is reused, so those get names of their own.
+/// Refuses a further document, and a text too large or deep for serde_yaml, which holds all events
+/// and is quadratic in nesting. It also confuses anchors once a name is reused, so those get names
+/// of their own.
 pub(super) fn prescan(text: &str) -> Result<Cow<'_, str>, LineError> {
     let mut depth = 0;
     let mut values = 0;
     let mut documents = 0;
-    // For each anchor, how often it has been defined. Each renaming is where a name ends, and that count.
+    // For each anchor, how often it has been defined. Each renaming is where a name ends, and that
+    // count.
     let mut definitions = HashMap::<String, usize>::new();
     let mut renamings = Vec::new();
     for event in Events::new(text) {

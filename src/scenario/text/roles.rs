@@ -101,7 +101,8 @@ pub(super) fn heading_line(
     })
 }
 
-/// Among the first `depth` records, one with a cell that `fits`. A title may be the word "Load" too, so a record of several cells goes first.
+/// Among the first `depth` records, one with a cell that `fits`. A title may be the word "Load"
+/// too, so a record of several cells goes first.
 fn first_with(records: &[Record], depth: usize, fits: &dyn Fn(&str) -> bool) -> Option<usize> {
     let all = || {
         (0..records.len().min(depth))

@@ -8,7 +8,8 @@ pub(crate) struct Record {
     pub(crate) line: usize,
     /// Without the empty ones at the end.
     pub(crate) cells: Vec<String>,
-    /// How many cells were written, and whether one after the first began with a blank, as in prose.
+    /// How many cells were written, and whether one after the first began with a blank, as in
+    /// prose.
     pub(crate) width: usize,
     pub(crate) is_spaced: bool,
 }
@@ -84,8 +85,8 @@ impl Sheet {
     }
 }
 
-/// A number whose thousands separators leave no doubt, such as `1,400.5`, `1.400.000` or `1 400`; and the
-/// decimal mark that it implies.
+/// A number whose thousands separators leave no doubt, such as `1,400.5`, `1.400.000` or `1 400`;
+/// and the decimal mark that it implies.
 fn ungrouped(cell: &str) -> Option<(f64, Option<char>)> {
     let unsigned = cell.strip_prefix(['-', '−', '+']).unwrap_or(cell);
     let separator = unsigned
@@ -130,7 +131,8 @@ fn ungrouped(cell: &str) -> Option<(f64, Option<char>)> {
     Some((number, other.or(mark)))
 }
 
-/// Refuses a quote that has swallowed the lines after it. `written` is the text from the record's start on.
+/// Refuses a quote that has swallowed the lines after it. `written` is the text from the record's
+/// start on.
 fn check_quotes(
     record: &csv::StringRecord,
     written: &str,

@@ -49,7 +49,8 @@ pub(crate) struct Table {
     pub(crate) warnings: Vec<LineError>,
 }
 
-/// `agent` finds an agent's name from any letter case, and `is_used` says whether the scenario has a name elsewhere.
+/// `agent` finds an agent's name from any letter case, and `is_used` says whether the scenario has
+/// a name elsewhere.
 pub(crate) fn parse(
     text: &str,
     table: TableKind,

@@ -100,7 +100,8 @@ impl From<usize> for Step {
     }
 }
 
-/// What is wrong, and the keys that lead to it. Its file and line are looked up only when it is shown.
+/// What is wrong, and the keys that lead to it. Its file and line are looked up only when it is
+/// shown.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{message}")]
 pub(crate) struct KeyError {

@@ -1,4 +1,5 @@
-//! YAML text to a [`Node`]. This is the only file that knows serde_yaml, which is archived upstream.
+//! YAML text to a [`Node`]. This is the only file that knows serde_yaml, which is archived
+//! upstream.
 
 use std::cell::Cell;
 use std::collections::HashSet;

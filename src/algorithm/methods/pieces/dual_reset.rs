@@ -1,10 +1,13 @@
-//! The dual reset: after an event, an agent discards multipliers that diverged while the problem was infeasible.
+//! The dual reset: after an event, an agent discards multipliers that diverged while the problem
+//! was infeasible.
 //!
-//! The threshold is a multiple of the largest marginal cost, so a valid price is kept however scarce the good.
+//! The threshold is a multiple of the largest marginal cost, so a valid price is kept however
+//! scarce the good.
 
 use crate::{Agent, ByRow, PerRow, Setup, Slot};
 
-/// A price this many times the largest marginal cost most likely belongs to a row that could not be met.
+/// A price this many times the largest marginal cost most likely belongs to a row that could not be
+/// met.
 const IMPLAUSIBLE: f64 = 100.0;
 /// Beyond this many times that, adaptation no longer speeds its growth up.
 const DIVERGING: f64 = 100.0;
@@ -12,7 +15,8 @@ const DIVERGING: f64 = 100.0;
 pub(crate) struct DualReset {
     /// For each row, the largest plausible price.
     ceilings: ByRow,
-    /// For how many iterations after an event agents may reset: until all have heard of it, and a few epochs more.
+    /// For how many iterations after an event agents may reset: until all have heard of it, and a
+    /// few epochs more.
     window: u64,
 }
 

@@ -1,4 +1,5 @@
-//! The restart schedule: epochs of geometrically growing length. Agents need no messages to follow it, only a count of iterations.
+//! The restart schedule: epochs of geometrically growing length. Agents need no messages to follow
+//! it, only a count of iterations.
 //!
 //! Epochs last 10 iterations or an eighth of the time so far, whichever is more. Slow modes need
 //! long epochs, and growing ones reach any length without knowing the problem.

@@ -1,7 +1,8 @@
 //! The largest stable gain of gradient tracking on a graph, found by simulation.
 //!
-//! No simple formula holds for unbalanced graphs. So the recursion is tried once at set-up, on the graph alone,
-//! with agents that respond to a price as strongly as the proximal term allows, or not at all.
+//! No simple formula holds for unbalanced graphs. So the recursion is tried once at set-up, on the
+//! graph alone, with agents that respond to a price as strongly as the proximal term allows, or not
+//! at all.
 
 use crate::{Facts, Setup};
 
@@ -19,7 +20,8 @@ pub(crate) struct Gains {
     pub(crate) gain: f64,
     /// θ.
     pub(crate) drift: f64,
-    /// How far a price goes towards the mean. Were R and C alike, their modes would resonate on a ring.
+    /// How far a price goes towards the mean. Were R and C alike, their modes would resonate on a
+    /// ring.
     pub(crate) pull: f64,
 }
 
@@ -89,7 +91,8 @@ impl Gains {
     }
 }
 
-/// The search goes upwards, since a gain beyond an unstable one may hold only while the same agents answer.
+/// The search goes upwards, since a gain beyond an unstable one may hold only while the same agents
+/// answer.
 fn largest_stable(facts: &Facts) -> f64 {
     let agents: _ = facts.problem().agent_count();
     let arcs: Vec<_> = facts.problem().arcs().collect();

@@ -1,7 +1,7 @@
 //! Halpern's iteration, restarted in each epoch.
 //!
-//! Linear costs make iterates circle the optimum. Pulling the kth iterate of an epoch back towards the
-//! first, its anchor, with the weight 1/(k + 1) cancels the circling.
+//! Linear costs make iterates circle the optimum. Pulling the kth iterate of an epoch back towards
+//! the first, its anchor, with the weight 1/(k + 1) cancels the circling.
 
 use super::epoch;
 
@@ -27,7 +27,8 @@ impl Halpern {
         }
     }
 
-    /// For an update that must be reflected first. An epoch ends on the plain one, which has shed the fastest oscillation.
+    /// For an update that must be reflected first. An epoch ends on the plain one, which has shed
+    /// the fastest oscillation.
     pub(crate) fn reflected(iteration: u64) -> Self {
         if epoch::is_last(iteration) {
             Self::PLAIN

@@ -1,9 +1,10 @@
-//! Adaptive ADMM penalties ρ for `auto`, which balance primal against dual movement. They are adapted by the agents once an epoch.
+//! Adaptive ADMM penalties ρ for `auto`, which balance primal against dual movement. They are
+//! adapted by the agents once an epoch.
 //!
-//! z splits into a price ρλ and a flow z − ρλ. Where flows moved more than prices in an epoch, ρ was too
-//! small. Each agent scales its own factor for the row accordingly and sends it, and a link's ρ is the
-//! row's first value times the factors of its two ends. On a reliable network each epoch is also one
-//! run of [`Halpern`]'s iteration on z.
+//! z splits into a price ρλ and a flow z − ρλ. Where flows moved more than prices in an epoch, ρ
+//! was too small. Each agent scales its own factor for the row accordingly and sends it, and a
+//! link's ρ is the row's first value times the factors of its two ends. On a reliable network each
+//! epoch is also one run of [`Halpern`]'s iteration on z.
 
 use super::dual_reset::DualReset;
 use super::epoch;
@@ -15,7 +16,8 @@ const FACTORS: Interval = Interval::new(1e-5, 1e3);
 /// After so many iterations, each epoch divides a factor above 1 by this power of itself.
 const LONG_RUN: u64 = 1000;
 const BRAKE: f64 = 0.125;
-/// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and stiffer still if its price drifts steadily.
+/// A row within one agent needs no agreement, so it can be far stiffer than a shared one, and
+/// stiffer still if its price drifts steadily.
 const LOCAL_STIFFNESS: f64 = 100.0;
 const LOCAL_FACTORS: Interval = Interval::new(1e-6, 1.0);
 
@@ -92,7 +94,8 @@ impl Tuning<'_> {
         self.penalties.first[row] / LOCAL_STIFFNESS * self.factor[row]
     }
 
-    /// Within an epoch, pulls z towards its anchor. Otherwise takes up the factors, keeping each flow as it is.
+    /// Within an epoch, pulls z towards its anchor. Otherwise takes up the factors, keeping each
+    /// flow as it is.
     #[inline(always)]
     pub(crate) fn after_absorbing(
         mut self,
@@ -138,7 +141,8 @@ impl Tuning<'_> {
                 _ => self.shared_factor(agent, row, price[row], z, penalty),
             };
         }
-        // With faults, neighbours cannot reset at the same moment, so none may pass a stale price on.
+        // With faults, neighbours cannot reset at the same moment, so none may pass a stale price
+        // on.
         let forgets = (ends_epoch || !self.penalties.restarts)
             && self.penalties.dual_reset.must_reset(agent, price);
         if forgets {
@@ -201,14 +205,16 @@ impl Tuning<'_> {
         }
         let neighbours =
             total / (agent.links_of(row).len() as f64 * self.penalties.first[row] * factor);
-        // Without evidence for its value, a factor moves towards the neighbours', and far more slowly back to 1.
+        // Without evidence for its value, a factor moves towards the neighbours', and far more
+        // slowly back to 1.
         let smoothed = factor
             * epoch::rebalance(
                 neighbours,
                 factor * factor.sqrt().sqrt().sqrt(),
                 f64::INFINITY,
             );
-        // A tiny ρ magnifies rounding into prices that never agree, so it grows once nothing else moves.
+        // A tiny ρ magnifies rounding into prices that never agree, so it grows once nothing else
+        // moves.
         let is_still =
             factor < 1.0 && (flows + prices) * total < self.penalties.rounding[row].powi(2);
         let change = if is_still {
@@ -220,7 +226,8 @@ impl Tuning<'_> {
             .penalties
             .dual_reset
             .is_growing(row, self.price_anchor[row], price);
-        // A large ρ lets x leap between corners, which looks like moving flows and would raise ρ for good.
+        // A large ρ lets x leap between corners, which looks like moving flows and would raise ρ
+        // for good.
         let brake = if agent.iteration() > LONG_RUN && !runs_away {
             factor.max(1.0).powf(BRAKE)
         } else {

@@ -1,8 +1,8 @@
 //! Diagonal preconditioning with adaptive primal weights: the steps of `mismatch` on `auto`.
 //!
-//! Each agent keeps a weight ω, a price per unit of activity, for each row. Its steps follow from its own
-//! and its neighbours' weights by Pock and Chambolle's diagonal rule, so any weights are stable. After
-//! each epoch ω moves towards the ratio of dual to primal movement.
+//! Each agent keeps a weight ω, a price per unit of activity, for each row. Its steps follow from
+//! its own and its neighbours' weights by Pock and Chambolle's diagonal rule, so any weights are
+//! stable. After each epoch ω moves towards the ratio of dual to primal movement.
 
 use super::dual_reset::DualReset;
 use super::epoch;
@@ -13,7 +13,8 @@ use crate::{Agent, ByRow, Fields, PerRow, PerVariable, Setup};
 const DOWN_TO_NEIGHBOURS: f64 = 0.4;
 const UP_TO_NEIGHBOURS: f64 = 0.1;
 const TOWARDS_FIRST: f64 = 0.09;
-/// Weights rise slowly, or many agents with drifting prices would dominate one whose y has far to go.
+/// Weights rise slowly, or many agents with drifting prices would dominate one whose y has far to
+/// go.
 const MOST_GROWTH: f64 = 1.3;
 
 pub(crate) struct Weights {

@@ -69,7 +69,8 @@ impl Struct {
         }
     }
 
-    /// Sets a dotted name, and returns what it held. A part of an unknown value leaves that unknown.
+    /// Sets a dotted name, and returns what it held. A part of an unknown value leaves that
+    /// unknown.
     pub(super) fn set(&mut self, name: &str, value: Value) -> Result<Option<Value>, String> {
         let below = if let Value::Struct(inner) = &value {
             inner.depth + 1
@@ -98,7 +99,8 @@ impl Struct {
         }
     }
 
-    /// The case that a function of version 1 returns as `outputs`: by their usual names, or else by their order.
+    /// The case that a function of version 1 returns as `outputs`: by their usual names, or else by
+    /// their order.
     pub(super) fn of_outputs(&self, outputs: &[&str]) -> Self {
         let is_usual = outputs.contains(&"bus")
             && outputs.contains(&"gen")
@@ -114,7 +116,8 @@ impl Struct {
         }
     }
 
-    /// The case among a file's variables: `mpc`, another struct that is one, or the variables themselves.
+    /// The case among a file's variables: `mpc`, another struct that is one, or the variables
+    /// themselves.
     pub(super) fn into_case(self) -> Result<Self, String> {
         let cases = self.fields.iter().filter_map(|(name, value)| match value {
             Value::Struct(inner) if name == "mpc" || inner.fields.contains_key("bus") => {

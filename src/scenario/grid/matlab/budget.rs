@@ -1,4 +1,5 @@
-//! How much a case file may compute, which bounds its time and memory. `docs/grids.md` states these limits.
+//! How much a case file may compute, which bounds its time and memory. `docs/grids.md` states these
+//! limits.
 
 use crate::text::grouped;
 

@@ -1,6 +1,7 @@
 //! MATPOWER's names for the columns of its tables.
 
-/// What each `idx_` function returns, in order. A name without a number counts up from the one before it.
+/// What each `idx_` function returns, in order. A name without a number counts up from the one
+/// before it.
 const INDEX_FUNCTIONS: [(&str, &str); 5] = [
     (
         "idx_bus",

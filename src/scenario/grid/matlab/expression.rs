@@ -1,4 +1,5 @@
-//! Evaluates expressions. Inside `[ ]` blanks separate entries, so `[1 -2]` has two and `[1 - 2]` one.
+//! Evaluates expressions. Inside `[ ]` blanks separate entries, so `[1 -2]` has two and `[1 - 2]`
+//! one.
 
 use std::rc::Rc;
 

@@ -1,4 +1,5 @@
-//! A matrix between square brackets: numbers and other matrices, side by side and one below the other.
+//! A matrix between square brackets: numbers and other matrices, side by side and one below the
+//! other.
 
 use super::expression::Blanks;
 use super::interpreter::Interpreter;

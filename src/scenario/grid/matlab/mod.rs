@@ -1,4 +1,5 @@
-//! Runs the little MATLAB that case files use. It evaluates as it reads, and a loop reads its body again.
+//! Runs the little MATLAB that case files use. It evaluates as it reads, and a loop reads its body
+//! again.
 
 mod budget;
 mod columns;

@@ -134,7 +134,8 @@ impl<'a> Scanner<'a> {
         Some(number)
     }
 
-    /// A number, perhaps negative, that is a whole entry of a matrix. Nearly all of a case is read this way.
+    /// A number, perhaps negative, that is a whole entry of a matrix. Nearly all of a case is read
+    /// this way.
     pub(super) fn lone_number(&mut self) -> Option<f64> {
         let mut ahead = *self;
         let number = if ahead.eat("-") {
@@ -229,8 +230,8 @@ impl<'a> Scanner<'a> {
         self.eat("=")
     }
 
-    /// Moves to a place outside brackets and texts at which `stops` holds, or else to the end of the statement,
-    /// the argument or the bracket that is open here.
+    /// Moves to a place outside brackets and texts at which `stops` holds, or else to the end of
+    /// the statement, the argument or the bracket that is open here.
     fn skip_until(&mut self, stops: fn(&str) -> bool) {
         let mut depth = 0usize;
         let mut after_value = false;

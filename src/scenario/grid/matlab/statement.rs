@@ -1,7 +1,7 @@
 //! Assignments, and the few commands that are understood.
 //!
-//! An assignment that cannot be evaluated is refused if it changes the grid. Otherwise its target is marked
-//! unknown, and refused only if something later reads it.
+//! An assignment that cannot be evaluated is refused if it changes the grid. Otherwise its target
+//! is marked unknown, and refused only if something later reads it.
 
 use std::rc::Rc;
 
@@ -150,7 +150,8 @@ impl<'a> Interpreter<'a> {
         Ok(names)
     }
 
-    /// `[PQ, PV, …] = idx_bus`, in which position gives each name its value, or `[rows, columns] = size(…)`.
+    /// `[PQ, PV, …] = idx_bus`, in which position gives each name its value, or `[rows,
+    /// columns] = size(…)`.
     fn assign_several(&mut self) -> Result<(), String> {
         let names = self.names()?;
         self.expect("=")?;

@@ -140,7 +140,8 @@ impl Matrix {
         }
     }
 
-    /// The rows and columns that it needs to take `new` at `subscripts`. A colon on an empty matrix takes its length from `new`.
+    /// The rows and columns that it needs to take `new` at `subscripts`. A colon on an empty matrix
+    /// takes its length from `new`.
     pub(super) fn grown_size(
         &self,
         subscripts: &mut [Subscript],
