@@ -2,24 +2,24 @@
 //!
 //! The optimum is for people and monitors to look at: nothing flows from it to an agent.
 
-mod cancellation;
-mod certificate;
-mod conflict;
-mod lazy;
+mod cone_program;
+mod constraint_generation;
+mod farkas;
+mod infeasible_subsystem;
+mod kkt;
 mod modesty;
 mod polish;
-mod program;
-mod ray;
+mod projection;
 mod recession;
-mod search;
+mod refinement;
 mod solution;
-mod zoom;
+mod solve;
 
-pub(crate) use certificate::{Checker, Pull, RowCheck, Tally};
-pub use ray::Contradiction;
-pub(crate) use search::solve;
+pub use farkas::Contradiction;
+pub(crate) use kkt::{Checker, Pull, RowCheck, Tally};
 pub(crate) use solution::UNBOUNDED;
 pub use solution::{Optimum, Solution};
+pub(crate) use solve::solve;
 
 #[cfg(test)]
 mod tests;

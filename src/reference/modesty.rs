@@ -3,8 +3,8 @@
 //! A row that holds its variables at their limits has no largest multiplier, and the solver's grows with each
 //! correction, until its rounding swamps the dual bound.
 
-use super::certificate::Checker;
-use super::program::Answer;
+use super::cone_program::Answer;
+use super::kkt::Checker;
 use crate::problem::Interval;
 
 /// Multipliers up to this many times their row's natural price stay as the solver gave them.

@@ -5,8 +5,8 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::certificate::Checker;
-use super::program::Answer;
+use super::cone_program::Answer;
+use super::kkt::Checker;
 use crate::problem::worst;
 
 const MOST_ACTIVE_ROWS: usize = 400;

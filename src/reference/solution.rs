@@ -1,8 +1,8 @@
 //! A verdict on a problem. Each has passed its check, or is `Unsolved`.
 
-use super::certificate::Certificate;
-use super::conflict;
-use super::ray::Contradiction;
+use super::farkas::Contradiction;
+use super::infeasible_subsystem;
+use super::kkt::Certificate;
 use crate::cancel::Cancel;
 use crate::problem::Problem;
 
@@ -65,9 +65,11 @@ impl Solution {
     pub(crate) fn explain(&self, problem: &Problem, cancel: &Cancel) -> Option<String> {
         match self {
             Self::Optimal(_) => None,
-            Self::Infeasible(contradiction) => {
-                Some(conflict::explain(contradiction, problem, cancel))
-            }
+            Self::Infeasible(contradiction) => Some(infeasible_subsystem::explain(
+                contradiction,
+                problem,
+                cancel,
+            )),
             Self::Unbounded => Some(UNBOUNDED.into()),
             Self::Unsolved => Some(UNSOLVED.into()),
         }

@@ -1,6 +1,6 @@
 //! Of many inequality rows few bind, so they join the cone program only once an answer violates them.
 
-use super::program::{Claim, Program, Tuning, Units};
+use super::cone_program::{Claim, Program, Tuning, Units};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::problem::Problem;

@@ -8,7 +8,7 @@ use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SupportedConeT,
 };
 
-use super::certificate::Checker;
+use super::kkt::Checker;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, refuse};
 use crate::problem::{ExtraTerms, Interval, Problem, Row, median};

@@ -5,8 +5,8 @@
 //! in which its reduced cost is about as large as the error that is left. Curved costs become their
 //! Taylor series, so on them a round is a step of Newton's method.
 
-use super::certificate::{Checker, Pull};
-use super::program::{Answer, Units};
+use super::cone_program::{Answer, Units};
+use super::kkt::{Checker, Pull};
 use crate::problem::{Agents, Cost, Coupling, Graph, Interval, Problem, Row, Variable};
 
 /// Errors below this share of their terms are rounding, and are not magnified.

@@ -1,7 +1,7 @@
 //! The checks behind `infeasible` and `unbounded`: each is a ray, verified in the user's data.
 
-use super::cancellation::{Sum, cancel};
-use super::certificate::{Checker, FLOOR};
+use super::kkt::{Checker, FLOOR};
+use super::projection::{Sum, cancel};
 use crate::problem::Interval;
 
 /// A sum this small beside its terms is 0 but for rounding.

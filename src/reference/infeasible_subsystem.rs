@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
-use super::certificate::Checker;
-use super::lazy;
-use super::program::{Claim, Tuning, Units};
-use super::ray::Contradiction;
+use super::cone_program::{Claim, Tuning, Units};
+use super::constraint_generation;
+use super::farkas::Contradiction;
+use super::kkt::Checker;
 use crate::cancel::Cancel;
 use crate::problem::{Problem, Scales};
 use crate::text::listed;
@@ -72,6 +72,6 @@ fn is_refuted(problem: &Problem, cancel: &Cancel) -> bool {
         scales: &Scales::of(problem),
     };
     checker.impossible_row().is_some()
-        || matches!(lazy::solve(problem, &Units::natural(checker), Tuning::USUAL, cancel),
+        || matches!(constraint_generation::solve(problem, &Units::natural(checker), Tuning::USUAL, cancel),
             Ok(Claim::Infeasible(ray)) if checker.contradiction(&ray).is_some())
 }

@@ -1,11 +1,11 @@
 //! Asks the solver in one way after another, until one of its claims checks out.
 
-use super::certificate::{Certificate, Checker};
-use super::program::{Answer, Claim, Tuning, Units};
+use super::cone_program::{Answer, Claim, Tuning, Units};
+use super::kkt::{Certificate, Checker};
 use super::recession::Recession;
+use super::refinement::{ROUNDING, Zoom};
 use super::solution::{Optimum, Solution};
-use super::zoom::{ROUNDING, Zoom};
-use super::{lazy, modesty, polish};
+use super::{constraint_generation, modesty, polish};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
 use crate::problem::{Cost, Problem, Scales};
@@ -64,7 +64,7 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
     }
     let mut best: Option<Optimum> = None;
     for (turn, (units, tuning)) in ATTEMPTS.into_iter().enumerate() {
-        let ray = match lazy::solve(problem, &units(checker), tuning, cancel) {
+        let ray = match constraint_generation::solve(problem, &units(checker), tuning, cancel) {
             _ if cancel.requested() => refuse!("cancelled"),
             Ok(Claim::Optimum(answer)) => {
                 let (Answer { x, multipliers }, certificate) = refine(checker, answer, cancel);
@@ -147,7 +147,7 @@ fn zoom_in(
         }
         let zoom = Zoom::new(checker, &answer, met);
         let Ok(Claim::Optimum(correction)) =
-            lazy::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel)
+            constraint_generation::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel)
         else {
             break;
         };
