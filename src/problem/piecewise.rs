@@ -67,8 +67,11 @@ impl Piecewise {
 
     pub(super) fn value(&self, x: f64) -> f64 {
         let segment = self.inner_points().partition_point(|point| point.0 <= x);
+        // From the nearer end, since a steep penalty at the other one would cancel.
         let start = self.points[segment];
-        start.1 + self.segment_slope(segment) * (x - start.0)
+        let end = self.points[segment + 1];
+        let near = if x - start.0 <= end.0 - x { start } else { end };
+        near.1 + self.segment_slope(segment) * (x - near.0)
     }
 
     pub(super) fn slopes(&self, x: f64) -> Interval {
