@@ -41,6 +41,8 @@ mod memory;
 
 mod problem;
 
+mod proximal;
+
 mod reference;
 
 mod sparsify;

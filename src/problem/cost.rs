@@ -23,6 +23,19 @@ pub(crate) struct ExtraTerms {
     pub(crate) power: Option<(f64, f64)>,
 }
 
+impl ExtraTerms {
+    fn values(&self, x: f64) -> [f64; 4] {
+        [
+            self.piecewise.as_ref().map_or(0.0, |curve| curve.value(x)),
+            self.exp
+                .map_or(0.0, |(scale, rate)| scale * (rate * x).exp()),
+            self.log.map_or(0.0, |weight| -weight * x.ln()),
+            self.power
+                .map_or(0.0, |(scale, exponent)| scale * x.abs().powf(exponent)),
+        ]
+    }
+}
+
 impl Cost {
     pub(crate) fn polynomial(quadratic: f64, linear: f64, constant: f64) -> Self {
         Self {
@@ -40,18 +53,23 @@ impl Cost {
 
     /// The cost at `x`.
     pub fn value(&self, x: f64) -> f64 {
-        let mut value = (self.quadratic * x + self.linear) * x + self.constant;
-        if let Some(extra) = &self.extra {
-            value += extra.piecewise.as_ref().map_or(0.0, |curve| curve.value(x));
-            value += extra
-                .exp
-                .map_or(0.0, |(scale, rate)| scale * (rate * x).exp());
-            value -= extra.log.map_or(0.0, |weight| weight * x.ln());
-            value += extra
-                .power
-                .map_or(0.0, |(scale, exponent)| scale * x.abs().powf(exponent));
+        let polynomial = (self.quadratic * x + self.linear) * x + self.constant;
+        match &self.extra {
+            None => polynomial,
+            Some(extra) => extra
+                .values(x)
+                .iter()
+                .fold(polynomial, |sum, term| sum + term),
         }
-        value
+    }
+
+    /// The sum of the magnitudes of the terms of [`Self::value`]. Its rounding is ε times this.
+    pub(crate) fn terms(&self, x: f64) -> f64 {
+        let polynomial = self.quadratic * x * x + (self.linear * x).abs() + self.constant.abs();
+        let Some(extra) = &self.extra else {
+            return polynomial;
+        };
+        polynomial + extra.values(x).iter().map(|term| term.abs()).sum::<f64>()
     }
 
     /// `value(to) − value(from)`. For a polynomial it keeps its digits however near the two are.
@@ -177,11 +195,10 @@ impl Cost {
         straight * end.signum() + if power.1 == 1.0 { power.0 } else { 0.0 }
     }
 
-    /// Whether a term falls without end as x grows, though ever more slowly.
-    pub(crate) fn creeps_down(&self) -> bool {
-        self.extra.as_deref().is_some_and(|extra| {
-            extra.log.is_some() || extra.power.is_some_and(|(scale, _)| scale < 0.0)
-        })
+    /// Whether a term keeps falling on the way to the infinite `end`, though ever more slowly.
+    pub(crate) fn creeps_down(&self, end: f64) -> bool {
+        let exp = self.extra.as_deref().and_then(|extra| extra.exp);
+        end > 0.0 && self.has_pole() || exp.is_some_and(|(_, rate)| rate * end < 0.0)
     }
 
     /// Whether, with `price · x` added, it falls however large x gets, if only towards a floor as 1/x does.

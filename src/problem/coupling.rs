@@ -2,6 +2,7 @@
 //!
 //! A Hessian's diagonal is part of each variable's own cost. The rest, O, adds ½ xᵀOx.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use clarabel::algebra::CscMatrix;
@@ -63,23 +64,50 @@ impl Coupling {
             .iter()
             .fold(0.0, |sum, &(other, value)| sum + value * x[other - first])
     }
-}
 
-impl Variable {
-    /// With the tangent at `x` in place of its quadratic term, and `slope` added.
-    pub(crate) fn tangent(&self, x: f64, slope: f64) -> Self {
-        let mut own = self.clone();
-        (own.cost.linear, own.cost.quadratic) = (
-            self.cost.linear + 2.0 * self.cost.quadratic * x + slope,
-            0.0,
-        );
-        own
+    /// Whether `column` is multiplied with another variable.
+    pub(crate) fn joins(&self, column: usize) -> bool {
+        !self.of(column).is_empty()
+    }
+
+    /// One row of Q, the whole Hessian of the variables that are joined, with the diagonal last.
+    pub(crate) fn full_row(
+        &self,
+        variables: &[Variable],
+        column: usize,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let diagonal = (column, 2.0 * variables[column].cost.quadratic);
+        let off_diagonal = self.of(column).iter().copied();
+        off_diagonal.chain(self.joins(column).then_some(diagonal))
+    }
+
+    /// A variable without its part in ½xᵀQx.
+    pub(crate) fn separable_part<'a>(
+        &self,
+        variables: &'a [Variable],
+        column: usize,
+    ) -> Cow<'a, Variable> {
+        let mut variable = Cow::Borrowed(&variables[column]);
+        if self.joins(column) {
+            variable.to_mut().cost.quadratic = 0.0;
+        }
+        variable
     }
 }
 
 impl Problem {
     pub(crate) fn is_coupled(&self, column: usize) -> bool {
-        !self.coupling.of(column).is_empty()
+        self.coupling.joins(column)
+    }
+
+    /// One row of Q, which is empty for a variable with a separable cost.
+    pub(crate) fn hessian_row(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.coupling.full_row(self.variables(), column)
+    }
+
+    /// A variable without its part in ½xᵀQx.
+    pub(crate) fn separable_part(&self, column: usize) -> Cow<'_, Variable> {
+        self.coupling.separable_part(self.variables(), column)
     }
 
     /// The name of the first agent whose cost is not separable.

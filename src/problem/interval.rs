@@ -2,6 +2,7 @@
 
 use std::ops::{Bound, RangeBounds};
 
+use super::tolerance::ROUNDED_ZERO;
 use crate::text::significant;
 
 /// The limits of a variable or a row. An equality has `min == max`.
@@ -90,12 +91,26 @@ impl Interval {
         self.min <= other.min && other.max <= self.max
     }
 
+    /// Whether `value` is strictly inside.
+    pub(crate) fn surrounds(self, value: f64) -> bool {
+        self.min < value && value < self.max
+    }
+
     pub(crate) fn intersect(self, other: Self) -> Self {
         Self::new(self.min.max(other.min), self.max.min(other.max))
     }
 
     pub(crate) fn including(self, value: f64) -> Self {
         Self::new(self.min.min(value), self.max.max(value))
+    }
+
+    /// Widened to include 0, if it misses 0 by what may be rounding.
+    pub(crate) fn including_rounded_zero(self) -> Self {
+        if self.clip(0.0).abs() <= ROUNDED_ZERO {
+            self.including(0.0)
+        } else {
+            self
+        }
     }
 
     pub(crate) fn shifted(self, offset: f64) -> Self {
@@ -116,6 +131,20 @@ impl Interval {
 
     pub(crate) fn middle(self) -> f64 {
         self.min.midpoint(self.max)
+    }
+
+    /// The float that has as many floats of the interval below it as above, or 0 if that is inside.
+    pub(crate) fn median_float(self) -> f64 {
+        if self.surrounds(0.0) {
+            return 0.0;
+        }
+        let bits = u64::midpoint(self.min.abs().to_bits(), self.max.abs().to_bits());
+        let magnitude = f64::from_bits(bits);
+        if self.max > 0.0 {
+            magnitude
+        } else {
+            -magnitude
+        }
     }
 
     /// The larger magnitude of the ends, which may be infinite.

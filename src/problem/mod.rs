@@ -8,6 +8,7 @@ mod interval;
 mod names;
 mod orientation;
 mod piecewise;
+mod propagation;
 mod row;
 mod scales;
 mod scope;
@@ -15,6 +16,7 @@ mod screening;
 mod spectrum;
 #[cfg(test)]
 pub(crate) mod testing;
+pub(crate) mod tolerance;
 mod topology;
 mod transpose;
 mod typical;
@@ -128,6 +130,18 @@ impl Problem {
         columns.fold(own, |sum, column| {
             sum + 0.5 * x[column] * self.coupling.slope(column, x, 0)
         })
+    }
+
+    /// The sum of the magnitudes of the terms of [`Self::objective`].
+    pub(crate) fn objective_terms(&self, x: &[f64]) -> f64 {
+        let mut terms = 0.0;
+        for (column, variable) in self.variables().iter().enumerate() {
+            terms += variable.cost.terms(x[column]);
+            for &(other, value) in self.coupling.of(column) {
+                terms += 0.5 * (x[column] * value * x[other]).abs();
+            }
+        }
+        terms
     }
 
     /// A total cost as the objective that people read.

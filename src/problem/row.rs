@@ -87,6 +87,12 @@ impl Row {
             .fold(0.0, |sum, (column, value)| sum + value * x[column])
     }
 
+    /// `Σ |coefficient · x|`.
+    pub(crate) fn terms(&self, x: &[f64]) -> f64 {
+        self.entries()
+            .fold(0.0, |sum, (column, value)| sum + (value * x[column]).abs())
+    }
+
     /// The row's value and limits as people read them. A line's limits have the load's own flow taken
     /// off, so it is shown about their middle: as its real flow, within its rating.
     pub(crate) fn reading(&self, activity: f64) -> (f64, Interval) {

@@ -49,8 +49,4 @@ impl Transpose {
             .zip(&self.values[own])
             .map(|(&row, &value)| (row as usize, value))
     }
-
-    pub(super) fn magnitudes(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.column(column).map(|(row, value)| (row, value.abs()))
-    }
 }

@@ -71,6 +71,19 @@ impl Variable {
         })
     }
 
+    /// The subdifferential at `x` of the cost restricted to the limits.
+    #[inline]
+    pub(crate) fn subdifferential(&self, x: f64) -> Interval {
+        let mut slopes = self.cost.slopes(x);
+        if x <= self.limits.min {
+            slopes.min = f64::NEG_INFINITY;
+        }
+        if x >= self.limits.max {
+            slopes.max = f64::INFINITY;
+        }
+        slopes
+    }
+
     /// Minimises the cost plus a smooth convex term, given as x ↦ (slope, curvature), from `guess`.
     ///
     /// Newton's method inside a shrinking bracket. The result is infinite if there is no minimum.
@@ -136,10 +149,31 @@ impl Variable {
             x = next;
         }
         // Steps that grow have gone astronomically far by now; those that creep towards 0 have not.
-        if bracket.is_finite() || x.abs() < 1e100 {
+        if bracket.is_finite() {
+            self.bisect(bracket, term)
+        } else if x.abs() < 1e100 {
             x
         } else {
             f64::INFINITY.copysign(x)
+        }
+    }
+
+    /// The minimiser within a bracket of any width. Each step halves the count of floats in it.
+    #[cold]
+    fn bisect(&self, mut bracket: Interval, mut term: impl FnMut(f64) -> (f64, f64)) -> f64 {
+        loop {
+            let middle = bracket.median_float();
+            if !bracket.surrounds(middle) {
+                return bracket.max;
+            }
+            let residual = self.cost.slopes(middle).shifted(term(middle).0).clip(0.0);
+            if residual == 0.0 {
+                return middle;
+            } else if residual > 0.0 {
+                bracket.max = middle;
+            } else {
+                bracket.min = middle;
+            }
         }
     }
 

@@ -1,4 +1,5 @@
-//! The problem as a scaled cone program for clarabel.
+//! The problem as a scaled cone program for clarabel, an interior-point solver. Each exponential,
+//! logarithm and power gets an epigraph variable and a cone.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::SolverStatus::{
@@ -8,10 +9,9 @@ use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolution, DefaultSolver, IPSolver, SupportedConeT,
 };
 
-use super::kkt::Checker;
 use crate::cancel::Cancel;
-use crate::error::{Error, Result, refuse};
-use crate::problem::{ExtraTerms, Interval, Problem, Row, median};
+use crate::problem::{ExtraTerms, Interval, Problem, Scales};
+use crate::proximal::PrimalDual;
 
 /// A limit this many units out upsets the solver, and is left out. If it matters, the answer fails its check.
 const DISTANT: f64 = 1e6;
@@ -19,107 +19,19 @@ const DISTANT: f64 = 1e6;
 const CLEARLY: f64 = 1e-6;
 const TOLERANCE: f64 = 1e-11;
 
-#[derive(Debug, Clone)]
-pub(super) struct Answer {
-    pub(super) x: Vec<f64>,
-    pub(super) multipliers: Vec<f64>,
-}
-
 /// What the solver says. None of it is checked yet.
 pub(super) enum Claim {
     /// Also the last iterate of a solver that gave up.
-    Optimum(Answer),
+    Optimum(PrimalDual),
     Infeasible(Vec<f64>),
     Unbounded,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Tuning {
-    equilibrates: bool,
-    /// How far a step goes towards a cone's boundary.
-    step: f64,
-}
-
-impl Tuning {
-    pub(super) const USUAL: Self = Self {
-        equilibrates: true,
-        step: 0.99,
-    };
-    pub(super) const CAUTIOUS: Self = Self {
-        equilibrates: false,
-        step: 0.7,
-    };
-}
-
-/// The units in which the solver sees the problem. A row's unit is its largest term's.
-pub(super) struct Units {
-    pub(super) sizes: Vec<f64>,
-    pub(super) cost: f64,
-}
-
-impl Units {
-    pub(super) fn natural(checker: Checker<'_>) -> Self {
-        Self {
-            sizes: checker
-                .scales
-                .variables
-                .iter()
-                .map(|scale| scale.size)
-                .collect(),
-            cost: checker.scales.cost,
-        }
-    }
-
-    /// For an optimum that lies as far out as the limits allow.
-    pub(super) fn of_limits(checker: Checker<'_>) -> Self {
-        let (problem, scales) = (checker.problem, checker.scales);
-        let own = problem
-            .variables()
-            .iter()
-            .map(|variable| variable.limits)
-            .zip(&scales.variables);
-        let rows = problem.rows.iter().map(|row| row.limits).zip(&scales.rows);
-        let stretch = own
-            .chain(rows)
-            .map(|(limits, scale)| limits.magnitude() / scale.size)
-            .fold(1.0, f64::max);
-        let variables = || problem.variables().iter().zip(&scales.variables);
-        let sizes: Vec<f64> = variables()
-            .map(|(variable, scale)| {
-                variable
-                    .limits
-                    .farthest()
-                    .clamp(scale.size, stretch * scale.size)
-            })
-            .collect();
-        let cost = median(
-            variables()
-                .zip(&sizes)
-                .map(|((_, scale), size)| scale.price * size),
-        );
-        Self {
-            cost: cost.unwrap_or(scales.cost),
-            sizes,
-        }
-    }
-
-    pub(super) fn as_written(checker: Checker<'_>) -> Self {
-        Self {
-            sizes: vec![1.0; checker.scales.variables.len()],
-            cost: 1.0,
-        }
-    }
-
-    pub(super) fn of_row(&self, row: &Row) -> f64 {
-        row.entries()
-            .map(|(column, value)| value.abs() * self.sizes[column])
-            .fold(0.0, f64::max)
-    }
+    /// The scaled numbers overflow.
+    Nothing,
 }
 
 /// Minimise `½ uᵀPu + qᵀu` subject to `b − Au` in the cones. The first variables are x / scale.
 #[derive(Default)]
-pub(super) struct Program {
+pub(super) struct ConeProgram {
     cost_scale: f64,
     /// P's diagonal, and its entries above that.
     quadratic: Vec<f64>,
@@ -136,16 +48,16 @@ pub(super) struct Program {
     limits: Vec<(usize, usize, f64)>,
 }
 
-impl Program {
+impl ConeProgram {
     /// With the rows numbered `rows` only.
-    pub(super) fn new(problem: &Problem, rows: &[usize], units: &Units) -> Self {
+    pub(super) fn new(problem: &Problem, rows: &[usize], scales: &Scales) -> Self {
         let mut program = Self {
-            cost_scale: units.cost,
+            cost_scale: scales.cost,
             ..Self::default()
         };
-        for (column, (variable, &size)) in problem.variables().iter().zip(&units.sizes).enumerate()
-        {
-            let (weight, limits) = (size / units.cost, variable.limits);
+        for (column, variable) in problem.variables().iter().enumerate() {
+            let size = scales.variables[column].size;
+            let (weight, limits) = (size / scales.cost, variable.limits);
             let place = (!limits.is_point()).then(|| {
                 let place = program.variable(variable.cost.linear * weight);
                 program.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
@@ -167,11 +79,11 @@ impl Program {
                     Some((at, unit)) => program.products.extend((place < at).then_some((
                         place,
                         at,
-                        value * size * unit / units.cost,
+                        value * size * unit / scales.cost,
                     ))),
                     None => {
                         program.linear[place] +=
-                            value * problem.variables()[other].limits.min * size / units.cost
+                            value * problem.variables()[other].limits.min * size / scales.cost
                     }
                 }
             }
@@ -205,7 +117,9 @@ impl Program {
             }
             for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / size))
             {
-                program.duals.push((index, place, sign * units.cost / size));
+                program
+                    .duals
+                    .push((index, place, sign * scales.cost / size));
             }
         }
         for (column, variable) in problem.variables().iter().enumerate() {
@@ -333,21 +247,14 @@ impl Program {
         }
     }
 
-    pub(super) fn solve(
-        &self,
-        problem: &Problem,
-        tuning: Tuning,
-        cancel: &Cancel,
-    ) -> Result<Claim> {
+    pub(super) fn solve(&self, problem: &Problem, cancel: &Cancel) -> Claim {
         let (count, (rows, columns, values)) = (self.linear.len(), self.triplets.clone());
         if ![&values, &self.right, &self.linear, &self.quadratic]
             .into_iter()
             .flatten()
             .all(|value| value.is_finite())
         {
-            refuse!(
-                "the central solver cannot scale this problem: its numbers span too wide a range"
-            );
+            return Claim::Nothing;
         }
         let a = CscMatrix::new_from_triplets(self.right.len(), count, rows, columns, values);
         let upper = self
@@ -362,31 +269,30 @@ impl Program {
             verbose: false,
             // It would take limits from 1e20 on for none.
             presolve_enable: false,
-            equilibrate_enable: tuning.equilibrates,
-            max_step_fraction: tuning.step,
+
             tol_feas: TOLERANCE,
             tol_gap_abs: TOLERANCE,
             tol_gap_rel: TOLERANCE,
             ..DefaultSettings::default()
         };
-        let mut solver =
-            DefaultSolver::new(&p, &self.linear, &a, &self.right, &self.cones, settings).map_err(
-                |error| Error::new(format!("the central solver refused the problem: {error}")),
-            )?;
+        let solver = DefaultSolver::new(&p, &self.linear, &a, &self.right, &self.cones, settings);
+        let Ok(mut solver) = solver else {
+            return Claim::Nothing;
+        };
         let flag = cancel.clone();
         solver.set_termination_callback(move |_: &DefaultInfo<f64>| flag.requested());
         solver.solve();
         if cancel.requested() {
-            refuse!("cancelled");
+            return Claim::Nothing;
         }
         let solution = &solver.solution;
-        Ok(match solution.status {
+        match solution.status {
             PrimalInfeasible | AlmostPrimalInfeasible => {
                 Claim::Infeasible(self.multipliers(problem, |row| solution.z[row]))
             }
             DualInfeasible | AlmostDualInfeasible => Claim::Unbounded,
             _ => Claim::Optimum(self.answer(problem, solution)),
-        })
+        }
     }
 
     fn multipliers(&self, problem: &Problem, dual: impl Fn(usize) -> f64) -> Vec<f64> {
@@ -398,7 +304,7 @@ impl Program {
     }
 
     /// An interior point never reaches a limit or a multiplier of 0. Where it is clearly heading for one, it is put there.
-    fn answer(&self, problem: &Problem, solution: &DefaultSolution<f64>) -> Answer {
+    fn answer(&self, problem: &Problem, solution: &DefaultSolution<f64>) -> PrimalDual {
         let (slacks, duals) = (&solution.s, &solution.z);
         let values = self
             .places
@@ -424,7 +330,7 @@ impl Program {
                 duals[row]
             }
         };
-        Answer {
+        PrimalDual {
             x,
             multipliers: self.multipliers(problem, dual),
         }

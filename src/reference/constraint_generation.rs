@@ -1,68 +1,55 @@
-//! Of many inequality rows few bind, so they join the cone program only once an answer violates them.
+//! Constraint generation. Of many dense inequality rows few bind, so they join the cone program
+//! only once an answer violates them.
 
-use super::cone_program::{Claim, Program, Tuning, Units};
+use super::cone_program::{Claim, ConeProgram};
 use crate::cancel::Cancel;
-use crate::error::Result;
-use crate::problem::Problem;
+use crate::problem::{Problem, Row, Scales};
 
-/// Below this many entries in inequality rows, one solve with all of them is quicker.
-const LAZY_ENTRIES: usize = 30_000;
+/// With fewer entries in inequality rows, in all or in each, one solve with all of them is quicker.
+const LEAST_ENTRIES: usize = 30_000;
+const LEAST_ENTRIES_PER_ROW: usize = 20;
+/// A round adds this many rows, or as many as there are already.
+const BATCH: usize = 50;
 
-pub(super) fn solve(
-    problem: &Problem,
-    units: &Units,
-    tuning: Tuning,
-    cancel: &Cancel,
-) -> Result<Claim> {
-    let with = |rows: &[usize]| Program::new(problem, rows, units).solve(problem, tuning, cancel);
-    let can_bind = |&index: &usize| {
-        let (row, reach) = (
-            &problem.rows[index],
-            problem.rows[index].reach(problem.variables()),
-        );
-        !reach.is_point() && !row.limits.contains(reach)
-    };
-    let rows: Vec<usize> = (0..problem.rows.len()).filter(can_bind).collect();
-    let (mut active, mut waiting): (Vec<usize>, Vec<usize>) = rows
+pub(super) fn solve(problem: &Problem, scales: &Scales, cancel: &Cancel) -> Claim {
+    let solve_with =
+        |rows: &[usize]| ConeProgram::new(problem, rows, scales).solve(problem, cancel);
+    let rows: Vec<usize> = (0..problem.rows.len())
+        .filter(|&index| can_bind(&problem.rows[index], problem))
+        .collect();
+    let (mut working_set, mut waiting): (Vec<usize>, Vec<usize>) =
+        (rows.iter()).partition(|&&index| problem.rows[index].limits.is_point());
+    let entries = waiting
         .iter()
-        .partition(|&&index| problem.rows[index].limits.is_point());
-    let waiting_entries: usize = waiting
-        .iter()
-        .map(|&index| problem.rows[index].columns.len())
-        .sum();
-    // Sparse rows cost the solver little, and many of them bind.
-    if waiting_entries < LAZY_ENTRIES.max(20 * waiting.len()) {
-        return with(&rows);
+        .map(|&index| problem.rows[index].columns.len());
+    if entries.sum::<usize>() < LEAST_ENTRIES.max(LEAST_ENTRIES_PER_ROW * waiting.len()) {
+        return solve_with(&rows);
     }
     loop {
-        let answer = match with(&active)? {
+        let answer = match solve_with(&working_set) {
             Claim::Optimum(answer) => answer,
             // Only all rows together can show that a problem is unbounded.
-            Claim::Unbounded => return with(&rows),
-            infeasible => return Ok(infeasible),
+            Claim::Unbounded => return solve_with(&rows),
+            other => return other,
         };
-        let depth = |&index: &usize| {
-            (
-                problem.rows[index].violation(&answer.x) / units.of_row(&problem.rows[index]),
-                index,
-            )
-        };
-        let mut violated: Vec<(f64, usize)> = waiting
-            .iter()
-            .map(depth)
+        let depth =
+            |index: usize| problem.rows[index].violation(&answer.x) / scales.rows[index].size;
+        let mut violated: Vec<(f64, usize)> = (waiting.iter())
+            .map(|&index| (depth(index), index))
             .filter(|(depth, _)| *depth > 0.0)
             .collect();
         if violated.is_empty() {
-            return Ok(Claim::Optimum(answer));
+            return Claim::Optimum(answer);
         }
         violated.sort_by(|a, b| b.0.total_cmp(&a.0));
-        active.extend(
-            violated
-                .iter()
-                .take(active.len().max(50))
-                .map(|&(_, index)| index),
-        );
-        active.sort_unstable();
-        waiting.retain(|index| active.binary_search(index).is_err());
+        violated.truncate(working_set.len().max(BATCH));
+        working_set.extend(violated.into_iter().map(|(_, index)| index));
+        working_set.sort_unstable();
+        waiting.retain(|index| working_set.binary_search(index).is_err());
     }
+}
+
+fn can_bind(row: &Row, problem: &Problem) -> bool {
+    let reach = row.reach(problem.variables());
+    !reach.is_point() && !row.limits.contains(reach)
 }

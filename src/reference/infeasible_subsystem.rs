@@ -1,11 +1,11 @@
-//! Which rows make a problem infeasible.
+//! A small infeasible subsystem, by the deletion filter: rows are dropped for as long as the rest
+//! are still proved infeasible.
 
 use std::time::Duration;
 
-use super::cone_program::{Claim, Tuning, Units};
+use super::cone_program::Claim;
 use super::constraint_generation;
 use super::farkas::Contradiction;
-use super::kkt::Checker;
 use crate::cancel::Cancel;
 use crate::problem::{Problem, Scales};
 use crate::text::listed;
@@ -67,11 +67,13 @@ fn fewest_rows(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> Vec
 }
 
 fn is_refuted(problem: &Problem, cancel: &Cancel) -> bool {
-    let checker = Checker {
-        problem,
-        scales: &Scales::of(problem),
+    if Contradiction::of_single_row(problem).is_some() {
+        return true;
+    }
+    let scales = Scales::of(problem);
+    let Claim::Infeasible(multipliers) = constraint_generation::solve(problem, &scales, cancel)
+    else {
+        return false;
     };
-    checker.impossible_row().is_some()
-        || matches!(constraint_generation::solve(problem, &Units::natural(checker), Tuning::USUAL, cancel),
-            Ok(Claim::Infeasible(ray)) if checker.contradiction(&ray).is_some())
+    Contradiction::near(&multipliers, problem, &scales).is_some()
 }

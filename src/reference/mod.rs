@@ -1,5 +1,8 @@
 //! The central optimum, and the checks that certify a verdict.
 //!
+//! The solver only makes claims. `kkt` checks a claimed optimum, `farkas` a claim of infeasibility
+//! and `recession` one of unboundedness, each in the user's data and without any estimate.
+//!
 //! The optimum is for people and monitors to look at: nothing flows from it to an agent.
 
 mod cone_program;
@@ -7,8 +10,6 @@ mod constraint_generation;
 mod farkas;
 mod infeasible_subsystem;
 mod kkt;
-mod modesty;
-mod polish;
 mod projection;
 mod recession;
 mod refinement;
@@ -16,10 +17,12 @@ mod solution;
 mod solve;
 
 pub use farkas::Contradiction;
-pub(crate) use kkt::{Checker, Pull, RowCheck, Tally};
+pub(crate) use kkt::{Certificate, KktPoint, RowCheck};
 pub(crate) use solution::UNBOUNDED;
 pub use solution::{Optimum, Solution};
 pub(crate) use solve::solve;
+#[cfg(test)]
+pub(crate) use solve::solve_scaled;
 
 #[cfg(test)]
 mod tests;

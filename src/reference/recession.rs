@@ -1,124 +1,118 @@
-//! Linear programs whose answer is a ray along which the cost falls without end, if there is one.
+//! Recession directions: the check behind `unbounded`.
 //!
-//! A logarithm falls ever more slowly, so it counts wherever the other costs do not rise.
+//! A feasible problem has no minimum if there is a direction that no limit or row stops, and along
+//! which the cost keeps falling. It may fall steadily, or ever more slowly as −log x and 1/x do. A
+//! linear program finds such a direction, which is then verified in the user's data.
 
+use crate::problem::tolerance::{PROOF_MARGIN, ROUNDING};
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Row, Scales, Variable};
 
-/// The share of a side's step below which a move may mean none.
-const NOISE: f64 = 1e-7;
-
-/// A direction in which a variable has no limit, and its cost no more than a steady rise.
+/// A direction in which one variable has no limit, and its cost no more than a steady rise.
 struct Side {
     column: usize,
     /// The variable's size, with the direction's sign.
     step: f64,
     /// What the cost changes by over `step`, in the end.
     rise: f64,
+    /// Whether a term falls ever more slowly along it.
     creeps: bool,
 }
 
-pub(super) struct Recession<'a> {
+/// The recession cone of a separable problem, as the sides that span it.
+pub(super) struct RecessionCone<'a> {
     problem: &'a Problem,
     sides: Vec<Side>,
 }
 
-impl<'a> Recession<'a> {
+impl<'a> RecessionCone<'a> {
     pub(super) fn of(problem: &'a Problem, scales: &Scales) -> Self {
         let mut sides = Vec::new();
-        for (column, (variable, scale)) in problem
-            .variables()
-            .iter()
-            .zip(&scales.variables)
-            .enumerate()
-        {
-            for end in [variable.limits.min, variable.limits.max]
-                .into_iter()
-                .filter(|end| end.is_infinite())
-            {
-                let (rise, creeps) = (
-                    variable.cost.final_rate(end) * scale.size,
-                    end > 0.0 && variable.cost.creeps_down(),
-                );
-                sides.extend(rise.is_finite().then_some(Side {
-                    column,
-                    step: scale.size.copysign(end),
-                    rise,
-                    creeps,
-                }));
+        let ranges = problem.propagated_bounds();
+        for (column, variable) in problem.variables().iter().enumerate() {
+            let size = scales.variables[column].size;
+            for end in [ranges[column].min, ranges[column].max] {
+                let rise = variable.cost.final_rate(end) * size;
+                if end.is_infinite() && rise.is_finite() {
+                    sides.push(Side {
+                        column,
+                        step: size.copysign(end),
+                        rise,
+                        creeps: variable.cost.creeps_down(end),
+                    });
+                }
             }
         }
         Self { problem, sides }
     }
 
-    /// One program for a steady fall and one for a creeping one, where each is possible. Every side moves by 0 to 1.
-    pub(super) fn programs(&self) -> impl Iterator<Item = Problem> {
-        let steady = self
-            .sides
-            .iter()
-            .any(|side| side.rise < 0.0)
-            .then(|| self.program(|side| side.rise));
-        let creeping = self.sides.iter().any(|side| side.creeps).then(|| {
+    /// One linear program for a steady fall and one for a creeping one, where each is possible.
+    /// Every side moves by 0 to 1.
+    pub(super) fn programs(&self) -> Vec<Problem> {
+        let mut programs = Vec::new();
+        if self.sides.iter().any(|side| side.rise < 0.0) {
+            programs.push(self.program(|side| side.rise));
+        }
+        if self.sides.iter().any(|side| side.creeps) {
             let mut program = self.program(|side| -f64::from(side.creeps));
             let rises = self.sides.iter().map(|side| side.rise).enumerate();
-            program.rows.push(Row::new(
-                String::new(),
-                Interval::new(f64::NEG_INFINITY, 0.0),
-                rises,
-            ));
-            program
-        });
-        steady.into_iter().chain(creeping)
+            let no_rise = Interval::new(f64::NEG_INFINITY, 0.0);
+            program.rows.push(Row::new(String::new(), no_rise, rises));
+            programs.push(program);
+        }
+        programs
     }
 
     fn program(&self, cost: impl Fn(&Side) -> f64) -> Problem {
-        let (sides, mut agents) = (&self.sides, Agents::default());
-        let variable = |side| {
-            (
-                "",
-                Variable::new(
-                    Cost::polynomial(0.0, cost(side), 0.0),
-                    Interval::new(0.0, 1.0),
-                ),
-            )
-        };
-        agents.push("", sides.iter().map(variable));
-        let sides_of = |column: usize| {
-            let first = sides.partition_point(|side| side.column < column);
-            (first..)
-                .zip(&sides[first..])
-                .take_while(move |(_, side)| side.column == column)
-        };
-        let level = |end: f64| if end.is_finite() { 0.0 } else { end };
-        let row = |row: &Row| {
-            let entries = row.entries().flat_map(|(column, a)| {
-                sides_of(column).map(move |(at, side)| (at, a * side.step))
-            });
-            Row::new(
-                String::new(),
-                Interval::new(level(row.limits.min), level(row.limits.max)),
-                entries,
-            )
-        };
-        Problem::new(
-            agents,
-            self.problem.rows.iter().map(row).collect(),
-            Graph::new(1, []),
-        )
+        let variables = self.sides.iter().map(|side| {
+            let cost = Cost::polynomial(0.0, cost(side), 0.0);
+            ("", Variable::new(cost, Interval::new(0.0, 1.0)))
+        });
+        let mut agents = Agents::default();
+        agents.push("", variables);
+        let rows = self.problem.rows.iter().map(|row| self.row_in_sides(row));
+        Problem::new(agents, rows.collect(), Graph::new(1, []))
     }
 
-    /// The direction in x for a program's answer: as it is, and without the moves that may be the solver's noise.
-    pub(super) fn rays(&self, moves: &[f64]) -> [Vec<f64>; 2] {
-        let mut ray = vec![0.0; self.problem.variables().len()];
-        self.sides
-            .iter()
-            .zip(moves)
-            .for_each(|(side, share)| ray[side.column] += side.step * share);
-        let mut clean = ray.clone();
-        let noisy = self
-            .sides
-            .iter()
-            .filter(|side| ray[side.column].abs() < NOISE * side.step.abs());
-        noisy.for_each(|side| clean[side.column] = 0.0);
-        [ray, clean]
+    fn row_in_sides(&self, row: &Row) -> Row {
+        let mut entries = Vec::new();
+        for (column, value) in row.entries() {
+            let first = self.sides.partition_point(|side| side.column < column);
+            let own = self.sides[first..]
+                .iter()
+                .take_while(|side| side.column == column);
+            entries.extend((first..).zip(own.map(|side| value * side.step)));
+        }
+        Row::new(String::new(), recession_limits(row.limits), entries)
     }
+
+    /// Whether the answer to one of the programs is a direction along which the cost keeps falling.
+    pub(super) fn falls_along(&self, moves: &[f64]) -> bool {
+        let mut direction = vec![0.0; self.problem.variables().len()];
+        for (side, share) in self.sides.iter().zip(moves) {
+            direction[side.column] += side.step * share;
+        }
+        let is_open = |row: &Row| {
+            let excess = recession_limits(row.limits).excess(row.activity(&direction));
+            excess.abs() <= ROUNDING * row.terms(&direction)
+        };
+        let mut rate = 0.0;
+        let mut terms = 0.0;
+        let mut creeps = false;
+        let steps = self.problem.variables().iter().zip(&direction);
+        for (variable, &step) in steps.filter(|(_, step)| **step != 0.0) {
+            let end = f64::INFINITY.copysign(step);
+            let own = variable.cost.final_rate(end) * step.abs();
+            rate += own;
+            terms += own.abs();
+            creeps |= variable.cost.creeps_down(end);
+        }
+        let falls = rate < -PROOF_MARGIN * terms || creeps && rate <= ROUNDING * terms;
+        falls && rate.is_finite() && self.problem.rows.iter().all(is_open)
+    }
+}
+
+/// The directions in which a value can go for ever within `limits`.
+fn recession_limits(limits: Interval) -> Interval {
+    let end = |end: f64| if end.is_finite() { 0.0 } else { end };
+    Interval::new(end(limits.min), end(limits.max))
 }

@@ -6,8 +6,7 @@ use super::kkt::Certificate;
 use crate::cancel::Cancel;
 use crate::problem::Problem;
 
-pub(crate) const UNBOUNDED: &str =
-    "the cost falls without end; give the variables with falling costs a min and a max";
+pub(crate) const UNBOUNDED: &str = "the cost keeps falling, and has no minimum; give the variables with falling costs a min and a max";
 const UNSOLVED: &str = "no answer of the central solver checks out; the problem may be barely feasible, or very badly conditioned";
 
 /// An optimal point that has passed its checks.

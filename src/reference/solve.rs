@@ -1,32 +1,24 @@
-//! Asks the solver in one way after another, until one of its claims checks out.
+//! The central solve: equilibrate, call the interior-point solver, refine its answer, and check it.
+//!
+//! A curved cost has no single slope, so the first scales can be far out. If the answer fails its
+//! check, the problem is equilibrated again at that answer.
 
-use super::cone_program::{Answer, Claim, Tuning, Units};
-use super::kkt::{Certificate, Checker};
-use super::recession::Recession;
-use super::refinement::{ROUNDING, Zoom};
+use std::borrow::Cow;
+
+use super::cone_program::Claim;
+use super::constraint_generation;
+use super::farkas::Contradiction;
+use super::recession::RecessionCone;
+use super::refinement::{Candidate, GOOD, refine};
 use super::solution::{Optimum, Solution};
-use super::{constraint_generation, modesty, polish};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
-use crate::problem::{Cost, Problem, Scales};
+use crate::problem::{Cost, Interval, Problem, Scales, Variable};
+use crate::proximal::PrimalDual;
 
-/// Relative errors: one that ends the search, and one that will do if nothing is better.
-const GOOD: f64 = 1e-9;
+/// The largest error of an `optimal` answer.
 const ACCEPTABLE: f64 = 1e-7;
-const MOST_ZOOMS: usize = 10;
-/// How near its limit a zoom leaves a row alone. Dependent rows need the second: magnified, their rounding is a conflict.
-const MET: [f64; 2] = [ROUNDING, 0.5 * GOOD];
-
-type Attempt = (fn(Checker<'_>) -> Units, Tuning);
-
-const ATTEMPTS: [Attempt; 6] = [
-    (Units::natural, Tuning::USUAL),
-    (Units::of_limits, Tuning::USUAL),
-    (Units::as_written, Tuning::USUAL),
-    (Units::natural, Tuning::CAUTIOUS),
-    (Units::of_limits, Tuning::CAUTIOUS),
-    (Units::as_written, Tuning::CAUTIOUS),
-];
+const MOST_SCALINGS: usize = 3;
 
 impl Problem {
     /// Solves the problem centrally.
@@ -47,142 +39,121 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
         bytes,
         "`optop run --no-reference` does without it",
     )?;
-    let checker = Checker {
-        problem,
-        scales: &Scales::of(problem),
+    if let Some(certificate) = Contradiction::of_single_row(problem) {
+        return Ok(Solution::Infeasible(certificate));
+    }
+    let solution = solve_scaled(problem, &Scales::of(problem), cancel);
+    if cancel.requested() {
+        refuse!("cancelled");
+    }
+    Ok(solution)
+}
+
+/// Poor `first_scales` cost time or the answer, and never make it wrong.
+pub(crate) fn solve_scaled(problem: &Problem, first_scales: &Scales, cancel: &Cancel) -> Solution {
+    // A cost that falls ever more slowly comes as near its infimum as the checks can tell.
+    let may_creep = problem.variables().iter().any(may_creep);
+    if may_creep && let Some(solution) = without_minimum(problem, first_scales, cancel) {
+        return solution;
+    }
+    let reduced = with_poles_fixed(problem);
+    let initial = PrimalDual {
+        x: reduced.variables().iter().map(Variable::initial).collect(),
+        multipliers: vec![0.0; problem.rows.len()],
     };
-    if let Some(contradiction) = checker.impossible_row() {
-        return Ok(Solution::Infeasible(contradiction));
-    }
-    // The solver takes a cost that falls ever more slowly for one that has an optimum far out.
-    let creeps = problem
-        .variables()
-        .iter()
-        .any(|variable| variable.cost.creeps_down());
-    if creeps && let Some(solution) = without_minimum(checker, cancel) {
-        return Ok(solution);
-    }
-    let mut best: Option<Optimum> = None;
-    for (turn, (units, tuning)) in ATTEMPTS.into_iter().enumerate() {
-        let ray = match constraint_generation::solve(problem, &units(checker), tuning, cancel) {
-            _ if cancel.requested() => refuse!("cancelled"),
-            Ok(Claim::Optimum(answer)) => {
-                let (Answer { x, multipliers }, certificate) = refine(checker, answer, cancel);
-                let optimum = Optimum {
-                    objective: problem.objective(&x),
-                    x,
-                    multipliers,
-                    certificate,
-                };
-                if certificate.worst() <= GOOD {
-                    return Ok(Solution::Optimal(optimum));
-                }
-                let ray = optimum.multipliers.clone();
-                if certificate.worst()
-                    <= best
-                        .as_ref()
-                        .map_or(ACCEPTABLE, |best| best.certificate.worst())
-                {
-                    best = Some(optimum);
-                }
-                Some(ray)
-            }
-            Ok(Claim::Infeasible(ray)) => Some(ray),
-            Ok(Claim::Unbounded) | Err(_) => None,
+    let mut best: Option<Candidate> = None;
+    let mut scales = first_scales.clone();
+    let mut last = initial.clone();
+    for scaling in 0..MOST_SCALINGS {
+        let start = match constraint_generation::solve(&reduced, &scales, cancel) {
+            Claim::Optimum(answer) => answer,
+            Claim::Infeasible(claim) => match Contradiction::near(&claim, problem, &scales) {
+                Some(certificate) => return Solution::Infeasible(certificate),
+                None => last,
+            },
+            Claim::Unbounded | Claim::Nothing => last,
         };
-        if let Some(contradiction) = ray.and_then(|ray| checker.contradiction(&ray)) {
-            return Ok(Solution::Infeasible(contradiction));
+        let candidate;
+        (candidate, last) = refine(&reduced, &scales, start, cancel);
+        if candidate.error() <= best.as_ref().map_or(ACCEPTABLE, Candidate::error) {
+            best = Some(candidate);
         }
-        if turn == 0
-            && !creeps
-            && let Some(solution) = without_minimum(checker, cancel)
+        if cancel.requested() || best.as_ref().is_some_and(|best| best.error() <= GOOD) {
+            break;
+        }
+        if let Some(certificate) = Contradiction::near(&last.multipliers, problem, &scales) {
+            return Solution::Infeasible(certificate);
+        }
+        if scaling == 0
+            && !may_creep
+            && let Some(solution) = without_minimum(problem, &scales, cancel)
         {
-            return Ok(solution);
+            return solution;
+        }
+        scales = Scales::at(&reduced, &last.x);
+    }
+    // Among many optima an interior point goes to the middle, which generous limits put so far out
+    // that rounding hides the cost. The proximal method alone stops at one that is near.
+    let best = best.or_else(|| {
+        let (candidate, _) = refine(&reduced, first_scales, initial, cancel);
+        (candidate.error() <= ACCEPTABLE).then_some(candidate)
+    });
+    match best {
+        Some(Candidate { point, certificate }) => Solution::Optimal(Optimum {
+            objective: problem.objective(&point.x),
+            x: point.x,
+            multipliers: point.multipliers,
+            certificate,
+        }),
+        None => without_point(problem, cancel).unwrap_or(Solution::Unsolved),
+    }
+}
+
+fn may_creep(variable: &Variable) -> bool {
+    let ends = [variable.limits.min, variable.limits.max];
+    (ends.into_iter()).any(|end| end.is_infinite() && variable.cost.creeps_down(end))
+}
+
+/// Fixes the variables that the rows hold at a pole of their cost, as a closed link holds a flow
+/// with the utility √x. Their slope is infinite there, so no finite multiplier would do.
+fn with_poles_fixed(problem: &Problem) -> Cow<'_, Problem> {
+    let mut reduced = Cow::Borrowed(problem);
+    let has_pole = |variable: &Variable| variable.cost.has_pole();
+    if !problem.variables().iter().any(has_pole) {
+        return reduced;
+    }
+    for (column, range) in problem.propagated_bounds().into_iter().enumerate() {
+        if range == Interval::ZERO && has_pole(&problem.variables()[column]) {
+            let variable = &mut reduced.to_mut().agents.variables[column];
+            *variable = Variable::new(Cost::polynomial(0.0, 0.0, variable.cost.value(0.0)), range);
         }
     }
-    Ok(best
-        .map(Solution::Optimal)
-        .or_else(|| without_point(problem, cancel))
-        .unwrap_or(Solution::Unsolved))
+    reduced
 }
 
 /// `Infeasible` if the rows and limits alone prove it. Curved costs can hide that from the solver.
 fn without_point(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
-    problem
-        .variables()
-        .iter()
-        .find(|variable| variable.cost != Cost::default())?;
-    solve(&problem.without_costs(), cancel)
-        .ok()
-        .filter(|solution| matches!(solution, Solution::Infeasible(_)))
-}
-
-/// The best of an answer and its corrections.
-fn refine(checker: Checker<'_>, answer: Answer, cancel: &Cancel) -> (Answer, Certificate) {
-    let check = |answer: &Answer| checker.check(&answer.x, &answer.multipliers);
-    let answer = modesty::shrink(checker, answer);
-    if let Some(polished) = polish::refine(checker, &answer)
-        && let certificate = check(&polished)
-        && certificate.worst() <= GOOD
-    {
-        return (polished, certificate);
-    }
-    let certificate = check(&answer);
-    MET.into_iter().fold((answer, certificate), |best, met| {
-        zoom_in(checker, best, met, cancel)
-    })
-}
-
-/// Corrects an answer until it is good or stops improving. A correction may pass through worse answers.
-fn zoom_in(
-    checker: Checker<'_>,
-    mut best: (Answer, Certificate),
-    met: f64,
-    cancel: &Cancel,
-) -> (Answer, Certificate) {
-    let (mut answer, mut idle) = (best.0.clone(), 0);
-    for _ in 0..MOST_ZOOMS {
-        if best.1.worst() <= GOOD || idle > 4 {
-            break;
-        }
-        let zoom = Zoom::new(checker, &answer, met);
-        let Ok(Claim::Optimum(correction)) =
-            constraint_generation::solve(&zoom.problem, &zoom.units, Tuning::USUAL, cancel)
-        else {
-            break;
-        };
-        answer = modesty::shrink(checker, zoom.correct(&correction));
-        let certificate = checker.check(&answer.x, &answer.multipliers);
-        idle += 1;
-        if certificate.worst() < best.1.worst() || best.1.worst().is_nan() {
-            (best, idle) = ((answer.clone(), certificate), 0);
-        }
-    }
-    best
-}
-
-/// `Unbounded` if the cost falls along a ray and a feasible point is found; `Infeasible` if there is none.
-fn without_minimum(checker: Checker<'_>, cancel: &Cancel) -> Option<Solution> {
-    let straight = (!checker.problem.coupling.is_empty()).then(|| checker.problem.straightened());
-    let rays = Checker {
-        problem: straight.as_ref().unwrap_or(checker.problem),
-        ..checker
-    };
-    let recession = Recession::of(rays.problem, rays.scales);
-    let falls = |program: Problem| {
-        let solution = solve(&program, cancel).ok();
-        let moves = solution.as_ref().and_then(Solution::optimum);
-        moves.is_some_and(|moves| {
-            recession
-                .rays(&moves.x)
-                .iter()
-                .any(|ray| rays.is_falling_ray(ray))
-        })
-    };
-    if !recession.programs().any(falls) {
+    let has_cost = |variable: &Variable| variable.cost != Cost::default();
+    if !problem.variables().iter().any(has_cost) {
         return None;
     }
-    match solve(&checker.problem.without_costs(), cancel).ok()? {
+    let solution = solve(&problem.without_costs(), cancel).ok()?;
+    matches!(solution, Solution::Infeasible(_)).then_some(solution)
+}
+
+/// If the cost falls along a recession direction: `Unbounded`, or `Infeasible` without any point.
+fn without_minimum(problem: &Problem, scales: &Scales, cancel: &Cancel) -> Option<Solution> {
+    let straightened = (!problem.coupling.is_empty()).then(|| problem.straightened());
+    let cone = RecessionCone::of(straightened.as_ref().unwrap_or(problem), scales);
+    let falls = cone.programs().iter().any(|program| {
+        let solution = solve(program, cancel).ok();
+        let moves = solution.as_ref().and_then(Solution::optimum);
+        moves.is_some_and(|moves| cone.falls_along(&moves.x))
+    });
+    if !falls {
+        return None;
+    }
+    match solve(&problem.without_costs(), cancel).ok()? {
         Solution::Optimal(_) => Some(Solution::Unbounded),
         infeasible @ Solution::Infeasible(_) => Some(infeasible),
         _ => None,

@@ -1,7 +1,7 @@
 use super::*;
 use crate::cancel::Cancel;
 use crate::problem::testing::{on_a_path, quadratic};
-use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Scales, Variable, distance};
+use crate::problem::{Cost, ExtraTerms, Interval, Piecewise, Problem, Variable, distance};
 
 fn solved(problem: &Problem) -> Solution {
     solve(problem, &Cancel::default()).unwrap()
@@ -172,13 +172,11 @@ fn a_cost_that_falls_ever_more_slowly_is_unbounded_unless_another_rises() {
 fn huge_multipliers_that_cancel_excuse_nothing() {
     let row: (&[f64], _) = (&[1.0, 1.0], Interval::point(3.0));
     let problem = quadratic(&[1.0, 2.0], &[row, row]);
-    let checker = Checker {
-        problem: &problem,
-        scales: &Scales::of(&problem),
-    };
-    assert!(checker.check(&[2.0, 1.0], &[96.0, -100.0]).worst() < 1e-12);
+    let check =
+        |x: &[f64], multipliers: &[f64]| KktPoint::new(&problem, x, multipliers).certificate;
+    assert!(check(&[2.0, 1.0], &[96.0, -100.0]).worst() < 1e-12);
     for size in [1e12, 1e24, 1e300] {
-        let certificate = checker.check(&[1.0, 2.0], &[size, -size]);
+        let certificate = check(&[1.0, 2.0], &[size, -size]);
         assert!(
             certificate.stationarity > 1e-5 && certificate.gap > 1e-2,
             "{certificate:?}"
@@ -225,11 +223,8 @@ fn a_dear_stranger_lends_no_price_to_a_logarithm_at_its_minimum() {
     });
     let dear = Variable::new(Cost::polynomial(0.0, 1e13, 0.0), Interval::new(0.0, 1.0));
     let problem = on_a_path(vec![Variable::new(log, Interval::FREE), dear], &[]);
-    let checker = Checker {
-        problem: &problem,
-        scales: &Scales::of(&problem),
-    };
-    assert!(checker.check(&[2.1, 0.0], &[]).stationarity > 1e-2);
+    let point = KktPoint::new(&problem, &[2.1, 0.0], &[]);
+    assert!(point.certificate.stationarity > 1e-2);
 }
 
 #[test]

@@ -5,8 +5,8 @@ use crate::algorithm::Selection;
 use crate::error::{Error, Result};
 use crate::network::Faults;
 use crate::problem::Problem;
+pub(crate) use crate::problem::tolerance::DEFAULT_TOLERANCE;
 
-pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// Counted from the last event.
 pub(crate) const DEFAULT_ITERATIONS: u64 = 200_000;
 

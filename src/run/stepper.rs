@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::engine::{Built, Context, Engine};
-use super::monitor::Coverage;
+use super::monitor::Monitor;
 use super::{Change, Event, Metrics, PeriodEnd, Settings, Situation};
 use crate::algorithm::{Facts, Value};
 use crate::error::Result;
@@ -51,6 +51,7 @@ pub struct Run {
     /// How many of the events have happened.
     happened: usize,
     pub(super) engine: Engine,
+    monitor: Monitor,
     iteration: u64,
     reals_sent: u64,
     busy: Duration,
@@ -132,6 +133,7 @@ impl Run {
             base: problem,
             settings: Arc::new(settings),
             happened,
+            monitor: Monitor::default(),
             iteration: 0,
             reals_sent: 0,
             busy: Duration::ZERO,
@@ -213,24 +215,32 @@ impl Run {
     }
 
     fn verdict(&mut self) -> Option<Outcome> {
-        // Sleeping rows are many, and matter only once all else is met.
-        let metrics = self.engine.measure(Coverage::Carried, None);
+        let tolerance = self.settings.tolerance;
+        let totals = self.engine.totals();
+        self.monitor.record(self.iteration, &totals);
         let settled = self.next_event().is_none();
         let is_met = (settled || self.situation().period.is_some())
-            && self.settings.tolerance > 0.0
-            && metrics.meets(self.settings.tolerance)
-            && (!self.is_lazy() || self.measure().meets(self.settings.tolerance));
+            && tolerance > 0.0
+            && totals.may_meet(self.problem(), tolerance)
+            && self
+                .monitor
+                .measure(&self.engine, &totals, tolerance)
+                .meets(tolerance);
         self.met_at = self.met_at.or(is_met.then_some(self.iteration));
+        let is_last = self.iteration >= self.settings.iteration_limit();
+        let is_infeasible =
+            self.monitor
+                .seek_certificate(&self.engine, &totals, self.iteration, is_met || is_last);
         if self.first_nan().is_some() {
             Some(Outcome::Diverged)
-        } else if settled && metrics.infeasible {
+        } else if settled && is_infeasible {
             Some(Outcome::Infeasible)
-        } else if metrics.has_blown_up() {
-            Some(Outcome::Diverged)
         } else if settled && is_met {
             Some(Outcome::Converged)
+        } else if self.monitor.has_diverged(&self.engine) {
+            Some(Outcome::Diverged)
         } else {
-            (self.iteration >= self.settings.iteration_limit()).then_some(Outcome::IterationLimit)
+            is_last.then_some(Outcome::IterationLimit)
         }
     }
 
@@ -258,6 +268,7 @@ impl Run {
                 self.last_period = self.period_so_far();
             }
             self.met_at = None;
+            self.monitor.forget_problem(self.iteration);
             let mut situation = self.situation().clone();
             situation.apply(&event.change);
             let problem = situation.problem(&self.base);
@@ -297,7 +308,7 @@ impl Run {
 
     /// The total cost at [`Self::x`].
     pub fn objective(&self) -> f64 {
-        self.measure().objective
+        self.problem().objective(&self.engine.gather())
     }
 
     /// How many rows the agents carry now: all of them, unless rows are lazy.
@@ -327,16 +338,17 @@ impl Run {
     }
 
     pub(crate) fn measure(&self) -> Metrics {
-        self.engine.measure(Coverage::All, None)
+        self.measure_agents().0
     }
 
     /// Also gives each agent's own worst residual.
     pub(crate) fn measure_agents(&self) -> (Metrics, Vec<f64>) {
-        let mut residuals = vec![0.0; self.engine.layout.agent_count()];
-        (
-            self.engine.measure(Coverage::All, Some(&mut residuals)),
-            residuals,
-        )
+        let totals = self.engine.totals();
+        let mut metrics = self
+            .monitor
+            .measure(&self.engine, &totals, self.settings.tolerance);
+        let residuals = std::mem::take(&mut metrics.agents);
+        (metrics, residuals)
     }
 
     /// The problem after the events so far.

@@ -34,7 +34,7 @@ impl Run {
             feasibility,
             stationarity,
             disagreement,
-            gap: metrics.certified_gap(self.settings().tolerance),
+            gap: metrics.certified_gap(),
         }
     }
 

@@ -144,7 +144,7 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     let (scenario, situation) = (&snapshot.scenario, &snapshot.situation);
     let gap = snapshot
         .metrics
-        .certified_gap(snapshot.settings.tolerance)
+        .certified_gap()
         .map(|gap| format!("gap {}", scientific(gap)));
     let awake = snapshot.eager_reals.map(|_| {
         format!(

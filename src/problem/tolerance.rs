@@ -1,0 +1,13 @@
+//! The tolerances that more than one part of optop rests on.
+
+/// What a run stops at, unless it is told otherwise.
+pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
+/// A sum within this share of its terms is 0 but for rounding. It is about 450 ε, which leaves room
+/// for long sums and for the linear solves that made their terms.
+pub(crate) const ROUNDING: f64 = 1e-13;
+/// A proof of infeasibility or unboundedness must hold by this share of its terms, well clear of
+/// [`ROUNDING`].
+pub(crate) const PROOF_MARGIN: f64 = 1e-11;
+/// A limit this near 0 may be a 0 that was rounded, as in files whose limits were computed. It
+/// always holds, but no scale and no proof of infeasibility rests on it.
+pub(crate) const ROUNDED_ZERO: f64 = 1e-10;

@@ -1,0 +1,95 @@
+//! The duality gap that a verdict rests on. It takes more work than the residuals, so it is sought
+//! only once those are met.
+//!
+//! A variable with a linear cost and no limit makes g(ν) infinite unless its reduced cost has the
+//! right sign exactly. So ν is first projected onto the multipliers for which it has. And since x
+//! may violate a row slightly, its cost can lie below the optimum, by what a repair would cost.
+
+use std::borrow::Cow;
+
+use super::{KktPoint, NEGLIGIBLE, ratio};
+use crate::problem::tolerance::ROUNDING;
+use crate::problem::{Interval, Row};
+use crate::reference::projection::project;
+
+impl KktPoint<'_> {
+    /// Completes the certificate's gap, if the residuals are within `tolerance`.
+    pub(crate) fn certify(&mut self, tolerance: f64) {
+        if self.certificate.residual() > tolerance {
+            return;
+        }
+        if self.certificate.gap > tolerance
+            && let Some(gap) = self.projected_gap()
+        {
+            self.certificate.gap = self.certificate.gap.min(gap);
+        }
+        let rows = self.problem.rows.iter().zip(&self.rows);
+        let repairs: f64 = rows
+            .filter(|(_, check)| check.violation > ROUNDING)
+            .map(|(row, check)| self.repair_cost(row, -row.limits.excess(check.activity)))
+            .sum();
+        self.certificate.gap += ratio(repairs, self.cost_scale);
+    }
+
+    /// The gap at the nearest dual point that keeps every best response within the horizon.
+    fn projected_gap(&self) -> Option<f64> {
+        let row_count = self.rows.len();
+        let mut dual: Vec<f64> = self.rows.iter().map(|row| row.multiplier).collect();
+        let mut prices = vec![Vec::new(); self.x.len()];
+        for (index, row) in self.problem.rows.iter().enumerate() {
+            if dual[index] != 0.0 {
+                for (column, value) in row.entries() {
+                    prices[column].push((index, value));
+                }
+            }
+        }
+        dual.extend(self.x);
+        for (column, entries) in prices.iter_mut().enumerate() {
+            let products = self.problem.hessian_row(column);
+            entries.extend(products.map(|(other, value)| (row_count + other, value)));
+            entries.sort_by_key(|entry| entry.0);
+        }
+        let conditions = prices
+            .into_iter()
+            .enumerate()
+            .filter_map(|(column, entries)| {
+                let limits = self.prices_within_horizon(column);
+                (limits != Interval::FREE).then(|| Row::new(String::new(), limits, entries))
+            });
+        let least_unit = |index: usize| match index.checked_sub(row_count) {
+            None => NEGLIGIBLE * self.row_price(index),
+            Some(column) => NEGLIGIBLE * self.magnitudes[column],
+        };
+        let mut multipliers = project(&dual, least_unit, conditions)?;
+        let tangent_point = Cow::Owned(multipliers.split_off(row_count));
+        let scale = self.cost_scale;
+        let projected = Self::evaluate(self.problem, self.x, &multipliers, tangent_point, scale);
+        let gap = projected.certificate.gap;
+        let has_larger_scale = projected.cost_scale > scale && gap > 0.0;
+        Some(if has_larger_scale {
+            gap * projected.cost_scale / scale
+        } else {
+            gap
+        })
+    }
+
+    /// The least rise of the Lagrangian with which one variable moves a row by `change`. If none can
+    /// move, the row misses its limit by less than the tolerance, and no cost can be put on that.
+    fn repair_cost(&self, row: &Row, change: f64) -> f64 {
+        let costs = row.entries().filter_map(|(column, value)| {
+            let variable = &self.problem.variables()[column];
+            let x = self.x[column];
+            let step = variable.limits.clip(x + change / value) - x;
+            if step == 0.0 {
+                return None;
+            }
+            let separable = self.problem.separable_part(column);
+            let slopes = separable.cost.slopes(x + step);
+            let slope = if step > 0.0 { slopes.min } else { slopes.max };
+            let joined = 2.0 * (variable.cost.quadratic - separable.cost.quadratic) * step;
+            let reduced_cost = slope + joined + self.prices[column].value;
+            Some((reduced_cost * change / value).max(0.0))
+        });
+        costs.reduce(f64::min).unwrap_or(0.0)
+    }
+}
