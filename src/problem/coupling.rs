@@ -3,6 +3,7 @@
 //! A Hessian's diagonal is part of each variable's own cost. The rest, O, adds ½ xᵀOx.
 
 use std::borrow::Cow;
+use std::ops::Range;
 use std::sync::Arc;
 
 use clarabel::algebra::CscMatrix;
@@ -63,6 +64,16 @@ impl Coupling {
         self.of(column)
             .iter()
             .fold(0.0, |sum, &(other, value)| sum + value * x[other - first])
+    }
+
+    /// The terms among one agent's `columns`, counted from its first.
+    pub(crate) fn part(&self, columns: Range<usize>) -> Self {
+        let first = columns.start;
+        let pairs = columns.clone().flat_map(|column| {
+            let later = self.of(column).iter().filter(move |entry| entry.0 > column);
+            later.map(move |&(other, value)| (column - first, other - first, value))
+        });
+        Self::new(columns.len(), pairs)
     }
 
     /// Whether `column` is multiplied with another variable.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::lanes::{load, map_lanes, vectorised};
 use super::{Block, Coefficients};
-use crate::algorithm::local::{Descent, Solver, add_row};
+use crate::algorithm::local::{Descent, Penalty, Solver, add_row, minimise_sparse};
 use crate::problem::Interval;
 
 impl Block<'_> {
@@ -18,6 +18,19 @@ impl Block<'_> {
         solver: Solver,
         price: impl Fn(usize, f64) -> (f64, f64),
     ) {
+        self.descend(x, levels, solver, false, price);
+    }
+
+    /// False if it `may_defer`, and stopped early because very many variables are free.
+    #[inline(always)]
+    fn descend(
+        &self,
+        x: &mut [f64],
+        levels: &mut [f64],
+        solver: Solver,
+        may_defer: bool,
+        price: impl Fn(usize, f64) -> (f64, f64),
+    ) -> bool {
         let variables = self.layout.own_variables(self.agents.start);
         let slots = self.slots();
         match &self.layout.coefficients {
@@ -34,6 +47,7 @@ impl Block<'_> {
                     .iter_mut()
                     .zip(values)
                     .for_each(|(level, value)| *level += value * best);
+                true
             }
             Coefficients::Sparse { starts, entries } => {
                 self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
@@ -47,8 +61,9 @@ impl Block<'_> {
                     price,
                     solver,
                     coupling,
+                    may_defer,
                 }
-                .run(x, levels);
+                .run(x, levels)
             }
         }
     }
@@ -111,9 +126,34 @@ impl Block<'_> {
         solver: Solver,
     ) {
         let (min, max) = self.shares();
-        self.minimise(x, levels, solver, |slot, level| {
+        let price = |slot: usize, level| {
             Interval::new(min[slot], max[slot]).spring(stiffnesses[slot], level)
+        };
+        // The iterates of numeric parameters, which use the other solver, must not change.
+        let may_defer = solver == Solver::Direct;
+        if !self.descend(x, levels, solver, may_defer, price) {
+            self.respond_sparsely(x, levels, stiffnesses);
+        }
+    }
+
+    /// `levels` already include `a·x`.
+    fn respond_sparsely(&self, x: &mut [f64], levels: &mut [f64], stiffnesses: &[f64]) {
+        self.for_each_entry(|variable, slot, value| levels[slot] -= value * x[variable]);
+        let (min, max) = self.shares();
+        let mut penalties: Vec<Penalty> = (0..levels.len())
+            .map(|slot| Penalty {
+                entries: Vec::new(),
+                limits: Interval::new(min[slot], max[slot]).shifted(-levels[slot]),
+                stiffness: stiffnesses[slot],
+            })
+            .collect();
+        self.for_each_entry(|variable, slot, value| {
+            penalties[slot].entries.push((variable, value))
         });
+        let variables = self.layout.own_variables(self.agents.start);
+        let hessian = self.layout.problem.coupling.part(self.columns());
+        minimise_sparse(variables, &hessian, penalties, x);
+        self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
     }
 
     /// For one variable an agent. Equality rows and a quadratic cost make one parabola.

@@ -67,15 +67,17 @@ pub(crate) struct Descent<'a, Price> {
     pub(crate) solver: Solver,
     /// The terms that join two variables, and the column of the first variable.
     pub(crate) coupling: (&'a Coupling, usize),
+    /// Whether to stop early if too many variables are free for a dense factorisation.
+    pub(crate) may_defer: bool,
 }
 
 impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
-    /// `levels` must already include `a·x`.
-    pub(crate) fn run(mut self, x: &mut [f64], levels: &mut [f64]) {
+    /// `levels` must already include `a·x`. False if it deferred to another method.
+    pub(crate) fn run(mut self, x: &mut [f64], levels: &mut [f64]) -> bool {
         thread_local!(static ROOM: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) });
         if x.len() == 1 {
             self.sweep(x, levels);
-            return;
+            return true;
         }
         // A Hessian may be singular, and only the direct solver keeps still along its flat directions.
         if (0..x.len()).any(|index| !self.coupling.0.of(self.coupling.1 + index).is_empty()) {
@@ -93,10 +95,13 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 0.0,
             );
             match self.solver {
-                Solver::Iterative => self.until_still(x, levels, room),
+                Solver::Iterative => {
+                    self.until_still(x, levels, room);
+                    true
+                }
                 Solver::Direct => self.until_optimal(x, levels, room),
             }
-        });
+        })
     }
 
     fn until_still(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
@@ -113,21 +118,35 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     }
 
     /// An active-set method: Newton steps until one is whole, and only then lets variables off their limits.
-    fn until_optimal(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) {
+    fn until_optimal(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> bool {
         let worth = |(index, own): (usize, &f64)| own.abs() * self.noise(index, x, levels);
         let (rounding, mut gained) = (0.1 * x.iter().enumerate().map(worth).sum::<f64>(), 0.0);
         for _ in 0..MOST_PIVOTS {
+            if self.may_defer && self.has_too_many_free(x) {
+                return false;
+            }
             let step = self.newton(x, levels, room);
             gained += step.gain;
             let negligible = rounding.max(1e-10 * gained);
             if (step.is_whole || !step.is_stopped && step.gain <= negligible)
                 && self.release(x, levels) <= negligible
             {
-                return;
+                return true;
             }
         }
         // Otherwise steps that never settle would hold the others at their limits for good.
         self.release(x, levels);
+        true
+    }
+
+    fn has_too_many_free(&self, x: &[f64]) -> bool {
+        let pieces = self
+            .variables
+            .iter()
+            .zip(x)
+            .map(|(variable, &x)| variable.smooth_piece(x));
+        x.len() > MOST_FACTORISED
+            && pieces.filter(|piece| !piece.is_point()).count() > MOST_FACTORISED
     }
 
     /// The magnitudes of the prices that the rows and the Hessian put on a variable, summed.
