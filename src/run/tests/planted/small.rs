@@ -1,6 +1,6 @@
 //! Problems with every kind of cost, built around a known optimum, and with what makes one hard to check.
 
-use super::*;
+use super::super::*;
 use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Topology, Variable};
 use crate::random::{Purpose, Random};
 
