@@ -66,6 +66,16 @@ impl Model {
         Run::start_at(self.problem.clone(), settings, self.context.clone()).ok()
     }
 
+    /// Whether `run` holds the same variables at limits and kinks as the optimum does.
+    pub(super) fn has_active_set_of(&self, run: &Run) -> bool {
+        let scales = &self.context.facts.scales.variables;
+        let mut variables = run.problem().variables().iter().enumerate();
+        variables.all(|(column, variable)| {
+            let margin = NEAR * scales[column].size;
+            is_free(variable, run.x()[column], margin) == self.curvature(column).is_some()
+        })
+    }
+
     /// f″ of a variable, unless that is held at a limit or a kink.
     pub(super) fn curvature(&self, column: usize) -> Option<f64> {
         let variable = &self.problem.variables()[column];
@@ -73,19 +83,21 @@ impl Model {
     }
 }
 
-fn second_order(variable: &Variable, x: f64, margin: f64) -> Variable {
+/// Whether `x` is more than `margin` from any limit or kink.
+fn is_free(variable: &Variable, x: f64, margin: f64) -> bool {
     let piece = variable.smooth_piece(x);
+    x - piece.min > margin && piece.max - x > margin
+}
+
+fn second_order(variable: &Variable, x: f64, margin: f64) -> Variable {
     let curvature = variable.cost.curvature(x);
     if !curvature.is_finite() {
         return Variable::new(Cost::default(), Interval::ZERO);
     }
-    let is_free = x - piece.min > margin && piece.max - x > margin;
-    Variable::new(
-        Cost::polynomial(curvature / 2.0, 0.0, 0.0),
-        if is_free {
-            Interval::FREE
-        } else {
-            Interval::ZERO
-        },
-    )
+    let limits = if is_free(variable, x, margin) {
+        Interval::FREE
+    } else {
+        Interval::ZERO
+    };
+    Variable::new(Cost::polynomial(curvature / 2.0, 0.0, 0.0), limits)
 }

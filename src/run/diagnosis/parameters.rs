@@ -52,7 +52,10 @@ impl Examination<'_> {
         }
         self.run_out(own)?;
         self.note(own);
+        self.check_active_set(own);
+        let is_surveyed = self.landscapes.is_empty() || self.tuned().is_some();
         let is_explained = proposal.is_none()
+            && is_surveyed
             && !self.result.is_cut_short
             && self.local_rate.is_some_and(|rate| !is_unstable(rate));
         if is_explained && own.has_converged() {
@@ -240,6 +243,27 @@ impl Examination<'_> {
                 self.landscapes[index].observe(value, seen);
             }
         }
+    }
+
+    /// Drops a stable local rate if a long run has still not found the limits that bind. The
+    /// modes are then not what holds it up, unless it falls at their very rate.
+    fn check_active_set(&mut self, own: &Trial) {
+        let (Some(model), Some(rate)) = (&self.model, self.local_rate) else {
+            return;
+        };
+        let seen = own.observation();
+        let keeps_pace = seen
+            .rate
+            .is_some_and(|own| (0.5..2.0).contains(&((1.0 - own) / (1.0 - rate))));
+        if seen.has_converged()
+            || is_unstable(rate)
+            || keeps_pace
+            || model.has_active_set_of(&own.run)
+        {
+            return;
+        }
+        self.local_rate = None;
+        self.result.rate = seen.rate;
     }
 
     /// A parameter's number, unless `auto` chooses it.
