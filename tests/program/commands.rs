@@ -117,6 +117,21 @@ fn a_run_too_short_to_diagnose_points_to_the_command() {
 }
 
 #[test]
+fn a_run_that_ends_at_rest_is_called_biased() {
+    let method = "algorithm.equations={name: dgd, parameters: {step: 0.02}, state: {nu: rows}, \
+        multiplier: nu, update: ['x = best(nu)', 'nu = W(nu) + step * (A(x) - b)']}";
+    let arguments = [
+        "run",
+        "step-too-large",
+        "--set",
+        method,
+        "--max-iterations",
+        "30000",
+    ];
+    assert_eq!(json(&arguments, 1)["diagnosis"]["cause"], "biased");
+}
+
+#[test]
 fn diagnose_succeeds_whatever_it_finds_and_draws_it() {
     let folder = tempfile::tempdir().unwrap();
     let plot = folder.path().join("d.svg").display().to_string();

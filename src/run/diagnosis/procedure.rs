@@ -195,6 +195,12 @@ impl<'a> Examination<'a> {
 }
 
 fn describe_rate(rate: f64) -> String {
+    if rate >= 2.0 {
+        return format!(
+            "near the optimum the error grows {}-fold in an iteration",
+            short(rate)
+        );
+    }
     let verb = if is_unstable(rate) {
         "grows"
     } else {

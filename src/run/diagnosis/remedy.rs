@@ -128,8 +128,9 @@ impl Examination<'_> {
         let is_being_written = method.written.is_some()
             && self.result.cause == Cause::Biased
             && own.run.past_events().is_empty();
+        let is_unmeasured = self.result.is_cut_short && self.result.cause == Cause::Unknown;
         let default = default_for(&self.lab.problem);
-        if !method.is(default) && !own.has_converged() && !is_being_written {
+        if !method.is(default) && !own.has_converged() && !is_being_written && !is_unmeasured {
             let fix = Fix {
                 method: Some(default),
                 assignments: vec![format!("algorithm.name={}", default.name)],

@@ -90,6 +90,7 @@ fn is_level(a: f64, b: f64) -> bool {
 /// Why a survey ended early.
 enum Stop {
     Halt,
+    Unaffordable,
     Unmeasurable,
 }
 
@@ -122,12 +123,14 @@ impl Survey<'_> {
             return Ok(Surveyed::Inapplicable);
         };
         let affordable = share * self.budget.affords(size_of(&jacobian.run)) as f64;
-        if (RATES * modes::cost(&jacobian)) as f64 > affordable {
+        // A Krylov space is often much smaller than the state, which only a first rate will show.
+        if (RATES * modes::cost(&jacobian) / 3) as f64 > affordable {
             return Ok(Surveyed::Unaffordable);
         }
         drop(jacobian);
-        match self.search(start, range) {
+        match self.search(start, range, affordable) {
             Ok(()) => Ok(Surveyed::Done),
+            Err(Stop::Unaffordable) => Ok(Surveyed::Unaffordable),
             Err(Stop::Halt) => Err(Halt),
             Err(Stop::Unmeasurable) => {
                 self.landscape.predicted.clear();
@@ -153,7 +156,12 @@ impl Survey<'_> {
         Ok(rate)
     }
 
-    fn search(&mut self, start: f64, range: Interval) -> Result<(), Stop> {
+    fn search(&mut self, start: f64, range: Interval, affordable: f64) -> Result<(), Stop> {
+        let before = self.budget.spent();
+        self.rate(start)?;
+        if (RATES * (self.budget.spent() - before)) as f64 > affordable {
+            return Err(Stop::Unaffordable);
+        }
         self.scan(start, 1.0 / FACTOR, range, 10.0)?;
         // The limit may lie far above the fastest value, so this scan goes on for longer.
         self.scan(start, FACTOR, range, 100.0)?;

@@ -55,7 +55,8 @@ impl Trial {
         budget: &mut Budget,
     ) -> Result<(), Halt> {
         while self.is_open() && self.iterations() < horizon {
-            let stride = (self.iterations() / 32).clamp(16, 1024);
+            let watched = self.iterations() - self.readings[0].iteration;
+            let stride = (watched / 32).clamp(16, 1024);
             let affordable = budget.affords(size_of(&self.run)).max(1);
             let stride = stride.min(horizon - self.iterations()).min(affordable);
             self.advance(stride, budget)?;
