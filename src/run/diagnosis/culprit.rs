@@ -29,11 +29,8 @@ impl Suspect {
             return Some(agent);
         }
         let (means, share) = mode.mean_multipliers();
-        if share > 0.8 {
-            odd_rows(&means, model)
-        } else {
-            bottleneck(mode, &model.problem)
-        }
+        let rows = (share > 0.5).then(|| odd_rows(&means, model)).flatten();
+        rows.or_else(|| (share <= 0.8).then(|| bottleneck(mode, &model.problem))?)
     }
 
     /// The names of the agents, rows or link ends.
