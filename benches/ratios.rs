@@ -86,7 +86,7 @@ fn cost_of(command: &str) -> (f64, f64) {
 /// A failed run of 10,000 agents, whose budget holds one rate and little more. A twin with a
 /// tolerance of 0 does all but the diagnosis, and one without the central solve only iterates.
 fn rate_cost() {
-    const ITERATIONS: f64 = 10_000.0;
+    const ITERATIONS: f64 = 9000.0;
     /// x and its extrapolation, and three fields for each of 4 rows.
     const STATE_MEGABYTES: f64 = 14.0 * 8.0 * 10_000.0 / 1e6;
     let run = |flags: &str| {

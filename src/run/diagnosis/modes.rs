@@ -40,7 +40,7 @@ impl Plan {
         let (steps, power, passes) = match dimension {
             0..=EXACT => (dimension, 1, 2),
             _ if dimension <= LARGE => (40, 25, 2),
-            _ => (20, 45, 1),
+            _ => (14, 56, 1),
         };
         Self {
             steps,
