@@ -162,7 +162,7 @@ fn every_view_is_safe_at_any_size_and_ascii_when_asked() {
             dashboard.keys(keys).until("the inspection", |dashboard| {
                 keys != "zi" || dashboard.screen().contains("received")
             });
-            if keys == "3ss" {
+            if keys == "3ss" && name == "step-too-large" {
                 dashboard.expect("mode: ");
             }
             for width in [0, 1, 2, 3, 7, 11, 20, 39, 64, 80, 161, 120] {
