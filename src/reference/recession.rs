@@ -4,6 +4,7 @@
 //! which the cost keeps falling. It may fall steadily, or ever more slowly as −log x and 1/x do. A
 //! linear program finds such a direction, which is then verified in the user's data.
 
+use super::projection::project;
 use crate::problem::tolerance::{PROOF_MARGIN, ROUNDING};
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Row, Scales, Variable};
 
@@ -91,14 +92,32 @@ impl<'a> RecessionCone<'a> {
         for (side, share) in self.sides.iter().zip(moves) {
             direction[side.column] += side.step * share;
         }
+        self.falls_along_direction(&direction)
+            || self
+                .repaired(&direction)
+                .is_some_and(|own| self.falls_along_direction(&own))
+    }
+
+    /// The nearest direction that no row stops. The two sides of a free variable may have cancelled,
+    /// and left it few digits.
+    fn repaired(&self, direction: &[f64]) -> Option<Vec<f64>> {
+        let conditions = self
+            .problem
+            .rows
+            .iter()
+            .map(|row| Row::new(String::new(), recession_limits(row.limits), row.entries()));
+        project(direction, |_| 0.0, conditions)
+    }
+
+    fn falls_along_direction(&self, direction: &[f64]) -> bool {
         let is_open = |row: &Row| {
-            let excess = recession_limits(row.limits).excess(row.activity(&direction));
-            excess.abs() <= ROUNDING * row.terms(&direction)
+            let excess = recession_limits(row.limits).excess(row.activity(direction));
+            excess.abs() <= ROUNDING * row.terms(direction)
         };
         let mut rate = 0.0;
         let mut terms = 0.0;
         let mut creeps = false;
-        let steps = self.problem.variables().iter().zip(&direction);
+        let steps = self.problem.variables().iter().zip(direction);
         for (variable, &step) in steps.filter(|(_, step)| **step != 0.0) {
             let end = f64::INFINITY.copysign(step);
             let own = variable.cost.final_rate(end) * step.abs();
