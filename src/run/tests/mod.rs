@@ -3,6 +3,7 @@ mod directed;
 mod equations;
 mod events;
 mod exactness;
+mod families;
 mod faults;
 mod hard_problems;
 mod hessians;
