@@ -50,7 +50,7 @@ impl Cluster {
             agents,
             rows,
             graph,
-            coupling,
+            hessian,
             absent,
             negates_objective,
             screened: _,
@@ -59,7 +59,7 @@ impl Cluster {
         let data: [(&str, &dyn Debug); 2] = [
             (
                 "problems",
-                &(agents, rows, coupling, absent, negates_objective, zones),
+                &(agents, rows, hessian, absent, negates_objective, zones),
             ),
             ("graphs", graph),
         ];

@@ -2,8 +2,8 @@
 
 mod agents;
 mod cost;
-mod coupling;
 mod graph;
+mod hessian;
 mod interval;
 mod names;
 mod orientation;
@@ -26,8 +26,8 @@ mod zone;
 pub(crate) use agents::Agents;
 pub use cost::Cost;
 pub(crate) use cost::ExtraTerms;
-pub(crate) use coupling::Coupling;
 pub(crate) use graph::{Graph, UNREACHED, WeightedLink};
+pub(crate) use hessian::Hessian;
 pub use interval::Interval;
 pub(crate) use orientation::Orientation;
 pub(crate) use piecewise::Piecewise;
@@ -48,7 +48,7 @@ pub struct Problem {
     pub(crate) agents: Agents,
     pub(crate) rows: Vec<Row>,
     pub(crate) graph: Graph,
-    pub(crate) coupling: Coupling,
+    pub(crate) hessian: Hessian,
     /// The agents that have left, sorted. They are fixed at 0 and in no row or link.
     pub(crate) absent: Vec<usize>,
     /// Whether people read minus the cost as the objective, as for a program that maximises.
@@ -63,7 +63,7 @@ impl Problem {
             agents,
             rows,
             graph,
-            coupling: Coupling::default(),
+            hessian: Hessian::default(),
             absent: Vec::new(),
             negates_objective: false,
             screened: ScreenedRows::default(),
@@ -126,9 +126,9 @@ impl Problem {
             .zip(x)
             .map(|(variable, &x)| variable.cost.value(x))
             .sum();
-        let columns = (0..x.len()).take_while(|_| !self.coupling.is_empty());
+        let columns = (0..x.len()).take_while(|_| !self.hessian.is_empty());
         columns.fold(own, |sum, column| {
-            sum + 0.5 * x[column] * self.coupling.slope(column, x, 0)
+            sum + 0.5 * x[column] * self.hessian.slope(column, x, 0)
         })
     }
 
@@ -137,7 +137,7 @@ impl Problem {
         let mut terms = 0.0;
         for (column, variable) in self.variables().iter().enumerate() {
             terms += variable.cost.terms(x[column]);
-            for &(other, value) in self.coupling.of(column) {
+            for &(other, value) in self.hessian.of(column) {
                 terms += 0.5 * (x[column] * value * x[other]).abs();
             }
         }
@@ -211,7 +211,7 @@ impl Problem {
     /// Whether every cost that can vary is known to be strictly convex, which makes the optimal x unique.
     pub(crate) fn is_strictly_convex(&self) -> bool {
         let curved = |variable: &Variable| variable.cost.curvature(variable.limits.clip(1.0)) > 0.0;
-        self.coupling.is_empty()
+        self.hessian.is_empty()
             && self
                 .variables()
                 .iter()
@@ -221,7 +221,7 @@ impl Problem {
     /// The same feasible set, on which every point is optimal.
     pub(crate) fn without_costs(&self) -> Self {
         let mut problem = Self {
-            coupling: Coupling::default(),
+            hessian: Hessian::default(),
             ..self.clone()
         };
         problem

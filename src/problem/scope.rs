@@ -26,7 +26,7 @@ impl Problem {
         let is_held = |&column: &u32| {
             let variable = &self.variables()[column as usize];
             variable.limits.is_finite()
-                || variable.cost.quadratic > 0.0 && !self.is_coupled(column as usize)
+                || variable.cost.quadratic > 0.0 && !self.has_cross_terms(column as usize)
         };
         !row.limits.is_point()
             && (self.is_shared(row) || row.columns.len() == 1)

@@ -18,13 +18,13 @@ mod subproblem;
 use subproblem::Subproblem;
 
 use crate::cancel::Cancel;
-use crate::problem::{Coupling, Row, Variable};
+use crate::problem::{Hessian, Row, Variable};
 
 /// The data of a problem, without its agents and graph.
 #[derive(Clone, Copy)]
 pub(crate) struct Model<'a> {
     pub(crate) variables: &'a [Variable],
-    pub(crate) hessian: &'a Coupling,
+    pub(crate) hessian: &'a Hessian,
     pub(crate) rows: &'a [Row],
 }
 

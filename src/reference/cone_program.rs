@@ -74,7 +74,7 @@ impl ConeProgram {
         }
         for (column, &own) in program.places.iter().enumerate() {
             let Some((place, size)) = own else { continue };
-            for &(other, value) in problem.coupling.of(column) {
+            for &(other, value) in problem.hessian.of(column) {
                 match program.places[other] {
                     Some((at, unit)) => program.products.extend((place < at).then_some((
                         place,

@@ -6,7 +6,7 @@
 
 use crate::cancel::Cancel;
 use crate::problem::tolerance::ROUNDING;
-use crate::problem::{Cost, Coupling, Interval, Row, Variable};
+use crate::problem::{Cost, Hessian, Interval, Row, Variable};
 use crate::proximal::{Model, PrimalDual, RowStep, StepSizes, VariableStep};
 
 /// The proximal step of each round. All terms are about 1.
@@ -64,7 +64,7 @@ fn nearest_point(start: Vec<f64>, rows: &[Row]) -> Option<Vec<f64>> {
     });
     let model = Model {
         variables: &variables.collect::<Vec<_>>(),
-        hessian: &Coupling::default(),
+        hessian: &Hessian::default(),
         rows,
     };
     let mut point = PrimalDual {

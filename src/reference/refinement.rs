@@ -73,7 +73,7 @@ pub(super) fn refine(
 ) -> (Candidate, PrimalDual) {
     let model = Model {
         variables: problem.variables(),
-        hessian: &problem.coupling,
+        hessian: &problem.hessian,
         rows: &problem.rows,
     };
     let is_active =

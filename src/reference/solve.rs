@@ -33,7 +33,7 @@ impl Problem {
 /// An error means that the problem does not fit in memory, or that the search was cancelled.
 pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
     let bytes = 1200.0 * problem.variables().len() as f64
-        + 160.0 * (problem.entry_count() + problem.coupling.len()) as f64;
+        + 160.0 * (problem.entry_count() + problem.hessian.len()) as f64;
     crate::memory::check(
         "the central optimum",
         bytes,
@@ -143,7 +143,7 @@ fn without_point(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
 
 /// If the cost falls along a recession direction: `Unbounded`, or `Infeasible` without any point.
 fn without_minimum(problem: &Problem, scales: &Scales, cancel: &Cancel) -> Option<Solution> {
-    let straightened = (!problem.coupling.is_empty()).then(|| problem.straightened());
+    let straightened = (!problem.hessian.is_empty()).then(|| problem.straightened());
     let cone = RecessionCone::of(straightened.as_ref().unwrap_or(problem), scales);
     let falls = cone.programs().iter().any(|program| {
         let solution = solve(program, cancel).ok();

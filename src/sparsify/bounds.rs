@@ -33,7 +33,7 @@ impl Bounds {
         anchored: bool,
         cancel: &Cancel,
     ) -> Self {
-        if let Some(agent) = original.problem.coupled_agent() {
+        if let Some(agent) = original.problem.agent_with_hessian() {
             return Self::none(&format!("needs separable costs, and {agent} has a hessian"));
         }
         let three = least_squares::bounds(original, sparse);

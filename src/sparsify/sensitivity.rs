@@ -34,7 +34,7 @@ pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<
                     (value * optimum.x[column]).abs() / norm
                 };
                 let change = -value * multiplier;
-                let price = pulls[column] + problem.coupling.slope(column, &optimum.x, 0) + change;
+                let price = pulls[column] + problem.hessian.slope(column, &optimum.x, 0) + change;
                 // A variable at a limit does not move yet, but small changes are still safer.
                 let tie_break = 1e-3 * change.abs() * scales.x / scales.price;
                 let moved = response(problem, optimum, &scales, column, price) + tie_break;

@@ -153,12 +153,12 @@ impl<'a> Agent<'a> {
             .zip(x)
             .zip(self.variables())
             .for_each(|((out, &x), own)| *out = own.cost.slope(x));
-        let coupling = &self.block.layout.problem.coupling;
+        let hessian = &self.block.layout.problem.hessian;
         let columns = self.columns();
-        if !coupling.is_empty() {
+        if !hessian.is_empty() {
             out.iter_mut()
                 .zip(columns.clone())
-                .for_each(|(out, column)| *out += coupling.slope(column, x, columns.start));
+                .for_each(|(out, column)| *out += hessian.slope(column, x, columns.start));
         }
     }
 

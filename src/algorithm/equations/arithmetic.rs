@@ -11,7 +11,7 @@ pub(super) struct Context<'a> {
     pub(super) agents: &'a Agent<'a>,
     pub(super) parameters: &'a [f64],
     /// Whether any agent has a Hessian.
-    pub(super) is_coupled: bool,
+    pub(super) has_cross_terms: bool,
 }
 
 /// An input that holds a single number goes with every entry. `room` has a place for each row.
@@ -74,7 +74,7 @@ pub(super) fn compute(
                 };
             }
         }
-        (Operation::Best, &[x, prices]) if context.is_coupled => {
+        (Operation::Best, &[x, prices]) if context.has_cross_terms => {
             out.copy_from_slice(x);
             for Member {
                 agent,

@@ -115,7 +115,7 @@ fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
             format!("`L` and `W` need two-way links, and this graph is directed; {advice}"),
         ));
     }
-    let coupled = setup.problem().coupled_agent();
+    let coupled = setup.problem().agent_with_hessian();
     if let Some(((line, offset), agent)) = program
         .mention(|operation| operation == Operation::Prox)
         .zip(coupled)
@@ -142,7 +142,7 @@ fn build(program: &'static Program, setup: &mut Setup<'_>) -> Result<Kernel> {
     Ok(Equations {
         program,
         parameters,
-        is_coupled: coupled.is_some(),
+        has_cross_terms: coupled.is_some(),
     }
     .into())
 }

@@ -14,7 +14,7 @@ use crate::{Agent, Fields, Mixing, PerRow, PerVariable, Rule};
 pub(crate) struct Equations {
     pub(super) program: &'static Program,
     pub(super) parameters: Vec<f64>,
-    pub(super) is_coupled: bool,
+    pub(super) has_cross_terms: bool,
 }
 
 enum Held<'a> {
@@ -258,7 +258,7 @@ impl Equations {
             let context = Context {
                 agents,
                 parameters: &self.parameters,
-                is_coupled: self.is_coupled,
+                has_cross_terms: self.has_cross_terms,
             };
             let inputs = &inputs[..first + step.inputs.len()];
             compute(

@@ -52,7 +52,7 @@ impl Block<'_> {
             Coefficients::Sparse { starts, entries } => {
                 self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
                 let starts = &starts[self.variables().start..];
-                let coupling = (&self.layout.problem.coupling, self.columns().start);
+                let hessian = (&self.layout.problem.hessian, self.columns().start);
                 Descent {
                     variables,
                     starts,
@@ -60,7 +60,7 @@ impl Block<'_> {
                     first_slot: slots.start,
                     price,
                     solver,
-                    coupling,
+                    hessian,
                     may_defer,
                 }
                 .run(x, levels)
@@ -151,7 +151,7 @@ impl Block<'_> {
             penalties[slot].entries.push((variable, value))
         });
         let variables = self.layout.own_variables(self.agents.start);
-        let hessian = self.layout.problem.coupling.part(self.columns());
+        let hessian = self.layout.problem.hessian.part(self.columns());
         minimise_sparse(variables, &hessian, penalties, x);
         self.for_each_entry(|variable, slot, value| levels[slot] += value * x[variable]);
     }

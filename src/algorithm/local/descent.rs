@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 
 use super::cholesky;
-use crate::problem::{Cost, Coupling, Interval, Variable};
+use crate::problem::{Cost, Hessian, Interval, Variable};
 
 /// The next iteration resumes from wherever these end.
 const MOST_ROUNDS: usize = 40;
@@ -66,7 +66,7 @@ pub(crate) struct Descent<'a, Price> {
     pub(crate) price: Price,
     pub(crate) solver: Solver,
     /// The terms that join two variables, and the column of the first variable.
-    pub(crate) coupling: (&'a Coupling, usize),
+    pub(crate) hessian: (&'a Hessian, usize),
     /// Whether to stop early if too many variables are free for a dense factorisation.
     pub(crate) may_defer: bool,
 }
@@ -80,7 +80,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             return true;
         }
         // A Hessian may be singular, and only the direct solver keeps still along its flat directions.
-        if (0..x.len()).any(|index| !self.coupling.0.of(self.coupling.1 + index).is_empty()) {
+        if (0..x.len()).any(|index| !self.hessian.0.of(self.hessian.1 + index).is_empty()) {
             self.solver = Solver::Direct;
         }
         ROOM.with_borrow_mut(|room| {
@@ -151,12 +151,12 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     /// The magnitudes of the prices that the rows and the Hessian put on a variable, summed.
     fn terms(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
-        let first = self.coupling.1;
+        let first = self.hessian.1;
         self.column(index)
             .map(|(slot, value)| (value * (self.price)(slot, levels[slot]).0).abs())
             .sum::<f64>()
             + self
-                .coupling
+                .hessian
                 .0
                 .of(first + index)
                 .iter()
@@ -209,9 +209,9 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     /// The Hessian's entries off the diagonal in one variable's row, times `x`.
     fn coupled(&self, index: usize, x: &[f64]) -> f64 {
-        self.coupling
+        self.hessian
             .0
-            .slope(self.coupling.1 + index, x, self.coupling.1)
+            .slope(self.hessian.1 + index, x, self.hessian.1)
     }
 
     /// The slope and curvature along one variable, but for its own cost, once it has moved by `step`.
@@ -392,19 +392,14 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         for index in free() {
             self.column(index)
                 .for_each(|(slot, value)| weighted[slot] = value * rates[slot] * units[index]);
-            let mut products = self
-                .coupling
-                .0
-                .of(self.coupling.1 + index)
-                .iter()
-                .peekable();
+            let mut products = self.hessian.0.of(self.hessian.1 + index).iter().peekable();
             for other in free().take_while(|&other| other < index) {
                 while products
-                    .next_if(|entry| entry.0 < self.coupling.1 + other)
+                    .next_if(|entry| entry.0 < self.hessian.1 + other)
                     .is_some()
                 {}
                 let product = products
-                    .next_if(|entry| entry.0 == self.coupling.1 + other)
+                    .next_if(|entry| entry.0 == self.hessian.1 + other)
                     .map_or(0.0, |entry| entry.1);
                 let rows = self
                     .column(other)

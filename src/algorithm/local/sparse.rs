@@ -7,7 +7,7 @@
 //! rows have the regularisation 1/stiffness.
 
 use crate::cancel::Cancel;
-use crate::problem::{Coupling, Interval, Row, Variable};
+use crate::problem::{Hessian, Interval, Row, Variable};
 use crate::proximal::{Model, PrimalDual, RowStep, StepSizes, VariableStep};
 
 /// Each proximal step, relative to the variable's own curvature. The last is nearly the minimiser.
@@ -28,7 +28,7 @@ pub(crate) struct Penalty {
 /// Minimises from `x`. `hessian` is in the agent's own columns.
 pub(crate) fn minimise_sparse(
     variables: &[Variable],
-    hessian: &Coupling,
+    hessian: &Hessian,
     mut penalties: Vec<Penalty>,
     x: &mut [f64],
 ) {

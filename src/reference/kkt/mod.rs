@@ -221,7 +221,7 @@ impl<'a> KktPoint<'a> {
 /// The magnitude of a variable's marginal cost, or 0 at a pole.
 fn slope(problem: &Problem, column: usize, x: &[f64]) -> f64 {
     let own = problem.variables()[column].cost.slope(x[column]);
-    let slope = own + problem.coupling.slope(column, x, 0);
+    let slope = own + problem.hessian.slope(column, x, 0);
     if slope.is_finite() { slope.abs() } else { 0.0 }
 }
 

@@ -117,7 +117,10 @@ fn check_suits(selection: &Selection, problem: &Problem) -> Result<()> {
     {
         refuse!("`rows: lazy` and `scope: support` need two-way links, and this graph is directed");
     }
-    if let Some(agent) = problem.coupled_agent().filter(|_| !method.handles_hessians) {
+    if let Some(agent) = problem
+        .agent_with_hessian()
+        .filter(|_| !method.handles_hessians)
+    {
         refuse!(
             "{} takes one variable at a time, and cannot handle the `hessian` of `{agent}`; use {other}",
             method.name

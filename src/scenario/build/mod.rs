@@ -23,7 +23,7 @@ use super::text::tree::{Checked, KeyError, Node, Within};
 use super::{Scenario, grid, program};
 use crate::algorithm::Method;
 use crate::error::Result;
-use crate::problem::{Coupling, Problem, Scope};
+use crate::problem::{Hessian, Problem, Scope};
 use crate::text::{counted, printable};
 
 pub(super) fn scenario(mut source: Source, options: &Options) -> Result<Scenario> {
@@ -126,12 +126,12 @@ fn assemble(
             "every link is needed or listed both ways, so the graph counts as undirected".into(),
         );
     }
-    let coupling = Coupling::new(draft.agents.variables.len(), draft.products);
+    let hessian = Hessian::new(draft.agents.variables.len(), draft.products);
     let negates_objective = draft.negates_objective != document.negate_objective.unwrap_or(false);
     let mut problem = Problem {
         zones: Arc::new(draft.zones),
         negates_objective,
-        coupling,
+        hessian,
         screened: draft.screened,
         ..Problem::new(draft.agents, draft.rows, graph)
     };

@@ -281,7 +281,8 @@ impl<'a> Script<'a> {
     fn revise(&mut self, column: usize, spec: &EventSpec) -> Checked<Change> {
         let before = self.variable(column);
         let variable = Arc::new(revised(before, spec.cost.as_ref(), spec.min, spec.max)?);
-        if self.problem.is_coupled(column) && variable.cost.quadratic != before.cost.quadratic {
+        if self.problem.has_cross_terms(column) && variable.cost.quadratic != before.cost.quadratic
+        {
             return Err(KeyError::at(
                 "quadratic",
                 "is part of the agent's hessian, which cannot change",

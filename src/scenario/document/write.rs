@@ -222,13 +222,13 @@ fn problem_lines(problem: &Problem, lines: &mut Vec<String>) {
             }));
             if agents
                 .columns(agent)
-                .any(|column| problem.is_coupled(column))
+                .any(|column| problem.has_cross_terms(column))
             {
                 lines.push("    hessian:    # its diagonal stands in the variables' costs".into());
                 for column in agents.columns(agent) {
                     let mut row = vec![0.0; agents.columns(agent).len()];
                     problem
-                        .coupling
+                        .hessian
                         .of(column)
                         .iter()
                         .for_each(|&(other, value)| {
@@ -368,7 +368,7 @@ impl Scenario {
             .sum();
         let coupled = (0..problem.agent_count())
             .map(|agent| problem.agents.columns(agent))
-            .filter(|own| own.clone().any(|column| problem.is_coupled(column)));
+            .filter(|own| own.clone().any(|column| problem.has_cross_terms(column)));
         let size = coupled.map(|own| own.len().pow(2)).sum::<usize>()
             + 17 * count
             + entries

@@ -1,7 +1,7 @@
 //! A program's columns as variables to be minimised, each with its bounds and its convex cost.
 
 use super::model::{Model, WarningKind};
-use crate::problem::{Agents, Cost, Coupling, Graph, Interval, Problem, Variable};
+use crate::problem::{Agents, Cost, Graph, Hessian, Interval, Problem, Variable};
 use crate::scenario::draft::{Product, closed, piecewise_cost};
 use crate::scenario::text::LineError;
 
@@ -100,7 +100,7 @@ fn is_convex(variables: &[Variable], products: &[Product]) -> bool {
         .map(|&(a, b, value)| (places[a], places[b], value));
     let graph = Graph::new(agents.len(), []);
     let problem = Problem {
-        coupling: Coupling::new(variables.len(), products),
+        hessian: Hessian::new(variables.len(), products),
         ..Problem::new(agents, Vec::new(), graph)
     };
     problem.concave_agent().is_none()

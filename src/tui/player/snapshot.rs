@@ -96,7 +96,7 @@ impl Snapshot {
     /// The marginal cost of a variable.
     pub(in crate::tui) fn slope(&self, column: usize) -> f64 {
         self.problem.variables()[column].cost.slope(self.x[column])
-            + self.problem.coupling.slope(column, &self.x, 0)
+            + self.problem.hessian.slope(column, &self.x, 0)
     }
 
     /// NaN while there is no optimum.

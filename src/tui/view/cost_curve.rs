@@ -17,7 +17,7 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, colum
         snapshot.optimal_x(column),
     );
     // The agent's other variables are held where they are.
-    cost.linear += snapshot.problem.coupling.slope(column, &snapshot.x, 0);
+    cost.linear += snapshot.problem.hessian.slope(column, &snapshot.x, 0);
     let title = [
         (
             format!("cost of {}  ", snapshot.problem.agents.label(column)),

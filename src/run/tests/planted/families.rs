@@ -5,7 +5,7 @@
 //! slope that they call for. Last, every variable, row and the cost get a unit from 1e-6 to 1e12.
 
 use crate::problem::{
-    Agents, Cost, Coupling, ExtraTerms, Interval, Piecewise, Problem, Row, Topology, Variable,
+    Agents, Cost, ExtraTerms, Hessian, Interval, Piecewise, Problem, Row, Topology, Variable,
 };
 use crate::random::{Purpose, Random};
 
@@ -355,7 +355,7 @@ impl Plan {
         let products = self.products.iter();
         let products =
             products.map(|&(a, b, value)| (a, b, value * cost_unit / units[a] / units[b]));
-        problem.coupling = Coupling::new(units.len(), products);
+        problem.hessian = Hessian::new(units.len(), products);
 
         let x: Vec<f64> = self
             .x

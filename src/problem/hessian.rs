@@ -16,12 +16,12 @@ const ROUNDING: f64 = 1e-9;
 
 /// Symmetric, in compressed rows. Empty for a separable problem.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Coupling {
+pub(crate) struct Hessian {
     starts: Arc<Vec<usize>>,
     entries: Arc<Vec<(usize, f64)>>,
 }
 
-impl Coupling {
+impl Hessian {
     /// Each pair of different columns is given once.
     pub(crate) fn new(
         variables: usize,
@@ -107,23 +107,23 @@ impl Coupling {
 }
 
 impl Problem {
-    pub(crate) fn is_coupled(&self, column: usize) -> bool {
-        self.coupling.joins(column)
+    pub(crate) fn has_cross_terms(&self, column: usize) -> bool {
+        self.hessian.joins(column)
     }
 
     /// One row of Q, which is empty for a variable with a separable cost.
     pub(crate) fn hessian_row(&self, column: usize) -> impl Iterator<Item = (usize, f64)> {
-        self.coupling.full_row(self.variables(), column)
+        self.hessian.full_row(self.variables(), column)
     }
 
     /// A variable without its part in ½xᵀQx.
     pub(crate) fn separable_part(&self, column: usize) -> Cow<'_, Variable> {
-        self.coupling.separable_part(self.variables(), column)
+        self.hessian.separable_part(self.variables(), column)
     }
 
     /// The name of the first agent whose cost is not separable.
-    pub(crate) fn coupled_agent(&self) -> Option<&str> {
-        self.coupling
+    pub(crate) fn agent_with_hessian(&self) -> Option<&str> {
+        self.hessian
             .entries
             .first()
             .map(|entry| self.agents.name(self.owner(entry.0)))
@@ -132,7 +132,7 @@ impl Problem {
     /// The first agent whose quadratic terms are not convex together.
     pub(crate) fn concave_agent(&self) -> Option<usize> {
         (0..self.agent_count())
-            .take_while(|_| !self.coupling.is_empty())
+            .take_while(|_| !self.hessian.is_empty())
             .find(|&agent| !self.is_convex(agent))
     }
 
@@ -140,13 +140,13 @@ impl Problem {
         let columns: Vec<usize> = self
             .agents
             .columns(agent)
-            .filter(|&column| self.is_coupled(column))
+            .filter(|&column| self.has_cross_terms(column))
             .collect();
         let unit = |column: usize| (2.0 * self.variables()[column].cost.quadratic).sqrt();
         let (mut rows, mut others, mut values) = (Vec::new(), Vec::new(), Vec::new());
         for (place, &column) in columns.iter().enumerate() {
             let later = self
-                .coupling
+                .hessian
                 .of(column)
                 .iter()
                 .filter(|entry| entry.0 > column);
@@ -178,11 +178,11 @@ impl Problem {
     /// A separable problem with the same rays along which the cost falls: those on which the Hessian vanishes.
     pub(crate) fn straightened(&self) -> Self {
         let mut straight = Self {
-            coupling: Coupling::default(),
+            hessian: Hessian::default(),
             ..self.clone()
         };
-        for column in (0..self.variables().len()).filter(|&column| self.is_coupled(column)) {
-            let mut entries = self.coupling.of(column).to_vec();
+        for column in (0..self.variables().len()).filter(|&column| self.has_cross_terms(column)) {
+            let mut entries = self.hessian.of(column).to_vec();
             let own = (
                 column,
                 2.0 * std::mem::take(&mut straight.agents.variables[column].cost.quadratic),
