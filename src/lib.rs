@@ -67,7 +67,7 @@ pub use cli::main;
 pub use error::{Error, ErrorKind};
 pub use network::Faults;
 pub use problem::{Cost, Interval, Problem, Row, Variable};
-pub use reference::{Contradiction, Optimum, Solution};
+pub use reference::{Contradiction, FarkasCertificate, Optimum, Solution};
 pub use run::{Outcome, Residuals, Run};
 pub use scenario::{Decision, Options, Scenario, ScenarioBuilder};
 pub use sparsify::Point;

@@ -162,8 +162,8 @@ impl Problem {
     }
 
     /// `Aᵀ · multipliers`.
-    pub(crate) fn pull(&self, multipliers: &[f64]) -> Vec<f64> {
-        let mut pull = vec![0.0; self.variables().len()];
+    pub(crate) fn transpose_times(&self, multipliers: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.variables().len()];
         for (row, multiplier) in self
             .rows
             .iter()
@@ -171,9 +171,9 @@ impl Problem {
             .filter(|(_, multiplier)| **multiplier != 0.0)
         {
             row.entries()
-                .for_each(|(column, value)| pull[column] += value * multiplier);
+                .for_each(|(column, value)| product[column] += value * multiplier);
         }
-        pull
+        product
     }
 
     pub(crate) fn entry_count(&self) -> usize {

@@ -12,9 +12,12 @@ const DISTANT: f64 = 1e4;
 
 /// Multipliers ν with which νᵀAx exceeds what the rows allow, for every x within the limits.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Contradiction(pub(super) Vec<f64>);
+pub struct FarkasCertificate(pub(super) Vec<f64>);
 
-impl Contradiction {
+/// The earlier name of [`FarkasCertificate`].
+pub type Contradiction = FarkasCertificate;
+
+impl FarkasCertificate {
     /// One for each row.
     pub fn multipliers(&self) -> &[f64] {
         &self.0
@@ -72,7 +75,10 @@ impl Contradiction {
                 price_terms[column] += (value * multiplier).abs();
             }
         }
-        let prices = problem.pull(&multipliers).into_iter().zip(price_terms);
+        let prices = problem
+            .transpose_times(&multipliers)
+            .into_iter()
+            .zip(price_terms);
         for (variable, (price, terms)) in problem.variables().iter().zip(prices) {
             let limits = variable.limits.including_rounded_zero();
             let least_at = if price.abs() <= ROUNDING * terms {

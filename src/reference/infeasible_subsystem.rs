@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::cone_program::Claim;
 use super::constraint_generation;
-use super::farkas::Contradiction;
+use super::farkas::FarkasCertificate;
 use crate::cancel::Cancel;
 use crate::problem::{Problem, Scales};
 use crate::text::listed;
@@ -15,7 +15,7 @@ const WORK: usize = 100_000;
 const PATIENCE: Duration = Duration::from_millis(500);
 
 /// Names rows that cannot hold together: as few as a brief search finds.
-pub(super) fn explain(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> String {
+pub(super) fn explain(proof: &FarkasCertificate, problem: &Problem, cancel: &Cancel) -> String {
     let rows = fewest_rows(proof, problem, &cancel.or_after(PATIENCE));
     if let [only] = rows[..] {
         let row = &problem.rows[only];
@@ -36,7 +36,7 @@ pub(super) fn explain(proof: &Contradiction, problem: &Problem, cancel: &Cancel)
 }
 
 /// Deletes ever smaller groups of the proof's rows, for as long as the rest is proved infeasible too.
-fn fewest_rows(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> Vec<usize> {
+fn fewest_rows(proof: &FarkasCertificate, problem: &Problem, cancel: &Cancel) -> Vec<usize> {
     let mut rows: Vec<usize> = (0..proof.0.len())
         .filter(|&index| proof.0[index] != 0.0)
         .collect();
@@ -67,7 +67,7 @@ fn fewest_rows(proof: &Contradiction, problem: &Problem, cancel: &Cancel) -> Vec
 }
 
 fn is_refuted(problem: &Problem, cancel: &Cancel) -> bool {
-    if Contradiction::of_single_row(problem).is_some() {
+    if FarkasCertificate::of_single_row(problem).is_some() {
         return true;
     }
     let scales = Scales::of(problem);
@@ -75,5 +75,5 @@ fn is_refuted(problem: &Problem, cancel: &Cancel) -> bool {
     else {
         return false;
     };
-    Contradiction::near(&multipliers, problem, &scales).is_some()
+    FarkasCertificate::near(&multipliers, problem, &scales).is_some()
 }

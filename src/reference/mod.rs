@@ -16,7 +16,7 @@ mod refinement;
 mod solution;
 mod solve;
 
-pub use farkas::Contradiction;
+pub use farkas::{Contradiction, FarkasCertificate};
 pub(crate) use kkt::{Certificate, KktPoint, RowCheck};
 pub(crate) use solution::UNBOUNDED;
 pub use solution::{Optimum, Solution};

@@ -1,6 +1,6 @@
 //! A verdict on a problem. Each has passed its check, or is `Unsolved`.
 
-use super::farkas::Contradiction;
+use super::farkas::FarkasCertificate;
 use super::infeasible_subsystem;
 use super::kkt::Certificate;
 use crate::cancel::Cancel;
@@ -28,7 +28,7 @@ pub enum Solution {
     /// There is an optimum.
     Optimal(Optimum),
     /// No point meets all rows and limits.
-    Infeasible(Contradiction),
+    Infeasible(FarkasCertificate),
     /// The cost has no minimum.
     Unbounded,
     /// No answer passed its check.
@@ -64,11 +64,9 @@ impl Solution {
     pub(crate) fn explain(&self, problem: &Problem, cancel: &Cancel) -> Option<String> {
         match self {
             Self::Optimal(_) => None,
-            Self::Infeasible(contradiction) => Some(infeasible_subsystem::explain(
-                contradiction,
-                problem,
-                cancel,
-            )),
+            Self::Infeasible(certificate) => {
+                Some(infeasible_subsystem::explain(certificate, problem, cancel))
+            }
             Self::Unbounded => Some(UNBOUNDED.into()),
             Self::Unsolved => Some(UNSOLVED.into()),
         }

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::cone_program::Claim;
 use super::constraint_generation;
-use super::farkas::Contradiction;
+use super::farkas::FarkasCertificate;
 use super::recession::RecessionCone;
 use super::refinement::{Candidate, GOOD, refine};
 use super::solution::{Optimum, Solution};
@@ -39,7 +39,7 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
         bytes,
         "`optop run --no-reference` does without it",
     )?;
-    if let Some(certificate) = Contradiction::of_single_row(problem) {
+    if let Some(certificate) = FarkasCertificate::of_single_row(problem) {
         return Ok(Solution::Infeasible(certificate));
     }
     let solution = solve_scaled(problem, &Scales::of(problem), cancel);
@@ -67,7 +67,7 @@ pub(crate) fn solve_scaled(problem: &Problem, first_scales: &Scales, cancel: &Ca
     for scaling in 0..MOST_SCALINGS {
         let start = match constraint_generation::solve(&reduced, &scales, cancel) {
             Claim::Optimum(answer) => answer,
-            Claim::Infeasible(claim) => match Contradiction::near(&claim, problem, &scales) {
+            Claim::Infeasible(claim) => match FarkasCertificate::near(&claim, problem, &scales) {
                 Some(certificate) => return Solution::Infeasible(certificate),
                 None => last,
             },
@@ -81,7 +81,7 @@ pub(crate) fn solve_scaled(problem: &Problem, first_scales: &Scales, cancel: &Ca
         if cancel.requested() || best.as_ref().is_some_and(|best| best.error() <= GOOD) {
             break;
         }
-        if let Some(certificate) = Contradiction::near(&last.multipliers, problem, &scales) {
+        if let Some(certificate) = FarkasCertificate::near(&last.multipliers, problem, &scales) {
             return Solution::Infeasible(certificate);
         }
         if scaling == 0

@@ -14,7 +14,7 @@ const INACTIVE: f64 = 1e-6;
 
 pub(super) fn rank(problem: &Problem, optimum: &Optimum, anchored: bool) -> Vec<Ranked> {
     let scales = Typical::of(problem);
-    let pulls = problem.pull(&optimum.multipliers);
+    let pulls = problem.transpose_times(&optimum.multipliers);
     let mut ranked = Vec::new();
     for (index, row) in candidate_rows(problem) {
         let multiplier = optimum.multipliers[index];

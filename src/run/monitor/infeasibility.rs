@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use crate::problem::{Problem, Scales};
-use crate::reference::Contradiction;
+use crate::reference::FarkasCertificate;
 use crate::run::engine::Engine;
 
 #[derive(Clone, Default)]
@@ -44,10 +44,10 @@ impl CertificateSearch {
         let pairs = multipliers.iter().zip(&*self.last_multipliers);
         let drift: Vec<f64> = pairs.map(|(now, then)| now - then).collect();
         let is_first = self.last == self.start;
-        self.has_succeeded = is_first && Contradiction::of_single_row(problem).is_some()
+        self.has_succeeded = is_first && FarkasCertificate::of_single_row(problem).is_some()
             || [multipliers, &drift].into_iter().any(|claim| {
                 excludes_nearby_points(claim, problem, scales, &x)
-                    && Contradiction::near(claim, problem, scales).is_some()
+                    && FarkasCertificate::near(claim, problem, scales).is_some()
             });
         self.last = iteration;
         self.last_multipliers = multipliers.into();
@@ -66,7 +66,7 @@ fn excludes_nearby_points(claim: &[f64], problem: &Problem, scales: &Scales, x: 
             *multiplier = 0.0;
         }
     }
-    for (column, price) in problem.pull(&usable).into_iter().enumerate() {
+    for (column, price) in problem.transpose_times(&usable).into_iter().enumerate() {
         let reach = scales.variables[column].size.max(x[column].abs());
         let limits = problem.variables()[column].limits;
         excess += price * limits.clip(x[column] - reach.copysign(price));
