@@ -69,7 +69,7 @@ impl Report {
         };
         Self {
             outcome,
-            algorithm: run.situation().algorithm.method.name,
+            algorithm: run.configuration().algorithm.method.name,
             iterations: run.iteration(),
             objective: problem.reported(problem.objective(&x)),
             gap: residuals.gap,

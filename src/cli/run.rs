@@ -341,7 +341,7 @@ fn with_progress(
         }
         let started = Instant::now();
         let pause = run
-            .situation()
+            .configuration()
             .period
             .as_ref()
             .and_then(|period| period.end())

@@ -96,7 +96,7 @@ impl Breakpoint {
                 Some(
                     event
                         .change
-                        .describe(run.problem(), &run.situation().algorithm),
+                        .describe(run.problem(), &run.configuration().algorithm),
                 )
             }
             Self::Divergence => {

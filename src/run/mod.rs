@@ -3,6 +3,7 @@
 //! clones.
 
 mod breakpoint;
+mod configuration;
 mod diagnosis;
 mod engine;
 mod event;
@@ -10,7 +11,6 @@ mod monitor;
 mod observe;
 mod period_end;
 mod settings;
-mod situation;
 mod steer;
 mod stepper;
 mod timeline;
@@ -18,6 +18,7 @@ mod traffic;
 mod tune;
 
 pub(crate) use breakpoint::{Breakpoint, Transition};
+pub(crate) use configuration::{Configuration, final_problem, split_warnings};
 pub(crate) use diagnosis::{
     Budget, Cause, Diagnosis, Eigenvalues, Ending, Fix, Landscape, Request, diagnose, format_rate,
     is_unstable, iterations_for, roughly,
@@ -31,7 +32,6 @@ pub(crate) use observe::{
 };
 pub(crate) use period_end::PeriodEnd;
 pub(crate) use settings::{DEFAULT_TOLERANCE, Settings};
-pub(crate) use situation::{Situation, final_problem, split_warnings};
 pub use stepper::{Outcome, Run};
 pub(crate) use timeline::Timeline;
 pub(crate) use traffic::Traffic;

@@ -33,7 +33,7 @@ impl Run {
                 limits.max
             );
         }
-        let change = self.situation().new_limits(self.base(), row, limits);
+        let change = self.configuration().new_limits(self.base(), row, limits);
         self.apply(change)
     }
 
@@ -71,7 +71,7 @@ impl Run {
 
     /// Sets one of the algorithm's parameters to a number, a choice or `"auto"`.
     pub fn set_parameter(&mut self, name: &str, value: impl std::fmt::Display) -> Result<()> {
-        let method = self.situation().algorithm.method;
+        let method = self.configuration().algorithm.method;
         let index = method.parameter_index(name).map_err(Error::new)?;
         let value = method.parameters[index]
             .parse(&value.to_string())

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::engine::{Built, Context, Engine};
 use super::monitor::Monitor;
-use super::{Change, Event, Metrics, PeriodEnd, Settings, Situation};
+use super::{Change, Configuration, Event, Metrics, PeriodEnd, Settings};
 use crate::algorithm::{Facts, Value};
 use crate::error::Result;
 use crate::network::Cluster;
@@ -83,12 +83,12 @@ impl Run {
     /// What [`Self::start`] would refuse or warn of, without laying out any state.
     pub(crate) fn rehearse(problem: &Arc<Problem>, settings: &Settings) -> Result<Vec<String>> {
         let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
-        let situation = Situation::after(
+        let configuration = Configuration::after(
             settings,
             settings.events.partition_point(|event| event.at == 0),
         );
         let (problem, context) = (
-            situation.problem(problem),
+            configuration.problem(problem),
             Context {
                 facts,
                 seed: settings.seed,
@@ -96,9 +96,9 @@ impl Run {
             },
         );
         Self::foresee(&context.facts.problem, settings, &context)?;
-        let built = Built::new(&problem, &situation, &context)?;
+        let built = Built::new(&problem, &configuration, &context)?;
         built
-            .check_size(&problem, &situation)
+            .check_size(&problem, &configuration)
             .map(|()| built.warnings)
     }
 
@@ -113,8 +113,8 @@ impl Run {
             .position(opens)
             .filter(|_| settings.algorithm.method.written.is_some())
         {
-            let situation = Situation::after(settings, first + 1);
-            Built::new(&situation.problem(problem), &situation, context)?;
+            let configuration = Configuration::after(settings, first + 1);
+            Built::new(&configuration.problem(problem), &configuration, context)?;
         }
         Ok(())
     }
@@ -126,9 +126,13 @@ impl Run {
     ) -> Result<Self> {
         Self::foresee(&problem, &settings, &context)?;
         let happened = settings.events.partition_point(|event| event.at == 0);
-        let situation = Situation::after(&settings, happened);
+        let configuration = Configuration::after(&settings, happened);
         Ok(Self {
-            engine: Engine::start(situation.problem(&problem), Arc::new(situation), context)?,
+            engine: Engine::start(
+                configuration.problem(&problem),
+                Arc::new(configuration),
+                context,
+            )?,
             outcome: (settings.iteration_limit() == 0).then_some(Outcome::IterationLimit),
             base: problem,
             settings: Arc::new(settings),
@@ -181,7 +185,7 @@ impl Run {
     /// Checks thin out as the run goes on, so that they cost little and overshoot by about 3%.
     /// They fall on the same iterations however the run is stepped.
     fn next_check(&self) -> u64 {
-        let period = self.situation().period.as_deref();
+        let period = self.configuration().period.as_deref();
         let start = period.map_or(0, |period| period.start());
         let next = self.iteration + 1 - start;
         let (least, least_unwatched) = if self.base.entry_count() > LARGE {
@@ -219,7 +223,7 @@ impl Run {
         let totals = self.engine.totals();
         self.monitor.record(self.iteration, &totals);
         let settled = self.next_event().is_none();
-        let is_met = (settled || self.situation().period.is_some())
+        let is_met = (settled || self.configuration().period.is_some())
             && tolerance > 0.0
             && totals.may_meet(self.problem(), tolerance)
             && self
@@ -269,12 +273,12 @@ impl Run {
             }
             self.met_at = None;
             self.monitor.forget_problem(self.iteration);
-            let mut situation = self.situation().clone();
-            situation.apply(&event.change);
-            let problem = situation.problem(&self.base);
-            self.reals_sent += self
-                .engine
-                .change(Arc::new(situation), problem, self.iteration)?;
+            let mut configuration = self.configuration().clone();
+            configuration.apply(&event.change);
+            let problem = configuration.problem(&self.base);
+            self.reals_sent +=
+                self.engine
+                    .change(Arc::new(configuration), problem, self.iteration)?;
             self.happened += 1;
         }
         Ok(())
@@ -365,13 +369,13 @@ impl Run {
         &self.settings
     }
 
-    pub(crate) fn situation(&self) -> &Situation {
-        &self.engine.situation
+    pub(crate) fn configuration(&self) -> &Configuration {
+        &self.engine.configuration
     }
 
     /// The present period, were it to end now. Under MPI, every rank must call this.
     pub(crate) fn period_so_far(&self) -> Option<PeriodEnd> {
-        let period = self.situation().period.clone()?;
+        let period = self.configuration().period.clone()?;
         Some(PeriodEnd {
             period,
             problem: self.problem().clone(),
@@ -387,7 +391,7 @@ impl Run {
 
     /// How many iterations the present period took to meet the tolerance, if it has.
     pub(crate) fn needed(&self) -> Option<u64> {
-        Some(self.met_at? - self.situation().period.as_ref()?.start())
+        Some(self.met_at? - self.configuration().period.as_ref()?.start())
     }
 
     pub(crate) fn past_events(&self) -> &[Event] {
@@ -400,8 +404,8 @@ impl Run {
         for (field, held) in self.engine.kernel.fields.iter().zip(&self.engine.state) {
             if let Some(Ok(index)) = field
                 .adapts
-                .map(|name| self.situation().algorithm.method.parameter_index(name))
-                && self.situation().algorithm.values[index] == Value::Auto
+                .map(|name| self.configuration().algorithm.method.parameter_index(name))
+                && self.configuration().algorithm.values[index] == Value::Auto
             {
                 let sample = held.iter().step_by(held.len() / 1000 * 2 + 1).copied();
                 values[index] = median(sample).map_or(values[index], Value::Number);

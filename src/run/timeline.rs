@@ -59,7 +59,7 @@ impl Timeline {
     fn turn_page(&mut self) {
         let page = self
             .run
-            .situation()
+            .configuration()
             .period
             .as_ref()
             .and_then(|period| period.page());

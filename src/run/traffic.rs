@@ -48,7 +48,7 @@ impl Traffic {
     }
 
     fn of_run(run: &Run) -> Self {
-        let faults = run.situation().faults;
+        let faults = run.configuration().faults;
         let rate = |field: &Field| {
             let sent = LONG_RUN.filter(|&age| {
                 field
@@ -88,7 +88,7 @@ impl Run {
         Traffic::of_run(self).of(
             self.problem(),
             self.problem()
-                .channel_count(self.situation().algorithm.scope),
+                .channel_count(self.configuration().algorithm.scope),
         ) as f64
     }
 }

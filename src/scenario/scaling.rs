@@ -103,9 +103,11 @@ impl Experiment {
                 None => run.advance(1)?,
             }
         };
-        let reals_per_iteration =
-            crate::run::Traffic::declared(&run.situation().algorithm, run.situation().faults)?
-                .of(&problem, problem.channel_count(Scope::Network));
+        let reals_per_iteration = crate::run::Traffic::declared(
+            &run.configuration().algorithm,
+            run.configuration().faults,
+        )?
+        .of(&problem, problem.channel_count(Scope::Network));
         Ok(Measurement {
             graph: self.graph,
             step: self.step.parse().ok(),

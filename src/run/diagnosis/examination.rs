@@ -117,7 +117,7 @@ impl Examination<'_> {
         if seen.has_converged() {
             return Some(seen.iterations);
         }
-        let is_open = seen.ending == Ending::Unfinished && !own.run.situation().faults.any();
+        let is_open = seen.ending == Ending::Unfinished && !own.run.configuration().faults.any();
         let rate = self.local_rate.filter(|_| is_open && self.is_resolved)?;
         let left = iterations_for(self.lab.settings.tolerance / seen.residual.min(1.0), rate);
         (left < 1e15).then(|| seen.iterations + left as u64)

@@ -13,7 +13,7 @@ use crate::network::Faults;
 use crate::problem::Problem;
 use crate::reference::Optimum;
 use crate::run::settings::DEFAULT_ITERATIONS;
-use crate::run::{DEFAULT_TOLERANCE, Outcome, Run, Settings, Situation};
+use crate::run::{Configuration, DEFAULT_TOLERANCE, Outcome, Run, Settings};
 use crate::text::short;
 
 /// A tighter tolerance would make rounding look like a fault of the method.
@@ -48,16 +48,16 @@ impl<'a> Examination<'a> {
         } else {
             given.iteration_limit()
         };
-        let situation =
-            Situation::after(given, given.events.partition_point(|own| own.at <= limit));
+        let configuration =
+            Configuration::after(given, given.events.partition_point(|own| own.at <= limit));
         let context = run.engine.context.clone();
-        let problem: Arc<Problem> = situation.problem(&context.facts.problem);
+        let problem: Arc<Problem> = configuration.problem(&context.facts.problem);
         let tolerance = if given.tolerance > 0.0 {
             given.tolerance.max(TIGHTEST)
         } else {
             DEFAULT_TOLERANCE
         };
-        let parameters = situation.algorithm.method.parameters.iter().enumerate();
+        let parameters = configuration.algorithm.method.parameters.iter().enumerate();
         let landscapes = parameters.map(|(index, &own)| Landscape::new(index, own, tolerance));
         Self {
             model: request
@@ -68,9 +68,9 @@ impl<'a> Examination<'a> {
                 settings: Settings {
                     tolerance,
                     max_iterations: Some(u64::MAX / 2),
-                    faults: situation.faults,
+                    faults: configuration.faults,
                     seed: given.seed,
-                    ..Settings::new(situation.algorithm.clone())
+                    ..Settings::new(configuration.algorithm.clone())
                 },
                 context,
                 optimum: request.optimum,
@@ -89,7 +89,7 @@ impl<'a> Examination<'a> {
             landscapes: landscapes.collect(),
             focus: 0,
             horizon: DEFAULT_ITERATIONS,
-            algorithm: situation.algorithm,
+            algorithm: configuration.algorithm,
             result: Diagnosis::default(),
         }
     }

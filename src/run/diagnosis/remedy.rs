@@ -224,9 +224,12 @@ impl Examination<'_> {
 
     /// For a split graph: restores links and agents until it is whole, and tries that.
     pub(super) fn reconnect(&mut self) -> Result<(), Halt> {
-        let mut situation = self.given.situation().clone();
+        let mut configuration = self.given.configuration().clone();
         let mut parts = self.lab.problem.parts().len();
-        let links = situation.cut.iter().map(|&(a, b)| Change::Restore(a, b));
+        let links = configuration
+            .cut
+            .iter()
+            .map(|&(a, b)| Change::Restore(a, b));
         let agents = self
             .lab
             .problem
@@ -236,14 +239,14 @@ impl Examination<'_> {
         let candidates: Vec<Change> = links.chain(agents).collect();
         let mut changes = Vec::new();
         for change in &candidates {
-            let mut next = situation.clone();
+            let mut next = configuration.clone();
             next.apply(change);
             let count = next
                 .problem(&self.given.engine.context.facts.problem)
                 .parts()
                 .len();
             if count < parts {
-                situation = next;
+                configuration = next;
                 parts = count;
                 changes.push(change.clone());
             }

@@ -104,7 +104,7 @@ impl Trial {
             return false;
         };
         let run = &self.run;
-        let waits = run.situation().faults.any()
+        let waits = run.configuration().faults.any()
             || run.is_lazy()
             || run.past_events().len() < run.settings().events.len();
         !waits

@@ -129,7 +129,7 @@ impl Examination<'_> {
         ideal: &Trial,
         rival: Option<Rival>,
     ) -> Result<Option<Rival>, Halt> {
-        self.lab.settings.faults = own.run.situation().faults;
+        self.lab.settings.faults = own.run.configuration().faults;
         self.lab.log.clear();
         self.result.rate = None;
         let reference = rival

@@ -6,7 +6,7 @@ use super::{Context, footprint, lazy_rows};
 use crate::algorithm::{Extent, Kernel, Rows, Selection, Value, add_vectorised, default_for};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
-use crate::run::Situation;
+use crate::run::Configuration;
 
 pub(in crate::run) struct Built {
     pub(in crate::run) kernel: Arc<Kernel>,
@@ -17,11 +17,11 @@ pub(in crate::run) struct Built {
 impl Built {
     pub(in crate::run) fn new(
         problem: &Problem,
-        situation: &Situation,
+        configuration: &Configuration,
         context: &Context,
     ) -> Result<Self> {
-        let selection = &situation.algorithm;
-        let faults = situation.faults;
+        let selection = &configuration.algorithm;
+        let faults = configuration.faults;
         let method = selection.method;
         let mut setup = selection.setup(problem, &context.facts, faults.delivery());
         check_suits(selection, &context.facts.problem)?;
@@ -88,15 +88,15 @@ impl Built {
     pub(in crate::run) fn check_size(
         &self,
         problem: &Problem,
-        situation: &Situation,
+        configuration: &Configuration,
     ) -> Result<()> {
-        let is_lazy = lazy_rows::are_chosen(problem, situation);
+        let is_lazy = lazy_rows::are_chosen(problem, configuration);
         let rows = (0..problem.rows.len() as u32)
             .filter(|&row| !(is_lazy && problem.can_sleep(&problem.rows[row as usize])));
         footprint::check(
             problem,
             &rows.collect::<Vec<_>>(),
-            situation,
+            configuration,
             &self.kernel,
             1,
         )

@@ -8,21 +8,21 @@ use crate::algorithm::Extent;
 use crate::error::Result;
 use crate::network::{ConstraintGeneration, Stage};
 use crate::problem::{Problem, Scope};
-use crate::run::Situation;
+use crate::run::Configuration;
 
 impl Engine {
-    /// Goes on to the situation `after`, which has `problem`. Returns the reals that this sends.
+    /// Goes on to the configuration `after`, which has `problem`. Returns the reals that this sends.
     pub(in crate::run) fn change(
         &mut self,
-        after: Arc<Situation>,
+        after: Arc<Configuration>,
         problem: Arc<Problem>,
         iteration: u64,
     ) -> Result<u64> {
-        let before = &self.situation;
+        let before = &self.configuration;
         let retuned = after.algorithm.values != before.algorithm.values
             || after.faults.any() != before.faults.any();
         if !retuned && after.faults == before.faults && problem == self.layout.problem {
-            self.situation = after;
+            self.configuration = after;
             return Ok(0);
         }
         let scope = if self.kernel.spans_graph() {

@@ -3,7 +3,7 @@
 use crate::algorithm::{Extent, Kernel};
 use crate::error::{Result, refuse};
 use crate::problem::{Problem, Scope};
-use crate::run::Situation;
+use crate::run::Configuration;
 use crate::text::grouped;
 
 const MOST_ESTIMATED_VARIABLES: usize = 2000;
@@ -11,12 +11,12 @@ const MOST_ESTIMATED_VARIABLES: usize = 2000;
 pub(super) fn check(
     problem: &Problem,
     carried: &[u32],
-    situation: &Situation,
+    configuration: &Configuration,
     kernel: &Kernel,
     ranks: usize,
 ) -> Result<()> {
-    let algorithm = &situation.algorithm;
-    let faults = situation.faults;
+    let algorithm = &configuration.algorithm;
+    let faults = configuration.faults;
     let method = algorithm.method;
     let variables = problem.variables().len();
     if kernel.estimates_x() && variables > MOST_ESTIMATED_VARIABLES {

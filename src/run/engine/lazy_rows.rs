@@ -2,7 +2,7 @@
 
 use crate::algorithm::{Rows, methods};
 use crate::problem::{Problem, Scope};
-use crate::run::Situation;
+use crate::run::Configuration;
 
 /// With fewer rows that can sleep, the rounds cost about as much as they save.
 const LEAST_ROWS: usize = 30;
@@ -10,8 +10,8 @@ const LEAST_ROWS: usize = 30;
 /// `auto` takes lazy rows where few are likely to bind: power lines, or more rows than variables.
 /// `problem` is the one before any event, so that no event changes the choice for agents that it
 /// does not affect.
-pub(super) fn are_chosen(problem: &Problem, situation: &Situation) -> bool {
-    let algorithm = &situation.algorithm;
+pub(super) fn are_chosen(problem: &Problem, configuration: &Configuration) -> bool {
+    let algorithm = &configuration.algorithm;
     if algorithm.rows != Rows::Auto {
         return algorithm.rows == Rows::Lazy;
     }

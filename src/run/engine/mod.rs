@@ -18,7 +18,7 @@ pub(super) use built::Built;
 use phase::Phase;
 use wavefront::{Wave, Wavefront};
 
-use super::Situation;
+use super::Configuration;
 use crate::algorithm::{Array, Block, Extent, Facts, Kernel, Layout, Parts, Value, guarded, zeros};
 use crate::error::Result;
 use crate::network::{Cluster, ConstraintGeneration, Moment, Network};
@@ -47,7 +47,7 @@ pub(super) struct Engine {
     pub(super) state: Vec<Array>,
     pub(super) network: Network,
     pub(super) context: Context,
-    pub(super) situation: Arc<Situation>,
+    pub(super) configuration: Arc<Configuration>,
     pub(super) automatic: Vec<Value>,
     pub(super) warnings: Vec<String>,
     pub(super) threads: usize,
@@ -58,13 +58,13 @@ pub(super) struct Engine {
 impl Engine {
     pub(super) fn start(
         problem: Arc<Problem>,
-        situation: Arc<Situation>,
+        configuration: Arc<Configuration>,
         context: Context,
     ) -> Result<Self> {
-        let built = Built::new(&problem, &situation, &context)?;
-        let generation = lazy_rows::are_chosen(&context.facts.problem, &situation)
+        let built = Built::new(&problem, &configuration, &context)?;
+        let generation = lazy_rows::are_chosen(&context.facts.problem, &configuration)
             .then(|| ConstraintGeneration::new(problem.clone(), context.facts.clone(), 0));
-        let mut engine = Self::empty(problem, situation, context, built, generation)?;
+        let mut engine = Self::empty(problem, configuration, context, built, generation)?;
         let layout = engine.layout.clone();
         let variables = layout.all().flat_map(|place| layout.own_variables(place));
         engine
@@ -82,7 +82,7 @@ impl Engine {
     /// With all state 0.
     fn empty(
         problem: Arc<Problem>,
-        situation: Arc<Situation>,
+        configuration: Arc<Configuration>,
         context: Context,
         built: Built,
         generation: Option<ConstraintGeneration>,
@@ -92,7 +92,7 @@ impl Engine {
             automatic,
             warnings,
         } = built;
-        let faults = situation.faults;
+        let faults = configuration.faults;
         let cluster = &context.cluster;
         let rows = generation.as_ref().map_or_else(
             || (0..problem.rows.len() as u32).collect(),
@@ -101,12 +101,12 @@ impl Engine {
         cluster.agree(footprint::check(
             &problem,
             &rows,
-            &situation,
+            &configuration,
             &kernel,
             cluster.size(),
         ))?;
         let agents = cluster.own(problem.agent_count());
-        let scope = situation.algorithm.scope;
+        let scope = configuration.algorithm.scope;
         // A few rows on single variables, such as radial lines, are not worth giving up one node
         // for each agent.
         let is_common = |&row: &u32| {
@@ -155,7 +155,7 @@ impl Engine {
             state,
             network,
             context,
-            situation,
+            configuration,
             automatic,
             warnings,
             threads,
@@ -203,7 +203,7 @@ impl Engine {
     fn prepare(&mut self, stretches: impl Iterator<Item = Range<usize>>) -> Result<()> {
         let layout = &*self.seen;
         let kernel = &*self.kernel;
-        let prepared = guarded(self.situation.algorithm.method.name, || {
+        let prepared = guarded(self.configuration.algorithm.method.name, || {
             for agents in stretches {
                 let mut own = parts(&mut self.state);
                 for (part, field) in own.iter_mut().zip(&kernel.fields) {
@@ -217,7 +217,7 @@ impl Engine {
 
     /// Runs `iterations` and returns the reals sent.
     pub(super) fn advance(&mut self, iterations: Range<u64>) -> Result<u64> {
-        guarded(self.situation.algorithm.method.name, || {
+        guarded(self.configuration.algorithm.method.name, || {
             self.run(iterations)
         })?
     }

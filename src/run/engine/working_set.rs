@@ -24,7 +24,7 @@ impl Engine {
         else {
             return Ok(0);
         };
-        let activity = generation.step(&x, self.situation.faults, *seed, iteration);
+        let activity = generation.step(&x, self.configuration.faults, *seed, iteration);
         let reals = activity
             .sent
             .iter()
@@ -81,7 +81,7 @@ impl Engine {
         };
         let mut next = Self::empty(
             self.layout.problem.clone(),
-            self.situation.clone(),
+            self.configuration.clone(),
             self.context.clone(),
             built,
             self.generation.take(),

@@ -14,7 +14,7 @@ pub(crate) struct Automation {
 impl Automation {
     /// Read from a start of the same method with every parameter on `auto`.
     pub(crate) fn of(run: &Run) -> Self {
-        let algorithm = &run.situation().algorithm;
+        let algorithm = &run.configuration().algorithm;
         let settings = run
             .settings()
             .with_algorithm(algorithm.with_method(algorithm.method));

@@ -48,7 +48,7 @@ impl Progress {
         let since = woken.map_or(event, |bucket| bucket.last.max(event));
         let (behaviour, description) = plain_fact(run, metrics, history, since)
             .unwrap_or_else(|| trend(run, metrics, history, since));
-        let is_long = now - event >= PATIENCE && run.situation().period.is_none();
+        let is_long = now - event >= PATIENCE && run.configuration().period.is_none();
         Self {
             behaviour,
             description,
@@ -94,7 +94,7 @@ fn plain_fact(
         let text = "infeasible: the prices prove that no point meets the rows";
         return Some((Behaviour::Infeasible, text.into()));
     }
-    let parts = run.situation().parts_if_split(run.problem());
+    let parts = run.configuration().parts_if_split(run.problem());
     if !parts.is_empty() {
         let named = run.problem().describe_parts(&parts);
         return Some((Behaviour::Split, format!("the graph is split into {named}")));
@@ -105,7 +105,7 @@ fn plain_fact(
     let worst = metrics.feasibility.max(tolerance);
     let mut sleeping = metrics.rows.iter().filter(|row| row.is_asleep);
     if age < 10 * PATIENCE
-        && run.situation().faults.loss <= 0.9
+        && run.configuration().faults.loss <= 0.9
         && sleeping.any(|row| row.relative_violation >= worst)
     {
         let text =
@@ -154,7 +154,10 @@ fn trend(run: &Run, metrics: &Metrics, history: &History, since: u64) -> (Behavi
         return unclear;
     }
     // Rounding makes a run jitter at its floor, which is no oscillation of the method.
-    if history.turns(half..=now) >= 4 && run.situation().faults.quantization == 0.0 && ratio > 0.7 {
+    if history.turns(half..=now) >= 4
+        && run.configuration().faults.quantization == 0.0
+        && ratio > 0.7
+    {
         (Behaviour::Oscillating, "oscillating".into())
     } else if ratio < 0.97 {
         (

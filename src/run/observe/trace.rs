@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use crate::problem::distance;
 use crate::reference::Optimum;
-use crate::run::{Run, Situation};
+use crate::run::{Configuration, Run};
 use crate::text::cell;
 
 pub(crate) struct CsvTrace<'a> {
@@ -12,7 +12,7 @@ pub(crate) struct CsvTrace<'a> {
     /// The first failure to write, after which nothing more is written.
     pub(crate) result: io::Result<()>,
     with_reference: bool,
-    optimum: Option<(Situation, Option<Optimum>)>,
+    optimum: Option<(Configuration, Option<Optimum>)>,
 }
 
 impl<'a> CsvTrace<'a> {
@@ -43,10 +43,10 @@ impl<'a> CsvTrace<'a> {
             && self
                 .optimum
                 .as_ref()
-                .is_none_or(|known| !known.0.has_same_optimum(run.situation()))
+                .is_none_or(|known| !known.0.has_same_optimum(run.configuration()))
         {
             self.optimum = Some((
-                run.situation().clone(),
+                run.configuration().clone(),
                 problem
                     .solve()
                     .ok()

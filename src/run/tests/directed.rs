@@ -9,7 +9,7 @@ const ONE_WAY: (&str, &str) = ("graph.directed", "true");
 fn the_default_reaches_the_optimum_on_listed_and_generated_graphs() {
     let mut run = bundled("one-way", &[]).start().unwrap();
     assert_eq!(
-        run.situation().algorithm.method.name,
+        run.configuration().algorithm.method.name,
         "dual-gradient-tracking"
     );
     assert_reaches_optimum(&mut run);

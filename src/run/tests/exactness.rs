@@ -171,7 +171,8 @@ fn local_rows_cost_no_messages_and_support_scope_saves_more() {
         run.advance(1).unwrap();
         assert_eq!(
             run.reals_sent(),
-            run.problem().channel_count(run.situation().algorithm.scope)
+            run.problem()
+                .channel_count(run.configuration().algorithm.scope)
         );
         run.reals_sent()
     };

@@ -67,7 +67,7 @@ fn every_method_and_network() -> Vec<Settings> {
 /// The runs differ in the agents up to number `source`, and in no other.
 fn assert_spreads_hop_by_hop(mut runs: [Run; 2], source: usize) {
     let kernel = runs[0].engine.kernel.clone();
-    let name = runs[0].situation().algorithm.to_yaml();
+    let name = runs[0].configuration().algorithm.to_yaml();
     let sends = |phase: &usize| {
         kernel
             .fields

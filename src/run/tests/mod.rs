@@ -68,7 +68,7 @@ fn cost_error(run: &Run) -> f64 {
 
 #[track_caller]
 fn assert_reaches_optimum(run: &mut Run) {
-    let name = run.situation().algorithm.to_yaml();
+    let name = run.configuration().algorithm.to_yaml();
     assert_eq!(run.finish().unwrap(), Outcome::Converged, "{name}");
     assert!(
         cost_error(run) < 1e-4,

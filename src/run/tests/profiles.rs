@@ -77,7 +77,7 @@ fn a_long_profile_is_charted_a_page_at_a_time() {
             timeline.step().unwrap();
         }
         assert_eq!(
-            timeline.run.situation().period.as_ref().unwrap().index as u64,
+            timeline.run.configuration().period.as_ref().unwrap().index as u64,
             goal / 2
         );
         assert_eq!(timeline.trajectories.page, Some(start..start + 48));

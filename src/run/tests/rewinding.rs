@@ -75,7 +75,7 @@ fn an_edit_in_the_past_replaces_the_edits_after_it() {
     go_to(&mut timeline, 50);
     assert_eq!(
         (
-            timeline.run.situation().load,
+            timeline.run.configuration().load,
             timeline.run.past_events().len()
         ),
         (0.9, 1)

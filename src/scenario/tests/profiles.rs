@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::problem::Interval;
-use crate::run::{Event, Situation};
+use crate::run::{Configuration, Event};
 
 const PLANTS: &str = "agents: [{name: sun, min: 0, max: 5}, {name: gas, cost: {linear: 2}, min: 0, max: 2000}]
 constraints: [{name: balance, coefficients: 1, equals: 1000}, {name: tie, coefficients: {gas: 1}, min: -9, max: 9}]
@@ -28,7 +28,7 @@ fn labels(scenario: &Scenario) -> Vec<&str> {
 /// The load, and the limit of the sun, in each period.
 fn values(scenario: &Scenario) -> Vec<(f64, f64)> {
     let problem =
-        |count: usize| Situation::after(&scenario.settings, count).problem(&scenario.problem);
+        |count: usize| Configuration::after(&scenario.settings, count).problem(&scenario.problem);
     let read = |own: std::sync::Arc<crate::Problem>| {
         (
             own.rows[0].limits.max.round(),

@@ -99,7 +99,7 @@ impl App {
                     .nth(*place)
                 {
                     self.edit(move |run| {
-                        if run.situation().cut.contains(&(a.min(b), a.max(b))) {
+                        if run.configuration().cut.contains(&(a.min(b), a.max(b))) {
                             Change::Restore(a, b)
                         } else {
                             Change::Cut(a, b)
@@ -153,10 +153,11 @@ impl App {
                     "no row has a load to change; a row's `load` key says how far its limits move",
                 );
             }
-            Action::Load(change) => self
-                .edit(move |run| Change::Load(hundredths(run.situation().load + change).max(0.0))),
+            Action::Load(change) => self.edit(move |run| {
+                Change::Load(hundredths(run.configuration().load + change).max(0.0))
+            }),
             Action::Loss(change) => self.edit(move |run| {
-                let faults = run.situation().faults;
+                let faults = run.configuration().faults;
                 Change::Network(Faults {
                     loss: hundredths(faults.loss + change).clamp(0.0, 1.0),
                     ..faults

@@ -37,11 +37,11 @@ impl App {
                 self.edit(move |run| {
                     let mut nudges = nudges.lock().unwrap_or_else(PoisonError::into_inner);
                     let value = nudges.next(setting, run, direction);
-                    setting.change(value, run.situation().faults)
+                    setting.change(value, run.configuration().faults)
                 });
             }
             Action::Automatic => {
-                self.edit(move |run| setting.change(Value::Auto, run.situation().faults))
+                self.edit(move |run| setting.change(Value::Auto, run.configuration().faults))
             }
             Action::StartSearch => {
                 let search = analysis::search(

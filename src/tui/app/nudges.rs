@@ -14,7 +14,7 @@ pub(super) struct Nudges(HashMap<&'static str, (Value, i32)>);
 impl Nudges {
     /// The value of `setting` one step up or down.
     pub(super) fn next(&mut self, setting: Setting, run: &Run, direction: i32) -> Value {
-        let present = setting.value(run.situation());
+        let present = setting.value(run.configuration());
         let Setting::Parameter(index, parameter) = setting else {
             return setting.nudged(present, direction);
         };

@@ -128,7 +128,7 @@ impl App {
                 .order(Order::Break(Some(Breakpoint::parse(text)?))),
             Question::Value(setting) => {
                 let value = setting.parse(text)?;
-                self.edit(move |run| setting.change(value, run.situation().faults));
+                self.edit(move |run| setting.change(value, run.configuration().faults));
             }
             Question::File(export) => {
                 let home = text

@@ -2,7 +2,7 @@
 
 use crate::algorithm::{Kind, Parameter, Value};
 use crate::network::{Faults, MOST_BURST, MOST_DELAY};
-use crate::run::{Change, Situation};
+use crate::run::{Change, Configuration};
 use crate::text::short;
 use crate::tui::player::Snapshot;
 
@@ -21,7 +21,7 @@ pub(in crate::tui) enum Setting {
 impl Setting {
     pub(in crate::tui) fn all(snapshot: &Snapshot) -> Vec<Self> {
         let parameters = snapshot
-            .situation
+            .configuration
             .algorithm
             .method
             .parameters
@@ -79,23 +79,23 @@ impl Setting {
         }
     }
 
-    pub(in crate::tui) fn value(self, situation: &Situation) -> Value {
+    pub(in crate::tui) fn value(self, configuration: &Configuration) -> Value {
         Value::Number(match self {
             Self::Parameter(index, _) => {
-                return situation
+                return configuration
                     .algorithm
                     .values
                     .get(index)
                     .copied()
                     .unwrap_or(Value::Auto);
             }
-            Self::Loss => situation.faults.loss,
-            Self::Delay => situation.faults.delay as f64,
-            Self::Activation => situation.faults.activation,
-            Self::Quantization => situation.faults.quantization,
-            Self::Uptime => situation.faults.uptime,
-            Self::Burst => situation.faults.burst,
-            Self::Load => situation.load,
+            Self::Loss => configuration.faults.loss,
+            Self::Delay => configuration.faults.delay as f64,
+            Self::Activation => configuration.faults.activation,
+            Self::Quantization => configuration.faults.quantization,
+            Self::Uptime => configuration.faults.uptime,
+            Self::Burst => configuration.faults.burst,
+            Self::Load => configuration.load,
         })
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::problem::{Problem, Spectrum};
 use crate::reference::{self, Optimum, Solution};
-use crate::run::Situation;
+use crate::run::Configuration;
 use crate::tui::task::{Task, Waker, Worker};
 
 /// Smaller problems are awaited, so that their curves are complete from the first iteration.
@@ -31,9 +31,9 @@ impl Central {
     }
 }
 
-/// Results in the background, remembered by their situation so that rewinding is quick.
+/// Results in the background, remembered by their configuration so that rewinding is quick.
 pub(crate) struct Cache<T> {
-    tasks: Vec<(Situation, Task<T>)>,
+    tasks: Vec<(Configuration, Task<T>)>,
     waker: Waker,
 }
 
@@ -47,8 +47,8 @@ impl<T: Default + Send + 'static> Cache<T> {
 
     fn task(
         &mut self,
-        key: &Situation,
-        is_same: fn(&Situation, &Situation) -> bool,
+        key: &Configuration,
+        is_same: fn(&Configuration, &Configuration) -> bool,
         problem: impl FnOnce() -> Arc<Problem>,
         compute: fn(&Problem, &Worker<T>),
     ) -> &Task<T> {
@@ -96,12 +96,12 @@ impl<T: Default + Send + 'static> Cache<T> {
 impl Cache<Central> {
     pub(crate) fn central(
         &mut self,
-        key: &Situation,
+        key: &Configuration,
         problem: impl FnOnce() -> Arc<Problem>,
     ) -> Central {
         let task = self.task(
             key,
-            Situation::has_same_optimum,
+            Configuration::has_same_optimum,
             problem,
             |problem, worker| {
                 let publish = |central: Central| worker.publish(|value| *value = central);
@@ -137,12 +137,12 @@ impl Cache<Central> {
 impl Cache<Option<Arc<Spectrum>>> {
     pub(crate) fn spectrum(
         &mut self,
-        key: &Situation,
+        key: &Configuration,
         problem: impl FnOnce() -> Arc<Problem>,
     ) -> Option<Arc<Spectrum>> {
         let task = self.task(
             key,
-            Situation::has_same_graph,
+            Configuration::has_same_graph,
             problem,
             |problem, worker| {
                 let spectrum = Spectrum::of(problem, &worker.cancel).map(Arc::new);

@@ -290,7 +290,7 @@ impl Driver {
         };
         if fix.restarts {
             // The fix was tried on the parameters as they are now, which no event may set back.
-            let algorithm = session.run().situation().algorithm.clone();
+            let algorithm = session.run().configuration().algorithm.clone();
             let mut scenario = session.folded();
             scenario.settings = fix.applied_to(&scenario.settings.with_algorithm(algorithm));
             self.start(scenario)?;

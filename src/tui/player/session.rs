@@ -84,7 +84,7 @@ impl Session {
         progress.behaviour == Behaviour::Diverging
     }
 
-    /// The diagnosis of the present situation. It starts if it is `wanted`, and the central
+    /// The diagnosis of the present configuration. It starts if it is `wanted`, and the central
     /// solver has answered.
     fn inquire(&mut self, wanted: bool) -> Option<&mut Inquiry> {
         self.inquiry
@@ -152,10 +152,10 @@ impl Session {
 
     /// The optimum of the problem that runs and, if that is sparsified, of the original.
     fn centrals(&mut self) -> (Central, Option<Central>) {
-        let (key, run) = (self.timeline.run.situation(), &self.timeline.run);
+        let (key, run) = (self.timeline.run.configuration(), &self.timeline.run);
         let original = self.scenario.sparsify.amount.map(|_| {
             self.originals
-                .central(key, || run.situation().problem(&self.scenario.problem))
+                .central(key, || run.configuration().problem(&self.scenario.problem))
         });
         (self.optima.central(key, || run.problem().clone()), original)
     }
@@ -229,18 +229,24 @@ impl Session {
 
     fn inspect(&mut self, agent: Option<usize>) -> Option<(usize, Inspection)> {
         let agent = agent.filter(|&agent| agent < self.run().problem().agent_count());
-        let lines =
-            match agent.filter(|_| self.run().situation().algorithm.method.written.is_some()) {
-                Some(agent) => self
-                    .timeline
-                    .before()
-                    .map(|before| before.work_out(agent))
-                    .unwrap_or_default(),
-                None => {
-                    self.timeline.forget_before();
-                    Vec::new()
-                }
-            };
+        let lines = match agent.filter(|_| {
+            self.run()
+                .configuration()
+                .algorithm
+                .method
+                .written
+                .is_some()
+        }) {
+            Some(agent) => self
+                .timeline
+                .before()
+                .map(|before| before.work_out(agent))
+                .unwrap_or_default(),
+            None => {
+                self.timeline.forget_before();
+                Vec::new()
+            }
+        };
         agent.map(|agent| {
             (
                 agent,
@@ -279,7 +285,7 @@ impl Session {
         }
         let spectrum = self
             .spectra
-            .spectrum(run.situation(), || run.problem().clone());
+            .spectrum(run.configuration(), || run.problem().clone());
         let problem = run.problem();
         let subject = controls.subject;
         let caveat = self.scenario.unchecked_lines(run.past_events());
@@ -288,7 +294,7 @@ impl Session {
             problem: problem.clone(),
             settings: run.settings().clone(),
             folded: self.timeline.folded(),
-            situation: run.situation().clone(),
+            configuration: run.configuration().clone(),
             controls: controls.clone(),
             outcome: run.outcome(),
             needed: run.needed(),

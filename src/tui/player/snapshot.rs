@@ -8,8 +8,8 @@ use crate::algorithm::Value;
 use crate::network::{Fate, LastExchange};
 use crate::problem::{Interval, Problem, Spectrum};
 use crate::run::{
-    Automation, Columns, History, Inspection, Metrics, Outcome, PeriodEnd, Progress, Sample,
-    Settings, Situation, Trajectories,
+    Automation, Columns, Configuration, History, Inspection, Metrics, Outcome, PeriodEnd, Progress,
+    Sample, Settings, Trajectories,
 };
 use crate::scenario::Scenario;
 
@@ -33,7 +33,7 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) settings: Arc<Settings>,
     /// With the edits to parameters and faults as settings, for a fresh start.
     pub(in crate::tui) folded: Settings,
-    pub(in crate::tui) situation: Situation,
+    pub(in crate::tui) configuration: Configuration,
     pub(in crate::tui) controls: Controls,
     pub(in crate::tui) outcome: Option<Outcome>,
     /// The iterations that the present period took to meet the tolerance.
@@ -138,7 +138,7 @@ impl Snapshot {
 
     /// A parameter's number, unless `auto` chooses it. That of equations is their default.
     pub(in crate::tui) fn present_value(&self, index: usize) -> Option<f64> {
-        let algorithm = &self.situation.algorithm;
+        let algorithm = &self.configuration.algorithm;
         let default = algorithm
             .method
             .written
@@ -160,7 +160,7 @@ impl Snapshot {
 
     /// The algorithm and the parameters that are not on `auto`, such as `admm ρ=0.42`.
     pub(in crate::tui) fn algorithm_label(&self) -> String {
-        let selection = &self.situation.algorithm;
+        let selection = &self.configuration.algorithm;
         let shown = selection
             .method
             .parameters

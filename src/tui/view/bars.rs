@@ -141,7 +141,7 @@ fn state(snapshot: &Snapshot) -> Piece {
 }
 
 fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
-    let (scenario, situation) = (&snapshot.scenario, &snapshot.situation);
+    let (scenario, configuration) = (&snapshot.scenario, &snapshot.configuration);
     let gap = snapshot
         .metrics
         .certified_gap()
@@ -182,7 +182,7 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
         ),
         (
             1,
-            situation
+            configuration
                 .period
                 .as_ref()
                 .map(|own| format!("{} ({}/{})", fit(&own.label, 20), own.index + 1, own.count)),
@@ -200,9 +200,9 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
         ),
         (
             4,
-            situation.faults.any().then(|| {
+            configuration.faults.any().then(|| {
                 if area.width > 130 {
-                    situation.faults.to_string()
+                    configuration.faults.to_string()
                 } else {
                     "faults".into()
                 }
@@ -211,7 +211,7 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
         ),
         (
             4,
-            (situation.load != 1.0).then(|| format!("load {:.0}%", 100.0 * situation.load)),
+            (configuration.load != 1.0).then(|| format!("load {:.0}%", 100.0 * configuration.load)),
             Ink::Warning,
         ),
         (
@@ -302,7 +302,7 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
                 grouped(event.at),
                 event
                     .change
-                    .describe(problem, &snapshot.situation.algorithm)
+                    .describe(problem, &snapshot.configuration.algorithm)
             ),
             Ink::Accent,
         );
@@ -378,7 +378,7 @@ fn forecast(snapshot: &Snapshot) -> Option<String> {
 
 /// How well x follows the optimum of a profile.
 fn tracking(snapshot: &Snapshot) -> Option<String> {
-    let period = snapshot.situation.period.as_ref()?;
+    let period = snapshot.configuration.period.as_ref()?;
     // Where x is not unique, its distance says little.
     let error = match snapshot.central.optimum() {
         None => format!("residual {}", scientific(snapshot.metrics.residual())),

@@ -21,7 +21,7 @@ pub(super) fn height(workspace: &Workspace) -> u16 {
 /// What a number switches off: for a parameter that has one, or else for the selected one.
 fn caution(snapshot: &Snapshot, place: usize) -> Option<Piece> {
     let automation = snapshot.automation.as_ref()?;
-    let algorithm = &snapshot.situation.algorithm;
+    let algorithm = &snapshot.configuration.algorithm;
     for (name, value) in algorithm.explicit() {
         if let Some(lost) = automation.lost_by(name) {
             let text = format!("{name} {value} has switched off {lost}; u returns it to auto");
@@ -46,7 +46,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: 
     let (snapshot, settings) = (&workspace.snapshot, Setting::all(&workspace.snapshot));
     let (inside, _) = scene.painter.frame(
         area,
-        &format!(" Tune {}", snapshot.situation.algorithm.method.name),
+        &format!(" Tune {}", snapshot.configuration.algorithm.method.name),
         Border::Focused,
     );
     let columns = vec![
@@ -72,7 +72,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: 
     ) {
         let ((name, range, about), value) = (
             settings[index].describe(),
-            settings[index].value(&snapshot.situation),
+            settings[index].value(&snapshot.configuration),
         );
         let automatic = if let Setting::Parameter(index, _) = settings[index] {
             snapshot.automatic[index].to_string()

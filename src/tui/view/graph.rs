@@ -193,7 +193,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let marks = lost
         .iter()
         .map(|link| (link, '!'))
-        .chain(snapshot.situation.cut.iter().map(|link| (link, '×')));
+        .chain(snapshot.configuration.cut.iter().map(|link| (link, '×')));
     for (&(a, b), glyph) in marks {
         let middle = canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis])));
         middle

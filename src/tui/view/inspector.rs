@@ -28,7 +28,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll:
         Border::Focused,
     );
     let (inner, variable) = (padded(inside), &problem.variables()[column]);
-    let method = snapshot.situation.algorithm.method;
+    let method = snapshot.configuration.algorithm.method;
     let [curve, details] = if inner.width >= 110 {
         Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)])
             .spacing(2)

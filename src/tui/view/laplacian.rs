@@ -37,7 +37,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             } else {
                 format!("{connectivity} · {shading}")
             };
-            if snapshot.situation.faults.loss > 0.0 {
+            if snapshot.configuration.faults.loss > 0.0 {
                 note += " ! lost";
             }
             if area.width < ROOMY.0 || area.height < ROOMY.1 {

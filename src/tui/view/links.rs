@@ -32,7 +32,7 @@ pub(super) fn draw(scene: &mut Scene, body: Rect, workspace: &Workspace, place: 
             .painter
             .text(line, problem.agents.name(other), Ink::Plain);
         if snapshot
-            .situation
+            .configuration
             .cut
             .contains(&(agent.min(other), agent.max(other)))
         {

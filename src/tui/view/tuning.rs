@@ -31,7 +31,7 @@ fn excuse(workspace: &Workspace, otherwise: &'static str) -> &'static str {
 /// What a fresh start on `auto` takes, if the search or the diagnosis has seen that.
 fn automatic_iterations(workspace: &Workspace) -> Option<u64> {
     let snapshot = &workspace.snapshot;
-    let algorithm = &snapshot.situation.algorithm;
+    let algorithm = &snapshot.configuration.algorithm;
     if algorithm.method.written.is_some() {
         return None;
     }

@@ -109,7 +109,7 @@ impl Workspace {
             !scenario.files.is_empty()
                 && old.snapshot.scenario.files.first() == scenario.files.first()
         }) {
-            let method = old.snapshot.situation.algorithm.method;
+            let method = old.snapshot.configuration.algorithm.method;
             let is_edited = scenario
                 .entrants()
                 .iter()
@@ -134,14 +134,14 @@ impl Workspace {
         let restarted = !Arc::ptr_eq(&self.snapshot.scenario, &snapshot.scenario);
         if !self
             .snapshot
-            .situation
+            .configuration
             .algorithm
             .method
-            .is(snapshot.situation.algorithm.method)
+            .is(snapshot.configuration.algorithm.method)
         {
             self.search = None;
         }
-        let (before, now) = (&self.snapshot.situation, &snapshot.situation);
+        let (before, now) = (&self.snapshot.configuration, &snapshot.configuration);
         let retuned =
             before.faults != now.faults || before.algorithm.values != now.algorithm.values;
         // A search's picture is of the problem that it was made for.
@@ -161,8 +161,9 @@ impl Workspace {
     }
 
     fn count_traffic(&mut self) {
-        let situation = &self.snapshot.situation;
-        self.sweeps.traffic = Traffic::declared(&situation.algorithm, situation.faults).ok();
+        let configuration = &self.snapshot.configuration;
+        self.sweeps.traffic =
+            Traffic::declared(&configuration.algorithm, configuration.faults).ok();
     }
 
     /// A restart takes up again what was cancelled, and gives the chart back to the live run.

@@ -20,7 +20,7 @@ struct SetLimits {
 
 /// The sum of the events so far.
 #[derive(Debug, Clone)]
-pub(crate) struct Situation {
+pub(crate) struct Configuration {
     pub(crate) algorithm: Selection,
     pub(crate) faults: Faults,
     pub(crate) load: f64,
@@ -32,10 +32,10 @@ pub(crate) struct Situation {
     variables: BTreeMap<usize, Arc<Variable>>,
 }
 
-impl Situation {
+impl Configuration {
     /// After the first `count` events.
     pub(crate) fn after(settings: &Settings, count: usize) -> Self {
-        let mut situation = Self {
+        let mut configuration = Self {
             algorithm: settings.algorithm.clone(),
             faults: settings.faults,
             load: 1.0,
@@ -48,8 +48,8 @@ impl Situation {
         };
         settings.events[..count]
             .iter()
-            .for_each(|event| situation.apply(&event.change));
-        situation
+            .for_each(|event| configuration.apply(&event.change));
+        configuration
     }
 
     pub(super) fn apply(&mut self, change: &Change) {
@@ -189,25 +189,25 @@ pub(crate) fn final_problem(base: &Arc<Problem>, settings: &Settings) -> Arc<Pro
     let reached = settings
         .events
         .partition_point(|event| event.at <= settings.iteration_limit());
-    Situation::after(settings, reached).problem(base)
+    Configuration::after(settings, reached).problem(base)
 }
 
 /// One message for each event that splits the graph.
 pub(crate) fn split_warnings(base: &Arc<Problem>, settings: &Settings) -> Vec<String> {
-    let mut situation = Situation::after(settings, 0);
+    let mut configuration = Configuration::after(settings, 0);
     let mut warnings = Vec::new();
     for at_once in settings.events.chunk_by(|a, b| a.at == b.at) {
         at_once
             .iter()
-            .for_each(|event| situation.apply(&event.change));
+            .for_each(|event| configuration.apply(&event.change));
         if at_once.iter().any(|event| {
             matches!(
                 event.change,
                 Change::Cut(..) | Change::Leave(_) | Change::Join(_)
             )
         }) {
-            let problem = situation.problem(base);
-            let parts = situation.parts_if_split(&problem);
+            let problem = configuration.problem(base);
+            let parts = configuration.parts_if_split(&problem);
             if !parts.is_empty() {
                 let (at, named) = (grouped(at_once[0].at), problem.describe_parts(&parts));
                 warnings.push(format!(
