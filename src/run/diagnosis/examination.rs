@@ -8,7 +8,7 @@ use super::model::Model;
 use super::trial::Trial;
 use crate::algorithm::{Selection, Value};
 use crate::run::Run;
-use crate::run::settings::DEFAULT_ITERATIONS;
+use crate::run::plan::DEFAULT_ITERATIONS;
 use crate::text::{grouped, scientific};
 
 /// A run that converges within so many iterations has no fault.

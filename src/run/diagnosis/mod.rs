@@ -22,6 +22,7 @@ mod shape;
 mod structure;
 mod survey;
 mod trial;
+mod tune;
 mod verdict;
 
 pub(crate) use budget::Budget;
@@ -34,3 +35,4 @@ pub(crate) use landscape::{Ending, Landscape, is_unstable, iterations_for};
 pub(super) use model::Model;
 pub(crate) use procedure::{Request, diagnose};
 pub(super) use survey::{Survey, starting_point, with_value};
+pub(crate) use tune::{Trial, tune};

@@ -12,7 +12,7 @@ use super::trial::Trial;
 use crate::network::Faults;
 use crate::problem::Problem;
 use crate::reference::Optimum;
-use crate::run::settings::DEFAULT_ITERATIONS;
+use crate::run::plan::DEFAULT_ITERATIONS;
 use crate::run::{Configuration, DEFAULT_TOLERANCE, Outcome, Run, Settings};
 use crate::text::short;
 

@@ -7,6 +7,7 @@ mod progress;
 mod quantity;
 mod reading;
 mod trace;
+mod traffic;
 mod trajectories;
 
 pub(crate) use automation::Automation;
@@ -17,4 +18,5 @@ pub(crate) use progress::{Behaviour, Progress};
 pub(crate) use quantity::Quantity;
 pub use reading::Residuals;
 pub(crate) use trace::CsvTrace;
+pub(crate) use traffic::Traffic;
 pub(crate) use trajectories::{Frame, Trajectories};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Change, Event, History, Quantity, Run, Settings, Trajectories};
 use crate::error::Result;
 use crate::problem::Problem;
+use crate::run::{Change, Event, History, Quantity, Run, Settings, Trajectories};
 
 const CHECKPOINT_BYTES: usize = 256 << 20;
 /// Stepping through so much state takes about a tenth of a second.
@@ -33,7 +33,7 @@ impl Timeline {
         Self::with_cap(problem, settings, CHECKPOINT_BYTES)
     }
 
-    pub(super) fn with_cap(
+    pub(in crate::run) fn with_cap(
         problem: Arc<Problem>,
         settings: Settings,
         most_bytes: usize,
@@ -236,7 +236,7 @@ impl Timeline {
     }
 
     #[cfg(test)]
-    pub(super) fn checkpoint_bytes(&self) -> usize {
+    pub(in crate::run) fn checkpoint_bytes(&self) -> usize {
         self.checkpoints.iter().map(Run::bytes).sum()
     }
 }

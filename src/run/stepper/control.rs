@@ -3,10 +3,10 @@
 use std::ops::RangeBounds;
 use std::sync::Arc;
 
-use super::{Change, Event, Outcome, Run, Settings};
 use crate::error::{Error, Result, refuse};
 use crate::network::Faults;
 use crate::problem::Interval;
+use crate::run::{Change, Event, Outcome, Run, Settings};
 
 /// Each of these is an event at the present iteration, exactly like one in a scenario. A run that had
 /// converged goes on. Rows and agents go by their numbers. If a grid's dropped lines could bind now, they are
@@ -89,7 +89,7 @@ impl Run {
 }
 
 impl Run {
-    pub(super) fn check_agent(&self, agent: usize) -> Result<()> {
+    pub(in crate::run) fn check_agent(&self, agent: usize) -> Result<()> {
         if agent >= self.base().agent_count() {
             refuse!(
                 "there is no agent {agent}; the problem has {}, numbered from 0",
@@ -114,14 +114,14 @@ impl Run {
     }
 
     /// A fresh start of the same problem under other settings, in the same scope.
-    pub(super) fn restarted(&self, settings: Settings) -> Result<Self> {
+    pub(in crate::run) fn restarted(&self, settings: Settings) -> Result<Self> {
         let context = self.engine.context.clone();
         Self::start_at(context.facts.problem.clone(), settings, context)
     }
 
     /// A clone that goes on under `settings`, which differ only in what has not happened yet.
     /// One that has converged or failed stays as it is.
-    pub(super) fn continued(&self, settings: Settings) -> Self {
+    pub(in crate::run) fn continued(&self, settings: Settings) -> Self {
         let mut clone = self.clone();
         if matches!(self.outcome(), None | Some(Outcome::IterationLimit)) {
             // No event is due, so nothing can be refused.
@@ -138,7 +138,7 @@ impl Run {
         })
     }
 
-    pub(super) fn apply(&mut self, change: Change) -> Result<()> {
+    pub(in crate::run) fn apply(&mut self, change: Change) -> Result<()> {
         let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
         let wider = settings.widen(self.base(), &change)?;
         settings.events.insert(

@@ -1,7 +1,7 @@
 //! Conditions that pause a run.
 
-use super::observe::is_diverging;
-use super::{History, Run, Sample, Series};
+use crate::run::observe::is_diverging;
+use crate::run::{History, Run, Sample, Series};
 use crate::text::{grouped, same_keyword, scientific};
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -3,16 +3,16 @@
 
 use std::sync::Arc;
 
-use super::diagnosis::{
+use super::{
     Budget, Ending, Halt, Lab, Landscape, Model, Observation, Survey, iterations_for, rounded,
     starting_point, with_value,
 };
-use super::{Outcome, Run, Settings, final_problem};
 use crate::algorithm::{Kind, Selection, Value};
 use crate::cancel::Cancel;
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::reference::Optimum;
+use crate::run::{Outcome, Run, Settings, final_problem};
 
 /// The most iterations of a trial after the last event, unless the scenario sets a limit.
 const HORIZON: u64 = 32_000;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Run, Settings};
 use crate::algorithm::{Extent, Field, Rows, Selection};
 use crate::error::Result;
 use crate::network::Faults;
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Variable};
+use crate::run::{Run, Settings};
 
 /// So late in a run that epochs hardly ever end.
 const LONG_RUN: std::ops::Range<u64> = 1 << 40..(1 << 40) + 64;

@@ -52,7 +52,7 @@ impl Configuration {
         configuration
     }
 
-    pub(super) fn apply(&mut self, change: &Change) {
+    pub(in crate::run) fn apply(&mut self, change: &Change) {
         match *change {
             Change::Variable {
                 column,
@@ -98,7 +98,12 @@ impl Configuration {
     }
 
     /// The change that gives a row new limits. A value for a whole grid's balance is its demand.
-    pub(super) fn new_limits(&self, base: &Problem, row: usize, limits: Interval) -> Change {
+    pub(in crate::run) fn new_limits(
+        &self,
+        base: &Problem,
+        row: usize,
+        limits: Interval,
+    ) -> Change {
         let is_demand = limits.is_point()
             && base.has_loaded_flows()
             && base.is_grid_balance(row)
@@ -121,7 +126,7 @@ impl Configuration {
     }
 
     /// The parts of `problem`, which is the present one, if there are several.
-    pub(super) fn parts_if_split(&self, problem: &Problem) -> Vec<Vec<usize>> {
+    pub(in crate::run) fn parts_if_split(&self, problem: &Problem) -> Vec<Vec<usize>> {
         let whole = self.cut.is_empty() && self.absent.is_empty();
         Some(if whole { Vec::new() } else { problem.parts() })
             .filter(|parts| parts.len() > 1)
