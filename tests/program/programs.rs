@@ -6,6 +6,8 @@ use serde_json::Value;
 use super::{ROOT, number, optop};
 
 struct Program {
+    /// As in the table.
+    name: String,
     path: String,
     /// Variables times rows.
     size: u32,
@@ -18,20 +20,20 @@ fn programs(separable: &str) -> Vec<Program> {
     let folder =
         std::env::var("OPTOP_PROGRAMS").unwrap_or_else(|_| format!("{ROOT}/tests/data/programs"));
     let table = std::fs::read_to_string(format!("{folder}/expected.tsv")).unwrap();
-    let program = |line: &str| {
+    let mut programs = Vec::new();
+    for line in table.lines().skip(1) {
         let cells: Vec<&str> = line.split('\t').collect();
-        let path = format!("{folder}/{}", cells[0]);
-        let size = cells[1..3]
-            .iter()
-            .map(|cell| cell.parse::<u32>().unwrap())
-            .product();
-        (cells[3] == separable).then(|| Program {
-            path,
-            size,
-            optimum: cells[4].parse().ok(),
-        })
-    };
-    table.lines().skip(1).filter_map(program).collect()
+        let count = |column: usize| cells[column].parse::<u32>().unwrap();
+        if cells[3] == separable {
+            programs.push(Program {
+                name: cells[0].into(),
+                path: format!("{folder}/{}", cells[0]),
+                size: count(1) * count(2),
+                optimum: cells[4].parse().ok(),
+            });
+        }
+    }
+    programs
 }
 
 impl Program {
@@ -56,44 +58,44 @@ impl Program {
     }
 }
 
-fn assert_solves(percent: usize, programs: &[Program]) {
-    let right = programs
-        .iter()
-        .filter(|program| program.is_settled_by("solve", 1e-6))
-        .count();
-    assert!(
-        100 * right >= percent * programs.len() && right > 0,
-        "{right} of {}",
-        programs.len()
-    );
+/// Fails unless exactly the `exceptions` that are among `programs` get no verdict. So the list
+/// can neither hide a new failure nor outlive an old one.
+#[track_caller]
+fn assert_settles(command: &str, tolerance: f64, programs: &[Program], exceptions: &[&str]) {
+    assert!(!programs.is_empty());
+    let mut unsettled = Vec::new();
+    let mut expected = Vec::new();
+    for program in programs {
+        if !program.is_settled_by(command, tolerance) {
+            unsettled.push(&program.name);
+        }
+        if exceptions.contains(&program.name.as_str()) {
+            expected.push(&program.name);
+        }
+    }
+    assert_eq!(unsettled, expected, "the programs without a verdict");
 }
 
 #[test]
-fn solve_is_right_on_nearly_all_separable_ones_and_wrong_on_none() {
-    assert_solves(96, &programs("yes"));
+fn solve_is_right_on_every_separable_one() {
+    assert_settles("solve", 1e-6, &programs("yes"), &[]);
 }
 
 #[test]
-fn solve_is_right_on_most_others_and_wrong_on_none() {
-    assert_solves(90, &programs("no"));
+fn solve_is_right_on_every_other_one() {
+    assert_settles("solve", 1e-6, &programs("no"), &[]);
 }
 
 /// `cargo bench --bench tables` runs the larger ones too.
 #[test]
-fn six_agents_are_right_on_most_small_ones_and_wrong_on_none() {
+fn six_agents_are_right_on_the_small_ones() {
     let command =
         "run --no-reference --set program.agents=6 --tolerance 1e-4 --max-iterations 4000";
     let small: Vec<Program> = programs("yes")
         .into_iter()
         .filter(|program| program.size <= 15_000)
         .collect();
-    let right = small
-        .iter()
-        .filter(|program| program.is_settled_by(command, 1e-4))
-        .count();
-    assert!(
-        100 * right >= 80 * small.len() && right > 0,
-        "{right} of {}",
-        small.len()
-    );
+    // The agents do not prove this one infeasible within the iterations.
+    let exceptions = ["infeasible/klein1.mps.gz"];
+    assert_settles(command, 1e-4, &small, &exceptions);
 }
