@@ -7,16 +7,11 @@ use std::path::Path;
 use super::ROOT;
 
 fn run_line(line: &str, folder: &Path) {
-    let cases = std::env::var("OPTOP_CASES").map(|cases| std::path::absolute(cases).unwrap());
-    if line.contains("$OPTOP_CASES") && cases.is_err() {
-        return;
-    }
     let script = format!("optop() {{ \"$BINARY\" \"$@\"; }}; {line}");
     let mut shell = assert_cmd::Command::new("sh");
     let output = shell
         .args(["-c", &script])
         .env("BINARY", env!("CARGO_BIN_EXE_optop"))
-        .env("OPTOP_CASES", cases.unwrap_or_default())
         .current_dir(folder)
         .output()
         .unwrap();
