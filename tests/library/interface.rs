@@ -172,11 +172,12 @@ fn misuse_is_an_error_that_names_the_field() {
                     .set("algorithm.slip", slip),
             )
             .unwrap();
-        let message = scenario
+        let error = scenario
             .start()
             .and_then(|mut run| run.advance(1))
-            .unwrap_err()
-            .to_string();
+            .unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Misuse);
+        let message = error.to_string();
         assert!(
             message.starts_with("the method `clumsy`") && message.contains(cause),
             "{slip}: {message}"
