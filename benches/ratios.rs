@@ -1,5 +1,5 @@
-//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads, scale, long profiles
-//! and the diagnosis.
+//! The figures of `docs/performance.md`: against NumPy, against memory bandwidth, threads, scale,
+//! long profiles and the diagnosis.
 //!
 //! The comparison with NumPy needs the packages in `requirements.txt` beside this file.
 
@@ -119,7 +119,8 @@ fn rate_cost() {
 /// `sunny-day` through this many hours, in which no two days are alike.
 fn profile_cost(hours: usize) -> (f64, f64) {
     let line = |hour: usize| {
-        let (day, season) = (TAU * hour as f64 / 24.0, (TAU * hour as f64 / 8760.0).cos());
+        let day = TAU * hour as f64 / 24.0;
+        let season = (TAU * hour as f64 / 8760.0).cos();
         format!(
             "{hour},{},{}\n",
             0.85 - 0.2 * day.cos() + 0.05 * season,
@@ -143,8 +144,10 @@ fn profile_cost(hours: usize) -> (f64, f64) {
 
 /// Bytes a nanosecond for `a += b / 2` over arrays that together have this many bytes.
 fn bandwidth(bytes: usize) -> f64 {
-    let (mut a, b) = (vec![1.0f64; bytes / 16], vec![1.0f64; bytes / 16]);
-    let (passes, started) = ((2_000_000_000 / bytes).max(4), Instant::now());
+    let mut a = vec![1.0f64; bytes / 16];
+    let b = vec![1.0f64; bytes / 16];
+    let passes = (2_000_000_000 / bytes).max(4);
+    let started = Instant::now();
     for _ in 0..passes {
         pulp::Arch::new().dispatch(|| a.iter_mut().zip(&b).for_each(|(a, b)| *a += 0.5 * b));
         std::hint::black_box(&mut a);

@@ -1,4 +1,5 @@
-//! The manual's tables of results on the public cases and programs in the folders that `OPTOP_CASES` and
+//! The manual's tables of results on the public cases and programs in the folders that
+//! `OPTOP_CASES` and
 //! `OPTOP_PROGRAMS` name.
 
 mod support;
@@ -99,10 +100,8 @@ fn programs(folder: &str) {
         .skip(1)
         .map(|line| line.split('\t').collect::<Vec<_>>())
     {
-        let (path, optimum) = (
-            format!("{folder}/{}", cells[0]),
-            cells[4].parse().unwrap_or(f64::NAN),
-        );
+        let path = format!("{folder}/{}", cells[0]);
+        let optimum = cells[4].parse().unwrap_or(f64::NAN);
         let verdict = |result: &Value| {
             let error = (number(&result["objective"]) - optimum).abs() / optimum.abs().max(1.0);
             format!("{} | {error:.0e}", result["outcome"].as_str().unwrap_or(""))

@@ -1,6 +1,7 @@
 //! optop steps distributed optimization algorithms and shows them in a terminal dashboard.
 //!
-//! As a library it builds or loads a problem, solves and sparsifies it, and runs an algorithm on it.
+//! As a library it builds or loads a problem, solves and sparsifies it, and runs an algorithm on
+//! it.
 //!
 //! ```
 //! use optop::{Decision, Options, Outcome, Scenario};

@@ -143,7 +143,8 @@ impl Cost {
 
     /// Bounds on the second derivative over `limits`. A kink inside makes the upper bound infinite.
     pub fn curvature_range(&self, limits: Interval) -> Interval {
-        // Each term's curvature is monotone on either side of 0, so its extremes are at these points.
+        // Each term's curvature is monotone on either side of 0, so its extremes are at these
+        // points.
         let samples = [limits.min, limits.clip(0.0), limits.max].map(|x| self.extra_curvatures(x));
         let mut range = Interval::point(2.0 * self.quadratic);
         for term in 0..3 {
@@ -201,7 +202,8 @@ impl Cost {
         end > 0.0 && self.has_pole() || exp.is_some_and(|(_, rate)| rate * end < 0.0)
     }
 
-    /// Whether, with `price · x` added, it falls however large x gets, if only towards a floor as 1/x does.
+    /// Whether, with `price · x` added, it falls however large x gets, if only towards a floor as
+    /// 1/x does.
     pub(crate) fn keeps_falling(&self, price: f64) -> bool {
         self.has_pole() && self.final_rate(f64::INFINITY) + price <= 0.0
     }

@@ -11,7 +11,8 @@ use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
 
 use super::{Interval, Problem, Row, Variable};
 
-/// Files round their numbers, so a Hessian scaled to a unit diagonal may have eigenvalues this far below 0.
+/// Files round their numbers, so a Hessian scaled to a unit diagonal may have eigenvalues this far
+/// below 0.
 const ROUNDING: f64 = 1e-9;
 
 /// Symmetric, in compressed rows. Empty for a separable problem.
@@ -143,7 +144,9 @@ impl Problem {
             .filter(|&column| self.has_cross_terms(column))
             .collect();
         let unit = |column: usize| (2.0 * self.variables()[column].cost.quadratic).sqrt();
-        let (mut rows, mut others, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut others = Vec::new();
+        let mut values = Vec::new();
         for (place, &column) in columns.iter().enumerate() {
             let later = self
                 .hessian
@@ -175,7 +178,8 @@ impl Problem {
             .is_ok_and(|factors| factors.D.iter().all(|&pivot| pivot > 0.0))
     }
 
-    /// A separable problem with the same rays along which the cost falls: those on which the Hessian vanishes.
+    /// A separable problem with the same rays along which the cost falls: those on which the
+    /// Hessian vanishes.
     pub(crate) fn straightened(&self) -> Self {
         let mut straight = Self {
             hessian: Hessian::default(),

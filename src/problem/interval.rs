@@ -61,7 +61,8 @@ impl Interval {
         value - self.clip(value)
     }
 
-    /// The slope and curvature at `value` of `stiffness / 2` times the squared distance from the interval.
+    /// The slope and curvature at `value` of `stiffness / 2` times the squared distance from the
+    /// interval.
     #[inline(always)]
     pub fn spring(self, stiffness: f64, value: f64) -> (f64, f64) {
         (
@@ -161,7 +162,8 @@ impl Interval {
 
 impl std::fmt::Display for Interval {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (min, max) = (significant(self.min, 5), significant(self.max, 5));
+        let min = significant(self.min, 5);
+        let max = significant(self.max, 5);
         match (self.min.is_finite(), self.max.is_finite()) {
             _ if self.is_point() => write!(out, "= {min}"),
             (true, true) => write!(out, "{min} to {max}"),

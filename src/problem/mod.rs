@@ -208,7 +208,8 @@ impl Problem {
         crate::text::listed(parts.iter().map(describe), 5)
     }
 
-    /// Whether every cost that can vary is known to be strictly convex, which makes the optimal x unique.
+    /// Whether every cost that can vary is known to be strictly convex, which makes the optimal x
+    /// unique.
     pub(crate) fn is_strictly_convex(&self) -> bool {
         let curved = |variable: &Variable| variable.cost.curvature(variable.limits.clip(1.0)) > 0.0;
         self.hessian.is_empty()

@@ -10,7 +10,8 @@ use super::{Interval, Problem, Row};
 const MOST_ROUNDS: usize = 4;
 
 impl Problem {
-    /// For each variable, an interval that holds its value at every feasible point, but for rounding.
+    /// For each variable, an interval that holds its value at every feasible point, but for
+    /// rounding.
     pub(crate) fn propagated_bounds(&self) -> Vec<Interval> {
         let mut ranges: Vec<Interval> = self.variables().iter().map(|own| own.limits).collect();
         for _ in 0..MOST_ROUNDS {

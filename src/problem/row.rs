@@ -93,8 +93,8 @@ impl Row {
             .fold(0.0, |sum, (column, value)| sum + (value * x[column]).abs())
     }
 
-    /// The row's value and limits as people read them. A line's limits have the load's own flow taken
-    /// off, so it is shown about their middle: as its real flow, within its rating.
+    /// The row's value and limits as people read them. A line's limits have the load's own flow
+    /// taken off, so it is shown about their middle: as its real flow, within its rating.
     pub(crate) fn reading(&self, activity: f64) -> (f64, Interval) {
         let is_line = self.is_line && self.limits.is_finite() && !self.limits.is_point();
         let middle = if is_line { self.limits.middle() } else { 0.0 };

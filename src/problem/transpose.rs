@@ -24,14 +24,14 @@ impl Transpose {
                 .for_each(|(column, value)| starts[column + 2] += usize::from(wanted(index, value)))
         });
         (2..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
-        let (mut rows, mut values) = (
-            vec![0; starts[starts.len() - 1]],
-            vec![0.0; starts[starts.len() - 1]],
-        );
+        let mut rows = vec![0; starts[starts.len() - 1]];
+        let mut values = vec![0.0; starts[starts.len() - 1]];
         each(&mut |index, row| {
             for (column, value) in row.entries().filter(|entry| wanted(index, entry.1)) {
                 let place = &mut starts[column + 1];
-                (rows[*place], values[*place], *place) = (index as u32, value, *place + 1);
+                rows[*place] = index as u32;
+                values[*place] = value;
+                *place = *place + 1;
             }
         });
         Self {

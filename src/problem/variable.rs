@@ -54,7 +54,8 @@ impl Variable {
         self.minimise(centre, |x| (price + stiffness * (x - centre), stiffness))
     }
 
-    /// An x within the limits that minimises `cost(x) + price · x`; `near` if that is one. It may be infinite.
+    /// An x within the limits that minimises `cost(x) + price · x`; `near` if that is one. It may
+    /// be infinite.
     #[inline]
     pub(crate) fn best_response(&self, price: f64, near: f64) -> f64 {
         if self.cost.is_curved() {
@@ -90,8 +91,10 @@ impl Variable {
     #[inline(always)]
     pub(crate) fn minimise(&self, guess: f64, mut term: impl FnMut(f64) -> (f64, f64)) -> f64 {
         let mut bracket = self.limits;
-        // An end of the bracket is untried while it is still a limit or kink that may be the answer.
-        let (mut min_untried, mut max_untried) = (true, true);
+        // An end of the bracket is untried while it is still a limit or kink that may be the
+        // answer.
+        let mut min_untried = true;
+        let mut max_untried = true;
         let mut x = bracket.clip(guess);
         let mut reach = x.abs().max(1e-3);
         let mut last_moves = [f64::INFINITY; 2];
@@ -106,9 +109,11 @@ impl Variable {
                 return x;
             }
             if residual > 0.0 {
-                (bracket.max, max_untried) = (x, false);
+                bracket.max = x;
+                max_untried = false;
             } else {
-                (bracket.min, min_untried) = (x, false);
+                bracket.min = x;
+                min_untried = false;
             }
             if bracket.is_point() {
                 return x;
@@ -126,7 +131,8 @@ impl Variable {
                     (bracket.max, max_untried)
                 };
                 next = if end.is_infinite() {
-                    // A Newton step along a cost that is all but straight may have gone beyond any reach.
+                    // A Newton step along a cost that is all but straight may have gone beyond any
+                    // reach.
                     reach = if x + (4.0 * reach).copysign(end) == x {
                         x.abs()
                     } else {
@@ -292,7 +298,8 @@ mod tests {
                 maybe(0.5).unwrap_or(f64::INFINITY),
             );
             let variable = with(terms, limits);
-            let (price, centre) = (random.between(-20.0, 20.0), random.between(-50.0, 50.0));
+            let price = random.between(-20.0, 20.0);
+            let centre = random.between(-50.0, 50.0);
             let step = 10f64.powf(random.between(-3.0, 3.0));
             let total =
                 |x: f64| variable.cost.value(x) + price * x + (x - centre).powi(2) / (2.0 * step);

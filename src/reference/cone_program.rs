@@ -13,7 +13,8 @@ use crate::cancel::Cancel;
 use crate::problem::{ExtraTerms, Interval, Problem, Scales};
 use crate::proximal::PrimalDual;
 
-/// A limit this many units out upsets the solver, and is left out. If it matters, the answer fails its check.
+/// A limit this many units out upsets the solver, and is left out. If it matters, the answer fails
+/// its check.
 const DISTANT: f64 = 1e6;
 /// Of a slack and its dual, one that is this many times the other is 0 at the optimum.
 const CLEARLY: f64 = 1e-6;
@@ -57,7 +58,8 @@ impl ConeProgram {
         };
         for (column, variable) in problem.variables().iter().enumerate() {
             let size = scales.variables[column].size;
-            let (weight, limits) = (size / scales.cost, variable.limits);
+            let weight = size / scales.cost;
+            let limits = variable.limits;
             let place = (!limits.is_point()).then(|| {
                 let place = program.variable(variable.cost.linear * weight);
                 program.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
@@ -90,7 +92,8 @@ impl ConeProgram {
         }
         for &index in rows {
             let row = &problem.rows[index];
-            let (mut entries, mut fixed) = (Vec::new(), 0.0);
+            let mut entries = Vec::new();
+            let mut fixed = 0.0;
             for (column, value) in row.entries() {
                 match program.places[column] {
                     Some((place, size)) => entries.push((place, value * size)),
@@ -185,13 +188,14 @@ impl ConeProgram {
             .for_each(|(offset, entry)| _ = self.slack(offset, entry));
     }
 
-    /// Gives each extra term a variable that bounds it, and that is about 1 where the term has the typical slope.
+    /// Gives each extra term a variable that bounds it, and that is about 1 where the term has the
+    /// typical slope.
     fn epigraphs(&mut self, (place, size): (usize, f64), extra: &ExtraTerms, limits: Interval) {
         use SupportedConeT::{ExponentialConeT, PowerConeT};
         let unit = self.cost_scale;
-        let (price, one, plain) = (unit / size, (1.0, None), |place: usize| {
-            (0.0, Some((place, 1.0)))
-        });
+        let price = unit / size;
+        let one = (1.0, None);
+        let plain = |place: usize| (0.0, Some((place, 1.0)));
         let likely = |length: f64| {
             length
                 .clamp(size / DISTANT, size * DISTANT)
@@ -235,7 +239,8 @@ impl ConeProgram {
                 by_slope
             });
             let power = self.variable(scale * length.powf(exponent) / unit);
-            let (t, u) = (plain(power), (0.0, Some((place, size / length))));
+            let t = plain(power);
+            let u = (0.0, Some((place, size / length)));
             match exponent {
                 1.0 => [size, -size].into_iter().for_each(|side| {
                     _ = self.nonnegative(0.0, [(power, 1.0), (place, side / length)])
@@ -248,7 +253,8 @@ impl ConeProgram {
     }
 
     pub(super) fn solve(&self, problem: &Problem, cancel: &Cancel) -> Claim {
-        let (count, (rows, columns, values)) = (self.linear.len(), self.triplets.clone());
+        let count = self.linear.len();
+        let (rows, columns, values) = self.triplets.clone();
         if ![&values, &self.right, &self.linear, &self.quadratic]
             .into_iter()
             .flatten()
@@ -303,9 +309,11 @@ impl ConeProgram {
         multipliers
     }
 
-    /// An interior point never reaches a limit or a multiplier of 0. Where it is clearly heading for one, it is put there.
+    /// An interior point never reaches a limit or a multiplier of 0. Where it is clearly heading
+    /// for one, it is put there.
     fn answer(&self, problem: &Problem, solution: &DefaultSolution<f64>) -> PrimalDual {
-        let (slacks, duals) = (&solution.s, &solution.z);
+        let slacks = &solution.s;
+        let duals = &solution.z;
         let values = self
             .places
             .iter()

@@ -35,13 +35,15 @@ pub(super) fn explain(proof: &FarkasCertificate, problem: &Problem, cancel: &Can
     )
 }
 
-/// Deletes ever smaller groups of the proof's rows, for as long as the rest is proved infeasible too.
+/// Deletes ever smaller groups of the proof's rows, for as long as the rest is proved infeasible
+/// too.
 fn fewest_rows(proof: &FarkasCertificate, problem: &Problem, cancel: &Cancel) -> Vec<usize> {
     let mut rows: Vec<usize> = (0..proof.0.len())
         .filter(|&index| proof.0[index] != 0.0)
         .collect();
     let mut trial = problem.without_costs();
-    let (mut group, mut work) = (rows.len(), 0);
+    let mut group = rows.len();
+    let mut work = 0;
     while group > 1 {
         group = group.div_ceil(2);
         let mut start = 0;

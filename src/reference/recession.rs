@@ -98,8 +98,8 @@ impl<'a> RecessionCone<'a> {
                 .is_some_and(|own| self.falls_along_direction(&own))
     }
 
-    /// The nearest direction that no row stops. The two sides of a free variable may have cancelled,
-    /// and left it few digits.
+    /// The nearest direction that no row stops. The two sides of a free variable may have
+    /// cancelled, and left it few digits.
     fn repaired(&self, direction: &[f64]) -> Option<Vec<f64>> {
         let conditions = self
             .problem

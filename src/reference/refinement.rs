@@ -2,7 +2,8 @@
 //!
 //! An interior-point answer is accurate only relative to the largest costs, and never lies on a
 //! limit. Here each variable and row gets a step in its own units at the point, so a cheap market
-//! comes out as exact as a dear one. The method converges from any start, if slowly from a poor one.
+//! comes out as exact as a dear one. The method converges from any start, if slowly from a poor
+//! one.
 
 use super::kkt::{Certificate, KktPoint, without_cost};
 use crate::cancel::Cancel;

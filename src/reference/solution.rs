@@ -60,7 +60,8 @@ impl Solution {
         }
     }
 
-    /// Why there is no optimum. Naming the rows in conflict takes a moment, so give the verdict first.
+    /// Why there is no optimum. Naming the rows in conflict takes a moment, so give the verdict
+    /// first.
     pub(crate) fn explain(&self, problem: &Problem, cancel: &Cancel) -> Option<String> {
         match self {
             Self::Optimal(_) => None,

@@ -1,4 +1,5 @@
-//! What version 1 promises. Never edit `tests/data/v1`, `v1-additions` or these lists, except to add to them.
+//! What version 1 promises. Never edit `tests/data/v1`, `v1-additions` or these lists, except to
+//! add to them.
 
 use serde_json::Value;
 
@@ -21,11 +22,9 @@ fn assert_open_whole(folder: &str) {
         serde_json::from_slice(&std::fs::read(format!("{folder}/expected.json")).unwrap()).unwrap();
     for (name, expected) in expected.as_object().unwrap() {
         let path = format!("{folder}/{name}");
-        let (summary, solved, run) = (
-            json(&["check", &path], 0),
-            json(&["solve", &path], 0),
-            json(&["run", &path], 0),
-        );
+        let summary = json(&["check", &path], 0);
+        let solved = json(&["solve", &path], 0);
+        let run = json(&["run", &path], 0);
         let found = [
             ("links", &summary["links"]),
             ("lambda_2", &summary["lambda_2"]),

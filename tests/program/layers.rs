@@ -1,4 +1,5 @@
-//! Imports run one way. In each folder, the files and subfolders never import each other in a circle.
+//! Imports run one way. In each folder, the files and subfolders never import each other in a
+//! circle.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -53,8 +54,10 @@ impl Sources {
             .replace([',', ';'], " , ");
         let words =
             spaced.split(|letter: char| !(letter.is_alphanumeric() || "_:,()".contains(letter)));
-        let (mut paths, mut groups, mut path, mut continues) =
-            (Vec::new(), Vec::<Name>::new(), Name::new(), false);
+        let mut paths = Vec::new();
+        let mut groups = Vec::<Name>::new();
+        let mut path = Name::new();
+        let mut continues = false;
         for word in words.filter(|word| !word.is_empty()) {
             match word {
                 ":" => {}
@@ -96,7 +99,8 @@ impl Sources {
         let depth = (0..=item.len())
             .rfind(|&depth| self.0.contains_key(&item[..depth]))
             .unwrap();
-        let (module, name) = (item[..depth].to_vec(), item.get(depth));
+        let module = item[..depth].to_vec();
+        let name = item.get(depth);
         let is_below = |path: &Name| {
             path.last() == name && path.len() > depth + 1 && path.starts_with(&module)
         };

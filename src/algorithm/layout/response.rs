@@ -68,7 +68,8 @@ impl Block<'_> {
         }
     }
 
-    /// Each agent minimises its costs plus a spring from each row's level to its share. Adds `a·x` to `levels`.
+    /// Each agent minimises its costs plus a spring from each row's level to its share. Adds `a·x`
+    /// to `levels`.
     #[inline(always)]
     pub(crate) fn respond(
         &self,
@@ -93,7 +94,8 @@ impl Block<'_> {
             }
             _ => {
                 for place in self.agents.clone() {
-                    let (slots, first) = (self.slots_of(place, width), self.variables().start);
+                    let slots = self.slots_of(place, width);
+                    let first = self.variables().start;
                     let variables = self.layout.variables(place..place + 1);
                     let x = &mut x[variables.start - first..variables.end - first];
                     self.only(place).respond_alone(
@@ -167,29 +169,27 @@ impl Block<'_> {
         solver: Solver,
         width: usize,
     ) {
-        let (variables, shares) = (self.layout.problem.variables(), self.shares().0);
+        let variables = self.layout.problem.variables();
+        let shares = self.shares().0;
         for (place, x) in self.agents.clone().zip(x) {
-            let (own, variable) = (
-                self.slots_of(place, width),
-                &variables[self.layout.agent(place)],
-            );
-            let (first, count) = (
-                own.start,
-                if self.layout.nodes_are_agents() {
-                    width
-                } else {
-                    own.len()
-                },
-            );
-            let (values, levels) = (&values[first..][..count], &mut levels[first..][..count]);
-            let (stiffnesses, shares) = (&stiffnesses[first..][..count], &shares[first..][..count]);
-            let (mut slope, mut curvature) = (variable.cost.linear, 2.0 * variable.cost.quadratic);
+            let own = self.slots_of(place, width);
+            let variable = &variables[self.layout.agent(place)];
+            let first = own.start;
+            let count = if self.layout.nodes_are_agents() {
+                width
+            } else {
+                own.len()
+            };
+            let values = &values[first..][..count];
+            let levels = &mut levels[first..][..count];
+            let stiffnesses = &stiffnesses[first..][..count];
+            let shares = &shares[first..][..count];
+            let mut slope = variable.cost.linear;
+            let mut curvature = 2.0 * variable.cost.quadratic;
             for slot in 0..count {
                 let weight = values[slot] * stiffnesses[slot];
-                (slope, curvature) = (
-                    slope + weight * (levels[slot] - shares[slot]),
-                    curvature + weight * values[slot],
-                );
+                slope = slope + weight * (levels[slot] - shares[slot]);
+                curvature = curvature + weight * values[slot];
             }
             if variable.cost.extra.is_none() && curvature > 0.0 {
                 let best = variable.limits.clip(-slope / curvature);
@@ -215,15 +215,14 @@ impl Block<'_> {
         levels: &mut [f64],
         stiffnesses: &[f64],
     ) {
-        let (variables, (min, max)) = (self.layout.problem.variables(), self.shares());
+        let variables = self.layout.problem.variables();
+        let (min, max) = self.shares();
         vectorised(
             #[inline(always)]
             || {
                 for (place, x) in self.agents.clone().zip(x) {
-                    let (own, variable) = (
-                        self.slots_of(place, self.layout.width),
-                        &variables[self.layout.agent(place)],
-                    );
+                    let own = self.slots_of(place, self.layout.width);
+                    let variable = &variables[self.layout.agent(place)];
                     let springs = Springs([
                         &values[own.clone()],
                         &levels[own.clone()],
@@ -298,9 +297,13 @@ impl Springs<'_> {
     /// In four running sums, which vectorise, in an order that is the same on every processor.
     #[inline(always)]
     fn sum(self, term: impl Fn([f64; 5]) -> f64) -> f64 {
-        let ([a, b, c, d, e], mut sums) = (self.0, [0.0; 4]);
+        let [a, b, c, d, e] = self.0;
+        let mut sums = [0.0; 4];
         let count = a.len();
-        let (b, c, d, e) = (&b[..count], &c[..count], &d[..count], &e[..count]);
+        let b = &b[..count];
+        let c = &c[..count];
+        let d = &d[..count];
+        let e = &e[..count];
         let mut first = 0;
         while first + 4 <= count {
             let [a, b, c, d, e]: [[f64; 4]; 5] = [

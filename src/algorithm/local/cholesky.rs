@@ -1,11 +1,13 @@
-//! Solves a small symmetric positive definite system in place. nalgebra's would allocate in every step.
+//! Solves a small symmetric positive definite system in place. nalgebra's would allocate in every
+//! step.
 
 /// With a unit diagonal, a smaller pivot belongs to a row that all but depends on the earlier ones.
 const DEPENDENT: f64 = 1e-8;
 
-/// `lower` holds the lower triangle row by row, and `values` the right-hand side and then the solution.
-/// A pivot is raised to `least` where rounding has eaten it. A dependent row that is met but for `noise` counts
-/// as met: dividing that noise by its pivot would send the solution far along a flat direction.
+/// `lower` holds the lower triangle row by row, and `values` the right-hand side and then the
+/// solution. A pivot is raised to `least` where rounding has eaten it. A dependent row that is met
+/// but for `noise` counts as met: dividing that noise by its pivot would send the solution far
+/// along a flat direction.
 pub(super) fn solve(lower: &mut [f64], values: &mut [f64], least: f64, noise: f64) {
     let start = |row: usize| row * (row + 1) / 2;
     for row in 0..values.len() {
@@ -42,7 +44,8 @@ pub(super) fn solve(lower: &mut [f64], values: &mut [f64], least: f64, noise: f6
 
 /// Four running sums, which vectorise, in an order that is the same on every processor.
 fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((fours, rest), (others, other_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let (fours, rest) = a.as_chunks::<4>();
+    let (others, other_rest) = b.as_chunks::<4>();
     let sums = fours.iter().zip(others).fold([0.0; 4], |sums, (a, b)| {
         std::array::from_fn(|at| sums[at] + a[at] * b[at])
     });

@@ -1,7 +1,8 @@
 //! The local minimisation of an agent with several variables.
 //!
 //! Sweeps over single variables find which of them rest on a limit or a kink, but crawl where rows
-//! tie variables together, as a battery's hours are. A Newton step on the others follows each sweep.
+//! tie variables together, as a battery's hours are. A Newton step on the others follows each
+//! sweep.
 
 use std::cell::RefCell;
 
@@ -27,8 +28,8 @@ const NEAREST_TO_POLE: f64 = 1e-3;
 pub enum Solver {
     /// By conjugate gradients. The iterates of numeric parameters depend on its exact steps.
     Iterative,
-    /// By a factorisation, for penalties that differ by many orders of magnitude from row to row. An agent with a
-    /// Hessian always uses it.
+    /// By a factorisation, for penalties that differ by many orders of magnitude from row to row.
+    /// An agent with a Hessian always uses it.
     Direct,
 }
 
@@ -79,7 +80,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             self.sweep(x, levels);
             return true;
         }
-        // A Hessian may be singular, and only the direct solver keeps still along its flat directions.
+        // A Hessian may be singular, and only the direct solver keeps still along its flat
+        // directions.
         if (0..x.len()).any(|index| !self.hessian.0.of(self.hessian.1 + index).is_empty()) {
             self.solver = Solver::Direct;
         }
@@ -117,10 +119,12 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
     }
 
-    /// An active-set method: Newton steps until one is whole, and only then lets variables off their limits.
+    /// An active-set method: Newton steps until one is whole, and only then lets variables off
+    /// their limits.
     fn until_optimal(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> bool {
         let worth = |(index, own): (usize, &f64)| own.abs() * self.noise(index, x, levels);
-        let (rounding, mut gained) = (0.1 * x.iter().enumerate().map(worth).sum::<f64>(), 0.0);
+        let rounding = 0.1 * x.iter().enumerate().map(worth).sum::<f64>();
+        let mut gained = 0.0;
         for _ in 0..MOST_PIVOTS {
             if self.may_defer && self.has_too_many_free(x) {
                 return false;
@@ -166,19 +170,21 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
 
     /// A slope along this variable that may be nothing but rounding.
     fn noise(&self, index: usize, x: &[f64], levels: &[f64]) -> f64 {
-        let (cost, own) = (&self.variables[index].cost, x[index]);
+        let cost = &self.variables[index].cost;
+        let own = x[index];
         1e-13
             * (self.terms(index, x, levels)
                 + cost.slope(own).abs()
                 + (cost.curvature(own) * own).abs())
     }
 
-    /// Moves the variables that Newton's method cannot, because they rest on a limit or kink. Returns
-    /// about how much that lowers the cost at most, once the others follow.
+    /// Moves the variables that Newton's method cannot, because they rest on a limit or kink.
+    /// Returns about how much that lowers the cost at most, once the others follow.
     fn release(&self, x: &mut [f64], levels: &mut [f64]) -> f64 {
         let mut gain = 0.0;
         for (index, variable) in self.variables.iter().enumerate() {
-            let (old, (slope, rate)) = (x[index], self.along(index, 0.0, x, levels));
+            let old = x[index];
+            let (slope, rate) = self.along(index, 0.0, x, levels);
             let excess = variable.cost.slopes(old).shifted(slope).clip(0.0);
             let has_room = if excess > 0.0 {
                 old > variable.limits.min
@@ -214,7 +220,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             .slope(self.hessian.1 + index, x, self.hessian.1)
     }
 
-    /// The slope and curvature along one variable, but for its own cost, once it has moved by `step`.
+    /// The slope and curvature along one variable, but for its own cost, once it has moved by
+    /// `step`.
     fn along(&self, index: usize, step: f64, x: &[f64], levels: &[f64]) -> (f64, f64) {
         self.column(index)
             .fold((self.coupled(index, x), 0.0), |sum, (slot, value)| {
@@ -242,12 +249,11 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         })
     }
 
-    /// Where one Newton step may take a variable. At a pole the line search would see only rounding.
+    /// Where one Newton step may take a variable. At a pole the line search would see only
+    /// rounding.
     fn stride(&self, index: usize, x: f64) -> Interval {
-        let (variable, piece) = (
-            &self.variables[index],
-            self.variables[index].smooth_piece(x),
-        );
+        let variable = &self.variables[index];
+        let piece = self.variables[index].smooth_piece(x);
         let keeps_away = self.solver == Solver::Direct && variable.cost.has_pole();
         if keeps_away {
             Interval::new(piece.min.max(NEAREST_TO_POLE * x), piece.max)
@@ -283,7 +289,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         });
         let line = |length: f64| {
             let own = moving().map(|(index, step)| {
-                let (cost, at) = (&self.variables[index].cost, x[index] + length * step);
+                let cost = &self.variables[index].cost;
+                let at = x[index] + length * step;
                 ((cost.slope(at), cost.curvature(at)), step)
             });
             let rows = shifts
@@ -353,7 +360,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
     }
 
-    /// Newton's direction from the Hessian of the free variables, scaled to a unit diagonal. False if they are too many.
+    /// Newton's direction from the Hessian of the free variables, scaled to a unit diagonal. False
+    /// if they are too many.
     fn factorise(
         &self,
         x: &[f64],
@@ -362,11 +370,10 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         mut room: &mut [f64],
     ) -> bool {
         let mut take = |length: usize| room.split_off_mut(..length).unwrap_or_default();
-        let ([units, values], [rates, weighted]) = (
-            [x.len(); 2].map(&mut take),
-            [levels.len(); 2].map(&mut take),
-        );
-        let (mut count, mut noise) = (0, 0.0f64);
+        let [units, values] = [x.len(); 2].map(&mut take);
+        let [rates, weighted] = [levels.len(); 2].map(&mut take);
+        let mut count = 0;
+        let mut noise = 0.0f64;
         for (index, variable) in self.variables.iter().enumerate() {
             units[index] = 0.0;
             if !variable.smooth_piece(x[index]).is_point()
@@ -388,7 +395,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             .for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
         weighted.fill(0.0);
         let free = || (0..x.len()).filter(|&index| units[index] > 0.0);
-        let (lower, mut place) = (take(count * (count + 1) / 2), 0);
+        let lower = take(count * (count + 1) / 2);
+        let mut place = 0;
         for index in free() {
             self.column(index)
                 .for_each(|(slot, value)| weighted[slot] = value * rates[slot] * units[index]);
@@ -408,7 +416,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 lower[place] = units[other] * (rows + product * units[index]);
                 place += 1;
             }
-            (lower[place], place) = (1.0 + LEAST_DAMPING, place + 1);
+            lower[place] = 1.0 + LEAST_DAMPING;
+            place = place + 1;
             self.column(index)
                 .for_each(|(slot, _)| weighted[slot] = 0.0);
         }
@@ -445,15 +454,15 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
             .enumerate()
             .for_each(|(slot, rate)| *rate = (self.price)(slot, levels[slot]).1);
         for (index, variable) in self.variables.iter().enumerate() {
-            (mobility[index], own_curvature[index], residual[index]) = (0.0, 0.0, 0.0);
+            mobility[index] = 0.0;
+            own_curvature[index] = 0.0;
+            residual[index] = 0.0;
             if !variable.smooth_piece(x[index]).is_point() {
-                let ((slope, rate), own) = (
-                    self.along(index, 0.0, x, levels),
-                    variable.cost.curvature(x[index]),
-                );
+                let (slope, rate) = self.along(index, 0.0, x, levels);
+                let own = variable.cost.curvature(x[index]);
                 if (own + rate).is_normal() {
-                    (mobility[index], own_curvature[index]) =
-                        (1.0 / (own + rate), own + DAMPING * (own + rate));
+                    mobility[index] = 1.0 / (own + rate);
+                    own_curvature[index] = own + DAMPING * (own + rate);
                     residual[index] = -slope - variable.cost.slope(x[index]);
                 }
             }
@@ -468,7 +477,8 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 .sum(),
             Solver::Iterative => 0.0,
         };
-        let (mut first_size, mut last_size) = (None, f64::INFINITY);
+        let mut first_size = None;
+        let mut last_size = f64::INFINITY;
         for _ in 0..2 * x.len() {
             let size: f64 = residual
                 .iter()

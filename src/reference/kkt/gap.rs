@@ -73,8 +73,9 @@ impl KktPoint<'_> {
         })
     }
 
-    /// The least rise of the Lagrangian with which one variable moves a row by `change`. If none can
-    /// move, the row misses its limit by less than the tolerance, and no cost can be put on that.
+    /// The least rise of the Lagrangian with which one variable moves a row by `change`. If none
+    /// can move, the row misses its limit by less than the tolerance, and no cost can be put on
+    /// that.
     fn repair_cost(&self, row: &Row, change: f64) -> f64 {
         let costs = row.entries().filter_map(|(column, value)| {
             let variable = &self.problem.variables()[column];

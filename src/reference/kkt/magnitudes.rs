@@ -40,7 +40,8 @@ impl KktPoint<'_> {
         magnitudes
     }
 
-    /// The move that would change the cost by its own scale. It is infinite where that says nothing.
+    /// The move that would change the cost by its own scale. It is infinite where that says
+    /// nothing.
     fn by_cost(&self, column: usize) -> f64 {
         let variable = &self.problem.variables()[column];
         if self.cost_scale == 0.0 || variable.limits.is_point() {

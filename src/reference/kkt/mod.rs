@@ -38,7 +38,8 @@ pub(crate) struct Certificate {
     pub(crate) feasibility: f64,
     /// The dual KKT residual, with complementary slackness.
     pub(crate) stationarity: f64,
-    /// The gap if variables with distant limits stayed near x. It shows progress, and proves nothing.
+    /// The gap if variables with distant limits stayed near x. It shows progress, and proves
+    /// nothing.
     pub(crate) local_gap: f64,
     /// The duality gap. It is infinite if g(ν) is.
     pub(crate) gap: f64,

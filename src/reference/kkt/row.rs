@@ -9,7 +9,8 @@ pub(crate) struct RowCheck {
     pub(crate) activity: f64,
     /// Σ|aⱼxⱼ|, or the limit that the row violates if that is larger.
     pub(crate) terms: f64,
-    /// As given, or 0 if it prices a limit that is nowhere near. Any multipliers give a valid bound.
+    /// As given, or 0 if it prices a limit that is nowhere near. Any multipliers give a valid
+    /// bound.
     pub(crate) multiplier: f64,
     /// The distance from the limit that the multiplier prices.
     pub(super) distance: f64,

@@ -61,11 +61,13 @@ impl Breakpoint {
 
     /// What happened, if this breakpoint is hit.
     pub(crate) fn check(&self, step: &Transition<'_>) -> Option<String> {
-        let (run, [before, after]) = (step.run, step.samples);
+        let run = step.run;
+        let [before, after] = step.samples;
         match *self {
             Self::Iteration(iteration) => (after.iteration == iteration).then(|| self.to_string()),
             Self::Crossing(series, value) => {
-                let (was, is) = (before.value(series), after.value(series));
+                let was = before.value(series);
+                let is = after.value(series);
                 ((was > value && is <= value) || (was <= value && is > value))
                     .then(|| format!("{} passed {}", series.name(), scientific(value)))
             }
@@ -75,7 +77,8 @@ impl Breakpoint {
                     .iter()
                     .enumerate()
                     .find_map(|(column, variable)| {
-                        let (x, limits) = (run.x()[column], variable.limits);
+                        let x = run.x()[column];
+                        let limits = variable.limits;
                         let hit = x != step.previous_x[column]
                             && (x == limits.min || x == limits.max)
                             && !limits.is_point();

@@ -80,7 +80,8 @@ impl Timeline {
         self.run.advance(1).map(|()| self.turn_page())
     }
 
-    /// The run as it was before the last step. From now on it is kept at each step, until [`Self::forget_before`].
+    /// The run as it was before the last step. From now on it is kept at each step, until
+    /// [`Self::forget_before`].
     pub(crate) fn before(&mut self) -> Option<&Run> {
         let iteration = self.run.iteration().checked_sub(1)?;
         if self
@@ -113,12 +114,11 @@ impl Timeline {
         run.reschedule(settings).map(|()| run)
     }
 
-    /// Follows another quantity. Its past comes from running again if that is quick, and otherwise from the checkpoints.
+    /// Follows another quantity. Its past comes from running again if that is quick, and otherwise
+    /// from the checkpoints.
     pub(crate) fn follow(&mut self, quantity: Quantity) -> Result<()> {
-        let (start, end) = (
-            self.trajectories.page.as_ref().map_or(0, |page| page.start),
-            self.history.last_iteration().unwrap_or(0),
-        );
+        let start = self.trajectories.page.as_ref().map_or(0, |page| page.start);
+        let end = self.history.last_iteration().unwrap_or(0);
         let mut trajectories = self.trajectories.blank(&self.run, quantity);
         let first = self
             .checkpoints
@@ -147,10 +147,8 @@ impl Timeline {
     }
 
     fn keep_checkpoint(&mut self) {
-        let (now, room) = (
-            self.run.iteration(),
-            (self.most_bytes / self.run.bytes().max(1)).min(MOST_CHECKPOINTS),
-        );
+        let now = self.run.iteration();
+        let room = (self.most_bytes / self.run.bytes().max(1)).min(MOST_CHECKPOINTS);
         if room == 0
             || !now.is_multiple_of(self.spacing)
             || self
@@ -187,7 +185,8 @@ impl Timeline {
 
     /// Makes `change` an event of this very iteration. Edits that lay ahead are dropped.
     ///
-    /// With a `wider` problem the run starts again on that, and must be brought back to this iteration.
+    /// With a `wider` problem the run starts again on that, and must be brought back to this
+    /// iteration.
     pub(crate) fn edit(&mut self, change: Change, wider: Option<Arc<Problem>>) -> Result<()> {
         let at = self.run.iteration();
         let edits: Vec<Event> = self
@@ -218,7 +217,9 @@ impl Timeline {
         let mut run = self.run.clone();
         run.reschedule(Arc::new(settings))?;
         self.script.max_iterations = run.settings().max_iterations;
-        (self.run, self.edits, self.before) = (run, edits, None);
+        self.run = run;
+        self.edits = edits;
+        self.before = None;
         self.checkpoints
             .retain(|checkpoint| checkpoint.iteration() <= at);
         self.history.forget_after(at);

@@ -72,8 +72,8 @@ impl Engine {
         }
     }
 
-    /// The largest x or multiplier, as a multiple of its estimated scale. Under MPI, every rank must
-    /// call this.
+    /// The largest x or multiplier, as a multiple of its estimated scale. Under MPI, every rank
+    /// must call this.
     pub(super) fn relative_size(&self) -> f64 {
         let layout = &*self.layout;
         let scales = &self.context.facts.scales;

@@ -65,7 +65,8 @@ pub(crate) struct Sample {
 impl Sample {
     /// `optima` are those of the running and of the original problem.
     pub(crate) fn new(run: &Run, metrics: &Metrics, optima: [Option<&[f64]>; 2]) -> Self {
-        let (x, scales) = (run.x(), &run.engine.context.facts.scales.variables);
+        let x = run.x();
+        let scales = &run.engine.context.facts.scales.variables;
         let [own, original] = optima.map(|optimum| {
             optimum.map_or(f64::NAN, |optimum| {
                 distance(x, optimum) / norm(optimum.iter().copied()).max(1e-3 * scales[0].size)
@@ -123,7 +124,8 @@ impl Bucket {
     }
 
     fn absorb(&mut self, later: &Self) {
-        (self.last, self.reals) = (later.last, later.reals);
+        self.last = later.last;
+        self.reals = later.reals;
         self.turns += later.turns;
         self.woke |= later.woke;
         self.awake_rows = later.awake_rows;
@@ -164,15 +166,13 @@ impl History {
         let ranges = sample
             .values
             .map(|value| Interval::point(if value.is_finite() { value } else { f64::NAN }));
-        let (
-            Sample {
-                iteration,
-                reals,
-                awake_rows,
-                ..
-            },
-            before,
-        ) = (*sample, self.buckets.last());
+        let Sample {
+            iteration,
+            reals,
+            awake_rows,
+            ..
+        } = *sample;
+        let before = self.buckets.last();
         let woke = before.is_some_and(|before| awake_rows > before.awake_rows);
         self.push(Bucket {
             first: iteration,

@@ -54,7 +54,8 @@ impl Run {
     pub(crate) fn inspect(&self, agent: usize) -> Inspection {
         let engine = &self.engine;
         let layout = &*engine.layout;
-        let (only, mut inspection) = (agent..agent + 1, Inspection::default());
+        let only = agent..agent + 1;
+        let mut inspection = Inspection::default();
         for (index, (field, values)) in engine.kernel.fields.iter().zip(&engine.state).enumerate() {
             let width = layout.message_width(field.extent);
             let subject = |node: usize, lane: usize| match field.extent {
@@ -184,13 +185,12 @@ impl Run {
     }
 
     fn prices(&self) -> Vec<f64> {
-        let (engine, layout) = (&self.engine, &*self.engine.layout);
+        let engine = &self.engine;
+        let layout = &*self.engine.layout;
         let mut prices = vec![0.0; engine.x().len()];
         for agents in &layout.blocks {
-            let (multipliers, own) = (
-                &engine.multipliers()[layout.slots(agents.clone())],
-                layout.variables(agents.clone()),
-            );
+            let multipliers = &engine.multipliers()[layout.slots(agents.clone())];
+            let own = layout.variables(agents.clone());
             Block::at_rest(layout, agents.clone()).pull(multipliers, &mut prices[own]);
         }
         prices.iter_mut().for_each(|price| *price = -*price);
@@ -199,7 +199,8 @@ impl Run {
 
     /// Each agent's value of a field for `row`, summed over its links if it has one for each.
     fn of_row(&self, field: usize, row: usize) -> Vec<f64> {
-        let (layout, values) = (&*self.engine.layout, &self.engine.state[field]);
+        let layout = &*self.engine.layout;
+        let values = &self.engine.state[field];
         let value = |(node, lane): (usize, usize)| match self.engine.kernel.fields[field].extent {
             Extent::Channel => layout
                 .edges(node..node + 1)
@@ -259,7 +260,8 @@ impl Run {
         let Some(field) = self.field_of(quantity) else {
             return self.prices();
         };
-        let (values, count) = (&self.engine.state[field], self.x().len());
+        let values = &self.engine.state[field];
+        let count = self.x().len();
         let owners = (0..count).map(|column| (column, self.problem().agents.owner(column)));
         match self.engine.kernel.fields[field].extent {
             Extent::Variable => values[..count].to_vec(),
@@ -275,7 +277,8 @@ impl Run {
 
     /// What became of the messages of the last iteration; `None` before the first.
     pub(crate) fn last_exchange(&self) -> Option<LastExchange> {
-        let (iteration, settings) = (self.iteration().checked_sub(1)?, self.settings());
+        let iteration = self.iteration().checked_sub(1)?;
+        let settings = self.settings();
         let faults = self
             .past_events()
             .iter()

@@ -25,11 +25,9 @@ impl Run {
     /// The residuals now.
     pub fn residuals(&self) -> Residuals {
         let metrics = self.measure();
-        let (feasibility, stationarity, disagreement) = (
-            metrics.feasibility,
-            metrics.stationarity,
-            metrics.disagreement,
-        );
+        let feasibility = metrics.feasibility;
+        let stationarity = metrics.stationarity;
+        let disagreement = metrics.disagreement;
         Residuals {
             feasibility,
             stationarity,
@@ -64,12 +62,13 @@ impl Run {
     /// If there is no such agent or field.
     pub fn field(&self, agent: usize, name: &str) -> Result<&[f64]> {
         self.check_agent(agent)?;
-        let (engine, unknown) = (&self.engine, || {
+        let engine = &self.engine;
+        let unknown = || {
             format!(
                 "unknown field `{name}`; {}",
                 suggestion(name, self.field_names().into_iter())
             )
-        });
+        };
         let found = engine
             .kernel
             .fields

@@ -38,7 +38,9 @@ impl<'a> CsvTrace<'a> {
     }
 
     pub(crate) fn record(&mut self, run: &Run) {
-        let (metrics, (x, reals), problem) = (run.measure(), run.gather(), run.problem());
+        let metrics = run.measure();
+        let (x, reals) = run.gather();
+        let problem = run.problem();
         if self.with_reference
             && self
                 .optimum

@@ -23,7 +23,8 @@ pub(crate) struct Traffic {
 }
 
 impl Traffic {
-    /// Builds the algorithm on a lone agent to read its declaration, which costs nothing at any size.
+    /// Builds the algorithm on a lone agent to read its declaration, which costs nothing at any
+    /// size.
     pub(crate) fn declared(algorithm: &Selection, faults: Faults) -> Result<Self> {
         let mut agents = Agents::default();
         agents.push(

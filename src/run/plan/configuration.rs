@@ -214,7 +214,8 @@ pub(crate) fn split_warnings(base: &Arc<Problem>, settings: &Settings) -> Vec<St
             let problem = configuration.problem(base);
             let parts = configuration.parts_if_split(&problem);
             if !parts.is_empty() {
-                let (at, named) = (grouped(at_once[0].at), problem.describe_parts(&parts));
+                let at = grouped(at_once[0].at);
+                let named = problem.describe_parts(&parts);
                 warnings.push(format!(
                     "at iteration {at} the graph splits into {named}; parts that cannot talk cannot agree"
                 ));

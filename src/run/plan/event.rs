@@ -24,7 +24,8 @@ pub(crate) enum Change {
         row: usize,
         limits: Interval,
     },
-    /// A line's `limits` at the given `load`. They lie about its flow, whatever the load is by then.
+    /// A line's `limits` at the given `load`. They lie about its flow, whatever the load is by
+    /// then.
     Rating {
         row: usize,
         rating: f64,
@@ -72,7 +73,8 @@ impl Period {
         self.index as u64 * self.length
     }
 
-    /// The iterations that charts show during this period, if the whole profile would be too crowded.
+    /// The iterations that charts show during this period, if the whole profile would be too
+    /// crowded.
     pub(crate) fn page(&self) -> Option<Range<u64>> {
         let first = (self.index - self.index % PAGE) as u64;
         (self.count > MOST_ON_ONE_CHART)

@@ -43,7 +43,8 @@ impl Settings {
         )
     }
 
-    /// `problem` with the dropped rows that could bind after `change` and the other events, if there are any.
+    /// `problem` with the dropped rows that could bind after `change` and the other events, if
+    /// there are any.
     pub(crate) fn widen(&self, problem: &Problem, change: &Change) -> Result<Option<Problem>> {
         if !change.may_overload(problem) {
             return Ok(None);
@@ -53,7 +54,8 @@ impl Settings {
         problem.widened(&ranges).map_err(Error::new)
     }
 
-    /// Takes a change of parameters or faults as the setting from the start. False for other changes.
+    /// Takes a change of parameters or faults as the setting from the start. False for other
+    /// changes.
     pub(crate) fn adopt(&mut self, change: &Change) -> bool {
         match *change {
             Change::Parameter { index, value } => self.algorithm.values[index] = value,

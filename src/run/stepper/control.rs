@@ -8,9 +8,9 @@ use crate::network::Faults;
 use crate::problem::Interval;
 use crate::run::{Change, Event, Outcome, Run, Settings};
 
-/// Each of these is an event at the present iteration, exactly like one in a scenario. A run that had
-/// converged goes on. Rows and agents go by their numbers. If a grid's dropped lines could bind now, they are
-/// added after the other rows, and the run is repeated with them up to the present.
+/// Each of these is an event at the present iteration, exactly like one in a scenario. A run that
+/// had converged goes on. Rows and agents go by their numbers. If a grid's dropped lines could bind
+/// now, they are added after the other rows, and the run is repeated with them up to the present.
 ///
 /// # Errors
 /// If the row, agent, link or parameter does not exist, a value is out of range, or the algorithm
@@ -139,7 +139,8 @@ impl Run {
     }
 
     pub(in crate::run) fn apply(&mut self, change: Change) -> Result<()> {
-        let (mut settings, mut changed) = (Settings::clone(self.settings()), self.clone());
+        let mut settings = Settings::clone(self.settings());
+        let mut changed = self.clone();
         let wider = settings.widen(self.base(), &change)?;
         settings.events.insert(
             self.past_events().len(),

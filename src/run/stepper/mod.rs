@@ -18,7 +18,8 @@ use crate::error::Result;
 use crate::network::Cluster;
 use crate::problem::Problem;
 
-/// An algorithm at work on a problem. It is deterministic, and a clone continues exactly as the original.
+/// An algorithm at work on a problem. It is deterministic, and a clone continues exactly as the
+/// original.
 #[derive(Clone)]
 pub struct Run {
     base: Arc<Problem>,
@@ -62,14 +63,12 @@ impl Run {
             settings,
             settings.events.partition_point(|event| event.at == 0),
         );
-        let (problem, context) = (
-            configuration.problem(problem),
-            Context {
-                facts,
-                seed: settings.seed,
-                cluster: Cluster::default(),
-            },
-        );
+        let problem = configuration.problem(problem);
+        let context = Context {
+            facts,
+            seed: settings.seed,
+            cluster: Cluster::default(),
+        };
         Self::foresee(&context.facts.problem, settings, &context)?;
         let built = Built::new(&problem, &configuration, &context)?;
         built
@@ -77,7 +76,8 @@ impl Run {
             .map(|()| built.warnings)
     }
 
-    /// Equations may suit equalities only, and should say so before the run, not at the event that makes an inequality.
+    /// Equations may suit equalities only, and should say so before the run, not at the event that
+    /// makes an inequality.
     fn foresee(problem: &Arc<Problem>, settings: &Settings, context: &Context) -> Result<()> {
         let opens = |event: &Event| {
             event.change.parts().iter().any(|change| matches!(change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point()))
@@ -124,7 +124,8 @@ impl Run {
     /// Runs up to `iterations` more, and stops early once there is an outcome.
     ///
     /// # Errors
-    /// If an event leads to a problem that the algorithm refuses, or the algorithm misuses its state.
+    /// If an event leads to a problem that the algorithm refuses, or the algorithm misuses its
+    /// state.
     pub fn advance(&mut self, iterations: u64) -> Result<()> {
         let started = Instant::now();
         let limit = self.settings.iteration_limit();
@@ -164,7 +165,8 @@ impl Run {
             .map(|event| event.at)
     }
 
-    /// For a method written as equations: who made the first NaN, and where. Under MPI, every rank must call this.
+    /// For a method written as equations: who made the first NaN, and where. Under MPI, every rank
+    /// must call this.
     pub(crate) fn first_nan(&self) -> Option<String> {
         self.engine.first_nan()
     }

@@ -6,14 +6,13 @@ use crate::random::{Purpose, Random};
 
 /// Every kind of cost, with sizes and prices that differ up to 10,000-fold between agents.
 fn mixed(seed: u64, count: usize, topology: Topology) -> Problem {
-    let (mut random, mut agents, mut inside) = (
-        Random::new(seed, Purpose::Problem),
-        Agents::default(),
-        Vec::new(),
-    );
+    let mut random = Random::new(seed, Purpose::Problem);
+    let mut agents = Agents::default();
+    let mut inside = Vec::new();
     for index in 0..count {
         let [size, price] = [(); 2].map(|()| 10f64.powf(random.between(-2.0, 2.0)));
-        let (none, worth) = (ExtraTerms::default(), price * size);
+        let none = ExtraTerms::default();
+        let worth = price * size;
         let kinked =
             Piecewise::new(vec![(0.0, 0.0), (size, worth), (2.0 * size, 3.0 * worth)]).ok();
         let cost = match index % 6 {
@@ -79,11 +78,9 @@ fn the_hub_of_a_star_does_not_freeze_the_automatic_steps() {
 #[test]
 fn batteries_with_linear_costs_and_a_row_for_each_hour_converge_quickly() {
     const HOURS: usize = 48;
-    let (mut random, mut agents, mut rows) = (
-        Random::new(1, Purpose::Problem),
-        Agents::default(),
-        Vec::new(),
-    );
+    let mut random = Random::new(1, Purpose::Problem);
+    let mut agents = Agents::default();
+    let mut rows = Vec::new();
     for car in 0..4 {
         let hours = (0..HOURS).map(|hour| {
             let tariff = 27.0 + 8.0 * (hour as f64 / 7.6).sin() + random.unit();
@@ -152,7 +149,8 @@ fn steep_costs_with_loose_or_no_limits_have_the_right_optimum() {
 #[test]
 fn huge_variables_elsewhere_do_not_excuse_a_small_row() {
     let with_limit = |max: f64| {
-        let (large, small) = ("min: 0, max: 2e8", format!("min: 0, max: {max}"));
+        let large = "min: 0, max: 2e8";
+        let small = format!("min: 0, max: {max}");
         let agents = format!(
             "[{{cost: {{linear: 1}}, {large}}}, {{cost: {{linear: 2}}, {large}}}, {{cost: {{quadratic: 1}}, {small}}}, {{cost: {{quadratic: 2}}, {small}}}]"
         );
@@ -230,10 +228,8 @@ fn an_agent_with_poles_stays_at_its_optimum() {
             {coefficients: [-1.3, -1.2, -1.9, 0.6, 0.6], min: -15.1}, {coefficients: [0, 0, 0, 0.4, 0], min: 1.69}],
         graph: star, stop: {tolerance: 0}}",
     );
-    let (cost, mut run) = (
-        optimum(&scenario.problem).objective,
-        scenario.start().unwrap(),
-    );
+    let cost = optimum(&scenario.problem).objective;
+    let mut run = scenario.start().unwrap();
     run.advance(300).unwrap();
     for _ in 0..1500 {
         run.advance(1).unwrap();
@@ -246,7 +242,8 @@ fn an_agent_with_poles_stays_at_its_optimum() {
     }
 }
 
-/// The variable in no row rests where its cost's terms cancel, and their rounding must not count as progress.
+/// The variable in no row rests where its cost's terms cancel, and their rounding must not count as
+/// progress.
 #[test]
 fn rounding_in_one_variable_does_not_hold_another_at_its_kink() {
     let scenario = written(

@@ -1,4 +1,5 @@
-//! Units, and the ways of writing "none" and 0, change neither verdict nor answer, and hardly the iterations.
+//! Units, and the ways of writing "none" and 0, change neither verdict nor answer, and hardly the
+//! iterations.
 
 use proptest::prelude::*;
 
@@ -36,7 +37,8 @@ fn assert_alike(plain: &Problem, changed: &Problem, units: &[f64]) {
 
 /// Two copies of `market` that share no row, the second `premium` times dearer.
 fn side_by_side(market: &Problem, premium: f64) -> Problem {
-    let (count, mut dear) = (market.variables().len(), market.variables().to_vec());
+    let count = market.variables().len();
+    let mut dear = market.variables().to_vec();
     for variable in &mut dear {
         variable.cost.quadratic *= premium;
         variable.cost.linear *= premium;
@@ -57,9 +59,11 @@ proptest! {
 
     #[test]
     fn each_variable_and_row_may_have_its_own_unit(seed in 0..10_000u64) {
-        let (plain, mut random) = (seeded(seed, 8, 3, 1.0, true), Random::new(seed, Purpose::Sparsify));
+        let plain = seeded(seed, 8, 3, 1.0, true);
+        let mut random = Random::new(seed, Purpose::Sparsify);
         let mut unit = || [1e-5, 1.0, 1e5][(3.0 * random.unit()) as usize];
-        let (mut changed, units) = (plain.clone(), [(); 8].map(|()| unit()));
+        let mut changed = plain.clone();
+        let units = [(); 8].map(|()| unit());
         for (variable, unit) in changed.agents.variables.iter_mut().zip(units) {
             variable.cost.quadratic /= unit * unit;
             variable.cost.linear /= unit;

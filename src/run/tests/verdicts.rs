@@ -29,7 +29,8 @@ fn the_solver_and_the_agents_find_the_right_optimum_quickly() {
         ("net_zero.m", -2000.0, &[]),
     ] {
         let scenario = input(name);
-        let (central, mut run) = (optimum(&scenario.problem), scenario.start().unwrap());
+        let central = optimum(&scenario.problem);
+        let mut run = scenario.start().unwrap();
         assert_eq!(run.finish().unwrap(), Outcome::Converged, "{name}");
         assert!(
             run.iteration() < 1000,
@@ -91,7 +92,8 @@ fn misleading_sizes_excuse_no_error() {
         ),
     ] {
         let scenario = written(&format!("{{agents: [{agents}], constraints: [{rows}]}}"));
-        let (central, mut run) = (optimum(&scenario.problem), scenario.start().unwrap());
+        let central = optimum(&scenario.problem);
+        let mut run = scenario.start().unwrap();
         assert_eq!(run.finish().unwrap(), Outcome::Converged, "{agents}");
         assert!(
             run.iteration() < 300,
@@ -161,12 +163,13 @@ fn events_do_not_stand_in_for_a_dead_network() {
     );
 }
 
-/// A linear program whose costs and limits span 1e±4, built around a point that meets the conditions
-/// for optimality. Returns it with the optimal cost, and the size of that cost's terms.
+/// A linear program whose costs and limits span 1e±4, built around a point that meets the
+/// conditions for optimality. Returns it with the optimal cost, and the size of that cost's terms.
 fn wide_program(seed: u64) -> (Problem, f64, f64) {
     let mut random = Random::new(seed, Purpose::Problem);
     let magnitude = |random: &mut Random| 10f64.powf(random.between(-4.0, 4.0));
-    let (count, row_count) = (2 + seed as usize % 5, 1 + seed as usize / 5 % 3);
+    let count = 2 + seed as usize % 5;
+    let row_count = 1 + seed as usize / 5 % 3;
     let tops: Vec<f64> = (0..count).map(|_| magnitude(&mut random)).collect();
     let shares: Vec<f64> = (0..count)
         .map(|_| random.between(-1.0, 2.0).clamp(0.0, 1.0))
@@ -176,7 +179,8 @@ fn wide_program(seed: u64) -> (Problem, f64, f64) {
         .zip(&shares)
         .map(|(top, share)| top * share)
         .collect();
-    let (mut rows, mut slopes) = (Vec::new(), vec![0.0; count]);
+    let mut rows = Vec::new();
+    let mut slopes = vec![0.0; count];
     for _ in 0..row_count {
         let mut entry = |_| {
             if random.unit() < 0.3 {
@@ -214,14 +218,12 @@ fn wide_program(seed: u64) -> (Problem, f64, f64) {
         .map(|(coefficients, limits)| (&coefficients[..], *limits))
         .collect();
     let problem = on_a_path(slopes.iter().zip(&tops).map(variable).collect(), &rows);
-    let (cost, terms) = (
-        problem.objective(&x),
-        slopes
-            .iter()
-            .zip(&x)
-            .map(|(slope, x)| (slope * x).abs())
-            .sum(),
-    );
+    let cost = problem.objective(&x);
+    let terms = slopes
+        .iter()
+        .zip(&x)
+        .map(|(slope, x)| (slope * x).abs())
+        .sum();
     (problem, cost, terms)
 }
 

@@ -246,7 +246,8 @@ impl Plan {
         Variable::new(cost, limits)
     }
 
-    /// A cost whose slope at `x` is about `slope`, or exactly that in the families without linear terms.
+    /// A cost whose slope at `x` is about `slope`, or exactly that in the families without linear
+    /// terms.
     fn cost(&mut self, x: f64, slope: f64) -> Cost {
         let weight = self.decades(-1.0, 1.0);
         let mut terms = ExtraTerms::default();

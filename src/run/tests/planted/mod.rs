@@ -60,8 +60,9 @@ impl Planted {
         }
     }
 
-    /// The gap must be within the tolerance, and must cover the true error. A violated row is valued
-    /// at the multipliers of the point, not those of the optimum, which may make a slight difference.
+    /// The gap must be within the tolerance, and must cover the true error. A violated row is
+    /// valued at the multipliers of the point, not those of the optimum, which may make a slight
+    /// difference.
     fn confirm(&self, x: &[f64], gap: f64, tolerance: f64) -> Result<bool, String> {
         let error = (self.problem.objective(x) - self.cost).abs();
         let mut allowed = 1.01 * gap * self.cost.abs() + self.rounding;

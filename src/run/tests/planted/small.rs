@@ -1,4 +1,5 @@
-//! Problems with every kind of cost, built around a known optimum, and with what makes one hard to check.
+//! Problems with every kind of cost, built around a known optimum, and with what makes one hard to
+//! check.
 
 use super::super::*;
 use crate::problem::{Agents, Cost, ExtraTerms, Interval, Piecewise, Row, Topology, Variable};
@@ -11,19 +12,22 @@ struct Planted {
     terms: f64,
 }
 
-/// By its bits, the seed chooses rows that balance at 0, a row that repeats another, and agents with three variables.
+/// By its bits, the seed chooses rows that balance at 0, a row that repeats another, and agents
+/// with three variables.
 fn planted(seed: u64) -> Planted {
     let mut random = Random::new(seed, Purpose::Problem);
     let [balances, repeats, is_grouped] = [1, 2, 4].map(|bit| seed & bit != 0);
     let x: Vec<f64> = (0..2 + random.below(6))
         .map(|_| random.between(0.2, 6.0))
         .collect();
-    let (mut rows, mut slopes) = (Vec::new(), vec![0.0; x.len()]);
+    let mut rows = Vec::new();
+    let mut slopes = vec![0.0; x.len()];
     for _ in 0..=random.below(3) {
         let mut coefficients: Vec<f64> = x.iter().map(|_| random.between(-2.0, 2.0)).collect();
         let mut value: f64 = coefficients.iter().zip(&x).map(|(a, x)| a * x).sum();
         if balances {
-            (coefficients[0], value) = (coefficients[0] - value / x[0], 0.0);
+            coefficients[0] = coefficients[0] - value / x[0];
+            value = 0.0;
         }
         let (multiplier, limits) = match random.below(3) {
             0 => (
@@ -71,13 +75,12 @@ fn planted(seed: u64) -> Planted {
     }
 }
 
-/// A variable for which `x` is best where the rows ask for this slope. Its limits bind, are generous, or are missing.
+/// A variable for which `x` is best where the rows ask for this slope. Its limits bind, are
+/// generous, or are missing.
 fn resting(x: f64, slope: f64, random: &mut Random) -> Variable {
-    let (none, weight, kind) = (
-        ExtraTerms::default(),
-        random.between(0.2, 2.0),
-        random.below(9),
-    );
+    let none = ExtraTerms::default();
+    let weight = random.between(0.2, 2.0);
+    let kind = random.below(9);
     let terms = match kind {
         0 | 1 => none,
         2 => ExtraTerms {
