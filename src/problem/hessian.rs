@@ -1,6 +1,7 @@
-//! The quadratic terms that join two variables of one agent.
+//! The Hessian's off-diagonal part O: the cross terms between two variables of one agent.
 //!
-//! A Hessian's diagonal is part of each variable's own cost. The rest, O, adds ½ xᵀOx.
+//! The diagonal is part of each variable's own cost, and O adds ½xᵀOx. Q is the whole Hessian of the
+//! variables that have cross terms.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -9,11 +10,8 @@ use std::sync::Arc;
 use clarabel::algebra::CscMatrix;
 use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettingsBuilder};
 
+use super::tolerance::HESSIAN_ROUNDING;
 use super::{Interval, Problem, Row, Variable};
-
-/// Files round their numbers, so a Hessian scaled to a unit diagonal may have eigenvalues this far
-/// below 0.
-const ROUNDING: f64 = 1e-9;
 
 /// Symmetric, in compressed rows. Empty for a separable problem.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -159,7 +157,9 @@ impl Problem {
                     value / unit(column) / unit(other),
                 )
             });
-            for (other, value) in scaled.chain([(place, 1.0 + ROUNDING * columns.len() as f64)]) {
+            for (other, value) in
+                scaled.chain([(place, 1.0 + HESSIAN_ROUNDING * columns.len() as f64)])
+            {
                 rows.push(place);
                 others.push(other);
                 values.push(value);

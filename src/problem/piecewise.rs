@@ -1,10 +1,8 @@
 //! A convex piecewise-linear curve, continued beyond its first and last points.
 
 use super::Interval;
+use super::tolerance::CURVE_ROUNDING;
 use crate::text::significant;
-
-/// Published curves are rounded, so a point may lie this share of the cost range above the chord.
-const ROUNDING: f64 = 1e-4;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Piecewise {
@@ -40,7 +38,7 @@ impl Piecewise {
             });
         match points
             .iter()
-            .find(|&&(x, cost)| cost - curve.value(x) > ROUNDING * range.width())
+            .find(|&&(x, cost)| cost - curve.value(x) > CURVE_ROUNDING * range.width())
         {
             Some(&(x, _)) => Err(format!(
                 "the cost is not convex: its slope falls at x = {}; slopes must not decrease",

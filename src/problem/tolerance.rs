@@ -5,6 +5,11 @@ pub(crate) const DEFAULT_TOLERANCE: f64 = 1e-6;
 /// A sum within this share of its terms is 0 but for rounding. It is about 450 ε, which leaves room
 /// for long sums and for the linear solves that made their terms.
 pub(crate) const ROUNDING: f64 = 1e-13;
+/// Files round their numbers, so a Hessian scaled to a unit diagonal may have eigenvalues this far
+/// below 0, for each of its variables.
+pub(crate) const HESSIAN_ROUNDING: f64 = 1e-9;
+/// Published cost curves are rounded, so a point may lie this share of their range above the chord.
+pub(crate) const CURVE_ROUNDING: f64 = 1e-4;
 /// A proof of infeasibility or unboundedness must hold by this share of its terms, well clear of
 /// [`ROUNDING`].
 pub(crate) const PROOF_MARGIN: f64 = 1e-11;

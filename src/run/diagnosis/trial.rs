@@ -2,10 +2,8 @@
 
 use super::budget::{Budget, Halt, size_of};
 use super::landscape::{Ending, Observation};
+use crate::problem::tolerance::ROUNDING;
 use crate::run::{Outcome, Run};
-
-/// A relative change in one iteration that is rounding.
-const ROUNDING: f64 = 1e-13;
 
 #[derive(Clone, Copy)]
 struct Reading {
