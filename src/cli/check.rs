@@ -25,7 +25,7 @@ impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenario = self.input.load()?;
         let problem = scenario.running_problem(&Cancel::default())?;
-        Run::rehearse(&problem, &scenario.settings)?
+        Run::dry_run(&problem, &scenario.settings)?
             .into_iter()
             .chain(split_warnings(&problem, &scenario.settings))
             .for_each(|warning| output::remark("warning", warning));

@@ -57,7 +57,7 @@ impl Run {
     }
 
     /// What [`Self::start`] would refuse or warn of, without laying out any state.
-    pub(crate) fn rehearse(problem: &Arc<Problem>, settings: &Settings) -> Result<Vec<String>> {
+    pub(crate) fn dry_run(problem: &Arc<Problem>, settings: &Settings) -> Result<Vec<String>> {
         let facts = Arc::new(Facts::of(problem.clone(), settings.algorithm.scope));
         let configuration = Configuration::after(
             settings,
@@ -69,7 +69,7 @@ impl Run {
             seed: settings.seed,
             cluster: Cluster::default(),
         };
-        Self::foresee(&context.facts.problem, settings, &context)?;
+        Self::check_future_inequalities(&context.facts.problem, settings, &context)?;
         let built = Built::new(&problem, &configuration, &context)?;
         built
             .check_size(&problem, &configuration)
@@ -78,7 +78,11 @@ impl Run {
 
     /// Equations may suit equalities only, and should say so before the run, not at the event that
     /// makes an inequality.
-    fn foresee(problem: &Arc<Problem>, settings: &Settings, context: &Context) -> Result<()> {
+    fn check_future_inequalities(
+        problem: &Arc<Problem>,
+        settings: &Settings,
+        context: &Context,
+    ) -> Result<()> {
         let opens = |event: &Event| {
             event.change.parts().iter().any(|change| matches!(change, Change::Limits { limits, .. } | Change::Rating { limits, .. } if !limits.is_point()))
         };
@@ -99,7 +103,7 @@ impl Run {
         settings: Settings,
         context: Context,
     ) -> Result<Self> {
-        Self::foresee(&problem, &settings, &context)?;
+        Self::check_future_inequalities(&problem, &settings, &context)?;
         let happened = settings.events.partition_point(|event| event.at == 0);
         let configuration = Configuration::after(&settings, happened);
         Ok(Self {

@@ -288,7 +288,7 @@ fn the_excess_of_the_activity_alone_is_warned_of() {
         let text =
             format!("{{agents: [{{}}], constraints: {rows}, algorithm: {{equations: {method}}}}}");
         let scenario = written(&text);
-        Run::rehearse(&scenario.problem, &scenario.settings).unwrap()
+        Run::dry_run(&scenario.problem, &scenario.settings).unwrap()
     };
     assert!(warnings("max: 1")[0].contains("s * excess(nu / s + A(x))"));
     assert!(warnings("equals: 1").is_empty());
