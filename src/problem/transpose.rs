@@ -11,28 +11,29 @@ pub(crate) struct Transpose {
 impl Transpose {
     /// With the entries for which `wanted(row, coefficient)` holds.
     pub(crate) fn of(problem: &Problem, wanted: impl Fn(usize, f64) -> bool) -> Self {
-        let each = |visit: &mut dyn FnMut(usize, &super::Row)| {
-            problem
-                .rows
-                .iter()
-                .enumerate()
-                .for_each(|(index, row)| visit(index, row))
-        };
+        let rows = problem.rows.iter().enumerate();
+        let entries = rows
+            .flat_map(|(index, row)| {
+                row.entries()
+                    .map(move |(column, value)| (index, column, value))
+            })
+            .filter(|&(index, _, value)| wanted(index, value));
+        // A counting sort. `starts[column + 1]` is the next free place, and at last the column's end.
         let mut starts = vec![0; problem.variables().len() + 2];
-        each(&mut |index, row| {
-            row.entries()
-                .for_each(|(column, value)| starts[column + 2] += usize::from(wanted(index, value)))
-        });
-        (2..starts.len()).for_each(|place| starts[place] += starts[place - 1]);
-        let mut rows = vec![0; starts[starts.len() - 1]];
-        let mut values = vec![0.0; starts[starts.len() - 1]];
-        each(&mut |index, row| {
-            for (column, value) in row.entries().filter(|entry| wanted(index, entry.1)) {
-                let place = &mut starts[column + 1];
-                rows[*place] = index as u32;
-                values[*place] = value;
-                *place = *place + 1;
-            }
+        entries
+            .clone()
+            .for_each(|(_, column, _)| starts[column + 2] += 1);
+        for place in 2..starts.len() {
+            starts[place] += starts[place - 1];
+        }
+        let count = starts[starts.len() - 1];
+        let mut rows = vec![0; count];
+        let mut values = vec![0.0; count];
+        entries.for_each(|(index, column, value)| {
+            let place = starts[column + 1];
+            rows[place] = index as u32;
+            values[place] = value;
+            starts[column + 1] += 1;
         });
         Self {
             starts,

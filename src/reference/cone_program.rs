@@ -10,7 +10,7 @@ use clarabel::solver::{
 };
 
 use crate::cancel::Cancel;
-use crate::problem::{ExtraTerms, Interval, Problem, Scales};
+use crate::problem::{ExtraTerms, Interval, Problem, Scales, Variable};
 use crate::proximal::PrimalDual;
 
 /// A limit this many units out upsets the solver, and is left out. If it matters, the answer fails
@@ -57,73 +57,13 @@ impl ConeProgram {
             ..Self::default()
         };
         for (column, variable) in problem.variables().iter().enumerate() {
-            let size = scales.variables[column].size;
-            let weight = size / scales.cost;
-            let limits = variable.limits;
-            let place = (!limits.is_point()).then(|| {
-                let place = program.variable(variable.cost.linear * weight);
-                program.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
-                for (row, sign) in program.within(&[(place, 1.0)], limits.scaled(1.0 / size)) {
-                    program.limits.push((
-                        column,
-                        row,
-                        if sign > 0.0 { limits.max } else { limits.min },
-                    ));
-                }
-                (place, size)
-            });
-            program.places.push(place);
+            program.add_variable(column, variable, scales.variables[column].size);
         }
-        for (column, &own) in program.places.iter().enumerate() {
-            let Some((place, size)) = own else { continue };
-            for &(other, value) in problem.hessian.of(column) {
-                match program.places[other] {
-                    Some((at, unit)) => program.products.extend((place < at).then_some((
-                        place,
-                        at,
-                        value * size * unit / scales.cost,
-                    ))),
-                    None => {
-                        program.linear[place] +=
-                            value * problem.variables()[other].limits.min * size / scales.cost
-                    }
-                }
-            }
+        for column in 0..problem.variables().len() {
+            program.add_cross_terms(problem, column);
         }
         for &index in rows {
-            let row = &problem.rows[index];
-            let mut entries = Vec::new();
-            let mut fixed = 0.0;
-            for (column, value) in row.entries() {
-                match program.places[column] {
-                    Some((place, size)) => entries.push((place, value * size)),
-                    None => fixed += value * problem.variables()[column].limits.min,
-                }
-            }
-            let size = entries
-                .iter()
-                .fold(0.0, |largest, entry| entry.1.abs().max(largest));
-            entries.iter_mut().for_each(|entry| entry.1 /= size);
-            let reach = row.reach(problem.variables());
-            let mut limits = row.limits;
-            if !limits.is_point() {
-                limits.min = if limits.min < reach.min {
-                    f64::NEG_INFINITY
-                } else {
-                    limits.min
-                };
-                limits.max = if limits.max > reach.max {
-                    f64::INFINITY
-                } else {
-                    limits.max
-                };
-            }
-            for (place, sign) in program.within(&entries, limits.shifted(-fixed).scaled(1.0 / size))
-            {
-                program
-                    .duals
-                    .push((index, place, sign * scales.cost / size));
-            }
+            program.add_row(problem, index);
         }
         for (column, variable) in problem.variables().iter().enumerate() {
             if let (Some(place), Some(extra)) = (program.places[column], &variable.cost.extra) {
@@ -136,6 +76,74 @@ impl ConeProgram {
             program.within(&[(place, 1.0)], Interval::ZERO);
         }
         program
+    }
+
+    fn add_variable(&mut self, column: usize, variable: &Variable, size: f64) {
+        let limits = variable.limits;
+        if limits.is_point() {
+            self.places.push(None);
+            return;
+        }
+        let weight = size / self.cost_scale;
+        let place = self.variable(variable.cost.linear * weight);
+        self.quadratic[place] = 2.0 * variable.cost.quadratic * size * weight;
+        for (row, sign) in self.within(&[(place, 1.0)], limits.scaled(1.0 / size)) {
+            let limit = if sign > 0.0 { limits.max } else { limits.min };
+            self.limits.push((column, row, limit));
+        }
+        self.places.push(Some((place, size)));
+    }
+
+    /// A product with a fixed variable is a linear term.
+    fn add_cross_terms(&mut self, problem: &Problem, column: usize) {
+        let Some((place, size)) = self.places[column] else {
+            return;
+        };
+        for &(other, value) in problem.hessian.of(column) {
+            match self.places[other] {
+                Some((other_place, other_size)) if place < other_place => {
+                    let scaled = value * size * other_size / self.cost_scale;
+                    self.products.push((place, other_place, scaled));
+                }
+                Some(_) => {}
+                None => {
+                    let fixed = problem.variables()[other].limits.min;
+                    self.linear[place] += value * fixed * size / self.cost_scale;
+                }
+            }
+        }
+    }
+
+    /// In the unit of its largest term, and without a limit that it cannot reach.
+    fn add_row(&mut self, problem: &Problem, index: usize) {
+        let row = &problem.rows[index];
+        let mut entries = Vec::new();
+        let mut fixed = 0.0;
+        for (column, value) in row.entries() {
+            match self.places[column] {
+                Some((place, size)) => entries.push((place, value * size)),
+                None => fixed += value * problem.variables()[column].limits.min,
+            }
+        }
+        let unit = entries
+            .iter()
+            .map(|entry| entry.1.abs())
+            .fold(0.0, f64::max);
+        for entry in &mut entries {
+            entry.1 /= unit;
+        }
+        let reach = row.reach(problem.variables());
+        let mut limits = row.limits;
+        if !row.limits.is_point() && limits.min < reach.min {
+            limits.min = f64::NEG_INFINITY;
+        }
+        if !row.limits.is_point() && limits.max > reach.max {
+            limits.max = f64::INFINITY;
+        }
+        for (place, sign) in self.within(&entries, limits.shifted(-fixed).scaled(1.0 / unit)) {
+            self.duals
+                .push((index, place, sign * self.cost_scale / unit));
+        }
     }
 
     fn variable(&mut self, linear: f64) -> usize {
@@ -275,7 +283,6 @@ impl ConeProgram {
             verbose: false,
             // It would take limits from 1e20 on for none.
             presolve_enable: false,
-
             tol_feas: TOLERANCE,
             tol_gap_abs: TOLERANCE,
             tol_gap_rel: TOLERANCE,
@@ -331,16 +338,15 @@ impl ConeProgram {
                 x[column] = limit;
             }
         }
-        let dual = |row: usize| {
-            if duals[row].abs() < CLEARLY * slacks[row].min(1.0) {
-                0.0
-            } else {
-                duals[row]
-            }
-        };
-        PrimalDual {
-            x,
-            multipliers: self.multipliers(problem, dual),
-        }
+        let multipliers = self.multipliers(problem, |row| snapped_dual(duals[row], slacks[row]));
+        PrimalDual { x, multipliers }
+    }
+}
+
+fn snapped_dual(dual: f64, slack: f64) -> f64 {
+    if dual.abs() < CLEARLY * slack.min(1.0) {
+        0.0
+    } else {
+        dual
     }
 }

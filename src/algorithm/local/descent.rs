@@ -1,8 +1,7 @@
-//! The local minimisation of an agent with several variables.
+//! The local minimisation of an agent with several variables, by an active-set Newton method.
 //!
-//! Sweeps over single variables find which of them rest on a limit or a kink, but crawl where rows
-//! tie variables together, as a battery's hours are. A Newton step on the others follows each
-//! sweep.
+//! Coordinate descent finds which variables rest on a limit or a kink, but is slow where rows tie
+//! variables together, as a battery's hours are. So a Newton step on the free variables follows.
 
 use std::cell::RefCell;
 
@@ -54,6 +53,14 @@ pub(crate) fn add_row(
     value: f64,
 ) -> (f64, f64) {
     (slope + value * price, curvature + value * value * rate)
+}
+
+fn nonzero(steps: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    steps
+        .iter()
+        .copied()
+        .enumerate()
+        .filter(|(_, step)| *step != 0.0)
 }
 
 /// Minimise the variables' costs plus `Σₖ φₖ(levelₖ)`, where the levels move with x.
@@ -214,7 +221,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     }
 
     /// The Hessian's entries off the diagonal in one variable's row, times `x`.
-    fn coupled(&self, index: usize, x: &[f64]) -> f64 {
+    fn cross_slope(&self, index: usize, x: &[f64]) -> f64 {
         self.hessian
             .0
             .slope(self.hessian.1 + index, x, self.hessian.1)
@@ -224,7 +231,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
     /// `step`.
     fn along(&self, index: usize, step: f64, x: &[f64], levels: &[f64]) -> (f64, f64) {
         self.column(index)
-            .fold((self.coupled(index, x), 0.0), |sum, (slot, value)| {
+            .fold((self.cross_slope(index, x), 0.0), |sum, (slot, value)| {
                 add_row(sum, (self.price)(slot, levels[slot] + value * step), value)
             })
     }
@@ -262,6 +269,34 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
     }
 
+    /// The cost's slope and curvature at `length` along `direction`, which moves the levels by
+    /// `shifts`. `joint` holds those of the cross terms at 0.
+    #[inline]
+    fn along_line(
+        &self,
+        x: &[f64],
+        levels: &[f64],
+        direction: &[f64],
+        shifts: &[f64],
+        joint: (f64, f64),
+        length: f64,
+    ) -> (f64, f64) {
+        let mut slope = joint.0 + length * joint.1;
+        let mut curvature = joint.1;
+        for (index, step) in nonzero(direction) {
+            let cost = &self.variables[index].cost;
+            let at = x[index] + length * step;
+            slope += cost.slope(at) * step;
+            curvature += cost.curvature(at) * step * step;
+        }
+        for (slot, &shift) in shifts.iter().enumerate() {
+            let (price, rate) = (self.price)(slot, levels[slot] + length * shift);
+            slope += price * shift;
+            curvature += rate * shift * shift;
+        }
+        (slope, curvature)
+    }
+
     /// Goes along Newton's direction for as long as that pays, up to the first limit or kink.
     fn newton(&self, x: &mut [f64], levels: &mut [f64], room: &mut [f64]) -> NewtonStep {
         let (direction, room) = room.split_at_mut(x.len());
@@ -270,40 +305,18 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
         }
         let shifts = &mut room[..levels.len()];
         self.spread(direction, shifts);
-        let moving = || {
-            direction
-                .iter()
-                .enumerate()
-                .filter(|(_, step)| **step != 0.0)
-                .map(|(index, &step)| (index, step))
-        };
+        let moving = || nonzero(direction);
         let longest = moving().fold(f64::INFINITY, |longest, (index, step)| {
             let piece = self.stride(index, x[index]);
             longest.min((if step > 0.0 { piece.max } else { piece.min } - x[index]) / step)
         });
         let joint = moving().fold((0.0, 0.0), |sum, (index, step)| {
             (
-                sum.0 + step * self.coupled(index, x),
-                sum.1 + step * self.coupled(index, direction),
+                sum.0 + step * self.cross_slope(index, x),
+                sum.1 + step * self.cross_slope(index, direction),
             )
         });
-        let line = |length: f64| {
-            let own = moving().map(|(index, step)| {
-                let cost = &self.variables[index].cost;
-                let at = x[index] + length * step;
-                ((cost.slope(at), cost.curvature(at)), step)
-            });
-            let rows = shifts
-                .iter()
-                .enumerate()
-                .map(|(slot, &shift)| ((self.price)(slot, levels[slot] + length * shift), shift));
-            own.chain(rows).fold(
-                (joint.0 + length * joint.1, joint.1),
-                |sum, ((slope, curvature), step)| {
-                    (sum.0 + slope * step, sum.1 + curvature * step * step)
-                },
-            )
-        };
+        let line = |length| self.along_line(x, levels, direction, shifts, joint, length);
         let fall = line(0.0).0;
         if !(fall < 0.0 && longest > 0.0) {
             return NewtonStep::default();
@@ -503,7 +516,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                     self.column(index)
                         .map(|(slot, value)| value * shifts[slot])
                         .sum::<f64>()
-                        + self.coupled(index, search)
+                        + self.cross_slope(index, search)
                 };
                 image[index] = if mobility[index] > 0.0 {
                     own_curvature[index] * search[index] + rows()

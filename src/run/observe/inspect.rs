@@ -1,8 +1,11 @@
 //! One agent's state and messages, for people to read.
 
+use std::ops::Range;
+
 use super::quantity::Quantity;
 use crate::algorithm::{Block, Extent, Field, Shape, Worked};
 use crate::network::LastExchange;
+use crate::run::engine::Engine;
 use crate::run::{Change, Run};
 use crate::text::significant;
 
@@ -50,77 +53,132 @@ pub(crate) struct Columns {
     pub(crate) names: [&'static str; 2],
 }
 
+/// One field of one agent.
+struct FieldView<'a> {
+    engine: &'a Engine,
+    index: usize,
+    agent: usize,
+}
+
+impl FieldView<'_> {
+    fn add_to(&self, inspection: &mut Inspection) {
+        let layout = &*self.engine.layout;
+        let field = self.field();
+        match field.extent {
+            Extent::Variable => {
+                let own = &self.engine.state[self.index][layout.variables(self.only())];
+                inspection.state.push(self.labelled(None, [(0, own)]));
+            }
+            Extent::Slot | Extent::Estimate => {
+                let pieces = layout.nodes(self.only()).map(|node| (node, self.at(node)));
+                inspection.state.push(self.labelled(None, pieces));
+            }
+            Extent::Channel => {}
+        }
+        for other in layout
+            .problem
+            .graph
+            .neighbours(self.agent)
+            .take(MOST_VALUES)
+        {
+            if field.sent_after.is_some() {
+                inspection.messages.push(Exchange {
+                    sent: self.towards(other),
+                    received: self.received_from(other),
+                });
+            } else if field.extent == Extent::Channel {
+                inspection.state.push(self.towards(other));
+            }
+        }
+    }
+
+    fn field(&self) -> &Field {
+        &self.engine.kernel.fields[self.index]
+    }
+
+    fn only(&self) -> Range<usize> {
+        self.agent..self.agent + 1
+    }
+
+    fn width(&self) -> usize {
+        self.engine.layout.message_width(self.field().extent)
+    }
+
+    /// The values of one node, or of one edge if the field has them for each link.
+    fn at(&self, place: usize) -> &[f64] {
+        &self.engine.state[self.index][place * self.width()..][..self.width()]
+    }
+
+    /// Each of the agent's nodes that has an edge to `other`, and that edge.
+    fn edges_to(&self, other: usize) -> impl Iterator<Item = (usize, usize)> {
+        let layout = &*self.engine.layout;
+        let nodes = layout.nodes(self.only());
+        nodes.filter_map(move |node| Some((node, layout.edge_to(node, other)?)))
+    }
+
+    /// The agent's own values on the link to `other`.
+    fn towards(&self, other: usize) -> Values {
+        if self.field().extent == Extent::Channel {
+            let pieces = self
+                .edges_to(other)
+                .map(|(node, edge)| (node, self.at(edge)));
+            return self.labelled(Some(other), pieces);
+        }
+        let layout = &*self.engine.layout;
+        let is_heard = |&node: &usize| layout.listeners(node).any(|own| own == other);
+        let heard = layout.nodes(self.only()).filter(is_heard);
+        self.labelled(Some(other), heard.map(|node| (node, self.at(node))))
+    }
+
+    fn received_from(&self, other: usize) -> Values {
+        let engine = self.engine;
+        let values = &engine.state[self.index];
+        let inbox = engine
+            .network
+            .inbox(&engine.layout, self.index, self.field(), values);
+        let pieces = self
+            .edges_to(other)
+            .map(|(node, edge)| (node, inbox.on(edge, self.width())));
+        self.labelled(Some(other), pieces)
+    }
+
+    /// Names the values of each node.
+    fn labelled<'b>(
+        &self,
+        neighbour: Option<usize>,
+        pieces: impl IntoIterator<Item = (usize, &'b [f64])>,
+    ) -> Values {
+        let values = pieces.into_iter().flat_map(|(node, piece)| {
+            let lanes = piece.iter().enumerate();
+            lanes.map(move |(lane, &value)| (self.subject(node, lane), value))
+        });
+        Values {
+            field: self.field().name,
+            neighbour,
+            values: values.take(MOST_VALUES).collect(),
+        }
+    }
+
+    fn subject(&self, node: usize, lane: usize) -> Subject {
+        let layout = &*self.engine.layout;
+        match self.field().extent {
+            Extent::Variable => Subject::Variable(layout.variables(self.only()).start + lane),
+            Extent::Estimate => Subject::Variable(lane),
+            Extent::Slot | Extent::Channel => Subject::Row(layout.row(node, lane)),
+        }
+    }
+}
+
 impl Run {
     pub(crate) fn inspect(&self, agent: usize) -> Inspection {
-        let engine = &self.engine;
-        let layout = &*engine.layout;
-        let only = agent..agent + 1;
         let mut inspection = Inspection::default();
-        for (index, (field, values)) in engine.kernel.fields.iter().zip(&engine.state).enumerate() {
-            let width = layout.message_width(field.extent);
-            let subject = |node: usize, lane: usize| match field.extent {
-                Extent::Variable => Subject::Variable(layout.variables(only.clone()).start + lane),
-                Extent::Estimate => Subject::Variable(lane),
-                Extent::Slot | Extent::Channel => Subject::Row(layout.row(node, lane)),
+        for index in 0..self.engine.kernel.fields.len() {
+            let view = FieldView {
+                engine: &self.engine,
+                index,
+                agent,
             };
-            let gather = |neighbour, pieces: &mut dyn Iterator<Item = (usize, &[f64])>| {
-                let labelled = pieces.flat_map(|(node, piece)| {
-                    piece
-                        .iter()
-                        .enumerate()
-                        .map(move |(lane, &value)| (subject(node, lane), value))
-                });
-                Values {
-                    field: field.name,
-                    neighbour,
-                    values: labelled.take(MOST_VALUES).collect(),
-                }
-            };
-            let at = |place: usize| &values[place * width..][..width];
-            match field.extent {
-                Extent::Variable => inspection.state.push(gather(
-                    None,
-                    &mut [(0, &values[layout.variables(only.clone())])].into_iter(),
-                )),
-                Extent::Slot | Extent::Estimate => inspection.state.push(gather(
-                    None,
-                    &mut layout.nodes(only.clone()).map(|node| (node, at(node))),
-                )),
-                Extent::Channel => {}
-            }
-            for other in layout.problem.graph.neighbours(agent).take(MOST_VALUES) {
-                let edges = || {
-                    layout
-                        .nodes(only.clone())
-                        .filter_map(|node| Some((node, layout.edge_to(node, other)?)))
-                };
-                let per_link = field.extent == Extent::Channel;
-                let own = || {
-                    gather(
-                        Some(other),
-                        &mut edges()
-                            .map(|(node, edge)| (node, at(if per_link { edge } else { node }))),
-                    )
-                };
-                if field.sent_after.is_some() {
-                    let inbox = engine.network.inbox(layout, index, field, values);
-                    let received = gather(
-                        Some(other),
-                        &mut edges().map(|(node, edge)| (node, inbox.on(edge, width))),
-                    );
-                    let heard = layout
-                        .nodes(only.clone())
-                        .filter(|&node| layout.listeners(node).any(|own| own == other));
-                    let sent = if per_link {
-                        own()
-                    } else {
-                        gather(Some(other), &mut heard.map(|node| (node, at(node))))
-                    };
-                    inspection.messages.push(Exchange { sent, received });
-                } else if per_link {
-                    inspection.state.push(own());
-                }
-            }
+            view.add_to(&mut inspection);
         }
         inspection
             .state
@@ -133,39 +191,45 @@ impl Run {
 
     /// What `agent` will compute in the next step, if the method was written as equations.
     pub(crate) fn work_out(&self, agent: usize) -> Vec<(String, Vec<Values>)> {
-        let layout = &*self.engine.layout;
-        let line = |Worked { mut text, terms }| {
-            let mut values = Vec::new();
-            for (field, shape, numbers) in terms {
-                let subjects: Vec<Subject> = match shape {
-                    Shape::Number => {
-                        text += &format!("   ({field} is {})", significant(numbers[0], 5));
-                        continue;
-                    }
-                    Shape::Variables => layout
-                        .variables(agent..agent + 1)
-                        .map(Subject::Variable)
-                        .collect(),
-                    Shape::Rows => layout.rows(agent).map(Subject::Row).collect(),
-                };
-                values.push(Values {
-                    field,
-                    neighbour: None,
-                    values: subjects
-                        .into_iter()
-                        .zip(numbers)
-                        .take(MOST_VALUES)
-                        .collect(),
-                });
-            }
-            (text, values)
-        };
         match self.engine.work_out(agent, self.iteration()) {
             Some(lines) if lines.is_empty() => {
                 vec![("the agent slept through the last step".into(), Vec::new())]
             }
-            lines => lines.into_iter().flatten().map(line).collect(),
+            lines => lines
+                .into_iter()
+                .flatten()
+                .map(|line| self.labelled_line(agent, line))
+                .collect(),
         }
+    }
+
+    fn labelled_line(&self, agent: usize, line: Worked) -> (String, Vec<Values>) {
+        let layout = &*self.engine.layout;
+        let mut text = line.text;
+        let mut values = Vec::new();
+        for (field, shape, numbers) in line.terms {
+            let subjects: Vec<Subject> = match shape {
+                Shape::Number => {
+                    text += &format!("   ({field} is {})", significant(numbers[0], 5));
+                    continue;
+                }
+                Shape::Variables => layout
+                    .variables(agent..agent + 1)
+                    .map(Subject::Variable)
+                    .collect(),
+                Shape::Rows => layout.rows(agent).map(Subject::Row).collect(),
+            };
+            values.push(Values {
+                field,
+                neighbour: None,
+                values: subjects
+                    .into_iter()
+                    .zip(numbers)
+                    .take(MOST_VALUES)
+                    .collect(),
+            });
+        }
+        (text, values)
     }
 
     pub(crate) fn columns(&self, row: usize) -> Columns {

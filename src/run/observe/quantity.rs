@@ -1,4 +1,4 @@
-//! Something that every agent has a value of.
+//! A field of the agents' state, or the price, as chosen for a plot.
 
 /// x, the price that each variable sees, or a field of the agents' state.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::algorithm::{Extent, Field, Rows, Selection};
+use crate::algorithm::{Extent, Rows, Selection};
 use crate::error::Result;
 use crate::network::Faults;
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Variable};
@@ -49,28 +49,10 @@ impl Traffic {
     }
 
     fn of_run(run: &Run) -> Self {
-        let faults = run.configuration().faults;
-        let rate = |field: &Field| {
-            let sent = LONG_RUN.filter(|&age| {
-                field
-                    .sent_after
-                    .is_some_and(|phase| field.is_sent(phase, age))
-            });
-            faults.activation * faults.uptime * sent.count() as f64 / LONG_RUN.count() as f64
-        };
-        let of = |extent: Extent| {
-            run.engine
-                .kernel
-                .fields
-                .iter()
-                .filter(|field| field.extent == extent)
-                .map(rate)
-                .sum::<f64>()
-        };
         Self {
-            per_channel: of(Extent::Slot) + of(Extent::Channel),
-            estimates: of(Extent::Estimate),
-            variables: of(Extent::Variable),
+            per_channel: sends(run, Extent::Slot) + sends(run, Extent::Channel),
+            estimates: sends(run, Extent::Estimate),
+            variables: sends(run, Extent::Variable),
         }
     }
 
@@ -81,6 +63,25 @@ impl Traffic {
             + (self.estimates + self.variables / problem.agent_count() as f64) * copies)
             .round() as u64
     }
+}
+
+/// How many fields of this extent an iteration sends, as a mean over the long run.
+fn sends(run: &Run, extent: Extent) -> f64 {
+    let faults = run.configuration().faults;
+    let mut total = 0.0;
+    for field in run
+        .engine
+        .kernel
+        .fields
+        .iter()
+        .filter(|field| field.extent == extent)
+    {
+        if let Some(phase) = field.sent_after {
+            let sent = LONG_RUN.filter(|&age| field.is_sent(phase, age)).count();
+            total += faults.activation * faults.uptime * sent as f64 / LONG_RUN.count() as f64;
+        }
+    }
+    total
 }
 
 impl Run {

@@ -1,4 +1,4 @@
-//! Things that happen during a run.
+//! Events: changes of the problem, the network or a parameter at a given iteration.
 
 use std::ops::Range;
 use std::sync::Arc;
