@@ -371,9 +371,14 @@ impl Plan {
         } else {
             1e-12 * self.worth
         };
+        // Rounding a row's limit can push a variable from its kink into a penalty.
+        let kinks = problem.variables().iter().zip(&x);
+        let kinks: f64 = kinks
+            .map(|(own, &x)| own.cost.slopes(x).width() * x.abs())
+            .sum();
         Planted {
             cost: problem.objective(&x),
-            rounding: 8.0 * f64::EPSILON * terms + floor * cost_unit,
+            rounding: 8.0 * f64::EPSILON * (terms + kinks) + floor * cost_unit,
             size: crate::problem::norm(x),
             problem,
         }
