@@ -152,14 +152,19 @@ pub(crate) fn suggestion<'a>(
 
 /// Whether two keywords are the same apart from letter case and `-` or `_`.
 pub(crate) fn same_keyword(left: &str, right: &str) -> bool {
-    let fold = |byte: u8| {
-        if byte == b'_' || byte == b' ' {
-            b'-'
-        } else {
-            byte.to_ascii_lowercase()
-        }
-    };
-    left.trim().bytes().map(fold).eq(right.bytes().map(fold))
+    left.trim()
+        .bytes()
+        .map(fold_keyword)
+        .eq(right.bytes().map(fold_keyword))
+}
+
+/// Lower case, with `_` and a space as `-`.
+fn fold_keyword(byte: u8) -> u8 {
+    if byte == b'_' || byte == b' ' {
+        b'-'
+    } else {
+        byte.to_ascii_lowercase()
+    }
 }
 
 #[cfg(test)]

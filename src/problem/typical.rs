@@ -25,24 +25,12 @@ impl Typical {
                 .step_by(variables.len().div_ceil(SAMPLE).max(1))
                 .filter(|v| !v.limits.is_point())
         };
-        let weight = |row: &Row| {
-            row.coefficients
-                .iter()
-                .map(|value| value.abs())
-                .sum::<f64>()
-        };
         // Rows come first: limits are often a huge number that stands for "none".
-        let per_row = |equality: bool| {
-            let rows = problem
-                .rows
-                .iter()
-                .filter(move |row| row.limits.is_point() == equality);
-            median(rows.map(|row| row.limits.magnitude() / weight(row)))
-        };
         let by_limits = median(sample().map(|variable| variable.limits.magnitude()));
         let by_costs = median(sample().filter_map(|variable| variable.cost.natural_size()));
-        let by_rows = per_row(true)
-            .or_else(|| per_row(false).map(|size| size.min(by_limits.unwrap_or(size))));
+        let by_rows = size_by_rows(problem, true).or_else(|| {
+            size_by_rows(problem, false).map(|size| size.min(by_limits.unwrap_or(size)))
+        });
         let own = [by_limits, by_costs].into_iter().flatten().reduce(f64::min);
         // A right-hand side that is nearly zero says nothing about the size of x.
         let x = match (by_rows, by_limits.and(own).or(by_costs)) {
@@ -53,7 +41,7 @@ impl Typical {
             problem
                 .rows
                 .iter()
-                .map(|row| row.limits.clip(0.0).abs() / weight(row)),
+                .map(|row| row.limits.clip(0.0).abs() / l1_norm(row)),
         )
         .unwrap_or(0.0);
         Self {
@@ -61,6 +49,22 @@ impl Typical {
             price: median(sample().map(|variable| steepest(variable, x, forced))).unwrap_or(1.0),
         }
     }
+}
+
+/// The median size of x that the equalities, or else the inequalities, suggest.
+fn size_by_rows(problem: &Problem, equality: bool) -> Option<f64> {
+    let rows = problem
+        .rows
+        .iter()
+        .filter(move |row| row.limits.is_point() == equality);
+    median(rows.map(|row| row.limits.magnitude() / l1_norm(row)))
+}
+
+fn l1_norm(row: &Row) -> f64 {
+    row.coefficients
+        .iter()
+        .map(|value| value.abs())
+        .sum::<f64>()
 }
 
 /// The cost's largest slope at ±`x`. The rows force a size of `forced`.

@@ -158,13 +158,6 @@ fn prop_5_1(
         .map(|range| range.min)
         .fold(f64::INFINITY, f64::min);
     let most = ranges.iter().map(|range| range.max).fold(0.0, f64::max);
-    let steepest = |variable: &Variable| {
-        variable
-            .cost
-            .slope(variable.limits.min)
-            .abs()
-            .max(variable.cost.slope(variable.limits.max).abs())
-    };
     let gradient = norm(movable(problem).map(|(_, variable)| steepest(variable)));
     // The two projections are all that the proof needs of the Hausdorff distance.
     let back = distance(
@@ -173,6 +166,15 @@ fn prop_5_1(
     );
     let gap = back.max(distance(nearest.as_ref()?, &original.optimum.x));
     Ok((1.5 / least * (most * gap * gap + 2.0 * gradient * gap)).sqrt() + gap)
+}
+
+/// The largest |f′| within a variable's limits.
+fn steepest(variable: &Variable) -> f64 {
+    variable
+        .cost
+        .slope(variable.limits.min)
+        .abs()
+        .max(variable.cost.slope(variable.limits.max).abs())
 }
 
 type Projection = Result<Vec<f64>, String>;

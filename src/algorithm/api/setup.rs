@@ -42,18 +42,11 @@ impl<'a> Setup<'a> {
         facts: &'a Facts,
         delivery: Delivery,
     ) -> Self {
-        let default = |kind| {
-            if let Kind::Choice([first, ..]) = kind {
-                Value::Choice(first)
-            } else {
-                Value::Auto
-            }
-        };
         let automatic = parameters
             .iter()
-            .map(|parameter| default(parameter.kind))
+            .map(|parameter| default_value(parameter.kind))
             .collect();
-        let (typical, row_sizes, warnings) = Default::default();
+
         Self {
             parameters,
             values,
@@ -61,10 +54,10 @@ impl<'a> Setup<'a> {
             problem,
             facts,
             delivery,
-            typical,
-            row_sizes,
+            typical: Default::default(),
+            row_sizes: Default::default(),
             automatic,
-            warnings,
+            warnings: Default::default(),
         }
     }
 
@@ -169,5 +162,13 @@ impl<'a> Setup<'a> {
         self.parameters
             .iter()
             .position(|parameter| same_keyword(name, parameter.name))
+    }
+}
+
+fn default_value(kind: Kind) -> Value {
+    if let Kind::Choice([first, ..]) = kind {
+        Value::Choice(first)
+    } else {
+        Value::Auto
     }
 }

@@ -69,15 +69,14 @@ impl<'a> Reader<'a> {
             .collect::<Result<Vec<_>>>()?;
         let assigned = parsed.iter().map(|line| line.0).collect();
         let source = (&NOWHERE, 0, "");
-        let (section, widened, terms) = Default::default();
         let mut reader = Self {
-            section,
+            section: Default::default(),
             parameters,
             state,
             assigned,
-            widened,
+            widened: Default::default(),
             source,
-            terms,
+            terms: Vec::new(),
         };
         for (index, &(name, shape)) in state.iter().enumerate() {
             let value = reader.add(Operation::State(index), Vec::new(), shape)?;

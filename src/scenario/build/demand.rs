@@ -184,12 +184,7 @@ fn derive_zone(problem: &mut Problem, balance: usize, balances: &[usize]) -> Opt
         .zip(&mut factors)
         .filter(|own| own.0.is_flow() && own.0.load != 0.0)
     {
-        let holds = |row: &usize| {
-            let columns = &problem.rows[*row].columns;
-            flow.columns
-                .iter()
-                .all(|column| columns.binary_search(column).is_ok())
-        };
+        let holds = |row: &usize| covers(&problem.rows[*row], flow);
         match balances.iter().copied().filter(holds).collect::<Vec<_>>()[..] {
             [only] if only == balance => *factor = flow.load / own.load,
             [_] => {}
@@ -210,4 +205,11 @@ fn derive_zone(problem: &mut Problem, balance: usize, balances: &[usize]) -> Opt
         .for_each(|(row, factor)| row.push(factor));
     zones.list.push(zone);
     Some(zones.list.len() - 1)
+}
+
+/// Whether `row` has all of the flow's variables.
+fn covers(row: &Row, flow: &Row) -> bool {
+    flow.columns
+        .iter()
+        .all(|column| row.columns.binary_search(column).is_ok())
 }

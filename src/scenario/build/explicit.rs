@@ -363,18 +363,19 @@ impl Directory {
 /// Release 1 wrote no `line` key, so the grids that it converted are known by the rest of what it
 /// wrote.
 fn is_converted_grid(document: &Document, agents: &Agents) -> bool {
-    let is_balance = |row: &RowSpec| {
-        row.keep == Some(true)
-            && row
-                .name
-                .as_ref()
-                .is_some_and(|name| name.starts_with("balance"))
-    };
     let has_generators = (0..agents.len()).any(|agent| is_numbered(agents.name(agent), "g"));
     document.dropped_lines.is_some()
         || document.unit.is_some()
             && has_generators
-            && document.constraints.iter().flatten().any(is_balance)
+            && document.constraints.iter().flatten().any(is_kept_balance)
+}
+
+fn is_kept_balance(row: &RowSpec) -> bool {
+    row.keep == Some(true)
+        && row
+            .name
+            .as_ref()
+            .is_some_and(|name| name.starts_with("balance"))
 }
 
 pub(crate) fn rows(document: &Document, agents: &Agents) -> Checked<Vec<Row>> {

@@ -239,13 +239,11 @@ fn keep_only(files: &mut [File], start: &str) -> Result<(), String> {
         .ok_or("the periods have no labels to choose by")?
         .series
         .periods;
-    let fits = |period: &Period| {
-        period
-            .label
-            .strip_prefix(start)
-            .is_some_and(|rest| !rest.starts_with(|own: char| own.is_ascii_digit()))
-    };
-    let stays: Vec<bool> = periods.iter().map(fits).collect();
+
+    let stays: Vec<bool> = periods
+        .iter()
+        .map(|period| begins_with(period, start))
+        .collect();
     if !stays.contains(&true) {
         let [first, last] = [0, periods.len() - 1].map(|index| &periods[index].label);
         return Err(format!(
@@ -265,6 +263,14 @@ fn keep_only(files: &mut [File], start: &str) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// Whether the label begins with `start`, and does not go on with a digit.
+fn begins_with(period: &Period, start: &str) -> bool {
+    period
+        .label
+        .strip_prefix(start)
+        .is_some_and(|rest| !rest.starts_with(|own: char| own.is_ascii_digit()))
 }
 
 /// The periods that stay. An empty cell keeps the last value, even one from a period that goes.

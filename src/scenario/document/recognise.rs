@@ -33,25 +33,26 @@ pub(super) fn is_scenario(text: &str) -> bool {
 
 /// Advice for a format that optop reads, under a name that does not say so.
 pub(super) fn misnamed(text: &str) -> Option<&'static str> {
-    let has_line = |wanted: &[&str]| {
-        text.lines().any(|line| {
-            wanted
-                .iter()
-                .any(|own| line.trim().eq_ignore_ascii_case(own))
-        })
-    };
     if text.lines().any(|line| line.starts_with("mpc.bus")) {
         Some("this looks like a MATPOWER case; give it a name that ends in .m")
     } else if text.lines().any(|line| line.trim_end() == "ENDATA") {
         Some("this looks like an MPS file; give it a name that ends in .mps")
     } else if !has_main_key(text)
-        && has_line(&["end"])
-        && has_line(&["subject to", "such that", "st", "s.t.", "bounds"])
+        && has_line(text, &["end"])
+        && has_line(text, &["subject to", "such that", "st", "s.t.", "bounds"])
     {
         Some("this looks like a program in CPLEX's LP format; give it a name that ends in .lp")
     } else {
         None
     }
+}
+
+fn has_line(text: &str, wanted: &[&str]) -> bool {
+    text.lines().any(|line| {
+        wanted
+            .iter()
+            .any(|own| line.trim().eq_ignore_ascii_case(own))
+    })
 }
 
 /// A message, if the file is not even an attempt at a scenario. One may have any name.

@@ -37,7 +37,7 @@ impl Spot {
                 .filter(|_| !wanted.is_whitespace())
             {
                 rest = after;
-                column = column + 1;
+                column += 1;
             }
         }
         positions.push((line, column));

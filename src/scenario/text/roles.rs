@@ -204,14 +204,16 @@ fn holds_times<'a>(
     mut cells: impl Iterator<Item = &'a String>,
     leads: bool,
 ) -> bool {
-    let is_stamp = |cell: &String| {
-        let parts = cell
-            .split([':', '/', '-', '.'])
-            .filter(|part| part.ends_with(|own: char| own.is_ascii_digit()));
-        let is_date = parts.count() > 2 || cell.contains(':');
-        is_date && cell.contains(|own: char| own.is_ascii_digit()) && sheet.number(cell).is_err()
-    };
-    among(title, &TIMES) || leads && names_a_time(title) || cells.any(is_stamp)
+    among(title, &TIMES) || leads && names_a_time(title) || cells.any(|cell| is_stamp(sheet, cell))
+}
+
+/// Whether the cell looks like a date or a time of day, and is no number.
+fn is_stamp(sheet: &Sheet, cell: &str) -> bool {
+    let parts = cell
+        .split([':', '/', '-', '.'])
+        .filter(|part| part.ends_with(|own: char| own.is_ascii_digit()));
+    let is_date = parts.count() > 2 || cell.contains(':');
+    is_date && cell.contains(|own: char| own.is_ascii_digit()) && sheet.number(cell).is_err()
 }
 
 /// Such as `Hour Ending`, but not `Day-ahead` or `Hour (MW)`.

@@ -140,18 +140,15 @@ fn totals_lines(sheet: &Sheet, heading: &[String], records: &[&Record]) -> Vec<t
             .cloned()
             .unwrap_or_default()
     };
-    let has_cost = |record: &Record| {
-        record
-            .cells
-            .iter()
-            .zip(heading)
-            .any(|(cell, title)| !cell.is_empty() && among(title, &COST_COLUMNS))
-    };
+
     let named = records
         .iter()
         .filter(|record| !name(record).is_empty())
         .count();
-    let priced = records.iter().filter(|record| has_cost(record)).count();
+    let priced = records
+        .iter()
+        .filter(|record| has_cost(record, heading))
+        .count();
     let mut lines = Vec::new();
     for record in records {
         let name = name(record);
@@ -161,7 +158,7 @@ fn totals_lines(sheet: &Sheet, heading: &[String], records: &[&Record]) -> Vec<t
         };
         let form = if name.is_empty() && 2 * named > records.len() {
             Form::Odd
-        } else if priced > 0 && !has_cost(record) {
+        } else if priced > 0 && !has_cost(record, heading) {
             Form::Sparse
         } else {
             Form::Ordinary
@@ -182,6 +179,14 @@ fn totals_lines(sheet: &Sheet, heading: &[String], records: &[&Record]) -> Vec<t
         });
     }
     lines
+}
+
+fn has_cost(record: &Record, heading: &[String]) -> bool {
+    record
+        .cells
+        .iter()
+        .zip(heading)
+        .any(|(cell, title)| !cell.is_empty() && among(title, &COST_COLUMNS))
 }
 
 fn link(sheet: &Sheet, heading: &[String], cells: &[String]) -> Result<Node, String> {

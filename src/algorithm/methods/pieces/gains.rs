@@ -49,8 +49,8 @@ impl Gains {
         let mut heard = vec![1.0; agents];
         let mut listeners = vec![1.0; agents];
         for &(from, to) in arcs {
-            listeners[from] = listeners[from] + 1.0;
-            heard[to] = heard[to] + 1.0;
+            listeners[from] += 1.0;
+            heard[to] += 1.0;
         }
         // Each agent's price, tracker, centre and imbalance.
         let mut now: Vec<[f64; 4]> = (0..agents)
@@ -96,12 +96,7 @@ impl Gains {
 fn largest_stable(facts: &Facts) -> f64 {
     let agents: _ = facts.problem().agent_count();
     let arcs: Vec<_> = facts.problem().arcs().collect();
-    let is_stable = |gain: f64| {
-        let fails = |tenths: usize| {
-            Gains::with(gain).is_unstable(agents, &arcs, |agent| 10 * agent < tenths * agents)
-        };
-        ![10, 8, 5, 2].into_iter().any(fails)
-    };
+    let is_stable = |gain: f64| is_stable_on(gain, agents, &arcs);
     // A directed ring is the worst balanced graph of its diameter.
     let for_ring = (5.0 / (facts.hops() as f64 + 1.0).powi(2)).min(LARGEST / 4.0);
     let affordable = LENGTH * (agents + arcs.len()) as f64 / WORK;
@@ -115,4 +110,12 @@ fn largest_stable(facts: &Facts) -> f64 {
     upwards
         .or_else(|| gains(0.5).skip(1).find(|&gain| is_stable(gain)))
         .unwrap_or(for_ring.min(affordable / 2.0))
+}
+
+/// Whether the gain is stable with all, 80%, 50% and 20% of the agents responding.
+fn is_stable_on(gain: f64, agents: usize, arcs: &[(usize, usize)]) -> bool {
+    let fails = |tenths: usize| {
+        Gains::with(gain).is_unstable(agents, arcs, |agent| 10 * agent < tenths * agents)
+    };
+    ![10, 8, 5, 2].into_iter().any(fails)
 }

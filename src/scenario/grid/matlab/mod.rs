@@ -53,16 +53,15 @@ pub(super) fn run<'a>(
     budget: &'a mut Budget,
     loader: Loader<'a>,
 ) -> Result<(Struct, Vec<String>), LineError> {
-    let (variables, outputs, ends, warnings) = Default::default();
     let mut own = Interpreter {
         scanner: Scanner::new(text),
-        variables,
-        outputs,
+        variables: Struct::default(),
+        outputs: Vec::new(),
         budget,
         loader,
         depth: 0,
-        ends,
-        warnings,
+        ends: Vec::new(),
+        warnings: Vec::new(),
     };
     let mut blocks = Vec::new();
     let mut has_header = false;

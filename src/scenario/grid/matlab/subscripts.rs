@@ -33,14 +33,11 @@ impl Subscript {
             });
             return Ok(Self { places, shape });
         }
-        let place = |number: f64| match number.fract() == 0.0 && (1.0..1e12).contains(&number) {
-            true => Ok(number as usize - 1),
-            false => Err(format!(
-                "subscript {number} is not a whole number from 1 up"
-            )),
-        };
         Ok(Self {
-            places: written.by_columns().map(place).collect::<Result<_, _>>()?,
+            places: written
+                .by_columns()
+                .map(index_of)
+                .collect::<Result<_, _>>()?,
             shape: Some((written.rows, written.columns)),
         })
     }
@@ -70,6 +67,16 @@ impl Subscript {
             places: (0..count).filter(|&place| stays[place]).collect(),
             shape: Some((1, 0)),
         })
+    }
+}
+
+/// A subscript, which counts from 1, as an index from 0.
+fn index_of(number: f64) -> Result<usize, String> {
+    match number.fract() == 0.0 && (1.0..1e12).contains(&number) {
+        true => Ok(number as usize - 1),
+        false => Err(format!(
+            "subscript {number} is not a whole number from 1 up"
+        )),
     }
 }
 
