@@ -6,10 +6,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::tolerance::INPUT_ROUNDING;
 use super::{Problem, Row};
 
-/// Loads that differ by less than this share are the same but for rounding in a sum.
-const ROUNDING: f64 = 1e-9;
 /// Published parts and totals are rounded, so they may disagree by this share.
 const MISMATCH: f64 = 5e-3;
 
@@ -69,7 +68,7 @@ impl Parts {
     /// rest.
     fn scale(self, demand: f64, load: f64) -> Option<f64> {
         let rest = load - self.load;
-        (rest.abs() > ROUNDING * load.abs()).then(|| (demand - self.demand) / rest)
+        (rest.abs() > INPUT_ROUNDING * load.abs()).then(|| (demand - self.demand) / rest)
     }
 
     fn check(self, name: &str, demand: f64, load: f64) -> Result<(), String> {

@@ -1,7 +1,7 @@
 //! A problem as a reader hands it on, before its graph and settings, and the rules that the readers
 //! share.
 
-use super::limits::MAGNITUDE;
+use crate::problem::tolerance::{INPUT_ROUNDING, LARGEST_INPUT};
 use crate::problem::{
     Agents, Cost, ExtraTerms, Graph, Interval, Piecewise, Row, Scope, ScreenedRows, Zones,
 };
@@ -44,9 +44,6 @@ pub(super) struct Draft {
     pub(super) scope: Option<Scope>,
 }
 
-/// Limits may cross by this share of their size, as computed ones do by rounding.
-const ROUNDING: f64 = 1e-9;
-
 /// `limits` if a number lies within them. Ends that cross by rounding alone meet at the lower
 /// limit.
 pub(super) fn closed(limits: Interval) -> Option<Interval> {
@@ -56,7 +53,7 @@ pub(super) fn closed(limits: Interval) -> Option<Interval> {
     } else if min <= max {
         Some(limits)
     } else {
-        (min - max <= ROUNDING * min.abs().max(max.abs())).then_some(Interval::point(min))
+        (min - max <= INPUT_ROUNDING * min.abs().max(max.abs())).then_some(Interval::point(min))
     }
 }
 
@@ -78,7 +75,7 @@ fn cost_at(points: &[(f64, f64)], x: f64) -> Option<f64> {
     let segment = points[1..points.len() - 1].partition_point(|point| point.0 <= x);
     let [from, to] = [points[segment], points[segment + 1]];
     let cost = from.1 + (to.1 - from.1) / (to.0 - from.0) * (x - from.0);
-    (cost.abs() < MAGNITUDE).then_some(cost)
+    (cost.abs() < LARGEST_INPUT).then_some(cost)
 }
 
 /// A piecewise-linear cost within `limits`. A fixed variable's may have one point, or any shape.

@@ -14,9 +14,6 @@ pub(super) const EVENTS: usize = 10_000;
 pub(super) const PERIODS: usize = 200_000;
 pub(super) const PROFILE_FILES: usize = 100;
 pub(super) const NAME_BYTES: usize = 200;
-/// Larger numbers overflow once they are squared and summed. As a limit, such a number means
-/// "none".
-pub(super) const MAGNITUDE: f64 = 1e100;
 
 /// Refuses a problem of this size before it is built.
 pub(super) fn check_size(

@@ -5,14 +5,12 @@ use super::least_squares;
 use super::separable::Lagrangian;
 use super::solved::{Solved, movable};
 use crate::cancel::Cancel;
+use crate::problem::tolerance::BOUND_MARGIN;
 use crate::problem::{Cost, Interval, Problem, Variable, distance, norm};
 use crate::reference::{self};
 
 /// A value, or the assumption that fails.
 pub(crate) type Bound = Result<f64, String>;
-
-/// Covers rounding where a bound is attained exactly.
-const ROUNDING: f64 = 1.0 + 1e-9;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Bounds {
@@ -109,7 +107,7 @@ fn limited(problem: &Problem, bound: f64) -> Bound {
 fn finish(bound: Bound) -> Bound {
     bound.and_then(|value| {
         if value.is_finite() {
-            Ok(value * ROUNDING)
+            Ok(value * (1.0 + BOUND_MARGIN))
         } else {
             Err("the bound overflows".into())
         }

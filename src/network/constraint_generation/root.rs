@@ -3,13 +3,13 @@
 
 use std::collections::BTreeMap;
 
+use crate::problem::tolerance::ROUNDING;
+
 /// A round wakes at most this many rows, or a quarter as many as are awake.
 const BATCH: usize = 10;
 /// A row wakes only if it is violated this many times more than any that the agents are still
 /// working on.
 const CLEARLY: f64 = 3.0;
-/// A smaller share of a row's size is rounding in the sum, and wakes nothing.
-const LEAST_VIOLATION: f64 = 1e-13;
 /// A row is slack with this share of its size or width to spare.
 const SLACK: f64 = 0.02;
 /// In how many rounds running a row must be slack to sleep. It doubles each time, so no row cycles
@@ -74,7 +74,7 @@ impl Root {
             let [above, below] = reading.overshoot;
             let excess = above.max(below);
             if reading.can_sleep && awake.binary_search(&row).is_err() {
-                if excess > LEAST_VIOLATION * size {
+                if excess > ROUNDING * size {
                     violated.push((excess / size, row));
                 }
                 continue;

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::problem::tolerance::{INPUT_ROUNDING, LARGEST_INPUT};
 use crate::problem::{Agents, Cost, Interval, Piecewise, Row, Variable};
 use crate::scenario::document::keys::{
     AgentSpec, CoefficientsSpec, CostSpec, Document, Limit, RowSpec, is_line_name, is_numbered,
@@ -81,7 +82,7 @@ fn hessian(
             .skip(a + 1)
         {
             if (above - below).abs()
-                > 1e-9 * above.abs().max((matrix[a][a] * matrix[b][b]).abs().sqrt())
+                > INPUT_ROUNDING * above.abs().max((matrix[a][a] * matrix[b][b]).abs().sqrt())
             {
                 let a = a + 1;
                 let b = b + 1;
@@ -479,7 +480,7 @@ fn entries(
     }
     match entries
         .iter()
-        .find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / crate::scenario::limits::MAGNITUDE)
+        .find(|entry| entry.1 != 0.0 && entry.1.abs() < 1.0 / LARGEST_INPUT)
     {
         Some(entry) => Err(format!(
             "the coefficient {:e} is too small to compute with; write 0",

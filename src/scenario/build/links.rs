@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use petgraph::Direction;
 
 use super::explicit::Directory;
+use crate::problem::tolerance::LARGEST_INPUT;
 use crate::problem::{Agents, Graph, Orientation, Problem, Topology, UNREACHED, WeightedLink};
 use crate::scenario::document::keys::{GraphKind, GraphSpec};
-use crate::scenario::limits::{MAGNITUDE, check_size};
+use crate::scenario::limits::check_size;
 use crate::scenario::text::parse_number;
 use crate::scenario::text::tree::{Checked, KeyError, Within};
 use crate::text::listed;
@@ -93,7 +94,7 @@ fn listed_link(
     if from == to {
         return Err(format!("`{a}` is linked to itself").into());
     }
-    if !(1.0 / MAGNITUDE..MAGNITUDE).contains(&weight) {
+    if !(1.0 / LARGEST_INPUT..LARGEST_INPUT).contains(&weight) {
         return Err(KeyError::at(
             2,
             format!("a link's weight must be finite and above 0, not {weight}"),

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use super::demand::{self, Balances, Consumer};
 use super::explicit::row_limits;
 use super::targets::unknown_zone;
+use crate::problem::tolerance::LARGEST_INPUT;
 use crate::problem::{Demands, Interval, Problem};
 use crate::run::Change;
 use crate::scenario::document::keys::EventSpec;
 use crate::scenario::draft::CaseNames;
-use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::text::tree::{Checked, Within, require};
 
 pub(super) struct Loading<'a> {
@@ -80,7 +80,7 @@ impl<'a> Loading<'a> {
             };
             require(
                 "demand",
-                own.is_none_or(|own| (0.0..MAGNITUDE).contains(&own)),
+                own.is_none_or(|own| (0.0..LARGEST_INPUT).contains(&own)),
                 "0 or more",
             )?;
             factor = own.or(factor);

@@ -8,7 +8,7 @@ use serde::de::{
     self, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use crate::scenario::limits::MAGNITUDE;
+use crate::problem::tolerance::LARGEST_INPUT;
 use crate::scenario::text::parse_number;
 use crate::scenario::text::tree::{Checked, KeyError, Node, Within};
 use crate::text::{printable, same_keyword, suggestion};
@@ -77,8 +77,8 @@ impl<'de> Deserializer<'de> for &Node {
 
     fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Checked<V::Value> {
         match self.number()? {
-            number if number.abs() < MAGNITUDE => visitor.visit_f64(number),
-            _ => self.expected(&format!("a finite number below {MAGNITUDE:e}")),
+            number if number.abs() < LARGEST_INPUT => visitor.visit_f64(number),
+            _ => self.expected(&format!("a finite number below {LARGEST_INPUT:e}")),
         }
     }
 
@@ -111,7 +111,7 @@ impl<'de> Deserializer<'de> for &Node {
             return visitor.visit_newtype_struct(self);
         }
         let number = self.number()?;
-        let limit = if number.abs() < MAGNITUDE {
+        let limit = if number.abs() < LARGEST_INPUT {
             number
         } else {
             f64::INFINITY.copysign(number)

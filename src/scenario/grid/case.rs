@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::data::{Matrix, Struct, Value};
+use crate::problem::tolerance::LARGEST_INPUT;
 use crate::problem::{Cost, ExtraTerms, Interval, Variable};
 use crate::scenario::document::keys::GridSpec;
 use crate::scenario::draft::{closed, piecewise_cost};
-use crate::scenario::limits::MAGNITUDE;
 use crate::scenario::text::LineError;
 
 const REFERENCE_BUS: f64 = 3.0;
@@ -90,7 +90,7 @@ impl MatrixRow<'_> {
         match self.matrix.row(self.index).get(column - 1) {
             None => Err(self.error(format!("{name} (column {column}) is missing"))),
             Some(value) if value.is_nan() => Err(self.error(format!("{name} is NaN"))),
-            Some(value) => Ok(if value.abs() < MAGNITUDE {
+            Some(value) => Ok(if value.abs() < LARGEST_INPUT {
                 *value
             } else {
                 f64::INFINITY.copysign(*value)
@@ -144,7 +144,7 @@ impl Case {
             .get("baseMVA")
             .and_then(|base| base.matrix().ok()?.scalar().ok());
         let base = base
-            .filter(|base| *base > 0.0 && *base < MAGNITUDE)
+            .filter(|base| *base > 0.0 && *base < LARGEST_INPUT)
             .ok_or(LineError::whole(
                 "the case needs `baseMVA`, a number above 0",
             ))?;

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::case::Case;
 use crate::problem::Zone;
+use crate::problem::tolerance::INPUT_ROUNDING;
 
 /// A zone, and each of its buses with its share of the demand.
 pub(super) struct Region {
@@ -60,7 +61,7 @@ fn region(case: &Case, name: String, buses: &[usize]) -> Option<Region> {
     let size: f64 = buses.iter().map(|&bus| case.buses[bus].load.abs()).sum();
     let shares = match buses {
         [only] => vec![(*only, 1.0)],
-        _ if load.abs() <= 1e-9 * size => return None,
+        _ if load.abs() <= INPUT_ROUNDING * size => return None,
         _ => buses
             .iter()
             .map(|&bus| (bus, case.buses[bus].load / load))

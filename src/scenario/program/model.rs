@@ -4,12 +4,11 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
 use crate::problem::Interval;
-use crate::scenario::limits::{MAGNITUDE, NAME_BYTES, ROWS};
+use crate::problem::tolerance::{LARGEST_INPUT, PROGRAM_INFINITY};
+use crate::scenario::limits::{NAME_BYTES, ROWS};
 use crate::scenario::text::LineError;
 use crate::text::grouped;
 
-/// Solvers write a limit of this size or more to mean none.
-const NO_LIMIT: f64 = 1e20;
 const MOST_WARNINGS: usize = 5;
 
 /// The kinds of warning. They are counted apart, so that one does not crowd out another.
@@ -150,7 +149,7 @@ pub(super) fn checked(name: &str) -> Result<&str, String> {
 
 /// A coefficient, if its size is safe to compute with.
 pub(super) fn finite(value: f64) -> Result<f64, String> {
-    if value == 0.0 || (1.0 / MAGNITUDE..MAGNITUDE).contains(&value.abs()) {
+    if value == 0.0 || (1.0 / LARGEST_INPUT..LARGEST_INPUT).contains(&value.abs()) {
         Ok(value)
     } else {
         Err(format!(
@@ -161,7 +160,7 @@ pub(super) fn finite(value: f64) -> Result<f64, String> {
 
 /// A bound or a right-hand side, which is infinite if it stands for none.
 pub(super) fn limit(value: f64) -> f64 {
-    if value.abs() < NO_LIMIT {
+    if value.abs() < PROGRAM_INFINITY {
         value
     } else {
         f64::INFINITY.copysign(value)

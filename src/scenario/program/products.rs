@@ -6,6 +6,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::blocks::Blocks;
 use super::model::{Model, WarningKind};
+use crate::problem::tolerance::INPUT_ROUNDING;
 use crate::scenario::draft::Product;
 use crate::scenario::text::LineError;
 
@@ -40,7 +41,8 @@ pub(super) fn fold(
     for (&(first, second), &(value, line)) in listed {
         let [a, b] = [first, second].map(|column| model.columns[column].name);
         let mirror = listed.get(&(second, first)).map(|own| own.0);
-        let is_symmetric = mirror.is_some_and(|other| (other - value).abs() <= 1e-9 * value.abs());
+        let is_symmetric =
+            mirror.is_some_and(|other| (other - value).abs() <= INPUT_ROUNDING * value.abs());
         let entry = match (triangles, mirror) {
             (Triangles::Both, _) if !is_symmetric => {
                 let message = format!(

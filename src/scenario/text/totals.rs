@@ -5,6 +5,7 @@
 //! signs, and on one it is refused or warned of.
 
 use super::LineError;
+use crate::problem::tolerance::INPUT_ROUNDING;
 
 /// A name with one of these words is that of a total.
 #[rustfmt::skip]
@@ -21,7 +22,6 @@ const STATISTICS: [&str; 11] =
 const CONVINCING_TERMS: usize = 4;
 /// The terms of a printed total are rounded, so it may be off by this share.
 const PRINTED: f64 = 5e-3;
-const EXACT: f64 = 1e-9;
 
 pub(super) fn is_total_name(name: &str) -> bool {
     name.to_lowercase()
@@ -94,7 +94,7 @@ fn summed_terms(line: &Line, sums: &[Sum]) -> usize {
     let tolerance = if line.is_named_total || line.form == Form::Odd {
         PRINTED
     } else {
-        EXACT
+        INPUT_ROUNDING
     };
     let mut terms = 0;
     let mut shares = Vec::new();
@@ -107,7 +107,7 @@ fn summed_terms(line: &Line, sums: &[Sum]) -> usize {
             if terms < CONVINCING_TERMS
                 && !shares
                     .iter()
-                    .any(|other: &f64| (other - share).abs() <= EXACT)
+                    .any(|other: &f64| (other - share).abs() <= INPUT_ROUNDING)
             {
                 terms += sum.nonzero;
                 shares.push(share);
