@@ -201,7 +201,7 @@ fn row_weights(problem: &Problem, weights: &[f64]) -> ByRow {
             .sqrt()
     };
     let norms: Vec<f64> = problem.rows().iter().map(norm).collect();
-    let mut column_sums: _ = vec![0.0; weights.len()];
+    let mut column_sums = vec![0.0; weights.len()];
     for (row, norm) in problem.rows().iter().zip(&norms) {
         entries(row).for_each(|(column, value)| column_sums[column] += value / norm);
     }

@@ -11,7 +11,8 @@ use crate::problem::{Problem, Scope};
 use crate::run::Configuration;
 
 impl Engine {
-    /// Goes on to the configuration `after`, which has `problem`. Returns the reals that this sends.
+    /// Goes on to the configuration `after`, which has `problem`. Returns the reals that this
+    /// sends.
     pub(in crate::run) fn change(
         &mut self,
         after: Arc<Configuration>,

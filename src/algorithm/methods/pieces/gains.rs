@@ -94,7 +94,7 @@ impl Gains {
 /// The search goes upwards, since a gain beyond an unstable one may hold only while the same agents
 /// answer.
 fn largest_stable(facts: &Facts) -> f64 {
-    let agents: _ = facts.problem().agent_count();
+    let agents = facts.problem().agent_count();
     let arcs: Vec<_> = facts.problem().arcs().collect();
     let is_stable = |gain: f64| is_stable_on(gain, agents, &arcs);
     // A directed ring is the worst balanced graph of its diameter.

@@ -30,7 +30,7 @@ impl Interpreter<'_> {
                     matrix
                         .lines
                         .extend(std::iter::repeat_n(before.line, height));
-                    matrix.rows = matrix.rows + std::mem::take(&mut height);
+                    matrix.rows += std::mem::take(&mut height);
                     matrix.columns = width;
                     strip.clear();
                 }
