@@ -114,6 +114,26 @@ impl Dashboard {
         self
     }
 
+    fn chord(&mut self, modifiers: KeyModifiers, code: KeyCode) -> &mut Self {
+        let key = crossterm::event::KeyEvent::new(code, modifiers);
+        self.app.handle(Message::Input(Event::Key(key)));
+        self
+    }
+
+    /// The last line of the screen, with `|` before the cell that is shown in reverse.
+    fn prompt_line(&self) -> String {
+        let (frame, _) = view::draw(&self.app, Rect::new(0, 0, self.size.0, self.size.1));
+        let mut line = String::new();
+        for x in 0..self.size.0 {
+            let cell = &frame[(x, self.size.1 - 1)];
+            if cell.modifier.contains(ratatui::style::Modifier::REVERSED) {
+                line.push('|');
+            }
+            line.push_str(cell.symbol());
+        }
+        line.trim().to_owned()
+    }
+
     fn mouse(&mut self, kind: MouseEventKind, column: u16, row: u16) -> &mut Self {
         self.screen();
         self.app.handle(Message::Input(Event::Mouse(MouseEvent {
@@ -680,4 +700,39 @@ fn a_method_is_followed_by_hand_edited_and_raced() {
     Dashboard::open("bandwidth")
         .keys("i")
         .expect("z = z + alpha");
+}
+
+#[test]
+fn the_prompt_edits_at_its_cursor() {
+    let mut dashboard = Dashboard::open("example-4-4");
+    dashboard.keys("g13←2");
+    assert_eq!(dashboard.prompt_line(), "go to iteration: 12|3");
+    dashboard
+        .chord(KeyModifiers::NONE, KeyCode::Home)
+        .chord(KeyModifiers::NONE, KeyCode::Delete);
+    assert_eq!(dashboard.prompt_line(), "go to iteration: |23");
+    dashboard.keys("\n").expect("iter 23");
+
+    dashboard
+        .keys("/größe zwei drei")
+        .chord(KeyModifiers::CONTROL, KeyCode::Char('w'));
+    dashboard.chord(KeyModifiers::ALT, KeyCode::Char('b'));
+    assert_eq!(dashboard.prompt_line(), "search: größe |zwei");
+    dashboard
+        .chord(KeyModifiers::CONTROL, KeyCode::Char('k'))
+        .keys("←←");
+    dashboard.chord(KeyModifiers::NONE, KeyCode::Backspace);
+    assert_eq!(dashboard.prompt_line(), "search: grö|e");
+
+    // A letter replaces a suggestion, unless the cursor has moved into it.
+    dashboard.keys("⎋wa");
+    assert_eq!(dashboard.prompt_line(), "save the session as: a|");
+    dashboard.keys("⎋w←←←←←2");
+    assert!(dashboard.prompt_line().ends_with("4-4-session2|.yaml"));
+
+    // A long answer scrolls to wherever the cursor is.
+    dashboard.keys(&format!("⎋/a{}z", "-".repeat(200)));
+    assert!(dashboard.prompt_line().ends_with("-z|"));
+    dashboard.chord(KeyModifiers::CONTROL, KeyCode::Char('a'));
+    assert!(dashboard.prompt_line().starts_with("search: |a-"));
 }

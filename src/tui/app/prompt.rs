@@ -1,6 +1,8 @@
-//! A line of input in the footer.
+//! The prompt: a line editor in the footer, and what each answer does.
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use tui_input::backend::crossterm::to_input_request;
+use tui_input::{Input, InputRequest};
 
 use super::App;
 use super::question::Question;
@@ -14,12 +16,36 @@ const MOST_BYTES: usize = 1000;
 
 pub(in crate::tui) struct Prompt {
     question: Question,
-    pub(in crate::tui) text: String,
-    /// A suggested answer goes at the first letter typed.
+    pub(in crate::tui) input: Input,
+    /// Whether the text is an untouched suggestion, which the first letter typed replaces.
     pub(in crate::tui) suggested: bool,
 }
 
+/// The edit that a key asks for, with readline's bindings.
+fn edit_of(key: KeyEvent) -> Option<InputRequest> {
+    // `tui-input` binds the word keys to Meta, which terminals report as Alt.
+    match (key.code, key.modifiers) {
+        (KeyCode::Char('b') | KeyCode::Left, KeyModifiers::ALT) => Some(InputRequest::GoToPrevWord),
+        (KeyCode::Char('f') | KeyCode::Right, KeyModifiers::ALT) => {
+            Some(InputRequest::GoToNextWord)
+        }
+        (KeyCode::Char('d'), KeyModifiers::ALT) => Some(InputRequest::DeleteNextWord),
+        (KeyCode::Char('d'), KeyModifiers::CONTROL) => Some(InputRequest::DeleteNextChar),
+        _ => to_input_request(&Event::Key(key)),
+    }
+}
+
 impl Prompt {
+    fn edit(&mut self, request: InputRequest) {
+        let was_suggested = std::mem::take(&mut self.suggested);
+        if was_suggested && matches!(request, InputRequest::InsertChar(_)) {
+            self.input.reset();
+        }
+        let adds_text = matches!(request, InputRequest::InsertChar(_) | InputRequest::Yank);
+        if !adds_text || self.input.value().len() < MOST_BYTES {
+            self.input.handle(request);
+        }
+    }
     /// The question, and a line of help.
     pub(in crate::tui) fn wording(&self) -> (String, String) {
         let usual = "enter accepts, esc cancels";
@@ -47,7 +73,7 @@ impl App {
     pub(super) fn ask(&mut self, question: Question, suggestion: &str) {
         self.prompt = Some(Prompt {
             question,
-            text: suggestion.into(),
+            input: suggestion.into(),
             suggested: !suggestion.is_empty(),
         });
     }
@@ -82,25 +108,25 @@ impl App {
                 self.tell("not saved")
             };
         }
-        let suggested = std::mem::take(&mut prompt.suggested);
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
-            (KeyCode::Esc, _) | (KeyCode::Char('u'), true) => prompt.text.clear(),
-            (KeyCode::Backspace, _) | (KeyCode::Char('h'), true) => _ = prompt.text.pop(),
-            (KeyCode::Char(letter), false) if suggested => prompt.text = letter.into(),
-            (KeyCode::Char(letter), false) if prompt.text.len() < MOST_BYTES => {
-                prompt.text.push(letter)
-            }
+            (KeyCode::Esc, _) => prompt.input.reset(),
             (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => {
-                if let Err(complaint) = self.answer(prompt.question.clone(), prompt.text.trim()) {
+                prompt.suggested = false;
+                let text = prompt.input.value().trim();
+                if let Err(complaint) = self.answer(prompt.question.clone(), text) {
                     self.complain(complaint);
                     self.prompt = Some(prompt);
                 }
                 return;
             }
-            _ => {}
+            _ => {
+                if let Some(request) = edit_of(key) {
+                    prompt.edit(request);
+                }
+            }
         }
         if let (Question::Search, Some(workspace)) = (&prompt.question, &mut self.workspace) {
-            workspace.focused_table().filter.clone_from(&prompt.text);
+            workspace.focused_table().filter = prompt.input.value().into();
             if workspace.focus == Pane::Residuals {
                 (
                     workspace.row_picked,

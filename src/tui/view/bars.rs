@@ -1,7 +1,7 @@
 //! The header, the status line and the footer.
 
 use ratatui::layout::Rect;
-use unicode_width::UnicodeWidthStr;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::indented;
 use crate::problem::relative_gap;
@@ -418,19 +418,29 @@ fn tracking(snapshot: &Snapshot) -> Option<String> {
     Some(error + &need)
 }
 
+/// The question and the answer so far, scrolled to keep the cursor in view.
 fn input(painter: &mut Painter, area: Rect, prompt: &Prompt) {
-    let rest = painter.text(area, &format!("{}: ", prompt.wording().0), Ink::Accent);
-    let hidden = (prompt.text.chars().count() + 2).saturating_sub(rest.width.into());
-    let rest = painter.text(
-        rest,
-        &prompt.text.chars().skip(hidden).collect::<String>(),
-        if prompt.suggested {
-            Ink::Dim
-        } else {
-            Ink::Plain
-        },
-    );
-    painter.styled(rest, " ", painter.look.style(Ink::Plain).reversed());
+    let field = painter.text(area, &format!("{}: ", prompt.wording().0), Ink::Accent);
+    let ink = if prompt.suggested {
+        Ink::Dim
+    } else {
+        Ink::Plain
+    };
+    let mut letters = prompt.input.value().chars();
+    let mut before: String = letters.by_ref().take(prompt.input.cursor()).collect();
+    let mut hidden = prompt
+        .input
+        .visual_scroll(field.width.saturating_sub(2).into());
+    while hidden > 0 && !before.is_empty() {
+        hidden = hidden.saturating_sub(before.remove(0).width().unwrap_or(0));
+    }
+    let rest = painter.text(field, &before, ink);
+    painter.text(rest, letters.as_str(), ink);
+    let cursor = Rect {
+        width: rest.width.min(1),
+        ..rest
+    };
+    painter.tint(cursor, painter.look.style(Ink::Plain).reversed());
 }
 
 fn footer(painter: &mut Painter, area: Rect, app: &App) {
