@@ -1,4 +1,6 @@
-//! Draws a [`Chart`] in the terminal.
+//! Draws a [`Chart`] in the terminal: legend, axes, curves and markers.
+//!
+//! ratatui's `Chart` spaces its labels evenly between the bounds, so they cannot stand at round values or at the decades of a logarithmic axis. Its legend is a box over the curves, hidden when the plot is small, as every pane is at 80×24.
 
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;

@@ -1,4 +1,6 @@
-//! Columns that drop out, least important first, as the room shrinks.
+//! Table layout: columns that drop out by priority as the width shrinks, and aligned numbers.
+//!
+//! ratatui's `Table` narrows columns and cuts their text, which would turn a number into another number. Here a column is shown whole or not at all, and the cells' rectangles are known, since they hold bars and decide how many decimals fit.
 
 use ratatui::layout::Rect;
 
