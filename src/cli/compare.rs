@@ -1,5 +1,7 @@
 //! `optop compare`
 
+use std::sync::Arc;
+
 use anyhow::Result;
 use serde::Serialize;
 use serde_json::json;
@@ -9,8 +11,9 @@ use super::input::{Input, introduce};
 use super::output::{self, number, row};
 use super::report::{self, Report};
 use crate::cancel::Cancel;
-use crate::reference::Solution;
-use crate::run::{Run, final_problem, split_warnings};
+use crate::problem::Problem;
+use crate::reference::{Optimum, Solution};
+use crate::run::{Run, Settings, final_problem, split_warnings};
 use crate::text::{MISSING, cell, grouped, inert, scientific};
 
 #[derive(clap::Args)]
@@ -64,6 +67,58 @@ impl From<Report> for Entry {
     }
 }
 
+impl Entry {
+    fn not_run(outcome: String, message: String) -> Self {
+        Self {
+            outcome,
+            message: Some(message),
+            ..Self::default()
+        }
+    }
+
+    fn csv_row(&self) -> Vec<String> {
+        let counts = [self.iterations, self.reals_sent];
+        let numbers = [
+            self.seconds,
+            self.objective,
+            self.error,
+            self.distance,
+            self.max_violation,
+        ];
+        let mut cells = row![inert(&self.algorithm), self.outcome];
+        cells.extend(counts.map(|count| count.map_or(String::new(), |count| count.to_string())));
+        cells.extend(numbers.map(|value| cell(value.unwrap_or(f64::NAN))));
+        cells
+    }
+
+    fn table_row(&self) -> Vec<String> {
+        row![
+            self.algorithm,
+            self.outcome,
+            self.iterations.map_or(MISSING.into(), grouped),
+            self.reals_sent.map_or(MISSING.into(), grouped),
+            number(self.seconds, 2),
+            scientific(self.error.unwrap_or(f64::NAN)),
+            scientific(self.max_violation.unwrap_or(f64::NAN))
+        ]
+    }
+}
+
+/// Runs one method to its end, and prints its warnings above the progress `bar`.
+fn run_method(
+    problem: Arc<Problem>,
+    settings: Settings,
+    optimum: Option<&Optimum>,
+    bar: &indicatif::ProgressBar,
+) -> crate::error::Result<Report> {
+    let mut run = Run::start(problem, settings)?;
+    for warning in run.warnings() {
+        bar.suspend(|| output::remark("warning", warning));
+    }
+    let outcome = run.finish()?;
+    Ok(Report::new(&run, outcome, optimum))
+}
+
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
         let scenario = self
@@ -88,28 +143,20 @@ impl Arguments {
         let mut entries = Vec::new();
         for (name, method) in scenario.entrants() {
             bar.set_message(format!("· {name}"));
-            let unrun = |outcome: String, message: String| Entry {
-                outcome,
-                message: Some(message),
-                ..Entry::default()
-            };
-            let attempt = || {
-                let mut run = Run::start(problem.clone(), scenario.settings_for(method))?;
-                bar.suspend(|| {
-                    run.warnings()
-                        .iter()
-                        .for_each(|warning| output::remark("warning", warning))
-                });
-                run.finish().map(|outcome| {
-                    Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum))
-                })
-            };
             let entry = match &hopeless {
-                Some((outcome, reason)) => unrun(outcome.to_string(), reason.clone()),
-                None => attempt().map_or_else(
-                    |error| unrun("refused".into(), error.to_string()),
-                    Entry::from,
-                ),
+                Some((outcome, reason)) => Entry::not_run(outcome.to_string(), reason.clone()),
+                None => {
+                    let optimum = solution.as_ref().and_then(Solution::optimum);
+                    match run_method(
+                        problem.clone(),
+                        scenario.settings_for(method),
+                        optimum,
+                        &bar,
+                    ) {
+                        Ok(report) => Entry::from(report),
+                        Err(error) => Entry::not_run("refused".into(), error.to_string()),
+                    }
+                }
             };
             entries.push(Entry {
                 algorithm: name,
@@ -137,29 +184,6 @@ impl Arguments {
             return output::json(&json!({"runs": entries}));
         }
         if self.csv {
-            let count =
-                |count: Option<u64>| count.map(|count| count.to_string()).unwrap_or_default();
-            let line = |entry: &Entry| {
-                let [seconds, objective, error, distance, violation] = [
-                    entry.seconds,
-                    entry.objective,
-                    entry.error,
-                    entry.distance,
-                    entry.max_violation,
-                ]
-                .map(|value| cell(value.unwrap_or(f64::NAN)));
-                row![
-                    inert(&entry.algorithm),
-                    entry.outcome,
-                    count(entry.iterations),
-                    count(entry.reals_sent),
-                    seconds,
-                    objective,
-                    error,
-                    distance,
-                    violation
-                ]
-            };
             let heading = row![
                 "algorithm",
                 "outcome",
@@ -173,25 +197,10 @@ impl Arguments {
             ];
             return output::csv(
                 &std::iter::once(heading)
-                    .chain(entries.iter().map(line))
+                    .chain(entries.iter().map(Entry::csv_row))
                     .collect::<Vec<_>>(),
             );
         }
-        let line = |entry: &Entry| {
-            let [iterations, reals] = [entry.iterations, entry.reals_sent]
-                .map(|count| count.map_or(MISSING.into(), grouped));
-            let [error, violation] = [entry.error, entry.max_violation]
-                .map(|value| scientific(value.unwrap_or(f64::NAN)));
-            row![
-                entry.algorithm,
-                entry.outcome,
-                iterations,
-                reals,
-                number(entry.seconds, 2),
-                error,
-                violation
-            ]
-        };
         let heading = row![
             "algorithm",
             "outcome",
@@ -203,7 +212,7 @@ impl Arguments {
         ];
         output::text(&output::table(
             &std::iter::once(heading)
-                .chain(entries.iter().map(line))
+                .chain(entries.iter().map(Entry::table_row))
                 .collect::<Vec<_>>(),
             2,
         ))

@@ -48,14 +48,22 @@ pub(super) struct Threads {
 
 impl Threads {
     pub(super) fn start(&self) -> Result<()> {
-        let start = |threads: u16| {
-            rayon::ThreadPoolBuilder::new()
-                .num_threads(threads.into())
-                .build_global()
+        let Some(threads) = self.threads else {
+            return Ok(());
         };
-        self.threads
-            .map_or(Ok(()), start)
+        rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.into())
+            .build_global()
             .context("cannot start the threads")
+    }
+}
+
+/// A flag's value as YAML. A file's name may hold anything, so it is quoted.
+fn yaml_value(value: &str) -> String {
+    if is_method_file(value) {
+        serde_json::Value::from(value).to_string()
+    } else {
+        value.into()
     }
 }
 
@@ -71,19 +79,11 @@ impl Overrides {
                 self.max_iterations.as_ref(),
             ),
         ];
-        // A file's name may hold anything, so it is quoted for YAML.
-        let written = |value: &String| {
-            if is_method_file(value) {
-                serde_json::Value::from(value.as_str()).to_string()
-            } else {
-                value.clone()
-            }
-        };
         let named = flags.into_iter().filter_map(|(flag, key, value)| {
             value.map(|value| {
                 (
                     format!("{flag} {value}"),
-                    format!("{key}={}", written(value)),
+                    format!("{key}={}", yaml_value(value)),
                 )
             })
         });

@@ -1,7 +1,7 @@
 //! `optop list`
 
 use anyhow::Result;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::Status;
 use super::output::{self, row};
@@ -22,19 +22,11 @@ impl Arguments {
             .filter_map(bundled_method)
             .collect::<Result<Vec<_>, _>>()?;
         if self.json {
-            let scenarios: Vec<_> = scenarios
-                .iter()
-                .map(|entry| json!({"name": entry.input, "title": entry.title, "description": entry.description}))
-                .collect();
-            let algorithm = |method: &Method| {
-                let parameters = method.parameters.iter().map(
-                    |parameter| json!({"name": parameter.name, "range": parameter.range(), "about": parameter.about}),
-                );
-                json!({"name": method.name, "summary": method.summary, "assumptions": method.assumptions, "parameters": parameters.collect::<Vec<_>>()})
-            };
-            output::json(
-                &json!({"scenarios": scenarios, "algorithms": methods().into_iter().map(algorithm).collect::<Vec<_>>(), "methods": written.into_iter().map(algorithm).collect::<Vec<_>>()}),
-            )?;
+            output::json(&json!({
+                "scenarios": scenarios.iter().map(scenario_json).collect::<Vec<_>>(),
+                "algorithms": methods().into_iter().map(method_json).collect::<Vec<_>>(),
+                "methods": written.into_iter().map(method_json).collect::<Vec<_>>(),
+            }))?;
             return Ok(Status::Success);
         }
         let rows: Vec<_> = scenarios
@@ -68,4 +60,20 @@ impl Arguments {
         );
         output::text(&text).map(|()| Status::Success)
     }
+}
+
+fn scenario_json(entry: &Summary) -> Value {
+    json!({"name": entry.input, "title": entry.title, "description": entry.description})
+}
+
+fn method_json(method: &Method) -> Value {
+    let parameters = method.parameters.iter().map(|parameter| {
+json!({"name": parameter.name, "range": parameter.range(), "about": parameter.about})
+});
+    json!({
+        "name": method.name,
+        "summary": method.summary,
+        "assumptions": method.assumptions,
+        "parameters": parameters.collect::<Vec<_>>(),
+    })
 }

@@ -22,15 +22,17 @@ pub(super) struct Arguments {
 
 impl Arguments {
     pub(super) fn execute(&self) -> Result<Status> {
-        let method = |name: &String| {
-            bundled::method(name).ok_or_else(|| {
-                anyhow!(
-                    "no bundled method is named `{name}`; {}",
-                    suggestion(name, bundled::method_names())
-                )
-            })
-        };
-        let text = self.method.as_ref().map_or(Ok(bundled::STARTER), method)?;
+        let text = self
+            .method
+            .as_deref()
+            .map_or(Ok(bundled::STARTER), method_text)?;
         output::document(text, self.file.as_deref(), self.force).map(|()| Status::Success)
     }
+}
+
+fn method_text(name: &str) -> Result<&'static str> {
+    bundled::method(name).ok_or_else(|| {
+        let hint = suggestion(name, bundled::method_names());
+        anyhow!("no bundled method is named `{name}`; {hint}")
+    })
 }

@@ -99,22 +99,22 @@ pub(super) fn table(rows: &[Vec<String>], words: usize) -> String {
                 .unwrap_or(0)
         })
         .collect();
-    let line = |row: &Vec<String>| {
-        let cells = row
-            .iter()
-            .zip(&widths)
-            .enumerate()
-            .map(|(column, (cell, width))| {
-                let padding = " ".repeat(width - cell.width());
-                if column < words {
-                    format!("{cell}{padding}")
-                } else {
-                    format!("{padding}{cell}")
-                }
-            });
-        format!("{}\n", cells.collect::<Vec<_>>().join("  ").trim_end())
-    };
-    rows.iter().map(line).collect()
+    rows.iter()
+        .map(|row| table_line(row, &widths, words))
+        .collect()
+}
+
+fn table_line(row: &[String], widths: &[usize], words: usize) -> String {
+    let mut line = String::new();
+    for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
+        let padding = " ".repeat(width - cell.width());
+        line += &if column < words {
+            format!("{cell}{padding}  ")
+        } else {
+            format!("{padding}{cell}  ")
+        };
+    }
+    format!("{}\n", line.trim_end())
 }
 
 /// A table row from values of any printable types.

@@ -89,22 +89,6 @@ pub(super) fn table(entries: &[Entry]) -> String {
     if entries.is_empty() {
         return String::new();
     }
-    let line = |entry: &Entry| {
-        let error = entry.reference.map_or(f64::NAN, |reference| {
-            relative_gap(entry.objective, reference)
-        });
-        row![
-            entry.label,
-            number(Some(entry.objective), 7),
-            entry
-                .central
-                .filter(|_| entry.reference.is_none())
-                .map_or(number(entry.reference, 7), String::from),
-            scientific(error),
-            scientific(entry.max_violation),
-            entry.iterations_needed.map_or(MISSING.into(), grouped)
-        ]
-    };
     let heading = row![
         "period",
         "objective",
@@ -114,13 +98,14 @@ pub(super) fn table(entries: &[Entry]) -> String {
         "iterations needed"
     ];
     let lines: Vec<_> = std::iter::once(heading)
-        .chain(entries.iter().take(MOST_LISTED).map(line))
+        .chain(entries.iter().take(MOST_LISTED).map(table_row))
         .collect();
     let met = entries
         .iter()
         .filter(|entry| entry.iterations_needed.is_some())
         .count();
-    let [met, all] = [met, entries.len()].map(|count| grouped(count as u64));
+    let met = grouped(met as u64);
+    let all = grouped(entries.len() as u64);
     let rest = if entries.len() > MOST_LISTED {
         "; --json lists all"
     } else {
@@ -130,4 +115,22 @@ pub(super) fn table(entries: &[Entry]) -> String {
         "\n{}{met} of {all} periods met the tolerance{rest}\n",
         output::table(&lines, 1)
     )
+}
+
+fn table_row(entry: &Entry) -> Vec<String> {
+    let error = entry.reference.map_or(f64::NAN, |reference| {
+        relative_gap(entry.objective, reference)
+    });
+    let optimum = match (entry.reference, entry.central) {
+        (None, Some(outcome)) => outcome.into(),
+        (reference, _) => number(reference, 7),
+    };
+    row![
+        entry.label,
+        number(Some(entry.objective), 7),
+        optimum,
+        scientific(error),
+        scientific(entry.max_violation),
+        entry.iterations_needed.map_or(MISSING.into(), grouped)
+    ]
 }

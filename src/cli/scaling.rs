@@ -63,23 +63,6 @@ impl Arguments {
         if self.json {
             output::json(&json!({"runs": runs}))?;
         } else {
-            let line = |run: &Measurement| {
-                let iterations = if run.outcome == Outcome::Converged {
-                    grouped(run.iterations)
-                } else {
-                    run.outcome.to_string()
-                };
-                row![
-                    run.graph,
-                    run.algorithm,
-                    run.step.map_or("auto".into(), |step| step.to_string()),
-                    run.agents,
-                    number(run.lambda_2, 2),
-                    iterations,
-                    grouped(run.reals_per_iteration),
-                    grouped(run.reals_sent)
-                ]
-            };
             let heading = row![
                 "graph",
                 "algorithm",
@@ -92,7 +75,7 @@ impl Arguments {
             ];
             let table = output::table(
                 &std::iter::once(heading)
-                    .chain(runs.iter().map(line))
+                    .chain(runs.iter().map(table_row))
                     .collect::<Vec<_>>(),
                 2,
             );
@@ -104,4 +87,22 @@ impl Arguments {
             runs.iter().all(|run| run.outcome == Outcome::Converged),
         ))
     }
+}
+
+fn table_row(run: &Measurement) -> Vec<String> {
+    let iterations = if run.outcome == Outcome::Converged {
+        grouped(run.iterations)
+    } else {
+        run.outcome.to_string()
+    };
+    row![
+        run.graph,
+        run.algorithm,
+        run.step.map_or("auto".into(), |step| step.to_string()),
+        run.agents,
+        number(run.lambda_2, 2),
+        iterations,
+        grouped(run.reals_per_iteration),
+        grouped(run.reals_sent)
+    ]
 }

@@ -184,27 +184,24 @@ fn describe(points: &[Point], total: usize, reals: &dyn Fn(u64) -> u64) -> Strin
         );
         rows.push(row);
     }
-    let reason = |bound: usize| {
-        points
-            .iter()
-            .filter(|point| point.error.is_some())
-            .find_map(|point| {
-                let (_, label, value) = point.bounds.all()[bound];
-                Some(format!(
-                    "no {label} at {} zeroed: {}\n",
-                    grouped(point.zeroed as u64),
-                    value.as_ref().err()?
-                ))
-            })
-    };
+    let reasons: String = (0..count)
+        .filter_map(|bound| first_failure(points, bound))
+        .collect();
     let caveat = if shown.contains(&2) {
         "5.2 as printed is not a valid bound; Prop 5.2 is its correction\n"
     } else {
         ""
     };
-    format!(
-        "{}\n{}{caveat}",
-        output::table(&rows, 0),
-        (0..count).filter_map(reason).collect::<String>()
-    )
+    format!("{}\n{reasons}{caveat}", output::table(&rows, 0))
+}
+
+/// Why a bound does not apply, at the first point that has an optimum but lacks that bound.
+fn first_failure(points: &[Point], bound: usize) -> Option<String> {
+    let mut solved = points.iter().filter(|point| point.error.is_some());
+    solved.find_map(|point| {
+        let (_, label, value) = point.bounds.all()[bound];
+        let reason = value.as_ref().err()?;
+        let zeroed = grouped(point.zeroed as u64);
+        Some(format!("no {label} at {zeroed} zeroed: {reason}\n"))
+    })
 }

@@ -12,14 +12,6 @@ use crate::tui::Picture;
 
 /// `field` is a quantity's name, and perhaps a colon and a row's.
 pub(super) fn begin(run: &Run, field: &str) -> Result<Trajectories> {
-    let find = |what: &str, name: &str, names: Vec<&str>| {
-        names.iter().position(|own| *own == name).ok_or_else(|| {
-            anyhow!(
-                "--field: unknown {what} `{name}`; {}",
-                suggestion(name, names.iter().copied())
-            )
-        })
-    };
     let (name, row) = field
         .split_once(':')
         .map_or((field, None), |(name, row)| (name, Some(row)));
@@ -37,6 +29,17 @@ pub(super) fn begin(run: &Run, field: &str) -> Result<Trajectories> {
             row,
         },
     ))
+}
+
+/// The position of `name` among `names`, or an error that suggests the nearest.
+fn find(what: &str, name: &str, names: Vec<&str>) -> Result<usize> {
+    names
+        .iter()
+        .position(|other| *other == name)
+        .ok_or_else(|| {
+            let hint = suggestion(name, names.iter().copied());
+            anyhow!("--field: unknown {what} `{name}`; {hint}")
+        })
 }
 
 pub(super) fn write(

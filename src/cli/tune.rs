@@ -62,15 +62,6 @@ impl Arguments {
             }))?;
         } else {
             // The table is a comment, so that the whole output can be pasted.
-            let line = |trial: &Trial| {
-                row![
-                    "#",
-                    trial.algorithm.to_yaml(),
-                    trial.outcome,
-                    grouped(trial.iterations),
-                    scientific(trial.residual)
-                ]
-            };
             let heading = row![
                 "#",
                 format!("best of {} trials", trials.len()),
@@ -80,7 +71,7 @@ impl Arguments {
             ];
             let table = output::table(
                 &std::iter::once(heading)
-                    .chain(trials.iter().take(SHOWN_TRIALS).map(line))
+                    .chain(trials.iter().take(SHOWN_TRIALS).map(table_row))
                     .collect::<Vec<_>>(),
                 3,
             );
@@ -113,4 +104,14 @@ fn to_json(trial: &Trial) -> Value {
         "iterations": trial.iterations,
         "residual": trial.residual,
     })
+}
+
+fn table_row(trial: &Trial) -> Vec<String> {
+    row![
+        "#",
+        trial.algorithm.to_yaml(),
+        trial.outcome,
+        grouped(trial.iterations),
+        scientific(trial.residual)
+    ]
 }

@@ -94,26 +94,40 @@ pub(super) fn under_cursor(workspace: &Workspace) -> Option<&Bucket> {
         .or(buckets.last())
 }
 
+/// The x coordinate in the residuals' chart: the iteration, or the reals sent.
+fn abscissa(workspace: &Workspace, iteration: u64, reals: u64) -> f64 {
+    if workspace.by_reals {
+        reals as f64
+    } else {
+        iteration as f64
+    }
+}
+
+fn history_points(
+    workspace: &Workspace,
+    history: &History,
+    series: Series,
+) -> Vec<(f64, Option<Interval>)> {
+    // A residual that is 0 at iteration 0 is left out, or its curve would rise from the axis.
+    let buckets = history.buckets().iter().filter(|bucket| {
+        bucket.first > 0
+            || bucket.range(series).is_some_and(|range| range.min > 0.0)
+            || history.buckets().len() == 1
+    });
+    buckets
+        .map(|bucket| {
+            (
+                abscissa(workspace, bucket.last, bucket.reals),
+                bucket.range(series),
+            )
+        })
+        .collect()
+}
+
 pub(super) fn residuals(workspace: &Workspace) -> Chart {
     let snapshot = &workspace.snapshot;
-    let along = |iteration: u64, reals: u64| {
-        if workspace.by_reals {
-            reals as f64
-        } else {
-            iteration as f64
-        }
-    };
-    let points = |history: &History, series: Series| {
-        // Agents agree before they begin, which is not worth a line from the floor.
-        let buckets = history.buckets().iter().filter(|bucket| {
-            bucket.first > 0
-                || bucket.range(series).is_some_and(|range| range.min > 0.0)
-                || history.buckets().len() == 1
-        });
-        buckets
-            .map(|bucket| (along(bucket.last, bucket.reals), bucket.range(series)))
-            .collect::<Vec<_>>()
-    };
+    let along = |iteration, reals| abscissa(workspace, iteration, reals);
+    let points = |history: &History, series| history_points(workspace, history, series);
     let race = workspace.race.as_ref().map(|race| race.read());
     let comparing = race.is_some() || !workspace.pins.is_empty();
     let mut traces = Vec::new();
@@ -191,15 +205,11 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
             (other.points, other.ink) = (Vec::new(), Ink::Faint);
         }
     }
-    let ends = || {
-        traces
-            .iter()
-            .filter_map(|trace| Some(trace.points.last()?.0))
-    };
-    let (shortest, longest) = (
-        ends().fold(f64::INFINITY, f64::min),
-        ends().fold(0.0, f64::max),
-    );
+    let ends = traces
+        .iter()
+        .filter_map(|trace| Some(trace.points.last()?.0));
+    let shortest = ends.clone().fold(f64::INFINITY, f64::min);
+    let longest = ends.fold(0.0, f64::max);
     let page = snapshot
         .trajectories
         .page
@@ -284,32 +294,51 @@ fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> 
         .then(|| along(sample.iteration, sample.reals));
 }
 
-/// `None` until the sweep has begun.
+fn percent_zeroed(state: &SweepState, count: usize) -> f64 {
+    100.0 * count as f64 / state.plan.as_ref().map_or(1, |plan| plan.total()).max(1) as f64
+}
+
+fn sweep_points(
+    state: &SweepState,
+    value: &dyn Fn(&Point) -> Option<f64>,
+) -> Vec<(f64, Option<Interval>)> {
+    let points = state.points.iter().map(|(count, point)| {
+        let value = point.as_ref().and_then(value);
+        (percent_zeroed(state, *count), value.map(Interval::point))
+    });
+    points.collect()
+}
+
+/// One `end` of the bounds on the cost gap, where it is finite.
+fn cost_bound_points(state: &SweepState, end: fn(Interval) -> f64) -> Vec<(f64, Option<Interval>)> {
+    sweep_points(state, &|point| {
+        Some(end(point.cost_bounds())).filter(|end| end.is_finite())
+    })
+}
+
+/// What sparsification loses at a point: the cost gap, or the distance unless that is 0.
+fn sweep_loss(point: &Point, by_cost: bool) -> Option<f64> {
+    if by_cost {
+        point.cost_gap
+    } else {
+        point.error.filter(|error| *error > 0.0)
+    }
+}
+
+/// The mark of a point that is exact or has no optimum.
+fn sweep_mark(state: &SweepState, point: &Point) -> Option<(f64, char, Ink)> {
+    let x = percent_zeroed(state, point.zeroed);
+    match point.error {
+        None => Some((x, '×', Ink::Bad)),
+        Some(error) => (error == 0.0).then_some((x, '=', Ink::Good)),
+    }
+}
+
+/// The sparsification error and its bounds. `None` until the sweep has begun.
 pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
-    let along = |state: &SweepState, count: usize| {
-        100.0 * count as f64 / state.plan.as_ref().map_or(1, |plan| plan.total()).max(1) as f64
-    };
-    let points = |state: &SweepState, value: &dyn Fn(&Point) -> Option<f64>| {
-        state
-            .points
-            .iter()
-            .map(|(count, point)| {
-                (
-                    along(state, *count),
-                    point.as_ref().and_then(value).map(Interval::point),
-                )
-            })
-            .collect::<Vec<_>>()
-    };
-    // Where x is not unique, its distance says little, and the cost is the thing to watch.
+    // Where x is not unique, its distance says little, so the cost gap is drawn instead.
     let by_cost = !workspace.snapshot.scenario.problem.is_strictly_convex();
-    let loss = |point: &Point| {
-        if by_cost {
-            point.cost_gap
-        } else {
-            point.error.filter(|error| *error > 0.0)
-        }
-    };
+    let loss = |point: &Point| sweep_loss(point, by_cost);
     let mut traces = Vec::new();
     for strategy in Strategy::ALL
         .into_iter()
@@ -320,7 +349,7 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         let errors = workspace
             .sweeps
             .get(strategy, workspace.anchor)
-            .map(|task| points(&task.read(), &loss));
+            .map(|task| sweep_points(&task.read(), &loss));
         traces.extend(errors.map(|errors| {
             trace(
                 name,
@@ -335,34 +364,29 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         .sweeps
         .get(workspace.strategy, workspace.anchor)?
         .read();
-    let cursor = along(&state, state.points[workspace.cursor(&state)?].0);
+    let cursor = percent_zeroed(&state, state.points[workspace.cursor(&state)?].0);
     let solved = || state.points.iter().filter_map(|(_, point)| point.as_ref());
     if by_cost && !workspace.overlay_strategies {
-        let end = |end: fn(Interval) -> f64| {
-            points(&state, &|point| {
-                Some(end(point.cost_bounds())).filter(|end| end.is_finite())
-            })
-        };
         traces.push(trace(
             "at least",
             "least",
             'l',
             Ink::Series(0),
-            end(|bounds| bounds.min),
+            cost_bound_points(&state, |bounds| bounds.min),
         ));
         traces.push(trace(
             "at most",
             "most",
             'm',
             Ink::Series(3),
-            end(|bounds| bounds.max),
+            cost_bound_points(&state, |bounds| bounds.max),
         ));
         traces.push(trace(
             "cost gap",
             "cost",
             'c',
             ERROR_INK,
-            points(&state, &loss),
+            sweep_points(&state, &loss),
         ));
     } else if !workspace.overlay_strategies {
         // The printed 5.2 is no bound, so it is listed but not drawn.
@@ -381,7 +405,7 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
                     brief,
                     marker,
                     Ink::Series(colour),
-                    points(&state, &|point| {
+                    sweep_points(&state, &|point| {
                         point.bounds.all()[index]
                             .2
                             .as_ref()
@@ -397,7 +421,7 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
             "error",
             'e',
             ERROR_INK,
-            points(&state, &loss),
+            sweep_points(&state, &loss),
         ));
     }
     let floor = 1e-5 * Chart::values(&traces).fold(0.0, f64::max);
@@ -412,11 +436,9 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         "Sparsification error ‖x₁−x₂‖"
     };
     let title = format!("{what}{}", if workspace.anchor { ", anchored" } else { "" });
-    let mark = |point: &Point| match point.error {
-        None => Some((along(&state, point.zeroed), '×', Ink::Bad)),
-        Some(error) => (error == 0.0).then(|| (along(&state, point.zeroed), '=', Ink::Good)),
-    };
-    let marks = solved().filter_map(mark).collect();
+    let marks = solved()
+        .filter_map(|point| sweep_mark(&state, point))
+        .collect();
     let chart = Chart::new(
         title,
         ["zero%", "entries zeroed, %"],
@@ -439,46 +461,43 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
 
 /// The two panels of the paper's Figure 1.
 pub(super) fn figure(measurements: &[Measurement]) -> [Chart; 2] {
-    let panel = |title: &str, value: fn(&Measurement) -> u64| {
-        let curves = GRAPHS
-            .into_iter()
-            .flat_map(|graph| ALGORITHMS.map(|name| (graph, name)));
-        let traces = curves.zip(['C', 'M', 'c', 'm']).zip([0, 1, 2, 3]).map(
-            |(((graph, name), marker), colour)| {
-                let own = measurements
-                    .iter()
-                    .filter(|measured| (measured.graph, measured.algorithm) == (graph, name));
-                let points = own
-                    .map(|measured| {
-                        (
-                            measured.agents as f64,
-                            Some(Interval::point(value(measured) as f64)),
-                        )
-                    })
-                    .collect();
-                trace(
-                    format!("{name}, {graph}"),
-                    graph.to_string(),
-                    marker,
-                    Ink::Series(colour),
-                    points,
-                )
-            },
-        );
-        Chart::new(
-            title,
-            ["n", "agents"],
-            Axis::linear(Interval::new(SIZES[0] as f64, SIZES[3] as f64)),
-            traces.collect(),
-            1.0,
-        )
-    };
     [
-        panel("(a) iterations to 0.1% distance", |measured| {
-            measured.iterations
-        }),
-        panel("(b) reals sent in an iteration", |measured| {
+        figure_panel(
+            measurements,
+            "(a) iterations to 0.1% distance",
+            |measured| measured.iterations,
+        ),
+        figure_panel(measurements, "(b) reals sent in an iteration", |measured| {
             measured.reals_per_iteration
         }),
     ]
+}
+
+/// `value` against the number of agents, with a curve for each graph and algorithm.
+fn figure_panel(
+    measurements: &[Measurement],
+    title: &str,
+    value: fn(&Measurement) -> u64,
+) -> Chart {
+    let curves = GRAPHS
+        .into_iter()
+        .flat_map(|graph| ALGORITHMS.map(|name| (graph, name)));
+    let mut traces = Vec::new();
+    for (colour, ((graph, name), marker)) in curves.zip(['C', 'M', 'c', 'm']).enumerate() {
+        let points = measurements
+            .iter()
+            .filter(|run| run.graph == graph && run.algorithm == name)
+            .map(|run| (run.agents as f64, Some(Interval::point(value(run) as f64))))
+            .collect();
+        let label = format!("{name}, {graph}");
+        traces.push(trace(
+            label,
+            graph.to_string(),
+            marker,
+            Ink::Series(colour),
+            points,
+        ));
+    }
+    let x = Axis::linear(Interval::new(SIZES[0] as f64, SIZES[3] as f64));
+    Chart::new(title, ["n", "agents"], x, traces, 1.0)
 }

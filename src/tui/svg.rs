@@ -69,6 +69,13 @@ fn line(points: &[[f64; 2]], colour: &str, dashes: &str) -> String {
     )
 }
 
+/// One entry of the legend, to the right of the plot.
+fn legend(line: usize, colour: &str, content: &str) -> String {
+    let x = PLOT[0] + PLOT[2] + 45.0;
+    let y = PLOT[1] + 12.0 + 20.0 * line as f64;
+    text(x, y, "start", colour, content)
+}
+
 fn chart(name: &str, chart: &Chart) -> String {
     let look = Look {
         light: true,
@@ -146,15 +153,6 @@ fn chart(name: &str, chart: &Chart) -> String {
             &glyph.to_string(),
         );
     }
-    let legend = |line: usize, colour: &str, content: &str| {
-        text(
-            PLOT[0] + PLOT[2] + 45.0,
-            PLOT[1] + 12.0 + 20.0 * line as f64,
-            "start",
-            colour,
-            content,
-        )
-    };
     let mut labelled = chart
         .traces
         .iter()

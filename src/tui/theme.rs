@@ -209,9 +209,11 @@ impl Look {
 
 /// 0 to 4 for a level from 0 to 1. Only the very ends get 0 and 4, so that they mean "at a limit".
 pub(super) fn five_levels(level: f64) -> usize {
-    match level {
-        _ if level >= 0.999 => 4,
-        _ if level > 0.001 => 1 + (level * 3.0) as usize,
-        _ => 0,
+    if level >= 0.999 {
+        4
+    } else if level > 0.001 {
+        1 + (level * 3.0) as usize
+    } else {
+        0
     }
 }

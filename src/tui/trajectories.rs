@@ -62,17 +62,12 @@ impl Picture<'_> {
         ink: Ink,
         range: impl Fn(&Frame) -> Option<Interval>,
     ) -> Trace {
-        let point = |frame: &Frame| {
-            (
-                frame.iteration as f64,
-                range(frame).filter(|range| range.is_finite()),
-            )
-        };
-        let points = self
-            .trajectories
-            .frames
-            .iter()
-            .map(|frame| point(frame))
+        let frames = self.trajectories.frames.iter();
+        let points = frames
+            .map(|frame| {
+                let range = range(frame).filter(|range| range.is_finite());
+                (frame.iteration as f64, range)
+            })
             .collect();
         Trace {
             brief: label.clone(),
@@ -90,22 +85,30 @@ impl Picture<'_> {
         })
     }
 
+    fn last_value(&self, column: usize) -> f64 {
+        self.trajectories
+            .frames
+            .last()
+            .map_or(f64::NAN, |frame| frame.values[column])
+    }
+
+    /// False for the x of a variable that is fixed, and has been in a sample of the frames.
+    fn has_curve(&self, column: usize) -> bool {
+        if self.trajectories.quantity.index > 0
+            || !self.problem.variables()[column].limits.is_point()
+        {
+            return true;
+        }
+        let frames = &self.trajectories.frames;
+        let mut sample = frames.iter().step_by(frames.len() / 32 + 1);
+        sample.any(|frame| frame.values[column] != self.last_value(column))
+    }
+
     pub(super) fn chart(&self) -> Chart {
         let frames = &self.trajectories.frames;
-        let now = |column: usize| frames.last().map_or(f64::NAN, |frame| frame.values[column]);
-        let is_shown = |&column: &usize| {
-            let has_moved = || {
-                frames
-                    .iter()
-                    .step_by(frames.len() / 32 + 1)
-                    .any(|frame| frame.values[column] != now(column))
-            };
-            self.trajectories.quantity.index > 0
-                || !self.problem.variables()[column].limits.is_point()
-                || has_moved()
-        };
+        let now = |column: usize| self.last_value(column);
         let mut columns: Vec<usize> = (0..self.problem.variables().len())
-            .filter(is_shown)
+            .filter(|&column| self.has_curve(column))
             .collect();
         let (mut traces, name) = (Vec::new(), |column: usize| {
             self.problem.agents.label(column)
@@ -146,18 +149,15 @@ impl Picture<'_> {
             traces.push(self.trace("median".into(), 'm', Ink::Series(2), quartiles(1, 1)));
         } else {
             // In a picture without a selection, each curve has a name.
-            let label = |column: usize| {
-                if self.selected.is_none() && columns.len() <= 12 {
+            let is_named = self.selected.is_none() && columns.len() <= 12;
+            for &column in &columns {
+                let label = if is_named {
                     name(column)
                 } else {
                     String::new()
-                }
-            };
-            traces.extend(
-                columns
-                    .iter()
-                    .map(|&column| self.curve(column, label(column), ' ', Ink::Series(column))),
-            );
+                };
+                traces.push(self.curve(column, label, ' ', Ink::Series(column)));
+            }
         }
         let target = |column: usize| self.target(self.optimum?, column);
         let moves = self.trajectories.optima.len() > 1 && self.trajectories.quantity.index < 3;

@@ -82,16 +82,11 @@ fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
         .iter_mut()
         .flatten()
         .for_each(|coordinate| *coordinate += random.between(-0.05, 0.05));
-    let from = |a: usize| {
-        graph
-            .search([a])
-            .hops
-            .into_iter()
-            .take(a)
-            .enumerate()
-            .map(move |(b, hops)| (a, b, f64::from(hops)))
-    };
-    let mut pairs: Vec<(usize, usize, f64)> = (0..graph.nodes()).flat_map(from).collect();
+    let mut pairs: Vec<(usize, usize, f64)> = Vec::new();
+    for a in 0..graph.nodes() {
+        let hops = graph.search([a]).hops;
+        pairs.extend((0..a).map(|b| (a, b, f64::from(hops[b]))));
+    }
     for round in 0..ROUNDS {
         random.shuffle(&mut pairs);
         let step = 2.0 * 0.85f64.powi(round);
@@ -109,24 +104,26 @@ fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
 
 /// Turns the picture to its smallest bounding box, lying down, as panes are wider than high.
 fn straighten(points: &mut [[f64; 2]]) {
-    let turned = |point: &[f64; 2], (sin, cos): (f64, f64)| {
-        [
-            cos * point[0] - sin * point[1],
-            sin * point[0] + cos * point[1],
-        ]
-    };
-    let cost = |turn: (f64, f64)| {
-        extent(points, |point| turned(point, turn)[0])
-            .width()
-            .powf(0.9)
-            * (extent(points, |point| turned(point, turn)[1]).width() + 0.01)
-    };
     let turns = (0..36).map(|step| (f64::from(step) * 5.0).to_radians().sin_cos());
     let best = turns
-        .map(|turn| (cost(turn), turn))
+        .map(|turn| (box_area(points, turn), turn))
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map_or((0.0, 1.0), |best| best.1);
     points
         .iter_mut()
-        .for_each(|point| *point = turned(point, best));
+        .for_each(|point| *point = rotated(point, best));
+}
+
+fn rotated(point: &[f64; 2], (sin, cos): (f64, f64)) -> [f64; 2] {
+    [
+        cos * point[0] - sin * point[1],
+        sin * point[0] + cos * point[1],
+    ]
+}
+
+/// The area of the bounding box after a rotation, with width counting a little less than height.
+fn box_area(points: &[[f64; 2]], turn: (f64, f64)) -> f64 {
+    let width = extent(points, |point| rotated(point, turn)[0]).width();
+    let height = extent(points, |point| rotated(point, turn)[1]).width();
+    width.powf(0.9) * (height + 0.01)
 }

@@ -29,22 +29,17 @@ pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>
             .last()
             .map_or(0, |event| event.at)
             .saturating_add(MOST_ITERATIONS);
-        let entrant = |(label, method)| {
-            let curve = Curve {
-                label,
-                history: History::default(),
-                outcome: None,
-            };
-            Some((
-                Run::start(problem.clone(), scenario.settings_for(method)).ok()?,
-                curve,
-            ))
-        };
-        let mut field: Vec<(Run, Curve)> = scenario
-            .entrants()
-            .into_iter()
-            .filter_map(entrant)
-            .collect();
+        let mut field: Vec<(Run, Curve)> = Vec::new();
+        for (label, method) in scenario.entrants() {
+            if let Ok(run) = Run::start(problem.clone(), scenario.settings_for(method)) {
+                let curve = Curve {
+                    label,
+                    history: History::default(),
+                    outcome: None,
+                };
+                field.push((run, curve));
+            }
+        }
         let mut target = 0;
         while target < finish
             && field.iter().any(|(run, _)| run.outcome().is_none())

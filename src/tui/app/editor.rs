@@ -49,10 +49,9 @@ impl App {
                     snapshot.scenario.clone(),
                     snapshot.folded.clone(),
                 );
-                self.workspace
-                    .iter_mut()
-                    .zip([search])
-                    .for_each(|(workspace, search)| workspace.search = Some(search));
+                if let Some(workspace) = &mut self.workspace {
+                    workspace.search = Some(search);
+                }
             }
             _ => match self
                 .workspace

@@ -14,7 +14,6 @@ use crate::scenario::{Options, Scenario, Summary, is_case};
 use crate::tui::commands::{Action, Pane};
 use crate::tui::player::Order;
 use crate::tui::task::Task;
-use crate::tui::workspace::Workspace;
 use crate::tui::{charts, svg};
 
 /// The input, and the state in which its files were last read.
@@ -110,13 +109,11 @@ impl App {
     }
 
     pub(super) fn ask_for_file(&mut self, action: Action) {
-        let shows_trajectories = |workspace: &Workspace| {
+        let shows_trajectories = self.workspace.as_ref().is_some_and(|workspace| {
             workspace.focus == Pane::Agents && workspace.view(Pane::Agents) == 1
-        };
+        });
         let (export, ending) = match action {
-            Action::ExportTrace if self.workspace.as_ref().is_some_and(shows_trajectories) => {
-                (Export::Trajectories, "trajectories.csv")
-            }
+            Action::ExportTrace if shows_trajectories => (Export::Trajectories, "trajectories.csv"),
             Action::Save => (Export::Session, "session.yaml"),
             Action::ExportTrace => (Export::Trace, "trace.csv"),
             _ => (Export::Charts, "charts.svg"),

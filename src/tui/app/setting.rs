@@ -99,14 +99,18 @@ impl Setting {
         })
     }
 
+    /// Whether a number that is not negative lies in the range of a fault or of the load.
+    fn allows(self, number: f64) -> bool {
+        match self {
+            Self::Loss => number <= 1.0,
+            Self::Delay => number <= MOST_DELAY as f64 && number.fract() == 0.0,
+            Self::Activation | Self::Uptime => number > 0.0 && number <= 1.0,
+            Self::Burst => (1.0..=MOST_BURST).contains(&number),
+            _ => number < 1e100,
+        }
+    }
+
     pub(super) fn parse(self, text: &str) -> Result<Value, String> {
-        let valid = |number: &f64| match self {
-            Self::Loss => *number <= 1.0,
-            Self::Delay => *number <= MOST_DELAY as f64 && number.fract() == 0.0,
-            Self::Activation | Self::Uptime => *number > 0.0 && *number <= 1.0,
-            Self::Burst => (1.0..=MOST_BURST).contains(number),
-            _ => *number < 1e100,
-        };
         let (name, range, _) = self.describe();
         match self {
             Self::Parameter(_, parameter) => parameter.parse(text),
@@ -114,8 +118,7 @@ impl Setting {
                 .trim()
                 .parse()
                 .ok()
-                .filter(|number| *number >= 0.0)
-                .filter(valid)
+                .filter(|&number| number >= 0.0 && self.allows(number))
                 .map(Value::Number)
                 .ok_or(format!("`{name}` must be {range}, not `{text}`")),
         }

@@ -93,39 +93,38 @@ impl<T: Default + Send + 'static> Cache<T> {
     }
 }
 
+/// Publishes the central solution. Without an optimum, the outcome comes before its slower reason.
+fn solve(problem: &Problem, worker: &Worker<Central>) {
+    let publish = |central: Central| worker.publish(|value| *value = central);
+    let solution = match reference::solve(problem, &worker.cancel) {
+        Ok(Solution::Optimal(optimum)) => return publish(Central::Optimal(Arc::new(optimum))),
+        Ok(solution) => solution,
+        Err(error) => return publish(Central::Unknown(error.to_string())),
+    };
+    let is_unsolved = solution == Solution::Unsolved;
+    if !is_unsolved {
+        publish(Central::Hopeless(
+            solution.name(),
+            "looking for the cause".into(),
+        ));
+    }
+    let reason = solution
+        .explain(problem, &worker.cancel)
+        .unwrap_or_default();
+    if is_unsolved {
+        publish(Central::Unknown(reason));
+    } else {
+        publish(Central::Hopeless(solution.name(), reason));
+    }
+}
+
 impl Cache<Central> {
     pub(crate) fn central(
         &mut self,
         key: &Configuration,
         problem: impl FnOnce() -> Arc<Problem>,
     ) -> Central {
-        let task = self.task(
-            key,
-            Configuration::has_same_optimum,
-            problem,
-            |problem, worker| {
-                let publish = |central: Central| worker.publish(|value| *value = central);
-                let explain = |solution: &Solution| {
-                    solution
-                        .explain(problem, &worker.cancel)
-                        .unwrap_or_default()
-                };
-                match reference::solve(problem, &worker.cancel) {
-                    Ok(Solution::Optimal(optimum)) => publish(Central::Optimal(Arc::new(optimum))),
-                    Ok(solution @ Solution::Unsolved) => {
-                        publish(Central::Unknown(explain(&solution)))
-                    }
-                    Ok(solution) => {
-                        publish(Central::Hopeless(
-                            solution.name(),
-                            "looking for the cause".into(),
-                        ));
-                        publish(Central::Hopeless(solution.name(), explain(&solution)));
-                    }
-                    Err(error) => publish(Central::Unknown(error.to_string())),
-                }
-            },
-        );
+        let task = self.task(key, Configuration::has_same_optimum, problem, solve);
         if task.is_cancelled() {
             Central::Unknown("the central optimum was cancelled".into())
         } else {

@@ -9,6 +9,7 @@ use crate::text::{grouped, short};
 use crate::tui::charts;
 use crate::tui::commands::Pane;
 use crate::tui::drawn::Target;
+use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Column, Grid, Painter, aligned, below, row};
 use crate::tui::workspace::{AGENT_SORTS, Table, Workspace};
@@ -153,21 +154,7 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
     );
     grid.heading(&mut scene.painter, indented(row(area, 0)));
 
-    let values = |column: usize| {
-        let (agent, x) = (problem.agents.owner(column), snapshot.x[column]);
-        let mismatch = columns.mismatches.get(agent).copied().unwrap_or(f64::NAN);
-        [
-            x,
-            snapshot.optimal_x(column),
-            0.0,
-            columns.prices[column],
-            snapshot.slope(column),
-            columns.multipliers[agent],
-            mismatch,
-            snapshot.residuals[agent],
-            original.map_or(f64::NAN, |original| original.x[column]),
-        ]
-    };
+    let values = |column: usize| row_values(snapshot, column);
     let (spread, lit) = (
         snapshot.spread(),
         workspace.row().map(|row| &problem.rows[row]),
@@ -247,7 +234,25 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
     }
 }
 
-/// Filled up to x, with a tick at the optimum.
+/// A variable's numbers, for the table's columns after the name. The bar's column holds 0.
+fn row_values(snapshot: &Snapshot, column: usize) -> [f64; 9] {
+    let agent = snapshot.problem.agents.owner(column);
+    let columns = &snapshot.columns;
+    let original = snapshot.original.as_ref().and_then(|own| own.optimum());
+    [
+        snapshot.x[column],
+        snapshot.optimal_x(column),
+        0.0,
+        columns.prices[column],
+        snapshot.slope(column),
+        columns.multipliers[agent],
+        columns.mismatches.get(agent).copied().unwrap_or(f64::NAN),
+        snapshot.residuals[agent],
+        original.map_or(f64::NAN, |original| original.x[column]),
+    ]
+}
+
+/// A variable's range as a bar, filled up to x, with a tick at the optimum.
 fn bar(painter: &mut Painter, area: Rect, range: Interval, x: f64, optimal: f64) {
     if range.is_point() {
         painter.text(area, "fixed", Ink::Faint);
@@ -259,10 +264,12 @@ fn bar(painter: &mut Painter, area: Rect, range: Interval, x: f64, optimal: f64)
         .is_finite()
         .then(|| (share(optimal) * cells).min(cells - 1.0) as u16);
     for offset in (0..area.width).filter(|_| area.height > 0) {
-        let (glyph, ink) = match () {
-            () if Some(offset) == tick => ('┃', Ink::Plain),
-            () if f64::from(offset) + 0.5 < share(x) * cells => ('━', Ink::Ramp(share(x))),
-            () => ('·', Ink::Faint),
+        let (glyph, ink) = if Some(offset) == tick {
+            ('┃', Ink::Plain)
+        } else if f64::from(offset) + 0.5 < share(x) * cells {
+            ('━', Ink::Ramp(share(x)))
+        } else {
+            ('·', Ink::Faint)
         };
         painter.glyph(area.x + offset, area.y, glyph, painter.look.style(ink));
     }

@@ -443,15 +443,17 @@ fn input(painter: &mut Painter, area: Rect, prompt: &Prompt) {
     painter.tint(cursor, painter.look.style(Ink::Plain).reversed());
 }
 
+/// The keys of a context that the footer shows, each with its word.
+fn hints_of(context: Context) -> impl Iterator<Item = (&'static str, &'static str)> {
+    COMMANDS
+        .iter()
+        .filter(move |command| !command.hint.is_empty() && command.belongs_to(context))
+        .map(|command| (command.label, command.hint))
+}
+
 fn footer(painter: &mut Painter, area: Rect, app: &App) {
     let context = app.context();
-    let of = |context: Context| {
-        COMMANDS
-            .iter()
-            .filter(move |command| !command.hint.is_empty() && command.belongs_to(context))
-            .map(|command| (command.label, command.hint))
-    };
-    let mut general: Vec<_> = of(Context::Everywhere).collect();
+    let mut general: Vec<_> = hints_of(Context::Everywhere).collect();
     if !app.is_moving() {
         general[0].1 = "run";
     }
@@ -471,14 +473,14 @@ fn footer(painter: &mut Painter, area: Rect, app: &App) {
             .collect(),
         Some(Overlay::Figure) => vec![("E", "export"), ("esc", "close")],
         Some(Overlay::Help(_)) => vec![("esc", "close")],
-        Some(Overlay::Editor(_)) => of(context)
+        Some(Overlay::Editor(_)) => hints_of(context)
             .chain([("esc", "close"), ("r", "restart"), ("p", "pin")])
             .collect(),
-        None if of(context).count() > 1 => general
+        None if hints_of(context).count() > 1 => general
             .iter()
             .copied()
             .take(1)
-            .chain(of(context))
+            .chain(hints_of(context))
             .chain(general.iter().copied().skip(1).rev())
             .collect(),
         None => general
@@ -489,7 +491,7 @@ fn footer(painter: &mut Painter, area: Rect, app: &App) {
                 ("R", "race"),
                 ("/", "search"),
             ])
-            .chain(of(context))
+            .chain(hints_of(context))
             .collect(),
     };
     let working = app

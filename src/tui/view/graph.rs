@@ -8,8 +8,10 @@ use unicode_width::UnicodeWidthStr;
 use super::Scene;
 use super::neighbourhood::ink_of;
 use crate::network::Fate;
+use crate::problem::Interval;
 use crate::text::compact;
 use crate::tui::drawn::Target;
+use crate::tui::player::Snapshot;
 use crate::tui::theme::{Ink, five_levels};
 use crate::tui::widgets::{Canvas, Painter};
 use crate::tui::workspace::{Shading, Workspace};
@@ -31,6 +33,101 @@ struct Spot {
     lit: bool,
 }
 
+/// Maps the layout to positions on the canvas, as panned and magnified.
+struct Projection<'a> {
+    places: &'a [[f64; 2]],
+    centre: [f64; 2],
+    magnification: f64,
+    plot: Rect,
+    /// Whether so many agents are in view that they snap to a coarse grid.
+    is_crowded: bool,
+}
+
+impl<'a> Projection<'a> {
+    fn new(workspace: &Workspace, places: &'a [[f64; 2]], canvas: &Canvas, plot: Rect) -> Self {
+        let exact = Self {
+            places,
+            centre: workspace.centre,
+            magnification: workspace.magnification,
+            plot,
+            is_crowded: false,
+        };
+        let mut in_view = (0..places.len()).filter_map(|agent| canvas.cell(exact.position(agent)));
+        let is_crowded = in_view.nth(plot.area() as usize / CELLS_FOR_EACH).is_some();
+        Self {
+            is_crowded,
+            ..exact
+        }
+    }
+
+    fn position(&self, agent: usize) -> [f64; 2] {
+        let place = self.places[agent];
+        let [x, y] =
+            [0, 1].map(|axis| 0.5 + (place[axis] - self.centre[axis]) * self.magnification);
+        if !self.is_crowded {
+            return [x, y];
+        }
+        let columns = f64::from((self.plot.width / 6).max(1));
+        let lines = f64::from((self.plot.height / 3).max(1));
+        [(x * columns).round() / columns, (y * lines).round() / lines]
+    }
+
+    /// The middle of an agent's cell, where links end so that they meet its glyph.
+    fn cell_centre(&self, agent: usize) -> [f64; 2] {
+        let [x, y] = self.position(agent);
+        [(x, 2.0, self.plot.width), (y, 4.0, self.plot.height)].map(|(share, dots, cells)| {
+            let last = (dots * f64::from(cells) - 1.0).max(1.0);
+            (((share * last + 0.5) / dots).floor() * dots + (dots - 1.0) / 2.0) / last
+        })
+    }
+}
+
+/// An agent's level on the colour ramp, from 0 to 1. `spread` stands in for missing limits.
+fn shade(workspace: &Workspace, agent: usize, spread: Interval) -> f64 {
+    let snapshot = &workspace.snapshot;
+    match workspace.shading {
+        Shading::Mode => snapshot
+            .mode_profile()
+            .map_or(0.5, |profile| 0.5 + 0.5 * profile[agent]),
+        Shading::Residual => {
+            let settled = snapshot.settings.tolerance.clamp(1e-12, 1e-2).ln();
+            (1.0 - snapshot.residuals[agent].ln() / settled).clamp(0.0, 1.0)
+        }
+        Shading::X => {
+            let columns = snapshot.problem.agents.columns(agent);
+            let mut sum = 0.0;
+            for column in columns.clone() {
+                let range = snapshot.range(column, spread);
+                if !range.is_point() {
+                    sum += (snapshot.x[column] - range.min) / range.width();
+                }
+            }
+            (sum / columns.len() as f64).clamp(0.0, 1.0)
+        }
+    }
+}
+
+/// The worse fate of a link's last two messages. `None` without faults, or in a crowd.
+fn link_fate(snapshot: &Snapshot, a: usize, b: usize, is_crowded: bool) -> Option<Fate> {
+    let is_shown = snapshot.last_exchange?.faults.any() && !is_crowded;
+    is_shown.then(|| snapshot.fate(a, b).max(snapshot.fate(b, a)))
+}
+
+/// Whether a label would cover neither a node nor one of the labels `taken`.
+fn is_free(label: Rect, plot: Rect, spots: &[Spot], taken: &[Rect]) -> bool {
+    let covers_node = label.intersection(plot).positions().any(|cell| {
+        let line = usize::from(cell.y - plot.y);
+        spots[line * usize::from(plot.width) + usize::from(cell.x - plot.x)].count > 0
+    });
+    !covers_node && !taken.iter().any(|other| other.intersects(label))
+}
+
+fn cells_in_use(painter: &Painter, area: Rect) -> usize {
+    area.positions()
+        .filter(|cell| !painter.is_blank(cell.x, cell.y))
+        .count()
+}
+
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let (snapshot, places) = (&workspace.snapshot, workspace.placement.read());
     if places.is_empty() {
@@ -47,52 +144,13 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let (problem, selected) = (&snapshot.problem, workspace.agent());
     let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
     let mut canvas = Canvas::new(plot);
-    let exact = |agent: usize| {
-        let along = |axis: usize| {
-            0.5 + (places[agent][axis] - workspace.centre[axis]) * workspace.magnification
-        };
-        [along(0), along(1)]
-    };
-    // In a crowd, agents gather at the points of a coarse grid, and each link between two points is drawn once.
-    let mut in_view = (0..places.len()).filter(|&agent| canvas.cell(exact(agent)).is_some());
-    let is_crowded = in_view.nth(plot.area() as usize / CELLS_FOR_EACH).is_some();
-    let (columns, lines) = (
-        f64::from((plot.width / 6).max(1)),
-        f64::from((plot.height / 3).max(1)),
-    );
-    let position = |agent: usize| {
-        let [x, y] = exact(agent);
-        if is_crowded {
-            [(x * columns).round() / columns, (y * lines).round() / lines]
-        } else {
-            [x, y]
-        }
-    };
-
+    let projection = Projection::new(workspace, &places, &canvas, plot);
+    let is_crowded = projection.is_crowded;
+    let position = |agent: usize| projection.position(agent);
     let members = workspace
         .row()
         .map(|row| problem.agents.owners_of(&problem.rows[row]));
     let spread = snapshot.spread();
-    let level = |agent: usize| {
-        if workspace.shading == Shading::Mode {
-            return snapshot
-                .mode_profile()
-                .map_or(0.5, |own| 0.5 + 0.5 * own[agent]);
-        }
-        if workspace.shading == Shading::Residual {
-            let settled = snapshot.settings.tolerance.clamp(1e-12, 1e-2).ln();
-            return (1.0 - snapshot.residuals[agent].ln() / settled).clamp(0.0, 1.0);
-        }
-        let share = |column: usize| {
-            Some(snapshot.range(column, spread))
-                .filter(|range| !range.is_point())
-                .map_or(0.0, |range| {
-                    (snapshot.x[column] - range.min) / range.width()
-                })
-        };
-        let columns = problem.agents.columns(agent);
-        (columns.clone().map(share).sum::<f64>() / columns.len() as f64).clamp(0.0, 1.0)
-    };
     let (mut spots, mut visible) = (vec![Spot::default(); plot.area() as usize], Vec::new());
     for agent in 0..places.len() {
         let Some((x, y)) = canvas.cell(position(agent)) else {
@@ -106,26 +164,14 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         *spot = Spot {
             agent,
             count: spot.count + 1,
-            level: spot.level + level(agent),
+            level: spot.level + shade(workspace, agent, spread),
             lit: spot.lit || lit,
         };
         visible.push(agent);
     }
 
-    // Links end at the middle of a node's cell, so that they meet its glyph.
-    let centred = |agent: usize| {
-        let [x, y] = position(agent);
-        [(x, 2.0, plot.width), (y, 4.0, plot.height)].map(|(share, dots, cells)| {
-            let last = (dots * f64::from(cells) - 1.0).max(1.0);
-            (((share * last + 0.5) / dots).floor() * dots + (dots - 1.0) / 2.0) / last
-        })
-    };
-    let fate = |a: usize, b: usize| {
-        snapshot
-            .last_exchange
-            .filter(|post| post.faults.any() && !is_crowded)
-            .map(|_| snapshot.fate(a, b).max(snapshot.fate(b, a)))
-    };
+    let centred = |agent: usize| projection.cell_centre(agent);
+    let fate = |a: usize, b: usize| link_fate(snapshot, a, b, is_crowded);
     let is_hidden =
         |agent: usize| visible.len() < places.len() && visible.binary_search(&agent).is_err();
     let (mut drawn, mut lost, mut arrows) = (HashSet::new(), Vec::new(), Vec::new());
@@ -206,21 +252,16 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         .filter(|(_, spot)| spot.count > 0)
     {
         let level = spot.level / spot.count as f64;
-        let (glyph, style) = match () {
-            () if spot.count == 1 && problem.is_absent(spot.agent) => {
-                ('×', painter.look.style(Ink::Bad))
-            }
-            () if spot.lit => ('◆', painter.look.style(Ink::Warning)),
-            () => (
-                GLYPHS[five_levels(level)],
-                painter.look.style(if members.is_some() {
-                    Ink::Dim
-                } else {
-                    Ink::Ramp(level)
-                }),
-            ),
+        let (glyph, ink) = if spot.count == 1 && problem.is_absent(spot.agent) {
+            ('×', Ink::Bad)
+        } else if spot.lit {
+            ('◆', Ink::Warning)
+        } else if members.is_some() {
+            (GLYPHS[five_levels(level)], Ink::Dim)
+        } else {
+            (GLYPHS[five_levels(level)], Ink::Ramp(level))
         };
-        painter.glyph(cell.x, cell.y, glyph, style.not_dim());
+        painter.glyph(cell.x, cell.y, glyph, painter.look.style(ink).not_dim());
         if is_crowded && spot.count > 1 {
             painter.styled(
                 Rect::new(cell.x + 1, cell.y, 5, 1).intersection(area),
@@ -246,16 +287,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         let Some((x, y)) = canvas.cell(position(agent)) else {
             continue;
         };
-        let covers_node = |label: Rect| {
-            label.intersection(plot).positions().any(|cell| {
-                spots[usize::from(cell.y - plot.y) * usize::from(plot.width)
-                    + usize::from(cell.x - plot.x)]
-                .count
-                    > 0
-            })
-        };
-        let free =
-            |label: Rect| !covers_node(label) && !taken.iter().any(|other| other.intersects(label));
+        let free = |label: Rect| is_free(label, plot, &spots, &taken);
         taken.extend(name(
             painter,
             area,
@@ -294,15 +326,9 @@ fn name(
     let inside = sides
         .into_iter()
         .filter(|label| area.intersection(*label) == *label && !label.contains((x, y).into()));
-    let clutter = |label: &Rect| {
-        label
-            .positions()
-            .filter(|cell| !painter.is_blank(cell.x, cell.y))
-            .count()
-    };
     let label = inside
         .filter(|&label| selected || free(label))
-        .min_by_key(|label| (!free(*label), clutter(label)))?;
+        .min_by_key(|label| (!free(*label), cells_in_use(painter, *label)))?;
     let style = if selected {
         painter.look.style(Ink::Accent).reversed()
     } else {

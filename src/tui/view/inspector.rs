@@ -173,32 +173,15 @@ fn table(
         .collect();
     subjects.sort_unstable();
     subjects.dedup();
-    let name = |subject: &Subject| match *subject {
-        Subject::Variable(column) => problem.agents.label(column),
-        Subject::Row(row) => problem.rows[row].name.clone(),
-    };
+    let name = |subject: &Subject| subject_name(problem, *subject);
     let longest = subjects
         .iter()
         .map(|subject| name(subject).width())
         .max()
         .unwrap_or(0);
     let width = (longest + 1).clamp(VALUE_WIDTHS.0, VALUE_WIDTHS.1);
-    let padding = |text: &str, width: usize| " ".repeat(width.saturating_sub(text.width()));
-    let cell = |text: &str, ink: Ink| {
-        let text = abridge(text, width - 1);
-        (format!("{}{text}", padding(&text, width)), ink)
-    };
-    let label = |text: &str, ink: Ink| {
-        let text = abridge(text, label_width - 1);
-        (format!("{text}{}", padding(&text, label_width)), ink)
-    };
-    let number = |value: f64| {
-        if value.is_nan() {
-            "NaN".into()
-        } else {
-            significant(value, if value.abs() < 0.1 { 3 } else { 5 })
-        }
-    };
+    let cell = |text: &str, ink: Ink| (align_right(text, width), ink);
+    let label = |text: &str, ink: Ink| (align_left(text, label_width), ink);
     let mut lines = Vec::new();
     if subjects.is_empty() {
         lines.extend(groups.iter().flat_map(|group| group.0.clone()));
@@ -212,13 +195,7 @@ fn table(
         for (heading, entries) in groups {
             lines.extend(heading.iter().cloned());
             for (title, ink, values) in entries {
-                let find = |subject: &Subject| {
-                    values
-                        .values
-                        .iter()
-                        .find(|value| value.0 == *subject)
-                        .map(|value| value.1)
-                };
+                let find = |subject: &Subject| value_of(values, *subject);
                 if part.iter().any(|subject| find(subject).is_some()) {
                     let cells = part.iter().map(|subject| {
                         cell(&find(subject).map_or(String::new(), number), Ink::Plain)
@@ -229,4 +206,37 @@ fn table(
         }
     }
     lines
+}
+
+fn subject_name(problem: &Problem, subject: Subject) -> String {
+    match subject {
+        Subject::Variable(column) => problem.agents.label(column),
+        Subject::Row(row) => problem.rows[row].name.clone(),
+    }
+}
+
+fn value_of(values: &Values, subject: Subject) -> Option<f64> {
+    let entry = values.values.iter().find(|entry| entry.0 == subject)?;
+    Some(entry.1)
+}
+
+fn number(value: f64) -> String {
+    if value.is_nan() {
+        return "NaN".into();
+    }
+    significant(value, if value.abs() < 0.1 { 3 } else { 5 })
+}
+
+/// `text` in `width` cells, with at least one blank before it.
+fn align_right(text: &str, width: usize) -> String {
+    let text = abridge(text, width - 1);
+    let padding = " ".repeat(width.saturating_sub(text.width()));
+    format!("{padding}{text}")
+}
+
+/// `text` in `width` cells, with at least one blank after it.
+fn align_left(text: &str, width: usize) -> String {
+    let text = abridge(text, width - 1);
+    let padding = " ".repeat(width.saturating_sub(text.width()));
+    format!("{text}{padding}")
 }

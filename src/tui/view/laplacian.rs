@@ -89,22 +89,6 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     if !spectrum.imaginary.is_empty() {
         return plane(painter, area, spectrum);
     }
-    // Each eigenvalue stands alone as a stem.
-    let stems = |chosen: &dyn Fn(usize) -> bool| {
-        let values = spectrum
-            .eigenvalues
-            .iter()
-            .enumerate()
-            .filter(|&(index, _)| chosen(index));
-        values
-            .flat_map(|(index, &value)| {
-                [
-                    (index as f64 + 1.0, Some(Interval::new(0.0, value))),
-                    (0.0, None),
-                ]
-            })
-            .collect()
-    };
     let (all, second) = (
         format!("λmax {}", short(spectrum.largest())),
         format!("λ₂ {}", short(spectrum.connectivity)),
@@ -121,7 +105,7 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
             .into(),
             marker: ' ',
             ink: Ink::Accent,
-            points: stems(&|index| index != 1),
+            points: stems(spectrum, |index| index != 1),
         },
         Trace {
             label: second.clone(),
@@ -129,7 +113,7 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
             detail: String::new(),
             marker: '2',
             ink: Ink::Warning,
-            points: stems(&|index| index == 1),
+            points: stems(spectrum, |index| index == 1),
         },
     ];
     let x = Axis::linear(Interval::new(0.5, spectrum.eigenvalues.len() as f64 + 0.5));
@@ -142,15 +126,11 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
 
 /// A directed graph's eigenvalues are complex. Disagreement dies at the rate of the real part, and circles with the other.
 fn plane(painter: &mut Painter, area: Rect, spectrum: &Spectrum) {
-    let points = || {
-        spectrum
-            .eigenvalues
-            .iter()
-            .copied()
-            .zip(spectrum.imaginary.iter().copied())
-    };
+    let real = spectrum.eigenvalues.iter().copied();
+    let points = real.zip(spectrum.imaginary.iter().copied());
     let reach = 1.1
-        * points()
+        * points
+            .clone()
             .map(|point| point.1.abs())
             .fold(0.1 * spectrum.largest(), f64::max);
     let x = Axis::linear(Interval::new(0.0, 1.05 * spectrum.largest()));
@@ -161,16 +141,28 @@ fn plane(painter: &mut Painter, area: Rect, spectrum: &Spectrum) {
     };
     painter.text(area, "Im λ", Ink::Dim);
     let canvas = Canvas::new(chart.draw(painter, below(area, 1)));
-    let slowest = points()
+    let slowest = points
+        .clone()
         .filter(|point| point.0 == spectrum.connectivity)
         .map(|point| (point, '2', Ink::Warning));
-    for ((real, imaginary), glyph, ink) in points()
-        .map(|point| (point, '●', Ink::Accent))
-        .chain(slowest)
+    for ((real, imaginary), glyph, ink) in
+        points.map(|point| (point, '●', Ink::Accent)).chain(slowest)
     {
         canvas
             .cell(chart.position(real, imaginary))
             .iter()
             .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(ink)));
     }
+}
+
+/// A stem plot of the `chosen` eigenvalues: a vertical line for each, and a break after it.
+fn stems(spectrum: &Spectrum, chosen: fn(usize) -> bool) -> Vec<(f64, Option<Interval>)> {
+    let mut points = Vec::new();
+    for (index, &value) in spectrum.eigenvalues.iter().enumerate() {
+        if chosen(index) {
+            points.push((index as f64 + 1.0, Some(Interval::new(0.0, value))));
+            points.push((0.0, None));
+        }
+    }
+    points
 }

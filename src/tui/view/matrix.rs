@@ -1,10 +1,11 @@
 //! The Laplacian matrix.
 
 use ratatui::layout::Rect;
+use ratatui::style::Color;
 
 use crate::problem::Interval;
 use crate::text::short;
-use crate::tui::theme::{Colours, Glyphs, Ink};
+use crate::tui::theme::{Colours, Glyphs, Ink, Look};
 use crate::tui::widgets::{Painter, abridge, row};
 use crate::tui::workspace::Workspace;
 
@@ -107,19 +108,13 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let Some(range) = range else {
         return painter.placeholder(area, "There are no links, so L is 0.");
     };
-    let level = |value: f64| {
-        if range.is_point() {
-            1.0
-        } else {
-            (value / range.min).ln() / (range.max / range.min).ln()
-        }
-    };
     let (side, selected, look) = (bins * zoom, bin(workspace.agent()), painter.look);
     let plain = look.colours == Colours::None || look.glyphs == Glyphs::Ascii;
-    let pixel = |x: usize, y: usize| match (y < side).then(|| heat[y / zoom * bins + x / zoom])? {
-        0.0 => look.selected().bg.filter(|_| !plain),
-        value => Some(look.colour(Ink::Ramp(level(value)))),
-    };
+    let colours: Vec<_> = heat
+        .iter()
+        .map(|&value| heat_colour(value, range, look, plain))
+        .collect();
+    let pixel = |x: usize, y: usize| *colours.get(y / zoom * bins + x / zoom)?;
     for (x, line) in (0..side).flat_map(|x| (0..side.div_ceil(2)).map(move |line| (x, line))) {
         let (glyph, style) = match (pixel(x, 2 * line), pixel(x, 2 * line + 1)) {
             (Some(upper), Some(lower)) if upper != lower && !plain => {
@@ -186,4 +181,17 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
         .iter()
         .enumerate()
         .for_each(|(index, pieces)| _ = painter.line(row(legend, index), pieces));
+}
+
+/// A bin's colour, on a logarithmic scale over `range`. An empty bin has none if `plain`.
+fn heat_colour(value: f64, range: Interval, look: Look, plain: bool) -> Option<Color> {
+    if value == 0.0 {
+        return look.selected().bg.filter(|_| !plain);
+    }
+    let level = if range.is_point() {
+        1.0
+    } else {
+        (value / range.min).ln() / (range.max / range.min).ln()
+    };
+    Some(look.colour(Ink::Ramp(level)))
 }

@@ -80,20 +80,19 @@ fn readout(workspace: &Workspace, room: usize) -> String {
     let iteration =
         crate::text::grouped(charts::under_cursor(workspace).map_or(0, |bucket| bucket.last));
     let traces = charts::residuals(workspace).traces;
-    let text = |value: fn(&str) -> String| {
-        let shown = traces.iter().rev().filter(|trace| !trace.points.is_empty());
-        shown.fold(format!("at {iteration}:"), |text, trace| {
-            format!("{text} {} {}", trace.marker, value(&trace.detail))
-        })
-    };
-    let rounded = |value: &str| {
-        value
-            .parse::<f64>()
-            .map_or(value.into(), |value| format!("{value:.0e}"))
-    };
-    Some(text(str::to_owned))
-        .filter(|text| text.width() <= room)
-        .unwrap_or_else(|| text(rounded))
+    let mut full = format!("at {iteration}:");
+    let mut rounded = full.clone();
+    for trace in traces.iter().rev().filter(|trace| !trace.points.is_empty()) {
+        full += &format!(" {} {}", trace.marker, trace.detail);
+        rounded += &format!(" {} {}", trace.marker, to_one_digit(&trace.detail));
+    }
+    if full.width() <= room { full } else { rounded }
+}
+
+/// A number with one significant digit. Other text stays as it is.
+fn to_one_digit(text: &str) -> String {
+    text.parse::<f64>()
+        .map_or(text.into(), |value| format!("{value:.0e}"))
 }
 
 /// The picked row, or else the one that is violated most.
@@ -170,17 +169,19 @@ fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         area.width.saturating_sub(2),
     );
     grid.heading(&mut scene.painter, indented(row(area, 0)));
-    let column = |column: usize, value: &dyn Fn(usize) -> f64| {
-        let values: Vec<f64> = lines
-            .iter()
-            .map(|&(position, _)| value(table.order[position]))
-            .collect();
-        aligned(&values, grid.cell(area, column).width.min(8))
-    };
-    let (rows, states) = (&snapshot.problem.rows, &snapshot.metrics.rows);
-    let values = column(1, &|index| rows[index].reading(states[index].activity).0);
-    let residuals = column(3, &|index| excess(snapshot, index));
-    let multipliers = column(4, &|index| snapshot.multiplier(index));
+    let rows = &snapshot.problem.rows;
+    let states = &snapshot.metrics.rows;
+    let shown = lines.iter().map(|&(position, _)| table.order[position]);
+    let values: Vec<f64> = shown
+        .clone()
+        .map(|index| rows[index].reading(states[index].activity).0)
+        .collect();
+    let residuals: Vec<f64> = shown.clone().map(|index| excess(snapshot, index)).collect();
+    let multipliers: Vec<f64> = shown.map(|index| snapshot.multiplier(index)).collect();
+    let width = |column: usize| grid.cell(area, column).width.min(8);
+    let values = aligned(&values, width(1));
+    let residuals = aligned(&residuals, width(3));
+    let multipliers = aligned(&multipliers, width(4));
     for (place, &(position, line)) in lines.iter().enumerate() {
         let index = table.order[position];
         let cells = [

@@ -130,23 +130,7 @@ fn totals(painter: &mut Painter, area: Rect, snapshot: &Snapshot, mut rows: Vec<
     let ((plot, bins, pitch), height) = (cells(area, rows.len()), area.height.saturating_sub(2));
     rows.truncate(bins);
     rows.sort_unstable();
-    let reading = |index: usize| {
-        let (value, limits) =
-            snapshot.problem.rows[index].reading(snapshot.metrics.rows[index].activity);
-        let limit = if value < 0.0 && limits.min.is_finite() || limits.max.is_infinite() {
-            limits.min
-        } else {
-            limits.max
-        };
-        (
-            value.abs(),
-            if limit.is_finite() {
-                limit.abs()
-            } else {
-                value.abs()
-            },
-        )
-    };
+    let reading = |index: usize| total_and_limit(snapshot, index);
     let top = rows
         .iter()
         .map(|&index| reading(index).1)
@@ -221,4 +205,14 @@ fn totals(painter: &mut Painter, area: Rect, snapshot: &Snapshot, mut rows: Vec<
             painter.text(label, &abridge(name, label.width.into()), Ink::Dim);
         }
     }
+}
+
+/// The magnitudes of a row's total and of the limit on its side. Without one, the total stands in.
+fn total_and_limit(snapshot: &Snapshot, index: usize) -> (f64, f64) {
+    let activity = snapshot.metrics.rows[index].activity;
+    let (value, limits) = snapshot.problem.rows[index].reading(activity);
+    let is_lower = value < 0.0 && limits.min.is_finite() || limits.max.is_infinite();
+    let limit = if is_lower { limits.min } else { limits.max };
+    let limit = if limit.is_finite() { limit } else { value };
+    (value.abs(), limit.abs())
 }

@@ -121,21 +121,9 @@ fn readout(
         ];
     };
     let problem = &workspace.snapshot.scenario.problem;
-    let reals = |channels: u64| {
-        workspace.sweeps.traffic.map_or("-".into(), |traffic| {
-            compact(traffic.of(problem, channels) as f64)
-        })
-    };
-    let (wide, number) = (width >= 52, |value: Option<f64>| {
-        short(value.unwrap_or(f64::NAN))
-    });
-    let item = |label: &str, value: String, ink: Ink| {
-        [
-            (format!("{label} "), Ink::Dim),
-            (value, ink),
-            ("  ".into(), Ink::Dim),
-        ]
-    };
+    let reals = |channels: u64| reals_per_iteration(workspace, channels);
+    let wide = width >= 52;
+    let number = |value: Option<f64>| short(value.unwrap_or(f64::NAN));
     let outcome = point.error.map_or_else(
         || item("×", point.outcome.into(), Ink::Bad),
         |error| {
@@ -198,6 +186,22 @@ fn readout(
         .filter(|_| point.error.is_some() && (none_apply || (wide && width < ROOMY.0 - 2)))
         .map(|reason| vec![(reason, Ink::Dim)]);
     [first, second].into_iter().chain(reason).collect()
+}
+
+fn reals_per_iteration(workspace: &Workspace, channels: u64) -> String {
+    let Some(traffic) = workspace.sweeps.traffic else {
+        return "-".into();
+    };
+    compact(traffic.of(&workspace.snapshot.scenario.problem, channels) as f64)
+}
+
+/// A labelled figure, and the gap after it.
+fn item(label: &str, value: String, ink: Ink) -> [Piece; 3] {
+    [
+        (format!("{label} "), Ink::Dim),
+        (value, ink),
+        ("  ".into(), Ink::Dim),
+    ]
 }
 
 /// Each bound at the cursor, or the assumption that fails.

@@ -104,23 +104,34 @@ impl Axis {
         let values = (0..=most)
             .map(|tick| first + tick as f64 * step)
             .filter(|&value| value <= self.range.max + 1e-6 * step);
-        let label = |value: f64| match value {
-            _ if self.logarithmic
-                && (self.range.min < -1.0 || self.range.max > 12.0)
-                && value != 0.0 =>
-            {
-                format!("1e{value}")
-            }
-            _ if self.logarithmic => compact(10f64.powf(value)),
-            _ if self.is_excerpt => grouped(value.round() as u64),
-            _ if value.abs() < 1e-9 * step => "0".into(),
-            _ if (0.0..1e15).contains(&value) => compact(value),
-            _ if (-1e15..=-1e3).contains(&value) => format!("-{}", compact(-value)),
-            _ => short(value),
-        };
         values
-            .map(|value| ((value - self.range.min) / self.range.width(), label(value)))
+            .map(|value| {
+                let share = (value - self.range.min) / self.range.width();
+                (share, self.label(value, step))
+            })
             .collect()
+    }
+
+    /// The label of the tick at `value`, which on a logarithmic axis is a power of ten.
+    fn label(&self, value: f64, step: f64) -> String {
+        if self.logarithmic {
+            let needs_exponent = self.range.min < -1.0 || self.range.max > 12.0;
+            if needs_exponent && value != 0.0 {
+                return format!("1e{value}");
+            }
+            return compact(10f64.powf(value));
+        }
+        if self.is_excerpt {
+            return grouped(value.round() as u64);
+        }
+        if value.abs() < 1e-9 * step {
+            return "0".into();
+        }
+        match value {
+            0.0..1e15 => compact(value),
+            -1e15..=-1e3 => format!("-{}", compact(-value)),
+            _ => short(value),
+        }
     }
 }
 
@@ -224,19 +235,20 @@ impl Chart {
 
     /// A trace as unbroken lines, each passing through the whole range of every point.
     pub(in crate::tui) fn strokes(&self, trace: &Trace) -> Vec<Vec<[f64; 2]>> {
-        let stroke = |points: &[(f64, Option<Interval>)]| {
-            let ends = points.iter().filter_map(|&(x, range)| {
-                Some([self.position(x, range?.max), self.position(x, range?.min)])
-            });
-            let mut stroke: Vec<[f64; 2]> = ends.flatten().collect();
-            stroke.dedup();
-            stroke
-        };
         trace
             .points
             .split(|point| point.1.is_none())
             .filter(|points| !points.is_empty())
-            .map(stroke)
+            .map(|points| self.stroke(points))
             .collect()
+    }
+
+    fn stroke(&self, points: &[(f64, Option<Interval>)]) -> Vec<[f64; 2]> {
+        let ends = points.iter().filter_map(|&(x, range)| {
+            Some([self.position(x, range?.max), self.position(x, range?.min)])
+        });
+        let mut stroke: Vec<[f64; 2]> = ends.flatten().collect();
+        stroke.dedup();
+        stroke
     }
 }

@@ -10,6 +10,13 @@ use crate::tui::theme::Ink;
 
 const LABEL_WIDTH: u16 = 6;
 
+/// Whether no marker stands at a cell or beside it.
+fn is_clear(markers: &[(u16, u16)], x: u16, y: u16) -> bool {
+    !markers
+        .iter()
+        .any(|&(column, line)| line == y && column.abs_diff(x) < 2)
+}
+
 impl Chart {
     /// Returns the area of the plot itself.
     pub(in crate::tui) fn draw(&self, painter: &mut Painter, area: Rect) -> Rect {
@@ -92,13 +99,8 @@ impl Chart {
         for (trace, (x, y)) in marked.filter_map(|(trace, end)| Some((trace, end?))) {
             // Curves that end together get their markers one above the other, so that they form no word.
             let x = (x + 1).min(area.right() - 1 - u16::from(!self.goals.is_empty()));
-            let is_free = |y: &u16| {
-                !taken
-                    .iter()
-                    .any(|&(other, line): &(u16, u16)| line == *y && other.abs_diff(x) < 2)
-            };
             let Some(y) = (plot.top()..plot.bottom())
-                .filter(is_free)
+                .filter(|&line| is_clear(&taken, x, line))
                 .min_by_key(|line| line.abs_diff(y))
             else {
                 continue;
@@ -109,26 +111,27 @@ impl Chart {
         plot
     }
 
-    /// Takes the fullest labels that fit in the lines that can be spared. Returns the area below.
-    fn legend(&self, painter: &mut Painter, area: Rect) -> Rect {
-        let flow = |text: fn(&Trace) -> String| {
-            let (mut line, mut used) = (0, 0);
-            let mut entries = Vec::new();
-            for trace in self
-                .traces
-                .iter()
-                .rev()
-                .filter(|trace| !trace.label.is_empty())
-            {
-                let text = text(trace);
-                if used > 0 && used + 1 + text.trim_end().width() > area.width.into() {
-                    (line, used) = (line + 1, 0);
-                }
-                used += 1 + text.width();
-                entries.push((line, trace, text));
+    /// Wraps the legend's entries to `width`. Returns each one's line, trace and text.
+    fn wrap_legend(&self, width: u16, text: fn(&Trace) -> String) -> Vec<(usize, &Trace, String)> {
+        let mut line = 0;
+        let mut used = 0;
+        let mut entries = Vec::new();
+        let labelled = self.traces.iter().filter(|trace| !trace.label.is_empty());
+        for trace in labelled.rev() {
+            let text = text(trace);
+            if used > 0 && used + 1 + text.trim_end().width() > width.into() {
+                line += 1;
+                used = 0;
             }
-            entries
-        };
+            used += 1 + text.width();
+            entries.push((line, trace, text));
+        }
+        entries
+    }
+
+    /// Draws the legend with the longest labels that fit. Returns the area below it.
+    fn legend(&self, painter: &mut Painter, area: Rect) -> Rect {
+        let flow = |text: fn(&Trace) -> String| self.wrap_legend(area.width, text);
         let lines =
             |entries: &[(usize, &Trace, String)]| entries.last().map_or(0, |last| last.0 + 1);
         let fuller: [fn(&Trace) -> String; 3] = [

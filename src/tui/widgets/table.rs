@@ -50,15 +50,7 @@ pub(in crate::tui) struct Grid(Vec<Column>);
 
 impl Grid {
     pub(in crate::tui) fn new(mut columns: Vec<Column>, width: u16) -> Self {
-        let needed = |columns: &[Column]| {
-            columns
-                .iter()
-                .filter(|column| column.width > 0)
-                .map(|column| column.width + 1)
-                .sum::<u16>()
-                .saturating_sub(1)
-        };
-        while needed(&columns) > width {
+        while total_width(&columns) > width {
             let Some(least) = columns
                 .iter_mut()
                 .filter(|column| column.width > 0 && column.rank > 0)
@@ -68,7 +60,7 @@ impl Grid {
             };
             least.width = 0;
         }
-        let mut spare = width.saturating_sub(needed(&columns));
+        let mut spare = width.saturating_sub(total_width(&columns));
         for round in 0..columns
             .iter()
             .map(|column| column.growth)
@@ -129,6 +121,15 @@ impl Grid {
     }
 }
 
+/// The width of the columns that show, with a blank between each two.
+fn total_width(columns: &[Column]) -> u16 {
+    let shown = columns.iter().filter(|column| column.width > 0);
+    shown
+        .map(|column| column.width + 1)
+        .sum::<u16>()
+        .saturating_sub(1)
+}
+
 /// Scrolls from `before` just far enough to show `selected`.
 pub(in crate::tui) fn first_visible(
     before: usize,
@@ -161,14 +162,33 @@ pub(in crate::tui) fn aligned(values: &[f64], width: u16) -> Vec<String> {
             .saturating_sub(whole)
             .min(room.saturating_sub(whole + 1))
     };
-    let text = |&value: &f64| match value {
-        _ if !value.is_finite() => MISSING.into(),
-        _ if is_plain && value.abs() < 0.5 * 0.1f64.powi(decimals as i32) => {
-            format!("{:.decimals$}", 0.0)
-        }
-        _ if is_plain => format!("{value:.decimals$}"),
-        _ if value.abs() <= 1e-6 * largest => "0".into(),
-        _ => format!("{value:.*e}", usize::from(room > 5)),
-    };
-    values.iter().map(text).collect()
+    if is_plain {
+        return values.iter().map(|&value| fixed(value, decimals)).collect();
+    }
+    let decimals = usize::from(room > 5);
+    values
+        .iter()
+        .map(|&value| exponential(value, decimals, largest))
+        .collect()
+}
+
+/// Fixed-point notation, without a sign on a value that rounds to 0.
+fn fixed(value: f64, decimals: usize) -> String {
+    if !value.is_finite() {
+        return MISSING.into();
+    }
+    let rounds_to_zero = value.abs() < 0.5 * 0.1f64.powi(decimals as i32);
+    let value = if rounds_to_zero { 0.0 } else { value };
+    format!("{value:.decimals$}")
+}
+
+/// Scientific notation, or 0 for a value that is negligible beside `largest`.
+fn exponential(value: f64, decimals: usize, largest: f64) -> String {
+    if !value.is_finite() {
+        return MISSING.into();
+    }
+    if value.abs() <= 1e-6 * largest {
+        return "0".into();
+    }
+    format!("{value:.decimals$e}")
 }

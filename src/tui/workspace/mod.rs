@@ -267,18 +267,13 @@ impl Workspace {
             .sparsify
             .amount
             .map(|amount| plan.count(amount)));
-        let dullness = |error: Option<f64>| {
-            (
-                chosen.is_none() && error.is_none(),
-                chosen.is_none() && error == Some(0.0),
-            )
-        };
+        let target = chosen.unwrap_or(plan.total() / 2);
         (0..sweep.points.len()).min_by_key(|&place| {
             let (count, point) = &sweep.points[place];
-            (
-                dullness(point.as_ref().and_then(|point| point.error)),
-                count.abs_diff(chosen.unwrap_or(plan.total() / 2)),
-            )
+            let error = point.as_ref().and_then(|point| point.error);
+            let lacks_optimum = chosen.is_none() && error.is_none();
+            let is_exact = chosen.is_none() && error == Some(0.0);
+            (lacks_optimum, is_exact, count.abs_diff(target))
         })
     }
 
