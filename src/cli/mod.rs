@@ -93,10 +93,8 @@ impl Status {
 
 /// clap takes an unknown first word for the dashboard's input, and then blames the second.
 fn misspelt_command() -> Option<clap::Error> {
-    let (mut command, first) = (
-        Cli::command(),
-        std::env::args_os().nth(1)?.into_string().ok()?,
-    );
+    let mut command = Cli::command();
+    let first = std::env::args_os().nth(1)?.into_string().ok()?;
     let near =
         |name: &&str| strsim::osa_distance(&first.to_lowercase(), name) <= 1 + name.len() / 5;
     let meant = command

@@ -44,7 +44,9 @@ pub(super) struct Reference {
 impl Report {
     /// Under MPI, every rank must call this.
     pub(super) fn new(run: &Run, outcome: Outcome, optimum: Option<&Optimum>) -> Self {
-        let ((x, reals_sent), metrics, problem) = (run.gather(), run.measure(), run.problem());
+        let (x, reals_sent) = run.gather();
+        let metrics = run.measure();
+        let problem = run.problem();
         let residuals = run.residuals();
         let message = match outcome {
             Outcome::Converged => None,

@@ -80,7 +80,8 @@ impl Arguments {
             .load()
             .map_err(|error| Error::new(format!("{error:#}")));
         let (scenario, problem) = cluster.agree(loaded)?;
-        let (settings, algorithm) = (&scenario.settings, &scenario.settings.algorithm);
+        let settings = &scenario.settings;
+        let algorithm = &scenario.settings.algorithm;
         let method = (
             algorithm.method.name,
             algorithm.method.written.map(|own| own.0),
@@ -186,7 +187,8 @@ impl Arguments {
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
         report.periods = notes.periods.entries;
         if hopeless.is_some() {
-            (report.objective, report.gap) = (f64::NAN, None);
+            report.objective = f64::NAN;
+            report.gap = None;
         }
         let (x, _) = run.gather();
         if speaks {
@@ -315,7 +317,8 @@ fn with_progress(
     } else {
         indicatif::ProgressBar::hidden()
     };
-    let (mut stride, mut shown) = (1, Instant::now());
+    let mut stride = 1;
+    let mut shown = Instant::now();
     loop {
         if let Some(trace) = &mut trace {
             trace.record(run);

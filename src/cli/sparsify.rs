@@ -72,11 +72,9 @@ impl Arguments {
 
         let traffic = Traffic::declared(&scenario.settings.algorithm, scenario.settings.faults)?;
         let reals = |channels: u64| traffic.of(problem, channels);
-        let (total, dense, settings) = (
-            sweep.plan.total(),
-            reals(problem.channel_count(Scope::Network)),
-            scenario.sparsify,
-        );
+        let total = sweep.plan.total();
+        let dense = reals(problem.channel_count(Scope::Network));
+        let settings = scenario.sparsify;
         if self.json {
             let points: Vec<Value> = points
                 .iter()
@@ -92,10 +90,8 @@ impl Arguments {
             }))?;
         } else {
             let anchored = if settings.anchor { ", anchored" } else { "" };
-            let (entries, algorithm) = (
-                grouped(total as u64),
-                scenario.settings.algorithm.method.name,
-            );
+            let entries = grouped(total as u64);
+            let algorithm = scenario.settings.algorithm.method.name;
             let title = format!(
                 "{}{anchored}: {entries} entries can be zeroed; dense, {algorithm} sends {} reals an iteration",
                 settings.strategy.name(),

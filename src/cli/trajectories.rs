@@ -49,7 +49,8 @@ pub(super) fn write(
     optimum: Option<&Optimum>,
     name: &str,
 ) -> Result<()> {
-    let (trajectories, problem) = (&recorded.until(run), run.problem());
+    let trajectories = &recorded.until(run);
+    let problem = run.problem();
     let picture = Picture {
         trajectories,
         problem,

@@ -84,10 +84,8 @@ pub(super) fn trajectories(workspace: &Workspace) -> Chart {
 
 /// The bucket under the cursor of the residuals' chart.
 pub(super) fn under_cursor(workspace: &Workspace) -> Option<&Bucket> {
-    let (buckets, iteration) = (
-        workspace.snapshot.history.buckets(),
-        workspace.chart_cursor?,
-    );
+    let buckets = workspace.snapshot.history.buckets();
+    let iteration = workspace.chart_cursor?;
     buckets
         .iter()
         .find(|bucket| bucket.last >= iteration)
@@ -179,10 +177,8 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
     } else {
         for (series, (label, brief, marker, colour)) in Series::SHOWN.into_iter().zip(SERIES).rev()
         {
-            let (own, now) = (
-                points(&snapshot.history, series),
-                snapshot.sample.value(series),
-            );
+            let own = points(&snapshot.history, series);
+            let now = snapshot.sample.value(series);
             let now = under_cursor(workspace).map_or(now, |bucket| {
                 bucket.range(series).map_or(f64::NAN, |range| range.max)
             });
@@ -202,7 +198,8 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
             .enumerate()
             .filter(|(place, _)| *place != alone)
         {
-            (other.points, other.ink) = (Vec::new(), Ink::Faint);
+            other.points = Vec::new();
+            other.ink = Ink::Faint;
         }
     }
     let ends = traces
@@ -269,7 +266,8 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
 
 /// Marks the events so far, and the present if the user has stepped back.
 fn annotate(chart: &mut Chart, snapshot: &Snapshot, along: &dyn Fn(u64, u64) -> f64) {
-    let (buckets, sample) = (snapshot.history.buckets(), &snapshot.sample);
+    let buckets = snapshot.history.buckets();
+    let sample = &snapshot.sample;
     chart.mark_label = if snapshot.eager_reals.is_some() {
         "event; ▲ rows wake"
     } else {
@@ -345,7 +343,8 @@ pub(super) fn sweep(workspace: &Workspace) -> Option<Chart> {
         .rev()
         .filter(|_| workspace.overlay_strategies)
     {
-        let (name, index) = (strategy.name(), strategy as usize);
+        let name = strategy.name();
+        let index = strategy as usize;
         let errors = workspace
             .sweeps
             .get(strategy, workspace.anchor)

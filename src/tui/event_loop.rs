@@ -34,10 +34,15 @@ fn draw_until_quit(
     fps: Option<u32>,
 ) -> std::io::Result<Result<()>> {
     let period = Duration::from_secs(1) / fps.unwrap_or(DEFAULT_FPS);
-    let (mut screen, start) = (Screen::default(), Instant::now());
-    let (mut next_frame, mut next_tick, mut answer_by) = (start, start + TICK, start + ANSWER_TIME);
+    let mut screen = Screen::default();
+    let start = Instant::now();
+    let mut next_frame = start;
+    let mut next_tick = start + TICK;
+    let mut answer_by = start + ANSWER_TIME;
     // `stale` frames wait for their turn, `urgent` ones do not.
-    let (mut stale, mut urgent, mut asked) = (true, true, false);
+    let mut stale = true;
+    let mut urgent = true;
+    let mut asked = false;
     loop {
         let now = Instant::now();
         if now >= next_tick {
@@ -58,7 +63,8 @@ fn draw_until_quit(
                 bytes as f64 / BYTE_RATE
             });
             next_frame = now + period.max(airtime);
-            (stale, urgent) = (false, false);
+            stale = false;
+            urgent = false;
         }
         let wake = match (stale, asked) {
             (true, true) => next_frame + period,
@@ -78,7 +84,8 @@ fn draw_until_quit(
                     if matches!(event, Event::Resize(..)) {
                         screen.forget();
                     }
-                    (urgent, answer_by) = (true, Instant::now() + ANSWER_TIME);
+                    urgent = true;
+                    answer_by = Instant::now() + ANSWER_TIME;
                 }
                 Message::Player(reply) => {
                     urgent |= !reply.is_routine() && Instant::now() < answer_by;

@@ -177,7 +177,8 @@ fn chart(name: &str, chart: &Chart) -> String {
     );
     let mut ends: Vec<(f64, f64)> = Vec::new();
     for trace in &chart.traces {
-        let (colour, strokes) = (look.hex(trace.ink), chart.strokes(trace));
+        let colour = look.hex(trace.ink);
+        let strokes = chart.strokes(trace);
         out.extend(strokes.iter().map(|stroke| line(stroke, &colour, "none")));
         let end = strokes
             .last()

@@ -662,10 +662,8 @@ fn the_neighbourhood_shows_lost_messages_and_the_help_explains_the_pane() {
 #[test]
 fn a_method_is_followed_by_hand_edited_and_raced() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, text) = (
-        folder.path().join("m.yaml"),
-        crate::scenario::bundled::method("mismatch").unwrap(),
-    );
+    let path = folder.path().join("m.yaml");
+    let text = crate::scenario::bundled::method("mismatch").unwrap();
     std::fs::write(&path, text).unwrap();
     std::fs::write(
         folder.path().join("s.yaml"),

@@ -29,10 +29,8 @@ impl Picture<'_> {
 
     /// Where a variable's curve should lie, if that is known.
     fn target(&self, optimum: &Optimum, column: usize) -> Option<f64> {
-        let (quantity, prices) = (
-            self.trajectories.quantity,
-            self.problem.rows().iter().zip(&optimum.multipliers),
-        );
+        let quantity = self.trajectories.quantity;
+        let prices = self.problem.rows().iter().zip(&optimum.multipliers);
         match quantity.index {
             0 => Some(optimum.x[column]),
             1 => Some(
@@ -110,9 +108,8 @@ impl Picture<'_> {
         let mut columns: Vec<usize> = (0..self.problem.variables().len())
             .filter(|&column| self.has_curve(column))
             .collect();
-        let (mut traces, name) = (Vec::new(), |column: usize| {
-            self.problem.agents.label(column)
-        });
+        let mut traces = Vec::new();
+        let name = |column: usize| self.problem.agents.label(column);
         if columns.len() > MOST_CURVES {
             let median = frames
                 .last()

@@ -43,7 +43,8 @@ fn extent(points: &[[f64; 2]], value: impl Fn(&[f64; 2]) -> f64) -> Interval {
 }
 
 fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
-    let (nodes, pivots) = (graph.nodes(), PIVOTS.min(graph.nodes()));
+    let nodes = graph.nodes();
+    let pivots = PIVOTS.min(graph.nodes());
     let mut squares = DMatrix::<f64>::zeros(nodes, pivots);
     let mut nearest = vec![u32::MAX; nodes];
     for pivot in 0..pivots {
@@ -52,8 +53,8 @@ fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
         }
         let farthest = (0..nodes).rev().max_by_key(|&node| nearest[node]);
         for (node, hops) in graph.search(farthest).hops.into_iter().enumerate() {
-            (squares[(node, pivot)], nearest[node]) =
-                (f64::from(hops).powi(2), nearest[node].min(hops));
+            squares[(node, pivot)] = f64::from(hops).powi(2);
+            nearest[node] = nearest[node].min(hops);
         }
     }
     squares

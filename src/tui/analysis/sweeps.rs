@@ -49,14 +49,12 @@ impl Sweeps {
         waker: &Waker,
     ) {
         if self.get(strategy, anchor).is_none() {
-            let (scenario, settings) = (
-                scenario.clone(),
-                Recipe {
-                    strategy,
-                    anchor,
-                    ..scenario.sparsify
-                },
-            );
+            let scenario = scenario.clone();
+            let settings = Recipe {
+                strategy,
+                anchor,
+                ..scenario.sparsify
+            };
             let task = Task::spawn(waker, move |worker| {
                 if let Err(failure) = sweep(&scenario, &settings, worker) {
                     worker.publish(|state| state.failure = Some(failure));
@@ -113,10 +111,8 @@ fn sweep(
     counts.sort_unstable();
     counts.dedup();
     worker.publish(|state| {
-        (state.plan, state.points) = (
-            Some(sweep.plan.clone()),
-            counts.iter().map(|&count| (count, None)).collect(),
-        )
+        state.plan = Some(sweep.plan.clone());
+        state.points = counts.iter().map(|&count| (count, None)).collect();
     });
     for (place, &count) in counts
         .iter()

@@ -171,18 +171,16 @@ impl App {
             Action::Race => {
                 let mut scenario = crate::scenario::Scenario::clone(&workspace.snapshot.scenario);
                 scenario.settings = workspace.snapshot.folded.clone();
-                (workspace.race, workspace.views[Pane::Residuals as usize]) =
-                    (Some(analysis::race(&self.waker, scenario)), 0);
+                workspace.race = Some(analysis::race(&self.waker, scenario));
+                workspace.views[Pane::Residuals as usize] = 0;
             }
             Action::RunPoint => {
                 let Some(amount) = workspace.move_cursor(|place, _| place) else {
                     return;
                 };
-                let (strategy, anchor, amount) = (
-                    workspace.strategy,
-                    workspace.anchor,
-                    (amount != Amount::Count(0)).then_some(amount),
-                );
+                let strategy = workspace.strategy;
+                let anchor = workspace.anchor;
+                let amount = (amount != Amount::Count(0)).then_some(amount);
                 self.player.order(Order::Restart(Box::new(move |scenario| {
                     scenario.set_sparsify(sparsify::Recipe {
                         strategy,
@@ -242,12 +240,15 @@ impl Workspace {
             Action::Sort => self.focused_table().sort += 1,
             Action::Reverse => self.focused_table().reversed ^= true,
             Action::Axis => self.by_reals = !self.by_reals,
-            Action::Unpin => (self.pins, self.race) = (Vec::new(), None),
+            Action::Unpin => {
+                self.pins = Vec::new();
+                self.race = None;
+            }
             Action::Pan(x, y) => self.pan([0.15 * x, 0.15 * y]),
             Action::Magnify(factor) => self.magnify(factor),
             Action::Quantity => {
-                (self.quantity, self.views[Pane::Agents as usize]) =
-                    (self.quantity + usize::from(self.view(Pane::Agents) == 1), 1)
+                self.quantity = self.quantity + usize::from(self.view(Pane::Agents) == 1);
+                self.views[Pane::Agents as usize] = 1;
             }
             Action::SingleOut => self.singled_out += 1,
             Action::Scrub(direction) => self.scrub(direction),
@@ -261,7 +262,8 @@ impl Workspace {
                 self.focused_table().filter.clear()
             }
             Action::Back if self.chart_cursor.is_some() || self.singled_out > 0 => {
-                (self.chart_cursor, self.singled_out) = (None, 0)
+                self.chart_cursor = None;
+                self.singled_out = 0;
             }
             Action::Back if self.zoomed => self.zoomed = false,
             Action::Back if self.race.is_some() => self.race = None,

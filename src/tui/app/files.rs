@@ -66,14 +66,12 @@ impl App {
             .iter()
             .map(|file| (file.clone(), stamp(file)))
             .collect();
-        (self.watched, self.broken) = (
-            origin.map(|(input, options)| Watched {
-                input,
-                options,
-                files,
-            }),
-            None,
-        );
+        self.watched = origin.map(|(input, options)| Watched {
+            input,
+            options,
+            files,
+        });
+        self.broken = None;
         self.player.order(Order::Start {
             scenario: Box::new(scenario),
             playing,
@@ -93,7 +91,8 @@ impl App {
             }
         }
         if let Some(file) = &changed {
-            let (input, options) = (watched.input.clone(), watched.options.clone());
+            let input = watched.input.clone();
+            let options = watched.options.clone();
             match Scenario::load(&input, &options) {
                 Ok(scenario) => {
                     self.tell(format!(
@@ -102,7 +101,10 @@ impl App {
                     ));
                     self.start(scenario, Some((input, options)), None);
                 }
-                Err(error) => (self.broken, self.notice) = (Some(error.to_string()), None),
+                Err(error) => {
+                    self.broken = Some(error.to_string());
+                    self.notice = None;
+                }
             }
         }
         changed.is_some()
@@ -192,10 +194,8 @@ fn replay(
     out: &mut dyn io::Write,
     cancel: &Cancel,
 ) -> io::Result<()> {
-    let (mut run, mut trace) = (
-        scenario.start().map_err(io::Error::other)?,
-        CsvTrace::with_reference(out),
-    );
+    let mut run = scenario.start().map_err(io::Error::other)?;
+    let mut trace = CsvTrace::with_reference(out);
     trace.record(&run);
     while run.iteration() < iterations && run.outcome().is_none() && trace.result.is_ok() {
         if cancel.requested() {

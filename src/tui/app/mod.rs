@@ -293,14 +293,12 @@ impl App {
 
     fn visit(&mut self, place: usize) {
         let place = place % TOUR.len();
-        (self.demo, self.overlay, self.notice) = (
-            Some(Demo {
-                place,
-                since: Instant::now(),
-            }),
-            None,
-            None,
-        );
+        self.demo = Some(Demo {
+            place,
+            since: Instant::now(),
+        });
+        self.overlay = None;
+        self.notice = None;
         match TOUR[place].scenario {
             Some(name) => {
                 self.queued = TOUR[place].actions;

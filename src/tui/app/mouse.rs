@@ -64,7 +64,8 @@ impl App {
                     workspace.select_agent(agent)
                 }
                 Target::Row(row) if clicked => {
-                    (workspace.rows.selected, workspace.row_picked) = (row, true)
+                    workspace.rows.selected = row;
+                    workspace.row_picked = true;
                 }
                 Target::Sweep if clicked || dragged => {
                     let share = f64::from(at.x - area.x) / f64::from(area.width.max(2) - 1);

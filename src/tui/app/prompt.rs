@@ -128,10 +128,8 @@ impl App {
         if let (Question::Search, Some(workspace)) = (&prompt.question, &mut self.workspace) {
             workspace.focused_table().filter = prompt.input.value().into();
             if workspace.focus == Pane::Residuals {
-                (
-                    workspace.row_picked,
-                    workspace.views[Pane::Residuals as usize],
-                ) = (true, 1);
+                workspace.row_picked = true;
+                workspace.views[Pane::Residuals as usize] = 1;
             }
             workspace.arrange_tables();
         }

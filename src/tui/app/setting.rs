@@ -159,7 +159,8 @@ impl Setting {
 
     /// The next value up or down from `value`; `value` itself at the end of the range.
     pub(super) fn nudged(self, value: Value, direction: i32) -> Value {
-        let (number, sign) = (value.number().unwrap_or(1.0), f64::from(direction));
+        let number = value.number().unwrap_or(1.0);
+        let sign = f64::from(direction);
         let next = match self {
             Self::Parameter(
                 _,

@@ -133,7 +133,8 @@ impl Driver {
                 Some(wait) => inbox.recv_timeout(wait).ok(),
                 None => inbox.recv().ok(),
             };
-            let (mut looked, mut changed) = (false, false);
+            let mut looked = false;
+            let mut changed = false;
             for order in first.into_iter().chain(inbox.try_iter()) {
                 match order {
                     Order::Quit => return,
@@ -211,7 +212,8 @@ impl Driver {
     fn start(&mut self, scenario: Scenario) -> Result<()> {
         let session = Session::new(scenario, self.session.as_mut(), &self.waker)?;
         self.session = Some(session);
-        (self.controls.goal, self.postponed) = (None, None);
+        self.controls.goal = None;
+        self.postponed = None;
         self.controls.pace.resume();
         Ok(())
     }
@@ -225,7 +227,8 @@ impl Driver {
         let Some(session) = &mut self.session else {
             return Ok(());
         };
-        let (controls, now) = (&mut self.controls, session.run().iteration());
+        let controls = &mut self.controls;
+        let now = session.run().iteration();
         let finished = session.run().outcome().is_some();
         match order {
             Order::Restart(change) => {
@@ -240,7 +243,8 @@ impl Driver {
                 self.postponed.get_or_insert_default().push(make)
             }
             Order::Edit(make) => {
-                let (change, mut scenario) = (make(session.run()), session.folded());
+                let change = make(session.run());
+                let mut scenario = session.folded();
                 // Nothing is worth keeping of a run that has not begun or has blown up.
                 if (now == 0 || session.is_ruined()) && scenario.settings.adopt(&change) {
                     return self.start(scenario);
@@ -248,7 +252,8 @@ impl Driver {
                 let lines = session.edit(change, &self.waker)?;
                 controls.pace.resume();
                 if lines > 0 {
-                    (controls.goal, self.postponed) = (Some(now), Some(Vec::new()));
+                    controls.goal = Some(now);
+                    self.postponed = Some(Vec::new());
                     self.reply(Reply::Notice(format!(
                         "{} may bind now; the run is repeated with them",
                         counted(lines, "dropped line")
@@ -267,12 +272,13 @@ impl Driver {
                 controls.pace.resume();
             }
             Order::Step(steps) => {
-                (controls.playing, controls.goal) = (
-                    false,
-                    Some(controls.goal.unwrap_or(now).saturating_add_signed(steps)),
-                )
+                controls.playing = false;
+                controls.goal = Some(controls.goal.unwrap_or(now).saturating_add_signed(steps));
             }
-            Order::GoTo(iteration) => (controls.playing, controls.goal) = (false, Some(iteration)),
+            Order::GoTo(iteration) => {
+                controls.playing = false;
+                controls.goal = Some(iteration);
+            }
             Order::Speed(direction) => controls.pace.shift(direction, now),
             Order::Break(Some(breakpoint)) => controls.breakpoints.push(breakpoint),
             Order::Break(None) => controls.breakpoints.clear(),
@@ -345,7 +351,8 @@ impl Driver {
         let Some(session) = &mut self.session else {
             return Ok(());
         };
-        let (controls, deadline) = (&mut self.controls, Instant::now() + SLICE);
+        let controls = &mut self.controls;
+        let deadline = Instant::now() + SLICE;
         while session.run().outcome().is_none()
             && Instant::now() < deadline
             && controls.pace.take_turn(session.run().iteration())

@@ -42,12 +42,14 @@ impl Session {
             scenario.running_problem(&Cancel::default())?,
             scenario.settings.clone(),
         )?;
-        let (mut optima, mut originals, mut spectra) =
-            (Cache::new(waker), Cache::new(waker), Cache::new(waker));
+        let mut optima = Cache::new(waker);
+        let mut originals = Cache::new(waker);
+        let mut spectra = Cache::new(waker);
         if let Some(previous) =
             previous.filter(|previous| Arc::ptr_eq(&previous.scenario.problem, &scenario.problem))
         {
-            (originals, spectra) = (previous.originals.hand_over(), previous.spectra.hand_over());
+            originals = previous.originals.hand_over();
+            spectra = previous.spectra.hand_over();
             if previous.scenario.sparsify == scenario.sparsify {
                 optima = previous.optima.hand_over();
             }
@@ -135,8 +137,9 @@ impl Session {
         self.timeline
             .edit(change, Some(wider.running_problem(&Cancel::default())?))?;
         let added = wider.problem.rows.len() - self.scenario.problem.rows.len();
-        (self.scenario, self.optima, self.originals) =
-            (Arc::new(wider), Cache::new(waker), Cache::new(waker));
+        self.scenario = Arc::new(wider);
+        self.optima = Cache::new(waker);
+        self.originals = Cache::new(waker);
         self.observe();
         Ok(added)
     }
@@ -152,7 +155,8 @@ impl Session {
 
     /// The optimum of the problem that runs and, if that is sparsified, of the original.
     fn centrals(&mut self) -> (Central, Option<Central>) {
-        let (key, run) = (self.timeline.run.configuration(), &self.timeline.run);
+        let key = self.timeline.run.configuration();
+        let run = &self.timeline.run;
         let original = self.scenario.sparsify.amount.map(|_| {
             self.originals
                 .central(key, || run.configuration().problem(&self.scenario.problem))
@@ -161,7 +165,8 @@ impl Session {
     }
 
     fn forget(&mut self) {
-        (self.measured, self.sample) = (None, None);
+        self.measured = None;
+        self.sample = None;
     }
 
     fn observe(&mut self) -> Sample {

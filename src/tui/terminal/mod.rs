@@ -56,7 +56,8 @@ impl Terminal {
         signals::forward_to(Some(messages.clone()))
             .and_then(|()| enter())
             .map_err(|error| Error::new(format!("cannot set up the terminal: {error}")))?;
-        let (stop, messages) = (terminal.stop.clone(), messages.clone());
+        let stop = terminal.stop.clone();
+        let messages = messages.clone();
         std::thread::spawn(move || read_input(&stop, &messages));
         Ok(terminal)
     }

@@ -43,7 +43,8 @@ impl Screen {
                 out.push_str("\x1b[0m\x1b[2J");
                 Buffer::empty(frame.area)
             });
-        let (mut cursor, mut pen) = (None, Cell::EMPTY);
+        let mut cursor = None;
+        let mut pen = Cell::EMPTY;
         for (x, y, cell) in shown.diff(&frame) {
             let _ = match cursor {
                 Some(at) if at == (x, y) => Ok(()),
@@ -97,5 +98,7 @@ fn change_pen(out: &mut String, pen: &mut Cell, cell: &Cell) {
     if !codes.is_empty() {
         let _ = write!(out, "\x1b[{}m", codes.join(";"));
     }
-    (pen.fg, pen.bg, pen.modifier) = (cell.fg, cell.bg, cell.modifier);
+    pen.fg = cell.fg;
+    pen.bg = cell.bg;
+    pen.modifier = cell.modifier;
 }

@@ -77,8 +77,11 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
 
 /// Returns the note for the bottom border.
 fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> String {
-    let (snapshot, table) = (&workspace.snapshot, &workspace.agents);
-    let (problem, columns, position) = (&snapshot.problem, &snapshot.columns, table.position());
+    let snapshot = &workspace.snapshot;
+    let table = &workspace.agents;
+    let problem = &snapshot.problem;
+    let columns = &snapshot.columns;
+    let position = table.position();
     let count = format!(
         " {}{}/{} ",
         arrangement(table, AGENT_SORTS[table.sort].0),
@@ -155,10 +158,8 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
     grid.heading(&mut scene.painter, indented(row(area, 0)));
 
     let values = |column: usize| row_values(snapshot, column);
-    let (spread, lit) = (
-        snapshot.spread(),
-        workspace.row().map(|row| &problem.rows[row]),
-    );
+    let spread = snapshot.spread();
+    let lit = workspace.row().map(|row| &problem.rows[row]);
     let shown: Vec<[f64; 9]> = lines
         .iter()
         .map(|&(position, _)| values(table.order[position]))

@@ -141,7 +141,8 @@ fn state(snapshot: &Snapshot) -> Piece {
 }
 
 fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
-    let (scenario, configuration) = (&snapshot.scenario, &snapshot.configuration);
+    let scenario = &snapshot.scenario;
+    let configuration = &snapshot.configuration;
     let gap = snapshot
         .metrics
         .certified_gap()

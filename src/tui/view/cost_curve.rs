@@ -11,11 +11,9 @@ use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
 const SAMPLES: u32 = 120;
 
 pub(super) fn draw(painter: &mut Painter, area: Rect, snapshot: &Snapshot, column: usize) {
-    let (mut cost, x, optimal) = (
-        snapshot.problem.variables()[column].cost.clone(),
-        snapshot.x[column],
-        snapshot.optimal_x(column),
-    );
+    let mut cost = snapshot.problem.variables()[column].cost.clone();
+    let x = snapshot.x[column];
+    let optimal = snapshot.optimal_x(column);
     // The agent's other variables are held where they are.
     cost.linear += snapshot.problem.hessian.slope(column, &snapshot.x, 0);
     let title = [

@@ -43,7 +43,8 @@ fn caution(snapshot: &Snapshot, place: usize) -> Option<Piece> {
 }
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: usize) {
-    let (snapshot, settings) = (&workspace.snapshot, Setting::all(&workspace.snapshot));
+    let snapshot = &workspace.snapshot;
+    let settings = Setting::all(&workspace.snapshot);
     let (inside, _) = scene.painter.frame(
         area,
         &format!(" Tune {}", snapshot.configuration.algorithm.method.name),
@@ -70,10 +71,8 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, place: 
         Some(place.min(settings.len() - 1)),
         settings.len(),
     ) {
-        let ((name, range, about), value) = (
-            settings[index].describe(),
-            settings[index].value(&snapshot.configuration),
-        );
+        let (name, range, about) = settings[index].describe();
+        let value = settings[index].value(&snapshot.configuration);
         let automatic = if let Setting::Parameter(index, _) = settings[index] {
             snapshot.automatic[index].to_string()
         } else {

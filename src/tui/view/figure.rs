@@ -26,11 +26,9 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, figure: Option<&Task<Vec<M
         &format!("Example 4.4; C consensus, M mismatch; {state}"),
         Ink::Dim,
     );
-    let (area, reason) = (
-        padded(inside),
-        format!(
-            "The paper's trend, that mismatch scales better, shows on the random graph only: {REASON}."
-        ),
+    let area = padded(inside);
+    let reason = format!(
+        "The paper's trend, that mismatch scales better, shows on the random graph only: {REASON}."
     );
     let lines = wrap(&reason, area.width).len() as u16;
     let [charts, text] =

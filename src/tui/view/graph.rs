@@ -129,7 +129,8 @@ fn cells_in_use(painter: &Painter, area: Rect) -> usize {
 }
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
-    let (snapshot, places) = (&workspace.snapshot, workspace.placement.read());
+    let snapshot = &workspace.snapshot;
+    let places = workspace.placement.read();
     if places.is_empty() {
         return scene.painter.placeholder(
             area,
@@ -141,7 +142,8 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         );
     }
     scene.drawn.targets.push((area, Target::Graph));
-    let (problem, selected) = (&snapshot.problem, workspace.agent());
+    let problem = &snapshot.problem;
+    let selected = workspace.agent();
     let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
     let mut canvas = Canvas::new(plot);
     let projection = Projection::new(workspace, &places, &canvas, plot);
@@ -151,7 +153,8 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         .row()
         .map(|row| problem.agents.owners_of(&problem.rows[row]));
     let spread = snapshot.spread();
-    let (mut spots, mut visible) = (vec![Spot::default(); plot.area() as usize], Vec::new());
+    let mut spots = vec![Spot::default(); plot.area() as usize];
+    let mut visible = Vec::new();
     for agent in 0..places.len() {
         let Some((x, y)) = canvas.cell(position(agent)) else {
             continue;
@@ -174,7 +177,9 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let fate = |a: usize, b: usize| link_fate(snapshot, a, b, is_crowded);
     let is_hidden =
         |agent: usize| visible.len() < places.len() && visible.binary_search(&agent).is_err();
-    let (mut drawn, mut lost, mut arrows) = (HashSet::new(), Vec::new(), Vec::new());
+    let mut drawn = HashSet::new();
+    let mut lost = Vec::new();
+    let mut arrows = Vec::new();
     for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
         for b in problem
             .graph
@@ -222,7 +227,8 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let painter = &mut scene.painter;
     canvas.paint(painter);
     for (from, to) in arrows {
-        let ([x, y], [far_x, far_y]) = (centred(from), centred(to));
+        let [x, y] = centred(from);
+        let [far_x, far_y] = centred(to);
         // A cell is twice as high as it is wide.
         let angle =
             (2.0 * (far_y - y) * f64::from(plot.height)).atan2((far_x - x) * f64::from(plot.width));

@@ -13,7 +13,8 @@ const COLUMN_WIDTH: u16 = 37;
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: Option<&Workspace>, scroll: usize) {
     let (inside, _) = scene.painter.frame(area, " Help", Border::Focused);
     let inner = padded(inside);
-    let (above, columns) = (workspace.map_or(Vec::new(), numbers), keys(inner.width));
+    let above = workspace.map_or(Vec::new(), numbers);
+    let columns = keys(inner.width);
     let below = workspace.map_or(Vec::new(), |workspace| about(workspace, inner.width));
     let height = columns.iter().map(Vec::len).max().unwrap_or(0);
     for (index, line) in scene.scrolled(inside, inner, scroll, above.len() + height + below.len()) {
@@ -66,10 +67,8 @@ fn keys(width: u16) -> Vec<Vec<Vec<Piece>>> {
         .chunk_by(|a, b| a.group == b.group)
         .filter(|group| !group[0].group.is_empty());
     let total: usize = groups.clone().map(|group| group.len() + 1).sum();
-    let (mut columns, mut before) = (
-        vec![Vec::new(); usize::from(width / COLUMN_WIDTH).clamp(1, 4)],
-        0,
-    );
+    let mut columns = vec![Vec::new(); usize::from(width / COLUMN_WIDTH).clamp(1, 4)];
+    let mut before = 0;
     for group in groups {
         let place = (before + group.len() / 2) * columns.len() / total;
         columns[place].push(vec![(group[0].group.into(), Ink::Accent)]);
@@ -85,7 +84,8 @@ fn keys(width: u16) -> Vec<Vec<Vec<Piece>>> {
 
 /// All that a bar may have cut short.
 fn about(workspace: &Workspace, width: u16) -> Vec<Piece> {
-    let (snapshot, scenario) = (&workspace.snapshot, &workspace.snapshot.scenario);
+    let snapshot = &workspace.snapshot;
+    let scenario = &workspace.snapshot.scenario;
     let changed = scenario
         .changed
         .iter()

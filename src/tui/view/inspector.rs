@@ -16,18 +16,18 @@ const LABEL_WIDTH: usize = 18;
 const VALUE_WIDTHS: (usize, usize) = (10, 14);
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace, scroll: usize) {
-    let (snapshot, agent, column) = (
-        &workspace.snapshot,
-        workspace.agent(),
-        workspace.agents.selected,
-    );
-    let (problem, painter) = (&snapshot.problem, &mut scene.painter);
+    let snapshot = &workspace.snapshot;
+    let agent = workspace.agent();
+    let column = workspace.agents.selected;
+    let problem = &snapshot.problem;
+    let painter = &mut scene.painter;
     let (inside, _) = painter.frame(
         area,
         &format!(" Inspector: {}", problem.agents.name(agent)),
         Border::Focused,
     );
-    let (inner, variable) = (padded(inside), &problem.variables()[column]);
+    let inner = padded(inside);
+    let variable = &problem.variables()[column];
     let method = snapshot.configuration.algorithm.method;
     let [curve, details] = if inner.width >= 110 {
         Layout::horizontal([Constraint::Fill(2), Constraint::Fill(3)])
@@ -142,7 +142,8 @@ fn entries<'a>(problem: &Problem, inspection: &'a Inspection) -> Vec<Entry<'a>> 
         )
     });
     let messages = inspection.messages.iter().flat_map(|exchange| {
-        let (field, to) = (exchange.sent.field, other(&exchange.sent));
+        let field = exchange.sent.field;
+        let to = other(&exchange.sent);
         [
             (format!("{field} → {to}"), Ink::Accent, &exchange.sent),
             (format!("{field} ← {to}"), Ink::Warning, &exchange.received),

@@ -89,10 +89,8 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     if !spectrum.imaginary.is_empty() {
         return plane(painter, area, spectrum);
     }
-    let (all, second) = (
-        format!("λmax {}", short(spectrum.largest())),
-        format!("λ₂ {}", short(spectrum.connectivity)),
-    );
+    let all = format!("λmax {}", short(spectrum.largest()));
+    let second = format!("λ₂ {}", short(spectrum.connectivity));
     let traces = vec![
         Trace {
             label: all.clone(),

@@ -8,11 +8,10 @@ use crate::tui::widgets::Border;
 use crate::tui::workspace::Workspace;
 
 pub(super) fn draw(scene: &mut Scene, body: Rect, workspace: &Workspace, place: usize) {
-    let (snapshot, agent) = (&workspace.snapshot, workspace.agent());
-    let (problem, degree) = (
-        &snapshot.scenario.problem,
-        snapshot.scenario.problem.graph.degree(agent),
-    );
+    let snapshot = &workspace.snapshot;
+    let agent = workspace.agent();
+    let problem = &snapshot.scenario.problem;
+    let degree = snapshot.scenario.problem.graph.degree(agent);
     // In the top corner, where it leaves the graph and the chart in view.
     let area =
         Rect::new(body.x + 4, body.y + 2, 32, degree.clamp(1, 7) as u16 + 2).intersection(body);

@@ -14,10 +14,8 @@ const LABEL_WIDTH: u16 = 7;
 
 /// L as numbers, if there is room for them.
 fn numbers(painter: &mut Painter, area: Rect, workspace: &Workspace) -> bool {
-    let (problem, nodes) = (
-        &workspace.snapshot.problem,
-        workspace.snapshot.problem.agent_count(),
-    );
+    let problem = &workspace.snapshot.problem;
+    let nodes = workspace.snapshot.problem.agent_count();
     let is_whole = problem
         .graph
         .links()
@@ -33,14 +31,12 @@ fn numbers(painter: &mut Painter, area: Rect, workspace: &Workspace) -> bool {
         ..row(area, line)
     };
     for agent in 0..nodes {
-        let (name, ink) = (
-            problem.agents.name(agent),
-            if agent == workspace.agent() {
-                Ink::Accent
-            } else {
-                Ink::Dim
-            },
-        );
+        let name = problem.agents.name(agent);
+        let ink = if agent == workspace.agent() {
+            Ink::Accent
+        } else {
+            Ink::Dim
+        };
         painter.text(
             row(area, agent + 1),
             &abridge(name, usize::from(LABEL_WIDTH) - 1),
@@ -76,24 +72,24 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     if numbers(painter, area, workspace) {
         return;
     }
-    let (graph, labels) = (
-        &workspace.snapshot.problem.graph,
-        Rect {
-            width: if area.width > 30 { LABEL_WIDTH } else { 0 },
-            ..area
-        },
-    );
+    let graph = &workspace.snapshot.problem.graph;
+    let labels = Rect {
+        width: if area.width > 30 { LABEL_WIDTH } else { 0 },
+        ..area
+    };
     let area = Rect {
         x: labels.right(),
         width: area.width - labels.width,
         ..area
     };
     let room = usize::from(area.width.saturating_sub(LEGEND_WIDTH).min(2 * area.height));
-    let (nodes, bins) = (graph.nodes(), graph.nodes().min(room));
+    let nodes = graph.nodes();
+    let bins = graph.nodes().min(room);
     if bins == 0 {
         return;
     }
-    let (bin, zoom) = (|node: usize| node * bins / nodes, room / bins);
+    let bin = |node: usize| node * bins / nodes;
+    let zoom = room / bins;
     let mut heat = vec![0.0; bins * bins];
     for (a, b, weight) in graph.arcs() {
         [(b, a), (b, b)]
@@ -108,7 +104,9 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let Some(range) = range else {
         return painter.placeholder(area, "There are no links, so L is 0.");
     };
-    let (side, selected, look) = (bins * zoom, bin(workspace.agent()), painter.look);
+    let side = bins * zoom;
+    let selected = bin(workspace.agent());
+    let look = painter.look;
     let plain = look.colours == Colours::None || look.glyphs == Glyphs::Ascii;
     let colours: Vec<_> = heat
         .iter()

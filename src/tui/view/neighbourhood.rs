@@ -24,8 +24,10 @@ pub(super) fn ink_of(fate: Fate, usual: Ink) -> Ink {
 
 /// Returns the note for the bottom border.
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) -> String {
-    let (snapshot, agent) = (&workspace.snapshot, workspace.agent());
-    let (problem, most) = (&snapshot.problem, usize::from(area.height / 3).max(1) * 2);
+    let snapshot = &workspace.snapshot;
+    let agent = workspace.agent();
+    let problem = &snapshot.problem;
+    let most = usize::from(area.height / 3).max(1) * 2;
     let neighbours: Vec<usize> = problem.graph.neighbours(agent).take(most).collect();
     let mut canvas = Canvas::new(area.inner(Margin::new(area.width / 4, 1)));
     let position = |place: usize| ring_position(place, neighbours.len());

@@ -17,15 +17,18 @@ pub(super) fn draw(
     plan: &Plan,
     zeroed: usize,
 ) {
-    let (problem, grid) = (&plan.problem, below(area, 2));
-    let (rows, columns) = (problem.rows.len(), problem.variables().len());
+    let problem = &plan.problem;
+    let grid = below(area, 2);
+    let rows = problem.rows.len();
+    let columns = problem.variables().len();
     let label_width = if area.width > 30 {
         (area.width / 4).min(12)
     } else {
         1
     };
     let room = usize::from(area.width.saturating_sub(label_width));
-    let (height, width) = (rows.min(grid.height.into()), columns.min(room));
+    let height = rows.min(grid.height.into());
+    let width = columns.min(room);
     if height == 0 || width == 0 {
         return;
     }
@@ -49,16 +52,12 @@ pub(super) fn draw(
                 [usize::from(plan.is_zeroed(index, position, zeroed))] += 1;
         }
     }
-    let (pitch, selected) = (
-        (room / width).min(2),
-        workspace.agents.selected * width / columns,
-    );
+    let pitch = (room / width).min(2);
+    let selected = workspace.agents.selected * width / columns;
     let mut free = 0;
     for bin in 0..width {
-        let (name, x) = (
-            abridge(&problem.agents.label((bin * columns).div_ceil(width)), 8),
-            bin * pitch,
-        );
+        let name = abridge(&problem.agents.label((bin * columns).div_ceil(width)), 8);
+        let x = bin * pitch;
         if x >= free && x + name.chars().count() <= room {
             free = x + name.chars().count() + 1;
             painter.text(

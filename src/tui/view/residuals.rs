@@ -18,7 +18,8 @@ use crate::tui::workspace::{ROW_SORTS, Workspace};
 const CHART_LINES: u16 = 10;
 
 pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) {
-    let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
+    let snapshot = &workspace.snapshot;
+    let table = &workspace.rows;
     let saving = snapshot
         .eager_reals
         .map(|eager| 1.0 - snapshot.sample.reals as f64 / eager)
@@ -106,7 +107,8 @@ fn worst_row(snapshot: &Snapshot, picked: Option<usize>, room: usize) -> (String
     let Some(index) = picked.or(worst) else {
         return ("no rows".into(), Ink::Dim);
     };
-    let (row, unit) = (&snapshot.problem.rows[index], &snapshot.scenario.unit);
+    let row = &snapshot.problem.rows[index];
+    let unit = &snapshot.scenario.unit;
     let excess = excess(snapshot, index);
     let amount = format!("{} {unit}", short(excess.abs()));
     let how = if excess == 0.0 {
@@ -127,7 +129,8 @@ fn worst_row(snapshot: &Snapshot, picked: Option<usize>, room: usize) -> (String
 }
 
 fn rows(scene: &mut Scene, area: Rect, workspace: &Workspace) {
-    let (snapshot, table) = (&workspace.snapshot, &workspace.rows);
+    let snapshot = &workspace.snapshot;
+    let table = &workspace.rows;
     if table.order.is_empty() {
         return scene.painter.placeholder(
             area,

@@ -66,7 +66,8 @@ fn cells(area: Rect, count: usize) -> (Rect, usize, usize) {
 
 /// Agents with one variable run along the lines. Whatever shares a cell is averaged.
 fn heat_map(painter: &mut Painter, area: Rect, workspace: &Workspace) {
-    let (snapshot, agents) = (&workspace.snapshot, &workspace.snapshot.problem.agents);
+    let snapshot = &workspace.snapshot;
+    let agents = &workspace.snapshot.problem.agents;
     let per_line = if agents.all_scalar() {
         agents.len().div_ceil(usize::from(area.height).max(1))
     } else {
@@ -77,14 +78,14 @@ fn heat_map(painter: &mut Painter, area: Rect, workspace: &Workspace) {
         .max()
         .unwrap_or(1)
         * per_line;
-    let ((plot, bins, pitch), groups) = (cells(area, longest), agents.len().div_ceil(per_line));
-    let (lines, spread) = (groups.min(area.height.into()), snapshot.spread());
+    let (plot, bins, pitch) = cells(area, longest);
+    let groups = agents.len().div_ceil(per_line);
+    let lines = groups.min(area.height.into());
+    let spread = snapshot.spread();
     let mut sums = vec![(0.0, 0.0); lines * bins];
     for column in (0..snapshot.x.len()).filter(|_| lines * bins > 0) {
-        let (group, range) = (
-            agents.owner(column) / per_line,
-            snapshot.range(column, spread),
-        );
+        let group = agents.owner(column) / per_line;
+        let range = snapshot.range(column, spread);
         let along = column - agents.columns(group * per_line).start;
         let sum = &mut sums[group * lines / groups * bins + along * bins / longest];
         let level = if range.is_point() {
@@ -107,7 +108,8 @@ fn heat_map(painter: &mut Painter, area: Rect, workspace: &Workspace) {
             if is_selected { Ink::Accent } else { Ink::Dim },
         );
         for (bin, (sum, count)) in sums.iter().enumerate().filter(|(_, sum)| sum.1 > 0.0) {
-            let (level, gap) = (sum / count, usize::from(pitch > 2));
+            let level = sum / count;
+            let gap = usize::from(pitch > 2);
             let ink = if five_levels(level) == 0 {
                 Ink::Faint
             } else {
@@ -127,7 +129,8 @@ fn heat_map(painter: &mut Painter, area: Rect, workspace: &Workspace) {
 
 /// A bar for each row. All limits lie on the top line, so a row with less room stands on a higher floor.
 fn totals(painter: &mut Painter, area: Rect, snapshot: &Snapshot, mut rows: Vec<usize>) {
-    let ((plot, bins, pitch), height) = (cells(area, rows.len()), area.height.saturating_sub(2));
+    let (plot, bins, pitch) = cells(area, rows.len());
+    let height = area.height.saturating_sub(2);
     rows.truncate(bins);
     rows.sort_unstable();
     let reading = |index: usize| total_and_limit(snapshot, index);
@@ -151,7 +154,8 @@ fn totals(painter: &mut Painter, area: Rect, snapshot: &Snapshot, mut rows: Vec<
         Ink::Dim,
     );
     for (bin, &index) in rows.iter().enumerate().filter(|_| height > 0) {
-        let ((value, limit), first) = (reading(index), plot.x + (bin * pitch) as u16);
+        let (value, limit) = reading(index);
+        let first = plot.x + (bin * pitch) as u16;
         let scale = f64::from(height)
             / if is_alike {
                 top

@@ -18,7 +18,8 @@ const ROOMY: (u16, u16) = (70, 20);
 const DETAIL_LINES: u16 = 9;
 
 pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
-    let (area, chart) = (padded(frame), charts::sweep(workspace));
+    let area = padded(frame);
+    let chart = charts::sweep(workspace);
     let Some(task) = workspace.sweeps.get(workspace.strategy, workspace.anchor) else {
         return;
     };
@@ -34,7 +35,8 @@ pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
             .painter
             .placeholder(area, state.failure.as_deref().unwrap_or(waiting));
     };
-    let (zeroed, point) = (state.points[place].0, state.points[place].1.as_ref());
+    let zeroed = state.points[place].0;
+    let point = state.points[place].1.as_ref();
     let anchored = if workspace.anchor { "+anchor" } else { "" };
     let running = workspace.snapshot.scenario.sparsify;
     let live = running

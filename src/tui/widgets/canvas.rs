@@ -44,14 +44,17 @@ impl Canvas {
     }
 
     pub(in crate::tui) fn line(&mut self, from: [f64; 2], to: [f64; 2], ink: Ink) {
-        let (from, to) = (self.to_dots(from), self.to_dots(to));
+        let from = self.to_dots(from);
+        let to = self.to_dots(to);
         let size = self.to_dots([1.0, 1.0]);
         // Only the stretch on the canvas is walked, however far the ends lie outside.
-        let (mut first, mut last) = (0.0f64, 1.0f64);
+        let mut first = 0.0f64;
+        let mut last = 1.0f64;
         for axis in (0..2).filter(|&axis| from[axis] != to[axis]) {
             let [a, b] =
                 [0.0, size[axis]].map(|edge| (edge - from[axis]) / (to[axis] - from[axis]));
-            (first, last) = (first.max(a.min(b)), last.min(a.max(b)));
+            first = first.max(a.min(b));
+            last = last.min(a.max(b));
         }
         let steps = ((to[0] - from[0]).abs().max((to[1] - from[1]).abs()) * (last - first))
             .ceil()

@@ -49,10 +49,8 @@ impl Chart {
                 painter.glyph(cell.x, cell.y, '░', style);
             }
         }
-        let (cursor, marks): (_, Vec<_>) = (
-            self.cursor.and_then(column),
-            self.marks.iter().map(|mark| column(mark.0)).collect(),
-        );
+        let cursor = self.cursor.and_then(column);
+        let marks: Vec<_> = self.marks.iter().map(|mark| column(mark.0)).collect();
         for y in plot.top()..plot.bottom() {
             cursor
                 .iter()

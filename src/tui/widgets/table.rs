@@ -146,14 +146,10 @@ pub(in crate::tui) fn first_visible(
 /// A column of numbers with the same count of decimals: five digits of the largest, or as many as fit.
 pub(in crate::tui) fn aligned(values: &[f64], width: u16) -> Vec<String> {
     let finite = || values.iter().copied().filter(|value| value.is_finite());
-    let (largest, sign) = (
-        finite().map(f64::abs).fold(0.0, f64::max),
-        usize::from(finite().any(|value| value < 0.0)),
-    );
-    let (whole, room) = (
-        largest.max(1.0).log10() as usize + 1,
-        usize::from(width).saturating_sub(sign),
-    );
+    let largest = finite().map(f64::abs).fold(0.0, f64::max);
+    let sign = usize::from(finite().any(|value| value < 0.0));
+    let whole = largest.max(1.0).log10() as usize + 1;
+    let room = usize::from(width).saturating_sub(sign);
     let is_plain = whole <= room.min(6) && (largest == 0.0 || largest >= 1e-2);
     let decimals = if largest == 0.0 {
         0

@@ -117,12 +117,10 @@ impl Workspace {
             if is_edited && old.snapshot.sample.iteration > 0 {
                 old.pin();
             }
-            (
-                workspace.focus,
-                workspace.zoomed,
-                workspace.views,
-                workspace.pins,
-            ) = (old.focus, old.zoomed, old.views, old.pins);
+            workspace.focus = old.focus;
+            workspace.zoomed = old.zoomed;
+            workspace.views = old.views;
+            workspace.pins = old.pins;
             workspace.agents.selected = old.agents.selected.min(workspace.snapshot.x.len() - 1);
         }
         workspace.restarted();
@@ -141,7 +139,8 @@ impl Workspace {
         {
             self.search = None;
         }
-        let (before, now) = (&self.snapshot.configuration, &snapshot.configuration);
+        let before = &self.snapshot.configuration;
+        let now = &snapshot.configuration;
         let retuned =
             before.faults != now.faults || before.algorithm.values != now.algorithm.values;
         // A search's picture is of the problem that it was made for.
@@ -245,7 +244,8 @@ impl Workspace {
         let first = self.magnification == 1.0;
         self.magnification = (self.magnification * factor).clamp(1.0, MOST_MAGNIFICATION);
         if self.magnification < 1.01 {
-            (self.magnification, self.centre) = (1.0, [0.5; 2]);
+            self.magnification = 1.0;
+            self.centre = [0.5; 2];
         } else if first {
             self.centre = self
                 .placement
@@ -284,8 +284,8 @@ impl Workspace {
             .chart_cursor
             .unwrap_or(end)
             .saturating_add_signed(direction as i64 * (end / 40).max(1) as i64);
-        (self.chart_cursor, self.views[Pane::Residuals as usize]) =
-            ((moved <= end).then_some(moved), 0);
+        self.chart_cursor = (moved <= end).then_some(moved);
+        self.views[Pane::Residuals as usize] = 0;
     }
 
     /// Moves the cursor to the place that `to(place, places)` gives, and returns its count.
