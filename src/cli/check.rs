@@ -1,4 +1,4 @@
-//! `optop check`
+//! `optop check`: validates an input, and prints its size, graph and message costs.
 
 use anyhow::{Result, anyhow};
 use serde_json::{Map, json};

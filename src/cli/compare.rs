@@ -1,4 +1,4 @@
-//! `optop compare`
+//! `optop compare`: runs every algorithm on one problem, and tabulates the results.
 
 use std::sync::Arc;
 

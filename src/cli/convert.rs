@@ -1,4 +1,4 @@
-//! `optop convert`
+//! `optop convert`: writes any input as a self-contained YAML scenario.
 
 use std::path::PathBuf;
 

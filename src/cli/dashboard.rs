@@ -1,4 +1,4 @@
-//! `optop [INPUT]`
+//! `optop [INPUT]`: reads the terminal's flags and opens the dashboard.
 
 use std::path::PathBuf;
 

@@ -23,7 +23,8 @@ pub(super) struct Overrides {
     /// How a grid case becomes a problem [default: dispatch]
     #[arg(long, value_parser = ["dispatch", "dcopf"], ignore_case = true)]
     model: Option<String>,
-    /// An algorithm that `optop list` shows, or a file of equations. `compare` and the dashboard's race take several
+    /// An algorithm that `optop list` shows, or a file of equations. `compare` and the dashboard's
+    /// race take several
     #[arg(long, value_name = "NAME|FILE.yaml")]
     algorithm: Vec<String>,
     /// Stop when all relative residuals are below this; 0 runs to the iteration limit

@@ -1,4 +1,4 @@
-//! `optop list`
+//! `optop list`: the bundled scenarios, the algorithms and their parameters.
 
 use anyhow::Result;
 use serde_json::{Value, json};

@@ -91,7 +91,8 @@ impl Status {
     }
 }
 
-/// clap takes an unknown first word for the dashboard's input, and then blames the second.
+/// An error that names the nearest command, if the first argument is a misspelt one. clap would
+/// take it for the dashboard's input, and reject the second argument.
 fn misspelt_command() -> Option<clap::Error> {
     let mut command = Cli::command();
     let first = std::env::args_os().nth(1)?.into_string().ok()?;

@@ -1,4 +1,4 @@
-//! `optop new`
+//! `optop new`: writes a starter scenario, or a bundled method's equations.
 
 use std::path::PathBuf;
 

@@ -24,7 +24,7 @@ pub(super) fn text(text: &str) -> Result<()> {
     print(|out| out.write_all(text.as_bytes()))
 }
 
-/// Numbers that are not finite become `null`.
+/// Prints one line of JSON. Numbers that are not finite become `null`.
 pub(super) fn json(value: &impl serde::Serialize) -> Result<()> {
     print(|out| {
         serde_json::to_writer(&mut *out, value)
@@ -40,7 +40,7 @@ pub(super) fn csv(rows: &[Vec<String>]) -> Result<()> {
     print(|out| out.write_all(&bytes))
 }
 
-/// To `path`, or to stdout without one.
+/// Writes `contents` to `path`, or to stdout without one.
 pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Result<()> {
     let Some(path) = path else {
         return text(contents);
@@ -61,7 +61,8 @@ pub(super) fn document(contents: &str, path: Option<&Path>, force: bool) -> Resu
     Ok(())
 }
 
-/// Refuses a name whose ending promises another format than `flag` writes. `other` says what to use.
+/// Refuses a name whose ending promises another format than `flag` writes. `other` says what to
+/// use.
 pub(super) fn expect_format(path: &Path, flag: &str, format: &str, other: &str) -> Result<()> {
     const FORMATS: [&str; 16] = [
         "csv", "svg", "png", "jpg", "jpeg", "gif", "pdf", "eps", "html", "json", "yaml", "yml",
@@ -127,7 +128,7 @@ pub(super) fn number(value: Option<f64>, digits: usize) -> String {
     value.map_or(MISSING.into(), |value| significant(value, digits))
 }
 
-/// Shown on stderr only if that is a terminal. Without a length it counts.
+/// A progress bar on stderr, if that is a terminal. Without a length it is a counter.
 pub(super) fn progress(length: Option<u64>, what: &str) -> ProgressBar {
     let shape = if length.is_some() {
         "{bar:30} {human_pos}/{human_len}"
@@ -142,11 +143,11 @@ pub(super) fn progress(length: Option<u64>, what: &str) -> ProgressBar {
         .with_finish(indicatif::ProgressFinish::AndClear)
 }
 
-/// Turns on a terminal while `work` runs, but only once the wait is long enough to notice.
+/// Runs `work`, and shows a spinner on a terminal once that has taken 250 ms.
 pub(super) fn with_spinner<T>(what: &'static str, work: impl FnOnce() -> T) -> T {
     let (working, done) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
-        // Without a thread to spare, the work goes on unannounced.
+        // If no thread can be started, there is no spinner.
         let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let bar = ProgressBar::new_spinner()
                 .with_message(what)

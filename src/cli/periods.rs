@@ -22,7 +22,7 @@ pub(super) struct Entry {
     central: Option<&'static str>,
     distance: Option<f64>,
     max_violation: f64,
-    /// Until the tolerance was met.
+    /// The iterations until the tolerance was met.
     iterations_needed: Option<u64>,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct Periods {
 }
 
 impl Periods {
-    /// Takes down the period that has just ended, if there is one.
+    /// Records the period that has just ended, if there is one.
     pub(super) fn follow(&mut self, run: &Run, trajectories: Option<&mut Trajectories>) {
         if let Some(end) = run.last_period() {
             self.record(end, trajectories);
@@ -69,7 +69,7 @@ impl Periods {
     }
 }
 
-/// A warning, if some periods have no optimum. The outcome speaks only of the last.
+/// A warning, if some periods have no optimum. The run's outcome covers only the last.
 pub(super) fn without_optimum(entries: &[Entry]) -> Option<String> {
     let failed = entries
         .iter()

@@ -17,7 +17,7 @@ pub(super) struct Report {
     pub(super) algorithm: &'static str,
     pub(super) iterations: u64,
     pub(super) objective: f64,
-    /// Between the cost and a dual bound, relative.
+    /// The relative duality gap. `None` while the dual bound is infinite.
     pub(super) gap: Option<f64>,
     pub(super) x: Vec<f64>,
     pub(super) max_violation: f64,
@@ -112,7 +112,7 @@ pub(super) fn central(problem: &Problem) -> Option<Solution> {
     Some(solution)
 }
 
-/// The outcome, if there is no optimum to run towards.
+/// The outcome, if the problem is infeasible or unbounded.
 pub(super) fn hopeless(solution: &Solution) -> Option<Outcome> {
     match solution {
         Solution::Optimal(_) | Solution::Unsolved => None,
@@ -134,7 +134,7 @@ pub(super) fn variables(problem: &Problem, x: &[f64]) -> String {
     let largest = x.iter().fold(0.0, |largest, x| x.abs().max(largest));
     let scales = LazyCell::new(|| Scales::of(problem));
     let shown = x.iter().enumerate().take(MOST).map(|(column, &x)| {
-        // Beside the others and in its own unit, this is a solver's way of saying 0.
+        // A value that is negligible beside both the others and its own scale is printed as 0.
         let is_noise =
             x == 0.0 || x.abs() < 1e-8 * largest && x.abs() < 1e-7 * scales.variables[column].size;
         let x = if is_noise { 0.0 } else { x };

@@ -1,4 +1,4 @@
-//! `optop run`
+//! `optop run`: runs one algorithm to its end without a screen, and reports the result.
 
 use std::io;
 use std::path::PathBuf;
@@ -35,10 +35,12 @@ pub(super) struct Arguments {
     /// Write the cost and residuals of every iteration
     #[arg(long, value_name = "FILE.csv")]
     trace: Option<PathBuf>,
-    /// Write each variable's value against the iteration, as CSV or, for a name that ends in .svg, as a chart
+    /// Write each variable's value against the iteration, as CSV or, for a name that ends in .svg,
+    /// as a chart
     #[arg(long, value_name = "FILE", conflicts_with = "mpi")]
     trajectories: Option<PathBuf>,
-    /// What they follow: x, price, or a field of the algorithm, with `:ROW` for another row than the first
+    /// What they follow: x, price, or a field of the algorithm, with `:ROW` for another row than
+    /// the first
     #[arg(
         long,
         value_name = "NAME",
@@ -63,7 +65,7 @@ impl Arguments {
         {
             let (_universe, cluster) = crate::network::Mpi::start()?;
             let result = self.execute_on(&cluster);
-            // Rank 0 speaks for all, in its messages and in its exit status.
+            // Only rank 0 prints messages and sets the exit status.
             if cluster.rank() == 0 {
                 result
             } else {
@@ -233,7 +235,7 @@ impl Arguments {
             report.diagnosis = Some(Summary::new(&diagnosis, 0, POINTER));
             return;
         }
-        // No rank holds the whole state.
+        // A diagnosis needs the whole state, which no MPI rank holds.
         let diagnosis = if self.mpi {
             Diagnosis::unmeasured()
         } else {
@@ -268,7 +270,8 @@ impl Arguments {
         let Some(path) = &self.trace else {
             return Ok(with_progress(run, cluster, None, notes)?);
         };
-        // Ranks may not part ways, so a file that cannot be written is reported when all have finished.
+        // All ranks must keep iterating together, so a file that cannot be written is reported when
+        // all have finished.
         let mut outcome = None;
         let saved = if cluster.rank() > 0 {
             Ok(())
@@ -298,14 +301,15 @@ impl Arguments {
     }
 }
 
-/// What is taken down while a run goes on.
+/// What is recorded while a run goes on.
 struct Notes {
     trajectories: Option<Trajectories>,
     periods: Periods,
-    /// The iteration after which there is nothing more to learn.
+    /// The iteration to stop at, if the last period has no optimum. Otherwise `u64::MAX`.
     end: u64,
 }
 
+/// Iterates to the end, recording as it goes, with a progress bar.
 fn with_progress(
     run: &mut Run,
     cluster: &Cluster,
@@ -328,7 +332,7 @@ fn with_progress(
             .iter_mut()
             .for_each(|trajectories| trajectories.record(run));
         notes.periods.follow(run, notes.trajectories.as_mut());
-        // Alone, there is no reason to go on once the trace cannot be written.
+        // Without MPI, the run stops once the trace cannot be written.
         let failed = cluster.is_alone()
             && trace.as_ref().is_some_and(|trace| {
                 trace

@@ -1,4 +1,4 @@
-//! `optop scaling`
+//! `optop scaling`: iterations and traffic against the number of agents (the paper's Figure 1).
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -21,7 +21,8 @@ pub(super) struct Arguments {
     /// The communication graphs
     #[arg(long, value_name = "KIND,…", value_delimiter = ',', value_enum, ignore_case = true, default_values_t = GRAPHS)]
     graph: Vec<GraphKind>,
-    /// The constant step of both algorithms, or `auto` [default: 0.04, or less where the graph needs it]
+    /// The constant step of both algorithms, or `auto` [default: 0.04, or less where the graph
+    /// needs it]
     #[arg(long, value_name = "H")]
     step: Option<String>,
     /// Seeds the costs and a random graph

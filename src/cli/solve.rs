@@ -1,4 +1,4 @@
-//! `optop solve`
+//! `optop solve`: the central optimum and its multipliers.
 
 use std::cell::LazyCell;
 

@@ -1,4 +1,4 @@
-//! `optop sparsify`
+//! `optop sparsify`: the error and its bounds as entries of the constraint matrix are zeroed.
 
 use anyhow::{Result, bail};
 use serde_json::{Map, Value, json};
@@ -62,7 +62,8 @@ impl Arguments {
         let mut points = sweep.points(&counts, || bar.inc(1));
         bar.finish_and_clear();
         if let Some(most) = self.max_error {
-            // The error does not grow steadily, so every point is solved and none is skipped by bisection.
+            // The error does not grow steadily, so every point is solved and none is skipped by
+            // bisection.
             points = points
                 .into_iter()
                 .rfind(|point| point.error.is_some_and(|error| error <= most))
@@ -121,7 +122,8 @@ fn to_json(point: &Point, reals: u64) -> Value {
     })
 }
 
-/// Bounds that apply nowhere get no column. Each bound's first reason for a gap is given below.
+/// The table of points. Bounds that apply nowhere get no column. Below the table stands why each
+/// first fails.
 fn describe(points: &[Point], total: usize, reals: &dyn Fn(u64) -> u64) -> String {
     let Some(first) = points.first() else {
         return String::new();

@@ -27,12 +27,12 @@ pub(super) struct Summary {
 struct Point {
     value: f64,
     rate: f64,
-    /// Those of its trial, if that converged.
+    /// The iterations of this value's trial run, if that converged.
     iterations: Option<u64>,
 }
 
 impl Summary {
-    /// For a run at `iteration`. `apology` ends the message if the diagnosis was cut short.
+    /// For a run at `iteration`. `cut_short_note` ends the message if the diagnosis was cut short.
     pub(super) fn new(diagnosis: &Diagnosis, iteration: u64, apology: &str) -> Self {
         let landscape = diagnosis.landscape.as_ref();
         let sentence = diagnosis.to_string();

@@ -1,4 +1,4 @@
-//! `optop run --trajectories`
+//! `optop run --trajectories`: each variable's value against the iteration, as CSV or SVG.
 
 use std::path::Path;
 
@@ -10,7 +10,7 @@ use crate::run::{Quantity, Run, Trajectories};
 use crate::text::suggestion;
 use crate::tui::Picture;
 
-/// `field` is a quantity's name, and perhaps a colon and a row's.
+/// Starts recording. `field` is a quantity's name, and perhaps a colon and a row's.
 pub(super) fn begin(run: &Run, field: &str) -> Result<Trajectories> {
     let (name, row) = field
         .split_once(':')

@@ -1,4 +1,4 @@
-//! `optop tune`
+//! `optop tune`: searches the algorithm's parameters, and prints the best as YAML.
 
 use anyhow::{Context, Result, bail};
 use serde_json::{Map, Value, json};

@@ -190,7 +190,7 @@ pub(super) fn residuals(workspace: &Workspace) -> Chart {
             }
         }
     }
-    // A curve that is singled out keeps its colour; the others keep only their place in the legend.
+    // If one curve is singled out, the others are hidden, and dimmed in the legend.
     if let Some(alone) = (workspace.singled_out % (traces.len() + 1)).checked_sub(1) {
         for (_, other) in traces
             .iter_mut()

@@ -1,4 +1,4 @@
-//! The one table of keys. It feeds dispatch, the help and the footer.
+//! The key bindings: one table for dispatch, the help and the footer.
 
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 
@@ -56,7 +56,7 @@ pub(super) enum Action {
     CycleFocus(usize),
     Zoom,
     View,
-    /// Moves the selection or cursor of whatever has the keys.
+    /// Moves the selection or cursor of the focused pane or overlay.
     Move(isize),
     SelectAgent(isize),
     Inspect,

@@ -1,4 +1,4 @@
-//! Where a frame put things: the view writes it, and the mouse and scrolling read it.
+//! A frame's hit areas and scroll positions: the view writes them, and input handling reads them.
 
 use ratatui::layout::Rect;
 

@@ -1,4 +1,4 @@
-//! The drawing thread: sleeps until there is news, and draws no more than the link can carry.
+//! The event loop: waits for messages, and draws frames within a frame rate and a byte rate.
 
 use std::sync::mpsc::{self, Receiver};
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ use super::{Launch, Message, view};
 use crate::error::{Error, Result};
 
 const DEFAULT_FPS: u32 = 10;
-/// Without `--fps`, frames thin out to stay below this many bytes a second.
+/// Without `--fps`, the frame rate drops to stay below this many bytes a second.
 const BYTE_RATE: f64 = 16_000.0;
 /// How often files and the demo's clock are looked at.
 const TICK: Duration = Duration::from_millis(500);
@@ -39,7 +39,7 @@ fn draw_until_quit(
     let mut next_frame = start;
     let mut next_tick = start + TICK;
     let mut answer_by = start + ANSWER_TIME;
-    // `stale` frames wait for their turn, `urgent` ones do not.
+    // A `stale` screen is redrawn at the next frame time, and an `urgent` one at once.
     let mut stale = true;
     let mut urgent = true;
     let mut asked = false;

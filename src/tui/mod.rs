@@ -1,5 +1,6 @@
-//! The dashboard. A key becomes an action (`commands`), an action changes the state (`app`), and the
-//! state is drawn (`view`). The run (`player`) and all slow analysis (`analysis`) have their own threads.
+//! The dashboard. A key becomes an action (`commands`), an action changes the state (`app`), and
+//! the state is drawn (`view`). The run (`player`) and all slow analysis (`analysis`) have their
+//! own threads.
 
 mod analysis;
 mod app;
@@ -49,7 +50,7 @@ enum Message {
     Player(player::Reply),
     /// Background work has something new to show.
     Progress,
-    /// Leave the terminal as it was found, then let this signal take its course.
+    /// Restore the terminal, then run this signal's default handler.
     Signal(i32),
 }
 

@@ -1,10 +1,10 @@
-//! Work on a thread of its own, whose result can be read while it grows.
+//! A cancellable background task, whose partial result can be read while it runs.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::cancel::Cancel;
 
-/// Tells whoever shows a task that there is news.
+/// A callback for when a task's result changes.
 pub(super) type Waker = Arc<dyn Fn() + Send + Sync>;
 
 #[derive(Default)]
@@ -18,13 +18,13 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Dropping a task cancels it.
+/// The reader's handle on a task. Dropping it cancels the task.
 pub(super) struct Task<T> {
     shared: Arc<Shared<T>>,
     cancel: Cancel,
 }
 
-/// The working end of a [`Task`].
+/// The background thread's handle on a [`Task`].
 pub(super) struct Worker<T> {
     shared: Arc<Shared<T>>,
     waker: Waker,
@@ -83,7 +83,8 @@ impl<T> Drop for Task<T> {
 }
 
 impl<T> Worker<T> {
-    /// Does nothing once the task is cancelled, because the work may have been cut short.
+    /// Updates the result. Does nothing once the task is cancelled, because the work may have been
+    /// cut short.
     pub(super) fn publish(&self, update: impl FnOnce(&mut T)) {
         if !self.cancel.requested() {
             update(&mut locked(&self.shared.value));

@@ -1,5 +1,6 @@
 //! Colours by role. The series follow Okabe and Ito's colour-blind safe palette, darkened for light
-//! backgrounds, and the ramp runs from blue to yellow, which every kind of colour vision tells apart.
+//! backgrounds, and the ramp runs from blue to yellow, which every kind of colour vision tells
+//! apart.
 
 use ratatui::style::{Color, Modifier, Style};
 
@@ -74,6 +75,7 @@ impl Colours {
     }
 }
 
+/// The theme, and what the terminal can show.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Look {
     pub(crate) light: bool,
@@ -81,6 +83,7 @@ pub(crate) struct Look {
     pub(crate) glyphs: Glyphs,
 }
 
+/// A style by its role. [`Look`] turns it into a colour and a weight.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Ink {
     Plain,
@@ -97,7 +100,7 @@ pub(super) enum Ink {
     Ramp(f64),
 }
 
-/// As 0xRRGGBB and as one of the 16 basic colours.
+/// A colour as 0xRRGGBB and as one of the 16 basic colours.
 type Swatch = (u32, u8);
 
 const DARK_SERIES: [Swatch; 7] = [
@@ -153,7 +156,7 @@ impl Look {
         }
     }
 
-    /// For pictures, which have every colour.
+    /// The colour as `#rrggbb`, for SVG.
     pub(super) fn hex(self, ink: Ink) -> String {
         format!("#{:06x}", self.swatch(ink).map_or(0, |swatch| swatch.0))
     }
@@ -186,7 +189,7 @@ impl Look {
         }
     }
 
-    /// The dark theme keeps the terminal's own background.
+    /// The style of an empty cell. The dark theme keeps the terminal's own background.
     pub(super) fn paper(self) -> Style {
         self.style(Ink::Plain).bg(if self.light {
             self.reduce((0xffffff, 15))

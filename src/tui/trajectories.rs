@@ -1,4 +1,4 @@
-//! The chart that papers in this field print: each agent's value against the iteration.
+//! The trajectories chart: each agent's value against the iteration.
 
 use std::ops::RangeInclusive;
 

@@ -24,7 +24,8 @@ fn key(marker: char, ink: Ink, label: String, brief: String) -> Trace {
     }
 }
 
-/// `present` is the parameter's value, unless `auto` chooses it. `None` while there is no point.
+/// Iterations against the parameter. `present` is the parameter's value, unless `auto` chooses it.
+/// `None` while there is no point.
 pub(super) fn landscape(landscape: &Landscape, present: Option<f64>) -> Option<Chart> {
     let name = landscape.parameter.name;
     let curve = predicted_curve(landscape);
@@ -67,7 +68,8 @@ pub(super) fn landscape(landscape: &Landscape, present: Option<f64>) -> Option<C
     Some(chart)
 }
 
-/// It breaks where the method does not converge.
+/// The iterations that the eigenvalues predict. The curve breaks where the method does not
+/// converge.
 fn predicted_curve(landscape: &Landscape) -> Vec<(f64, Option<Interval>)> {
     let points = landscape.predicted.iter().map(|point| {
         let count = iterations_for(landscape.tolerance, point.rate);
@@ -150,7 +152,8 @@ fn add_landmarks(chart: &mut Chart, landscape: &Landscape, present: Option<f64>)
     }
 }
 
-/// `aspect` is the plot's width over its height, so that the circle is round.
+/// The eigenvalues of the iteration's Jacobian, and the unit circle. `aspect` is the plot's width
+/// over its height, so that the circle is round.
 pub(super) fn modes(eigenvalues: &Eigenvalues, aspect: f64) -> Chart {
     let sizes: Vec<f64> = eigenvalues
         .values
@@ -210,7 +213,7 @@ pub(super) fn modes(eigenvalues: &Eigenvalues, aspect: f64) -> Chart {
     chart
 }
 
-/// Those of the two pictures that there is something to draw in.
+/// The tuning and eigenvalue charts, each if it has data.
 pub(super) fn charts(diagnosis: &Diagnosis) -> Vec<Chart> {
     let tuning = diagnosis.landscape.as_ref();
     let tuning = tuning.and_then(|own| landscape(own, diagnosis.present));

@@ -1,4 +1,4 @@
-//! Slow work for the panes. Each piece is a [`Task`](super::task::Task) that can be cancelled.
+//! Background computations for the panes, each a cancellable [`Task`](super::task::Task).
 
 mod placement;
 mod race;
@@ -37,7 +37,7 @@ pub(super) fn figure(waker: &Waker) -> Task<Vec<Measurement>> {
 
 #[derive(Default)]
 pub(super) struct SearchState {
-    /// That of the first parameter, as far as it is known.
+    /// The rate against the first parameter, as far as it is known.
     pub(super) landscape: Option<Landscape>,
     /// Every trial, best first, once the search has ended.
     pub(super) trials: Option<Result<Vec<Trial>>>,

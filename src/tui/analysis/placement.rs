@@ -1,7 +1,7 @@
-//! Lays a graph out in the unit square, so that distances on screen follow hop counts.
+//! Graph layout in the unit square, so that distances on screen follow hop counts.
 //!
-//! Pivot scaling (Brandes and Pich) takes linear time; small graphs are then refined by stress
-//! minimisation (Zheng, Pawar and Goodman).
+//! Pivot MDS (Brandes and Pich) takes linear time. Small graphs are then refined by stochastic
+//! gradient descent on the stress Σ (‖pᵢ − pⱼ‖ − dᵢⱼ)² / dᵢⱼ² (Zheng, Pawar and Goodman).
 
 use nalgebra::{DMatrix, SymmetricEigen};
 
@@ -13,7 +13,7 @@ const PIVOTS: usize = 16;
 const MOST_REFINED: usize = 500;
 const ROUNDS: i32 = 30;
 
-/// `graph` must be connected. Empty if cancelled.
+/// Each node's position. `graph` must be connected. Empty if cancelled.
 pub(in crate::tui) fn place(graph: &Graph, cancel: &Cancel) -> Vec<[f64; 2]> {
     let Some(mut points) = by_pivots(graph, cancel) else {
         return Vec::new();
@@ -78,7 +78,7 @@ fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
 
 fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
     let mut random = Random::new(0, Purpose::Analysis);
-    // Twins would otherwise stay on top of each other.
+    // Jitter separates nodes that have the same neighbours, and so the same position.
     points
         .iter_mut()
         .flatten()
@@ -103,7 +103,7 @@ fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
     }
 }
 
-/// Turns the picture to its smallest bounding box, lying down, as panes are wider than high.
+/// Rotates the layout to its smallest bounding box, with the long side horizontal.
 fn straighten(points: &mut [[f64; 2]]) {
     let turns = (0..36).map(|step| (f64::from(step) * 5.0).to_radians().sin_cos());
     let best = turns

@@ -6,7 +6,7 @@ use crate::run::{History, Outcome, Run, Sample};
 use crate::scenario::Scenario;
 use crate::tui::task::{Task, Waker};
 
-/// Counted from the last event, unless the scenario sets a lower limit.
+/// The race's length, counted from the last event, unless the scenario sets a lower limit.
 const MOST_ITERATIONS: u64 = 20_000;
 const ROUND: Duration = Duration::from_millis(60);
 

@@ -78,7 +78,7 @@ impl App {
         });
     }
 
-    /// True if a file has changed.
+    /// Reloads the scenario if one of its files has changed, and returns whether one has.
     pub(super) fn reload_if_saved(&mut self) -> bool {
         let Some(watched) = &mut self.watched else {
             return false;
@@ -177,7 +177,7 @@ impl App {
         }
     }
 
-    /// Quitting must not cut a file short.
+    /// Waits for the file being written, so that quitting does not truncate it.
     pub(super) fn await_export(&mut self) -> Result<()> {
         let Some(export) = self.export.take() else {
             return Ok(());
@@ -187,7 +187,7 @@ impl App {
     }
 }
 
-/// The chart keeps only ranges of iterations, so the exact trace comes from running again.
+/// Writes the exact trace by running again, since the history keeps only ranges of iterations.
 fn replay(
     scenario: &Scenario,
     iterations: u64,

@@ -49,7 +49,7 @@ pub(super) enum Overlay {
     Picker(usize, Vec<Summary>),
 }
 
-/// Shown in place of the diagnosis until the next key.
+/// A message shown in place of the diagnosis until the next key.
 pub(super) struct Notice {
     pub(super) text: String,
     pub(super) is_error: bool,
@@ -77,7 +77,7 @@ pub(super) struct App {
     queued: &'static [commands::Action],
     export: Option<Task<Option<Result<PathBuf>>>>,
     subject: Interest,
-    /// The player works out each nudge, since only it knows the present value.
+    /// Shared with the player, which alone knows a parameter's present value.
     nudges: Arc<Mutex<Nudges>>,
     /// Where a drag in the graph last was.
     dragged_from: Option<(u16, u16)>,

@@ -1,5 +1,5 @@
-//! Remembers how far the arrow keys have moved a parameter from `auto`, so that going back
-//! returns to `auto`, and not to a number that only looks like it.
+//! Steps of a parameter by the arrow keys. The steps from `auto` are counted, so that as many steps
+//! back return to `auto` itself, and not to its number.
 
 use std::collections::HashMap;
 
@@ -33,7 +33,7 @@ impl Nudges {
         if steps + direction == 0 {
             return Value::Auto;
         }
-        // At the end of its range a value stays, and the way back is no longer.
+        // A step that the end of the range blocks is not counted.
         let steps = if next == present {
             steps
         } else {

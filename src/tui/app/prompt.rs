@@ -78,7 +78,8 @@ impl App {
         });
     }
 
-    /// Pasted text is typed into a prompt, up to its first line break. It never acts as keys, nor answers a question.
+    /// Types pasted text into the prompt, up to its first line break. It never acts as keys, nor
+    /// confirms an overwrite.
     pub(super) fn paste(&mut self, text: &str) {
         if self
             .prompt

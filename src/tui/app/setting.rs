@@ -124,7 +124,7 @@ impl Setting {
         }
     }
 
-    /// `Auto` means the undisturbed value for faults and the load.
+    /// The change that sets `value`. `Auto` means the undisturbed value for faults and the load.
     pub(super) fn change(self, value: Value, faults: Faults) -> Change {
         let or = |default: f64| value.number().unwrap_or(default);
         match self {

@@ -1,4 +1,4 @@
-//! What is known centrally about the problem as it now stands: its optimum and its spectrum.
+//! The central optimum and the graph's spectrum, computed in the background and cached.
 
 use std::sync::Arc;
 
@@ -31,7 +31,7 @@ impl Central {
     }
 }
 
-/// Results in the background, remembered by their configuration so that rewinding is quick.
+/// Background results, cached by the run's configuration so that rewinding is quick.
 pub(crate) struct Cache<T> {
     tasks: Vec<(Configuration, Task<T>)>,
     waker: Waker,
@@ -80,7 +80,7 @@ impl<T: Default + Send + 'static> Cache<T> {
         self.tasks.iter().for_each(|(_, task)| task.cancel());
     }
 
-    /// A restart tries again what was cancelled.
+    /// Moves the entries to a restarted run's cache, except cancelled ones, which are retried.
     pub(crate) fn hand_over(&mut self) -> Self {
         Self {
             tasks: self

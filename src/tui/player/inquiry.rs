@@ -9,7 +9,7 @@ use crate::tui::task::{Task, Waker, Worker};
 /// What has been measured so far.
 #[derive(Clone, Default)]
 pub(in crate::tui) struct Findings {
-    /// It grows until the diagnosis is made.
+    /// The rate against the parameter, which gains points until the diagnosis is made.
     pub(in crate::tui) landscape: Option<Landscape>,
     pub(in crate::tui) diagnosis: Option<Arc<Diagnosis>>,
 }

@@ -1,4 +1,5 @@
-//! The thread that runs the algorithm. It never waits for the screen: the screen asks for snapshots.
+//! The thread that runs the algorithm. It never waits for the screen: the screen asks for
+//! snapshots.
 
 mod central;
 mod inquiry;
@@ -22,14 +23,15 @@ use crate::run::{Breakpoint, Change, Fix, Run};
 use crate::scenario::Scenario;
 use crate::text::counted;
 
-/// The longest that an order waits, unless a single iteration takes longer.
+/// The longest that a command waits, unless a single iteration takes longer.
 const SLICE: Duration = Duration::from_millis(4);
 
 const NO_FIX: &str = "the diagnosis has no fix to apply";
 
 type Edit = Box<dyn FnOnce(&Run) -> Change + Send>;
 
-/// Orders that depend on the state are functions of it, so that quick keys never act on a stale snapshot.
+/// A command to the player. Those that depend on the run's state are functions of it, so that quick
+/// keys never act on a stale snapshot.
 pub(super) enum Order {
     /// Replaces the run; if that fails, the old one goes on.
     Start {
@@ -66,7 +68,7 @@ pub(super) enum Reply {
 }
 
 impl Reply {
-    /// Whether it only answers [`Order::Look`].
+    /// Whether it only answers [`Command::Snapshot`].
     pub(super) fn is_routine(&self) -> bool {
         matches!(self, Self::Snapshot { routine: true, .. })
     }
@@ -106,7 +108,7 @@ impl Drop for Player {
     }
 }
 
-/// What outlasts a restart.
+/// The playback settings, which a restart keeps.
 #[derive(Clone, Default)]
 pub(super) struct Controls {
     pub(super) playing: bool,
@@ -120,7 +122,7 @@ pub(super) struct Controls {
 struct Driver {
     session: Option<Session>,
     controls: Controls,
-    /// While the run is repeated with more lines, the edits that wait for it to catch up.
+    /// Edits that wait while the run is replayed with line limits that had been screened out.
     postponed: Option<Vec<Edit>>,
     messages: Sender<Message>,
     waker: Waker,
@@ -198,7 +200,7 @@ impl Driver {
                     .is_some_and(|session| session.run().outcome().is_none()))
     }
 
-    /// `None` while there is nothing to do.
+    /// The time until the next iteration is due. `None` while paused or finished.
     fn idle_time(&self) -> Option<Duration> {
         self.is_moving().then(|| {
             if self.controls.goal.is_some() {
@@ -245,7 +247,7 @@ impl Driver {
             Order::Edit(make) => {
                 let change = make(session.run());
                 let mut scenario = session.folded();
-                // Nothing is worth keeping of a run that has not begun or has blown up.
+                // A run that has not begun, or is diverging, restarts with the edit as a setting.
                 if (now == 0 || session.is_ruined()) && scenario.settings.adopt(&change) {
                     return self.start(scenario);
                 }
@@ -308,7 +310,7 @@ impl Driver {
         self.obey(Order::Play)
     }
 
-    /// Passes over algorithms that refuse the problem, and says why.
+    /// Restarts with the next algorithm that accepts the problem, and reports those skipped.
     fn next_algorithm(&mut self) {
         let Some(scenario) = self.session.as_ref().map(Session::folded) else {
             return;

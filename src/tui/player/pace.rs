@@ -1,8 +1,8 @@
-//! How fast a run plays.
+//! The playback rate, in iterations a second.
 
 use std::time::{Duration, Instant};
 
-/// Iterations a second.
+/// The rates that the user can choose.
 const LADDER: [f64; 12] = [
     1.0,
     2.0,
@@ -22,7 +22,8 @@ const MOST_LAG: Duration = Duration::from_millis(50);
 
 #[derive(Clone)]
 pub(in crate::tui) struct Pace {
-    /// Until the user chooses one, the pace starts slow and grows, since runs differ a thousandfold in length.
+    /// The user's rate. Without one, the rate grows with the iteration, since runs differ a
+    /// thousandfold in length.
     chosen: Option<f64>,
     next_turn: Instant,
 }

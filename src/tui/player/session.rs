@@ -1,4 +1,4 @@
-//! One run in the dashboard: its timeline, measured at every iteration against the right optimum.
+//! One run in the dashboard: its timeline, and each iteration's distance from the current optimum.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -32,7 +32,7 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    /// Takes over what `previous` knows of the same problem.
+    /// Starts a run, reusing the caches of `previous` if that had the same problem.
     pub(crate) fn new(
         scenario: Scenario,
         previous: Option<&mut Self>,
@@ -116,7 +116,7 @@ impl Session {
             .filter(|inquiry| inquiry.is_fix_wanted)?;
         let diagnosis = inquiry.task.read().diagnosis.clone()?;
         inquiry.is_fix_wanted = false;
-        // The run has gone on since its clone was tried.
+        // The live run may have diverged since the fix was tried on its clone.
         let is_spoiled = diagnosis.rate.is_some_and(is_unstable) || self.is_ruined();
         Some(diagnosis.fix.clone().map(|fix| Fix {
             restarts: fix.restarts || is_spoiled,
@@ -124,7 +124,8 @@ impl Session {
         }))
     }
 
-    /// Returns how many dropped lines have come back. If any have, the run is at its start again.
+    /// Applies an edit. Returns how many screened line limits it restores. If it restores any, the
+    /// run is at its start again.
     pub(super) fn edit(&mut self, change: Change, waker: &Waker) -> Result<usize> {
         if self.run().outcome() == Some(Outcome::Diverged) {
             refuse!("the run has diverged; step back with b or restart with r first");
@@ -270,7 +271,7 @@ impl Session {
             row: if index < 2 { 0 } else { controls.subject.row },
         };
         if self.timeline.trajectories.quantity != quantity {
-            // These very iterations have run without an error before.
+            // This replays iterations that have already succeeded, so it cannot fail.
             let _ = self.timeline.follow(quantity);
         }
         let inspection = self.inspect(controls.subject.inspected);

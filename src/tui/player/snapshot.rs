@@ -25,11 +25,11 @@ pub(in crate::tui) struct Interest {
 }
 
 pub(in crate::tui) struct Snapshot {
-    /// As the run started.
+    /// The scenario as the run started.
     pub(in crate::tui) scenario: Arc<Scenario>,
-    /// After sparsification and the events so far.
+    /// The problem after sparsification and the events so far.
     pub(in crate::tui) problem: Arc<Problem>,
-    /// With the edits as events, which replays this run.
+    /// The settings with the edits as events, which replays this run.
     pub(in crate::tui) settings: Arc<Settings>,
     /// With the edits to parameters and faults as settings, for a fresh start.
     pub(in crate::tui) folded: Settings,
@@ -52,7 +52,7 @@ pub(in crate::tui) struct Snapshot {
     pub(in crate::tui) progress: Progress,
     pub(in crate::tui) findings: Findings,
     pub(in crate::tui) is_diagnosing: bool,
-    /// Known once the editor has been opened.
+    /// What `auto` does beyond choosing numbers. Known once the editor has been opened.
     pub(in crate::tui) automation: Option<Automation>,
     pub(in crate::tui) automatic: Vec<Value>,
     pub(in crate::tui) warnings: Vec<String>,
@@ -61,7 +61,7 @@ pub(in crate::tui) struct Snapshot {
     /// With lazy rows, about how many reals would have been sent with all rows awake.
     pub(in crate::tui) eager_reals: Option<f64>,
     pub(in crate::tui) central: Central,
-    /// Before sparsification, if the run is sparsified.
+    /// The solution before sparsification, if the run is sparsified.
     pub(in crate::tui) original: Option<Central>,
     pub(in crate::tui) spectrum: Option<Arc<Spectrum>>,
     /// Whether the optimum, the spectrum or the diagnosis is still being computed.
@@ -77,7 +77,7 @@ impl Snapshot {
         self.metrics.rows[row].relative_violation > self.settings.tolerance.max(1e-12)
     }
 
-    /// 0 where it is only rounding.
+    /// A row's multiplier, or 0 where that is only rounding.
     pub(in crate::tui) fn multiplier(&self, row: usize) -> f64 {
         if self.metrics.rows[row].is_priced {
             self.metrics.rows[row].multiplier
@@ -99,7 +99,7 @@ impl Snapshot {
             + self.problem.hessian.slope(column, &self.x, 0)
     }
 
-    /// NaN while there is no optimum.
+    /// A variable's optimal value. NaN while there is no optimum.
     pub(in crate::tui) fn optimal_x(&self, column: usize) -> f64 {
         self.central
             .optimum()
@@ -136,7 +136,8 @@ impl Snapshot {
         )
     }
 
-    /// A parameter's number, unless `auto` chooses it. That of equations is their default.
+    /// A parameter's number, unless `auto` chooses it. For a method of equations, `auto` is the
+    /// default.
     pub(in crate::tui) fn present_value(&self, index: usize) -> Option<f64> {
         let algorithm = &self.configuration.algorithm;
         let default = algorithm

@@ -1,4 +1,5 @@
-//! For terminals with few characters: replaces the cells of a finished frame, so that no pane can forget to.
+//! Fallback characters for ASCII terminals and the Linux console. They are substituted in the
+//! finished frame, so the panes need not know.
 
 use ratatui::buffer::Buffer;
 
@@ -81,7 +82,7 @@ pub(in crate::tui) fn simplify(frame: &mut Buffer, glyphs: Glyphs) {
     }
 }
 
-/// By the heights at which the cell has dots.
+/// The ASCII stand-in for a Braille cell, by the heights at which the cell has dots.
 fn braille(dots: u8) -> char {
     match [0x09, 0x12, 0x24, 0xc0].map(|row| dots & row != 0) {
         [true, _, _, true] => '|',

@@ -1,4 +1,5 @@
-//! Takes over the terminal, and gives it back on quit, error, panic, signal and suspension.
+//! Terminal setup: enters raw mode, and restores the terminal on quit, error, panic, signal and
+//! suspension.
 
 mod ascii;
 mod screen;
@@ -17,8 +18,8 @@ use super::Message;
 use crate::cancel::Cancel;
 use crate::error::{Error, Result, refuse};
 
-/// Alternate screen, no cursor, no wrapping, bracketed paste, and mouse buttons and drags. Not bare mouse motion, which
-/// would keep a link busy.
+/// Alternate screen, no cursor, no wrapping, bracketed paste, and mouse buttons and drags. Not bare
+/// mouse motion, which would keep a slow connection busy.
 const ENTER: &[u8] = b"\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?1000h\x1b[?1002h\x1b[?1006h\x1b[?2004h";
 const LEAVE: &[u8] =
     b"\x1b[?2004l\x1b[?1006l\x1b[?1002l\x1b[?1000l\x1b[0m\x1b[?7h\x1b[?25h\x1b[?1049l";
@@ -31,7 +32,7 @@ pub(super) struct Terminal {
 }
 
 impl Terminal {
-    /// Keys and signals then arrive through `messages`.
+    /// Enters raw mode. Keys and signals then arrive through `messages`.
     pub(super) fn open(messages: &Sender<Message>) -> Result<Self> {
         if !io::stdout().is_terminal() || !io::stdin().is_terminal() {
             refuse!(
@@ -62,8 +63,9 @@ impl Terminal {
         Ok(terminal)
     }
 
-    /// A shell with job control gives each job a process group of its own. Under `ssh -t HOST optop` there is
-    /// none, and nothing could resume a stopped process.
+    /// Whether a shell could resume this process. One with job control gives each job a process
+    /// group of its own. Under `ssh -t HOST optop` there is none, and nothing could resume a
+    /// stopped process.
     pub(super) fn can_suspend() -> bool {
         rustix::process::getsid(None).is_ok_and(|session| session != rustix::process::getpgrp())
     }
@@ -98,7 +100,8 @@ fn enter() -> io::Result<()> {
     send(ENTER)
 }
 
-/// Returns whether there was anything to restore. Failures mean that the terminal is gone.
+/// Restores the terminal. Returns whether there was anything to restore. Failures mean that the
+/// terminal is gone.
 fn leave() -> bool {
     let was_active = ACTIVE.swap(false, Ordering::SeqCst);
     if was_active {

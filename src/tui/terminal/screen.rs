@@ -1,6 +1,7 @@
-//! Sends only the cells that changed, in as few bytes as it can.
+//! Differential screen updates: sends only the cells that changed, with short escape codes.
 //!
-//! crossterm would write even the basic colours as 256-colour codes, and both colours on any change.
+//! crossterm would write even the basic colours as 256-colour codes, and both colours on any
+//! change.
 
 use std::fmt::Write;
 
@@ -32,7 +33,7 @@ impl Screen {
         self.shown = None;
     }
 
-    /// Returns the bytes sent.
+    /// Sends the difference from the last frame, and returns its size in bytes.
     pub(in crate::tui) fn present(&mut self, frame: Buffer) -> std::io::Result<usize> {
         let mut out = String::new();
         let shown = self

@@ -14,14 +14,15 @@ use signal_hook::low_level::emulate_default_handler;
 use super::ACTIVE;
 use crate::tui::Message;
 
-/// How long the drawing thread gets to restore the terminal, which may be too slow to take the bytes.
+/// How long the drawing thread gets to restore the terminal, which may be too slow to take the
+/// bytes.
 const GRACE: Duration = Duration::from_secs(1);
 const HANG_UP_GRACE: Duration = Duration::from_millis(100);
 
 /// Whether the watchers run, and who listens. Handlers cannot be removed, so the watchers stay.
 static LISTENER: Mutex<(bool, Option<Sender<Message>>)> = Mutex::new((false, None));
 
-/// With `None`, signals have their usual effect again.
+/// Sends signals to `messages`. With `None`, signals have their usual effect again.
 pub(super) fn forward_to(messages: Option<Sender<Message>>) -> io::Result<()> {
     let mut listener = LISTENER.lock().unwrap_or_else(PoisonError::into_inner);
     listener.1 = messages;
@@ -53,7 +54,8 @@ fn deliver(signal: i32) {
     let _ = emulate_default_handler(signal);
 }
 
-/// SIGHUP reaches only some processes, and crossterm spins on a dead terminal instead of failing.
+/// Polls stdin for a hang-up. SIGHUP reaches only some processes, and crossterm spins on a dead
+/// terminal instead of failing.
 fn watch_for_hang_up() {
     let stdin = io::stdin();
     let mut watched = [PollFd::new(&stdin, PollFlags::empty())];

@@ -75,7 +75,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
     }
 }
 
-/// Returns the note for the bottom border.
+/// Draws the table, and returns the note for the bottom border.
 fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> String {
     let snapshot = &workspace.snapshot;
     let table = &workspace.agents;

@@ -16,10 +16,10 @@ use crate::tui::widgets::{Painter, Piece, below, fit, row, wrap};
 
 /// From this height on, the scenario's description has room under the header.
 const TALL: u16 = 32;
-/// About five seconds at the starting pace.
+/// The iterations for which the description shows: about five seconds at the starting pace.
 const INTRODUCTION: u64 = 50;
 
-/// Returns the area between them.
+/// Draws the bars, and returns the area between them.
 pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
     let snapshot = app
         .workspace
@@ -106,7 +106,7 @@ pub(super) fn draw(painter: &mut Painter, app: &App, area: Rect) -> Rect {
     }
 }
 
-/// A text that takes more than two lines ends by saying where the rest is.
+/// `text` cut to two lines, with a pointer to the help if it was longer.
 fn shortened(text: &str, width: u16) -> String {
     const MORE: &str = " (? has the rest)";
     match &wrap(text, width.saturating_sub(1))[..] {
@@ -156,7 +156,7 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     });
     let breaks = &snapshot.controls.breakpoints;
     let (state, state_ink) = state(snapshot);
-    // Higher ranks go first when the line is too long.
+    // Items of higher rank are dropped first when the line is too long.
     let items = [
         (5, Some(fit(&scenario.name, 30)), Ink::Strong),
         (
@@ -259,7 +259,8 @@ fn header(painter: &mut Painter, area: Rect, snapshot: &Snapshot) {
     painter.line(area, &pieces.collect::<Vec<_>>());
 }
 
-/// With `introduce`, the scenario's description stands here for the first iterations.
+/// The status line. With `introduce`, the scenario's description stands here for the first
+/// iterations.
 fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     if let Some(notice) = &app.notice {
         return (
@@ -361,7 +362,7 @@ fn fault(snapshot: &Snapshot) -> Option<Piece> {
     ))
 }
 
-/// How long a healthy run has to go. A clone has gone ahead to see.
+/// How long a healthy run has to go. The diagnosis measures that on a clone.
 fn forecast(snapshot: &Snapshot) -> Option<String> {
     let end = snapshot.findings.diagnosis.as_ref()?.end?;
     let now = snapshot.sample.iteration;

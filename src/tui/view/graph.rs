@@ -1,4 +1,4 @@
-//! The laid-out graph. Agents that fall on one cell are averaged.
+//! The communication graph as a node-link diagram. Agents that fall on one cell are averaged.
 
 use std::collections::HashSet;
 
@@ -19,8 +19,9 @@ use crate::tui::workspace::{Shading, Workspace};
 const GLYPHS: [char; 5] = ['○', '◔', '◑', '◕', '●'];
 /// Clockwise from the right.
 const ARROWS: [char; 8] = ['→', '↘', '↓', '↙', '←', '↖', '↑', '↗'];
-/// Cells for each visible agent, below which they gather, and below which names would only be clutter.
+/// With fewer cells than this for each visible agent, agents snap to a coarse grid.
 const CELLS_FOR_EACH: usize = 6;
+/// With fewer cells than this for each, only the selected agent and the culprits are named.
 const CELLS_FOR_NAMES: usize = 20;
 /// Of more agents, only a sample have their links drawn.
 const MOST_LINKED: usize = 4000;

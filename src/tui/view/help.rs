@@ -1,4 +1,4 @@
-//! What the focused pane's numbers mean, every key, and what the scenario says of itself.
+//! The help overlay: the focused pane's legend, the key bindings and the scenario's description.
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
@@ -61,7 +61,7 @@ fn numbers(workspace: &Workspace) -> Vec<Vec<Piece>> {
         .collect()
 }
 
-/// The groups of keys, dealt to as many columns as fit.
+/// The groups of keys, spread over as many columns as fit.
 fn keys(width: u16) -> Vec<Vec<Vec<Piece>>> {
     let groups = COMMANDS
         .chunk_by(|a, b| a.group == b.group)
@@ -82,7 +82,7 @@ fn keys(width: u16) -> Vec<Vec<Vec<Piece>>> {
     columns
 }
 
-/// All that a bar may have cut short.
+/// The description, notes, warnings and diagnosis in full.
 fn about(workspace: &Workspace, width: u16) -> Vec<Piece> {
     let snapshot = &workspace.snapshot;
     let scenario = &workspace.snapshot.scenario;

@@ -149,12 +149,14 @@ fn entries<'a>(problem: &Problem, inspection: &'a Inspection) -> Vec<Entry<'a>> 
             (format!("{field} ← {to}"), Ink::Warning, &exchange.received),
         ]
     });
-    // The agent's own values first, then what it sent and received, then its bookkeeping for each link.
+    // The agent's own values first, then what it sent and received, then its bookkeeping for each
+    // link.
     let (own, per_link): (Vec<_>, Vec<_>) = state.partition(|entry| entry.2.neighbour.is_none());
     own.into_iter().chain(messages).chain(per_link).collect()
 }
 
-/// Groups of entries under their headings, with a column for each row or variable, in as many parts as it takes.
+/// Groups of entries under their headings, with a column for each row or variable, in as many parts
+/// as it takes.
 fn table(
     problem: &Problem,
     corner: &str,

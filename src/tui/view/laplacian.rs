@@ -122,7 +122,8 @@ fn spectrum(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     .draw(painter, area);
 }
 
-/// A directed graph's eigenvalues are complex. Disagreement dies at the rate of the real part, and circles with the other.
+/// A directed graph's eigenvalues in the complex plane. The real part is the rate at which
+/// disagreement decays, and the imaginary part the frequency at which it oscillates.
 fn plane(painter: &mut Painter, area: Rect, spectrum: &Spectrum) {
     let real = spectrum.eigenvalues.iter().copied();
     let points = real.zip(spectrum.imaginary.iter().copied());

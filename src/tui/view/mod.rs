@@ -1,4 +1,4 @@
-//! Draws the state. Drawing changes nothing; it only reports where it put things.
+//! Renders the state to a buffer. It changes no state, and returns the frame's hit areas.
 
 mod agents;
 mod bars;
@@ -34,7 +34,7 @@ use super::workspace::Workspace;
 /// With less room than this, only the focused pane shows.
 const FOUR_PANES: (u16, u16) = (64, 16);
 
-/// One frame in the making.
+/// The frame being drawn, and its hit areas.
 struct Scene {
     painter: Painter,
     drawn: Drawn,

@@ -22,7 +22,7 @@ pub(super) fn ink_of(fate: Fate, usual: Ink) -> Ink {
     }
 }
 
-/// Returns the note for the bottom border.
+/// Draws the view, and returns the note for the bottom border.
 pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) -> String {
     let snapshot = &workspace.snapshot;
     let agent = workspace.agent();

@@ -1,4 +1,4 @@
-//! The pattern of A with the zeroed entries marked. A large matrix is summed into bins.
+//! The sparsity pattern of A, with zeroed entries marked. A large matrix is summed into bins.
 
 use ratatui::layout::Rect;
 

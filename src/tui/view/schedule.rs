@@ -64,7 +64,7 @@ fn cells(area: Rect, count: usize) -> (Rect, usize, usize) {
     (plot, bins, (usize::from(plot.width) / bins.max(1)).min(10))
 }
 
-/// Agents with one variable run along the lines. Whatever shares a cell is averaged.
+/// A line for each agent, or for several if each has one variable. Values in one cell are averaged.
 fn heat_map(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let snapshot = &workspace.snapshot;
     let agents = &workspace.snapshot.problem.agents;
@@ -127,7 +127,7 @@ fn heat_map(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     }
 }
 
-/// A bar for each row. All limits lie on the top line, so a row with less room stands on a higher floor.
+/// A bar for each row. All limits lie on the top line, so the bar of a smaller limit starts higher.
 fn totals(painter: &mut Painter, area: Rect, snapshot: &Snapshot, mut rows: Vec<usize>) {
     let (plot, bins, pitch) = cells(area, rows.len());
     let height = area.height.saturating_sub(2);

@@ -16,7 +16,7 @@ fn shown(workspace: &Workspace) -> Option<Landscape> {
     searched.or_else(|| workspace.snapshot.findings.landscape.clone())
 }
 
-/// What stands in for a picture: why there is none yet, or `otherwise`.
+/// The text in place of a chart: why there is none yet, or `otherwise`.
 fn excuse(workspace: &Workspace, otherwise: &'static str) -> &'static str {
     let snapshot = &workspace.snapshot;
     if snapshot.findings.diagnosis.is_some() {

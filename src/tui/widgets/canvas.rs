@@ -1,6 +1,9 @@
 //! A Braille canvas: line drawing with 2×4 dots in each cell, by Liang–Barsky clipping and DDA.
 //!
-//! ratatui's `Canvas` stores only a colour for each dot. An [`Ink`] is also bold or dim, which is all that tells the selected curve and the faint links from the rest without colours. It also repaints the background, and maps positions to cells only while it paints; labels and mouse targets need that mapping before and after.
+//! ratatui's `Canvas` stores only a colour for each dot. An [`Ink`] is also bold or dim, which is
+//! all that tells the selected curve and the faint links from the rest without colours. It also
+//! repaints the background, and maps positions to cells only while it paints; labels and mouse
+//! targets need that mapping before and after.
 
 use ratatui::layout::Rect;
 

@@ -6,7 +6,7 @@ use crate::tui::theme::Ink;
 
 #[derive(Debug, Clone, Copy)]
 pub(in crate::tui) struct Axis {
-    /// In powers of ten, on a logarithmic axis.
+    /// The ends; in powers of ten on a logarithmic axis.
     range: Interval,
     logarithmic: bool,
     /// Whether labels need every digit.
@@ -37,7 +37,7 @@ impl Axis {
         Self::linear(Interval::new(0.0, round.unwrap_or(most)))
     }
 
-    /// A stretch of a count that is much larger than the stretch is long.
+    /// A short range of large whole numbers, whose labels need every digit.
     pub(in crate::tui) fn excerpt(from: f64, to: f64) -> Self {
         Self {
             is_excerpt: true,
@@ -62,7 +62,8 @@ impl Axis {
         }
     }
 
-    /// From 0 to 1. Values beyond the ends, and zero on a logarithmic axis, lie at the end.
+    /// A value's place on the axis, from 0 to 1. Values beyond the ends, and zero on a logarithmic
+    /// axis, lie at the end.
     pub(in crate::tui) fn share(&self, value: f64) -> f64 {
         let along = if self.logarithmic {
             value.max(0.0).log10()
@@ -86,7 +87,7 @@ impl Axis {
     fn round_values(&self, most: usize) -> Vec<(f64, String)> {
         let least_step = self.range.width() / (most.max(2) - 1) as f64;
         let unit = 10f64.powf(least_step.log10().floor());
-        // There is no iteration 2.5.
+        // A step of 2.5 would put ticks between iterations.
         let round = [1.0, 2.0, 2.5, 5.0, 10.0]
             .into_iter()
             .map(|step| step * unit)
@@ -161,7 +162,7 @@ pub(in crate::tui) struct Dot {
 #[derive(Debug, Clone)]
 pub(in crate::tui) struct Chart {
     pub(in crate::tui) title: String,
-    /// In five cells, and in full.
+    /// The x axis's label in five cells, and in full.
     pub(in crate::tui) x_label: [&'static str; 2],
     pub(in crate::tui) x: Axis,
     pub(in crate::tui) y: Axis,

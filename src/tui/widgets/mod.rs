@@ -1,4 +1,4 @@
-//! Drawing tools that know nothing of optimization. All clip to their area, however small.
+//! Widgets: text, frames, tables and charts. All clip to their area, however small.
 
 mod canvas;
 mod chart;

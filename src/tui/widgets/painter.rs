@@ -67,7 +67,7 @@ pub(in crate::tui) fn abridge(name: &str, width: usize) -> String {
     fit(name, width - tail.width()) + tail
 }
 
-/// Breaks at blanks.
+/// Word wrap: breaks `text` at blanks into lines of `width` cells.
 pub(in crate::tui) fn wrap(text: &str, width: u16) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split_whitespace() {
@@ -189,7 +189,8 @@ impl Painter {
         self.buffer.set_style(area, style);
     }
 
-    /// Clears `area` and frames it. Returns the inside, and the rest of the top border after `title`.
+    /// Clears `area` and frames it. Returns the inside, and the rest of the top border after
+    /// `title`.
     pub(in crate::tui) fn frame(
         &mut self,
         area: Rect,

@@ -1,6 +1,8 @@
 //! Draws a [`Chart`] in the terminal: legend, axes, curves and markers.
 //!
-//! ratatui's `Chart` spaces its labels evenly between the bounds, so they cannot stand at round values or at the decades of a logarithmic axis. Its legend is a box over the curves, hidden when the plot is small, as every pane is at 80×24.
+//! ratatui's `Chart` spaces its labels evenly between the bounds, so they cannot stand at round
+//! values or at the decades of a logarithmic axis. Its legend is a box over the curves, hidden when
+//! the plot is small, as every pane is at 80×24.
 
 use ratatui::layout::Rect;
 use unicode_width::UnicodeWidthStr;
@@ -95,7 +97,8 @@ impl Chart {
             .rev()
             .filter(|(trace, _)| trace.marker != ' ');
         for (trace, (x, y)) in marked.filter_map(|(trace, end)| Some((trace, end?))) {
-            // Curves that end together get their markers one above the other, so that they form no word.
+            // Curves that end together get their markers one above the other, so that they form no
+            // word.
             let x = (x + 1).min(area.right() - 1 - u16::from(!self.goals.is_empty()));
             let Some(y) = (plot.top()..plot.bottom())
                 .filter(|&line| is_clear(&taken, x, line))

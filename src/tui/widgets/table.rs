@@ -1,6 +1,8 @@
 //! Table layout: columns that drop out by priority as the width shrinks, and aligned numbers.
 //!
-//! ratatui's `Table` narrows columns and cuts their text, which would turn a number into another number. Here a column is shown whole or not at all, and the cells' rectangles are known, since they hold bars and decide how many decimals fit.
+//! ratatui's `Table` narrows columns and cuts their text, which would turn a number into another
+//! number. Here a column is shown whole or not at all, and the cells' rectangles are known, since
+//! they hold bars and decide how many decimals fit.
 
 use ratatui::layout::Rect;
 
@@ -143,7 +145,8 @@ pub(in crate::tui) fn first_visible(
         .min(count.saturating_sub(visible))
 }
 
-/// A column of numbers with the same count of decimals: five digits of the largest, or as many as fit.
+/// A column of numbers with the same count of decimals: five digits of the largest, or as many as
+/// fit.
 pub(in crate::tui) fn aligned(values: &[f64], width: u16) -> Vec<String> {
     let finite = || values.iter().copied().filter(|value| value.is_finite());
     let largest = finite().map(f64::abs).fold(0.0, f64::max);

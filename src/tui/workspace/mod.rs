@@ -45,7 +45,7 @@ pub(super) struct Workspace {
     /// Of the variables and of the rows.
     pub(super) agents: Table,
     pub(super) rows: Table,
-    /// Whether the user has picked a row, which then lights its agents.
+    /// Whether the user has picked a row, whose agents are then highlighted.
     pub(super) row_picked: bool,
     pub(super) by_reals: bool,
     /// How often the keys for the next quantity and for the next curve have been pressed.
@@ -70,7 +70,7 @@ pub(super) struct Workspace {
 }
 
 impl Workspace {
-    /// After a reload, `previous` passes on how the user was looking at the file.
+    /// After a reload of the same file, the focus, views and pins of `previous` are kept.
     pub(super) fn new(snapshot: Snapshot, previous: Option<Self>, waker: &Waker) -> Self {
         let scenario = snapshot.scenario.clone();
         let mut workspace = Self {
@@ -143,7 +143,7 @@ impl Workspace {
         let now = &snapshot.configuration;
         let retuned =
             before.faults != now.faults || before.algorithm.values != now.algorithm.values;
-        // A search's picture is of the problem that it was made for.
+        // A finished search is out of date once the problem or the faults change.
         if !(before.has_same_optimum(now)
             && before.has_same_graph(now)
             && before.faults == now.faults)
@@ -165,7 +165,7 @@ impl Workspace {
             Traffic::declared(&configuration.algorithm, configuration.faults).ok();
     }
 
-    /// A restart takes up again what was cancelled, and gives the chart back to the live run.
+    /// After a restart: resumes cancelled work, and ends the race.
     fn restarted(&mut self) {
         self.race = None;
         self.count_traffic();
@@ -239,7 +239,7 @@ impl Workspace {
         });
     }
 
-    /// Closes in on the selected agent.
+    /// Zooms the graph, at first towards the selected agent.
     pub(super) fn magnify(&mut self, factor: f64) {
         let first = self.magnification == 1.0;
         self.magnification = (self.magnification * factor).clamp(1.0, MOST_MAGNIFICATION);
@@ -257,8 +257,8 @@ impl Workspace {
         }
     }
 
-    /// The place in the sweep nearest to the cursor. That starts at the running point, or else at the one
-    /// nearest to halfway that has an error to show.
+    /// The place in the sweep nearest to the cursor. That starts at the running point, or else at
+    /// the one nearest to halfway that has an error to show.
     pub(super) fn cursor(&self, sweep: &SweepState) -> Option<usize> {
         let plan = sweep.plan.as_ref()?;
         let chosen = self.cursor.or(self

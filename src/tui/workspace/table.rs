@@ -2,10 +2,11 @@
 
 use crate::tui::player::Snapshot;
 
-/// A longer table keeps its first order as it was at the start.
+/// A longer table in its default order is sorted only once.
 const MOST_RESORTED: usize = 20_000;
 
-/// A column to sort by, largest first. The first of each list puts what matters on top, and the last is the file's order.
+/// A column to sort by, largest first. The first of each list puts what matters on top, and the
+/// last is the file's order.
 type Sort = (&'static str, fn(&Snapshot, usize) -> f64);
 
 pub(in crate::tui) const AGENT_SORTS: [Sort; 6] = [
