@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::Status;
-use super::input::{Input, introduce};
+use super::input::{Input, print_notes};
 use super::output::{self, number, row};
 use super::report::{self, Report};
 use crate::cancel::Cancel;
@@ -125,7 +125,7 @@ impl Arguments {
             .input
             .overrides
             .load_with(&self.input.input, &self.methods)
-            .inspect(introduce)?;
+            .inspect(print_notes)?;
         let problem = scenario.running_problem(&Cancel::default())?;
         split_warnings(&problem, &scenario.settings)
             .iter()
@@ -134,8 +134,11 @@ impl Arguments {
         let solution = (!self.no_reference)
             .then(|| report::central(&last))
             .flatten();
-        let hopeless = solution.as_ref().and_then(|solution| {
-            Some((report::hopeless(solution)?, report::reason(&last, solution)))
+        let no_optimum = solution.as_ref().and_then(|solution| {
+            Some((
+                report::no_optimum(solution)?,
+                report::reason(&last, solution),
+            ))
         });
 
         // One at a time, so that the times can be compared.
@@ -143,7 +146,7 @@ impl Arguments {
         let mut entries = Vec::new();
         for (name, method) in scenario.entrants() {
             bar.set_message(format!("· {name}"));
-            let entry = match &hopeless {
+            let entry = match &no_optimum {
                 Some((outcome, reason)) => Entry::not_run(outcome.to_string(), reason.clone()),
                 None => {
                     let optimum = solution.as_ref().and_then(Solution::optimum);
@@ -171,7 +174,7 @@ impl Arguments {
             .filter(|entry| entry.outcome == "refused")
             .filter_map(|entry| entry.message.as_ref())
             .for_each(|message| output::remark("note", message));
-        hopeless
+        no_optimum
             .iter()
             .for_each(|(outcome, reason)| output::remark(&outcome.to_string(), reason));
         Ok(Status::optimal_if(

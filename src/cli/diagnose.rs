@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::input::{Input, protect};
+use super::input::{Input, refuse_overwriting_input};
 use super::output;
 use super::summary::Summary;
 use super::{Status, report};
@@ -33,7 +33,7 @@ impl Arguments {
             output::expect_format(path, "--plot", "svg", "--json gives the numbers")?;
         }
         let scenario = self.input.load()?;
-        protect(&scenario, "plot", self.plot.as_deref())?;
+        refuse_overwriting_input(&scenario, "plot", self.plot.as_deref())?;
         let problem = scenario.running_problem(&Cancel::default())?;
         let run = Run::start(problem.clone(), scenario.settings.clone())?;
         for warning in run.warnings() {
@@ -71,7 +71,7 @@ impl Arguments {
 
 /// The diagnosis of a problem that is infeasible or unbounded.
 fn without_optimum(problem: &Problem, solution: Option<&Solution>) -> Option<Diagnosis> {
-    let outcome = report::hopeless(solution?)?;
+    let outcome = report::no_optimum(solution?)?;
     let reason = report::reason(problem, solution?);
     Some(Diagnosis::of_fact(Cause::of(outcome), Some(reason)))
 }

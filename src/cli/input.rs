@@ -127,11 +127,11 @@ impl Overrides {
 impl Input {
     /// Loads the scenario and shows its notes and warnings.
     pub(super) fn load(&self) -> Result<Scenario> {
-        self.overrides.load(&self.input).inspect(introduce)
+        self.overrides.load(&self.input).inspect(print_notes)
     }
 }
 
-pub(super) fn introduce(scenario: &Scenario) {
+pub(super) fn print_notes(scenario: &Scenario) {
     scenario
         .notes
         .iter()
@@ -147,7 +147,11 @@ pub(super) fn introduce(scenario: &Scenario) {
 }
 
 /// Refuses to write the `what` over one of the scenario's own files.
-pub(super) fn protect(scenario: &Scenario, what: &str, path: Option<&Path>) -> Result<()> {
+pub(super) fn refuse_overwriting_input(
+    scenario: &Scenario,
+    what: &str,
+    path: Option<&Path>,
+) -> Result<()> {
     let Some(path) = path.and_then(|path| path.canonicalize().ok()) else {
         return Ok(());
     };

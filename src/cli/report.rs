@@ -113,7 +113,7 @@ pub(super) fn central(problem: &Problem) -> Option<Solution> {
 }
 
 /// The outcome, if the problem is infeasible or unbounded.
-pub(super) fn hopeless(solution: &Solution) -> Option<Outcome> {
+pub(super) fn no_optimum(solution: &Solution) -> Option<Outcome> {
     match solution {
         Solution::Optimal(_) | Solution::Unsolved => None,
         Solution::Infeasible(_) => Some(Outcome::Infeasible),

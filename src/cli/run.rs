@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-use super::input::{Input, introduce, protect};
+use super::input::{Input, print_notes, refuse_overwriting_input};
 use super::output::{self, number, row};
 use super::periods::{self, Periods};
 use super::report::{self, Report};
@@ -77,7 +77,7 @@ impl Arguments {
     }
 
     fn execute_on(&self, cluster: &Cluster) -> Result<Status> {
-        let speaks = cluster.rank() == 0;
+        let is_root = cluster.rank() == 0;
         let loaded = self
             .load()
             .map_err(|error| Error::new(format!("{error:#}")));
@@ -108,8 +108,8 @@ impl Arguments {
             settings.clone(),
             cluster.clone().sharing(&problem, &shared)?,
         )?;
-        if speaks {
-            introduce(&scenario);
+        if is_root {
+            print_notes(&scenario);
             let limit = scenario.settings.iteration_limit();
             let late = scenario
                 .settings
@@ -129,24 +129,24 @@ impl Arguments {
                 .chain(late)
                 .for_each(|warning| output::remark("warning", warning));
         }
-        let mut notes = Notes {
+        let mut records = Records {
             trajectories: self
                 .trajectories
                 .as_ref()
                 .map(|_| trajectories::begin(&run, &self.field))
                 .transpose()?,
             periods: Periods {
-                with_reference: speaks && !self.no_reference,
+                with_reference: is_root && !self.no_reference,
                 ..Periods::default()
             },
             end: u64::MAX,
         };
         let last = final_problem(&problem, &scenario.settings);
-        let solution = (speaks && !self.no_reference)
+        let solution = (is_root && !self.no_reference)
             .then(|| report::central(&last))
             .flatten();
-        let hopeless = solution.as_ref().and_then(report::hopeless);
-        let mut stops = [f64::from(hopeless.is_some())];
+        let no_optimum = solution.as_ref().and_then(report::no_optimum);
+        let mut stops = [f64::from(no_optimum.is_some())];
         cluster.max(&mut stops);
 
         // The earlier periods of a profile are worth running, whatever the last one is.
@@ -157,10 +157,10 @@ impl Arguments {
             .find_map(|event| event.period());
         let iterates = stops[0] == 0.0 || last_period.is_some();
         let reached = if iterates {
-            notes.end = last_period
+            records.end = last_period
                 .filter(|_| stops[0] > 0.0)
                 .map_or(u64::MAX, |last| last.start() + last.length);
-            self.iterate(&mut run, cluster, &mut notes)?
+            self.iterate(&mut run, cluster, &mut records)?
         } else {
             self.trace
                 .iter()
@@ -173,11 +173,12 @@ impl Arguments {
                 });
             Outcome::Infeasible
         };
-        let outcome = hopeless.unwrap_or(reached);
+        let outcome = no_optimum.unwrap_or(reached);
         if let Some(end) = run.period_so_far() {
-            notes.periods.record(&end, notes.trajectories.as_mut());
+            records.periods.record(&end, records.trajectories.as_mut());
         }
-        if let (Some(path), Some(own), true) = (&self.trajectories, &notes.trajectories, iterates) {
+        if let (Some(path), Some(own), true) = (&self.trajectories, &records.trajectories, iterates)
+        {
             trajectories::write(
                 path,
                 own,
@@ -187,13 +188,13 @@ impl Arguments {
             )?;
         }
         let mut report = Report::new(&run, outcome, solution.as_ref().and_then(Solution::optimum));
-        report.periods = notes.periods.entries;
-        if hopeless.is_some() {
+        report.periods = records.periods.entries;
+        if no_optimum.is_some() {
             report.objective = f64::NAN;
             report.gap = None;
         }
         let (x, _) = run.gather();
-        if speaks {
+        if is_root {
             if !self.json {
                 output::text(
                     &(describe(&report, &x, &run, &scenario) + &periods::table(&report.periods)),
@@ -202,7 +203,7 @@ impl Arguments {
             periods::without_optimum(&report.periods)
                 .iter()
                 .for_each(|warning| output::remark("warning", warning));
-            if let Some(solution) = solution.as_ref().filter(|_| hopeless.is_some()) {
+            if let Some(solution) = solution.as_ref().filter(|_| no_optimum.is_some()) {
                 let when = if Arc::ptr_eq(&last, &problem) {
                     ""
                 } else {
@@ -256,8 +257,8 @@ impl Arguments {
 
     fn load(&self) -> Result<(Scenario, Arc<Problem>)> {
         let scenario = self.input.overrides.load(&self.input.input)?;
-        protect(&scenario, "trace", self.trace.as_deref())?;
-        protect(&scenario, "trajectories", self.trajectories.as_deref())?;
+        refuse_overwriting_input(&scenario, "trace", self.trace.as_deref())?;
+        refuse_overwriting_input(&scenario, "trajectories", self.trajectories.as_deref())?;
         if let Some(path) = &self.trace {
             let other = "--trajectories FILE.svg draws a chart, and --json prints the result";
             output::expect_format(path, "--trace", "csv", other)?;
@@ -266,9 +267,9 @@ impl Arguments {
         Ok((scenario, problem))
     }
 
-    fn iterate(&self, run: &mut Run, cluster: &Cluster, notes: &mut Notes) -> Result<Outcome> {
+    fn iterate(&self, run: &mut Run, cluster: &Cluster, records: &mut Records) -> Result<Outcome> {
         let Some(path) = &self.trace else {
-            return Ok(with_progress(run, cluster, None, notes)?);
+            return Ok(with_progress(run, cluster, None, records)?);
         };
         // All ranks must keep iterating together, so a file that cannot be written is reported when
         // all have finished.
@@ -282,7 +283,7 @@ impl Arguments {
                 } else {
                     CsvTrace::with_reference(out)
                 };
-                outcome = Some(with_progress(run, cluster, Some(&mut trace), notes));
+                outcome = Some(with_progress(run, cluster, Some(&mut trace), records));
                 trace.result
             })
         };
@@ -294,7 +295,7 @@ impl Arguments {
                 run,
                 cluster,
                 Some(&mut CsvTrace::new(&mut io::sink())),
-                notes,
+                records,
             )
         })?;
         Ok(cluster.agree(saved).map(|()| outcome)?)
@@ -302,7 +303,7 @@ impl Arguments {
 }
 
 /// What is recorded while a run goes on.
-struct Notes {
+struct Records {
     trajectories: Option<Trajectories>,
     periods: Periods,
     /// The iteration to stop at, if the last period has no optimum. Otherwise `u64::MAX`.
@@ -314,7 +315,7 @@ fn with_progress(
     run: &mut Run,
     cluster: &Cluster,
     mut trace: Option<&mut CsvTrace<'_>>,
-    notes: &mut Notes,
+    records: &mut Records,
 ) -> Result<Outcome, Error> {
     let bar = if cluster.is_alone() {
         output::progress(Some(run.settings().iteration_limit()), "iterations")
@@ -327,11 +328,11 @@ fn with_progress(
         if let Some(trace) = &mut trace {
             trace.record(run);
         }
-        notes
+        records
             .trajectories
             .iter_mut()
             .for_each(|trajectories| trajectories.record(run));
-        notes.periods.follow(run, notes.trajectories.as_mut());
+        records.periods.follow(run, records.trajectories.as_mut());
         // Without MPI, the run stops once the trace cannot be written.
         let failed = cluster.is_alone()
             && trace.as_ref().is_some_and(|trace| {
@@ -342,7 +343,7 @@ fn with_progress(
             });
         if let Some(outcome) = run
             .outcome()
-            .or((failed || run.iteration() >= notes.end).then_some(Outcome::IterationLimit))
+            .or((failed || run.iteration() >= records.end).then_some(Outcome::IterationLimit))
         {
             return Ok(outcome);
         }
@@ -352,12 +353,12 @@ fn with_progress(
             .period
             .as_ref()
             .and_then(|period| period.end())
-            .unwrap_or(notes.end);
+            .unwrap_or(records.end);
         let steps = stride.min(pause - run.iteration());
         run.advance(steps)?;
         if steps == stride
             && trace.is_none()
-            && notes.trajectories.is_none()
+            && records.trajectories.is_none()
             && started.elapsed() < Duration::from_millis(50)
         {
             stride *= 2;

@@ -33,13 +33,13 @@ struct Point {
 
 impl Summary {
     /// For a run at `iteration`. `cut_short_note` ends the message if the diagnosis was cut short.
-    pub(super) fn new(diagnosis: &Diagnosis, iteration: u64, apology: &str) -> Self {
+    pub(super) fn new(diagnosis: &Diagnosis, iteration: u64, cut_short_note: &str) -> Self {
         let landscape = diagnosis.landscape.as_ref();
         let sentence = diagnosis.to_string();
         let message = match (diagnosis.is_cut_short, diagnosis.is_silent()) {
             (false, _) => sentence,
-            (true, false) => format!("{sentence}; {apology}"),
-            (true, true) => apology.into(),
+            (true, false) => format!("{sentence}; {cut_short_note}"),
+            (true, true) => cut_short_note.into(),
         };
         Self {
             cause: diagnosis.cause,

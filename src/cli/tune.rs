@@ -34,7 +34,7 @@ impl Arguments {
         let last = final_problem(&problem, &scenario.settings);
         let solution = report::central(&last);
         if let Some(solution) = &solution
-            && let Some(outcome) = report::hopeless(solution)
+            && let Some(outcome) = report::no_optimum(solution)
         {
             if self.json {
                 output::json(&json!({"best": null, "trials": [], "iterations_spent": 0}))?;

@@ -57,12 +57,12 @@ fn draw_until_quit(
             let (frame, drawn) = view::draw(app, Screen::area());
             app.drawn = drawn;
             let bytes = screen.present(frame)?;
-            let airtime = Duration::from_secs_f64(if fps.is_some() {
+            let send_time = Duration::from_secs_f64(if fps.is_some() {
                 0.0
             } else {
                 bytes as f64 / BYTE_RATE
             });
-            next_frame = now + period.max(airtime);
+            next_frame = now + period.max(send_time);
             stale = false;
             urgent = false;
         }
@@ -99,11 +99,11 @@ fn draw_until_quit(
                 Some(Request::Quit(result)) => return Ok(result),
                 Some(Request::Repaint) => screen.forget(),
                 Some(Request::Signal(signal_hook::consts::SIGTSTP)) if !Terminal::can_suspend() => {
-                    app.tell("there is no shell to return to; space pauses, and q quits");
+                    app.show_notice("there is no shell to return to; space pauses, and q quits");
                     urgent = true;
                 }
                 Some(Request::Signal(signal)) => {
-                    terminal.yield_to(signal)?;
+                    terminal.run_default_handler(signal)?;
                     screen.forget();
                     urgent = true;
                 }

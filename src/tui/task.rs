@@ -43,7 +43,7 @@ impl<T: Default + Send + 'static> Task<T> {
             cancel: task.cancel.clone(),
         };
         std::thread::spawn(move || {
-            yield_to_keys();
+            lower_priority();
             work(&worker);
         });
         task
@@ -93,7 +93,7 @@ impl<T> Worker<T> {
     }
 
     /// Does `work` in a pool of its own. In the shared one, long runs would hold up the live run.
-    pub(super) fn apart<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+    pub(super) fn in_own_pool<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(rayon::current_num_threads());
         match pool.build() {
             Ok(pool) => pool.install(work),
@@ -111,7 +111,7 @@ impl<T> Drop for Worker<T> {
 }
 
 /// Lowers this thread's priority. Elsewhere than on Linux that would lower the whole process's.
-fn yield_to_keys() {
+fn lower_priority() {
     #[cfg(target_os = "linux")]
     let _ = rustix::process::nice(5);
 }

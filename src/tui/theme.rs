@@ -190,7 +190,7 @@ impl Look {
     }
 
     /// The style of an empty cell. The dark theme keeps the terminal's own background.
-    pub(super) fn paper(self) -> Style {
+    pub(super) fn background(self) -> Style {
         self.style(Ink::Plain).bg(if self.light {
             self.reduce((0xffffff, 15))
         } else {

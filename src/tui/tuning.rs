@@ -64,7 +64,7 @@ pub(super) fn landscape(landscape: &Landscape, present: Option<f64>) -> Option<C
         });
     }
     add_trials(&mut chart, landscape);
-    add_landmarks(&mut chart, landscape, present);
+    add_limit_and_values(&mut chart, landscape, present);
     Some(chart)
 }
 
@@ -112,7 +112,7 @@ fn add_trials(chart: &mut Chart, landscape: &Landscape) {
 }
 
 /// The unstable range, the best value and the present one.
-fn add_landmarks(chart: &mut Chart, landscape: &Landscape, present: Option<f64>) {
+fn add_limit_and_values(chart: &mut Chart, landscape: &Landscape, present: Option<f64>) {
     let predicted = &landscape.predicted;
     if let Some(limit) = landscape.limit {
         chart.band = Some(Interval::new(limit, f64::INFINITY));

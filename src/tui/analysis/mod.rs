@@ -65,7 +65,7 @@ pub(super) fn search(
     settings: Settings,
 ) -> Task<SearchState> {
     Task::spawn(waker, move |worker: &Worker<SearchState>| {
-        let trials = worker.apart(|| run_search(&scenario, &settings, worker));
+        let trials = worker.in_own_pool(|| run_search(&scenario, &settings, worker));
         worker.publish(|state| state.trials = Some(trials));
     })
 }

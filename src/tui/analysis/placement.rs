@@ -15,13 +15,13 @@ const ROUNDS: i32 = 30;
 
 /// Each node's position. `graph` must be connected. Empty if cancelled.
 pub(in crate::tui) fn place(graph: &Graph, cancel: &Cancel) -> Vec<[f64; 2]> {
-    let Some(mut points) = by_pivots(graph, cancel) else {
+    let Some(mut points) = pivot_mds(graph, cancel) else {
         return Vec::new();
     };
     if graph.nodes() <= MOST_REFINED {
-        refine(graph, &mut points);
+        minimise_stress(graph, &mut points);
     }
-    straighten(&mut points);
+    rotate_to_fit(&mut points);
     for axis in 0..2 {
         let range = extent(&points, |point| point[axis]);
         points.iter_mut().for_each(|point| {
@@ -42,7 +42,7 @@ fn extent(points: &[[f64; 2]], value: impl Fn(&[f64; 2]) -> f64) -> Interval {
         .fold(Interval::point(value(&points[0])), Interval::including)
 }
 
-fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
+fn pivot_mds(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
     let nodes = graph.nodes();
     let pivots = PIVOTS.min(graph.nodes());
     let mut squares = DMatrix::<f64>::zeros(nodes, pivots);
@@ -76,7 +76,7 @@ fn by_pivots(graph: &Graph, cancel: &Cancel) -> Option<Vec<[f64; 2]>> {
     )
 }
 
-fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
+fn minimise_stress(graph: &Graph, points: &mut [[f64; 2]]) {
     let mut random = Random::new(0, Purpose::Analysis);
     // Jitter separates nodes that have the same neighbours, and so the same position.
     points
@@ -104,7 +104,7 @@ fn refine(graph: &Graph, points: &mut [[f64; 2]]) {
 }
 
 /// Rotates the layout to its smallest bounding box, with the long side horizontal.
-fn straighten(points: &mut [[f64; 2]]) {
+fn rotate_to_fit(points: &mut [[f64; 2]]) {
     let turns = (0..36).map(|step| (f64::from(step) * 5.0).to_radians().sin_cos());
     let best = turns
         .map(|turn| (box_area(points, turn), turn))

@@ -29,7 +29,7 @@ pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>
             .last()
             .map_or(0, |event| event.at)
             .saturating_add(MOST_ITERATIONS);
-        let mut field: Vec<(Run, Curve)> = Vec::new();
+        let mut runs: Vec<(Run, Curve)> = Vec::new();
         for (label, method) in scenario.entrants() {
             if let Ok(run) = Run::start(problem.clone(), scenario.settings_for(method)) {
                 let curve = Curve {
@@ -37,17 +37,17 @@ pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>
                     history: History::default(),
                     outcome: None,
                 };
-                field.push((run, curve));
+                runs.push((run, curve));
             }
         }
         let mut target = 0;
         while target < finish
-            && field.iter().any(|(run, _)| run.outcome().is_none())
+            && runs.iter().any(|(run, _)| run.outcome().is_none())
             && !worker.cancel.requested()
         {
             let started = Instant::now();
             target = (target + 1 + target / 10).min(finish);
-            for (run, curve) in &mut field {
+            for (run, curve) in &mut runs {
                 while run.iteration() < target
                     && run.outcome().is_none()
                     && !worker.cancel.requested()
@@ -60,7 +60,7 @@ pub(in crate::tui) fn race(waker: &Waker, scenario: Scenario) -> Task<Vec<Curve>
                 curve.outcome = run.outcome();
             }
             worker
-                .publish(|curves| *curves = field.iter().map(|(_, curve)| curve.clone()).collect());
+                .publish(|curves| *curves = runs.iter().map(|(_, curve)| curve.clone()).collect());
             std::thread::sleep(ROUND.saturating_sub(started.elapsed()));
         }
     })

@@ -7,12 +7,12 @@ use crate::run::{Change, Run};
 use crate::sparsify::{self, Amount, Strategy};
 use crate::tui::analysis;
 use crate::tui::commands::{Action, Pane};
-use crate::tui::player::Order;
+use crate::tui::player::Command;
 use crate::tui::workspace::Workspace;
 
 impl App {
     pub(super) fn edit(&self, change: impl FnOnce(&Run) -> Change + Send + 'static) {
-        self.player.order(Order::Edit(Box::new(change)));
+        self.player.send(Command::Edit(Box::new(change)));
     }
 
     pub(super) fn act(&mut self, action: Action) -> Option<Request> {
@@ -118,11 +118,11 @@ impl App {
         };
         let agent = workspace.agent();
         match action {
-            Action::Play => self.player.order(Order::TogglePlay),
-            Action::Step(steps) => self.player.order(Order::Step(steps)),
-            Action::Speed(direction) => self.player.order(Order::Speed(direction)),
-            Action::Reset => self.player.order(Order::Restart(Box::new(|_| ()))),
-            Action::Algorithm => self.player.order(Order::NextAlgorithm),
+            Action::Play => self.player.send(Command::TogglePlay),
+            Action::Step(steps) => self.player.send(Command::Step(steps)),
+            Action::Speed(direction) => self.player.send(Command::Speed(direction)),
+            Action::Reset => self.player.send(Command::Restart(Box::new(|_| ()))),
+            Action::Algorithm => self.player.send(Command::NextAlgorithm),
             Action::GoTo => self.ask(Question::Iteration, ""),
             Action::Break => self.ask(Question::Breakpoint, ""),
             Action::Search => self.ask(Question::Search, ""),
@@ -133,7 +133,7 @@ impl App {
             Action::Nudge(_) | Action::Automatic | Action::StartSearch | Action::TakeResult => {
                 self.act_in_editor(action)
             }
-            Action::Fix => self.player.order(Order::Fix),
+            Action::Fix => self.player.send(Command::Fix),
             Action::Drop => self.edit(move |run| {
                 if run.problem().is_absent(agent) {
                     Change::Join(agent)
@@ -149,7 +149,7 @@ impl App {
                     .iter()
                     .all(|row| row.load == 0.0) =>
             {
-                self.tell(
+                self.show_notice(
                     "no row has a load to change; a row's `load` key says how far its limits move",
                 );
             }
@@ -165,7 +165,9 @@ impl App {
             }),
             Action::Pin => {
                 workspace.pin();
-                self.tell("pinned; change something and press r to compare, P clears the pins");
+                self.show_notice(
+                    "pinned; change something and press r to compare, P clears the pins",
+                );
             }
             Action::Race if workspace.race.is_some() => workspace.race = None,
             Action::Race => {
@@ -181,7 +183,7 @@ impl App {
                 let strategy = workspace.strategy;
                 let anchor = workspace.anchor;
                 let amount = (amount != Amount::Count(0)).then_some(amount);
-                self.player.order(Order::Restart(Box::new(move |scenario| {
+                self.player.send(Command::Restart(Box::new(move |scenario| {
                     scenario.set_sparsify(sparsify::Recipe {
                         strategy,
                         anchor,
@@ -189,15 +191,15 @@ impl App {
                         ..scenario.sparsify
                     })
                 })));
-                self.player.order(Order::Play);
+                self.player.send(Command::Play);
             }
             Action::CancelWork => {
                 workspace.cancel_work();
-                self.player.order(Order::CancelWork);
+                self.player.send(Command::CancelWork);
                 self.export.take_if(|export| export.is_working());
-                self.tell("background work is cancelled; r takes it up again");
+                self.show_notice("background work is cancelled; r takes it up again");
             }
-            _ => workspace.look_around(action),
+            _ => workspace.change_view(action),
         }
     }
 }
@@ -208,7 +210,7 @@ fn hundredths(value: f64) -> f64 {
 
 impl Workspace {
     /// The actions that change only what is shown.
-    pub(super) fn look_around(&mut self, action: Action) {
+    pub(super) fn change_view(&mut self, action: Action) {
         match action {
             Action::Focus(pane) => self.focus = pane,
             Action::CycleFocus(by) => self.focus = Pane::ALL[(self.focus as usize + by) % 4],

@@ -7,7 +7,7 @@ use super::{App, Overlay, Setting};
 use crate::algorithm::Value;
 use crate::tui::analysis;
 use crate::tui::commands::Action;
-use crate::tui::player::{Order, Snapshot};
+use crate::tui::player::{Command, Snapshot};
 
 impl App {
     fn setting(&self) -> Option<(Setting, &Snapshot)> {
@@ -59,16 +59,16 @@ impl App {
                 .and_then(|workspace| workspace.search.as_ref()?.read().best().cloned())
             {
                 Some(best) => {
-                    self.player.order(Order::Restart(Box::new(move |scenario| {
+                    self.player.send(Command::Restart(Box::new(move |scenario| {
                         let algorithm = crate::algorithm::Selection {
                             scope: scenario.settings.algorithm.scope,
                             ..best.algorithm
                         };
                         scenario.settings = scenario.settings.with_algorithm(algorithm);
                     })));
-                    self.player.order(Order::Play);
+                    self.player.send(Command::Play);
                 }
-                None => self.tell("there is no result yet; s starts the search"),
+                None => self.show_notice("there is no result yet; s starts the search"),
             },
         }
     }

@@ -12,7 +12,7 @@ use crate::files::{IfExists, save};
 use crate::run::CsvTrace;
 use crate::scenario::{Options, Scenario, Summary, is_case};
 use crate::tui::commands::{Action, Pane};
-use crate::tui::player::Order;
+use crate::tui::player::Command;
 use crate::tui::task::Task;
 use crate::tui::{charts, svg};
 
@@ -48,10 +48,10 @@ impl App {
         };
         match Scenario::load(&input, &options) {
             Ok(scenario) => {
-                self.player.order(Order::Break(None));
+                self.player.send(Command::Break(None));
                 self.start(scenario, Some((input, options)), Some(!self.start_paused));
             }
-            Err(error) => self.complain(error),
+            Err(error) => self.show_error(error),
         }
     }
 
@@ -72,7 +72,7 @@ impl App {
             files,
         });
         self.broken = None;
-        self.player.order(Order::Start {
+        self.player.send(Command::Start {
             scenario: Box::new(scenario),
             playing,
         });
@@ -95,7 +95,7 @@ impl App {
             let options = watched.options.clone();
             match Scenario::load(&input, &options) {
                 Ok(scenario) => {
-                    self.tell(format!(
+                    self.show_notice(format!(
                         "reloaded {}; the run starts again, without keyboard edits",
                         file.display()
                     ));
@@ -135,7 +135,7 @@ impl App {
             return;
         };
         if self.export.is_some() {
-            return self.complain("another file is still being written; X cancels that");
+            return self.show_error("another file is still being written; X cancels that");
         }
         let mut scenario = Scenario::clone(&workspace.snapshot.scenario);
         scenario.settings = (*workspace.snapshot.settings).clone();
@@ -149,7 +149,7 @@ impl App {
             || charts::of_workspace(workspace),
             |figure| charts::figure(&figure.read()).into(),
         );
-        self.tell(format!("writing {}…", path.display()));
+        self.show_notice(format!("writing {}…", path.display()));
         self.export = Some(Task::spawn(&self.waker, move |worker| {
             let write = |text: String| save(&path, if_exists, |out| out.write_all(text.as_bytes()));
             let result = match export {
@@ -172,8 +172,8 @@ impl App {
         };
         self.export = None;
         match result {
-            Ok(path) => self.tell(format!("saved {}", path.display())),
-            Err(error) => self.complain(error),
+            Ok(path) => self.show_notice(format!("saved {}", path.display())),
+            Err(error) => self.show_error(error),
         }
     }
 

@@ -24,7 +24,7 @@ pub(super) use setting::Setting;
 use super::commands::{self, Context};
 use super::demo::{Demo, TOUR};
 use super::drawn::Drawn;
-use super::player::{Interest, Order, Player, Reply, Snapshot};
+use super::player::{Command, Details, Player, Reply, Snapshot};
 use super::task::{Task, Waker};
 use super::workspace::Workspace;
 use super::{Launch, Look, Message};
@@ -76,7 +76,7 @@ pub(super) struct App {
     /// A demo's actions, waiting for its scenario to start.
     queued: &'static [commands::Action],
     export: Option<Task<Option<Result<PathBuf>>>>,
-    subject: Interest,
+    details: Details,
     /// Shared with the player, which alone knows a parameter's present value.
     nudges: Arc<Mutex<Nudges>>,
     /// Where a drag in the graph last was.
@@ -103,7 +103,7 @@ impl App {
             start_paused: launch.paused,
             queued: &[],
             export: None,
-            subject: Interest::default(),
+            details: Details::default(),
             nudges: Arc::default(),
             dragged_from: None,
         };
@@ -113,7 +113,7 @@ impl App {
                 launch.input.map(|input| (input, app.options.clone())),
                 Some(!launch.paused),
             ),
-            None if launch.demo => app.visit(0),
+            None if launch.demo => app.show_demo_stop(0),
             None => app.open_picker(),
         }
         app
@@ -126,7 +126,7 @@ impl App {
     }
 
     pub(super) fn ask_for_snapshot(&self) {
-        self.player.order(Order::Look);
+        self.player.send(Command::Snapshot);
     }
 
     pub(super) fn context(&self) -> Context {
@@ -137,14 +137,14 @@ impl App {
         }
     }
 
-    pub(super) fn tell(&mut self, text: impl ToString) {
+    pub(super) fn show_notice(&mut self, text: impl ToString) {
         self.notice = Some(Notice {
             text: text.to_string(),
             is_error: false,
         });
     }
 
-    fn complain(&mut self, text: impl ToString) {
+    fn show_error(&mut self, text: impl ToString) {
         self.notice = Some(Notice {
             text: text.to_string(),
             is_error: true,
@@ -155,7 +155,7 @@ impl App {
         let request = match message {
             Message::Input(Event::Key(key)) if key.kind != KeyEventKind::Release => self.press(key),
             Message::Input(Event::Mouse(mouse)) => {
-                self.point(mouse);
+                self.handle_mouse(mouse);
                 None
             }
             Message::Input(Event::Paste(text)) => {
@@ -171,18 +171,18 @@ impl App {
             Message::Signal(signal) => Some(Request::Signal(signal)),
         };
         if let Some(workspace) = &self.workspace {
-            let is_close = matches!(self.overlay, Some(Overlay::Inspector(_)))
+            let shows_messages = matches!(self.overlay, Some(Overlay::Inspector(_)))
                 || workspace.view(commands::Pane::Laplacian) == 3;
-            let inspected = is_close.then(|| workspace.agent());
-            let subject = Interest {
+            let inspected = shows_messages.then(|| workspace.agent());
+            let details = Details {
                 row: workspace.row().unwrap_or(0),
                 quantity: workspace.quantity,
                 inspected,
                 is_editing: matches!(self.overlay, Some(Overlay::Editor(_))),
                 wants_diagnosis: workspace.shows_diagnosis(),
             };
-            if std::mem::replace(&mut self.subject, subject) != subject {
-                self.player.order(Order::Watch(subject));
+            if std::mem::replace(&mut self.details, details) != details {
+                self.player.send(Command::Watch(details));
             }
         }
         request
@@ -208,7 +208,7 @@ impl App {
         }
         if let Some(demo) = &self.demo {
             match key.code {
-                KeyCode::Enter => self.visit(demo.place + 1),
+                KeyCode::Enter => self.show_demo_stop(demo.place + 1),
                 KeyCode::Esc => self.demo = None,
                 _ => return self.act(commands::action(key, self.context())?),
             }
@@ -220,11 +220,11 @@ impl App {
     fn receive(&mut self, reply: Reply) -> Option<Request> {
         match reply {
             Reply::Snapshot { snapshot, .. } => self.show(*snapshot),
-            Reply::Notice(text) => self.tell(text),
+            Reply::Notice(text) => self.show_notice(text),
             Reply::Failure(error) if self.workspace.is_none() && self.overlay.is_none() => {
                 return Some(Request::Quit(Err(error)));
             }
-            Reply::Failure(error) => self.complain(error),
+            Reply::Failure(error) => self.show_error(error),
         }
         None
     }
@@ -283,7 +283,7 @@ impl App {
             Some(demo) if held => demo.since = now,
             Some(demo) if demo.is_due(now) => {
                 let next = demo.place + 1;
-                self.visit(next);
+                self.show_demo_stop(next);
                 return true;
             }
             _ => {}
@@ -291,7 +291,7 @@ impl App {
         self.reload_if_saved()
     }
 
-    fn visit(&mut self, place: usize) {
+    fn show_demo_stop(&mut self, place: usize) {
         let place = place % TOUR.len();
         self.demo = Some(Demo {
             place,

@@ -8,7 +8,7 @@ use crate::tui::commands::{Action, Pane};
 use crate::tui::drawn::Target;
 
 impl App {
-    pub(super) fn point(&mut self, mouse: MouseEvent) {
+    pub(super) fn handle_mouse(&mut self, mouse: MouseEvent) {
         let at = Position::new(mouse.column, mouse.row);
         let under: Vec<_> = self
             .drawn
@@ -50,8 +50,8 @@ impl App {
                     match pane {
                         _ if wheel == 0 => {}
                         Pane::Laplacian => workspace.magnify(1.25f64.powi(-wheel as i32)),
-                        Pane::Agents => workspace.look_around(Action::Move(3 * wheel)),
-                        _ => workspace.look_around(Action::Move(wheel)),
+                        Pane::Agents => workspace.change_view(Action::Move(3 * wheel)),
+                        _ => workspace.change_view(Action::Move(wheel)),
                     }
                 }
                 Target::View(pane, view) if clicked => workspace.views[pane as usize] = view,

@@ -10,7 +10,7 @@ use crate::files::IfExists;
 use crate::run::Breakpoint;
 use crate::scenario::is_case;
 use crate::tui::commands::Pane;
-use crate::tui::player::Order;
+use crate::tui::player::Command;
 
 const MOST_BYTES: usize = 1000;
 
@@ -86,7 +86,7 @@ impl App {
             .as_ref()
             .is_none_or(|prompt| matches!(prompt.question, Question::Overwrite(..)))
         {
-            return self.tell("pasted text is ignored here");
+            return self.show_notice("pasted text is ignored here");
         }
         for letter in text
             .trim_start()
@@ -106,7 +106,7 @@ impl App {
             return if matches!(key.code, KeyCode::Char('y' | 'Y')) {
                 self.export(export, path, IfExists::Replace)
             } else {
-                self.tell("not saved")
+                self.show_notice("not saved")
             };
         }
         match (key.code, key.modifiers.contains(KeyModifiers::CONTROL)) {
@@ -114,8 +114,8 @@ impl App {
             (KeyCode::Enter, _) | (KeyCode::Char('j'), true) => {
                 prompt.suggested = false;
                 let text = prompt.input.value().trim();
-                if let Err(complaint) = self.answer(prompt.question.clone(), text) {
-                    self.complain(complaint);
+                if let Err(error) = self.answer(prompt.question.clone(), text) {
+                    self.show_error(error);
                     self.prompt = Some(prompt);
                 }
                 return;
@@ -140,17 +140,17 @@ impl App {
     fn answer(&mut self, question: Question, text: &str) -> Result<(), String> {
         match question {
             _ if text.is_empty() => {}
-            Question::Iteration => self.player.order(Order::GoTo(
+            Question::Iteration => self.player.send(Command::GoTo(
                 text.replace([',', '_'], "")
                     .parse()
                     .map_err(|_| format!("`{text}` is no iteration; type a whole number"))?,
             )),
             Question::Breakpoint if text.eq_ignore_ascii_case("clear") => {
-                self.player.order(Order::Break(None))
+                self.player.send(Command::Break(None))
             }
             Question::Breakpoint => self
                 .player
-                .order(Order::Break(Some(Breakpoint::parse(text)?))),
+                .send(Command::Break(Some(Breakpoint::parse(text)?))),
             Question::Value(setting) => {
                 let value = setting.parse(text)?;
                 self.edit(move |run| setting.change(value, run.configuration().faults));

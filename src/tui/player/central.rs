@@ -17,7 +17,7 @@ pub(in crate::tui) enum Central {
     Pending,
     Optimal(Arc<Optimum>),
     /// The outcome's name, and the reason.
-    Hopeless(&'static str, String),
+    NoOptimum(&'static str, String),
     Unknown(String),
 }
 
@@ -81,7 +81,7 @@ impl<T: Default + Send + 'static> Cache<T> {
     }
 
     /// Moves the entries to a restarted run's cache, except cancelled ones, which are retried.
-    pub(crate) fn hand_over(&mut self) -> Self {
+    pub(crate) fn take_reusable(&mut self) -> Self {
         Self {
             tasks: self
                 .tasks
@@ -103,7 +103,7 @@ fn solve(problem: &Problem, worker: &Worker<Central>) {
     };
     let is_unsolved = solution == Solution::Unsolved;
     if !is_unsolved {
-        publish(Central::Hopeless(
+        publish(Central::NoOptimum(
             solution.name(),
             "looking for the cause".into(),
         ));
@@ -114,7 +114,7 @@ fn solve(problem: &Problem, worker: &Worker<Central>) {
     if is_unsolved {
         publish(Central::Unknown(reason));
     } else {
-        publish(Central::Hopeless(solution.name(), reason));
+        publish(Central::NoOptimum(solution.name(), reason));
     }
 }
 

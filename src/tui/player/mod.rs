@@ -2,7 +2,7 @@
 //! snapshots.
 
 mod central;
-mod inquiry;
+mod diagnosis_job;
 mod pace;
 mod session;
 mod snapshot;
@@ -14,7 +14,7 @@ use std::time::{Duration, Instant};
 pub(super) use central::Central;
 use pace::Pace;
 use session::Session;
-pub(super) use snapshot::{Interest, Snapshot};
+pub(super) use snapshot::{Details, Snapshot};
 
 use super::Message;
 use super::task::Waker;
@@ -32,7 +32,7 @@ type Edit = Box<dyn FnOnce(&Run) -> Change + Send>;
 
 /// A command to the player. Those that depend on the run's state are functions of it, so that quick
 /// keys never act on a stale snapshot.
-pub(super) enum Order {
+pub(super) enum Command {
     /// Replaces the run; if that fails, the old one goes on.
     Start {
         scenario: Box<Scenario>,
@@ -51,10 +51,10 @@ pub(super) enum Order {
     Speed(i32),
     /// `None` clears all.
     Break(Option<Breakpoint>),
-    Watch(Interest),
+    Watch(Details),
     CancelWork,
     /// Asks for a snapshot.
-    Look,
+    Snapshot,
     Quit,
 }
 
@@ -75,13 +75,13 @@ impl Reply {
 }
 
 /// The drawing thread's handle on the player.
-pub(super) struct Player(Sender<Order>);
+pub(super) struct Player(Sender<Command>);
 
 impl Player {
     pub(super) fn spawn(messages: Sender<Message>) -> Self {
-        let (orders, inbox) = mpsc::channel();
-        let own = orders.clone();
-        let waker: Waker = Arc::new(move || _ = own.send(Order::Look));
+        let (commands, inbox) = mpsc::channel();
+        let own = commands.clone();
+        let waker: Waker = Arc::new(move || _ = own.send(Command::Snapshot));
         let controls = Controls::default();
         std::thread::spawn(move || {
             Driver {
@@ -93,18 +93,18 @@ impl Player {
             }
             .serve(&inbox)
         });
-        Self(orders)
+        Self(commands)
     }
 
-    pub(super) fn order(&self, order: Order) {
+    pub(super) fn send(&self, command: Command) {
         // The player ends only by a panic, which ends the process too.
-        let _ = self.0.send(order);
+        let _ = self.0.send(command);
     }
 }
 
 impl Drop for Player {
     fn drop(&mut self) {
-        self.order(Order::Quit);
+        self.send(Command::Quit);
     }
 }
 
@@ -116,7 +116,7 @@ pub(super) struct Controls {
     pub(super) breakpoints: Vec<Breakpoint>,
     /// The iteration that a step or jump is on its way to.
     pub(super) goal: Option<u64>,
-    pub(super) subject: Interest,
+    pub(super) details: Details,
 }
 
 struct Driver {
@@ -129,7 +129,7 @@ struct Driver {
 }
 
 impl Driver {
-    fn serve(mut self, inbox: &Receiver<Order>) {
+    fn serve(mut self, inbox: &Receiver<Command>) {
         loop {
             let first = match self.idle_time() {
                 Some(wait) => inbox.recv_timeout(wait).ok(),
@@ -137,13 +137,13 @@ impl Driver {
             };
             let mut looked = false;
             let mut changed = false;
-            for order in first.into_iter().chain(inbox.try_iter()) {
-                match order {
-                    Order::Quit => return,
-                    Order::Look => looked = true,
-                    order => {
+            for command in first.into_iter().chain(inbox.try_iter()) {
+                match command {
+                    Command::Quit => return,
+                    Command::Snapshot => looked = true,
+                    command => {
                         changed = true;
-                        let result = self.obey(order).and_then(|()| self.seek());
+                        let result = self.execute(command).and_then(|()| self.seek());
                         self.report(result);
                     }
                 }
@@ -168,7 +168,7 @@ impl Driver {
                 .into_iter()
                 .flatten()
             {
-                let result = self.obey(Order::Edit(edit));
+                let result = self.execute(Command::Edit(edit));
                 self.report(result);
             }
             if let Some(session) = self.session.as_mut().filter(|_| looked || changed) {
@@ -220,8 +220,8 @@ impl Driver {
         Ok(())
     }
 
-    fn obey(&mut self, order: Order) -> Result<()> {
-        if let Order::Start { scenario, playing } = order {
+    fn execute(&mut self, command: Command) -> Result<()> {
+        if let Command::Start { scenario, playing } = command {
             self.start(*scenario)?;
             self.controls.playing = playing.unwrap_or(self.controls.playing);
             return Ok(());
@@ -232,23 +232,23 @@ impl Driver {
         let controls = &mut self.controls;
         let now = session.run().iteration();
         let finished = session.run().outcome().is_some();
-        match order {
-            Order::Restart(change) => {
+        match command {
+            Command::Restart(change) => {
                 let mut scenario = session.folded();
                 change(&mut scenario);
                 self.start(scenario)?;
             }
-            Order::Fix if session.ask_for_fix() => {}
-            Order::Fix => self.reply(Reply::Notice(NO_FIX.into())),
-            Order::NextAlgorithm => self.next_algorithm(),
-            Order::Edit(make) if self.postponed.is_some() => {
+            Command::Fix if session.ask_for_fix() => {}
+            Command::Fix => self.reply(Reply::Notice(NO_FIX.into())),
+            Command::NextAlgorithm => self.next_algorithm(),
+            Command::Edit(make) if self.postponed.is_some() => {
                 self.postponed.get_or_insert_default().push(make)
             }
-            Order::Edit(make) => {
+            Command::Edit(make) => {
                 let change = make(session.run());
                 let mut scenario = session.folded();
                 // A run that has not begun, or is diverging, restarts with the edit as a setting.
-                if (now == 0 || session.is_ruined()) && scenario.settings.adopt(&change) {
+                if (now == 0 || session.is_diverging()) && scenario.settings.adopt(&change) {
                     return self.start(scenario);
                 }
                 let lines = session.edit(change, &self.waker)?;
@@ -262,31 +262,31 @@ impl Driver {
                     )));
                 }
             }
-            Order::TogglePlay | Order::Step(1..) if finished && controls.goal.is_none() => {
+            Command::TogglePlay | Command::Step(1..) if finished && controls.goal.is_none() => {
                 self.reply(Reply::Notice(
                     "the run has ended; r starts it again, b steps back".into(),
                 ));
             }
-            Order::Play => controls.playing = true,
-            Order::TogglePlay => {
+            Command::Play => controls.playing = true,
+            Command::TogglePlay => {
                 controls.playing = !controls.playing && controls.goal.is_none();
                 controls.goal = None;
                 controls.pace.resume();
             }
-            Order::Step(steps) => {
+            Command::Step(steps) => {
                 controls.playing = false;
                 controls.goal = Some(controls.goal.unwrap_or(now).saturating_add_signed(steps));
             }
-            Order::GoTo(iteration) => {
+            Command::GoTo(iteration) => {
                 controls.playing = false;
                 controls.goal = Some(iteration);
             }
-            Order::Speed(direction) => controls.pace.shift(direction, now),
-            Order::Break(Some(breakpoint)) => controls.breakpoints.push(breakpoint),
-            Order::Break(None) => controls.breakpoints.clear(),
-            Order::Watch(subject) => controls.subject = subject,
-            Order::CancelWork => session.cancel_work(),
-            Order::Start { .. } | Order::Look | Order::Quit => {}
+            Command::Speed(direction) => controls.pace.shift(direction, now),
+            Command::Break(Some(breakpoint)) => controls.breakpoints.push(breakpoint),
+            Command::Break(None) => controls.breakpoints.clear(),
+            Command::Watch(details) => controls.details = details,
+            Command::CancelWork => session.cancel_work(),
+            Command::Start { .. } | Command::Snapshot | Command::Quit => {}
         }
         Ok(())
     }
@@ -304,10 +304,10 @@ impl Driver {
             self.start(scenario)?;
         } else {
             for change in fix.changes {
-                self.obey(Order::Edit(Box::new(|_| change)))?;
+                self.execute(Command::Edit(Box::new(|_| change)))?;
             }
         }
-        self.obey(Order::Play)
+        self.execute(Command::Play)
     }
 
     /// Restarts with the next algorithm that accepts the problem, and reports those skipped.
@@ -357,7 +357,7 @@ impl Driver {
         let deadline = Instant::now() + SLICE;
         while session.run().outcome().is_none()
             && Instant::now() < deadline
-            && controls.pace.take_turn(session.run().iteration())
+            && controls.pace.take_due_step(session.run().iteration())
         {
             if let Some(hit) = session
                 .step(&controls.breakpoints)

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 /// The rates that the user can choose.
-const LADDER: [f64; 12] = [
+const RATES: [f64; 12] = [
     1.0,
     2.0,
     5.0,
@@ -25,14 +25,14 @@ pub(in crate::tui) struct Pace {
     /// The user's rate. Without one, the rate grows with the iteration, since runs differ a
     /// thousandfold in length.
     chosen: Option<f64>,
-    next_turn: Instant,
+    next_step: Instant,
 }
 
 impl Default for Pace {
     fn default() -> Self {
         Self {
             chosen: None,
-            next_turn: Instant::now(),
+            next_step: Instant::now(),
         }
     }
 }
@@ -45,33 +45,33 @@ impl Pace {
     pub(crate) fn shift(&mut self, direction: i32, iteration: u64) {
         let rate = self.rate(iteration);
         let next = if direction > 0 {
-            LADDER.into_iter().find(|&step| step > rate)
+            RATES.into_iter().find(|&step| step > rate)
         } else {
-            LADDER.into_iter().rfind(|&step| step < rate)
+            RATES.into_iter().rfind(|&step| step < rate)
         };
         self.chosen = next.or(self.chosen);
         self.resume();
     }
 
     pub(crate) fn resume(&mut self) {
-        self.next_turn = Instant::now();
+        self.next_step = Instant::now();
     }
 
     pub(crate) fn wait(&self) -> Duration {
-        self.next_turn.saturating_duration_since(Instant::now())
+        self.next_step.saturating_duration_since(Instant::now())
     }
 
     /// Whether an iteration is due.
-    pub(crate) fn take_turn(&mut self, iteration: u64) -> bool {
+    pub(crate) fn take_due_step(&mut self, iteration: u64) -> bool {
         let now = Instant::now();
-        let due = now >= self.next_turn;
+        let due = now >= self.next_step;
         if due {
-            let from = if now - self.next_turn > MOST_LAG {
+            let from = if now - self.next_step > MOST_LAG {
                 now
             } else {
-                self.next_turn
+                self.next_step
             };
-            self.next_turn = from + Duration::from_secs_f64(1.0 / self.rate(iteration));
+            self.next_step = from + Duration::from_secs_f64(1.0 / self.rate(iteration));
         }
         due
     }

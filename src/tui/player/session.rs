@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::central::{Cache, Central};
-use super::inquiry::Inquiry;
+use super::diagnosis_job::DiagnosisJob;
 use super::{Controls, Snapshot};
 use crate::cancel::Cancel;
 use crate::error::{Result, refuse};
@@ -26,7 +26,7 @@ pub(crate) struct Session {
     /// This iteration's metrics and each agent's residual, if they have been measured.
     measured: Option<(Metrics, Vec<f64>)>,
     sample: Option<Sample>,
-    inquiry: Option<Inquiry>,
+    diagnosis_job: Option<DiagnosisJob>,
     automation: Option<Automation>,
     waker: Waker,
 }
@@ -48,10 +48,10 @@ impl Session {
         if let Some(previous) =
             previous.filter(|previous| Arc::ptr_eq(&previous.scenario.problem, &scenario.problem))
         {
-            originals = previous.originals.hand_over();
-            spectra = previous.spectra.hand_over();
+            originals = previous.originals.take_reusable();
+            spectra = previous.spectra.take_reusable();
             if previous.scenario.sparsify == scenario.sparsify {
-                optima = previous.optima.hand_over();
+                optima = previous.optima.take_reusable();
             }
         }
         let mut session = Self {
@@ -62,7 +62,7 @@ impl Session {
             spectra,
             measured: None,
             sample: None,
-            inquiry: None,
+            diagnosis_job: None,
             automation: None,
             waker: waker.clone(),
         };
@@ -81,45 +81,46 @@ impl Session {
         scenario
     }
 
-    pub(crate) fn is_ruined(&self) -> bool {
+    pub(crate) fn is_diverging(&self) -> bool {
         let progress = Progress::of(self.run(), &self.run().measure(), &self.timeline.history);
         progress.behaviour == Behaviour::Diverging
     }
 
     /// The diagnosis of the present configuration. It starts if it is `wanted`, and the central
     /// solver has answered.
-    fn inquire(&mut self, wanted: bool) -> Option<&mut Inquiry> {
-        self.inquiry
-            .take_if(|inquiry| !inquiry.concerns(&self.timeline.run));
-        if wanted && self.inquiry.is_none() {
+    fn current_diagnosis(&mut self, wanted: bool) -> Option<&mut DiagnosisJob> {
+        self.diagnosis_job
+            .take_if(|diagnosis_job| !diagnosis_job.is_current_for(&self.timeline.run));
+        if wanted && self.diagnosis_job.is_none() {
             let (central, _) = self.centrals();
             if matches!(central, Central::Optimal(_) | Central::Unknown(_)) {
-                self.inquiry = Some(Inquiry::start(self.run(), central, &self.waker));
+                self.diagnosis_job = Some(DiagnosisJob::start(self.run(), central, &self.waker));
             }
         }
-        self.inquiry.as_mut()
+        self.diagnosis_job.as_mut()
     }
 
     /// Asks for the fix, which [`Self::take_fix`] then gives. False if there can be none.
     pub(super) fn ask_for_fix(&mut self) -> bool {
-        self.inquiry.take_if(|inquiry| inquiry.task.is_cancelled());
-        let inquiry = self.inquire(true);
-        inquiry
-            .map(|inquiry| inquiry.is_fix_wanted = true)
+        self.diagnosis_job
+            .take_if(|diagnosis_job| diagnosis_job.task.is_cancelled());
+        let diagnosis_job = self.current_diagnosis(true);
+        diagnosis_job
+            .map(|diagnosis_job| diagnosis_job.is_fix_wanted = true)
             .is_some()
     }
 
     /// Once a fix was asked for and the diagnosis is made: its fix, if it has one.
     pub(super) fn take_fix(&mut self) -> Option<Option<Fix>> {
-        let inquiry = self
-            .inquire(false)
-            .filter(|inquiry| inquiry.is_fix_wanted)?;
-        let diagnosis = inquiry.task.read().diagnosis.clone()?;
-        inquiry.is_fix_wanted = false;
+        let diagnosis_job = self
+            .current_diagnosis(false)
+            .filter(|diagnosis_job| diagnosis_job.is_fix_wanted)?;
+        let diagnosis = diagnosis_job.task.read().diagnosis.clone()?;
+        diagnosis_job.is_fix_wanted = false;
         // The live run may have diverged since the fix was tried on its clone.
-        let is_spoiled = diagnosis.rate.is_some_and(is_unstable) || self.is_ruined();
+        let has_diverged = diagnosis.rate.is_some_and(is_unstable) || self.is_diverging();
         Some(diagnosis.fix.clone().map(|fix| Fix {
-            restarts: fix.restarts || is_spoiled,
+            restarts: fix.restarts || has_diverged,
             ..fix
         }))
     }
@@ -131,7 +132,7 @@ impl Session {
             refuse!("the run has diverged; step back with b or restart with r first");
         }
         self.forget();
-        self.inquiry = None;
+        self.diagnosis_job = None;
         let Some(wider) = self.scenario.widened(self.run().settings(), &change)? else {
             return self.timeline.edit(change, None).map(|()| 0);
         };
@@ -149,8 +150,8 @@ impl Session {
         self.optima.cancel();
         self.originals.cancel();
         self.spectra.cancel();
-        if let Some(inquiry) = &self.inquiry {
-            inquiry.task.cancel();
+        if let Some(diagnosis_job) = &self.diagnosis_job {
+            diagnosis_job.task.cancel();
         }
     }
 
@@ -265,35 +266,37 @@ impl Session {
     }
 
     pub(crate) fn snapshot(&mut self, controls: &Controls) -> Snapshot {
-        let index = controls.subject.quantity % self.run().quantities().len();
+        let index = controls.details.quantity % self.run().quantities().len();
         let quantity = Quantity {
             index,
-            row: if index < 2 { 0 } else { controls.subject.row },
+            row: if index < 2 { 0 } else { controls.details.row },
         };
         if self.timeline.trajectories.quantity != quantity {
             // This replays iterations that have already succeeded, so it cannot fail.
             let _ = self.timeline.follow(quantity);
         }
-        let inspection = self.inspect(controls.subject.inspected);
+        let inspection = self.inspect(controls.details.inspected);
         let sample = self.observe();
         let (metrics, residuals) = self.measured.clone().unwrap_or_default();
         let (central, original) = self.centrals();
         let progress = Progress::of(self.run(), &metrics, &self.timeline.history);
-        let inquiry =
-            self.inquire(controls.subject.wants_diagnosis || progress.is_worth_diagnosing);
-        let is_diagnosing = inquiry.as_ref().is_some_and(|own| own.task.is_working());
-        let findings = inquiry
+        let diagnosis_job = self
+            .current_diagnosis(controls.details.wants_diagnosis || progress.is_worth_diagnosing);
+        let is_diagnosing = diagnosis_job
+            .as_ref()
+            .is_some_and(|own| own.task.is_working());
+        let findings = diagnosis_job
             .map(|own| own.task.read().clone())
             .unwrap_or_default();
         let run = &self.timeline.run;
-        if controls.subject.is_editing && self.automation.is_none() {
+        if controls.details.is_editing && self.automation.is_none() {
             self.automation = Some(Automation::of(run));
         }
         let spectrum = self
             .spectra
             .spectrum(run.configuration(), || run.problem().clone());
         let problem = run.problem();
-        let subject = controls.subject;
+        let details = controls.details;
         let caveat = self.scenario.unchecked_lines(run.past_events());
         Snapshot {
             scenario: self.scenario.clone(),
@@ -306,7 +309,7 @@ impl Session {
             needed: run.needed(),
             last_period: run.last_period().cloned(),
             x: run.x().to_vec(),
-            columns: run.columns(subject.row),
+            columns: run.columns(details.row),
             inspection,
             automatic: run.automatic_values(),
             eager_reals: run

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::inquiry::Findings;
+use super::diagnosis_job::Findings;
 use super::{Central, Controls};
 use crate::algorithm::Value;
 use crate::network::{Fate, LastExchange};
@@ -15,7 +15,7 @@ use crate::scenario::Scenario;
 
 /// What the screen wants details of.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(in crate::tui) struct Interest {
+pub(in crate::tui) struct Details {
     pub(in crate::tui) row: usize,
     /// Which quantity the trajectories follow.
     pub(in crate::tui) quantity: usize,

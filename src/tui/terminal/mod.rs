@@ -71,7 +71,7 @@ impl Terminal {
     }
 
     /// Lets `signal` end or stop the process. Returns once a stopped process is continued.
-    pub(super) fn yield_to(&self, signal: i32) -> io::Result<()> {
+    pub(super) fn run_default_handler(&self, signal: i32) -> io::Result<()> {
         if signal != signal_hook::consts::SIGCONT {
             leave();
             signal_hook::low_level::emulate_default_handler(signal)?;

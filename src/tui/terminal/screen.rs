@@ -45,7 +45,7 @@ impl Screen {
                 Buffer::empty(frame.area)
             });
         let mut cursor = None;
-        let mut pen = Cell::EMPTY;
+        let mut style = Cell::EMPTY;
         for (x, y, cell) in shown.diff(&frame) {
             let _ = match cursor {
                 Some(at) if at == (x, y) => Ok(()),
@@ -53,27 +53,27 @@ impl Screen {
                 _ => write!(out, "\x1b[{};{}H", y + 1, x + 1),
             };
             let unseen = cell.symbol() == " "
-                && cell.bg == pen.bg
-                && cell.modifier == pen.modifier
+                && cell.bg == style.bg
+                && cell.modifier == style.modifier
                 && !cell.modifier.contains(Modifier::REVERSED);
             if !unseen {
-                change_pen(&mut out, &mut pen, cell);
+                change_style(&mut out, &mut style, cell);
             }
             out.push_str(cell.symbol());
             // Terminals disagree about wide characters, so the position after one is not assumed.
             cursor = (cell.symbol().width() == 1).then_some((x + 1, y));
         }
-        change_pen(&mut out, &mut pen, &Cell::EMPTY);
+        change_style(&mut out, &mut style, &Cell::EMPTY);
         self.shown = Some(frame);
         super::send(out.as_bytes()).map(|()| out.len())
     }
 }
 
-fn change_pen(out: &mut String, pen: &mut Cell, cell: &Cell) {
+fn change_style(out: &mut String, style: &mut Cell, cell: &Cell) {
     let mut codes = Vec::new();
-    if !cell.modifier.contains(pen.modifier) {
+    if !cell.modifier.contains(style.modifier) {
         codes.push("0".to_owned());
-        *pen = Cell::EMPTY;
+        *style = Cell::EMPTY;
     }
     let modifiers = [
         (Modifier::BOLD, "1"),
@@ -84,10 +84,10 @@ fn change_pen(out: &mut String, pen: &mut Cell, cell: &Cell) {
     codes.extend(
         modifiers
             .iter()
-            .filter(|(modifier, _)| (cell.modifier - pen.modifier).contains(*modifier))
+            .filter(|(modifier, _)| (cell.modifier - style.modifier).contains(*modifier))
             .map(|(_, code)| (*code).to_owned()),
     );
-    for (before, colour, base) in [(pen.fg, cell.fg, 30), (pen.bg, cell.bg, 40)] {
+    for (before, colour, base) in [(style.fg, cell.fg, 30), (style.bg, cell.bg, 40)] {
         codes.extend((before != colour).then(|| match colour {
             Color::Rgb(red, green, blue) => format!("{};2;{red};{green};{blue}", base + 8),
             Color::Indexed(index @ 0..8) => (base + index).to_string(),
@@ -99,7 +99,7 @@ fn change_pen(out: &mut String, pen: &mut Cell, cell: &Cell) {
     if !codes.is_empty() {
         let _ = write!(out, "\x1b[{}m", codes.join(";"));
     }
-    pen.fg = cell.fg;
-    pen.bg = cell.bg;
-    pen.modifier = cell.modifier;
+    style.fg = cell.fg;
+    style.bg = cell.bg;
+    style.modifier = cell.modifier;
 }

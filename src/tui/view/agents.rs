@@ -159,7 +159,7 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
 
     let values = |column: usize| row_values(snapshot, column);
     let spread = snapshot.spread();
-    let lit = workspace.row().map(|row| &problem.rows[row]);
+    let highlighted = workspace.row().map(|row| &problem.rows[row]);
     let shown: Vec<[f64; 9]> = lines
         .iter()
         .map(|&(position, _)| values(table.order[position]))
@@ -180,7 +180,7 @@ fn table(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspace) -> Str
                 .right(grid.cell(line, 1), "left", Ink::Warning);
             continue;
         }
-        let member = lit.is_some_and(|row| row.coefficient(column) != 0.0);
+        let member = highlighted.is_some_and(|row| row.coefficient(column) != 0.0);
         if member && column != table.selected {
             scene
                 .painter

@@ -126,7 +126,7 @@ fn state(snapshot: &Snapshot) -> Piece {
     match (snapshot.controls.goal, snapshot.outcome, &snapshot.central) {
         (Some(goal), ..) => (format!("▶ going to {}", grouped(goal)), Ink::Accent),
         (_, Some(Outcome::Converged), _) => ("✓ converged".into(), Ink::Good),
-        (_, Some(Outcome::IterationLimit), Central::Hopeless(name, _)) => {
+        (_, Some(Outcome::IterationLimit), Central::NoOptimum(name, _)) => {
             (format!("✗ {name}"), Ink::Bad)
         }
         (_, Some(Outcome::IterationLimit), _) => ("■ iteration limit".into(), Ink::Warning),
@@ -283,7 +283,7 @@ fn status(app: &App, snapshot: Option<&Snapshot>, introduce: bool) -> Piece {
     };
     let progress = &snapshot.progress;
     let problem = &snapshot.problem;
-    if let Central::Hopeless(name, reason) = &snapshot.central {
+    if let Central::NoOptimum(name, reason) = &snapshot.central {
         return (format!("{name}: {reason}"), Ink::Bad);
     }
     if let Some(fault) = fault(snapshot) {
@@ -355,10 +355,10 @@ fn fault(snapshot: &Snapshot) -> Option<Piece> {
     } else {
         ""
     };
-    let is_grave = ink_of(behaviour) == Ink::Bad || diagnosis.rate.is_some_and(is_unstable);
+    let is_severe = ink_of(behaviour) == Ink::Bad || diagnosis.rate.is_some_and(is_unstable);
     Some((
         format!("{diagnosis}{hint}"),
-        if is_grave { Ink::Bad } else { Ink::Warning },
+        if is_severe { Ink::Bad } else { Ink::Warning },
     ))
 }
 

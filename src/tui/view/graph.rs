@@ -27,11 +27,11 @@ const CELLS_FOR_NAMES: usize = 20;
 const MOST_LINKED: usize = 4000;
 
 #[derive(Clone, Copy, Default)]
-struct Spot {
+struct NodeCell {
     agent: usize,
     count: usize,
     level: f64,
-    lit: bool,
+    highlighted: bool,
 }
 
 /// Maps the layout to positions on the canvas, as panned and magnified.
@@ -115,10 +115,10 @@ fn link_fate(snapshot: &Snapshot, a: usize, b: usize, is_crowded: bool) -> Optio
 }
 
 /// Whether a label would cover neither a node nor one of the labels `taken`.
-fn is_free(label: Rect, plot: Rect, spots: &[Spot], taken: &[Rect]) -> bool {
+fn is_free(label: Rect, plot: Rect, node_cells: &[NodeCell], taken: &[Rect]) -> bool {
     let covers_node = label.intersection(plot).positions().any(|cell| {
         let line = usize::from(cell.y - plot.y);
-        spots[line * usize::from(plot.width) + usize::from(cell.x - plot.x)].count > 0
+        node_cells[line * usize::from(plot.width) + usize::from(cell.x - plot.x)].count > 0
     });
     !covers_node && !taken.iter().any(|other| other.intersects(label))
 }
@@ -154,22 +154,22 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         .row()
         .map(|row| problem.agents.owners_of(&problem.rows[row]));
     let spread = snapshot.spread();
-    let mut spots = vec![Spot::default(); plot.area() as usize];
+    let mut node_cells = vec![NodeCell::default(); plot.area() as usize];
     let mut visible = Vec::new();
     for agent in 0..places.len() {
         let Some((x, y)) = canvas.cell(position(agent)) else {
             continue;
         };
-        let spot =
-            &mut spots[usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x)];
-        let lit = members
+        let node_cell = &mut node_cells
+            [usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x)];
+        let highlighted = members
             .as_ref()
             .is_some_and(|members| members.binary_search(&agent).is_ok());
-        *spot = Spot {
+        *node_cell = NodeCell {
             agent,
-            count: spot.count + 1,
-            level: spot.level + shade(workspace, agent, spread),
-            lit: spot.lit || lit,
+            count: node_cell.count + 1,
+            level: node_cell.level + shade(workspace, agent, spread),
+            highlighted: node_cell.highlighted || highlighted,
         };
         visible.push(agent);
     }
@@ -253,15 +253,15 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             .iter()
             .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(Ink::Bad)));
     }
-    for (cell, spot) in plot
+    for (cell, node_cell) in plot
         .positions()
-        .zip(&spots)
-        .filter(|(_, spot)| spot.count > 0)
+        .zip(&node_cells)
+        .filter(|(_, node_cell)| node_cell.count > 0)
     {
-        let level = spot.level / spot.count as f64;
-        let (glyph, ink) = if spot.count == 1 && problem.is_absent(spot.agent) {
+        let level = node_cell.level / node_cell.count as f64;
+        let (glyph, ink) = if node_cell.count == 1 && problem.is_absent(node_cell.agent) {
             ('×', Ink::Bad)
-        } else if spot.lit {
+        } else if node_cell.highlighted {
             ('◆', Ink::Warning)
         } else if members.is_some() {
             (GLYPHS[five_levels(level)], Ink::Dim)
@@ -269,32 +269,32 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             (GLYPHS[five_levels(level)], Ink::Ramp(level))
         };
         painter.glyph(cell.x, cell.y, glyph, painter.look.style(ink).not_dim());
-        if is_crowded && spot.count > 1 {
+        if is_crowded && node_cell.count > 1 {
             painter.styled(
                 Rect::new(cell.x + 1, cell.y, 5, 1).intersection(area),
-                &compact(spot.count as f64),
+                &compact(node_cell.count as f64),
                 painter.look.style(Ink::Dim).not_dim(),
             );
         }
         // A node is easier to hit with a cell to spare on each side.
         scene.drawn.targets.push((
             Rect::new(cell.x.saturating_sub(1), cell.y, 3, 1),
-            Target::Agent(spot.agent),
+            Target::Agent(node_cell.agent),
         ));
     }
 
     let mut taken: Vec<Rect> = Vec::new();
-    let accused = culprits.iter().copied().filter(|&agent| agent != selected);
+    let other_culprits = culprits.iter().copied().filter(|&agent| agent != selected);
     let named = visible
         .iter()
         .copied()
         .filter(|agent| !culprits.contains(agent))
-        .filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= spots.len());
-    for agent in std::iter::once(selected).chain(accused).chain(named) {
+        .filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= node_cells.len());
+    for agent in std::iter::once(selected).chain(other_culprits).chain(named) {
         let Some((x, y)) = canvas.cell(position(agent)) else {
             continue;
         };
-        let free = |label: Rect| is_free(label, plot, &spots, &taken);
+        let free = |label: Rect| is_free(label, plot, &node_cells, &taken);
         taken.extend(name(
             painter,
             area,

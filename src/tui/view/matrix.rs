@@ -116,11 +116,11 @@ pub(super) fn draw(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     for (x, line) in (0..side).flat_map(|x| (0..side.div_ceil(2)).map(move |line| (x, line))) {
         let (glyph, style) = match (pixel(x, 2 * line), pixel(x, 2 * line + 1)) {
             (Some(upper), Some(lower)) if upper != lower && !plain => {
-                ('▀', look.paper().fg(upper).bg(lower))
+                ('▀', look.background().fg(upper).bg(lower))
             }
-            (Some(upper), Some(_)) => ('█', look.paper().fg(upper)),
-            (Some(upper), None) => ('▀', look.paper().fg(upper)),
-            (None, Some(lower)) => ('▄', look.paper().fg(lower)),
+            (Some(upper), Some(_)) => ('█', look.background().fg(upper)),
+            (Some(upper), None) => ('▀', look.background().fg(upper)),
+            (None, Some(lower)) => ('▄', look.background().fg(lower)),
             (None, None) => ('·', look.style(Ink::Faint)),
         };
         painter.glyph(area.x + 1 + x as u16, area.y + line as u16, glyph, style);

@@ -17,7 +17,7 @@ fn shown(workspace: &Workspace) -> Option<Landscape> {
 }
 
 /// The text in place of a chart: why there is none yet, or `otherwise`.
-fn excuse(workspace: &Workspace, otherwise: &'static str) -> &'static str {
+fn placeholder_text(workspace: &Workspace, otherwise: &'static str) -> &'static str {
     let snapshot = &workspace.snapshot;
     if snapshot.findings.diagnosis.is_some() {
         otherwise
@@ -58,7 +58,7 @@ pub(super) fn landscape(painter: &mut Painter, area: Rect, workspace: &Workspace
         tuning::landscape(own, present)
     });
     let (Some(landscape), Some(mut chart)) = (landscape, chart) else {
-        let text = excuse(workspace, "no other value was needed; t, then s searches");
+        let text = placeholder_text(workspace, "no other value was needed; t, then s searches");
         return painter.placeholder(area, text);
     };
     let mut note = format!("iterations against {}", landscape.parameter.name);
@@ -73,7 +73,7 @@ pub(super) fn landscape(painter: &mut Painter, area: Rect, workspace: &Workspace
 pub(super) fn modes(painter: &mut Painter, area: Rect, workspace: &Workspace) {
     let diagnosis = workspace.snapshot.findings.diagnosis.as_ref();
     let Some(eigenvalues) = diagnosis.and_then(|own| own.eigenvalues.as_ref()) else {
-        let text = excuse(
+        let text = placeholder_text(
             workspace,
             "no modes were measured: they need a linear method and an optimum",
         );

@@ -84,7 +84,7 @@ pub(in crate::tui) fn wrap(text: &str, width: u16) -> Vec<String> {
 impl Painter {
     pub(in crate::tui) fn new(area: Rect, look: Look) -> Self {
         let mut buffer = Buffer::empty(area);
-        buffer.set_style(area, look.paper());
+        buffer.set_style(area, look.background());
         Self { buffer, look }
     }
 
@@ -200,7 +200,7 @@ impl Painter {
         let focused = border == Border::Focused;
         let area = area.intersection(self.buffer.area);
         Clear.render(area, &mut self.buffer);
-        self.tint(area, self.look.paper());
+        self.tint(area, self.look.background());
         // The focused frame is heavier as well as coloured.
         let (ink, kind) = if focused {
             (Ink::Accent, BorderType::Thick)

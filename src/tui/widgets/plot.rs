@@ -135,7 +135,7 @@ impl Chart {
         let flow = |text: fn(&Trace) -> String| self.wrap_legend(area.width, text);
         let lines =
             |entries: &[(usize, &Trace, String)]| entries.last().map_or(0, |last| last.0 + 1);
-        let fuller: [fn(&Trace) -> String; 3] = [
+        let label_forms: [fn(&Trace) -> String; 3] = [
             |trace| {
                 format!(
                     " {}  ",
@@ -145,7 +145,7 @@ impl Chart {
             |trace| format!(" {}  ", trace.label),
             |trace| format!(" {}  ", trace.brief),
         ];
-        let fitting = fuller
+        let fitting = label_forms
             .into_iter()
             .map(flow)
             .find(|entries| lines(entries) <= usize::from(area.height / 7).max(1));

@@ -14,7 +14,7 @@ pub(in crate::tui) struct Findings {
     pub(in crate::tui) diagnosis: Option<Arc<Diagnosis>>,
 }
 
-pub(super) struct Inquiry {
+pub(super) struct DiagnosisJob {
     /// How many events had happened, and the last of them.
     events: (usize, Option<Event>),
     pub(super) task: Task<Findings>,
@@ -26,12 +26,12 @@ fn events_of(run: &Run) -> (usize, Option<Event>) {
     (run.past_events().len(), run.past_events().last().cloned())
 }
 
-impl Inquiry {
+impl DiagnosisJob {
     pub(super) fn start(run: &Run, central: Central, waker: &Waker) -> Self {
         let events = events_of(run);
         let run = run.without_future();
         let task = Task::spawn(waker, move |worker: &Worker<Findings>| {
-            let diagnosis = worker.apart(|| {
+            let diagnosis = worker.in_own_pool(|| {
                 let request = Request {
                     optimum: central.optimum(),
                     budget: Budget::ample(&run, &worker.cancel),
@@ -54,7 +54,7 @@ impl Inquiry {
     }
 
     /// Whether it is about the problem and the settings that `run` has now.
-    pub(super) fn concerns(&self, run: &Run) -> bool {
+    pub(super) fn is_current_for(&self, run: &Run) -> bool {
         self.events == events_of(run)
     }
 }
