@@ -26,6 +26,7 @@ const CELLS_FOR_NAMES: usize = 20;
 /// Of more agents, only a sample have their links drawn.
 const MOST_LINKED: usize = 4000;
 
+/// The agents that fall on one cell: the last of them, their count, and the sum of their levels.
 #[derive(Clone, Copy, Default)]
 struct NodeCell {
     agent: usize,
@@ -148,140 +149,26 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
     let plot = area.inner(Margin::new((area.width / 12).min(6), area.height / 14));
     let mut canvas = Canvas::new(plot);
     let projection = Projection::new(workspace, &places, &canvas, plot);
-    let is_crowded = projection.is_crowded;
-    let position = |agent: usize| projection.position(agent);
     let members = workspace
         .row()
         .map(|row| problem.agents.owners_of(&problem.rows[row]));
-    let spread = snapshot.spread();
-    let mut node_cells = vec![NodeCell::default(); plot.area() as usize];
-    let mut visible = Vec::new();
-    for agent in 0..places.len() {
-        let Some((x, y)) = canvas.cell(position(agent)) else {
-            continue;
-        };
-        let node_cell = &mut node_cells
-            [usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x)];
-        let highlighted = members
-            .as_ref()
-            .is_some_and(|members| members.binary_search(&agent).is_ok());
-        *node_cell = NodeCell {
-            agent,
-            count: node_cell.count + 1,
-            level: node_cell.level + shade(workspace, agent, spread),
-            highlighted: node_cell.highlighted || highlighted,
-        };
-        visible.push(agent);
-    }
-
-    let centred = |agent: usize| projection.cell_centre(agent);
-    let fate = |a: usize, b: usize| link_fate(snapshot, a, b, is_crowded);
-    let is_hidden =
-        |agent: usize| visible.len() < places.len() && visible.binary_search(&agent).is_err();
-    let mut drawn = HashSet::new();
-    let mut lost = Vec::new();
-    let mut arrows = Vec::new();
-    for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
-        for b in problem
-            .graph
-            .neighbours(a)
-            .filter(|&b| a < b || is_hidden(b))
-            .take(64)
-        {
-            if fate(a, b) == Some(Fate::Down) {
-                continue;
-            }
-            let one_way = [(a, b), (b, a)]
-                .into_iter()
-                .filter(|_| problem.graph.is_directed && !is_crowded);
-            arrows.extend(one_way.filter(|&(from, to)| problem.graph.weight(to, from) == 0.0));
-            if !is_crowded || drawn.insert([a, b].map(|end| canvas.cell(position(end)))) {
-                canvas.line(
-                    centred(a),
-                    centred(b),
-                    fate(a, b).map_or(Ink::Faint, |fate| ink_of(fate, Ink::Faint)),
-                );
-            }
-            lost.extend((fate(a, b) == Some(Fate::Lost)).then_some((a, b)));
-        }
-    }
-    problem
-        .graph
-        .neighbours(selected)
-        .take(256)
-        .filter(|&other| fate(selected, other) != Some(Fate::Down))
-        .for_each(|other| {
-            canvas.line(
-                centred(selected),
-                centred(other),
-                fate(selected, other).map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent)),
-            )
-        });
-    let diagnosis = snapshot.findings.diagnosis.as_ref();
-    let culprits = match diagnosis {
+    let (node_cells, visible) = bin_agents(workspace, &projection, &canvas, members.as_deref());
+    let culprits = match &snapshot.findings.diagnosis {
         Some(diagnosis) if workspace.shading == Shading::Mode => &diagnosis.culprit_agents[..],
         _ => &[],
     };
+
+    let marks = draw_links(&mut canvas, workspace, &projection, &visible);
     if let [a, b] = *culprits {
-        canvas.line(centred(a), centred(b), Ink::Bad);
+        canvas.line(
+            projection.cell_centre(a),
+            projection.cell_centre(b),
+            Ink::Bad,
+        );
     }
-    let painter = &mut scene.painter;
-    canvas.paint(painter);
-    for (from, to) in arrows {
-        let [x, y] = centred(from);
-        let [far_x, far_y] = centred(to);
-        // A cell is twice as high as it is wide.
-        let angle =
-            (2.0 * (far_y - y) * f64::from(plot.height)).atan2((far_x - x) * f64::from(plot.width));
-        let glyph = ARROWS[((angle / std::f64::consts::FRAC_PI_4).round() + 8.0) as usize % 8];
-        let ink = if from == selected || to == selected {
-            Ink::Accent
-        } else {
-            Ink::Plain
-        };
-        let cell = canvas.cell([x + 0.65 * (far_x - x), y + 0.65 * (far_y - y)]);
-        cell.iter()
-            .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(ink).not_dim()));
-    }
-    let marks = lost
-        .iter()
-        .map(|link| (link, '!'))
-        .chain(snapshot.configuration.cut.iter().map(|link| (link, '×')));
-    for (&(a, b), glyph) in marks {
-        let middle = canvas.cell([0, 1].map(|axis| position(a)[axis].midpoint(position(b)[axis])));
-        middle
-            .iter()
-            .for_each(|&(x, y)| painter.glyph(x, y, glyph, painter.look.style(Ink::Bad)));
-    }
-    for (cell, node_cell) in plot
-        .positions()
-        .zip(&node_cells)
-        .filter(|(_, node_cell)| node_cell.count > 0)
-    {
-        let level = node_cell.level / node_cell.count as f64;
-        let (glyph, ink) = if node_cell.count == 1 && problem.is_absent(node_cell.agent) {
-            ('×', Ink::Bad)
-        } else if node_cell.highlighted {
-            ('◆', Ink::Warning)
-        } else if members.is_some() {
-            (GLYPHS[five_levels(level)], Ink::Dim)
-        } else {
-            (GLYPHS[five_levels(level)], Ink::Ramp(level))
-        };
-        painter.glyph(cell.x, cell.y, glyph, painter.look.style(ink).not_dim());
-        if is_crowded && node_cell.count > 1 {
-            painter.styled(
-                Rect::new(cell.x + 1, cell.y, 5, 1).intersection(area),
-                &compact(node_cell.count as f64),
-                painter.look.style(Ink::Dim).not_dim(),
-            );
-        }
-        // A node is easier to hit with a cell to spare on each side.
-        scene.drawn.targets.push((
-            Rect::new(cell.x.saturating_sub(1), cell.y, 3, 1),
-            Target::Agent(node_cell.agent),
-        ));
-    }
+    canvas.paint(&mut scene.painter);
+    draw_link_marks(&mut scene.painter, &canvas, workspace, &projection, &marks);
+    draw_nodes(scene, area, workspace, &projection, &node_cells);
 
     let mut taken: Vec<Rect> = Vec::new();
     let other_culprits = culprits.iter().copied().filter(|&agent| agent != selected);
@@ -291,12 +178,12 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
         .filter(|agent| !culprits.contains(agent))
         .filter(|&agent| agent != selected && visible.len() * CELLS_FOR_NAMES <= node_cells.len());
     for agent in std::iter::once(selected).chain(other_culprits).chain(named) {
-        let Some((x, y)) = canvas.cell(position(agent)) else {
+        let Some((x, y)) = canvas.cell(projection.position(agent)) else {
             continue;
         };
         let free = |label: Rect| is_free(label, plot, &node_cells, &taken);
         taken.extend(name(
-            painter,
+            &mut scene.painter,
             area,
             (x, y),
             problem.agents.name(agent),
@@ -308,6 +195,170 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
             },
             free,
         ));
+    }
+}
+
+/// What each cell of the plot holds, and the agents in view. `members` are the picked row's agents.
+fn bin_agents(
+    workspace: &Workspace,
+    projection: &Projection,
+    canvas: &Canvas,
+    members: Option<&[usize]>,
+) -> (Vec<NodeCell>, Vec<usize>) {
+    let plot = projection.plot;
+    let spread = workspace.snapshot.spread();
+    let mut node_cells = vec![NodeCell::default(); plot.area() as usize];
+    let mut visible = Vec::new();
+    for agent in 0..projection.places.len() {
+        let Some((x, y)) = canvas.cell(projection.position(agent)) else {
+            continue;
+        };
+        let index = usize::from(y - plot.y) * usize::from(plot.width) + usize::from(x - plot.x);
+        let cell = &mut node_cells[index];
+        cell.agent = agent;
+        cell.count += 1;
+        cell.level += shade(workspace, agent, spread);
+        cell.highlighted |= members.is_some_and(|members| members.binary_search(&agent).is_ok());
+        visible.push(agent);
+    }
+    (node_cells, visible)
+}
+
+/// The links that get a sign on top of their line.
+#[derive(Default)]
+struct LinkMarks {
+    one_way: Vec<(usize, usize)>,
+    lost: Vec<(usize, usize)>,
+}
+
+/// Draws the links of the `visible` agents, with those of the selected agent on top.
+fn draw_links(
+    canvas: &mut Canvas,
+    workspace: &Workspace,
+    projection: &Projection,
+    visible: &[usize],
+) -> LinkMarks {
+    let snapshot = &workspace.snapshot;
+    let graph = &snapshot.problem.graph;
+    let is_crowded = projection.is_crowded;
+    let all_visible = visible.len() == projection.places.len();
+    let is_hidden = |agent: usize| !all_visible && visible.binary_search(&agent).is_err();
+    let mut marks = LinkMarks::default();
+    // In a crowd, each link between two grid points is drawn once.
+    let mut drawn = HashSet::new();
+    for &a in visible.iter().step_by(visible.len() / MOST_LINKED + 1) {
+        let neighbours = graph.neighbours(a).filter(|&b| a < b || is_hidden(b));
+        for b in neighbours.take(64) {
+            let fate = link_fate(snapshot, a, b, is_crowded);
+            if fate == Some(Fate::Down) {
+                continue;
+            }
+            if fate == Some(Fate::Lost) {
+                marks.lost.push((a, b));
+            }
+            if graph.is_directed && !is_crowded {
+                let arcs = [(a, b), (b, a)].into_iter();
+                marks
+                    .one_way
+                    .extend(arcs.filter(|&(from, to)| graph.weight(to, from) == 0.0));
+            }
+            if !is_crowded || drawn.insert([a, b].map(|end| canvas.cell(projection.position(end))))
+            {
+                let ink = fate.map_or(Ink::Faint, |fate| ink_of(fate, Ink::Faint));
+                canvas.line(projection.cell_centre(a), projection.cell_centre(b), ink);
+            }
+        }
+    }
+    let selected = workspace.agent();
+    for other in graph.neighbours(selected).take(256) {
+        let fate = link_fate(snapshot, selected, other, is_crowded);
+        if fate != Some(Fate::Down) {
+            let ink = fate.map_or(Ink::Accent, |fate| ink_of(fate, Ink::Accent));
+            canvas.line(
+                projection.cell_centre(selected),
+                projection.cell_centre(other),
+                ink,
+            );
+        }
+    }
+    marks
+}
+
+/// Draws an arrow on each one-way link, `!` on each that lost a message, and `×` on each cut one.
+fn draw_link_marks(
+    painter: &mut Painter,
+    canvas: &Canvas,
+    workspace: &Workspace,
+    projection: &Projection,
+    marks: &LinkMarks,
+) {
+    let plot = projection.plot;
+    let selected = workspace.agent();
+    for &(from, to) in &marks.one_way {
+        let [x, y] = projection.cell_centre(from);
+        let [far_x, far_y] = projection.cell_centre(to);
+        // A cell is twice as high as it is wide.
+        let down = 2.0 * (far_y - y) * f64::from(plot.height);
+        let angle = down.atan2((far_x - x) * f64::from(plot.width));
+        let glyph = ARROWS[((angle / std::f64::consts::FRAC_PI_4).round() + 8.0) as usize % 8];
+        let ink = if from == selected || to == selected {
+            Ink::Accent
+        } else {
+            Ink::Plain
+        };
+        if let Some((x, y)) = canvas.cell([x + 0.65 * (far_x - x), y + 0.65 * (far_y - y)]) {
+            painter.glyph(x, y, glyph, painter.look.style(ink).not_dim());
+        }
+    }
+    let lost = marks.lost.iter().map(|link| (link, '!'));
+    let cut = workspace.snapshot.configuration.cut.iter();
+    for (&(a, b), glyph) in lost.chain(cut.map(|link| (link, '×'))) {
+        let from = projection.position(a);
+        let to = projection.position(b);
+        if let Some((x, y)) = canvas.cell([0, 1].map(|axis| from[axis].midpoint(to[axis]))) {
+            painter.glyph(x, y, glyph, painter.look.style(Ink::Bad));
+        }
+    }
+}
+
+/// Draws a glyph in each cell that holds agents, and in a crowd their count.
+fn draw_nodes(
+    scene: &mut Scene,
+    area: Rect,
+    workspace: &Workspace,
+    projection: &Projection,
+    node_cells: &[NodeCell],
+) {
+    let painter = &mut scene.painter;
+    for (cell, node) in projection.plot.positions().zip(node_cells) {
+        if node.count == 0 {
+            continue;
+        }
+        let level = node.level / node.count as f64;
+        let is_absent = node.count == 1 && workspace.snapshot.problem.is_absent(node.agent);
+        let (glyph, ink) = if is_absent {
+            ('×', Ink::Bad)
+        } else if node.highlighted {
+            ('◆', Ink::Warning)
+        } else if workspace.row().is_some() {
+            (GLYPHS[five_levels(level)], Ink::Dim)
+        } else {
+            (GLYPHS[five_levels(level)], Ink::Ramp(level))
+        };
+        painter.glyph(cell.x, cell.y, glyph, painter.look.style(ink).not_dim());
+        if projection.is_crowded && node.count > 1 {
+            painter.styled(
+                Rect::new(cell.x + 1, cell.y, 5, 1).intersection(area),
+                &compact(node.count as f64),
+                painter.look.style(Ink::Dim).not_dim(),
+            );
+        }
+        // A node is easier to hit with a cell to spare on each side.
+        let target = Rect::new(cell.x.saturating_sub(1), cell.y, 3, 1);
+        scene
+            .drawn
+            .targets
+            .push((target, Target::Agent(node.agent)));
     }
 }
 
