@@ -10,9 +10,15 @@ pub(super) enum Pane {
     Sparsification,
 }
 
-/// Two of the views of [`Pane::Residuals`].
+// Places in `Pane::views`. Every pane starts with view 0.
+pub(super) const TRAJECTORIES: usize = 1;
+pub(super) const ROWS: usize = 1;
 pub(super) const TUNING: usize = 2;
 pub(super) const MODES: usize = 3;
+pub(super) const MATRIX: usize = 1;
+pub(super) const NEAR: usize = 3;
+pub(super) const PATTERN: usize = 1;
+pub(super) const WHY: usize = 2;
 
 impl Pane {
     pub(super) const ALL: [Self; 4] = [

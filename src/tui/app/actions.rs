@@ -6,7 +6,7 @@ use crate::network::Faults;
 use crate::run::{Change, Run};
 use crate::sparsify::{self, Amount, Strategy};
 use crate::tui::analysis;
-use crate::tui::commands::{Action, Pane};
+use crate::tui::commands::{Action, Pane, TRAJECTORIES};
 use crate::tui::player::Command;
 use crate::tui::workspace::Workspace;
 
@@ -249,8 +249,10 @@ impl Workspace {
             Action::Pan(x, y) => self.pan([0.15 * x, 0.15 * y]),
             Action::Magnify(factor) => self.magnify(factor),
             Action::Quantity => {
-                self.quantity = self.quantity + usize::from(self.view(Pane::Agents) == 1);
-                self.views[Pane::Agents as usize] = 1;
+                if self.view(Pane::Agents) == TRAJECTORIES {
+                    self.quantity += 1;
+                }
+                self.views[Pane::Agents as usize] = TRAJECTORIES;
             }
             Action::SingleOut => self.singled_out += 1,
             Action::Scrub(direction) => self.scrub(direction),

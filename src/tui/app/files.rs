@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::files::{IfExists, save};
 use crate::run::CsvTrace;
 use crate::scenario::{Options, Scenario, Summary, is_case};
-use crate::tui::commands::{Action, Pane};
+use crate::tui::commands::{Action, Pane, TRAJECTORIES};
 use crate::tui::player::Command;
 use crate::tui::task::Task;
 use crate::tui::{charts, svg};
@@ -112,7 +112,7 @@ impl App {
 
     pub(super) fn ask_for_file(&mut self, action: Action) {
         let shows_trajectories = self.workspace.as_ref().is_some_and(|workspace| {
-            workspace.focus == Pane::Agents && workspace.view(Pane::Agents) == 1
+            workspace.focus == Pane::Agents && workspace.view(Pane::Agents) == TRAJECTORIES
         });
         let (export, ending) = match action {
             Action::ExportTrace if shows_trajectories => (Export::Trajectories, "trajectories.csv"),

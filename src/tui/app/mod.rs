@@ -172,7 +172,7 @@ impl App {
         };
         if let Some(workspace) = &self.workspace {
             let shows_messages = matches!(self.overlay, Some(Overlay::Inspector(_)))
-                || workspace.view(commands::Pane::Laplacian) == 3;
+                || workspace.view(commands::Pane::Laplacian) == commands::NEAR;
             let inspected = shows_messages.then(|| workspace.agent());
             let details = Details {
                 row: workspace.row().unwrap_or(0),

@@ -9,7 +9,7 @@ use super::question::Question;
 use crate::files::IfExists;
 use crate::run::Breakpoint;
 use crate::scenario::is_case;
-use crate::tui::commands::Pane;
+use crate::tui::commands::{Pane, ROWS};
 use crate::tui::player::Command;
 
 const MOST_BYTES: usize = 1000;
@@ -130,7 +130,7 @@ impl App {
             workspace.focused_table().filter = prompt.input.value().into();
             if workspace.focus == Pane::Residuals {
                 workspace.row_picked = true;
-                workspace.views[Pane::Residuals as usize] = 1;
+                workspace.views[Pane::Residuals as usize] = ROWS;
             }
             workspace.arrange_tables();
         }

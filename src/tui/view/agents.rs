@@ -7,7 +7,7 @@ use super::{List, Scene, indented, padded, schedule};
 use crate::problem::Interval;
 use crate::text::{grouped, short};
 use crate::tui::charts;
-use crate::tui::commands::Pane;
+use crate::tui::commands::{Pane, TRAJECTORIES};
 use crate::tui::drawn::Target;
 use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
@@ -60,7 +60,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
             let note = table(scene, area, top, workspace);
             scene.painter.footnote(area, &note, Ink::Dim);
         }
-        1 => {
+        TRAJECTORIES => {
             charts::trajectories(workspace).draw(&mut scene.painter, padded(area));
             scene.painter.footnote(
                 area,

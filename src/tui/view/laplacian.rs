@@ -5,7 +5,7 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use super::{Scene, graph, matrix, neighbourhood, padded};
 use crate::problem::{Interval, Spectrum};
 use crate::text::{counted, short};
-use crate::tui::commands::Pane;
+use crate::tui::commands::{MATRIX, NEAR, Pane};
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Axis, Canvas, Chart, Painter, Trace, below};
 use crate::tui::workspace::{Shading, Workspace};
@@ -55,8 +55,8 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, workspace: &Workspace) {
                 spectrum(&mut scene.painter, lower, workspace);
             }
         }
-        1 => matrix::draw(&mut scene.painter, padded(area), workspace),
-        3 => note = neighbourhood::draw(scene, area, workspace),
+        MATRIX => matrix::draw(&mut scene.painter, padded(area), workspace),
+        NEAR => note = neighbourhood::draw(scene, area, workspace),
         _ => {
             if let Some((a, b)) = snapshot
                 .spectrum

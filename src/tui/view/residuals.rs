@@ -7,7 +7,7 @@ use super::agents::arrangement;
 use super::{List, Scene, indented, padded};
 use crate::text::short;
 use crate::tui::charts;
-use crate::tui::commands::Pane;
+use crate::tui::commands::{Pane, ROWS};
 use crate::tui::drawn::Target;
 use crate::tui::player::Snapshot;
 use crate::tui::theme::Ink;
@@ -45,7 +45,7 @@ pub(super) fn draw(scene: &mut Scene, area: Rect, top: Rect, workspace: &Workspa
         ),
     };
     scene.painter.footnote(area, &note, ink);
-    if workspace.view(Pane::Residuals) == 1 {
+    if workspace.view(Pane::Residuals) == ROWS {
         return rows(scene, area, workspace);
     }
     let spare = area

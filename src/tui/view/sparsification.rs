@@ -7,7 +7,7 @@ use crate::problem::Scope;
 use crate::sparsify::Point;
 use crate::text::{compact, grouped, short};
 use crate::tui::charts::{self, BOUNDS, ERROR_INK};
-use crate::tui::commands::Pane;
+use crate::tui::commands::{PATTERN, Pane, WHY};
 use crate::tui::drawn::Target;
 use crate::tui::theme::Ink;
 use crate::tui::widgets::{Painter, Piece, below, row, wrap};
@@ -68,7 +68,7 @@ pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
     lines
         .iter()
         .enumerate()
-        .filter(|_| view != 2 || area.height > 12)
+        .filter(|_| view != WHY || area.height > 12)
         .for_each(|(index, pieces)| _ = scene.painter.line(row(summary, index), pieces));
     match view {
         0 if frame.width >= ROOMY.0 && frame.height >= ROOMY.1 => {
@@ -92,7 +92,7 @@ pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
             .drawn
             .targets
             .push((chart.draw(&mut scene.painter, main), Target::Sweep)),
-        1 => pattern::draw(&mut scene.painter, main, workspace, plan, zeroed),
+        PATTERN => pattern::draw(&mut scene.painter, main, workspace, plan, zeroed),
         _ => bounds(
             &mut scene.painter,
             if area.height > 12 { main } else { area },
