@@ -58,13 +58,13 @@ pub(super) fn write(
         events: run.past_events(),
         selected: None,
     };
-    Ok(save(path, IfExists::Replace, |out| {
-        match path
-            .extension()
-            .is_some_and(|ending| ending.eq_ignore_ascii_case("svg"))
-        {
-            true => out.write_all(picture.to_svg(name).as_bytes()),
-            false => trajectories.write_csv(problem, out),
+    let ending = path.extension().unwrap_or_default();
+    save(path, IfExists::Replace, |out| {
+        if ending.eq_ignore_ascii_case("svg") {
+            out.write_all(picture.to_svg(name).as_bytes())
+        } else {
+            trajectories.write_csv(problem, out)
         }
-    })?)
+    })?;
+    Ok(())
 }

@@ -11,10 +11,10 @@ use crate::tui::player::{Command, Snapshot};
 
 impl App {
     fn setting(&self) -> Option<(Setting, &Snapshot)> {
-        let (Some(Overlay::Editor(place)), Some(workspace)) = (&self.overlay, &self.workspace)
-        else {
+        let Some(Overlay::Editor(place)) = &self.overlay else {
             return None;
         };
+        let workspace = self.workspace.as_ref()?;
         Some((
             *Setting::all(&workspace.snapshot).get(*place)?,
             &workspace.snapshot,

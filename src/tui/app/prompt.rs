@@ -138,8 +138,10 @@ impl App {
     }
 
     fn answer(&mut self, question: Question, text: &str) -> Result<(), String> {
+        if text.is_empty() {
+            return Ok(());
+        }
         match question {
-            _ if text.is_empty() => {}
             Question::Iteration => self.player.send(Command::GoTo(
                 text.replace([',', '_'], "")
                     .parse()
@@ -160,15 +162,16 @@ impl App {
                     .strip_prefix("~/")
                     .zip(std::env::home_dir())
                     .map(|(rest, home)| home.join(rest));
-                match home.unwrap_or_else(|| text.into()) {
-                    path if is_case(&path) => {
-                        return Err(
-                            "a name that ends in .m, .mat or .py would be read as a grid case"
-                                .into(),
-                        );
-                    }
-                    path if path.is_file() => self.ask(Question::Overwrite(export, path), ""),
-                    path => self.export(export, path, IfExists::Refuse),
+                let path = home.unwrap_or_else(|| text.into());
+                if is_case(&path) {
+                    return Err(
+                        "a name that ends in .m, .mat or .py would be read as a grid case".into(),
+                    );
+                }
+                if path.is_file() {
+                    self.ask(Question::Overwrite(export, path), "");
+                } else {
+                    self.export(export, path, IfExists::Refuse);
                 }
             }
             Question::Search | Question::Overwrite(..) => {}

@@ -292,7 +292,7 @@ impl Driver {
     }
 
     fn apply(&mut self, fix: Option<Fix>) -> Result<()> {
-        let (Some(fix), Some(session)) = (fix, &self.session) else {
+        let Some((fix, session)) = fix.zip(self.session.as_ref()) else {
             self.reply(Reply::Notice(NO_FIX.into()));
             return Ok(());
         };
@@ -340,7 +340,10 @@ impl Driver {
 
     /// Works towards the goal for one slice.
     fn seek(&mut self) -> Result<()> {
-        let (Some(session), Some(goal)) = (&mut self.session, self.controls.goal.take()) else {
+        let Some(goal) = self.controls.goal.take() else {
+            return Ok(());
+        };
+        let Some(session) = &mut self.session else {
             return Ok(());
         };
         let arrived = session.seek(goal, Instant::now() + SLICE)?;

@@ -5,6 +5,7 @@ use ratatui::buffer::Buffer;
 
 use crate::tui::theme::Glyphs;
 
+const BRAILLE: std::ops::RangeInclusive<char> = '\u{2800}'..='\u{28ff}';
 /// What the fonts of the Linux console have, and what they can show for heavy lines.
 const ON_CONSOLE: &str = "─│┌┐└┘├┤█▀▄░▒■·±²▲▼←→↑↓≤≥";
 const DOUBLED: [&str; 2] = ["━┃┏┓┗┛", "═║╔╗╚╝"];
@@ -49,37 +50,52 @@ const STAND_INS: [(&str, char); 35] = [
 ];
 
 pub(in crate::tui) fn simplify(frame: &mut Buffer, glyphs: Glyphs) {
-    let is_console = glyphs == Glyphs::Blocks;
-    for cell in frame
-        .content
-        .iter_mut()
-        .filter(|cell| glyphs != Glyphs::Unicode && !cell.symbol().is_ascii())
-    {
+    if glyphs == Glyphs::Unicode {
+        return;
+    }
+    for cell in &mut frame.content {
+        if cell.symbol().is_ascii() {
+            continue;
+        }
         let letter = cell.symbol().chars().next().unwrap_or(' ');
-        let doubled = DOUBLED[0]
-            .chars()
-            .zip(DOUBLED[1].chars())
-            .find(|pair| is_console && pair.0 == letter);
-        cell.set_char(match letter {
-            '\u{2800}'..='\u{28ff}' if is_console => {
-                match (letter as u8 & 0x1b != 0, letter as u8 & 0xe4 != 0) {
-                    (true, true) => '█',
-                    (true, false) => '▀',
-                    _ => '▄',
-                }
-            }
-            _ if is_console && (ON_CONSOLE.contains(letter) || ('À'..='ÿ').contains(&letter)) => {
-                letter
-            }
-            _ if doubled.is_some() => doubled.map_or(letter, |pair| pair.1),
-            '\u{2800}'..='\u{28ff}' => braille(letter as u8),
-            _ if letter.is_ascii() => letter,
-            _ => STAND_INS
-                .iter()
-                .find(|(letters, _)| letters.contains(letter))
-                .map_or('?', |stand_in| stand_in.1),
+        cell.set_char(if glyphs == Glyphs::Blocks {
+            for_console(letter)
+        } else {
+            for_ascii(letter)
         });
     }
+}
+
+fn for_console(letter: char) -> char {
+    if BRAILLE.contains(&letter) {
+        let has_upper_dots = letter as u8 & 0x1b != 0;
+        let has_lower_dots = letter as u8 & 0xe4 != 0;
+        return match (has_upper_dots, has_lower_dots) {
+            (true, true) => '█',
+            (true, false) => '▀',
+            _ => '▄',
+        };
+    }
+    if ON_CONSOLE.contains(letter) || ('À'..='ÿ').contains(&letter) {
+        return letter;
+    }
+    let mut doubled = DOUBLED[0].chars().zip(DOUBLED[1].chars());
+    doubled
+        .find(|pair| pair.0 == letter)
+        .map_or_else(|| for_ascii(letter), |pair| pair.1)
+}
+
+fn for_ascii(letter: char) -> char {
+    if letter.is_ascii() {
+        return letter;
+    }
+    if BRAILLE.contains(&letter) {
+        return braille(letter as u8);
+    }
+    STAND_INS
+        .iter()
+        .find(|(letters, _)| letters.contains(letter))
+        .map_or('?', |stand_in| stand_in.1)
 }
 
 /// The ASCII stand-in for a Braille cell, by the heights at which the cell has dots.

@@ -24,8 +24,8 @@ pub(super) fn draw(scene: &mut Scene, frame: Rect, workspace: &Workspace) {
         return;
     };
     let state = task.read();
-    let (Some(plan), Some(place), Some(chart)) = (&state.plan, workspace.cursor(&state), chart)
-    else {
+    let place = workspace.cursor(&state);
+    let Some(((plan, place), chart)) = state.plan.as_ref().zip(place).zip(chart) else {
         let waiting = if task.is_cancelled() {
             "The sweep was cancelled; r takes it up again."
         } else {

@@ -57,7 +57,7 @@ pub(super) fn landscape(painter: &mut Painter, area: Rect, workspace: &Workspace
         let present = snapshot.present_value(own.index);
         tuning::landscape(own, present)
     });
-    let (Some(landscape), Some(mut chart)) = (landscape, chart) else {
+    let Some((landscape, mut chart)) = landscape.zip(chart) else {
         let text = placeholder_text(workspace, "no other value was needed; t, then s searches");
         return painter.placeholder(area, text);
     };
