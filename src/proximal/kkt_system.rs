@@ -84,6 +84,9 @@ impl KktSystem {
     /// `None` if the numbers overflow.
     pub(super) fn solve(self, mut right: Vec<f64>) -> Option<Vec<f64>> {
         let size = self.factors.len();
+        if size == 0 {
+            return Some(right);
+        }
         let matrix = CscMatrix::new(size, size, self.starts, self.indices, self.values);
         let settings = QDLDLSettingsBuilder::default()
             .Dsigns(self.signs)

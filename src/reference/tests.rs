@@ -243,3 +243,19 @@ fn an_optimum_on_the_tip_of_a_power_is_found() {
     );
     assert!(distance(&solved(&problem).optimum().unwrap().x, &[0.0, -2.0]) < 1e-9);
 }
+
+#[test]
+fn a_hessian_whose_variables_all_reach_their_limits_is_refined() {
+    for slope in [-3.001, -3.0001, -3.00001] {
+        let variable = Variable::new(Cost::polynomial(1.0, slope, 0.0), Interval::new(0.0, 1.0));
+        let mut problem = on_a_path(vec![variable; 2], &[]);
+        problem.hessian = crate::problem::Hessian::new(2, [(0, 1, 1.0)]);
+        let start = crate::proximal::PrimalDual {
+            x: vec![0.0; 2],
+            multipliers: Vec::new(),
+        };
+        let scales = crate::problem::Scales::of(&problem);
+        let (refined, _) = refinement::refine(&problem, &scales, start, &Cancel::default());
+        assert_eq!(refined.point.x, [1.0, 1.0]);
+    }
+}
