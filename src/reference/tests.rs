@@ -259,3 +259,18 @@ fn a_hessian_whose_variables_all_reach_their_limits_is_refined() {
         assert_eq!(refined.point.x, [1.0, 1.0]);
     }
 }
+
+#[test]
+fn huge_multipliers_hide_no_reduced_cost_at_the_origin() {
+    let variables = vec![
+        Variable::new(
+            Cost::polynomial(0.0, -1.0, 0.0),
+            Interval::new(0.0, f64::INFINITY),
+        ),
+        Variable::new(Cost::default(), Interval::new(0.0, 5.0)),
+    ];
+    let row: (&[f64], _) = (&[1.0, -1.0], Interval::ZERO);
+    let problem = on_a_path(variables, &[row, row]);
+    let point = KktPoint::new(&problem, &[0.0, 0.0], &[1e14, -1e14]);
+    assert!(point.certificate.gap > 1.0, "{:?}", point.certificate);
+}

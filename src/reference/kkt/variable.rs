@@ -64,14 +64,12 @@ impl KktPoint<'_> {
 
         let subgradient = variable.subdifferential(x).clip(-price.value);
         let reduced_cost = (subgradient + price.value).abs();
-        let net_price = price.value.abs().max(self.slopes[column]);
-        let most_terms = MOST_CANCELLATION * net_price.max(self.cost_scale / magnitude);
         let own_terms = if subgradient.is_finite() {
             subgradient.abs()
         } else {
             0.0
         };
-        let terms = own_terms + price.terms.min(most_terms);
+        let terms = own_terms + self.price_terms(column);
         let is_stationary = variable.limits.clip(x) == x && reduced_cost <= ROUNDING * terms;
         let best = if is_stationary {
             x
@@ -104,6 +102,20 @@ impl KktPoint<'_> {
         check
     }
 
+    /// The terms of a variable's price, but no more than its own cost or the whole cost can justify.
+    fn price_terms(&self, column: usize) -> f64 {
+        let price = self.prices[column];
+        let mut justified = price.value.abs().max(self.slopes[column]);
+        if self.magnitudes[column] > 0.0 {
+            justified = justified.max(self.cost_scale / self.magnitudes[column]);
+        }
+        if self.slopes[column] == 0.0 && (self.magnitudes[column] == 0.0 || self.cost_scale == 0.0)
+        {
+            return price.terms;
+        }
+        price.terms.min(MOST_CANCELLATION * justified)
+    }
+
     /// Splits the gap of a variable whose best response lies beyond the horizon.
     fn add_distant_gap(
         &self,
@@ -120,7 +132,7 @@ impl KktPoint<'_> {
         let near_best = self.horizon(column).clip(near_best);
         check.local_gap = lagrangian_fall(variable, nearest_price, x, near_best) + excess * x.abs();
         // A price that is in range but for rounding counts as in range.
-        if excess > ROUNDING * price.terms {
+        if excess > ROUNDING * self.price_terms(column) {
             check.distant_gap = lagrangian_fall(variable, price.value, x, best);
         }
     }
