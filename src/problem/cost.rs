@@ -228,6 +228,10 @@ impl Cost {
         self.extra.is_some() || self.quadratic > 0.0
     }
 
+    pub(crate) fn is_constant(&self) -> bool {
+        self.linear == 0.0 && !self.is_curved()
+    }
+
     /// Whether its slope is infinite at 0, and it has no value below.
     pub(crate) fn has_pole(&self) -> bool {
         let extra = self.extra.as_deref();

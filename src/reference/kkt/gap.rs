@@ -23,12 +23,29 @@ impl KktPoint<'_> {
         {
             self.certificate.gap = self.certificate.gap.min(gap);
         }
+        self.certificate.gap += ratio(self.repair_costs(), self.cost_scale);
+    }
+
+    fn repair_costs(&self) -> f64 {
         let rows = self.problem.rows.iter().zip(&self.rows);
-        let repairs: f64 = rows
-            .filter(|(_, check)| check.violation > ROUNDING)
-            .map(|(row, check)| self.repair_cost(row, -row.limits.excess(check.activity)))
-            .sum();
-        self.certificate.gap += ratio(repairs, self.cost_scale);
+        let mut binding_rows = vec![0u8; self.x.len()];
+        for (row, _) in rows
+            .clone()
+            .filter(|(_, check)| check.binding_limit.is_some())
+        {
+            for (column, _) in row.entries() {
+                binding_rows[column] = binding_rows[column].saturating_add(1);
+            }
+        }
+        // A variable without a cost would only pass the violation on to its other rows.
+        let can_repair = |column: usize| {
+            binding_rows[column] == 1 || !self.problem.variables()[column].cost.is_constant()
+        };
+        rows.filter(|(_, check)| check.violation > ROUNDING)
+            .map(|(row, check)| {
+                self.repair_cost(row, -row.limits.excess(check.activity), can_repair)
+            })
+            .sum()
     }
 
     /// The gap at the nearest dual point that keeps every best response within the horizon.
@@ -76,21 +93,24 @@ impl KktPoint<'_> {
     /// The least rise of the Lagrangian with which one variable moves a row by `change`. If none
     /// can move, the row misses its limit by less than the tolerance, and no cost can be put on
     /// that.
-    fn repair_cost(&self, row: &Row, change: f64) -> f64 {
-        let costs = row.entries().filter_map(|(column, value)| {
-            let variable = &self.problem.variables()[column];
-            let x = self.x[column];
-            let step = variable.limits.clip(x + change / value) - x;
-            if step == 0.0 {
-                return None;
-            }
-            let separable = self.problem.separable_part(column);
-            let slopes = separable.cost.slopes(x + step);
-            let slope = if step > 0.0 { slopes.min } else { slopes.max };
-            let joined = 2.0 * (variable.cost.quadratic - separable.cost.quadratic) * step;
-            let reduced_cost = slope + joined + self.prices[column].value;
-            Some((reduced_cost * change / value).max(0.0))
-        });
+    fn repair_cost(&self, row: &Row, change: f64, can_repair: impl Fn(usize) -> bool) -> f64 {
+        let costs = row
+            .entries()
+            .filter(|entry| can_repair(entry.0))
+            .filter_map(|(column, value)| {
+                let variable = &self.problem.variables()[column];
+                let x = self.x[column];
+                let step = variable.limits.clip(x + change / value) - x;
+                if step == 0.0 {
+                    return None;
+                }
+                let separable = self.problem.separable_part(column);
+                let slopes = separable.cost.slopes(x + step);
+                let slope = if step > 0.0 { slopes.min } else { slopes.max };
+                let joined = 2.0 * (variable.cost.quadratic - separable.cost.quadratic) * step;
+                let reduced_cost = slope + joined + self.prices[column].value;
+                Some((reduced_cost * change / value).max(0.0))
+            });
         costs.reduce(f64::min).unwrap_or(0.0)
     }
 }

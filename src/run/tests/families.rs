@@ -90,6 +90,23 @@ fn a_slight_violation_counts_by_what_its_repair_costs() {
     assert_converges_to(text, 500_001.0, 1.0);
 }
 
+/// Both rows are within the tolerance of their terms, and either of the large variables could meet one.
+#[test]
+fn a_violation_is_not_repaired_by_passing_it_on() {
+    let text = "{agents: [{cost: {linear: 1, constant: 10}, min: 0}, {cost: {linear: 0}, min: 1e7},
+            {cost: {linear: 0}, min: 1e7}], stop: {max_iterations: 3000},
+        constraints: [{coefficients: [1, 1, -1], min: 1}, {coefficients: [0, 1, -1], equals: 0}]}";
+    let mut run = written(text).start().unwrap();
+    let outcome = run.finish().unwrap();
+    let is_right = (run.objective() - 11.0).abs() < 1e-4;
+    assert!(
+        is_right || outcome == Outcome::IterationLimit,
+        "{outcome} at {}",
+        run.objective()
+    );
+    assert!((optimum(run.problem()).objective - 11.0).abs() < 1e-6);
+}
+
 #[test]
 fn an_optimum_at_the_origin_is_reached() {
     let text = "{agents: [{cost: {quadratic: 1, linear: 5}}, {cost: {quadratic: 3, linear: 5}}],
