@@ -197,7 +197,7 @@ impl Cost {
     }
 
     /// Whether a term keeps falling on the way to the infinite `end`, though ever more slowly.
-    pub(crate) fn creeps_down(&self, end: f64) -> bool {
+    pub(crate) fn falls_sublinearly(&self, end: f64) -> bool {
         let exp = self.extra.as_deref().and_then(|extra| extra.exp);
         end > 0.0 && self.has_pole() || exp.is_some_and(|(_, rate)| rate * end < 0.0)
     }

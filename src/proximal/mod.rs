@@ -44,7 +44,7 @@ pub(crate) struct StepSizes {
 
 #[derive(Clone, Copy)]
 pub(crate) struct VariableStep {
-    /// What its errors are relative to, if it is smaller.
+    /// A floor on the denominator of its relative error.
     pub(crate) size: f64,
     /// τ.
     pub(crate) length: f64,
@@ -53,7 +53,7 @@ pub(crate) struct VariableStep {
 #[derive(Clone, Copy)]
 pub(crate) struct RowStep {
     pub(crate) row: usize,
-    /// What its residual is relative to, if its terms are smaller.
+    /// A floor on the denominator of its relative residual.
     pub(crate) size: f64,
     /// σ.
     pub(crate) slack: f64,

@@ -200,7 +200,7 @@ impl<'a> Subproblem<'a> {
     }
 
     /// x − w, for a variable that the Hessian joins to others.
-    fn lead(&self, column: usize) -> f64 {
+    fn tangent_offset(&self, column: usize) -> f64 {
         if self.model.hessian.joins(column) {
             self.x[column] - self.tangent_point[column]
         } else {
@@ -210,8 +210,10 @@ impl<'a> Subproblem<'a> {
 
     /// Solves the KKT system of the variables that are not on a limit or kink.
     fn direction(&self) -> Option<Direction> {
-        // A joined variable's unknown is the change of w. Its x changes by that, less this lead.
-        let leads: Vec<f64> = (0..self.x.len()).map(|column| self.lead(column)).collect();
+        // A joined variable's unknown is the change of w. Its x changes by that, less this offset.
+        let offsets: Vec<f64> = (0..self.x.len())
+            .map(|column| self.tangent_offset(column))
+            .collect();
         let mut system = KktSystem::new();
         let mut right = Vec::new();
         let mut indices: Vec<Option<usize>> = vec![None; self.x.len()];
@@ -224,12 +226,12 @@ impl<'a> Subproblem<'a> {
                 continue;
             }
             let mut diagonal = curvature;
-            let mut residual = curvature * leads[column];
+            let mut residual = curvature * offsets[column];
             for (other, value) in self.hessian_row(column) {
                 if other == column {
                     diagonal += value;
                 } else if !curvatures[other].is_finite() {
-                    residual -= value * leads[other];
+                    residual -= value * offsets[other];
                 }
             }
             let joined = self.model.hessian.of(column).iter().copied();
@@ -249,12 +251,12 @@ impl<'a> Subproblem<'a> {
                 among(row.entries(), &indices),
             );
             let free = row.entries().filter(|entry| indices[entry.0].is_some());
-            let lead: f64 = free.map(|(column, value)| value * leads[column]).sum();
-            right.push(lead - self.gradient.rows[index]);
+            let offset: f64 = free.map(|(column, value)| value * offsets[column]).sum();
+            right.push(offset - self.gradient.rows[index]);
         }
         let mut solution = system.solve(right)?;
         let multipliers = solution.split_off(free_count);
-        let mut tangent_point = leads;
+        let mut tangent_point = offsets;
         for (column, change) in tangent_point.iter_mut().enumerate() {
             if let Some(index) = indices[column].filter(|_| self.model.hessian.joins(column)) {
                 *change = solution[index];

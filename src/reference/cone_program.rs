@@ -16,7 +16,7 @@ use crate::proximal::PrimalDual;
 /// A limit this many units out upsets the solver, and is left out. If it matters, the answer fails
 /// its check.
 const DISTANT: f64 = 1e6;
-/// Of a slack and its dual, one that is this many times the other is 0 at the optimum.
+/// Of a slack and its dual, one that is below this share of the other is 0 at the optimum.
 const CLEARLY: f64 = 1e-6;
 const TOLERANCE: f64 = 1e-11;
 

@@ -7,7 +7,7 @@ use super::projection::project;
 use crate::problem::tolerance::{PROOF_MARGIN, ROUNDING};
 use crate::problem::{Interval, Problem, Row, Scales};
 
-/// A limit this many sizes out spoils a proof that leans on it ever so slightly.
+/// A limit this many sizes out spoils a proof that gives it even a tiny weight.
 const DISTANT: f64 = 1e4;
 
 /// Multipliers ν with which νᵀAx exceeds what the rows allow, for every x within the limits.
@@ -23,7 +23,7 @@ impl FarkasCertificate {
         &self.0
     }
 
-    /// Verifies `claim`, or the nearest multipliers that lean on no missing or distant limit.
+    /// Verifies `claim`, or the nearest multipliers that use no missing or distant limit.
     pub(crate) fn near(claim: &[f64], problem: &Problem, scales: &Scales) -> Option<Self> {
         let worths = claim.iter().zip(&scales.rows);
         let largest = worths.fold(0.0, |largest, (value, scale)| {
@@ -93,7 +93,7 @@ impl FarkasCertificate {
     }
 }
 
-/// The nearest multipliers that lean only on limits within `reach` sizes of 0.
+/// The nearest multipliers whose proof uses only limits within `reach` sizes of 0.
 fn within_reach(claim: &[f64], problem: &Problem, scales: &Scales, reach: f64) -> Option<Vec<f64>> {
     let mut multipliers = claim.to_vec();
     let mut prices = vec![Vec::new(); problem.variables().len()];
@@ -113,7 +113,7 @@ fn within_reach(claim: &[f64], problem: &Problem, scales: &Scales, reach: f64) -
         .filter_map(|(column, entries)| {
             let limits = problem.variables()[column].limits;
             let size = scales.variables[column].size;
-            // A positive price leans on the lower limit, and a negative one on the upper.
+            // A positive price uses the lower limit, and a negative one the upper.
             let mut allowed = Interval::FREE;
             if limits.min / reach < -size {
                 allowed.max = 0.0;

@@ -9,53 +9,53 @@ use crate::problem::tolerance::{PROOF_MARGIN, ROUNDING};
 use crate::problem::{Agents, Cost, Graph, Interval, Problem, Row, Scales, Variable};
 
 /// A direction in which one variable has no limit, and its cost no more than a steady rise.
-struct Side {
+struct CoordinateRay {
     column: usize,
     /// The variable's size, with the direction's sign.
     step: f64,
     /// What the cost changes by over `step`, in the end.
     rise: f64,
     /// Whether a term falls ever more slowly along it.
-    creeps: bool,
+    falls_sublinearly: bool,
 }
 
-/// The recession cone of a separable problem, as the sides that span it.
+/// The recession cone of a separable problem, as the rays that span it.
 pub(super) struct RecessionCone<'a> {
     problem: &'a Problem,
-    sides: Vec<Side>,
+    rays: Vec<CoordinateRay>,
 }
 
 impl<'a> RecessionCone<'a> {
     pub(super) fn of(problem: &'a Problem, scales: &Scales) -> Self {
-        let mut sides = Vec::new();
+        let mut rays = Vec::new();
         let ranges = problem.propagated_bounds();
         for (column, variable) in problem.variables().iter().enumerate() {
             let size = scales.variables[column].size;
             for end in [ranges[column].min, ranges[column].max] {
                 let rise = variable.cost.final_rate(end) * size;
                 if end.is_infinite() && rise.is_finite() {
-                    sides.push(Side {
+                    rays.push(CoordinateRay {
                         column,
                         step: size.copysign(end),
                         rise,
-                        creeps: variable.cost.creeps_down(end),
+                        falls_sublinearly: variable.cost.falls_sublinearly(end),
                     });
                 }
             }
         }
-        Self { problem, sides }
+        Self { problem, rays }
     }
 
-    /// One linear program for a steady fall and one for a creeping one, where each is possible.
-    /// Every side moves by 0 to 1.
+    /// One linear program for a steady fall and one for a sublinear one, where each is possible.
+    /// Every ray moves by 0 to 1.
     pub(super) fn programs(&self) -> Vec<Problem> {
         let mut programs = Vec::new();
-        if self.sides.iter().any(|side| side.rise < 0.0) {
-            programs.push(self.program(|side| side.rise));
+        if self.rays.iter().any(|ray| ray.rise < 0.0) {
+            programs.push(self.program(|ray| ray.rise));
         }
-        if self.sides.iter().any(|side| side.creeps) {
-            let mut program = self.program(|side| -f64::from(side.creeps));
-            let rises = self.sides.iter().map(|side| side.rise).enumerate();
+        if self.rays.iter().any(|ray| ray.falls_sublinearly) {
+            let mut program = self.program(|ray| -f64::from(ray.falls_sublinearly));
+            let rises = self.rays.iter().map(|ray| ray.rise).enumerate();
             let no_rise = Interval::new(f64::NEG_INFINITY, 0.0);
             program.rows.push(Row::new(String::new(), no_rise, rises));
             programs.push(program);
@@ -63,25 +63,25 @@ impl<'a> RecessionCone<'a> {
         programs
     }
 
-    fn program(&self, cost: impl Fn(&Side) -> f64) -> Problem {
-        let variables = self.sides.iter().map(|side| {
-            let cost = Cost::polynomial(0.0, cost(side), 0.0);
+    fn program(&self, cost: impl Fn(&CoordinateRay) -> f64) -> Problem {
+        let variables = self.rays.iter().map(|ray| {
+            let cost = Cost::polynomial(0.0, cost(ray), 0.0);
             ("", Variable::new(cost, Interval::new(0.0, 1.0)))
         });
         let mut agents = Agents::default();
         agents.push("", variables);
-        let rows = self.problem.rows.iter().map(|row| self.row_in_sides(row));
+        let rows = self.problem.rows.iter().map(|row| self.row_in_rays(row));
         Problem::new(agents, rows.collect(), Graph::new(1, []))
     }
 
-    fn row_in_sides(&self, row: &Row) -> Row {
+    fn row_in_rays(&self, row: &Row) -> Row {
         let mut entries = Vec::new();
         for (column, value) in row.entries() {
-            let first = self.sides.partition_point(|side| side.column < column);
-            let own = self.sides[first..]
+            let first = self.rays.partition_point(|ray| ray.column < column);
+            let own = self.rays[first..]
                 .iter()
-                .take_while(|side| side.column == column);
-            entries.extend((first..).zip(own.map(|side| value * side.step)));
+                .take_while(|ray| ray.column == column);
+            entries.extend((first..).zip(own.map(|ray| value * ray.step)));
         }
         Row::new(String::new(), recession_limits(row.limits), entries)
     }
@@ -89,8 +89,8 @@ impl<'a> RecessionCone<'a> {
     /// Whether the answer to one of the programs is a direction along which the cost keeps falling.
     pub(super) fn falls_along(&self, moves: &[f64]) -> bool {
         let mut direction = vec![0.0; self.problem.variables().len()];
-        for (side, share) in self.sides.iter().zip(moves) {
-            direction[side.column] += side.step * share;
+        for (ray, share) in self.rays.iter().zip(moves) {
+            direction[ray.column] += ray.step * share;
         }
         self.falls_along_direction(&direction)
             || self
@@ -98,7 +98,7 @@ impl<'a> RecessionCone<'a> {
                 .is_some_and(|own| self.falls_along_direction(&own))
     }
 
-    /// The nearest direction that no row stops. The two sides of a free variable may have
+    /// The nearest direction that no row stops. The two rays of a free variable may have
     /// cancelled, and left it few digits.
     fn repaired(&self, direction: &[f64]) -> Option<Vec<f64>> {
         let conditions = self
@@ -116,16 +116,16 @@ impl<'a> RecessionCone<'a> {
         };
         let mut rate = 0.0;
         let mut terms = 0.0;
-        let mut creeps = false;
+        let mut falls_sublinearly = false;
         let steps = self.problem.variables().iter().zip(direction);
         for (variable, &step) in steps.filter(|(_, step)| **step != 0.0) {
             let end = f64::INFINITY.copysign(step);
             let own = variable.cost.final_rate(end) * step.abs();
             rate += own;
             terms += own.abs();
-            creeps |= variable.cost.creeps_down(end);
+            falls_sublinearly |= variable.cost.falls_sublinearly(end);
         }
-        let falls = rate < -PROOF_MARGIN * terms || creeps && rate <= ROUNDING * terms;
+        let falls = rate < -PROOF_MARGIN * terms || falls_sublinearly && rate <= ROUNDING * terms;
         falls && rate.is_finite() && self.problem.rows.iter().all(is_open)
     }
 }

@@ -52,8 +52,8 @@ pub(crate) fn solve(problem: &Problem, cancel: &Cancel) -> Result<Solution> {
 /// Poor `first_scales` cost time or the answer, and never make it wrong.
 pub(crate) fn solve_scaled(problem: &Problem, first_scales: &Scales, cancel: &Cancel) -> Solution {
     // A cost that falls ever more slowly comes as near its infimum as the checks can tell.
-    let may_creep = problem.variables().iter().any(may_creep);
-    if may_creep && let Some(solution) = without_minimum(problem, first_scales, cancel) {
+    let may_fall_sublinearly = problem.variables().iter().any(may_fall_sublinearly);
+    if may_fall_sublinearly && let Some(solution) = prove_unbounded(problem, first_scales, cancel) {
         return solution;
     }
     let reduced = with_poles_fixed(problem);
@@ -85,8 +85,8 @@ pub(crate) fn solve_scaled(problem: &Problem, first_scales: &Scales, cancel: &Ca
             return Solution::Infeasible(certificate);
         }
         if scaling == 0
-            && !may_creep
-            && let Some(solution) = without_minimum(problem, &scales, cancel)
+            && !may_fall_sublinearly
+            && let Some(solution) = prove_unbounded(problem, &scales, cancel)
         {
             return solution;
         }
@@ -105,13 +105,13 @@ pub(crate) fn solve_scaled(problem: &Problem, first_scales: &Scales, cancel: &Ca
             multipliers: point.multipliers,
             certificate,
         }),
-        None => without_point(problem, cancel).unwrap_or(Solution::Unsolved),
+        None => prove_infeasible(problem, cancel).unwrap_or(Solution::Unsolved),
     }
 }
 
-fn may_creep(variable: &Variable) -> bool {
+fn may_fall_sublinearly(variable: &Variable) -> bool {
     let ends = [variable.limits.min, variable.limits.max];
-    (ends.into_iter()).any(|end| end.is_infinite() && variable.cost.creeps_down(end))
+    (ends.into_iter()).any(|end| end.is_infinite() && variable.cost.falls_sublinearly(end))
 }
 
 /// Fixes the variables that the rows hold at a pole of their cost, as a closed link holds a flow
@@ -132,7 +132,7 @@ fn with_poles_fixed(problem: &Problem) -> Cow<'_, Problem> {
 }
 
 /// `Infeasible` if the rows and limits alone prove it. Curved costs can hide that from the solver.
-fn without_point(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
+fn prove_infeasible(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
     let has_cost = |variable: &Variable| variable.cost != Cost::default();
     if !problem.variables().iter().any(has_cost) {
         return None;
@@ -142,7 +142,7 @@ fn without_point(problem: &Problem, cancel: &Cancel) -> Option<Solution> {
 }
 
 /// If the cost falls along a recession direction: `Unbounded`, or `Infeasible` without any point.
-fn without_minimum(problem: &Problem, scales: &Scales, cancel: &Cancel) -> Option<Solution> {
+fn prove_unbounded(problem: &Problem, scales: &Scales, cancel: &Cancel) -> Option<Solution> {
     let straightened = (!problem.hessian.is_empty()).then(|| problem.straightened());
     let cone = RecessionCone::of(straightened.as_ref().unwrap_or(problem), scales);
     let falls = cone.programs().iter().any(|program| {

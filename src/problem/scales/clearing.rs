@@ -51,8 +51,8 @@ pub(super) fn likely_values(problem: &Problem, ranges: &[Interval]) -> Vec<f64> 
         let nearest = between.including(market.response(column, high)).clip(0.0);
         // One row alone may well send a variable to a generous limit, which the others would not.
         let range = ranges[column];
-        let is_telling = range.surrounds(nearest) || nearest == range.clip(0.0);
-        if is_telling && nearest.abs() < FAR {
+        let is_informative = range.surrounds(nearest) || nearest == range.clip(0.0);
+        if is_informative && nearest.abs() < FAR {
             nearest
         } else {
             f64::NAN

@@ -20,20 +20,26 @@ pub(super) fn estimate(
     };
     let mut sizes = Equilibration::new(problem, columns, rule);
 
-    let mut known =
-        sizes.seed_variables(|at| telling(likely[at]).filter(|_| ranges[at].surrounds(likely[at])));
+    // Where curved costs come to rest, and the demands that rows must meet.
+    let mut known = sizes.seed_variables(|at| {
+        usable_magnitude(likely[at]).filter(|_| ranges[at].surrounds(likely[at]))
+    });
     known.extend(sizes.seed_rows(|row| share(&rows[row], rows[row].limits.clip(0.0))));
     sizes.spread(known);
 
+    // The capacities of rows.
     let known = sizes.seed_rows(|row| share(&rows[row], nearest_end(rows[row].limits)?));
     sizes.spread(known);
 
+    // Each variable's own least value, or the scale of its curvature.
     let known = sizes.seed_variables(|at| own_size(&problem.variables()[at].cost, ranges[at]));
     sizes.spread(known);
 
+    // The tightest of the variables' limits in each row.
     let known = sizes.seed_rows(|row| least_reach(&rows[row], ranges));
     sizes.spread(known);
 
+    // Any limit of a variable.
     let known = sizes.seed_variables(|column| nearest_end(ranges[column]));
     sizes.spread(known);
 
@@ -58,7 +64,7 @@ impl Rule for Sizes<'_> {
         let entries = self.columns.column(column);
         let size = weighted_median(entries.map(|(row, a)| (terms[row] / a.abs(), 1.0)))?;
         let range = self.ranges[column];
-        let most = telling(range.farthest()).unwrap_or(f64::INFINITY);
+        let most = usable_magnitude(range.farthest()).unwrap_or(f64::INFINITY);
         Some(size.max(range.clip(0.0).abs()).min(most))
     }
 
@@ -69,31 +75,33 @@ impl Rule for Sizes<'_> {
 }
 
 /// A value's magnitude, if it says anything about sizes.
-fn telling(value: f64) -> Option<f64> {
+fn usable_magnitude(value: f64) -> Option<f64> {
     Some(value.abs()).filter(|magnitude| magnitude.is_finite() && *magnitude > ROUNDED_ZERO)
 }
 
 /// One term's equal share of a row's `limit`.
 fn share(row: &Row, limit: f64) -> Option<f64> {
-    Some(telling(limit)? / row.columns.len() as f64)
+    Some(usable_magnitude(limit)? / row.columns.len() as f64)
 }
 
 fn nearest_end(limits: Interval) -> Option<f64> {
     let ends = [limits.min, limits.max];
-    ends.into_iter().filter_map(telling).reduce(f64::min)
+    ends.into_iter()
+        .filter_map(usable_magnitude)
+        .reduce(f64::min)
 }
 
 /// The least value that the limits allow, or else the distance over which the slope doubles.
 fn own_size(cost: &Cost, range: Interval) -> Option<f64> {
     let least = range.clip(0.0);
-    let doubling = telling(cost.slope(least) / cost.curvature(least));
-    telling(least).or_else(|| telling(doubling?.min(range.farthest())))
+    let doubling = usable_magnitude(cost.slope(least) / cost.curvature(least));
+    usable_magnitude(least).or_else(|| usable_magnitude(doubling?.min(range.farthest())))
 }
 
 /// The least that a term of the row is at its variable's farthest limit.
 fn least_reach(row: &Row, ranges: &[Interval]) -> Option<f64> {
-    let reaches = row
-        .entries()
-        .filter_map(|(column, value)| Some(value.abs() * telling(ranges[column].farthest())?));
+    let reaches = row.entries().filter_map(|(column, value)| {
+        Some(value.abs() * usable_magnitude(ranges[column].farthest())?)
+    });
     reaches.reduce(f64::min)
 }

@@ -107,8 +107,9 @@ impl KktPoint<'_> {
                 let separable = self.problem.separable_part(column);
                 let slopes = separable.cost.slopes(x + step);
                 let slope = if step > 0.0 { slopes.min } else { slopes.max };
-                let joined = 2.0 * (variable.cost.quadratic - separable.cost.quadratic) * step;
-                let reduced_cost = slope + joined + self.prices[column].value;
+                let hessian_term =
+                    2.0 * (variable.cost.quadratic - separable.cost.quadratic) * step;
+                let reduced_cost = slope + hessian_term + self.prices[column].value;
                 Some((reduced_cost * change / value).max(0.0))
             });
         costs.reduce(f64::min).unwrap_or(0.0)

@@ -1,4 +1,5 @@
-//! How large each variable would have to be to matter, measured at the point.
+//! Reference magnitudes: the denominators of relative errors whose own terms vanish. The rule is
+//! optop's own. It asks how large each variable would have to be to matter at the point.
 //!
 //! A variable matters when it changes the cost by as much as the cost, or a binding row by as much
 //! as that row's terms. The least such value is its magnitude. Rows at a limit of 0 may have no

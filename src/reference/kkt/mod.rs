@@ -28,7 +28,7 @@ pub(super) use zero_cost::without_cost;
 use crate::problem::tolerance::{DEFAULT_TOLERANCE, ROUNDING};
 use crate::problem::{Problem, worst};
 
-/// Terms vanish once they are within the tolerance of this share of their surroundings.
+/// A term counts as 0 below the tolerance, times this, times its reference magnitude.
 const NEGLIGIBLE: f64 = 1e-3;
 
 /// How far a point is from optimal. All are relative, and infinite after overflow.
@@ -77,7 +77,7 @@ pub(crate) struct KktPoint<'a> {
     prices: Vec<Price>,
     /// The magnitude of each variable's marginal cost.
     slopes: Vec<f64>,
-    /// For each variable, the value at which it would matter as much as its surroundings.
+    /// For each variable, the value at which it would matter to the cost or to a binding row.
     pub(crate) magnitudes: Vec<f64>,
     /// Each variable's own stationarity.
     pub(crate) residuals: Vec<f32>,
@@ -134,7 +134,8 @@ impl<'a> KktPoint<'a> {
         let mut terms = 0.0;
         for (row, check) in self.problem.rows.iter().zip(&self.rows) {
             if let Some(limit) = check.binding_limit.filter(|_| check.multiplier != 0.0) {
-                // Dependent rows have multipliers of any size, so only the costs can vouch for one.
+                // Dependent rows have multipliers of any size, so each is capped at the largest
+                // ratio of a slope to a coefficient in its row.
                 let prices = row.entries().map(|(at, a)| self.slopes[at] / a.abs());
                 terms += check.multiplier.abs().min(prices.fold(0.0, f64::max)) * limit.abs();
             }

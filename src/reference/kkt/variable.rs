@@ -25,8 +25,9 @@ pub(super) struct VariableCheck {
     /// How far x is outside its limits, relative.
     pub(super) violation: f64,
     pub(super) stationarity: f64,
-    /// Lⱼ(xⱼ) − min Lⱼ within the horizon, and what lies beyond it adds to that.
+    /// Lⱼ(xⱼ) − min Lⱼ, with the minimum taken within the horizon.
     pub(super) local_gap: f64,
+    /// The same over all of the limits, if the minimum lies beyond the horizon; otherwise 0.
     pub(super) distant_gap: f64,
 }
 
@@ -102,7 +103,8 @@ impl KktPoint<'_> {
         check
     }
 
-    /// The terms of a variable's price, but no more than its own cost or the whole cost can justify.
+    /// The terms of a variable's price, but no more than its own cost or the whole cost can
+    /// justify.
     fn price_terms(&self, column: usize) -> f64 {
         let price = self.prices[column];
         let mut justified = price.value.abs().max(self.slopes[column]);

@@ -1,4 +1,5 @@
-//! Optima at which every term of the cost is 0, so that nothing at the point gives the gap a scale.
+//! The denominator of the relative gap where every term of the optimal cost is 0. The rule is
+//! optop's own.
 //!
 //! The multipliers then tend to 0 without reaching it, so the bound g(0) is tried as well. An
 //! iterate that only tends to such an optimum has a relative error of 1 for ever. So if the point

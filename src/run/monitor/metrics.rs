@@ -8,7 +8,7 @@ use crate::run::engine::Engine;
 
 /// Multipliers that cancel to this share of their terms are more nearly a Farkas certificate than
 /// prices.
-const EDGE: f64 = 1e-4;
+const NEARLY_CANCELLED: f64 = 1e-4;
 /// A multiplier below this share of its row's price is shown as none.
 const UNPRICED: f64 = 1e-7;
 
@@ -27,7 +27,7 @@ pub(crate) struct Metrics {
     /// The multipliers prove that no feasible point exists.
     pub(crate) infeasible: bool,
     /// The multipliers all but cancel, as they do where a problem is barely feasible or barely not.
-    pub(crate) is_at_edge: bool,
+    pub(crate) multipliers_nearly_cancel: bool,
     pub(crate) rows: Vec<RowState>,
     /// The worst residual of each agent of this rank.
     pub(in crate::run) agents: Vec<f64>,
@@ -91,7 +91,7 @@ impl Metrics {
             overshoot,
             size: engine.relative_size(),
             infeasible: false,
-            is_at_edge: point.uncancelled_share() < EDGE,
+            multipliers_nearly_cancel: point.uncancelled_share() < NEARLY_CANCELLED,
             rows,
             agents,
         }
@@ -104,10 +104,15 @@ impl Metrics {
         residuals.into_iter().fold(local_gap, f64::max)
     }
 
-    /// At the edge, a loose tolerance would pass problems that have no feasible point.
+    /// Where multipliers nearly cancel, a loose tolerance would pass problems that have no feasible
+    /// point.
     pub(crate) fn meets(&self, tolerance: f64) -> bool {
         let strict = tolerance.min(DEFAULT_TOLERANCE);
-        let allowed = if self.is_at_edge { strict } else { tolerance };
+        let allowed = if self.multipliers_nearly_cancel {
+            strict
+        } else {
+            tolerance
+        };
         self.residual() <= allowed && self.certificate.gap <= tolerance
     }
 
