@@ -188,8 +188,8 @@ impl Block<'_> {
             let mut curvature = 2.0 * variable.cost.quadratic;
             for slot in 0..count {
                 let weight = values[slot] * stiffnesses[slot];
-                slope = slope + weight * (levels[slot] - shares[slot]);
-                curvature = curvature + weight * values[slot];
+                slope += weight * (levels[slot] - shares[slot]);
+                curvature += weight * values[slot];
             }
             if variable.cost.extra.is_none() && curvature > 0.0 {
                 let best = variable.limits.clip(-slope / curvature);

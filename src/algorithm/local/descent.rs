@@ -430,7 +430,7 @@ impl<Price: Fn(usize, f64) -> (f64, f64)> Descent<'_, Price> {
                 place += 1;
             }
             lower[place] = 1.0 + LEAST_DAMPING;
-            place = place + 1;
+            place += 1;
             self.column(index)
                 .for_each(|(slot, _)| weighted[slot] = 0.0);
         }

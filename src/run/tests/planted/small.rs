@@ -26,7 +26,7 @@ fn planted(seed: u64) -> Planted {
         let mut coefficients: Vec<f64> = x.iter().map(|_| random.between(-2.0, 2.0)).collect();
         let mut value: f64 = coefficients.iter().zip(&x).map(|(a, x)| a * x).sum();
         if balances {
-            coefficients[0] = coefficients[0] - value / x[0];
+            coefficients[0] -= value / x[0];
             value = 0.0;
         }
         let (multiplier, limits) = match random.below(3) {
