@@ -274,3 +274,13 @@ fn huge_multipliers_hide_no_reduced_cost_at_the_origin() {
     let point = KktPoint::new(&problem, &[0.0, 0.0], &[1e14, -1e14]);
     assert!(point.certificate.gap > 1.0, "{:?}", point.certificate);
 }
+
+#[test]
+fn a_huge_price_at_a_limit_does_not_widen_the_rounding_of_the_cost() {
+    let variable =
+        |slope| Variable::new(Cost::polynomial(0.0, slope, 0.0), Interval::new(1.0, 2.0));
+    let rows: [(&[f64], _); 1] = [(&[1.0, 0.0], Interval::point(1.0))];
+    let problem = on_a_path(vec![variable(1.0), variable(1.0)], &rows);
+    let point = KktPoint::new(&problem, &[1.0, 2.0], &[1e20]);
+    assert!(point.certificate.gap > 0.1, "{:?}", point.certificate);
+}

@@ -145,7 +145,9 @@ impl<'a> KktPoint<'a> {
         for (column, &x) in self.x.iter().enumerate() {
             let cost = &self.problem.separable_part(column).cost;
             let lagrangian = cost.value(x) + self.prices[column].value * x;
-            terms += lagrangian.abs().min((lagrangian - cost.constant).abs());
+            let term = lagrangian.abs().min((lagrangian - cost.constant).abs());
+            // At a limit the price may be of any size too.
+            terms += term.min(cost.terms(x) + self.slopes[column] * x.abs());
             constants += cost.constant.abs();
             for (other, value) in self.problem.hessian_row(column) {
                 quadratic_form += x * value * self.x[other];
