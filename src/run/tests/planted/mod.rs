@@ -4,6 +4,8 @@
 mod families;
 mod small;
 
+use std::ops::ControlFlow;
+
 use families::{Family, Planted, planted};
 
 use super::*;
@@ -22,7 +24,10 @@ impl Planted {
     fn is_solved(&self, [size, price]: [f64; 2]) -> Result<bool, String> {
         let scales = Scales::of(&self.problem).times(size, price);
         match reference::solve_scaled(&self.problem, &scales, &Cancel::default()) {
-            Solution::Optimal(optimum) => self.confirm(&optimum.x, optimum.gap(), 1e-7),
+            Solution::Optimal(optimum) => {
+                let terms = self.problem.objective_terms(&optimum.x);
+                self.confirm(optimum.objective, optimum.gap(), 1e-7, terms)
+            }
             Solution::Unsolved => Ok(false),
             other => Err(other.name().into()),
         }
@@ -43,11 +48,15 @@ impl Planted {
             ..settings("admm")
         };
         let mut run = Run::start_at(problem, settings, context).unwrap();
-        let outcome = run.finish().unwrap();
-        match outcome {
+        let mut largest_terms = 0.0f64;
+        let outcome = run.observe(|run| {
+            largest_terms = largest_terms.max(self.problem.objective_terms(run.x()));
+            ControlFlow::Continue(())
+        });
+        match outcome.unwrap().unwrap() {
             Outcome::Converged => {
                 let gap = run.residuals().gap.ok_or("no gap")?;
-                self.confirm(run.x(), gap, DEFAULT_TOLERANCE)
+                self.confirm(run.objective(), gap, DEFAULT_TOLERANCE, largest_terms)
             }
             Outcome::IterationLimit => Ok(false),
             // With prices 1e12 too small, rounding makes a singular Hessian concave.
@@ -63,12 +72,18 @@ impl Planted {
     /// The gap must be within the tolerance, and must cover the true error. A violated row is
     /// valued at the multipliers of the point, not those of the optimum, which may make a slight
     /// difference.
-    fn confirm(&self, x: &[f64], gap: f64, tolerance: f64) -> Result<bool, String> {
-        let error = (self.problem.objective(x) - self.cost).abs();
+    fn confirm(
+        &self,
+        cost: f64,
+        gap: f64,
+        tolerance: f64,
+        largest_terms: f64,
+    ) -> Result<bool, String> {
+        let error = (cost - self.cost).abs();
         let mut allowed = 1.01 * gap * self.cost.abs() + self.rounding;
         if self.cost.abs() <= self.rounding {
             // What the manual promises of an optimal cost of 0.
-            allowed += 1e-12 * self.problem.objective_terms(x);
+            allowed += 1e-12 * largest_terms;
         }
         if gap <= tolerance && error <= allowed {
             return Ok(true);
