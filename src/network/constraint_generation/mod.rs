@@ -78,7 +78,7 @@ impl ConstraintGeneration {
         };
         for part in generation.problem.parts() {
             if let Some(root) = part.into_iter().min_by_key(|&agent| generation.hops[agent]) {
-                generation.stand(root, iteration);
+                generation.start_election(root, iteration);
             }
         }
         generation
@@ -95,11 +95,11 @@ impl ConstraintGeneration {
         self.problem = problem;
         (0..affected.len())
             .filter(|&agent| affected[agent])
-            .for_each(|agent| self.stand(agent, iteration));
+            .for_each(|agent| self.start_election(agent, iteration));
     }
 
     /// Makes `agent` the root of a new round. Of competing rounds, the greatest [`Round`] survives.
-    fn stand(&mut self, agent: usize, iteration: u64) {
+    fn start_election(&mut self, agent: usize, iteration: u64) {
         let round = Round {
             election: iteration,
             root: Reverse((self.hops[agent], agent)),
