@@ -26,7 +26,7 @@ fn assert_refused(files: &[(&str, &str)], expected: Found<'_>) {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
     let loaded = Scenario::load(folder.path().join(files[0].0), &Options::default());
-    let error = loaded.err().expect("the input is wrong");
+    let error = loaded.expect_err("the input is wrong");
     assert_eq!(found(&error), expected, "{error}");
     assert!(error.file().unwrap().is_file());
 }
