@@ -5,7 +5,7 @@
 
 use super::projection::project;
 use crate::problem::tolerance::{PROOF_MARGIN, ROUNDING};
-use crate::problem::{Interval, Problem, Row, Scales};
+use crate::problem::{Interval, Problem, Row, Scales, Transpose};
 
 /// A limit this many sizes out spoils a proof that gives it even a tiny weight.
 const DISTANT: f64 = 1e4;
@@ -96,33 +96,27 @@ impl FarkasCertificate {
 /// The nearest multipliers whose proof uses only limits within `reach` sizes of 0.
 fn within_reach(claim: &[f64], problem: &Problem, scales: &Scales, reach: f64) -> Option<Vec<f64>> {
     let mut multipliers = claim.to_vec();
-    let mut prices = vec![Vec::new(); problem.variables().len()];
     for (index, (row, multiplier)) in problem.rows.iter().zip(&mut multipliers).enumerate() {
         let allowed = row.limits.scaled(multiplier.signum()).max;
         if *multiplier == 0.0 || allowed / reach > scales.rows[index].size {
             *multiplier = 0.0;
-            continue;
-        }
-        for (column, value) in row.entries() {
-            prices[column].push((index, value));
         }
     }
-    let conditions = prices
-        .into_iter()
-        .enumerate()
-        .filter_map(|(column, entries)| {
-            let limits = problem.variables()[column].limits;
-            let size = scales.variables[column].size;
-            // A positive price uses the lower limit, and a negative one the upper.
-            let mut allowed = Interval::FREE;
-            if limits.min / reach < -size {
-                allowed.max = 0.0;
-            }
-            if limits.max / reach > size {
-                allowed.min = 0.0;
-            }
-            (allowed != Interval::FREE).then(|| Row::new(String::new(), allowed, entries))
-        });
+    let columns = Transpose::of(problem, |row, _| multipliers[row] != 0.0);
+    let conditions = (0..problem.variables().len()).filter_map(|column| {
+        let limits = problem.variables()[column].limits;
+        let size = scales.variables[column].size;
+        // A positive price uses the lower limit, and a negative one the upper.
+        let mut allowed = Interval::FREE;
+        if limits.min / reach < -size {
+            allowed.max = 0.0;
+        }
+        if limits.max / reach > size {
+            allowed.min = 0.0;
+        }
+        (allowed != Interval::FREE)
+            .then(|| Row::new(String::new(), allowed, columns.column(column)))
+    });
     project(
         &multipliers,
         |row| scales.rows[row].size.recip(),

@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 use super::{KktPoint, NEGLIGIBLE, ratio};
 use crate::problem::tolerance::ROUNDING;
-use crate::problem::{Interval, Row};
+use crate::problem::{Interval, Row, Transpose};
 use crate::reference::projection::project;
 
 impl KktPoint<'_> {
@@ -52,27 +52,19 @@ impl KktPoint<'_> {
     fn projected_gap(&self) -> Option<f64> {
         let row_count = self.rows.len();
         let mut dual: Vec<f64> = self.rows.iter().map(|row| row.multiplier).collect();
-        let mut prices = vec![Vec::new(); self.x.len()];
-        for (index, row) in self.problem.rows.iter().enumerate() {
-            if dual[index] != 0.0 {
-                for (column, value) in row.entries() {
-                    prices[column].push((index, value));
-                }
-            }
-        }
+        let columns = Transpose::of(self.problem, |row, _| dual[row] != 0.0);
         dual.extend(self.x);
-        for (column, entries) in prices.iter_mut().enumerate() {
+        let conditions = (0..self.x.len()).filter_map(|column| {
+            let limits = self.prices_within_horizon(column);
+            if limits == Interval::FREE {
+                return None;
+            }
+            let mut entries: Vec<(usize, f64)> = columns.column(column).collect();
             let products = self.problem.hessian_row(column);
             entries.extend(products.map(|(other, value)| (row_count + other, value)));
             entries.sort_by_key(|entry| entry.0);
-        }
-        let conditions = prices
-            .into_iter()
-            .enumerate()
-            .filter_map(|(column, entries)| {
-                let limits = self.prices_within_horizon(column);
-                (limits != Interval::FREE).then(|| Row::new(String::new(), limits, entries))
-            });
+            Some(Row::new(String::new(), limits, entries))
+        });
         let least_unit = |index: usize| match index.checked_sub(row_count) {
             None => NEGLIGIBLE * self.row_price(index),
             Some(column) => NEGLIGIBLE * self.magnitudes[column],
