@@ -47,7 +47,7 @@ impl Report {
         let (x, reals_sent) = run.gather();
         let metrics = run.measure();
         let problem = run.problem();
-        let residuals = run.residuals();
+        let residuals = Residuals::of(&metrics);
         let message = match outcome {
             Outcome::Converged => None,
             Outcome::Diverged => run

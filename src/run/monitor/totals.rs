@@ -11,7 +11,7 @@ pub(in crate::run) struct Totals {
     /// For each row that the agents carry: its activity, and Σ|aⱼxⱼ|.
     activities: Vec<(usize, f64, f64)>,
     /// For each row, the mean of the agents' multipliers.
-    pub(super) multipliers: Vec<f64>,
+    pub(in crate::run) multipliers: Vec<f64>,
     /// The mean of the agents' estimates of x; empty unless they exchange estimates.
     pub(super) estimate: Vec<f64>,
     /// The sum of the magnitudes of the separable costs' terms.

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use crate::error::{Error, Result};
-use crate::run::{Outcome, Run};
+use crate::run::{Metrics, Outcome, Run};
 use crate::text::suggestion;
 
 /// How far a run is from optimal. All are relative, and the manual's page on verdicts defines them.
@@ -21,28 +21,26 @@ pub struct Residuals {
     pub gap: Option<f64>,
 }
 
+impl Residuals {
+    pub(crate) fn of(metrics: &Metrics) -> Self {
+        Self {
+            feasibility: metrics.feasibility,
+            stationarity: metrics.stationarity,
+            disagreement: metrics.disagreement,
+            gap: metrics.certified_gap(),
+        }
+    }
+}
+
 impl Run {
     /// The residuals now.
     pub fn residuals(&self) -> Residuals {
-        let metrics = self.measure();
-        let feasibility = metrics.feasibility;
-        let stationarity = metrics.stationarity;
-        let disagreement = metrics.disagreement;
-        Residuals {
-            feasibility,
-            stationarity,
-            disagreement,
-            gap: metrics.certified_gap(),
-        }
+        Residuals::of(&self.measure())
     }
 
     /// The agents' mean multiplier of each row. A balance row's is minus the price.
     pub fn multipliers(&self) -> Vec<f64> {
-        self.measure()
-            .rows
-            .iter()
-            .map(|row| row.multiplier)
-            .collect()
+        self.engine.totals().multipliers
     }
 
     /// The names of the fields that the algorithm keeps in each agent.
